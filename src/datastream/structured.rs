@@ -1,0 +1,174 @@
+//! Structured fields.
+
+use std::ops::Range;
+
+use super::{AddressMode, Command, Fault, FaultKind, Outbound, ScreenSize};
+use crate::Side;
+
+/// One structured field: a length, an id and parameters.
+#[derive(Debug, Clone, Copy)]
+pub struct StructuredField<'a> {
+    /// The record up to the end of this field.
+    record: &'a [u8],
+    start: usize,
+    from: Side,
+}
+
+/// What an outbound structured field asks of the screen.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Request<'a> {
+    Outbound3270(Outbound<'a>),
+    EraseReset { alternate: bool },
+    SetReplyMode(&'static str),
+    Query,
+    Read(Command),
+    CreatePartition { mode: AddressMode, size: Option<ScreenSize> },
+    Other,
+}
+
+impl<'a> StructuredField<'a> {
+    /// Where the field lies in its record, with its length bytes.
+    pub fn span(&self) -> Range<usize> {
+        self.start..self.record.len()
+    }
+
+    /// The id and the parameters after it. Never empty.
+    pub fn body(&self) -> &'a [u8] {
+        &self.record[self.start + 2..]
+    }
+
+    /// The name in IBM's manuals, if the id is known.
+    pub fn name(&self) -> Option<&'static str> {
+        Some(match (self.from, self.body()) {
+            (Side::Host, [0x00, ..]) => "Reset Partition",
+            (Side::Host, [0x01, ..]) => "Read Partition",
+            (Side::Host, [0x03, ..]) => "Erase/Reset",
+            (Side::Host, [0x06, ..]) => "Load Programmed Symbols",
+            (Side::Host, [0x09, ..]) => "Set Reply Mode",
+            (Side::Host, [0x0B, ..]) => "Set Window Origin",
+            (Side::Host, [0x0C, ..]) => "Create Partition",
+            (Side::Host, [0x0D, ..]) => "Destroy Partition",
+            (Side::Host, [0x0E, ..]) => "Activate Partition",
+            (Side::Host, [0x40, ..]) => "Outbound 3270DS",
+            (Side::Host, [0x41, ..]) => "SCS Data",
+            (Side::Host, [0x4A, ..]) => "Select Format Group",
+            (Side::Host, [0x4B, ..]) => "Present Absolute Format",
+            (Side::Host, [0x4C, ..]) => "Present Relative Format",
+            (Side::Terminal, [0x80, ..]) => "Inbound 3270DS",
+            (Side::Terminal, [0x81, code, ..]) => super::query::name(*code),
+            (_, [0x0F, 0x01, ..]) => "Set MSR Control",
+            (_, [0x0F, 0x02, ..]) => "Destination/Origin",
+            (_, [0x0F, 0x0F, ..]) => "Object Data",
+            (_, [0x0F, 0x10, ..]) => "Object Picture",
+            (_, [0x0F, 0x11, ..]) => "Object Control",
+            (_, [0x0F, 0x1F, ..]) => "OEM Data",
+            (_, [0x0F, 0x21, ..]) => "Data Chain",
+            (_, [0x0F, 0x22, ..]) => "Exception/Status",
+            (_, [0x0F, 0x85, ..]) => "Begin/End of File",
+            (_, [0xD0, ..]) => "File Transfer",
+            _ => return None,
+        })
+    }
+
+    /// The command inside an Outbound 3270DS field, with offsets counted in the whole record.
+    pub fn outbound(&self) -> Option<Result<Outbound<'a>, Fault>> {
+        (self.from == Side::Host && self.body()[0] == 0x40).then(|| {
+            let offset = self.start + 4;
+            self.require(3)?;
+            let inner = Outbound::parse_at(self.record, offset)?;
+            if inner.command().is_write() || inner.command() == Command::EraseAllUnprotected {
+                Ok(inner)
+            } else {
+                Err(Fault { offset, kind: FaultKind::UnknownCommand(self.record[offset]) })
+            }
+        })
+    }
+
+    fn require(&self, body_length: usize) -> Result<(), Fault> {
+        if self.body().len() >= body_length {
+            return Ok(());
+        }
+        let name = self.name().unwrap_or("structured field");
+        Err(Fault::cut_short(self.start, name, 2 + body_length, self.span().len()))
+    }
+
+    pub(crate) fn request(&self) -> Result<Request<'a>, Fault> {
+        if let Some(inner) = self.outbound() {
+            return inner.map(Request::Outbound3270);
+        }
+        Ok(match *self.body() {
+            [0x01, _, 0x02 | 0x03, ..] => Request::Query,
+            [0x01, _, code, ..] => match Command::from_code(code) {
+                Some(read) if read.is_read() => Request::Read(read),
+                _ => {
+                    return Err(Fault {
+                        offset: self.start + 4,
+                        kind: FaultKind::UnknownCommand(code),
+                    });
+                }
+            },
+            [0x03, flags, ..] => Request::EraseReset { alternate: flags & 0x80 != 0 },
+            [0x09, _, mode, ..] => Request::SetReplyMode(match mode {
+                0 => "field",
+                1 => "extended field",
+                2 => "character",
+                _ => "unknown",
+            }),
+            [0x0C, _, flags, ref rest @ ..] => Request::CreatePartition {
+                mode: if flags & 0x0F == 1 {
+                    AddressMode::SixteenBit
+                } else {
+                    AddressMode::Standard
+                },
+                size: match *rest {
+                    [_, h1, h2, w1, w2, ..] => {
+                        ScreenSize::new(u16::from_be_bytes([h1, h2]), u16::from_be_bytes([w1, w2]))
+                    }
+                    _ => None,
+                },
+            },
+            [0x01 | 0x09, ..] => return self.require(3).map(|()| Request::Other),
+            [0x03] => return self.require(2).map(|()| Request::Other),
+            _ => Request::Other,
+        })
+    }
+}
+
+/// The structured fields of a record. A [`Fault`] is the last item.
+#[derive(Debug, Clone)]
+pub struct StructuredFields<'a> {
+    record: &'a [u8],
+    at: usize,
+    from: Side,
+}
+
+impl<'a> StructuredFields<'a> {
+    pub(super) fn new(record: &'a [u8], at: usize, from: Side) -> Self {
+        Self { record, at, from }
+    }
+}
+
+impl<'a> Iterator for StructuredFields<'a> {
+    type Item = Result<StructuredField<'a>, Fault>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let start = self.at;
+        let rest = self.record.get(start..).filter(|rest| !rest.is_empty())?;
+        self.at = self.record.len();
+        let length = match *rest {
+            // A length of 0 means "to the end of the record".
+            [0, 0, _, ..] => rest.len(),
+            [0, short @ (1 | 2), _, ..] => {
+                let kind = FaultKind::StructuredFieldLength(short.into());
+                return Some(Err(Fault { offset: start, kind }));
+            }
+            [high, low, _, ..] => usize::from(u16::from_be_bytes([high, low])),
+            _ => 3,
+        };
+        if length > rest.len() {
+            return Some(Err(Fault::cut_short(start, "structured field", length, rest.len())));
+        }
+        self.at = start + length;
+        Some(Ok(StructuredField { record: &self.record[..self.at], start, from: self.from }))
+    }
+}

@@ -1,0 +1,201 @@
+//! EBCDIC code pages, single-byte and mixed.
+
+mod apl;
+mod double;
+mod text;
+
+use std::fmt;
+use std::str::FromStr;
+use std::sync::OnceLock;
+
+pub(crate) use apl::apl_character;
+
+pub(crate) const BLANK: u8 = 0x40;
+pub(crate) const SHIFT_OUT: u8 = 0x0E;
+pub(crate) const SHIFT_IN: u8 = 0x0F;
+pub(crate) const UNASSIGNED: char = char::REPLACEMENT_CHARACTER;
+
+const NUMBERS: [u16; 37] = [
+    37, 273, 275, 277, 278, 280, 284, 285, 297, 424, 500, 870, 871, 875, 880, 1025, 1026, 1047,
+    1140, 1141, 1142, 1143, 1144, 1145, 1146, 1147, 1148, 1149, 1160, 930, 933, 935, 937, 939,
+    1388, 1390, 1399,
+];
+
+/// A host code page. The default is 037.
+///
+/// ```
+/// use dissect3270::ebcdic::CodePage;
+///
+/// let danish: CodePage = "IBM-1142".parse()?;
+/// assert_eq!(danish.decode(&[0x7B, 0x7C, 0x5B]), "ÆØÅ");
+/// # Ok::<(), dissect3270::ParseError>(())
+/// ```
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct CodePage {
+    index: u8,
+}
+
+/// The single-byte half of a code page.
+pub(crate) struct SingleBytes {
+    pub(crate) characters: [char; 256],
+    /// Up to three bytes of JSON string content, then their count. The count is 0 for a control
+    /// code, which may change how later bytes read.
+    pub(crate) json: [[u8; 4]; 256],
+}
+
+impl CodePage {
+    /// The code page with this CCSID, if it is supported.
+    pub fn new(number: u16) -> Option<Self> {
+        let index = NUMBERS.iter().position(|&known| known == number)?;
+        Some(Self { index: index as u8 })
+    }
+
+    /// Every supported code page.
+    pub fn all() -> impl Iterator<Item = Self> {
+        (0..NUMBERS.len() as u8).map(|index| Self { index })
+    }
+
+    /// The CCSID.
+    pub fn number(self) -> u16 {
+        NUMBERS[usize::from(self.index)]
+    }
+
+    /// The code page for the CPGIDs of a terminal's single-byte and double-byte character sets.
+    pub(crate) fn announced(single: u16, double: Option<u16>) -> Option<Self> {
+        Self::new(match (single, double) {
+            (290, Some(300)) => 930,
+            (1027, Some(300)) => 939,
+            (833, _) => 933,
+            (836, _) => 935,
+            (37, Some(835)) => 937,
+            (838, _) => 1160,
+            _ => single,
+        })
+    }
+
+    /// The character for one single-byte code, or U+FFFD if it has no glyph.
+    pub(crate) fn character(self, byte: u8) -> char {
+        self.single_bytes().characters[usize::from(byte)]
+    }
+
+    /// The single-byte code for a character.
+    pub(crate) fn byte_for(self, character: char) -> Option<u8> {
+        let graphics = &self.single_bytes().characters[0x40..0xFF];
+        let at = graphics.iter().position(|&c| c == character && c != UNASSIGNED)?;
+        Some(0x40 + at as u8)
+    }
+
+    /// Encodes text of single-byte characters. `None` if the code page lacks one of them.
+    pub fn encode(self, text: &str) -> Option<Vec<u8>> {
+        text.chars().map(|character| self.byte_for(character)).collect()
+    }
+
+    #[inline]
+    pub(crate) fn single_bytes(self) -> &'static SingleBytes {
+        static TABLES: [OnceLock<SingleBytes>; NUMBERS.len()] =
+            [const { OnceLock::new() }; NUMBERS.len()];
+        TABLES[usize::from(self.index)].get_or_init(|| SingleBytes::load(self.number()))
+    }
+}
+
+impl SingleBytes {
+    fn load(number: u16) -> Self {
+        let mut characters = [UNASSIGNED; 256];
+        let prefix = format!("{number} ");
+        let graphics = include_str!("tables/single.txt")
+            .lines()
+            .find_map(|line| line.strip_prefix(&prefix))
+            .unwrap_or_default();
+        for (slot, character) in characters[0x40..].iter_mut().zip(graphics.chars()) {
+            *slot = character;
+        }
+        // A 3270 draws DUP, FM, SUB and EO with glyphs of their own.
+        characters[0x1C] = '*';
+        characters[0x1E] = ';';
+        characters[0x3F] = '■';
+        characters[0xFF] = '●';
+
+        let mut json = [[0; 4]; 256];
+        for (entry, character) in json.iter_mut().zip(characters).skip(0x40) {
+            *entry = match character {
+                '"' | '\\' => [b'\\', character as u8, 0, 2],
+                _ => {
+                    let mut bytes = [0; 4];
+                    bytes[3] = character.encode_utf8(&mut bytes).len() as u8;
+                    bytes
+                }
+            };
+        }
+        Self { characters, json }
+    }
+}
+
+/// Translates a to z, and nothing else, to upper case.
+pub(crate) const fn to_upper(byte: u8) -> u8 {
+    match byte {
+        0x81..=0x89 | 0x91..=0x99 | 0xA2..=0xA9 => byte + 0x40,
+        _ => byte,
+    }
+}
+
+/// Decodes a name that is made of invariant characters, such as that of an application.
+pub(crate) fn invariant_text(bytes: &[u8]) -> String {
+    bytes.iter().map(|&byte| CodePage::default().character(byte)).collect()
+}
+
+impl fmt::Display for CodePage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:03}", self.number())
+    }
+}
+
+impl fmt::Debug for CodePage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "CodePage({self})")
+    }
+}
+
+impl FromStr for CodePage {
+    type Err = crate::ParseError;
+
+    /// Reads `037`, `37`, `cp037`, `IBM-037` and the like.
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        let lower = name.trim().to_ascii_lowercase();
+        let digits = ["ccsid", "cp", "ibm"]
+            .iter()
+            .find_map(|prefix| lower.strip_prefix(prefix))
+            .unwrap_or(&lower)
+            .trim_start_matches(['-', '_', ' ']);
+        digits.parse().ok().and_then(Self::new).ok_or_else(|| {
+            let known: Vec<_> = Self::all().map(|page| page.to_string()).collect();
+            crate::ParseError::new(name, format!("one of the code pages {}", known.join(", ")))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_are_read_in_every_usual_spelling() {
+        for name in ["037", "37", "cp037", "IBM-037", "ibm037", "CCSID 37"] {
+            assert_eq!(name.parse::<CodePage>().unwrap().number(), 37, "{name}");
+        }
+        assert!("1252".parse::<CodePage>().is_err());
+    }
+
+    #[test]
+    fn every_page_has_capitals_and_digits_in_the_invariant_places() {
+        for page in CodePage::all() {
+            assert_eq!(page.decode(&[0xC1, 0xE9, 0x40, 0xF9]), "AZ 9", "{page}");
+        }
+    }
+
+    #[test]
+    fn mixed_pages_are_told_by_both_character_sets() {
+        assert_eq!(CodePage::announced(37, Some(835)), CodePage::new(937));
+        assert_eq!(CodePage::announced(37, None), CodePage::new(37));
+        assert_eq!(CodePage::announced(290, Some(300)), CodePage::new(930));
+    }
+}

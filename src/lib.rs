@@ -1,0 +1,17 @@
+//! Dissects TN3270 captures and hex dumps, and predicts what a CICS or IMS program receives.
+
+#![forbid(unsafe_code)]
+
+pub mod datastream;
+pub mod ebcdic;
+mod error;
+mod finding;
+mod limits;
+mod masked;
+mod place;
+mod spans;
+mod text;
+pub use error::{Error, ParseError};
+pub use finding::{Finding, FindingCode};
+pub use masked::{Masked, Run};
+pub use place::{Place, Side, Timestamp};
