@@ -4,6 +4,7 @@
 
 pub mod datastream;
 pub mod ebcdic;
+pub mod screen;
 mod error;
 mod finding;
 mod limits;

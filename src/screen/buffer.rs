@@ -1,0 +1,163 @@
+//! The screen buffer and what is known of it.
+
+use std::ops::Range;
+
+use super::Style;
+use super::index::FieldIndex;
+use crate::datastream::{Address, Attribute, ScreenSize};
+
+/// An attribute uses six bits of its cell. This one says that it has an entry in `field_styles`.
+pub(super) const STYLED: u8 = 0x40;
+/// The operator has typed in the field since the host last defined it.
+pub(super) const TYPED: u8 = 0x80;
+
+/// How far the model can be trusted.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Knowledge {
+    /// Only what was written since the start of the input, or since a gap, is there.
+    #[default]
+    Partial,
+    /// The fields are right, but an input that may have changed them was lost.
+    Layout,
+    Whole,
+}
+
+#[derive(Default)]
+pub(crate) struct Buffer {
+    pub(super) size: ScreenSize,
+    pub(super) cells: Vec<u8>,
+    pub(super) index: FieldIndex,
+    /// Valid at the attributes that are marked [`STYLED`].
+    pub(super) field_styles: Vec<Style>,
+    /// Empty until a character has a style of its own.
+    pub(super) character_styles: Vec<Style>,
+    pub(super) cursor: usize,
+    pub(super) any_typed: bool,
+    pub(crate) knowledge: Knowledge,
+}
+
+impl Buffer {
+    /// Nulls the screen and gives it a size.
+    pub(crate) fn erase(&mut self, size: ScreenSize, knowledge: Knowledge) {
+        self.cells.clear();
+        self.cells.reserve_exact(size.positions());
+        self.cells.resize(size.positions(), 0);
+        self.index.reset(size.positions());
+        self.character_styles.clear();
+        (self.size, self.cursor, self.any_typed, self.knowledge) = (size, 0, false, knowledge);
+    }
+
+    /// Takes a larger size, keeping every position at its address.
+    pub(crate) fn grow(&mut self, size: ScreenSize) {
+        self.size = size;
+        self.cells.resize(size.positions(), 0);
+        self.index.grow(size.positions());
+        if !self.character_styles.is_empty() {
+            self.character_styles.resize(size.positions(), Style::default());
+        }
+    }
+
+    pub(crate) fn size(&self) -> ScreenSize {
+        self.size
+    }
+
+    /// Characters, and at attribute positions bytes that mean nothing outside this module.
+    pub(crate) fn cells(&self) -> &[u8] {
+        &self.cells
+    }
+
+    pub(crate) fn is_formatted(&self) -> bool {
+        self.index.next(0).is_some()
+    }
+
+    #[inline]
+    pub(crate) fn is_attribute(&self, at: usize) -> bool {
+        self.index.is_start(at)
+    }
+
+    /// The attribute positions, 64 to a word.
+    pub(crate) fn layout(&self) -> impl Iterator<Item = u64> {
+        self.index.layout()
+    }
+
+    pub(crate) fn attribute_positions(&self) -> impl Iterator<Item = usize> {
+        std::iter::successors(self.index.next(0), |at| self.index.next(at + 1))
+    }
+
+    /// The attribute at an attribute position, with its MDT as it is now.
+    #[inline]
+    pub(super) fn attribute(&self, at: usize) -> Attribute {
+        Attribute::new(self.cells[at] & !Attribute::MODIFIED | u8::from(self.index.is_modified(at)))
+    }
+
+    #[inline]
+    pub(super) fn field_style(&self, at: usize) -> Style {
+        if self.cells[at] & STYLED != 0 { self.field_styles[at] } else { Style::default() }
+    }
+
+    pub(super) fn character_style(&self, at: usize) -> Style {
+        self.character_styles.get(at).copied().unwrap_or_default()
+    }
+
+    /// `at + count`, wrapping at the end of the screen.
+    #[inline]
+    pub(super) fn advance(&self, at: usize, count: usize) -> usize {
+        let next = at + count;
+        if next < self.cells.len() { next } else { next % self.cells.len() }
+    }
+
+    #[inline]
+    pub(super) fn before(&self, at: usize) -> usize {
+        at.checked_sub(1).unwrap_or(self.cells.len() - 1)
+    }
+
+    /// From `start` up to `stop`, in two pieces if that wraps. Equal ends mean the whole screen.
+    #[inline]
+    pub(super) fn stretch(&self, start: usize, stop: usize) -> [Range<usize>; 2] {
+        if start < stop { [start..stop, 0..0] } else { [start..self.cells.len(), 0..stop] }
+    }
+
+    /// The data positions of the field whose attribute is at `at`.
+    #[inline]
+    pub(super) fn data_of(&self, at: usize) -> [Range<usize>; 2] {
+        match self.index.next(at + 1) {
+            Some(next) => [at + 1..next, 0..0],
+            None => [at + 1..self.cells.len(), 0..self.index.next(0).unwrap_or(0)],
+        }
+    }
+
+    /// Whether a position lies in a non-display field.
+    pub(crate) fn is_in_hidden_field(&self, address: Address) -> bool {
+        self.index.governing(address.index()).is_some_and(|at| self.attribute(at).is_hidden())
+    }
+
+    pub(crate) fn has_hidden_field(&self) -> bool {
+        self.attribute_positions().any(|at| self.attribute(at).is_hidden())
+    }
+
+    pub(crate) fn has_secret(&self) -> bool {
+        self.character_styles.iter().fold(false, |any, style| any | style.is_secret())
+    }
+
+    /// For each position from `start` on, wrapping without end, whether its data must be masked.
+    pub(crate) fn concealed_from(&self, start: Address) -> impl Iterator<Item = bool> {
+        let mut hidden = self.is_in_hidden_field(start);
+        (start.index()..self.cells.len()).chain((0..self.cells.len()).cycle()).map(move |at| {
+            if self.index.is_start(at) {
+                hidden = self.attribute(at).is_hidden();
+            }
+            hidden || self.character_style(at).is_secret()
+        })
+    }
+
+    #[inline]
+    pub(super) fn set_character_styles(&mut self, range: Range<usize>, style: Style) {
+        if self.character_styles.is_empty() {
+            if style == Style::default() {
+                return;
+            }
+            self.character_styles.resize(self.cells.len(), Style::default());
+        }
+        self.character_styles[range].fill(style);
+    }
+}

@@ -1,0 +1,216 @@
+//! What the host's orders do to the buffer.
+
+use std::ops::Range;
+
+use super::buffer::{STYLED, TYPED};
+use super::{Buffer, Style};
+use crate::datastream::{
+    Address, Attribute, ExtendedAttribute, ExtendedAttributes, Fault, Order, Orders,
+};
+
+/// Something in a write that a terminal would refuse.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum WriteTrouble {
+    /// The write stopped here.
+    Malformed(Fault),
+    /// The write stopped here.
+    OutOfRange { offset: usize, order: &'static str, address: Address },
+    /// The byte was passed over.
+    UnknownOrder { offset: usize, code: u8 },
+    /// The order was passed over.
+    NoFieldToModify { offset: usize, at: Address },
+}
+
+impl Buffer {
+    pub(crate) fn reset_mdts(&mut self) {
+        self.index.reset_modified();
+    }
+
+    /// Carries out orders. `observe` sees each one first, with the position where it acts.
+    ///
+    /// With `doubt`, text that does not directly follow a known attribute is marked secret,
+    /// since it may be going into a non-display field that the model has not seen.
+    #[inline]
+    pub(crate) fn write(
+        &mut self,
+        orders: Orders<'_>,
+        doubt: bool,
+        mut observe: impl FnMut(&Self, &Range<usize>, &Order<'_>, Address),
+        mut report: impl FnMut(WriteTrouble),
+    ) {
+        let mut at = self.cursor;
+        let mut style = Style::default();
+        let mut adrift = doubt;
+        // A PT nulls the rest of its field if it starts at this offset: straight after text.
+        let mut nulling_tab = usize::MAX;
+        for item in orders {
+            let (span, order) = match item {
+                Ok(found) => found,
+                Err(fault) => return report(WriteTrouble::Malformed(fault)),
+            };
+            observe(self, &span, &order, Address::from_index(at));
+            let offset = span.start;
+            let outside =
+                |address| WriteTrouble::OutOfRange { offset, order: order.name(), address };
+            match order {
+                Order::SetBufferAddress(address) => {
+                    if address.index() >= self.cells.len() {
+                        return report(outside(address));
+                    }
+                    at = address.index();
+                    adrift = doubt && !self.index.is_start(self.before(at));
+                }
+                Order::StartField(attribute) => {
+                    self.cells[at] = attribute.bits();
+                    self.index.insert(at, attribute);
+                    (at, adrift) = (self.advance(at, 1), false);
+                }
+                Order::Text(text) => {
+                    at = self.put_text(at, text, style.secret(adrift));
+                    let ends_in_format_control = matches!(text, [.., 0x01..0x40 | 0xFF]);
+                    nulling_tab = if ends_in_format_control { usize::MAX } else { span.end };
+                }
+                Order::StartFieldExtended(pairs) => {
+                    self.define_field(at, Attribute::default(), Style::default(), pairs);
+                    (at, adrift) = (self.advance(at, 1), false);
+                }
+                Order::RepeatToAddress { stop, character, escaped } => {
+                    if stop.index() >= self.cells.len() {
+                        return report(outside(stop));
+                    }
+                    for range in self.stretch(at, stop.index()) {
+                        self.fill(range, character, style.escaped(escaped).secret(adrift));
+                    }
+                    at = stop.index();
+                }
+                Order::ModifyField(pairs) if self.index.is_start(at) => {
+                    let typed = self.cells[at] & TYPED;
+                    self.define_field(at, self.attribute(at), self.field_style(at), pairs);
+                    self.cells[at] |= typed;
+                    (at, adrift) = (self.advance(at, 1), false);
+                }
+                Order::ModifyField(_) => {
+                    report(WriteTrouble::NoFieldToModify { offset, at: Address::from_index(at) });
+                }
+                Order::SetAttribute(pair) => style = style.with(pair),
+                Order::InsertCursor => self.cursor = at,
+                Order::GraphicEscape(character) => {
+                    at = self.put_text(at, &[character], style.escaped(true).secret(adrift));
+                    nulling_tab = span.end;
+                }
+                Order::ProgramTab => {
+                    let nulling = nulling_tab == offset;
+                    (at, adrift) = (self.program_tab(at, nulling), doubt);
+                    // A nulling PT that ran off the screen hands its job on to the next PT.
+                    if nulling && at == 0 {
+                        nulling_tab = span.end;
+                    }
+                }
+                Order::EraseUnprotectedToAddress(stop) => {
+                    if stop.index() >= self.cells.len() {
+                        return report(outside(stop));
+                    }
+                    for range in self.stretch(at, stop.index()) {
+                        self.null_unprotected(range);
+                    }
+                    (at, adrift) = (stop.index(), doubt);
+                }
+                Order::Unknown(code) => report(WriteTrouble::UnknownOrder { offset, code }),
+            }
+        }
+    }
+
+    /// The Erase All Unprotected command.
+    pub(crate) fn erase_all_unprotected(&mut self) {
+        self.null_unprotected(0..self.cells.len());
+        self.index.reset_modified_unprotected();
+        self.cursor = self.index.next_unprotected(0).map_or(0, |at| self.advance(at, 1));
+    }
+
+    #[inline]
+    fn define_field(
+        &mut self,
+        at: usize,
+        mut attribute: Attribute,
+        mut style: Style,
+        pairs: ExtendedAttributes<'_>,
+    ) {
+        for pair in pairs.iter() {
+            match pair.kind {
+                ExtendedAttribute::BASIC => attribute = Attribute::new(pair.value),
+                _ => style = style.with(pair),
+            }
+        }
+        if self.field_styles.len() < self.cells.len() {
+            self.field_styles.reserve_exact(self.cells.len() - self.field_styles.len());
+            self.field_styles.resize(self.cells.len(), Style::default());
+        }
+        self.field_styles[at] = style;
+        self.cells[at] = attribute.bits() | STYLED;
+        self.index.insert(at, attribute);
+    }
+
+    #[inline]
+    fn put_text(&mut self, mut at: usize, mut text: &[u8], style: Style) -> usize {
+        while !text.is_empty() {
+            let (now, later) = text.split_at(text.len().min(self.cells.len() - at));
+            let range = at..at + now.len();
+            self.cells[range.clone()].copy_from_slice(now);
+            self.index.remove(range.clone());
+            self.set_character_styles(range, style);
+            (at, text) = (self.advance(at, now.len()), later);
+        }
+        at
+    }
+
+    #[inline]
+    pub(super) fn fill(&mut self, range: Range<usize>, character: u8, style: Style) {
+        if !range.is_empty() {
+            self.cells[range.clone()].fill(character);
+            self.index.remove(range.clone());
+            self.set_character_styles(range, style);
+        }
+    }
+
+    fn program_tab(&mut self, at: usize, nulling: bool) -> usize {
+        if self.index.is_start(at) && !self.attribute(at).is_protected() {
+            return self.advance(at, 1);
+        }
+        let stop = self.index.next_tab_stop(at).map_or(0, |field| self.advance(field, 1));
+        if nulling && at != stop {
+            self.fill(at..self.index.next(at).unwrap_or(self.cells.len()), 0, Style::default());
+        }
+        stop
+    }
+
+    fn null_unprotected(&mut self, range: Range<usize>) {
+        /// For eight bits, eight bytes that are all ones where the bit is 0.
+        const KEEP: [u64; 256] = {
+            let mut table = [!0; 256];
+            let mut at = 0;
+            while at < 256 * 8 {
+                table[at / 8] ^= (((at / 8) >> (at % 8) & 1) as u64 * 0xFF) << (at % 8 * 8);
+                at += 1;
+            }
+            table
+        };
+        if range.is_empty() {
+            return;
+        }
+        for (base, bits) in self.index.unprotected_data(range).filter(|&(_, bits)| bits != 0) {
+            match self.cells[base..].first_chunk_mut::<64>() {
+                Some(block) => {
+                    for (eight, bits) in block.as_chunks_mut().0.iter_mut().zip(bits.to_le_bytes())
+                    {
+                        *eight =
+                            (u64::from_le_bytes(*eight) & KEEP[usize::from(bits)]).to_le_bytes();
+                    }
+                }
+                None => {
+                    let tail = self.cells[base..].iter_mut().enumerate();
+                    tail.filter(|(at, _)| bits >> at & 1 != 0).for_each(|(_, cell)| *cell = 0);
+                }
+            }
+        }
+    }
+}
