@@ -1,0 +1,13 @@
+//! Telnet and TN3270E (RFC 854, 1576 and 2355).
+
+mod bind;
+mod connection;
+mod framer;
+mod header;
+mod negotiation;
+
+pub(crate) use bind::{Bind, BindSizes};
+pub(crate) use connection::Connection;
+pub(crate) use framer::{END_OF_RECORD, Frame, Framer, IAC};
+pub(crate) use header::{DataType, Header, best_coherence};
+pub(crate) use negotiation::{Negotiation, Verb, option};
