@@ -5,6 +5,7 @@
 pub mod datastream;
 pub mod ebcdic;
 pub mod screen;
+mod capture;
 mod error;
 mod finding;
 mod limits;
@@ -14,6 +15,7 @@ mod spans;
 mod telnet;
 mod text;
 mod wire;
+pub use capture::KeyLog;
 pub use error::{Error, ParseError};
 pub use finding::{Finding, FindingCode};
 pub use masked::{Masked, Run};

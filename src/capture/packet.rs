@@ -1,0 +1,260 @@
+//! Peels link, network and tunnel headers off a packet until TCP shows.
+
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+
+use etherparse::{
+    Ethernet2Slice, Ipv4HeaderSlice, Ipv6FragmentHeaderSlice, Ipv6HeaderSlice,
+    Ipv6RawExtHeaderSlice, SingleVlanSlice, TcpHeaderSlice, UdpHeaderSlice,
+};
+
+use super::tcp::Segment;
+
+/// A LINKTYPE number.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct LinkType(pub(crate) u16);
+
+impl LinkType {
+    pub(crate) const NULL: Self = Self(0);
+    pub(crate) const ETHERNET: Self = Self(1);
+    pub(crate) const RAW: Self = Self(101);
+    pub(crate) const LINUX_SLL: Self = Self(113);
+    pub(crate) const LINUX_SLL2: Self = Self(276);
+}
+
+/// An IPv6 address, or an IPv4 one mapped into that space.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Ip(u64, u64);
+
+impl Ip {
+    #[inline]
+    fn v4(bytes: [u8; 4]) -> Self {
+        Self(0, 0xFFFF << 32 | u64::from(u32::from_be_bytes(bytes)))
+    }
+
+    fn v6(bytes: [u8; 16]) -> Self {
+        let bits = u128::from_be_bytes(bytes);
+        Self((bits >> 64) as u64, bits as u64)
+    }
+
+    pub(super) fn to_std(self) -> IpAddr {
+        match (self.0, self.1 >> 32) {
+            (0, 0xFFFF) => Ipv4Addr::from_bits(self.1 as u32).into(),
+            _ => Ipv6Addr::from_bits(u128::from(self.0) << 64 | u128::from(self.1)).into(),
+        }
+    }
+}
+
+/// The payload of an IP packet.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Datagram<'a> {
+    pub(super) source: Ip,
+    pub(super) destination: Ip,
+    pub(super) protocol: u8,
+    pub(super) payload: &'a [u8],
+    /// Bytes that were sent but not captured.
+    pub(super) missing: u32,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Fragment {
+    pub(super) id: u32,
+    pub(super) offset: usize,
+    pub(super) is_last: bool,
+}
+
+pub(super) enum Content<'a> {
+    Tcp {
+        source: (Ip, u16),
+        destination: (Ip, u16),
+        segment: Segment<'a>,
+    },
+    Fragment(Datagram<'a>, Fragment),
+    /// TCP, cut before its header ends.
+    CutTcp,
+    UnknownLink,
+}
+
+enum Layer<'a> {
+    Ethernet(&'a [u8]),
+    EtherType(u16, &'a [u8]),
+    Ip(&'a [u8]),
+}
+
+const TCP: u8 = 6;
+/// Tags and tunnels that one packet may be wrapped in.
+const DEEPEST: usize = 24;
+
+fn halfword(bytes: &[u8], at: usize) -> Option<u16> {
+    Some(u16::from_be_bytes(*bytes.get(at..)?.first_chunk()?))
+}
+
+/// What a frame holds, if it is of any interest. `cut` is how many bytes the capture dropped.
+#[inline]
+pub(super) fn dissect(link: LinkType, frame: &[u8], cut: u32) -> Option<Content<'_>> {
+    let layer = match link {
+        LinkType::ETHERNET => Layer::Ethernet(frame),
+        // The address family's value and byte order vary by system, so the IP version decides.
+        LinkType::NULL | LinkType(108) => Layer::Ip(frame.get(4..)?),
+        LinkType::RAW | LinkType(12 | 14 | 228 | 229) => Layer::Ip(frame),
+        LinkType::LINUX_SLL => Layer::EtherType(halfword(frame, 14)?, frame.get(16..)?),
+        LinkType::LINUX_SLL2 => Layer::EtherType(halfword(frame, 0)?, frame.get(20..)?),
+        _ => return Some(Content::UnknownLink),
+    };
+    peel(layer, cut)
+}
+
+/// Whether bytes are a frame of this link type with a TCP segment in it.
+pub(crate) fn holds_tcp(link: LinkType, frame: &[u8]) -> bool {
+    matches!(dissect(link, frame, 0), Some(Content::Tcp { .. }))
+}
+
+/// What a reassembled datagram holds.
+pub(super) fn dissect_datagram(datagram: Datagram<'_>) -> Option<Content<'_>> {
+    if datagram.protocol == TCP { tcp(datagram) } else { peel(tunnel(datagram)?, 0) }
+}
+
+#[inline(always)]
+fn peel(mut layer: Layer<'_>, cut: u32) -> Option<Content<'_>> {
+    for _ in 0..DEEPEST {
+        if let Layer::Ethernet(frame) = layer {
+            let frame = Ethernet2Slice::from_slice_without_fcs(frame).ok()?;
+            layer = Layer::EtherType(frame.ether_type().0, frame.payload_slice());
+        }
+        layer = match layer {
+            Layer::EtherType(0x0800 | 0x86DD, packet) | Layer::Ip(packet) => {
+                let (datagram, fragment) =
+                    if packet.first()? >> 4 == 4 { ipv4(packet, cut) } else { ipv6(packet, cut) }?;
+                match (fragment, datagram.protocol) {
+                    (Some(fragment), _) => return Some(Content::Fragment(datagram, fragment)),
+                    (None, TCP) => return tcp(datagram),
+                    (None, _) => tunnel(datagram)?,
+                }
+            }
+            Layer::EtherType(0x8100 | 0x88A8 | 0x9100, tagged) => {
+                let tag = SingleVlanSlice::from_slice(tagged).ok()?;
+                Layer::EtherType(tag.ether_type().0, tag.payload_slice())
+            }
+            Layer::EtherType(0x6558, bridged) => Layer::Ethernet(bridged),
+            Layer::EtherType(mpls @ 0x8847, labelled) => match labelled.split_at_checked(4)? {
+                (label, rest) if label[2] & 1 == 0 => Layer::EtherType(mpls, rest),
+                (_, rest) => Layer::Ip(rest),
+            },
+            _ => return None,
+        };
+    }
+    None
+}
+
+/// The payload and its missing bytes. Under segmentation offload the declared length is 0.
+#[inline(always)]
+fn bounded(rest: &[u8], declared: Option<usize>, cut: u32) -> (&[u8], u32) {
+    match declared {
+        Some(length) => (&rest[..length.min(rest.len())], length.saturating_sub(rest.len()) as u32),
+        None => (rest, cut.min(1 << 24)),
+    }
+}
+
+#[inline(always)]
+fn ipv4(packet: &[u8], cut: u32) -> Option<(Datagram<'_>, Option<Fragment>)> {
+    let header = Ipv4HeaderSlice::from_slice(packet).ok()?;
+    let header_length = header.slice().len();
+    let declared = match header.total_len() {
+        0 => None,
+        total => Some(usize::from(total).checked_sub(header_length)?),
+    };
+    let (payload, missing) = bounded(&packet[header_length..], declared, cut);
+    let fragment = header.is_fragmenting_payload().then(|| Fragment {
+        id: header.identification().into(),
+        offset: usize::from(header.fragments_offset().value()) * 8,
+        is_last: !header.more_fragments(),
+    });
+    let (source, destination) = (Ip::v4(header.source()), Ip::v4(header.destination()));
+    Some((
+        Datagram { source, destination, protocol: header.protocol().0, payload, missing },
+        fragment,
+    ))
+}
+
+fn ipv6(packet: &[u8], cut: u32) -> Option<(Datagram<'_>, Option<Fragment>)> {
+    let header = Ipv6HeaderSlice::from_slice(packet).ok()?;
+    let declared = Some(usize::from(header.payload_length())).filter(|&length| length != 0);
+    let (mut payload, missing) = bounded(&packet[header.slice().len()..], declared, cut);
+    let (mut protocol, mut fragment) = (header.next_header().0, None);
+    while fragment.is_none() {
+        let (next, length) = match protocol {
+            0 | 43 | 60 => {
+                let extension = Ipv6RawExtHeaderSlice::from_slice(payload).ok()?;
+                (extension.next_header(), extension.slice().len())
+            }
+            44 => {
+                let extension = Ipv6FragmentHeaderSlice::from_slice(payload).ok()?;
+                fragment = extension.is_fragmenting_payload().then(|| Fragment {
+                    id: extension.identification(),
+                    offset: usize::from(extension.fragment_offset().value()) * 8,
+                    is_last: !extension.more_fragments(),
+                });
+                (extension.next_header(), extension.slice().len())
+            }
+            _ => break,
+        };
+        (protocol, payload) = (next.0, &payload[length..]);
+    }
+    let (source, destination) = (Ip::v6(header.source()), Ip::v6(header.destination()));
+    Some((Datagram { source, destination, protocol, payload, missing }, fragment))
+}
+
+#[inline(always)]
+fn tcp(datagram: Datagram<'_>) -> Option<Content<'_>> {
+    let Ok(header) = TcpHeaderSlice::from_slice(datagram.payload) else {
+        return (datagram.missing > 0).then_some(Content::CutTcp);
+    };
+    Some(Content::Tcp {
+        source: (datagram.source, header.source_port()),
+        destination: (datagram.destination, header.destination_port()),
+        segment: Segment {
+            sequence: header.sequence_number(),
+            acknowledged: header.ack().then(|| header.acknowledgment_number()),
+            syn: header.syn(),
+            fin: header.fin(),
+            rst: header.rst(),
+            push: header.psh(),
+            payload: &datagram.payload[header.slice().len()..],
+            missing: datagram.missing,
+        },
+    })
+}
+
+fn tunnel(datagram: Datagram<'_>) -> Option<Layer<'_>> {
+    let payload = datagram.payload;
+    match datagram.protocol {
+        4 | 41 => Some(Layer::Ip(payload)),
+        47 => gre(payload),
+        17 => match UdpHeaderSlice::from_slice(payload).ok()?.destination_port() {
+            // VXLAN, on its own port and on Linux's older default.
+            4789 | 8472 => Some(Layer::Ethernet(payload.get(16..)?)),
+            // Geneve.
+            6081 => {
+                let options = usize::from(payload.get(8)? & 0x3F) * 4;
+                Some(Layer::EtherType(halfword(payload, 10)?, payload.get(16 + options..)?))
+            }
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+fn gre(packet: &[u8]) -> Option<Layer<'_>> {
+    const CHECKSUM: u8 = 0x80;
+    const KEY: u8 = 0x20;
+    const SEQUENCE: u8 = 0x10;
+    let flags = *packet.first()?;
+    let inner =
+        packet.get(4 + 4 * (flags & (CHECKSUM | KEY | SEQUENCE)).count_ones() as usize..)?;
+    Some(match halfword(packet, 2)? {
+        // ERSPAN type I has no sequence number and no header of its own; type II has both.
+        0x88BE => Layer::Ethernet(inner.get(if flags & SEQUENCE == 0 { 0 } else { 8 }..)?),
+        // The last bit of type III's header announces a sub-header.
+        0x22EB => Layer::Ethernet(inner.get(12 + 8 * usize::from(inner.get(11)? & 1)..)?),
+        ether_type => Layer::EtherType(ether_type, inner),
+    })
+}

@@ -1,0 +1,356 @@
+//! TCP reassembly: both directions of one connection, in the order in which they were acted on.
+//!
+//! A segment waits for the bytes before it, and also for the bytes from the other end that it
+//! acknowledges. So an input is never applied to the screen before the output that it answers.
+
+use std::collections::BTreeMap;
+
+use crate::place::NANOS_PER_SECOND;
+use crate::{Place, Timestamp, limits};
+
+/// How long to wait for bytes that were acknowledged, and so can only be late in the capture.
+const ACKNOWLEDGED_PATIENCE: u64 = 3 * NANOS_PER_SECOND as u64;
+/// How long to wait for bytes that may yet be sent again.
+const RETRANSMISSION_PATIENCE: u64 = 60 * NANOS_PER_SECOND as u64;
+/// Sequence numbers further apart than any window are from different connections.
+const WINDOW: i64 = 1 << 26;
+/// What a held segment costs beyond its payload.
+const HELD_OVERHEAD: usize = 128;
+
+/// One end of a connection, before it is known which is the host.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum End {
+    A,
+    B,
+}
+
+impl End {
+    pub(crate) const BOTH: [Self; 2] = [Self::A, Self::B];
+
+    #[inline]
+    pub(crate) fn other(self) -> Self {
+        if self == Self::A { Self::B } else { Self::A }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Segment<'a> {
+    pub(crate) sequence: u32,
+    pub(crate) acknowledged: Option<u32>,
+    pub(crate) syn: bool,
+    pub(crate) fin: bool,
+    pub(crate) rst: bool,
+    pub(crate) push: bool,
+    pub(crate) payload: &'a [u8],
+    /// Payload bytes that the capture cut off.
+    pub(crate) missing: u32,
+}
+
+impl Segment<'_> {
+    pub(super) fn first_data_sequence(&self) -> u32 {
+        self.sequence.wrapping_add(self.syn.into())
+    }
+
+    pub(super) fn has_data(&self) -> bool {
+        !self.payload.is_empty() || self.missing > 0
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Piece<'a> {
+    Data(&'a [u8]),
+    /// This many bytes never appeared.
+    Lost(u64),
+    /// A snap length took the rest of a segment.
+    Cut,
+}
+
+/// How far `sequence` lies beyond `base`, with wrap-around.
+#[inline]
+pub(super) fn distance(base: u32, sequence: u32) -> i64 {
+    (sequence.wrapping_sub(base) as i32).into()
+}
+
+pub(super) fn is_near(base: u32, sequence: u32) -> bool {
+    distance(base, sequence).abs() < WINDOW
+}
+
+struct Held {
+    payload: Vec<u8>,
+    missing: u32,
+    fin: bool,
+    acknowledged: Option<u32>,
+    place: Place,
+}
+
+#[derive(Default)]
+struct Half {
+    /// The sequence number of the next byte to deliver.
+    next: Option<u32>,
+    /// The same position, counted from the first byte seen.
+    position: i64,
+    /// The furthest that the other end has acknowledged.
+    acknowledged: Option<u32>,
+    finished: bool,
+    held: BTreeMap<i64, Held>,
+    held_bytes: usize,
+    /// The latest frame that delivered bytes came from.
+    place: Place,
+}
+
+impl Half {
+    /// How many bytes are missing before `sequence`.
+    #[inline]
+    fn lacks(&self, sequence: Option<u32>) -> i64 {
+        match (self.next, sequence) {
+            (Some(next), Some(sequence)) if !self.finished => match distance(next, sequence) {
+                ahead @ 1..WINDOW => ahead,
+                _ => 0,
+            },
+            _ => 0,
+        }
+    }
+
+    #[inline]
+    fn advance(&mut self, count: i64) {
+        self.position += count;
+        self.next = self.next.map(|next| next.wrapping_add(count as u32));
+    }
+
+    /// Delivers what is new in a segment that starts at or before the current position.
+    #[inline]
+    fn take(
+        &mut self,
+        start: i64,
+        segment: &Segment<'_>,
+        place: Place,
+        mut deliver: impl FnMut(Piece<'_>, Place),
+    ) {
+        if place.frame() > self.place.frame() {
+            self.place = place;
+        }
+        let seen = (self.position - start) as usize;
+        let length = segment.payload.len() + segment.missing as usize;
+        if seen < segment.payload.len() {
+            deliver(Piece::Data(&segment.payload[seen..]), self.place);
+        }
+        if seen < length {
+            if segment.missing > 0 {
+                deliver(Piece::Cut, self.place);
+            }
+            self.advance((length - seen) as i64);
+        }
+        self.finished |= segment.fin;
+    }
+
+    fn take_first_held(&mut self, deliver: impl FnMut(Piece<'_>, Place)) {
+        if let Some((start, held)) = self.held.pop_first() {
+            self.held_bytes -= held.payload.len() + HELD_OVERHEAD;
+            let segment = Segment {
+                payload: &held.payload,
+                missing: held.missing,
+                fin: held.fin,
+                ..Segment::default()
+            };
+            self.take(start, &segment, held.place, deliver);
+        }
+    }
+
+    fn hold(&mut self, start: i64, segment: &Segment<'_>, place: Place) {
+        let is_no_worse =
+            |held: &Held| (held.payload.len(), held.fin) >= (segment.payload.len(), segment.fin);
+        if self.held.get(&start).is_some_and(is_no_worse) {
+            return;
+        }
+        let Segment { missing, fin, acknowledged, .. } = *segment;
+        let held = Held { payload: segment.payload.to_vec(), missing, fin, acknowledged, place };
+        self.held_bytes += held.payload.len() + HELD_OVERHEAD;
+        if let Some(replaced) = self.held.insert(start, held) {
+            self.held_bytes -= replaced.payload.len() + HELD_OVERHEAD;
+        }
+    }
+
+    fn skip(&mut self, count: i64, place: Place, mut deliver: impl FnMut(Piece<'_>, Place)) {
+        if count > 0 {
+            self.advance(count);
+            deliver(Piece::Lost(count as u64), place);
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Reassembler {
+    halves: [Half; 2],
+}
+
+impl Reassembler {
+    /// Notes where one end's data starts, from its SYN.
+    pub(crate) fn start(&mut self, end: End, first_sequence: u32) {
+        self.halves[end as usize].next.get_or_insert(first_sequence);
+    }
+
+    /// The sequence number expected next from an end that has been heard.
+    pub(super) fn next_sequence(&self, end: End) -> Option<u32> {
+        self.halves[end as usize].next
+    }
+
+    /// The sequence number of an end's first byte.
+    pub(super) fn first_sequence(&self, end: End) -> Option<u32> {
+        let half = &self.halves[end as usize];
+        half.next.map(|next| next.wrapping_sub(half.position as u32))
+    }
+
+    #[inline]
+    pub(crate) fn accept(
+        &mut self,
+        end: End,
+        segment: &Segment<'_>,
+        place: Place,
+        deliver: &mut impl FnMut(End, Piece<'_>, Place),
+    ) {
+        let [a, b] = &mut self.halves;
+        let (half, other) = if end == End::A { (a, b) } else { (b, a) };
+        if let Some(acknowledged) = segment.acknowledged
+            && other.acknowledged.is_none_or(|known| distance(known, acknowledged) > 0)
+        {
+            other.acknowledged = Some(acknowledged);
+        }
+        let sequence = segment.first_data_sequence();
+        if segment.syn {
+            half.next.get_or_insert(sequence);
+        }
+        if !segment.has_data() && !segment.fin {
+            return;
+        }
+        let next = match half.next {
+            Some(next) => next,
+            None if is_keep_alive(segment, half.acknowledged) => return,
+            None => *half.next.insert(sequence),
+        };
+        let start = half.position + distance(next, sequence);
+        let end_position = start + segment.payload.len() as i64 + i64::from(segment.missing);
+        if half.finished || end_position + i64::from(segment.fin) <= half.position {
+            return;
+        }
+        if start <= half.position && other.lacks(segment.acknowledged) == 0 {
+            half.take(start, segment, place, |piece, place| deliver(end, piece, place));
+        } else {
+            half.hold(start, segment, place);
+        }
+        if self.is_waiting() {
+            self.drain(deliver);
+            let is_full = |half: &Half| {
+                half.held_bytes > limits::OUT_OF_ORDER_BYTES
+                    || half.held.len() > limits::OUT_OF_ORDER_SEGMENTS
+            };
+            while self.halves.iter().any(is_full) {
+                self.give_up(deliver);
+            }
+        }
+    }
+
+    /// The ends that hold segments, the one that has waited longest first.
+    fn waiting_ends(&self) -> impl Iterator<Item = (End, i64, &Held)> {
+        let mut firsts = End::BOTH.map(|end| {
+            self.halves[end as usize]
+                .held
+                .first_key_value()
+                .map(|(&start, held)| (end, start, held))
+        });
+        firsts.sort_by_key(|first| first.map(|(_, _, held)| held.place.frame()));
+        firsts.into_iter().flatten()
+    }
+
+    fn drain(&mut self, deliver: &mut impl FnMut(End, Piece<'_>, Place)) {
+        loop {
+            let is_ready = |&(end, start, held): &(End, i64, &Held)| {
+                start <= self.halves[end as usize].position
+                    && self.halves[end.other() as usize].lacks(held.acknowledged) == 0
+            };
+            let Some((end, ..)) = self.waiting_ends().find(is_ready) else { return };
+            self.halves[end as usize].take_first_held(|piece, place| deliver(end, piece, place));
+        }
+    }
+
+    /// Declares lost whatever the oldest held segment waits for.
+    fn give_up(&mut self, deliver: &mut impl FnMut(End, Piece<'_>, Place)) {
+        let Some((waiter, _, held)) = self.waiting_ends().next() else { return };
+        let place = held.place;
+        let lacking = self.halves[waiter.other() as usize].lacks(held.acknowledged);
+        let (end, wanted) =
+            if lacking > 0 { (waiter.other(), lacking) } else { (waiter, i64::MAX) };
+        let half = &mut self.halves[end as usize];
+        let mut deliver_here = |piece: Piece<'_>, place: Place| deliver(end, piece, place);
+        match half.held.first_key_value().map(|(start, held)| (start - half.position, held.place)) {
+            Some((hole, place)) if hole < wanted => {
+                half.skip(hole, place, &mut deliver_here);
+                // The waiter's own segment may yet need bytes from the other end; this one cannot wait.
+                if end != waiter {
+                    half.take_first_held(deliver_here);
+                }
+            }
+            _ => half.skip(lacking, place, deliver_here),
+        }
+        self.drain(deliver);
+    }
+
+    /// Gives up on bytes that have been awaited for too long.
+    pub(crate) fn expire(
+        &mut self,
+        now: Timestamp,
+        deliver: &mut impl FnMut(End, Piece<'_>, Place),
+    ) {
+        loop {
+            let Some((end, _, held)) = self.waiting_ends().next() else { return };
+            let half = &self.halves[end as usize];
+            let arrived = half.lacks(half.acknowledged) > 0
+                || self.halves[end.other() as usize].lacks(held.acknowledged) > 0;
+            let patience = if arrived { ACKNOWLEDGED_PATIENCE } else { RETRANSMISSION_PATIENCE };
+            if held.place.time().is_none_or(|since| now.nanos_since(since) <= patience) {
+                return;
+            }
+            self.give_up(deliver);
+        }
+    }
+
+    /// Delivers everything that is held, and reports acknowledged bytes that never appeared.
+    pub(crate) fn finish(&mut self, place: Place, deliver: &mut impl FnMut(End, Piece<'_>, Place)) {
+        while self.is_waiting() {
+            self.give_up(deliver);
+        }
+        for end in End::BOTH {
+            let half = &mut self.halves[end as usize];
+            let lacking = half.lacks(half.acknowledged);
+            // A single missing number is most likely the FIN.
+            if lacking > 1 {
+                half.skip(lacking, place, |piece, place| deliver(end, piece, place));
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_waiting(&self) -> bool {
+        self.footprint() > 0
+    }
+
+    /// Whether each end that was heard has sent its FIN, with all that came before it.
+    #[inline]
+    pub(super) fn is_finished(&self) -> bool {
+        let [a, b] = &self.halves;
+        let is_done = |half: &Half| half.finished || half.next.is_none();
+        (a.finished || b.finished) && is_done(a) && is_done(b)
+    }
+
+    #[inline]
+    pub(crate) fn footprint(&self) -> usize {
+        self.halves[0].held_bytes + self.halves[1].held_bytes
+    }
+}
+
+/// A probe repeats the last byte's number with a byte of no meaning. That matters only when it is
+/// the first thing heard from an end; later it is an ordinary duplicate.
+fn is_keep_alive(segment: &Segment<'_>, acknowledged: Option<u32>) -> bool {
+    segment.payload.len() == 1
+        && acknowledged
+            .map_or(!segment.push, |acknowledged| distance(segment.sequence, acknowledged) == 1)
+}
