@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod bms;
 pub mod datastream;
 pub mod ebcdic;
 pub mod screen;

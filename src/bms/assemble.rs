@@ -1,0 +1,262 @@
+//! Builds maps from DFHMSD, DFHMDI and DFHMDF statements.
+
+use super::field_macro::FieldMacro;
+use super::map::{Definition, Map, MapField, Mode, Position};
+use super::operand::Operands;
+use super::statement::{Statement, Statements};
+use crate::ebcdic::CodePage;
+use crate::{Error, limits};
+
+const PREFIX: usize = 12;
+const EXTENDED_TYPES: [&str; 7] = ["COLOR", "PS", "HILIGHT", "VALIDN", "OUTLINE", "SOSI", "TRANSP"];
+
+/// The operands that a map takes from its mapset unless it codes its own.
+#[derive(Clone, Default)]
+struct Inherited {
+    mapset: String,
+    mode: Mode,
+    has_prefix: bool,
+    cursor_location: bool,
+    has_extatt: bool,
+    dsatts: Vec<&'static str>,
+}
+
+impl Inherited {
+    fn overridden(mut self, operands: &Operands<'_>) -> Result<Self, Error> {
+        self.has_prefix = operands.yes_or_no("TIOAPFX")?.unwrap_or(self.has_prefix);
+        self.cursor_location = operands.yes_or_no("CURSLOC")?.unwrap_or(self.cursor_location);
+        let extatt =
+            operands.choice("EXTATT", &[("YES", true), ("NO", false), ("MAPONLY", false)])?;
+        self.has_extatt = extatt.unwrap_or(self.has_extatt);
+        if operands.get("DSATTS").is_some() {
+            self.dsatts = operands.words("DSATTS", &EXTENDED_TYPES)?;
+        }
+        Ok(self)
+    }
+
+    /// MAP-10: the bytes between F and I.
+    fn extended_bytes(&self) -> usize {
+        let is_used = |(at, name): &(usize, &&str)| {
+            (self.has_extatt && *at < 4) || self.dsatts.contains(name)
+        };
+        EXTENDED_TYPES.iter().enumerate().filter(is_used).count()
+    }
+}
+
+#[derive(Default)]
+struct Assembler {
+    mapset: Option<Inherited>,
+    /// Each with the line of its DFHMDI.
+    maps: Vec<(Map, u64)>,
+    is_in_map: bool,
+    extended_bytes: usize,
+    /// The name of the open group, and the index of its first member.
+    group: Option<(String, usize)>,
+    field_count: usize,
+    warnings: Vec<Error>,
+}
+
+/// The maps in a source, each with its line, and the warnings.
+pub(super) fn assemble(
+    text: &str,
+    code_page: CodePage,
+) -> Result<(Vec<(Map, u64)>, Vec<Error>), Error> {
+    let (mut statements, mut assembler) = (Statements::new(text), Assembler::default());
+    while let Some(statement) = statements.next()? {
+        match &statement.operation[..] {
+            "DFHMSD" => assembler.mapset(&statement),
+            "DFHMDI" => assembler.map(&statement),
+            _ => assembler.field(&statement, code_page),
+        }?;
+    }
+    let mut warnings = statements.warnings;
+    warnings.append(&mut assembler.warnings);
+    warnings.sort_by_key(Error::line);
+    Ok((assembler.maps, warnings))
+}
+
+impl Assembler {
+    fn mapset(&mut self, statement: &Statement<'_>) -> Result<(), Error> {
+        let operands = Operands::parse(statement)?;
+        (self.mapset, self.is_in_map) = (None, false);
+        if operands.get("TYPE").is_some_and(|operand| operand.is("FINAL")) {
+            return Ok(());
+        }
+        let mode = operands
+            .choice("MODE", &[("IN", Mode::In), ("OUT", Mode::Out), ("INOUT", Mode::InOut)])?;
+        let defaults = Inherited {
+            mapset: statement.name.clone(),
+            mode: mode.unwrap_or_default(),
+            has_prefix: operands.get("STORAGE").is_some_and(|operand| operand.is("AUTO")),
+            ..Inherited::default()
+        };
+        self.mapset = Some(defaults.overridden(&operands)?);
+        Ok(())
+    }
+
+    fn map(&mut self, statement: &Statement<'_>) -> Result<(), Error> {
+        let operands = Operands::parse(statement)?;
+        let mapset = self.mapset.clone().ok_or_else(|| {
+            statement.error("this DFHMDI is in no mapset: a DFHMSD must come first")
+        })?;
+        let inherited = mapset.overridden(&operands)?;
+        if statement.name.is_empty() && inherited.mapset.is_empty() {
+            return Err(statement.error("a map needs a name"));
+        }
+        let side = 1..=usize::from(limits::SCREEN_SIDE);
+        let size = match operands.get("SIZE") {
+            None => None,
+            Some(operand) => match operand.numbers(side.clone())?[..] {
+                [rows, columns] => Some((rows as u16, columns as u16)),
+                _ => return Err(operand.error("must be (lines,columns)")),
+            },
+        };
+        let fixed = |keyword| {
+            let operand =
+                operands.get(keyword).filter(|operand| !operand.is("NEXT") && !operand.is("SAME"));
+            operand
+                .map(|operand| operand.number(side.clone()).map(|number| number as u16))
+                .transpose()
+        };
+        let justify = operands.words("JUSTIFY", &["LEFT", "RIGHT", "FIRST", "LAST", "BOTTOM"])?;
+        let either = |first: &String, second: &String| {
+            if first.is_empty() { second.clone() } else { first.clone() }
+        };
+        let map = Map {
+            name: either(&statement.name, &inherited.mapset),
+            mapset: either(&inherited.mapset, &statement.name),
+            mode: inherited.mode,
+            size,
+            line: fixed("LINE")?,
+            column: fixed("COLUMN")?,
+            from_right: justify.contains(&"RIGHT"),
+            at_bottom: justify.contains(&"BOTTOM"),
+            is_last: justify.contains(&"LAST"),
+            has_prefix: inherited.has_prefix,
+            cursor_location: inherited.cursor_location,
+            length: if inherited.has_prefix { PREFIX } else { 0 },
+            ..Map::default()
+        };
+        self.maps.push((map, statement.line()));
+        (self.is_in_map, self.extended_bytes, self.group) =
+            (true, inherited.extended_bytes(), None);
+        Ok(())
+    }
+
+    fn field(&mut self, statement: &Statement<'_>, code_page: CodePage) -> Result<(), Error> {
+        let Some((map, _)) = self.maps.last_mut().filter(|_| self.is_in_map) else {
+            return Err(statement.error("this DFHMDF is in no map: a DFHMDI must come first"));
+        };
+        let width = map.size.map(|(_, columns)| columns);
+        let field = FieldMacro::parse(statement, width, code_page)?;
+        let is_named = !statement.name.is_empty();
+        let length = field.length.unwrap_or_else(|| {
+            if is_named {
+                self.warnings.push(
+                    statement.error("this field has no LENGTH, picture or INITIAL; 1 is assumed"),
+                );
+            }
+            is_named.into()
+        });
+        let count = field.occurs.unwrap_or(1);
+        self.field_count += count;
+        if map.definitions.len() + count > limits::FIELDS_PER_MAP
+            || self.field_count > limits::FIELDS_PER_SOURCE
+        {
+            return Err(statement.error(format!(
+                "a map may have at most {} fields, and a source {}",
+                limits::FIELDS_PER_MAP,
+                limits::FIELDS_PER_SOURCE
+            )));
+        }
+        let first_member = self
+            .group
+            .as_ref()
+            .filter(|(name, _)| Some(name) == field.group.as_ref())
+            .map(|(_, first)| *first);
+        self.group =
+            field.group.clone().map(|name| (name, first_member.unwrap_or(map.fields.len())));
+
+        let mut position = field.position.unwrap_or_else(|| match map.definitions.last() {
+            Some(last) => {
+                advance(last.position, last.length + usize::from(first_member.is_none()), width)
+            }
+            None => Position { row: 0, column: 0 },
+        });
+        let initial = field.initial.as_deref().map(Into::into);
+        for occurrence in 1..=count {
+            let attribute = first_member.is_none().then_some(field.attribute);
+            map.definitions.push(Definition {
+                position,
+                length,
+                attribute,
+                initial: initial.clone(),
+                is_named,
+            });
+            if is_named {
+                let name = if field.occurs.is_some() {
+                    format!("{}({occurrence})", statement.name)
+                } else {
+                    statement.name.clone()
+                };
+                lay_out(map, &field, name, first_member, self.extended_bytes);
+            }
+            position = advance(position, length + 1, width);
+        }
+        let covered = count * (length + 1);
+        if map.length > limits::INPUT_STRUCTURE_BYTES || covered > usize::from(u16::MAX) {
+            return Err(statement.error(format!(
+                "the map is too large: its input structure may have {} bytes, and one DFHMDF may cover {} positions",
+                limits::INPUT_STRUCTURE_BYTES,
+                u16::MAX
+            )));
+        }
+        Ok(())
+    }
+}
+
+/// MAP-16: positions wrap at the width of the map.
+fn advance(position: Position, count: usize, map_width: Option<u16>) -> Position {
+    let column = position.column + count as i32;
+    // No screen is larger than this, and the remainders keep address arithmetic in range.
+    match map_width.map(i32::from) {
+        Some(width) => {
+            Position { row: (position.row + column / width) % 65_536, column: column % width }
+        }
+        None => Position { row: position.row, column: column % (1 << 24) },
+    }
+}
+
+/// MAP-09 and MAP-14: gives the map's last definition its place in the input structure.
+fn lay_out(
+    map: &mut Map,
+    field: &FieldMacro,
+    name: String,
+    first_member: Option<usize>,
+    extended_bytes: usize,
+) {
+    let Definition { position, length: extent, .. } = map.definitions[map.definitions.len() - 1];
+    let is_selection = map.mode == Mode::In && field.is_detectable && field.group.is_none();
+    let length = if is_selection { 1 } else { extent };
+    let mut laid_out = MapField {
+        name,
+        position,
+        offset: map.length,
+        data_offset: map.length + 3 + extended_bytes,
+        length,
+        attribute: field.attribute,
+        justify: field.justify,
+        has_numeric_picture: field.has_numeric_picture,
+        is_selection,
+        capacity: Some(length),
+        extent,
+    };
+    if let Some(first) = first_member.map(|index| &mut map.fields[index]) {
+        first.capacity = first.capacity.map(|capacity| capacity + length);
+        first.extent += length;
+        (laid_out.offset, laid_out.data_offset) = (first.offset, map.length);
+        (laid_out.attribute, laid_out.capacity) = (first.attribute, None);
+    }
+    map.length = laid_out.data_offset + length;
+    map.fields.push(laid_out);
+}

@@ -1,0 +1,118 @@
+//! All the maps that were loaded.
+
+use foldhash::HashMap;
+
+use super::{Map, assemble, source};
+use crate::ebcdic::CodePage;
+use crate::{Error, ParseError, limits};
+
+/// Names one map of a [`MapLibrary`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct MapId(pub(crate) usize);
+
+/// The maps of any number of BMS sources.
+#[derive(Debug, Clone, Default)]
+pub struct MapLibrary {
+    maps: Vec<Map>,
+    /// `file:line` for each map.
+    origins: Vec<String>,
+    by_name: HashMap<String, Vec<usize>>,
+}
+
+impl MapLibrary {
+    /// Adds the maps in a source file, and returns the warnings. `code_page` applies to a source
+    /// in EBCDIC and to XINIT. A map that is already there, the same in every way, is kept once.
+    ///
+    /// # Errors
+    ///
+    /// If the source has an error or holds no map. Nothing is added then.
+    pub fn add(
+        &mut self,
+        name: &str,
+        contents: &[u8],
+        code_page: CodePage,
+    ) -> Result<Vec<Error>, Error> {
+        const MOST_WARNINGS: usize = 20;
+        const MOST_COMPARED: usize = 16;
+        if contents.len() > limits::SOURCE_BYTES {
+            return Err(Error::new(format!(
+                "BMS source may have at most {} bytes",
+                limits::SOURCE_BYTES
+            ))
+            .in_file(name));
+        }
+        let text = source::decode(contents, code_page);
+        let (maps, warnings) =
+            assemble::assemble(&text, code_page).map_err(|error| error.in_file(name))?;
+        if maps.is_empty() {
+            return Err(Error::new("there is no BMS map (DFHMDI) in it").in_file(name));
+        }
+        for (map, line) in maps {
+            let namesakes = self.by_name.entry(map.name.clone()).or_default();
+            if !namesakes.iter().take(MOST_COMPARED).any(|&known| self.maps[known] == map) {
+                namesakes.push(self.maps.len());
+                self.maps.push(map);
+                self.origins.push(format!("{name}:{line}"));
+            }
+        }
+        Ok(warnings.into_iter().take(MOST_WARNINGS).map(|warning| warning.in_file(name)).collect())
+    }
+
+    /// The maps, in the order in which they were added.
+    pub fn maps(&self) -> &[Map] {
+        &self.maps
+    }
+
+    /// `file:line` of a map's DFHMDI.
+    pub(crate) fn origin(&self, id: MapId) -> &str {
+        &self.origins[id.0]
+    }
+
+    /// The maps called `MAP` or `MAPSET.MAP`, in any case.
+    pub(crate) fn named(&self, name: &str) -> Vec<MapId> {
+        let name = name.to_uppercase();
+        let (mapset, map) =
+            name.split_once('.').map_or((None, &name[..]), |(mapset, map)| (Some(mapset), map));
+        let namesakes = self.by_name.get(map).into_iter().flatten().copied();
+        namesakes
+            .filter(|&index| mapset.is_none_or(|mapset| self.maps[index].mapset == mapset))
+            .map(MapId)
+            .collect()
+    }
+
+    /// Finds the map called `MAP` or `MAPSET.MAP`, in any case.
+    ///
+    /// # Errors
+    ///
+    /// If no map has the name, or several do.
+    pub fn find(&self, name: &str) -> Result<MapId, ParseError> {
+        let list = |names: Vec<String>, total: usize| {
+            names.join(", ") + if total > names.len() { ", ..." } else { "" }
+        };
+        match self.named(name)[..] {
+            [only] => Ok(only),
+            [] => {
+                let names = self.maps.iter().take(12).map(|map| map.name.clone()).collect();
+                Err(ParseError::new(
+                    name,
+                    format!("among the maps loaded: {}", list(names, self.maps.len())),
+                ))
+            }
+            ref several => {
+                let describe = |id: &MapId| {
+                    format!(
+                        "{}.{} at {}",
+                        self.maps[id.0].mapset,
+                        self.maps[id.0].name,
+                        self.origin(*id)
+                    )
+                };
+                let names = several.iter().take(6).map(describe).collect();
+                Err(ParseError::new(
+                    name,
+                    format!("the name of one map only; there are {}", list(names, several.len())),
+                ))
+            }
+        }
+    }
+}

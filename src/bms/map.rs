@@ -1,0 +1,209 @@
+//! A map, and its symbolic input layout.
+
+use crate::datastream::{Address, Attribute, ScreenSize};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(crate) enum Mode {
+    In,
+    #[default]
+    Out,
+    InOut,
+}
+
+/// An attribute's place within its map, counted from 0. The column may run past the map's edge.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Position {
+    pub(super) row: i32,
+    pub(super) column: i32,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Justify {
+    pub(crate) right: bool,
+    pub(crate) zero_fill: bool,
+    /// JUSTIFY was coded, and not left to follow from ATTRB.
+    pub(crate) is_explicit: bool,
+}
+
+/// What one DFHMDF, or one occurrence of it, puts on the screen.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Definition {
+    pub(super) position: Position,
+    pub(super) length: usize,
+    /// Later members of a group have none.
+    pub(super) attribute: Option<Attribute>,
+    pub(super) initial: Option<std::sync::Arc<str>>,
+    pub(super) is_named: bool,
+}
+
+/// A named field, as the program sees it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct MapField {
+    pub(super) name: String,
+    pub(super) position: Position,
+    pub(super) offset: usize,
+    pub(super) data_offset: usize,
+    pub(super) length: usize,
+    pub(crate) attribute: Attribute,
+    pub(crate) justify: Justify,
+    pub(crate) has_numeric_picture: bool,
+    /// A detectable field of an input-only map, whose I is one byte (BMS-36).
+    pub(crate) is_selection: bool,
+    /// The I bytes that data for this field may fill: those of the whole group for its first
+    /// member, and `None` for the later members, which no SBA addresses.
+    pub(crate) capacity: Option<usize>,
+    /// Its data positions on the screen.
+    pub(crate) extent: usize,
+}
+
+impl MapField {
+    /// The name in upper case. OCCURS gives `NAME(1)`, `NAME(2)` and so on.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The offset of L in the input structure. F follows it. Members of a group share both.
+    pub fn offset(&self) -> usize {
+        self.offset
+    }
+
+    /// The offset of I in the input structure.
+    pub fn data_offset(&self) -> usize {
+        self.data_offset
+    }
+
+    /// The length of I.
+    pub fn length(&self) -> usize {
+        self.length
+    }
+}
+
+/// One DFHMDI with its fields.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Map {
+    pub(super) name: String,
+    pub(super) mapset: String,
+    pub(crate) mode: Mode,
+    /// Rows and columns.
+    pub(crate) size: Option<(u16, u16)>,
+    /// `None` for NEXT, SAME or no value: wherever there is room on output, and 1 on input.
+    pub(super) line: Option<u16>,
+    pub(super) column: Option<u16>,
+    pub(super) from_right: bool,
+    pub(super) at_bottom: bool,
+    pub(super) is_last: bool,
+    pub(crate) has_prefix: bool,
+    pub(crate) cursor_location: bool,
+    pub(super) length: usize,
+    pub(super) definitions: Vec<Definition>,
+    pub(super) fields: Vec<MapField>,
+}
+
+impl Map {
+    /// The name in upper case.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The name of its mapset in upper case.
+    pub fn mapset(&self) -> &str {
+        &self.mapset
+    }
+
+    /// The length of the input structure. For a MODE=OUT map, which has none, this and the
+    /// offsets are what MODE=INOUT would give.
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
+    /// The named fields, in source order.
+    pub fn fields(&self) -> &[MapField] {
+        &self.fields
+    }
+
+    /// The first data position of one of its fields, as the map is placed for input.
+    pub fn address_of(&self, field: &MapField, screen: ScreenSize) -> Address {
+        Address::from_index((self.locate(field.position, screen) + 1) % screen.positions())
+    }
+
+    /// The rows above the map and the columns to its left (MAP-03 to MAP-06).
+    fn origin(&self, screen: ScreenSize) -> (i32, i32) {
+        let [line, column] =
+            [self.line, self.column].map(|value| i32::from(value.unwrap_or(1)) - 1);
+        let Some((rows, columns)) = self.size else { return (line, column) };
+        let spare = |screen: u16, map: u16| i32::from(screen.saturating_sub(map));
+        (
+            if self.at_bottom { spare(screen.rows(), rows) } else { line },
+            if self.from_right {
+                (spare(screen.columns(), columns) - column).max(0)
+            } else {
+                column
+            },
+        )
+    }
+
+    /// The screen address of an attribute.
+    pub(super) fn locate(&self, position: Position, screen: ScreenSize) -> usize {
+        let (top, left) = self.origin(screen);
+        let address = (top + position.row) * i32::from(screen.columns()) + left + position.column;
+        address.rem_euclid(screen.positions() as i32) as usize
+    }
+
+    /// Whether SIZE fits the screen, and whether it still does at its LINE and COLUMN (BMS-11).
+    pub(crate) fn fits(&self, screen: ScreenSize) -> (bool, bool) {
+        let Some((rows, columns)) = self.size else { return (true, true) };
+        let fits_from = |(top, left): (i32, i32)| {
+            top + i32::from(rows) <= screen.rows().into()
+                && left + i32::from(columns) <= screen.columns().into()
+        };
+        (fits_from((0, 0)), fits_from(self.origin(screen)))
+    }
+
+    /// How many rows further down than on input the map may have been sent.
+    pub(super) fn drift(&self, screen: ScreenSize) -> usize {
+        match self.size {
+            Some((rows, _)) if (self.line.is_none() || self.is_last) && !self.at_bottom => {
+                (i32::from(screen.rows()) - i32::from(rows) - self.origin(screen).0).max(0) as usize
+            }
+            _ => 0,
+        }
+    }
+
+    /// The smallest screen of at least 24 rows that holds the map, `columns` wide if that is given.
+    pub(crate) fn natural_screen(&self, columns: Option<u16>) -> ScreenSize {
+        let (top, left) = self.origin(ScreenSize::MODEL_2);
+        let (rows, width) = self.size.unwrap_or((0, 0));
+        let width = columns.map_or((left + i32::from(width)).clamp(80, 255), i32::from);
+        let last_row = self
+            .definitions
+            .iter()
+            .map(|definition| {
+                definition.position.row + (left + definition.position.column) / width + 1
+            })
+            .max();
+        let rows = (top + last_row.unwrap_or(0).max(rows.into())).clamp(24, 255);
+        ScreenSize::new(rows as u16, width as u16).unwrap_or_default()
+    }
+
+    /// The map as its screen: constants as they are, and named fields as underscores.
+    pub(crate) fn draw(&self) -> Vec<String> {
+        let screen = self.natural_screen(None);
+        let mut cells = vec![' '; screen.positions()];
+        for definition in &self.definitions {
+            let start = self.locate(definition.position, screen);
+            let filler = match definition.attribute {
+                _ if !definition.is_named => ' ',
+                Some(attribute) if attribute.is_protected() => '·',
+                _ => '_',
+            };
+            let text = definition.initial.as_deref().unwrap_or_default().chars();
+            let text = text.take(definition.length).collect::<String>();
+            let shown =
+                text.trim_end().chars().chain(std::iter::repeat(filler)).take(definition.length);
+            for (at, character) in (start + 1..).zip(shown) {
+                cells[at % screen.positions()] = character;
+            }
+        }
+        cells.chunks(screen.columns().into()).map(String::from_iter).collect()
+    }
+}

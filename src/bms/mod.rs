@@ -1,0 +1,33 @@
+//! BMS source: maps, their symbolic input layout, and finding a map on a screen.
+//!
+//! ```
+//! use dissect3270::bms::MapLibrary;
+//!
+//! let source = "\
+//! ORDERS   DFHMSD TYPE=MAP,MODE=INOUT,TIOAPFX=YES
+//! ORDER    DFHMDI SIZE=(24,80)
+//! QTY      DFHMDF POS=(2,10),LENGTH=5,ATTRB=(UNPROT,NUM)
+//! ";
+//! let mut library = MapLibrary::default();
+//! library.add("orders.bms", source.as_bytes(), Default::default())?;
+//! assert_eq!(library.maps()[0].length(), 12 + 3 + 5);
+//! # Ok::<(), dissect3270::Error>(())
+//! ```
+
+mod assemble;
+mod evidence;
+mod field_macro;
+mod footprint;
+mod library;
+mod map;
+mod operand;
+mod recognise;
+mod source;
+mod statement;
+
+pub(crate) use footprint::Targets;
+pub use library::{MapId, MapLibrary};
+pub(crate) use map::Mode;
+pub use map::{Map, MapField};
+pub use recognise::MapMatch;
+pub(crate) use recognise::{Choice, Recogniser};

@@ -1,0 +1,134 @@
+//! Keyword operands and their values.
+
+use std::ops::RangeInclusive;
+
+use super::statement::Statement;
+use crate::Error;
+
+#[derive(Clone, Copy)]
+pub(super) struct Operand<'a> {
+    statement: &'a Statement<'a>,
+    offset: usize,
+    keyword: &'a str,
+    value: &'a str,
+}
+
+pub(super) struct Operands<'a>(Vec<Operand<'a>>);
+
+impl<'a> Operands<'a> {
+    pub(super) fn parse(statement: &'a Statement<'a>) -> Result<Self, Error> {
+        let text = &statement.operands[..];
+        let (mut operands, mut start, mut depth, mut quoted) = (Vec::new(), 0, 0_i64, false);
+        for (at, character) in text.char_indices().chain([(text.len(), ',')]) {
+            match character {
+                '\'' => quoted = !quoted,
+                '(' if !quoted => depth += 1,
+                ')' if !quoted => depth -= 1,
+                ',' if !quoted && depth == 0 => {
+                    if let Some((keyword, value)) = text[start..at].split_once('=') {
+                        operands.push(Operand { statement, offset: start, keyword, value });
+                    }
+                    start = at + 1;
+                }
+                _ => {}
+            }
+        }
+        if depth != 0 {
+            return Err(statement.error_at(start, "the parentheses of an operand do not pair up"));
+        }
+        Ok(Self(operands))
+    }
+
+    /// The operand with this keyword. The last one counts, and an empty one is as good as none.
+    pub(super) fn get(&self, keyword: &str) -> Option<Operand<'a>> {
+        let found = self.0.iter().rfind(|operand| operand.keyword.eq_ignore_ascii_case(keyword));
+        found.copied().filter(|operand| !operand.value.is_empty())
+    }
+
+    /// The meaning of a one-word operand, if it is there.
+    pub(super) fn choice<T: Copy>(
+        &self,
+        keyword: &str,
+        choices: &[(&str, T)],
+    ) -> Result<Option<T>, Error> {
+        let Some(operand) = self.get(keyword) else { return Ok(None) };
+        let word = operand.value.trim_matches(['(', ')']);
+        match choices.iter().find(|(name, _)| name.eq_ignore_ascii_case(word)) {
+            Some(&(_, meaning)) => Ok(Some(meaning)),
+            None => {
+                let names: Vec<_> = choices.iter().map(|(name, _)| *name).collect();
+                Err(operand.error(format!("must be one of {}", names.join(", "))))
+            }
+        }
+    }
+
+    pub(super) fn yes_or_no(&self, keyword: &str) -> Result<Option<bool>, Error> {
+        self.choice(keyword, &[("YES", true), ("NO", false)])
+    }
+
+    /// The words of a list operand, each of which must be among `allowed`.
+    pub(super) fn words(
+        &self,
+        keyword: &str,
+        allowed: &[&'static str],
+    ) -> Result<Vec<&'static str>, Error> {
+        let Some(operand) = self.get(keyword) else { return Ok(Vec::new()) };
+        let known = |item: &str| {
+            let found = allowed.iter().find(|word| word.eq_ignore_ascii_case(item));
+            found.copied().ok_or_else(|| {
+                operand.error(format!("has {item:?}, which is not one of {}", allowed.join(", ")))
+            })
+        };
+        operand.items().filter(|item| !item.is_empty()).map(known).collect()
+    }
+}
+
+impl<'a> Operand<'a> {
+    pub(super) fn error(&self, problem: impl std::fmt::Display) -> Error {
+        let value: String = self.value.chars().take(40).collect();
+        self.statement
+            .error_at(self.offset, format!("{}={value} {problem}", self.keyword.to_uppercase()))
+    }
+
+    pub(super) fn is(&self, word: &str) -> bool {
+        self.value.eq_ignore_ascii_case(word)
+    }
+
+    pub(super) fn name(&self) -> String {
+        self.value.to_uppercase()
+    }
+
+    fn items(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        let inner = self.value.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        inner.unwrap_or(self.value).split(',')
+    }
+
+    pub(super) fn numbers(&self, range: RangeInclusive<usize>) -> Result<Vec<usize>, Error> {
+        let number = |item: &str| match item.parse() {
+            Ok(number) if range.contains(&number) => Ok(number),
+            _ if !item.is_empty() && item.bytes().all(|byte| byte.is_ascii_digit()) => {
+                Err(self.error(format!("must be from {} to {}", range.start(), range.end())))
+            }
+            _ => Err(self.error("is not a number")),
+        };
+        self.items().map(number).collect()
+    }
+
+    pub(super) fn number(&self, range: RangeInclusive<usize>) -> Result<usize, Error> {
+        match self.numbers(range)?[..] {
+            [number] => Ok(number),
+            _ => Err(self.error("must be one number")),
+        }
+    }
+
+    /// The characters of a quoted string (ASM-06), or the value as it stands.
+    pub(super) fn string(&self) -> String {
+        let inner = self.value.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''));
+        inner.unwrap_or(self.value).replace("''", "'").replace("&&", "&")
+    }
+
+    /// Whether a lone `&` makes the value depend on a variable symbol.
+    pub(super) fn has_variable(&self) -> bool {
+        self.value.replace("&&", "").contains('&')
+    }
+}
