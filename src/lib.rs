@@ -3,19 +3,23 @@
 #![forbid(unsafe_code)]
 
 pub mod bms;
+pub mod cics;
 pub mod datastream;
 pub mod ebcdic;
 pub mod screen;
+mod basis;
 mod capture;
 mod error;
 mod finding;
 mod limits;
 mod masked;
+mod notes;
 mod place;
 mod spans;
 mod telnet;
 mod text;
 mod wire;
+pub use basis::{Basis, Certainty};
 pub use capture::KeyLog;
 pub use error::{Error, ParseError};
 pub use finding::{Finding, FindingCode};

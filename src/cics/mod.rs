@@ -1,0 +1,13 @@
+//! What CICS gives a program for an input. `docs/cics.md` lists the rules.
+
+mod condition;
+mod mapping;
+mod predict;
+mod prediction;
+mod settings;
+mod translate;
+mod traps;
+
+pub(crate) use predict::{Circumstances, Predictor, Received};
+pub use prediction::{Cause, Handler, MappedField, Prediction, Receipt, Resp, Routing};
+pub use settings::{InputMessage, Settings, Uctran};

@@ -1,0 +1,236 @@
+//! Applies the CICS rules to one input.
+
+use super::{Handler, InputMessage, Prediction, Receipt, Resp, Routing, Settings, Uctran};
+use super::{condition, mapping, translate, traps};
+use crate::basis::Rule;
+use crate::bms::{Choice, MapMatch};
+use crate::datastream::{Address, AddressMode, Aid, Inbound};
+use crate::ebcdic::CodePage;
+use crate::masked::MaskedBuffer;
+use crate::notes::Notes;
+use crate::screen::{Buffer, Knowledge, Sent};
+use crate::{Certainty, Masked};
+
+/// One input, as it reaches CICS.
+#[derive(Clone, Copy)]
+pub(crate) struct Received<'a> {
+    pub(crate) aid: Aid,
+    pub(crate) cursor: Option<Address>,
+    pub(crate) record: Masked<'a>,
+    /// Where the data starts. It is 0 if the AID and cursor came apart from it (TC-09, TC-10).
+    pub(crate) data_offset: usize,
+    pub(crate) sent: &'a [Sent],
+    pub(crate) is_whole: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Circumstances<'a> {
+    pub(crate) settings: &'a Settings,
+    pub(crate) buffer: &'a Buffer,
+    pub(crate) size_is_known: bool,
+    pub(crate) address_mode: AddressMode,
+    pub(crate) code_page: CodePage,
+    pub(crate) ru_size: Option<usize>,
+    pub(crate) choice: Option<Choice<'a>>,
+    /// Only the condition and the transaction are wanted.
+    pub(crate) outcome_only: bool,
+}
+
+impl Circumstances<'_> {
+    #[inline]
+    pub(super) fn is_unformatted(&self) -> bool {
+        self.buffer.knowledge != Knowledge::Partial && !self.buffer.is_formatted()
+    }
+}
+
+/// The buffers of one program's receive.
+#[derive(Default)]
+struct Receiver {
+    translated: MaskedBuffer,
+    area: MaskedBuffer,
+}
+
+/// Holds the buffers that predictions borrow, so that an input allocates nothing.
+#[derive(Default)]
+pub(crate) struct Predictor {
+    program: Receiver,
+    routed_program: Receiver,
+    routing_copy: MaskedBuffer,
+    transaction: String,
+    notes: Notes,
+}
+
+impl Receiver {
+    #[inline]
+    fn receive<'a>(
+        &'a mut self,
+        input: Received<'_>,
+        record: Masked<'a>,
+        around: &Circumstances<'a>,
+        notes: &mut Notes,
+    ) -> Receipt<'a> {
+        let mut input = Received { record, ..input };
+        let settings = around.settings;
+        let (cause, mut basis) = condition::decide(&input, around);
+        let map = around.choice.and_then(|choice| choice.map);
+        let mut receipt = Receipt {
+            cause,
+            basis,
+            receive: record.skip(input.data_offset),
+            map: map.map(|(map, _)| map),
+            area: None,
+        };
+        if around.outcome_only {
+            return receipt;
+        }
+        if settings.asks_for_upper_case() {
+            let asis_works = settings.asis && settings.conversational && input.data_offset > 0;
+            if asis_works {
+                basis.cite(Rule::Uc02);
+            } else {
+                let changed =
+                    translate::upper_case(record, input.data_offset, &mut self.translated);
+                let translated = self.translated.view();
+                receipt.receive = translated.skip(input.data_offset);
+                if changed {
+                    [Rule::Uc01, Rule::Uc03]
+                        .into_iter()
+                        .chain(settings.asis.then_some(Rule::Uc02))
+                        .for_each(|rule| basis.cite(rule));
+                }
+                if changed && settings.asis {
+                    notes.add("ASIS has no effect on the first receive of a task, or with FROM: the data is already in upper case (UC-02).");
+                }
+                input.record = translated;
+            }
+        }
+        if let Some(map) = map.filter(|_| cause.resp() == Resp::Normal && input.is_whole) {
+            mapping::fill(&mut self.area, &input, map, around, &mut basis);
+            receipt.area = Some(self.area.view());
+        }
+        Receipt { basis, ..receipt }
+    }
+}
+
+impl Predictor {
+    #[inline]
+    pub(crate) fn predict<'a>(
+        &'a mut self,
+        input: &Received<'a>,
+        around: &Circumstances<'a>,
+    ) -> Prediction<'a> {
+        let Self { program, routed_program, routing_copy, transaction, notes } = self;
+        let settings = around.settings;
+        notes.clear();
+        let mut receipt = program.receive(*input, input.record, around, notes);
+        let after_blanks = translate::transaction(input, around, transaction);
+        let handled_by =
+            handler(input.aid, settings).filter(|_| !settings.nohandle && !settings.no_terminal);
+        let mut routing = None;
+        if !around.outcome_only {
+            let basis = &mut receipt.basis;
+            let is_overruled = settings.nohandle && handler(input.aid, settings).is_some();
+            let cited = [
+                (!transaction.is_empty(), Rule::Tc02),
+                (input.data_offset == 0, Rule::Tc10),
+                (handled_by.is_some(), Rule::Tc11),
+                (handled_by == Some(Handler::AnyKey), Rule::Tc12),
+                (is_overruled, Rule::Tc13),
+                (around.choice.is_some_and(|choice| choice.rows_lower > 0), Rule::Map04),
+            ];
+            cited
+                .into_iter()
+                .filter(|(applies, _)| *applies)
+                .for_each(|(_, rule)| basis.cite(rule));
+            if around.choice.is_some_and(|choice| choice.how == MapMatch::Partial) {
+                basis.doubt(Certainty::Inferred);
+            }
+            if after_blanks {
+                basis.doubt(Certainty::Assumed);
+                notes.add("Blanks come before the transaction id; CICS is assumed to pass over them (TC-02).");
+            }
+            if transaction.chars().any(|character| character.is_ascii_lowercase()) {
+                notes.add("The transaction id stays in lower case unless the TYPETERM has UCTRAN(YES) or UCTRAN(TRANID) (UC-01).");
+            }
+            if !input.is_whole {
+                basis.doubt(Certainty::Assumed);
+                notes.add("The end of this input is missing or malformed, so the program may have got more than is shown.");
+            }
+            if let Some(choice) = around.choice {
+                traps::note_map(&choice, around, notes);
+            }
+            traps::note_fields(input, &receipt, around, notes);
+            if !settings.conversational && !settings.no_terminal {
+                routing = Some(route(input, around, routing_copy, routed_program, notes));
+            }
+        }
+        Prediction {
+            receipt,
+            transaction: Some(&transaction[..]).filter(|id| !id.is_empty()),
+            handled_by,
+            abend: receipt.resp().abend().filter(|_| handled_by.is_none() && !settings.nohandle),
+            routing,
+            choice: around.choice,
+            notes,
+        }
+    }
+}
+
+/// TC-11 and TC-12.
+#[inline]
+fn handler(aid: Aid, settings: &Settings) -> Option<Handler> {
+    if settings.handle_aid.contains(&aid) {
+        return Some(Handler::Key(aid));
+    }
+    let is_any_key = || aid.is_pf() || (aid.is_short_read() && aid != Aid::CLEAR_PARTITION);
+    (settings.handle_any_key && is_any_key()).then_some(Handler::AnyKey)
+}
+
+/// DYR-01 to DYR-04.
+fn route<'a>(
+    input: &Received<'a>,
+    around: &Circumstances<'a>,
+    copy: &'a mut MaskedBuffer,
+    routed_program: &'a mut Receiver,
+    notes: &mut Notes,
+) -> Routing<'a> {
+    const HEADER: usize = 3;
+    let mut record = input.record;
+    if around.settings.uctran == Uctran::Yes {
+        translate::upper_case(record, input.data_offset, copy);
+        record = copy.view();
+    }
+    let message = record.skip(input.data_offset);
+    let buffer =
+        message.take(around.ru_size.map_or(usize::MAX, |size| size.saturating_sub(HEADER)));
+    if buffer.len() < message.len() {
+        notes.add(format_args!(
+            "A dynamic routing program has only the first RU, {} of DYRBLGTH={} bytes; passing that on as INPUTMSG loses the rest (DYR-01).",
+            buffer.len(),
+            message.len()
+        ));
+    }
+    let routed = around.settings.input_message.as_ref().map(|replacement| {
+        let record = match replacement {
+            InputMessage::Copy => buffer,
+            InputMessage::Bytes(bytes) => Masked::open(bytes),
+        };
+        let fields = Inbound::without_header(
+            record.unmasked(),
+            input.aid,
+            input.cursor,
+            around.address_mode,
+        )
+        .fields();
+        let sent: Vec<_> = fields
+            .flatten()
+            .filter_map(|field| Some(Sent::new(field.address?, &field, input.aid == Aid::PEN)))
+            .collect();
+        let replaced = Received { record, data_offset: 0, sent: &sent, ..*input };
+        let mut receipt = routed_program.receive(replaced, record, around, &mut Notes::default());
+        receipt.basis.cite(Rule::Dyr04);
+        receipt.basis.doubt(Certainty::Inferred);
+        receipt
+    });
+    Routing { dyrblgth: message.len(), buffer, routed }
+}

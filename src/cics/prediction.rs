@@ -1,0 +1,269 @@
+//! The result of the CICS rules for one input.
+
+use crate::bms::{Choice, Map, MapField, MapMatch};
+use crate::datastream::Aid;
+use crate::notes::Notes;
+use crate::{Basis, Masked};
+
+/// The condition that RECEIVE MAP raises.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Resp {
+    /// The input was mapped.
+    Normal,
+    /// There was nothing to map.
+    Mapfail,
+    /// The map does not fit the terminal.
+    Invmpsz,
+    /// The command cannot be used here.
+    Invreq,
+}
+
+impl Resp {
+    /// The name, the value and the abend (BMS-10).
+    fn facts(self) -> (&'static str, u8, Option<&'static str>) {
+        match self {
+            Self::Normal => ("NORMAL", 0, None),
+            Self::Mapfail => ("MAPFAIL", 36, Some("AEI9")),
+            Self::Invmpsz => ("INVMPSZ", 38, Some("AEYB")),
+            Self::Invreq => ("INVREQ", 16, Some("AEIP")),
+        }
+    }
+
+    /// The name that DFHRESP takes.
+    pub fn name(self) -> &'static str {
+        self.facts().0
+    }
+
+    /// The value in EIBRESP.
+    pub fn eibresp(self) -> u8 {
+        self.facts().1
+    }
+
+    pub(super) fn abend(self) -> Option<&'static str> {
+        self.facts().2
+    }
+}
+
+/// Why RECEIVE MAP ends as it does.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Cause {
+    /// Fields arrived with data.
+    Data,
+    /// Only fields whose MDT was already on arrived.
+    OnlyResent,
+    /// Only erased fields arrived.
+    OnlyErased,
+    /// A selector pen sent addresses alone.
+    Selection,
+    /// Nothing arrived for the map, but CURSLOC=YES found the cursor in a named field.
+    CursorInField,
+    /// CLEAR or a PA key.
+    ShortRead,
+    /// No field had its MDT on.
+    NoModifiedField,
+    /// Data arrived with no SBA.
+    Unformatted,
+    /// Fields arrived, but none is a named field of the map.
+    NoFieldOfMap,
+    /// The map is larger than the screen.
+    MapTooLarge,
+    /// The task has no terminal.
+    NoTerminal,
+}
+
+impl Cause {
+    fn facts(self) -> (Resp, &'static str, &'static str) {
+        use Resp::*;
+        match self {
+            Self::Data => (Normal, "data", "At least one field arrived with data."),
+            Self::OnlyResent => (
+                Normal,
+                "only-resent",
+                "Nothing was changed, but a field whose MDT was already on came back, which prevents MAPFAIL.",
+            ),
+            Self::OnlyErased => (
+                Normal,
+                "only-erased",
+                "No data arrived, but an erased field is still sent, which prevents MAPFAIL.",
+            ),
+            Self::Selection => (
+                Normal,
+                "selection",
+                "The selector pen sent the addresses of the selected fields, without data.",
+            ),
+            Self::CursorInField => (
+                Normal,
+                "cursor-in-field",
+                "No field of the map arrived, but CURSLOC=YES and the cursor is in a named field.",
+            ),
+            Self::ShortRead => {
+                (Mapfail, "short-read", "CLEAR and the PA keys send no fields, whatever was typed.")
+            }
+            Self::NoModifiedField => (
+                Mapfail,
+                "no-modified-field",
+                "No field had its MDT on, so only the key and the cursor arrived.",
+            ),
+            Self::Unformatted => (
+                Mapfail,
+                "unformatted",
+                "The data has no SBA, as from an unformatted screen, so it cannot be mapped.",
+            ),
+            Self::NoFieldOfMap => (
+                Mapfail,
+                "no-field-of-map",
+                "Fields arrived, but none is a named field of this map; sources disagree on whether that is MAPFAIL.",
+            ),
+            Self::MapTooLarge => {
+                (Invmpsz, "map-too-large", "The map is wider or deeper than the terminal's screen.")
+            }
+            Self::NoTerminal => {
+                (Invreq, "no-terminal", "The task has no terminal to receive from.")
+            }
+        }
+    }
+
+    /// The condition that follows.
+    #[inline]
+    pub fn resp(self) -> Resp {
+        self.facts().0
+    }
+
+    /// The stable name that reports use.
+    pub fn name(self) -> &'static str {
+        self.facts().1
+    }
+
+    /// The cause in one sentence.
+    pub fn reason(self) -> &'static str {
+        self.facts().2
+    }
+}
+
+/// The HANDLE AID option whose label gets control.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Handler {
+    /// The key's own.
+    Key(Aid),
+    /// ANYKEY.
+    AnyKey,
+}
+
+impl std::fmt::Display for Handler {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Key(aid) => aid.fmt(f),
+            Self::AnyKey => f.write_str("ANYKEY"),
+        }
+    }
+}
+
+/// The L, F and I of one named field.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct MappedField<'a> {
+    /// The field.
+    pub field: &'a MapField,
+    /// The number of characters received.
+    pub l: u16,
+    /// X'80' if erased, plus X'02' if it holds the cursor.
+    pub f: u8,
+    /// The data, justified and padded.
+    pub i: Masked<'a>,
+}
+
+impl MappedField<'_> {
+    /// The constant in the DFHBMSCA copybook for F, if a flag is set.
+    pub(crate) fn flag_name(&self) -> Option<&'static str> {
+        match self.f {
+            0x80 => Some("DFHBMEOF"),
+            0x02 => Some("DFHBMCUR"),
+            0x82 => Some("DFHBMEC"),
+            _ => None,
+        }
+    }
+}
+
+/// What one program's receive gives it.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Receipt<'a> {
+    /// Why RECEIVE MAP ends as it does.
+    pub cause: Cause,
+    /// The rules that were applied.
+    pub basis: Basis,
+    /// What a plain RECEIVE returns: the input without AID and cursor.
+    pub receive: Masked<'a>,
+    /// The map that is received, if one is known.
+    pub map: Option<&'a Map>,
+    /// The whole input structure. It is defined only with a map and NORMAL.
+    pub area: Option<Masked<'a>>,
+}
+
+impl<'a> Receipt<'a> {
+    /// The condition that RECEIVE MAP raises.
+    #[inline]
+    pub fn resp(&self) -> Resp {
+        self.cause.resp()
+    }
+
+    /// The named fields in source order, if there is an [`area`](Self::area).
+    pub fn fields(&self) -> impl Iterator<Item = MappedField<'a>> + use<'a> {
+        let area = self.area.unwrap_or_default();
+        let fields = self.map.filter(|_| self.area.is_some()).map_or(&[][..], Map::fields);
+        fields.iter().map(move |field| {
+            let header = &area.unmasked()[field.offset()..][..3];
+            let i = area.slice(field.data_offset()..field.data_offset() + field.length());
+            MappedField { field, l: u16::from_be_bytes([header[0], header[1]]), f: header[2], i }
+        })
+    }
+}
+
+/// What a dynamic routing program sees.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Routing<'a> {
+    /// DYRBLGTH: the length of the whole message.
+    pub dyrblgth: usize,
+    /// The valid bytes at DYRBPNTR: the first RU alone.
+    pub buffer: Masked<'a>,
+    /// What the routed program gets, if the input is replaced by INPUTMSG.
+    pub routed: Option<Receipt<'a>>,
+}
+
+/// What CICS does with one input.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Prediction<'a> {
+    /// What the program receives.
+    pub receipt: Receipt<'a>,
+    /// The id typed on an unformatted screen, which starts a task unless one is pending.
+    pub transaction: Option<&'a str>,
+    /// The HANDLE AID label that gets control.
+    pub handled_by: Option<Handler>,
+    /// The abend if the program does not handle the condition.
+    pub abend: Option<&'static str>,
+    /// What a dynamic routing program sees, for an input that can start a task.
+    pub routing: Option<Routing<'a>>,
+    pub(super) choice: Option<Choice<'a>>,
+    pub(super) notes: &'a Notes,
+}
+
+impl<'a> Prediction<'a> {
+    /// How the map was chosen, or why there is none. `None` if no maps are loaded.
+    pub fn map_match(&self) -> Option<MapMatch> {
+        self.choice.map(|choice| choice.how)
+    }
+
+    /// The maps that fit the screen equally well, or that share it with the chosen one.
+    pub fn other_maps(&self) -> impl Iterator<Item = &'a Map> + use<'a> {
+        self.choice.into_iter().flat_map(|choice| choice.other_maps())
+    }
+
+    /// Traps in sound traffic that a programmer should know of.
+    pub fn notes(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.notes.iter()
+    }
+}

@@ -1,0 +1,124 @@
+//! Notes on what is sound, and yet often surprises a programmer.
+
+use std::fmt;
+
+use super::{Cause, Circumstances, Receipt, Received, Resp};
+use crate::bms::{Choice, MapMatch, Mode};
+use crate::datastream::Address;
+use crate::notes::Notes;
+use crate::screen::FieldState;
+
+/// A field by its name in the map, or else by its place.
+struct Called<'a>(Address, &'a Circumstances<'a>);
+
+impl fmt::Display for Called<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self(address, around) = *self;
+        match around.choice.and_then(|choice| choice.name_at(address)) {
+            Some(name) => f.write_str(name),
+            None => {
+                let (row, column) = around.buffer.size().row_and_column(address);
+                write!(f, "The field at row {row}, column {column}")
+            }
+        }
+    }
+}
+
+pub(super) fn note_fields(
+    input: &Received<'_>,
+    receipt: &Receipt<'_>,
+    around: &Circumstances<'_>,
+    notes: &mut Notes,
+) {
+    if input.aid.is_short_read() {
+        return;
+    }
+    for field in
+        input.sent.iter().filter(|field| field.state == FieldState::Resent && field.span.is_empty())
+    {
+        notes.add(format_args!(
+            "{} is empty and its MDT was already on, so it looks erased (F=X'80') though the operator did not change it (BMS-23).",
+            Called(field.address, around)
+        ));
+    }
+    for address in around.buffer.typed_but_unmodified().filter(|_| input.is_whole) {
+        notes.add(format_args!(
+            "{} still shows what was typed earlier, but the host has reset its MDT, so it was not sent (DS-03).",
+            Called(address, around)
+        ));
+    }
+    let Some((map, targets)) = around.choice.and_then(|choice| choice.map) else { return };
+    if receipt.cause == Cause::Unformatted {
+        notes.add("The data is copied unmapped into the input structure, at an offset that is not documented (BMS-09).");
+    }
+    if receipt.resp() != Resp::Normal {
+        return;
+    }
+    for sent in input.sent {
+        match targets.at(sent.address).next().map(|index| &map.fields()[index]) {
+            None => notes.add(format_args!("{} is no named field of this map, so its data is dropped (BMS-30).", Called(sent.address, around))),
+            Some(field) if !sent.has_orders && !field.is_selection && Some(sent.span.len()) > field.capacity => notes.add(format_args!(
+                "{} got {} bytes, more than its LENGTH; the leftmost are assumed to be kept (BMS-28).",
+                field.name(),
+                sent.span.len()
+            )),
+            Some(_) => {}
+        }
+    }
+    for mapped in receipt.fields().filter(|mapped| mapped.field.has_numeric_picture && mapped.l > 0)
+    {
+        if mapped
+            .i
+            .visible()
+            .is_some_and(|bytes| !bytes.iter().all(|byte| matches!(byte, 0xF0..=0xF9)))
+        {
+            notes.add(format_args!(
+                "{} has a numeric PICIN but holds non-digits, which BMS does not check; using it as a number may abend with ASRA (BMS-34).",
+                mapped.field.name()
+            ));
+        }
+    }
+}
+
+pub(super) fn note_map(choice: &Choice<'_>, around: &Circumstances<'_>, notes: &mut Notes) {
+    let others = || {
+        let names: Vec<_> = choice
+            .other_maps()
+            .take(6)
+            .map(|map| format!("{}.{}", map.mapset(), map.name()))
+            .collect();
+        names.join(", ") + if choice.others.len() > names.len() { " and more" } else { "" }
+    };
+    match choice.how {
+        MapMatch::Ambiguous => notes.add(format_args!(
+            "The maps {} fit this screen equally well; name one with --map.",
+            others()
+        )),
+        MapMatch::Unmatched if around.is_unformatted() => {}
+        MapMatch::Unmatched if around.buffer.is_formatted() => {
+            notes.add("No loaded map fits this screen; --map forces one.")
+        }
+        MapMatch::Unmatched => {
+            notes.add("No screen was seen to recognise a map from; name one with --map.")
+        }
+        MapMatch::Partial => notes
+            .add("The map was recognised from its named fields alone, as after SEND MAP DATAONLY."),
+        _ if !choice.others.is_empty() => notes.add(format_args!(
+            "The screen also holds {}; use --map if the program receives that.",
+            others()
+        )),
+        _ => {}
+    }
+    let Some((map, _)) = choice.map else { return };
+    if choice.rows_lower > 0 {
+        notes.add(format_args!(
+            "The map was sent {} further down than BMS places it for input, so its fields do not line up (MAP-04).",
+            crate::text::counted(choice.rows_lower, "row")
+        ));
+    }
+    if map.mode == Mode::Out {
+        notes.add("The map is MODE=OUT and has no input structure; the layout is that of MODE=INOUT (MAP-07).");
+    } else if !map.has_prefix {
+        notes.add("The map has no 12-byte prefix (TIOAPFX=NO), which a command-level program needs (MAP-08).");
+    }
+}
