@@ -6,6 +6,7 @@ pub mod bms;
 pub mod cics;
 pub mod datastream;
 pub mod ebcdic;
+pub mod ims;
 pub mod screen;
 mod basis;
 mod capture;

@@ -1,0 +1,80 @@
+//! IMS commands: the ones that change a terminal's mode, and the passwords in any of them.
+
+use super::segment::{Byte, CLOSE, OPEN, conceal, first_word, is_valid_code, name};
+use crate::ebcdic::{BLANK, CodePage};
+use crate::spans::Spans;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(super) enum ModeChange {
+    /// /SET, with the destination and whether it is a logical terminal.
+    Set(String, bool),
+    Reset,
+    /// /START or /RCLSDST for this terminal, which end every special mode.
+    Restart,
+    EndConversation,
+    ResumeConversation,
+}
+
+fn words(text: &[Byte]) -> impl Iterator<Item = &[Byte]> {
+    text.split(|byte| byte.value <= BLANK).filter(|word| !word.is_empty())
+}
+
+/// IMS looks at the first three letters of a verb.
+fn verb(text: &[Byte], code_page: CodePage) -> String {
+    name(text.get(1..4).unwrap_or_default(), code_page)
+}
+
+/// What a command, which starts with its slash, does to the mode of the terminal `lu`.
+pub(super) fn mode_change(
+    text: &[Byte],
+    code_page: CodePage,
+    lu: Option<&str>,
+) -> Option<ModeChange> {
+    let operands: Vec<_> =
+        words(text).skip(1).map(first_word).take_while(|word| !word.is_empty()).take(8).collect();
+    // A full stop ends a command.
+    let names: Vec<_> = operands
+        .iter()
+        .map(|word| name(word, code_page).trim_end_matches('.').to_owned())
+        .collect();
+    let is_code =
+        |at: usize| operands[at].get(..names[at].chars().count()).is_some_and(is_valid_code);
+    let names: Vec<_> = names.iter().map(String::as_str).collect();
+    Some(match (&verb(text, code_page)[..], &names[..]) {
+        ("SET", ["CONV" | "CONVERSATION", ..]) | ("REL", _) => ModeChange::ResumeConversation,
+        ("SET", ["TRA" | "TRAN" | "TRANS" | "TRANSACTION" | "TRANCODE", code, ..])
+            if is_code(1) =>
+        {
+            ModeChange::Set((*code).into(), false)
+        }
+        ("SET", ["LTERM", terminal, ..]) if is_code(1) => ModeChange::Set((*terminal).into(), true),
+        ("SET", [code]) if is_code(0) => ModeChange::Set((*code).into(), false),
+        ("RES", _) => ModeChange::Reset,
+        ("EXI" | "HOL", _) => ModeChange::EndConversation,
+        ("STA", ["NODE", nodes @ ..])
+            if lu.is_none_or(|lu| nodes.contains(&lu) || nodes.contains(&"ALL")) =>
+        {
+            ModeChange::Restart
+        }
+        ("STA", ["LINE" | "PTERM", ..]) | ("RCL", _) => ModeChange::Restart,
+        _ => return None,
+    })
+}
+
+/// Marks what a command has in parentheses, and all that follows the user id of /SIGN.
+pub(super) fn conceal_passwords(text: &[Byte], code_page: CodePage, secrets: &mut Spans) {
+    if verb(text, code_page) == "SIG" {
+        let is_keyword =
+            |word: &&[Byte]| matches!(&name(word, code_page)[..], "ON" | "USERID" | "USER");
+        words(text).skip(1).skip_while(is_keyword).skip(1).for_each(|word| conceal(word, secrets));
+    }
+    let mut rest = text;
+    while let Some(start) = rest.iter().position(|byte| byte.value == OPEN) {
+        let end = rest[start..]
+            .iter()
+            .position(|byte| byte.value == CLOSE)
+            .map_or(rest.len(), |at| start + at + 1);
+        conceal(&rest[start..end], secrets);
+        rest = &rest[end..];
+    }
+}

@@ -1,0 +1,201 @@
+//! One terminal's mode, and the way of an input through the rules.
+
+use super::command::{ModeChange, conceal_passwords, mode_change};
+use super::segment::{
+    ADDED_BLANK, Byte, Origin, blanked, conceal, from_first, name, password, starts_with_slash,
+};
+use super::{Action, Form, Mode, Settings, basic_edit, unedited};
+use crate::basis::Rule;
+use crate::datastream::{Aid, Inbound};
+use crate::ebcdic::{BLANK, CodePage};
+use crate::masked::MaskedBuffer;
+use crate::spans::Spans;
+use crate::{Basis, Certainty};
+
+/// What the rules decided.
+pub(super) struct Verdict {
+    pub(super) action: Action,
+    pub(super) reason: &'static str,
+    pub(super) basis: Basis,
+    pub(super) segment: Vec<Byte>,
+    /// The destination, if it was typed in this input.
+    pub(super) typed_destination: Vec<Byte>,
+    pub(super) notes: Vec<&'static str>,
+}
+
+impl Verdict {
+    pub(super) fn new(action: Action, reason: &'static str, rules: &[Rule]) -> Self {
+        Self {
+            action,
+            reason,
+            basis: Basis::of(rules),
+            segment: Vec::new(),
+            typed_destination: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
+
+    pub(super) fn doubted(mut self, certainty: Certainty) -> Self {
+        self.basis.doubt(certainty);
+        self
+    }
+}
+
+/// One input with all that the rules need to know.
+pub(super) struct Case<'a> {
+    pub(super) aid: Aid,
+    pub(super) record: &'a [u8],
+    pub(super) data_offset: usize,
+    /// The data with its orders blanked.
+    pub(super) text: &'a [Byte],
+    pub(super) terminal: &'a Terminal,
+    pub(super) settings: &'a Settings,
+    pub(super) code_page: CodePage,
+}
+
+impl Case<'_> {
+    /// IMS-23: the preset destination and a blank.
+    pub(super) fn preset_prefix(&self, verdict: &mut Verdict) -> Vec<Byte> {
+        verdict.basis.cite(Rule::Ims23);
+        let code =
+            self.terminal.destination.as_deref().and_then(|code| self.code_page.encode(code));
+        if code.is_none() {
+            verdict.basis.doubt(Certainty::Assumed);
+            verdict.notes.push("The preset code is not known, and is missing from the front of the segment; give it with --ims-tran.");
+        }
+        if self.terminal.destination_is_terminal {
+            verdict.action = Action::Switch;
+        }
+        code.into_iter()
+            .flatten()
+            .map(|value| Byte { value, origin: Origin::Added })
+            .chain([ADDED_BLANK])
+            .collect()
+    }
+}
+
+/// A [`Verdict`] with its segment masked.
+pub(crate) struct Outcome {
+    pub(super) form: Form,
+    pub(super) mode: Mode,
+    pub(super) verdict: Verdict,
+    pub(super) destination: Option<String>,
+    pub(super) data: MaskedBuffer,
+}
+
+impl Outcome {
+    /// Builds the segment, hiding what came from `hidden` parts of the record.
+    pub(crate) fn mask(&mut self, hidden: &Spans, is_whole: bool) {
+        let is_hidden =
+            |byte: &Byte| matches!(byte.origin, Origin::Record(at) if hidden.contains(at));
+        for (at, byte) in self.verdict.segment.iter().enumerate() {
+            self.data.bytes.push(byte.value);
+            if is_hidden(byte) {
+                self.data.mask.add(at..at + 1);
+            }
+        }
+        if self.verdict.typed_destination.iter().any(is_hidden) {
+            self.destination = None;
+        }
+        if !is_whole {
+            self.verdict.basis.doubt(Certainty::Assumed);
+            self.verdict.notes.push("The end of this input is missing or malformed, so IMS may have got more than is shown.");
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Terminal {
+    pub(super) mode: Mode,
+    destination: Option<String>,
+    destination_is_terminal: bool,
+    /// CLEAR has reached a preset program under DFS.EDTN, and no write has answered it yet.
+    pub(super) awaits_answer_to_clear: bool,
+}
+
+impl Terminal {
+    pub(crate) fn new(settings: &Settings) -> Self {
+        let destination = settings.transaction.as_deref().map(str::to_uppercase);
+        Self { mode: settings.mode, destination, ..Self::default() }
+    }
+
+    /// Applies the rules to an input, follows any change of mode, and adds passwords to `secrets`.
+    pub(crate) fn input(
+        &mut self,
+        input: &Inbound<'_>,
+        record: &[u8],
+        form: Form,
+        settings: &Settings,
+        (code_page, lu): (CodePage, Option<&str>),
+        secrets: &mut Spans,
+    ) -> Outcome {
+        let text = blanked(input, record, settings.one_blank_per_order);
+        let typed = from_first(&text, BLANK + 1);
+        let change = starts_with_slash(typed).then(|| mode_change(typed, code_page, lu)).flatten();
+        if starts_with_slash(typed) {
+            conceal_passwords(typed, code_page, secrets);
+        } else if let Some(span) = password(typed).filter(|_| self.mode == Mode::Plain) {
+            conceal(&typed[span], secrets);
+        }
+
+        let case = Case {
+            aid: input.aid(),
+            record,
+            data_offset: input.data_offset(),
+            text: &text,
+            terminal: self,
+            settings,
+            code_page,
+        };
+        let verdict = match form {
+            Form::Edt => basic_edit::edit(&case),
+            Form::Edtn => unedited::pass(&case, change.as_ref()),
+            Form::Mfs if change.is_some() => {
+                Verdict::new(Action::Command, "The input is formatted by MFS, and what was typed is a command that changes the terminal's mode.", &[Rule::Ims02, Rule::Ims14])
+                    .doubted(Certainty::Inferred)
+            }
+            Form::Mfs => Verdict::new(Action::Formatted, "The last output did not bypass MFS, so its MID builds the segment, which is not predicted.", &[Rule::Ims02]),
+        };
+        let destination = match verdict.action {
+            Action::Deliver | Action::Switch if verdict.typed_destination.is_empty() => {
+                self.destination.clone()
+            }
+            Action::Deliver | Action::Switch => Some(name(&verdict.typed_destination, code_page)),
+            _ => None,
+        };
+        let mut outcome =
+            Outcome { form, mode: self.mode, verdict, destination, data: MaskedBuffer::default() };
+        self.awaits_answer_to_clear =
+            input.aid() == Aid::CLEAR && form == Form::Edtn && self.mode == Mode::Preset;
+        if let Some(change) = change.filter(|_| outcome.verdict.action == Action::Command) {
+            outcome.verdict.notes.extend(self.change_mode(change));
+        }
+        outcome
+    }
+
+    /// Returns a note on the change, if there was one. The command is taken to have succeeded.
+    fn change_mode(&mut self, change: ModeChange) -> Option<&'static str> {
+        match (change, self.mode) {
+            (ModeChange::Set(destination, is_terminal), Mode::Plain | Mode::Preset) => {
+                (self.mode, self.destination, self.destination_is_terminal) =
+                    (Mode::Preset, Some(destination), is_terminal);
+                Some(
+                    "If IMS accepts the command, the terminal is in preset mode from here on (IMS-23).",
+                )
+            }
+            (ModeChange::Reset | ModeChange::Restart, Mode::Preset) => {
+                *self = Self::default();
+                Some("Preset mode ends here (IMS-23).")
+            }
+            (ModeChange::EndConversation | ModeChange::Restart, Mode::Conversation) => {
+                self.mode = Mode::Plain;
+                Some("The terminal leaves its conversation here.")
+            }
+            (ModeChange::ResumeConversation, Mode::Plain) => {
+                self.mode = Mode::Conversation;
+                Some("If IMS accepts the command, the terminal is in a conversation from here on.")
+            }
+            _ => None,
+        }
+    }
+}
