@@ -16,6 +16,8 @@ mod limits;
 mod masked;
 mod notes;
 mod place;
+mod session;
+mod settings;
 mod spans;
 mod telnet;
 mod text;
@@ -26,3 +28,7 @@ pub use error::{Error, ParseError};
 pub use finding::{Finding, FindingCode};
 pub use masked::{Masked, Run};
 pub use place::{Place, Side, Timestamp};
+pub use session::{
+    Bind, Event, EventKind, FieldInput, Input, Message, MessageKind, Output, Reply, Session,
+};
+pub use settings::{Area, Settings};

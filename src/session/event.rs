@@ -1,0 +1,219 @@
+//! What an analysis reports.
+
+use std::net::SocketAddr;
+use std::time::Duration;
+
+use super::Input;
+use crate::datastream::{Address, AddressMode, Aid, Command, ScreenSize, Wcc};
+use crate::ebcdic::CodePage;
+use crate::ims::ReadDisposition;
+use crate::screen::Screen;
+use crate::wire::Slot;
+use crate::{Finding, Masked, Place, Side, Timestamp};
+
+/// What is known so far of one TN3270 session.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Session {
+    /// Counts from 1, in the order in which sessions were recognised.
+    pub number: u64,
+    /// The terminal's address, if the input has packets.
+    pub client: Option<SocketAddr>,
+    /// The host's address, if the input has packets.
+    pub host: Option<SocketAddr>,
+    /// The terminal or device type, such as `IBM-3278-2-E`.
+    pub terminal_type: Option<String>,
+    /// The LU name.
+    pub lu: Option<String>,
+    /// The application that the latest BIND names.
+    pub application: Option<String>,
+    /// The code page in use.
+    pub code_page: CodePage,
+    /// Whether the device is a printer.
+    pub is_printer: bool,
+    /// Whether it was decrypted from TLS.
+    pub is_encrypted: bool,
+    /// Whether the capture starts after its negotiation.
+    pub joined_late: bool,
+    /// The time of its first data.
+    pub started: Option<Timestamp>,
+    /// The transaction that was last typed or delivered to, which later inputs are counted under.
+    pub transaction: Option<String>,
+    pub(crate) slot: Slot,
+}
+
+/// One thing that happened. It borrows from the analyzer, and so lasts for one call.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Event<'a> {
+    /// The name of the input.
+    pub file: &'a str,
+    /// Where in the input it was completed.
+    pub place: Place,
+    /// The session. A finding on the capture as a whole has none.
+    pub session: Option<&'a Session>,
+    /// What happened.
+    pub kind: EventKind<'a>,
+}
+
+/// The kinds of [`Event`].
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum EventKind<'a> {
+    /// A session was recognised.
+    SessionStart,
+    /// A session has ended, or its input has.
+    SessionEnd,
+    /// A 3270 record from the host.
+    Output(&'a Output<'a>),
+    /// A key that the operator pressed.
+    Input(&'a Input<'a>),
+    /// The terminal's answer to a read or a query.
+    Reply(&'a Reply<'a>),
+    /// An application has bound the session.
+    Bind(&'a Bind),
+    /// Negotiation, and TN3270E records that are not 3270 data.
+    Message(&'a Message<'a>),
+    /// Something wrong or doubtful. It follows the record that it is about.
+    Finding(&'a Finding),
+    /// How an ambiguous dump was read.
+    Reading(&'a str),
+}
+
+/// A 3270 record from the host.
+#[non_exhaustive]
+pub struct Output<'a> {
+    /// Its number among the session's 3270 records, from 1.
+    pub record: u64,
+    /// The record, from its command on.
+    pub bytes: Masked<'a>,
+    /// The command, if the first byte is one.
+    pub command: Option<Command>,
+    /// The WCC, of the last write if there are several in structured fields.
+    pub wcc: Option<Wcc>,
+    /// False if the record's end was lost.
+    pub is_whole: bool,
+    /// The screen after the record. A printer has none.
+    pub screen: Option<Screen<'a>>,
+    /// The time since the last input, if this is the first record to unlock the keyboard.
+    pub response_time: Option<Duration>,
+    /// Under IMS bypass, what becomes of output that holds a read command.
+    pub ims_read: Option<ReadDisposition>,
+    pub(crate) address_mode: AddressMode,
+    /// The offset of each order that was carried out, with the position where it acted.
+    pub(crate) positions: &'a [(usize, Address)],
+}
+
+/// An answer to Read Buffer, or a record with AID X'60' or X'88'.
+#[non_exhaustive]
+pub struct Reply<'a> {
+    /// Its number among the session's 3270 records, from 1.
+    pub record: u64,
+    /// The record, from its AID on.
+    pub bytes: Masked<'a>,
+    /// The AID.
+    pub aid: Aid,
+    /// The cursor address.
+    pub cursor: Option<Address>,
+    /// The read command that it answers, if that was seen.
+    pub answers: Option<Command>,
+    /// The size of the screen.
+    pub size: ScreenSize,
+    pub(crate) address_mode: AddressMode,
+}
+
+/// What a BIND says.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Bind {
+    /// The name of the application.
+    pub application: Option<String>,
+    /// The default screen size from here on.
+    pub default_size: ScreenSize,
+    /// The alternate screen size from here on.
+    pub alternate_size: ScreenSize,
+    /// The largest RU from the terminal, if it is limited.
+    pub inbound_ru: Option<usize>,
+    /// The largest RU from the host, if it is limited.
+    pub outbound_ru: Option<usize>,
+}
+
+/// The kinds of [`Message`].
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MessageKind {
+    /// A Telnet command or subnegotiation.
+    Negotiation,
+    /// The application has ended the session.
+    Unbind,
+    /// A TN3270E response.
+    Response,
+    /// A TN3270E request or bid.
+    Request,
+    /// Text to or from VTAM itself.
+    SscpLu,
+    /// Line-by-line Telnet text.
+    Nvt,
+    /// Print data, or the end of a print job.
+    Print,
+}
+
+impl MessageKind {
+    /// The name that reports use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Negotiation => "negotiation",
+            Self::Unbind => "unbind",
+            Self::Response => "response",
+            Self::Request => "request",
+            Self::SscpLu => "sscp-lu",
+            Self::Nvt => "nvt",
+            Self::Print => "print",
+        }
+    }
+}
+
+/// Traffic that is not 3270 data.
+#[non_exhaustive]
+pub struct Message<'a> {
+    /// Who sent it.
+    pub from: Side,
+    /// What it is.
+    pub kind: MessageKind,
+    /// Its text, or what it means. `None` for NVT text from the terminal while masking is on,
+    /// since nothing marks a password in it.
+    pub text: Option<&'a dyn std::fmt::Display>,
+}
+
+/// How much a sink needs. What it does not need is not worked out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Detail {
+    /// Conditions and findings, but no areas or notes.
+    Outcomes,
+    /// Also the bytes that programs get. The bytes of outputs are all masked.
+    Inputs,
+    /// Also which bytes of an output may be shown, and where each order acted.
+    Orders,
+}
+
+pub(crate) trait Sink {
+    fn event(&mut self, event: &Event<'_>);
+
+    fn detail(&self) -> Detail {
+        Detail::Orders
+    }
+
+    /// The reader is about to wait for a live source.
+    fn flush(&mut self) {}
+
+    /// Whether nothing more is wanted.
+    fn is_closed(&self) -> bool {
+        false
+    }
+}
+
+impl<F: FnMut(&Event<'_>)> Sink for F {
+    fn event(&mut self, event: &Event<'_>) {
+        self(event);
+    }
+}

@@ -1,0 +1,120 @@
+//! One key that the operator pressed, with all that follows from it.
+
+use crate::bms::Choice;
+use crate::datastream::{Address, AddressMode, Aid, Attribute};
+use crate::screen::{FieldState, Screen, Sent};
+use crate::{Masked, cics, ims};
+
+/// A 3270 record that reports a key.
+#[non_exhaustive]
+pub struct Input<'a> {
+    /// Its number among the session's 3270 records, from 1.
+    pub record: u64,
+    /// The record.
+    pub bytes: Masked<'a>,
+    /// The key.
+    pub aid: Aid,
+    /// The cursor address. A short read has none.
+    pub cursor: Option<Address>,
+    /// The data that came with no SBA, as from an unformatted screen.
+    pub text: Option<Masked<'a>>,
+    /// False if the record's end was lost or is malformed.
+    pub is_whole: bool,
+    /// The screen as the operator left it. For CLEAR, that is before it was cleared.
+    pub screen: Screen<'a>,
+    /// What CICS does with it, unless IMS was asked for or too little of it is left to tell.
+    pub cics: Option<&'a cics::Prediction<'a>>,
+    /// What IMS does with it: one prediction, or one for each form if the form is not known.
+    pub ims: &'a [ims::Prediction<'a>],
+    /// By ascending address.
+    pub(crate) sent: &'a [Sent],
+    pub(crate) choice: Option<Choice<'a>>,
+    pub(crate) address_mode: AddressMode,
+    /// 0 if the AID and cursor are not part of `bytes`.
+    pub(crate) data_offset: usize,
+}
+
+/// What became of one field in an [`Input`].
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct FieldInput<'a> {
+    /// The first data position.
+    pub address: Address,
+    /// Whether and why it was sent.
+    pub state: FieldState,
+    /// What was sent. An untouched field has nothing.
+    pub data: Option<Masked<'a>>,
+    /// Whether it is a non-display field.
+    pub is_hidden: bool,
+    /// Its attribute before the input, if the screen model has a field there.
+    pub attribute: Option<Attribute>,
+    /// Its name in the map.
+    pub name: Option<&'a str>,
+    pub(crate) is_double_byte: bool,
+}
+
+impl<'a> Input<'a> {
+    /// By ascending address, every field that was sent and every unprotected field that was not.
+    /// A short read has none.
+    pub fn fields(&self) -> impl Iterator<Item = FieldInput<'a>> + use<'a> {
+        let Self { bytes, choice, mut sent, .. } = *self;
+        let buffer = self.screen.buffer;
+        // Past the last field of a cut input, nothing is known.
+        let known_until = match sent.last() {
+            _ if self.cursor.is_none() && self.aid.is_short_read() => 0,
+            _ if self.is_whole => usize::MAX,
+            last => last.map_or(0, |field| field.address.index()),
+        };
+        let mut unprotected = buffer
+            .unprotected_fields()
+            .take_while(move |address| address.index() < known_until)
+            .peekable();
+        let is_mixed = self.screen.code_page.is_mixed();
+        std::iter::from_fn(move || {
+            let untouched = unprotected
+                .next_if(|&address| sent.first().is_none_or(|field| address < field.address));
+            let mut field = if let Some(address) = untouched {
+                let attribute = buffer.field_starting(address).map(|(attribute, _)| attribute);
+                let is_hidden = attribute.is_some_and(Attribute::is_hidden);
+                FieldInput {
+                    address,
+                    state: FieldState::Untouched,
+                    data: None,
+                    is_hidden,
+                    attribute,
+                    name: None,
+                    is_double_byte: false,
+                }
+            } else {
+                let Sent { address, ref span, state, attribute, hidden, .. } =
+                    *sent.split_off_first()?;
+                unprotected.next_if_eq(&address);
+                let is_double_byte = is_mixed
+                    && buffer
+                        .field_starting(address)
+                        .is_some_and(|(_, style)| style.is_double_byte());
+                let data = Some(bytes.slice(span.clone()));
+                FieldInput {
+                    address,
+                    state,
+                    data,
+                    is_hidden: hidden,
+                    attribute,
+                    name: None,
+                    is_double_byte,
+                }
+            };
+            field.name = choice.as_ref().and_then(|choice| choice.name_at(field.address));
+            Some(field)
+        })
+    }
+
+    /// The text that a field sent, with `*` for each hidden byte.
+    pub fn text_of(&self, field: &FieldInput<'_>) -> Option<String> {
+        let (data, code_page) = (field.data?, self.screen.code_page);
+        let Some(bytes) = data.visible() else { return Some(data.redacted(code_page)) };
+        let mut text = String::new();
+        code_page.decode_into(bytes, field.is_double_byte, &mut text);
+        Some(text)
+    }
+}

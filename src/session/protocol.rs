@@ -1,0 +1,184 @@
+//! Negotiation, and the TN3270E records that are not 3270 data.
+
+use std::fmt::Display;
+
+use super::state::{Context, State};
+use super::{Bind, EventKind, Message, MessageKind};
+use crate::ebcdic::CodePage;
+use crate::screen::Knowledge;
+use crate::telnet::{self, DataType, Header, Negotiation};
+use crate::text::{ascii, counted};
+use crate::{Finding, FindingCode, Side};
+
+impl State {
+    fn say(
+        &self,
+        from: Side,
+        kind: MessageKind,
+        text: Option<&dyn Display>,
+        context: &mut Context<'_>,
+    ) {
+        context.emit(Some(&self.session), EventKind::Message(&Message { from, kind, text }));
+    }
+
+    pub(super) fn negotiate(&mut self, from: Side, command: &[u8], context: &mut Context<'_>) {
+        let negotiation = Negotiation::parse(command);
+        match negotiation {
+            Negotiation::TerminalType(device)
+            | Negotiation::DeviceRequest(device)
+            | Negotiation::DeviceIs(device) => {
+                let session = &mut self.session;
+                if session.terminal_type.as_deref().map(str::as_bytes) != Some(device.kind) {
+                    session.terminal_type = Some(ascii(device.kind));
+                    self.sizes.terminal_alternate = device.size().or(self.sizes.terminal_alternate);
+                }
+                // A request may name a pool, or a printer's partner, so only the answer counts.
+                if !matches!(negotiation, Negotiation::DeviceRequest(_)) {
+                    session.lu = device.lu.map(ascii).or(session.lu.take());
+                }
+                session.is_printer = device.is_printer();
+                self.starts_empty |= self.records == 0;
+            }
+            Negotiation::SendTerminalType => self.starts_empty |= self.records == 0,
+            Negotiation::DeviceRejected(reason) => {
+                context.find(|| {
+                    Finding::new(
+                        FindingCode::DeviceRejected,
+                        format!("the host rejected the device type or LU name: {reason}"),
+                    )
+                });
+            }
+            Negotiation::Environment(_) => self.announce_code_page(
+                negotiation.code_page().and_then(CodePage::new),
+                context.settings,
+            ),
+            _ => {}
+        }
+        self.say(from, MessageKind::Negotiation, Some(&negotiation), context);
+    }
+
+    pub(super) fn plain_text(&self, from: Side, bytes: &[u8], context: &mut Context<'_>) {
+        let lines: Vec<_> = bytes
+            .split(|byte| matches!(byte, 0 | b'\r' | b'\n'))
+            .filter(|line| !line.is_empty())
+            .map(ascii)
+            .collect();
+        let text = lines.join("\n");
+        let may_show = from == Side::Host || context.settings.show_hidden;
+        self.say(from, MessageKind::Nvt, may_show.then_some(&text), context);
+    }
+
+    pub(super) fn print_data(&mut self, from: Side, length: usize, context: &mut Context<'_>) {
+        self.session.is_printer = true;
+        let what = if from == Side::Host { "print data" } else { "printer status" };
+        self.say(
+            from,
+            MessageKind::Print,
+            Some(&format_args!("{} of {what}", counted(length, "byte"))),
+            context,
+        );
+    }
+
+    pub(super) fn other_record(
+        &mut self,
+        from: Side,
+        header: Header,
+        data: &[u8],
+        context: &mut Context<'_>,
+    ) {
+        match header.data_type {
+            DataType::Bind => self.bind(data, context),
+            DataType::Unbind => {
+                self.sizes.bind = None;
+                self.start_afresh(context);
+                let reason = match data.first() {
+                    Some(0x01) => "normal end".to_owned(),
+                    Some(0x02) => "BIND forthcoming".to_owned(),
+                    Some(0x0F) => "cleanup".to_owned(),
+                    Some(code) => format!("type X'{code:02X}'"),
+                    None => "no reason given".to_owned(),
+                };
+                self.say(from, MessageKind::Unbind, Some(&reason), context);
+            }
+            DataType::Response => self.response(from, header, data, context),
+            DataType::SscpLu => {
+                // VTAM takes the screen over, as unformatted text.
+                if self.is_drawn {
+                    self.buffer.erase(self.buffer.size(), self.buffer.knowledge);
+                }
+                let lines: Vec<_> = data
+                    .split(|&byte| byte == 0x15)
+                    .map(|line| self.session.code_page.decode(line))
+                    .collect();
+                self.say(from, MessageKind::SscpLu, Some(&lines.join("\n").trim_end()), context);
+            }
+            DataType::Nvt => self.plain_text(from, data, context),
+            DataType::Scs => self.print_data(from, data.len(), context),
+            DataType::PrintEndOfJob => {
+                self.say(from, MessageKind::Print, Some(&"end of job"), context)
+            }
+            DataType::Request => {
+                self.say(from, MessageKind::Request, Some(&"error condition cleared"), context)
+            }
+            DataType::Bid => self.say(from, MessageKind::Request, Some(&"bid"), context),
+            DataType::Data3270 => {}
+        }
+    }
+
+    fn start_afresh(&mut self, context: &mut Context<'_>) {
+        self.erase(self.sizes.default_size(context.settings), Knowledge::Whole, context);
+        (self.session.transaction, self.pending_read, self.inbound_ru) = (None, None, None);
+    }
+
+    fn bind(&mut self, image: &[u8], context: &mut Context<'_>) {
+        let Some(parsed) = telnet::Bind::parse(image) else {
+            return context.find(|| {
+                Finding::new(
+                    FindingCode::MalformedTelnet,
+                    "a BIND image does not start with the request code X'31'",
+                )
+            });
+        };
+        self.sizes.bind = parsed.sizes;
+        self.start_afresh(context);
+        self.inbound_ru = parsed.inbound_ru;
+        self.session.is_printer |= parsed.is_printer;
+        self.session.application.clone_from(&parsed.application);
+        let bind = Bind {
+            application: parsed.application,
+            default_size: self.sizes.default_size(context.settings),
+            alternate_size: self.sizes.alternate_size(context.settings),
+            inbound_ru: parsed.inbound_ru,
+            outbound_ru: parsed.outbound_ru,
+        };
+        context.emit(Some(&self.session), EventKind::Bind(&bind));
+    }
+
+    fn response(&self, from: Side, header: Header, data: &[u8], context: &mut Context<'_>) {
+        let sequence = header.sequence;
+        if header.response_flag == 0 {
+            return self.say(
+                from,
+                MessageKind::Response,
+                Some(&format_args!("positive, to sequence number {sequence}")),
+                context,
+            );
+        }
+        let cause = match *data {
+            [0] => "command reject".to_owned(),
+            [1] => "intervention required".to_owned(),
+            [2] => "operation check".to_owned(),
+            [3] => "component disconnected".to_owned(),
+            [a, b, c, d] => format!("sense code {:08X}", u32::from_be_bytes([a, b, c, d])),
+            _ => "no known cause".to_owned(),
+        };
+        let text = format!("negative, to sequence number {sequence}: {cause}");
+        self.say(from, MessageKind::Response, Some(&text), context);
+        context.find(|| {
+            Finding::new(
+                FindingCode::NegativeResponse,
+                format!("the {}'s response is {text}", from.name()),
+            )
+        });
+    }
+}
