@@ -1,13 +1,45 @@
 //! Dissects TN3270 captures and hex dumps, and predicts what a CICS or IMS program receives.
+//!
+//! An [`Analyzer`] reads the input and reports each [`Event`]:
+//!
+//! ```
+//! use dissect3270::{Analyzer, Event, EventKind, Settings};
+//!
+//! let settings = Settings::default();
+//! let mut outcomes = Vec::new();
+//! let mut analyzer = Analyzer::new(&settings, |event: &Event| {
+//!     if let EventKind::Input(input) = event.kind
+//!         && let Some(cics) = input.cics
+//!     {
+//!         outcomes.push(format!("{} {}", input.aid, cics.receipt.resp().name()));
+//!     }
+//! });
+//! analyzer.read_dump("example", b"> 7D 40C4 11 40C1 C1C2\n> 6D")?;
+//! analyzer.finish();
+//! assert_eq!(outcomes, ["ENTER NORMAL", "CLEAR MAPFAIL"]);
+//! # Ok::<(), dissect3270::Error>(())
+//! ```
+//!
+//! [`datastream`] decodes single records without an analyzer, and allocates nothing.
+//!
+//! # Features
+//!
+//! - `cli` (default): the command-line tool. Turn it off to use the library alone.
+//! - `arbitrary`: the `simulate` module, with `Arbitrary` screens, operators, maps and packet
+//!   schedules for fuzzing.
 
 #![forbid(unsafe_code)]
 
 pub mod bms;
 pub mod cics;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 pub mod datastream;
 pub mod ebcdic;
 pub mod ims;
 pub mod screen;
+
 mod analyzer;
 mod basis;
 mod capture;
@@ -19,12 +51,17 @@ mod masked;
 mod notes;
 mod place;
 mod reader;
+#[cfg(feature = "cli")]
+mod relay;
+#[cfg(feature = "reports")]
+mod report;
 mod session;
 mod settings;
 mod spans;
 mod telnet;
 mod text;
 mod wire;
+
 pub use analyzer::Analyzer;
 pub use basis::{Basis, Certainty};
 pub use capture::KeyLog;

@@ -1,0 +1,95 @@
+//! `analyze` and `stats`, which read the same inputs and differ in their report.
+
+use clap::Args;
+
+use super::console::{Failure, Status};
+use super::filters::Filters;
+use super::inputs::Inputs;
+use super::options::{FailOn, Layout, Output, conclude};
+use super::site::Site;
+use crate::Settings;
+use crate::report::{self, Reporter};
+use crate::session::Interpreter;
+
+pub(super) const ANALYZE_EXAMPLES: &str = "\
+Examples:
+  dissect3270 analyze trace.pcap --bms maps/
+  dissect3270 analyze day.pcap.gz --lu TERM0042 --outcome mapfail --screens
+  dissect3270 analyze trace.pcap --bms maps/ --format html > ticket.html
+  dissect3270 analyze tls.pcap --keylog keys.log --ims edtn --ims-mode conversation
+  tcpdump -U -w - port 23 | dissect3270 analyze -";
+
+pub(super) const STATS_EXAMPLES: &str = "\
+Examples:
+  dissect3270 stats monday.pcap tuesday.pcap --bms maps/
+  dissect3270 stats day.pcap --since 09:00 --until 10:00 --format csv > hour.csv";
+
+#[derive(Args)]
+pub(super) struct Analyze {
+    #[command(flatten)]
+    inputs: Inputs,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    filters: Filters,
+    #[command(flatten)]
+    site: Site,
+    /// Has no effect here, since captures and traces say who sent what
+    #[arg(long, hide = true, value_parser = ["host", "terminal"])]
+    from: Option<String>,
+}
+
+impl Analyze {
+    pub(super) fn run(self) -> Result<Status, Failure> {
+        let settings = Settings { show_hidden: self.output.show_hidden, ..self.site.settings()? };
+        let options =
+            report::Options { name_files: self.inputs.are_several(), ..self.output.options() };
+        let reporter =
+            Reporter::new(report::of_events(options), self.filters.filter(), std::io::stdout());
+        let mut interpreter = Interpreter::new(&settings, reporter);
+        let errors = self.inputs.read(&settings, true, &mut interpreter);
+        conclude(interpreter, &self.output.fail_on, errors)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Stats {
+    #[command(flatten)]
+    inputs: Inputs,
+    #[command(flatten)]
+    layout: Layout,
+    /// List up to 5,000 sessions in the table, not 20
+    #[arg(short, long, help_heading = "Output")]
+    verbose: bool,
+    /// Also count under transaction codes that were typed in non-display fields
+    #[arg(long, help_heading = "Output")]
+    show_hidden: bool,
+    /// Exit with 1 if this is in the report
+    #[arg(
+        long,
+        value_name = "WHAT",
+        value_delimiter = ',',
+        ignore_case = true,
+        help_heading = "Output"
+    )]
+    fail_on: Vec<FailOn>,
+    #[command(flatten)]
+    filters: Filters,
+    #[command(flatten)]
+    site: Site,
+}
+
+impl Stats {
+    pub(super) fn run(self) -> Result<Status, Failure> {
+        let settings = Settings { show_hidden: self.show_hidden, ..self.site.settings()? };
+        let options = report::Options { verbose: self.verbose, ..self.layout.options() };
+        let mut filter = self.filters.filter();
+        filter.keeps_answers = true;
+        let reporter =
+            Reporter::new(Box::new(report::Stats::new(options)), filter, std::io::stdout());
+        let mut interpreter = Interpreter::new(&settings, reporter);
+        let errors =
+            self.inputs.read(&settings, options.format != report::Format::Table, &mut interpreter);
+        conclude(interpreter, &self.fail_on, errors)
+    }
+}

@@ -1,0 +1,114 @@
+//! Site settings from a TOML file. Each key is the name of an option, so the two cannot drift apart.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use clap::parser::ValueSource;
+use clap::{Arg, ArgMatches, Args, Command};
+use toml::de::{DeTable, DeValue};
+
+use super::site::Site;
+use super::sources;
+use crate::{Error, text};
+
+const LARGEST_FILE: usize = 1 << 20;
+
+/// The options that the file named by `--config` stands for, less those that were `given`.
+pub(super) fn arguments(
+    given: &ArgMatches,
+    command: Option<&Command>,
+) -> Result<Vec<OsString>, Error> {
+    let (Ok(Some(path)), Some(command)) = (given.try_get_one::<PathBuf>("config"), command) else {
+        return Ok(Vec::new());
+    };
+    let source = text::decode(&sources::read_file(path, LARGEST_FILE)?);
+    let error_at = |offset: usize, cause: &str| {
+        let line = source.as_bytes()[..offset.min(source.len())]
+            .iter()
+            .filter(|&&byte| byte == b'\n')
+            .count();
+        Error::new(cause)
+            .in_file(path.display())
+            .at_line(line as u64 + 1)
+            .quoting(source.lines().nth(line).unwrap_or_default())
+    };
+    let table = DeTable::parse(&source)
+        .map_err(|error| error_at(error.span().map_or(0, |span| span.start), error.message()))?;
+    let site = Site::augment_args(Command::new("config").no_binary_name(true));
+    let was_given = |id: &str| {
+        given.ids().any(|known| known == id)
+            && given.value_source(id) == Some(ValueSource::CommandLine)
+    };
+
+    let mut arguments = Vec::new();
+    for (key, value) in table.get_ref() {
+        let name = key.get_ref().replace('_', "-");
+        let fail = |cause: String| error_at(key.span().start, &cause);
+        let settable = || site.get_arguments().filter(|option| option.get_id() != "config");
+        let Some(option) = settable().find(|option| option.get_long() == Some(&name)) else {
+            let known: Vec<_> = settable().filter_map(Arg::get_long).collect();
+            return Err(fail(format!("`{name}` is not a setting; there are {}", known.join(", "))));
+        };
+        let own =
+            as_arguments(option, &name, value.get_ref(), path.parent().unwrap_or(Path::new("")))
+                .map_err(fail)?;
+        if let Err(error) = site.clone().try_get_matches_from(&own) {
+            let message = error.to_string();
+            return Err(fail(
+                message
+                    .lines()
+                    .take_while(|line| !line.is_empty())
+                    .collect::<String>()
+                    .replace("error: ", ""),
+            ));
+        }
+        let is_overridden = match option.get_id().as_str() {
+            "model" | "size" => was_given("model") || was_given("size"),
+            "bms" | "keylog" => false,
+            id => was_given(id),
+        };
+        if !is_overridden && command.get_arguments().any(|known| known.get_long() == Some(&name)) {
+            arguments.extend(own);
+        }
+    }
+    Ok(arguments)
+}
+
+/// Paths count from the `folder` of the file.
+fn as_arguments(
+    option: &Arg,
+    name: &str,
+    value: &DeValue<'_>,
+    folder: &Path,
+) -> Result<Vec<OsString>, String> {
+    let with_value = |value: &str| {
+        let mut argument = OsString::from(format!("--{name}="));
+        argument.push(if matches!(name, "bms" | "keylog") {
+            folder.join(value)
+        } else {
+            value.into()
+        });
+        vec![argument]
+    };
+    Ok(match (value, option.get_action().takes_values()) {
+        (DeValue::Boolean(is_set), false) => {
+            is_set.then(|| format!("--{name}").into()).into_iter().collect()
+        }
+        (_, false) => return Err(format!("`{name}` is true or false")),
+        (DeValue::Boolean(is_set), true) if name == "uctran" => {
+            with_value(if *is_set { "yes" } else { "no" })
+        }
+        (DeValue::String(text), true) => with_value(text),
+        (DeValue::Integer(number), true) if number.radix() == 10 => with_value(number.as_str()),
+        (DeValue::Array(items), true) => items
+            .iter()
+            .map(|item| as_arguments(option, name, item.get_ref(), folder))
+            .collect::<Result<Vec<_>, _>>()?
+            .concat(),
+        _ => {
+            return Err(format!(
+                "`{name}` takes a string, a number or a list of them; the file has no sections"
+            ));
+        }
+    })
+}

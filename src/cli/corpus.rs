@@ -1,0 +1,68 @@
+//! `corpus`.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::console::{self, Failure, Status};
+use super::inputs::Inputs;
+use super::site::Site;
+use crate::report::Seeds;
+use crate::session::Interpreter;
+use crate::text::counted;
+use crate::{Error, Event};
+
+pub(super) const EXAMPLES: &str = "\
+Example:
+  dissect3270 corpus monday.pcap --out corpus
+
+Non-display fields and IMS passwords are scrubbed. All other text stays: check before you share.";
+
+#[derive(Args)]
+pub(super) struct Corpus {
+    #[command(flatten)]
+    inputs: Inputs,
+    /// The folder that gets a subfolder of seeds for each fuzz target
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    #[command(flatten)]
+    site: Site,
+}
+
+impl Corpus {
+    pub(super) fn run(self) -> Result<Status, Failure> {
+        let mut settings = self.site.settings()?;
+        // Whatever could be an IMS password is scrubbed, even if nobody said that the host is IMS.
+        settings.ims.get_or_insert_default();
+        let mut counts: BTreeMap<String, usize> = BTreeMap::new();
+        let mut failure = None;
+        let mut seeds = Seeds::new(|target: &str, name: &str, seed: &[u8]| {
+            let folder = self.out.join(target);
+            if failure.is_none() && !folder.join(name).exists() {
+                let written =
+                    fs::create_dir_all(&folder).and_then(|()| fs::write(folder.join(name), seed));
+                failure = written.err().map(|error| Error::new(error).in_file(folder.display()));
+                *counts.entry(target.to_owned()).or_default() += 1;
+            }
+        });
+        let mut interpreter = Interpreter::new(&settings, |event: &Event<'_>| seeds.event(event));
+        let errors = self.inputs.read(&settings, false, &mut interpreter);
+        let sessions = interpreter.sessions;
+        failure.map_or(Ok(()), Err)?;
+
+        let lines = counts.iter().map(|(target, &count)| {
+            format!("{}: {}\n", self.out.join(target).display(), counted(count, "new seed"))
+        });
+        console::print(lines.collect::<String>().as_bytes())?;
+        if counts.is_empty() && errors.is_empty() {
+            console::remark(if sessions == 0 { "no TN3270 traffic" } else { "no new seeds" });
+        }
+        Ok(errors
+            .into_iter()
+            .map(|error| console::report(error.into()))
+            .last()
+            .unwrap_or(Status::Done))
+    }
+}

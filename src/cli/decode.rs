@@ -1,0 +1,109 @@
+//! `decode`.
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+
+use super::console::{self, Failure, Status};
+use super::inputs::is_standard_input;
+use super::options::{Output, conclude};
+use super::site::Site;
+use super::sources;
+use crate::datastream::{Address, Aid};
+use crate::reader::Reader;
+use crate::report::{self, Filter, Reporter};
+use crate::session::Interpreter;
+use crate::{Area, Settings, Side, limits};
+
+pub(super) const EXAMPLES: &str = "\
+Examples:
+  dissect3270 decode 7D 40C4 11 40C1 C1C2
+  dissect3270 decode --file ticket.txt --bms orders.bms --map ORDER
+  dissect3270 decode --area tioa --aid PF3 1140C1C1C2
+  xxd record.bin | dissect3270 decode --from host --screens";
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Sender {
+    Host,
+    Terminal,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum AreaKind {
+    /// What a plain RECEIVE returns
+    Tioa,
+    /// The same after a 12-byte prefix, as for RECEIVE MAP FROM
+    From,
+}
+
+#[derive(Args)]
+pub(super) struct Decode {
+    /// The dump; several arguments are joined into one [default: standard input]
+    #[arg(value_name = "HEX")]
+    hex: Vec<String>,
+    /// Read the dump, or raw bytes, from a file
+    #[arg(short, long, value_name = "F", conflicts_with = "hex")]
+    file: Option<PathBuf>,
+    /// Who sent what has no direction mark [default: inferred, and said]
+    #[arg(long, ignore_case = true)]
+    from: Option<Sender>,
+    /// The data has lost its AID and cursor
+    #[arg(long, ignore_case = true)]
+    area: Option<AreaKind>,
+    /// EIBAID for such data; implies --area tioa [default: ENTER]
+    #[arg(long, value_name = "KEY")]
+    aid: Option<Aid>,
+    /// EIBCPOSN for such data; implies --area tioa
+    #[arg(long, value_name = "ADDRESS")]
+    cursor: Option<u16>,
+    #[command(flatten)]
+    output: Output,
+    #[command(flatten)]
+    site: Site,
+}
+
+impl Decode {
+    fn dump(&self) -> Result<(String, Vec<u8>), Failure> {
+        if !self.hex.is_empty() && self.hex != ["-"] {
+            return Ok(("arguments".to_owned(), self.hex.join(" ").into_bytes()));
+        }
+        if let Some(path) = self.file.as_ref().filter(|path| !is_standard_input(path)) {
+            return Ok((path.display().to_string(), sources::read_file(path, limits::DUMP_BYTES)?));
+        }
+        if std::io::stdin().is_terminal() {
+            console::remark("paste the dump, then press Ctrl-D on a line of its own");
+        }
+        let name = "standard input";
+        Ok((
+            name.to_owned(),
+            sources::read_all(std::io::stdin(), limits::DUMP_BYTES)
+                .map_err(|error| error.in_file(name))?,
+        ))
+    }
+
+    pub(super) fn run(self) -> Result<Status, Failure> {
+        let (name, contents) = self.dump()?;
+        let area = Area {
+            has_prefix: self.area == Some(AreaKind::From),
+            aid: self.aid.unwrap_or(Aid::ENTER),
+            cursor: self.cursor.map(Address::new),
+        };
+        let settings = Settings {
+            show_hidden: self.output.show_hidden,
+            dump_sender: self
+                .from
+                .map(|sender| if let Sender::Host = sender { Side::Host } else { Side::Terminal }),
+            dump_area: (self.area.is_some() || self.aid.is_some() || self.cursor.is_some())
+                .then_some(area),
+            ..self.site.settings()?
+        };
+        let report = report::of_events(report::Options { dissect: true, ..self.output.options() });
+        let mut interpreter = Interpreter::new(
+            &settings,
+            Reporter::new(report, Filter::default(), std::io::stdout()),
+        );
+        Reader::new(&settings).dump(&name, &contents, &mut interpreter)?;
+        conclude(interpreter, &self.output.fail_on, Vec::new())
+    }
+}

@@ -1,0 +1,70 @@
+//! `maps`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::console::{self, Failure, Status};
+use super::options::Layout;
+use super::sources;
+use crate::bms::MapId;
+use crate::ebcdic::CodePage;
+use crate::report;
+
+pub(super) const EXAMPLES: &str = "\
+Examples:
+  dissect3270 maps maps/
+  dissect3270 maps orders.bms --map ORDER --draw";
+
+#[derive(Args)]
+pub(super) struct Maps {
+    /// BMS source, as files or folders
+    #[arg(value_name = "PATH", required_unless_present_any = ["config", "bms"])]
+    paths: Vec<PathBuf>,
+    /// The same as PATH, for config files
+    #[arg(long, hide = true)]
+    bms: Vec<PathBuf>,
+    /// List this map alone
+    #[arg(long, value_name = "NAME")]
+    map: Option<String>,
+    /// Draw each map as its screen
+    #[arg(long, alias = "screens")]
+    draw: bool,
+    /// Code page of source that is in EBCDIC [default: 037]
+    #[arg(long, value_name = "N")]
+    codepage: Option<CodePage>,
+    /// Take the code page, and the paths if none is given, from a TOML file
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    #[command(flatten)]
+    layout: Layout,
+}
+
+impl Maps {
+    pub(super) fn run(self) -> Result<Status, Failure> {
+        let paths = if self.paths.is_empty() { &self.bms } else { &self.paths };
+        if paths.is_empty() {
+            return Err(Failure::Other(
+                "name the BMS source, here or as `bms` in the config file".into(),
+            ));
+        }
+        let library = sources::load_maps(paths, self.codepage.unwrap_or_default())?;
+        let chosen = match &self.map {
+            None => (0..library.maps().len()).map(MapId).collect(),
+            Some(name) => match (library.named(name), library.find(name)) {
+                (none, Err(error)) if none.is_empty() => {
+                    return Err(Failure::Other(format!("--map: {error}")));
+                }
+                (namesakes, _) => namesakes,
+            },
+        };
+        let mut text = Vec::new();
+        report::write_maps(
+            &library,
+            &chosen,
+            report::Options { screens: self.draw, ..self.layout.options() },
+            &mut text,
+        );
+        console::print(&text)
+    }
+}

@@ -1,0 +1,122 @@
+//! The command line. Its flags and exit codes are stable; this module is no part of the library's API.
+
+mod analyze;
+mod config;
+mod console;
+mod corpus;
+mod decode;
+mod filters;
+mod inputs;
+mod maps;
+mod options;
+mod site;
+mod sources;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use console::{Failure, Status};
+
+/// Shows what a mainframe program really got when the operator pressed a key, and why.
+///
+/// Reads TN3270 captures, x3270 traces and hex dumps, keeps a model of the screen, and predicts
+/// what CICS RECEIVE MAP or IMS MFS bypass does with each input. Non-display fields stay masked.
+#[derive(Parser)]
+#[command(name = "dissect3270", version, max_term_width = 100, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  dissect3270 analyze trace.pcap --bms maps/      each key, with L, F and I by name
+  dissect3270 decode 7D 40C4 11 40C1 C1C2         one record, byte by byte
+  dissect3270 stats monday.pcap.gz                totals and response times
+
+Exit status: 0 done, even with findings; 1 --fail-on matched; 2 wrong usage or unusable input.";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Tell the story of each session in captures or x3270 traces, key by key
+    #[command(after_help = analyze::ANALYZE_EXAMPLES)]
+    Analyze(analyze::Analyze),
+    /// Dissect a hex dump, in whatever shape it was pasted
+    #[command(after_help = decode::EXAMPLES)]
+    Decode(decode::Decode),
+    /// List the maps in BMS source, with their symbolic input layout
+    #[command(after_help = maps::EXAMPLES)]
+    Maps(maps::Maps),
+    /// Give totals and response times by session, transaction, map and key
+    #[command(after_help = analyze::STATS_EXAMPLES)]
+    Stats(analyze::Stats),
+    /// Turn captures into fuzz seeds, with hidden fields scrubbed
+    #[command(after_help = corpus::EXAMPLES)]
+    Corpus(corpus::Corpus),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  dissect3270 completions bash > ~/.local/share/bash-completion/completions/dissect3270"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    #[command(
+        after_help = "Examples:\n  dissect3270 man > dissect3270.1\n  dissect3270 man analyze | man -l -"
+    )]
+    Man {
+        /// Print the page of this command
+        #[arg(value_parser = ["analyze", "decode", "maps", "stats", "corpus"])]
+        command: Option<String>,
+    },
+}
+
+/// Runs the tool with the process's arguments.
+pub fn main() -> ExitCode {
+    let status = run(std::env::args_os().collect()).unwrap_or_else(console::report);
+    ExitCode::from(status as u8)
+}
+
+fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
+    let mut definition = Cli::command();
+    let mut matches = definition.try_get_matches_from_mut(&arguments)?;
+    if let Some((name, given)) = matches.subcommand() {
+        let site_settings = config::arguments(given, definition.find_subcommand(name))?;
+        site::check_ims_options(given, &site_settings)?;
+        if !site_settings.is_empty() {
+            arguments.splice(2..2, site_settings);
+            matches = definition.try_get_matches_from_mut(&arguments)?;
+        }
+    }
+    let mut text = Vec::new();
+    match Cli::from_arg_matches(&matches)?.command {
+        Command::Analyze(command) => return command.run(),
+        Command::Decode(command) => return command.run(),
+        Command::Stats(command) => return command.run(),
+        Command::Corpus(command) => return command.run(),
+        Command::Maps(command) => return command.run(),
+        Command::Completions { shell } => {
+            clap_complete::generate(shell, &mut Cli::command(), "dissect3270", &mut text)
+        }
+        Command::Man { command } => {
+            let mut whole = Cli::command().disable_help_subcommand(true);
+            whole.build();
+            let page =
+                command.and_then(|name| whole.find_subcommand(name).cloned()).unwrap_or(whole);
+            clap_mangen::Man::new(page).render(&mut text)?;
+        }
+    }
+    console::print(&text)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_definition_is_consistent() {
+        Cli::command().debug_assert();
+    }
+}

@@ -1,0 +1,125 @@
+//! How the report is written, and what makes the exit status 1.
+
+use std::io::IsTerminal;
+
+use clap::{Args, ColorChoice, ValueEnum};
+
+use super::console::{self, Failure, Status};
+use crate::report::{self, Format, Reporter};
+use crate::session::Interpreter;
+use crate::text::counted;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FormatName {
+    Table,
+    Jsonl,
+    Csv,
+    Html,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Layout {
+    /// How to write the report
+    #[arg(long, default_value = "table")]
+    format: FormatName,
+    /// When to use colour; auto means on a terminal, unless NO_COLOR is set
+    #[arg(long, value_name = "WHEN", default_value = "auto")]
+    color: ColorChoice,
+}
+
+impl Layout {
+    pub(super) fn options(&self) -> report::Options {
+        let is_terminal = std::io::stdout().is_terminal();
+        let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+            || std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+        let defaults = report::Options::default();
+        let room = terminal_size::terminal_size_of(std::io::stdout())
+            .map_or(defaults.width, |(width, _)| width.0);
+        report::Options {
+            format: match self.format {
+                FormatName::Table => Format::Table,
+                FormatName::Jsonl => Format::Jsonl,
+                FormatName::Csv => Format::Csv,
+                FormatName::Html => Format::Html,
+            },
+            colour: self.color == ColorChoice::Always
+                || (self.color == ColorChoice::Auto && is_terminal && !is_unwanted),
+            width: room.clamp(72, defaults.width),
+            ..defaults
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum FailOn {
+    Mapfail,
+    Finding,
+}
+
+/// The options of `analyze` and `decode`.
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub(super) struct Output {
+    #[command(flatten)]
+    layout: Layout,
+    /// Draw the screen after each host record, and as the operator left it
+    #[arg(long)]
+    screens: bool,
+    /// Add every order with its offset and bytes, the negotiation, and whole input areas
+    #[arg(short, long)]
+    verbose: bool,
+    /// Show non-display fields and IMS passwords
+    #[arg(long)]
+    pub(super) show_hidden: bool,
+    /// Exit with 1 if this is in the report
+    #[arg(long, value_name = "WHAT", value_delimiter = ',', ignore_case = true)]
+    pub(super) fail_on: Vec<FailOn>,
+}
+
+impl Output {
+    pub(super) fn options(&self) -> report::Options {
+        report::Options { screens: self.screens, verbose: self.verbose, ..self.layout.options() }
+    }
+}
+
+/// Ends a report, tells what it cannot, and works out the exit status.
+pub(super) fn conclude(
+    mut interpreter: Interpreter<'_, Reporter<'_>>,
+    fail_on: &[FailOn],
+    errors: Vec<crate::Error>,
+) -> Result<Status, Failure> {
+    let reporter = &mut interpreter.sink;
+    let has_nothing = !errors.is_empty() && interpreter.sessions == 0 && !reporter.saw_finding;
+    let remarks = if has_nothing { Ok(Vec::new()) } else { reporter.finish(interpreter.other_tls) };
+    let is_unusable = !errors.is_empty();
+    errors.into_iter().for_each(|error| _ = console::report(error.into()));
+    let matches = |wanted: &FailOn| {
+        if *wanted == FailOn::Mapfail { reporter.saw_mapfail } else { reporter.saw_finding }
+    };
+    let status = match (is_unusable, fail_on.iter().any(matches)) {
+        (true, _) => Status::Unusable,
+        (false, true) => Status::FailOnMatched,
+        (false, false) => Status::Done,
+    };
+    match remarks {
+        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => return Ok(status),
+        remarks => remarks?.iter().for_each(|remark| console::remark(remark)),
+    }
+    if interpreter.sessions == 0 && !is_unusable {
+        console::remark(if reporter.saw_finding {
+            "no TN3270 traffic could be read; the findings say why"
+        } else {
+            "no TN3270 traffic"
+        });
+    } else if reporter.is_filtered() && !reporter.saw_record && !is_unusable {
+        console::remark("nothing matches the filters");
+    }
+    if interpreter.other_tls > 0 {
+        console::remark(&format!(
+            "passed over {} not known to be TN3270",
+            counted(interpreter.other_tls, "TLS connection")
+        ));
+    }
+    Ok(status)
+}

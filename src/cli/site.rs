@@ -1,0 +1,276 @@
+//! The options that describe a site: its terminals, its maps, and how CICS or IMS is set up.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::parser::ValueSource;
+use clap::{ArgMatches, Args, ValueEnum, value_parser};
+
+use super::console::Failure;
+use super::sources;
+use crate::cics::{Handler, InputMessage};
+use crate::datastream::ScreenSize;
+use crate::ebcdic::CodePage;
+use crate::{ParseError, Settings, cics, ims};
+
+#[derive(Args)]
+pub(super) struct Site {
+    #[command(flatten)]
+    terminal: Terminal,
+    #[command(flatten)]
+    cics: Cics,
+    #[command(flatten)]
+    ims: Ims,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Site")]
+struct Terminal {
+    /// Take site settings from a TOML file; options given here win
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Host code page, such as 037, cp273 or IBM-1047 [default: as announced, else 037]
+    #[arg(long, value_name = "N")]
+    codepage: Option<CodePage>,
+    /// Terminal model, which sets the alternate size [default: as announced, else 2]
+    #[arg(long, value_name = "2..5", value_parser = value_parser!(u8).range(2..=5))]
+    model: Option<u8>,
+    /// Both the default and the alternate screen size
+    #[arg(long, value_name = "ROWSxCOLS", conflicts_with = "model")]
+    size: Option<ScreenSize>,
+    /// TLS secrets, as SSLKEYLOGFILE writes them (repeatable)
+    #[arg(long, value_name = "FILE")]
+    keylog: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Uctran {
+    Yes,
+    Tranid,
+    No,
+}
+
+fn handler(name: &str) -> Result<Handler, ParseError> {
+    if name.eq_ignore_ascii_case("ANYKEY") {
+        Ok(Handler::AnyKey)
+    } else {
+        name.parse().map(Handler::Key)
+    }
+}
+
+fn input_message(text: &str) -> Result<InputMessage, ParseError> {
+    match crate::text::parse_hex(&text.replace(' ', "")) {
+        _ if text.eq_ignore_ascii_case("copy") => Ok(InputMessage::Copy),
+        bytes => bytes
+            .map(InputMessage::Bytes)
+            .ok_or_else(|| ParseError::new(text, "`copy`, or whole bytes in hex")),
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "CICS")]
+struct Cics {
+    /// BMS source, as a file or a folder (repeatable)
+    #[arg(long, value_name = "PATH")]
+    bms: Vec<PathBuf>,
+    /// Receive every input with this map, or MAPSET.MAP [default: recognised from the screen]
+    #[arg(long, value_name = "NAME")]
+    map: Option<String>,
+    /// UCTRAN of the TYPETERM
+    #[arg(long, default_value = "no", ignore_case = true)]
+    uctran: Uctran,
+    /// The PROFILE has UCTRAN(YES)
+    #[arg(long)]
+    profile_uctran: bool,
+    /// The program receives with ASIS
+    #[arg(long)]
+    asis: bool,
+    /// Inputs are later receives of a running task, not its first
+    #[arg(long)]
+    conversational: bool,
+    /// Keys with an active HANDLE AID label, or ANYKEY
+    #[arg(long, value_name = "KEY,...", value_delimiter = ',', value_parser = handler)]
+    handle_aid: Vec<Handler>,
+    /// The program receives with RESP, RESP2 or NOHANDLE
+    #[arg(long)]
+    nohandle: bool,
+    /// The task has no terminal
+    #[arg(long)]
+    no_terminal: bool,
+    /// Inbound RU size in bytes [default: from the BIND]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(8..))]
+    ru_size: Option<u32>,
+    /// FLDSEP characters, which end a transaction id as a blank does
+    #[arg(long, value_name = "CHARS")]
+    fldsep: Option<String>,
+    /// Also show what a routed program gets if INPUTMSG is the router's own copy, or these bytes
+    #[arg(long, value_name = "copy|HEX", value_parser = input_message)]
+    inputmsg: Option<InputMessage>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Form {
+    Edt,
+    Edtn,
+    Both,
+    Mfs,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Mode {
+    Plain,
+    Conversation,
+    Preset,
+}
+
+fn transaction_code(code: &str) -> Result<String, ParseError> {
+    let is_valid = (1..=8).contains(&code.len())
+        && code.chars().all(|c| c.is_ascii_alphanumeric() || "@#$".contains(c));
+    is_valid
+        .then(|| code.to_owned())
+        .ok_or_else(|| ParseError::new(code, "a name of 1 to 8 letters and digits"))
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "IMS")]
+struct Ims {
+    /// Predict for MFS bypass with MOD name DFS.EDT, DFS.EDTN, both side by side, or neither
+    #[arg(long, value_name = "FORM", ignore_case = true)]
+    ims: Option<Form>,
+    /// The form for some records, such as 5-8=edtn or 2:9-=mfs for session 2 (repeatable)
+    #[arg(long, value_name = "RANGE=FORM", value_delimiter = ',')]
+    ims_mod: Vec<ims::ModRange>,
+    /// The terminal's mode at the start
+    #[arg(long, value_name = "MODE", default_value = "plain", ignore_case = true)]
+    ims_mode: Mode,
+    /// The preset or conversational transaction code
+    #[arg(long, value_name = "CODE", value_parser = transaction_code)]
+    ims_tran: Option<String>,
+    /// EDIT of the transaction
+    #[arg(long, value_name = "CASE", default_value = "uc", value_parser = ["uc", "ulc"], ignore_case = true)]
+    ims_edit: String,
+    /// Blanks that DFS.EDT puts for an order: one for each byte, or one in all
+    #[arg(long, value_name = "COUNT", default_value = "each", value_parser = ["each", "one"], ignore_case = true)]
+    ims_blanks: String,
+    /// PF12 may copy the screen to a printer
+    #[arg(long)]
+    ims_copy: bool,
+    /// An input edit exit moves the code and password before the AID
+    #[arg(long)]
+    ims_exit: bool,
+    /// The terminal is defined to stay locked (LOCK)
+    #[arg(long)]
+    ims_lock: bool,
+    /// The terminal's paging option
+    #[arg(long, value_name = "OPTION", default_value = "pagdel", value_parser = ["pagdel", "npgdel"], ignore_case = true)]
+    ims_paging: String,
+    /// Logical terminal names, which make an input a message switch
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',', value_parser = transaction_code)]
+    ims_lterm: Vec<String>,
+}
+
+/// An IMS option without `--ims` would do nothing. A config file may hold such options, though.
+pub(super) fn check_ims_options(
+    given: &ArgMatches,
+    from_config: &[OsString],
+) -> Result<(), Failure> {
+    let typed: Vec<_> = given
+        .ids()
+        .map(clap::Id::as_str)
+        .filter(|id| given.value_source(id) == Some(ValueSource::CommandLine))
+        .collect();
+    let has_form = typed.contains(&"ims")
+        || from_config.iter().any(|argument| argument.as_encoded_bytes().starts_with(b"--ims="));
+    match typed.iter().find(|id| id.starts_with("ims_")) {
+        Some(option) if !has_form => Err(Failure::Other(format!(
+            "--{} needs --ims edt, edtn, both or mfs",
+            option.replace('_', "-")
+        ))),
+        _ => Ok(()),
+    }
+}
+
+impl Site {
+    /// Loads the maps and key logs that the options name.
+    pub(super) fn settings(self) -> Result<Settings, Failure> {
+        let Self { terminal, cics, ims } = self;
+        let model = terminal.model.and_then(ScreenSize::of_model);
+        let maps = sources::load_maps(&cics.bms, terminal.codepage.unwrap_or_default())?;
+        let forced_map = match &cics.map {
+            Some(_) if cics.bms.is_empty() => {
+                return Err(Failure::Other("--map needs the BMS source: give it with --bms".into()));
+            }
+            name => name
+                .as_deref()
+                .map(|name| maps.find(name))
+                .transpose()
+                .map_err(|error| Failure::Other(format!("--map: {error}")))?,
+        };
+        Ok(Settings {
+            code_page: terminal.codepage,
+            default_size: terminal.size.or(model.map(|_| ScreenSize::MODEL_2)),
+            alternate_size: terminal.size.or(model),
+            key_log: sources::load_key_logs(&terminal.keylog)?,
+            maps,
+            forced_map,
+            cics: cics.settings(),
+            ims: ims.settings(),
+            ..Settings::default()
+        })
+    }
+}
+
+impl Cics {
+    fn settings(self) -> cics::Settings {
+        cics::Settings {
+            uctran: match self.uctran {
+                Uctran::Yes => cics::Uctran::Yes,
+                Uctran::Tranid => cics::Uctran::Tranid,
+                Uctran::No => cics::Uctran::No,
+            },
+            profile_uctran: self.profile_uctran,
+            asis: self.asis,
+            conversational: self.conversational,
+            handle_any_key: self.handle_aid.contains(&Handler::AnyKey),
+            handle_aid: self
+                .handle_aid
+                .iter()
+                .filter_map(
+                    |handler| if let Handler::Key(aid) = handler { Some(*aid) } else { None },
+                )
+                .collect(),
+            nohandle: self.nohandle,
+            no_terminal: self.no_terminal,
+            ru_size: self.ru_size.map(|size| size as usize),
+            field_separators: self.fldsep.unwrap_or_default(),
+            input_message: self.inputmsg,
+        }
+    }
+}
+
+impl Ims {
+    fn settings(self) -> Option<ims::Settings> {
+        Some(ims::Settings {
+            form: match self.ims? {
+                Form::Edt => Some(ims::Form::Edt),
+                Form::Edtn => Some(ims::Form::Edtn),
+                Form::Mfs => Some(ims::Form::Mfs),
+                Form::Both => None,
+            },
+            ranges: self.ims_mod,
+            mode: match self.ims_mode {
+                Mode::Plain => ims::Mode::Plain,
+                Mode::Conversation => ims::Mode::Conversation,
+                Mode::Preset => ims::Mode::Preset,
+            },
+            transaction: self.ims_tran,
+            keep_lower_case: self.ims_edit.eq_ignore_ascii_case("ulc"),
+            one_blank_per_order: self.ims_blanks.eq_ignore_ascii_case("one"),
+            copy_allowed: self.ims_copy,
+            input_exit: self.ims_exit,
+            stays_locked: self.ims_lock,
+            no_page_delete: self.ims_paging.eq_ignore_ascii_case("npgdel"),
+            logical_terminals: self.ims_lterm,
+        })
+    }
+}

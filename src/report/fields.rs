@@ -1,0 +1,140 @@
+//! An input's fields as rows, which the table, the CSV file and the page all show.
+
+use crate::cics::MappedField;
+use crate::datastream::Address;
+use crate::screen::FieldState;
+use crate::{Input, Masked, Run};
+
+/// One field of the screen or of the map.
+pub(super) struct FieldRow<'a> {
+    pub(super) address: Address,
+    /// The name in the map.
+    pub(super) name: Option<&'a str>,
+    pub(super) label: Option<String>,
+    pub(super) state: FieldState,
+    pub(super) text: Option<String>,
+    pub(super) is_hidden: bool,
+    pub(super) is_masked: bool,
+    pub(super) mapped: Option<MappedField<'a>>,
+    /// A protected field of the map that holds nothing and has no flag.
+    pub(super) is_idle: bool,
+}
+
+impl FieldRow<'_> {
+    pub(super) fn called(&self) -> &str {
+        self.name.or(self.label.as_deref()).unwrap_or_default()
+    }
+
+    /// What was sent, in quotes so that blanks show.
+    pub(super) fn sent(&self) -> String {
+        match self.text.as_deref() {
+            None | Some("") => String::new(),
+            Some(text) if self.is_hidden => format!(
+                "{} (non-display)",
+                if self.is_masked { text.to_owned() } else { format!("\"{text}\"") }
+            ),
+            Some(text) if self.is_masked => format!("{text} (masked)"),
+            Some(text) => format!("\"{text}\""),
+        }
+    }
+}
+
+/// The fields of the input and the named fields of its map, by address.
+pub(super) fn field_rows<'a>(input: &Input<'a>) -> Vec<FieldRow<'a>> {
+    let label = |address| input.screen.label(address);
+    let mut rows: Vec<_> = input
+        .fields()
+        .map(|field| FieldRow {
+            address: field.address,
+            name: field.name,
+            label: label(field.address),
+            state: field.state,
+            text: input.text_of(&field),
+            is_hidden: field.is_hidden,
+            is_masked: field.data.is_some_and(|data| data.visible().is_none()),
+            mapped: None,
+            is_idle: false,
+        })
+        .collect();
+    let Some((receipt, map)) = input.cics.and_then(|cics| Some((cics.receipt, cics.receipt.map?)))
+    else {
+        return rows;
+    };
+    let on_screen = rows.len();
+    for mapped in receipt.fields() {
+        let address = map.address_of(mapped.field, input.screen.size());
+        let found = rows[..on_screen].binary_search_by_key(&address, |row| row.address).ok();
+        match found.filter(|&at| rows[at].mapped.is_none()) {
+            Some(at) => rows[at].mapped = Some(mapped),
+            None => rows.push(FieldRow {
+                address,
+                name: Some(mapped.field.name()),
+                label: label(address),
+                // A later member of a group shares the header of the first.
+                state: if mapped.l > 0 {
+                    FieldState::Entered
+                } else if mapped.f & 0x80 != 0 {
+                    FieldState::Erased
+                } else {
+                    FieldState::Untouched
+                },
+                text: None,
+                is_hidden: mapped.field.attribute.is_hidden(),
+                is_masked: false,
+                mapped: Some(mapped),
+                is_idle: mapped.field.attribute.is_protected() && mapped.l == 0 && mapped.f == 0,
+            }),
+        }
+    }
+    rows.sort_by_key(|row| row.address);
+    rows
+}
+
+/// Hex in groups of four bytes, with a long run of one byte as `40×12`.
+pub(super) fn compact_hex(bytes: Masked<'_>) -> String {
+    let mut words = Vec::new();
+    for run in bytes.runs() {
+        let mut word = String::new();
+        let shown = match run {
+            Run::Hidden(count) => {
+                words.push(if count > 4 { format!("**×{count}") } else { "**".repeat(count) });
+                continue;
+            }
+            Run::Shown(shown) => shown,
+        };
+        for same in shown.chunk_by(PartialEq::eq) {
+            if same.len() > 4 {
+                words
+                    .extend([std::mem::take(&mut word), format!("{:02X}×{}", same[0], same.len())]);
+                continue;
+            }
+            for byte in same {
+                if word.len() == 8 {
+                    words.push(std::mem::take(&mut word));
+                }
+                word += &format!("{byte:02X}");
+            }
+        }
+        words.push(word);
+    }
+    words.retain(|word| !word.is_empty());
+    words.join(" ")
+}
+
+pub(super) fn flag(mapped: &MappedField<'_>) -> String {
+    mapped
+        .flag_name()
+        .map_or(format!("{:02X}", mapped.f), |name| format!("{:02X} {name}", mapped.f))
+}
+
+/// What to say of an input whose screen the model does not know.
+pub(super) fn doubt(input: &Input<'_>, rows: &[FieldRow<'_>]) -> Option<String> {
+    let is_withheld = rows.iter().any(|row| row.is_masked && !row.is_hidden);
+    let withheld = if is_withheld {
+        " Data is masked because its field may be non-display; --show-hidden shows it."
+    } else {
+        ""
+    };
+    (!input.screen.is_known() && !input.aid.is_short_read() && input.text.is_none())
+        .then(|| format!("The screen is not known, so untouched fields may be missing, and resent ones count as entered or erased.{withheld}"))
+}

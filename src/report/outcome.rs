@@ -1,0 +1,153 @@
+//! Predictions in words, for the table and the page.
+
+use super::fields::{compact_hex, flag};
+use crate::cics::{self, Resp};
+use crate::{Basis, Input, Masked, ims};
+
+/// One prediction in words.
+pub(super) struct Outcome {
+    /// Such as `RECEIVE MAP ORDER` or `IMS DFS.EDT`.
+    pub(super) subject: String,
+    pub(super) result: String,
+    /// The program does not get the input in the usual way.
+    pub(super) is_failure: bool,
+    pub(super) reason: &'static str,
+    pub(super) basis: Basis,
+    /// Labelled lines.
+    pub(super) details: Vec<(&'static str, String)>,
+    pub(super) notes: Vec<String>,
+}
+
+impl Outcome {
+    pub(super) fn grounds(&self) -> String {
+        format!(
+            "{}: {}",
+            self.basis.certainty().name(),
+            self.basis.rules().collect::<Vec<_>>().join(", ")
+        )
+    }
+}
+
+/// `verbose` adds whole buffers.
+pub(super) fn outcomes(input: &Input<'_>, verbose: bool) -> Vec<Outcome> {
+    let cics = input.cics.into_iter().flat_map(|cics| cics_outcomes(cics, input, verbose));
+    cics.chain(input.ims.iter().map(|ims| ims_outcome(ims, input))).collect()
+}
+
+fn counted_hex(bytes: Masked<'_>) -> String {
+    format!(
+        "{} {}",
+        crate::text::counted(bytes.len(), "byte") + if bytes.is_empty() { "" } else { ":" },
+        compact_hex(bytes)
+    )
+}
+
+fn receipt_outcome(subject: &str, receipt: &cics::Receipt<'_>, verbose: bool) -> Outcome {
+    let mut details = Vec::new();
+    if verbose || receipt.cause == cics::Cause::Unformatted {
+        details.push(("plain RECEIVE", counted_hex(receipt.receive)));
+    }
+    details.extend(receipt.area.filter(|_| verbose).map(|area| ("input area", counted_hex(area))));
+    Outcome {
+        subject: receipt.map.map_or(subject.to_owned(), |map| format!("{subject} {}", map.name())),
+        result: receipt.resp().name().to_owned(),
+        is_failure: receipt.resp() != Resp::Normal,
+        reason: receipt.cause.reason(),
+        basis: receipt.basis,
+        details,
+        notes: Vec::new(),
+    }
+}
+
+fn cics_outcomes(cics: &cics::Prediction<'_>, input: &Input<'_>, verbose: bool) -> Vec<Outcome> {
+    let mut outcome = receipt_outcome("RECEIVE MAP", &cics.receipt, verbose);
+    let constant = input.aid.dfhaid().map_or(String::new(), |name| format!(" (DFH{name})"));
+    let cursor = input.cursor.map_or("not transmitted".to_owned(), |cursor| cursor.to_string());
+    let abend =
+        cics.abend.map_or(String::new(), |abend| format!(" (abend {abend} if not handled)"));
+    let eib = format!(
+        "EIBAID X'{:02X}'{constant}, EIBCPOSN {cursor}, EIBRESP {}{abend}",
+        input.aid.code(),
+        cics.receipt.resp().eibresp()
+    );
+    outcome.details.insert(0, ("", eib));
+    outcome.details.extend(cics.transaction.map(|id| ("transaction id", id.to_owned())));
+    outcome.details.extend(
+        cics.handled_by
+            .map(|handler| ("HANDLE AID", format!("control goes to the label for {handler}"))),
+    );
+    if let Some(routing) = cics.routing.filter(|_| verbose) {
+        outcome.details.push((
+            "routing program",
+            format!(
+                "DYRBLGTH {}, and at DYRBPNTR {}",
+                routing.dyrblgth,
+                counted_hex(routing.buffer)
+            ),
+        ));
+    }
+    outcome.notes = cics.notes().map(str::to_owned).collect();
+    let routed = cics.routing.and_then(|routing| routing.routed).map(|routed| {
+        let mut outcome = receipt_outcome("After INPUTMSG, RECEIVE MAP", &routed, true);
+        let filled = routed.fields().filter(|mapped| mapped.l > 0 || mapped.f != 0);
+        outcome.details.extend(filled.map(|mapped| {
+            (
+                "field",
+                format!(
+                    "{} L={} F={} I={}",
+                    mapped.field.name(),
+                    mapped.l,
+                    flag(&mapped),
+                    compact_hex(mapped.i)
+                ),
+            )
+        }));
+        outcome
+    });
+    std::iter::once(outcome).chain(routed).collect()
+}
+
+fn ims_outcome(ims: &ims::Prediction<'_>, input: &Input<'_>) -> Outcome {
+    let form = match ims.form() {
+        ims::Form::Edt => "DFS.EDT",
+        ims::Form::Edtn => "DFS.EDTN",
+        ims::Form::Mfs => "MFS",
+    };
+    let result = match (ims.action(), ims.destination()) {
+        (ims::Action::Function(function), _) => format!("function {}", function.name()),
+        (action, Some(destination)) => format!("{} to {destination}", action.name()),
+        (action, None) => action.name().to_owned(),
+    };
+    let mut details = Vec::new();
+    if ims.follows_spa() {
+        details.push((
+            "first GU",
+            format!(
+                "the SPA: LL, ZZZZ, the code {}and the work area",
+                ims.destination().map_or(String::new(), |code| format!("{code} "))
+            ),
+        ));
+    }
+    if let Some((ll, data)) = ims.ll().zip(ims.data()) {
+        details.push((
+            if ims.follows_spa() { "next segment" } else { "segment" },
+            format!("LL {ll}, ZZ 0000, data {}", compact_hex(data)),
+        ));
+        if ims.form() == ims::Form::Edt {
+            details.push(("as text", format!("\"{}\"", data.redacted(input.screen.code_page))));
+        }
+    }
+    Outcome {
+        subject: if ims.mode() == ims::Mode::Plain {
+            format!("IMS {form}")
+        } else {
+            format!("IMS {form}, {}", ims.mode().name())
+        },
+        result,
+        is_failure: matches!(ims.action(), ims::Action::Rejected | ims::Action::Discarded),
+        reason: ims.reason(),
+        basis: ims.basis(),
+        details,
+        notes: ims.notes().map(str::to_owned).collect(),
+    }
+}

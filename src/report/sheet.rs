@@ -1,0 +1,92 @@
+//! Plain tables, for `maps` and `stats`, in any format but JSON Lines.
+
+use askama::Template;
+use comfy_table::{Cell, CellAlignment};
+
+use super::csv::{BYTE_ORDER_MARK, as_text, write_row};
+use super::table::Pen;
+use super::{Format, Options};
+
+#[derive(Debug, Clone)]
+pub(super) enum Value {
+    Text(String),
+    /// Empty if there is none.
+    Number(String),
+}
+
+impl Value {
+    pub(super) fn text(value: Option<impl ToString>) -> Self {
+        Self::Text(value.map_or(String::new(), |value| value.to_string()))
+    }
+
+    pub(super) fn number(value: Option<impl ToString>) -> Self {
+        Self::Number(value.map_or(String::new(), |value| value.to_string()))
+    }
+
+    pub(super) fn is_number(&self) -> bool {
+        matches!(self, Self::Number(_))
+    }
+
+    pub(super) fn as_str(&self) -> &str {
+        let (Self::Text(text) | Self::Number(text)) = self;
+        text
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Sheet {
+    pub(super) title: String,
+    pub(super) remarks: Vec<String>,
+    pub(super) header: Vec<&'static str>,
+    pub(super) rows: Vec<Vec<Value>>,
+    /// The rows of a screen.
+    pub(super) drawing: Vec<String>,
+}
+
+#[derive(Template)]
+#[template(path = "sheets.html", config = "src/report/html/askama.toml")]
+struct SheetsPage<'a> {
+    title: &'a str,
+    sheets: &'a [Sheet],
+}
+
+pub(super) fn write_csv_header(header: &[&str], out: &mut Vec<u8>) {
+    out.extend(BYTE_ORDER_MARK);
+    out.extend(header.join(",").bytes().chain(*b"\r\n"));
+}
+
+pub(super) fn write_csv_row(row: &[Value], out: &mut Vec<u8>) {
+    write_row(
+        row.iter().map(|value| {
+            if value.is_number() { value.as_str().to_owned() } else { as_text(value.as_str()) }
+        }),
+        out,
+    );
+}
+
+/// Writes a page if that is the format, and otherwise tables for a terminal.
+pub(super) fn write_sheets(title: &str, sheets: &[Sheet], options: Options, out: &mut Vec<u8>) {
+    if options.format == Format::Html {
+        // Rendering to memory cannot fail.
+        let _ = SheetsPage { title, sheets }.write_into(out);
+        return;
+    }
+    let mut pen = Pen::new(options, out);
+    for (at, sheet) in sheets.iter().enumerate() {
+        if at > 0 {
+            pen.blank_line();
+        }
+        pen.heading(&sheet.title);
+        sheet.remarks.iter().for_each(|remark| pen.paragraph(0, "", remark));
+        pen.drawing(&sheet.drawing);
+        let cell = |value: &Value| {
+            let cell: Cell = Pen::cell(value.as_str());
+            if value.is_number() { cell.set_alignment(CellAlignment::Right) } else { cell }
+        };
+        pen.table(
+            0,
+            &sheet.header,
+            sheet.rows.iter().map(|row| row.iter().map(cell).collect()).collect(),
+        );
+    }
+}

@@ -1,0 +1,82 @@
+//! Counts for one group of inputs, and groups by name.
+
+use foldhash::HashMap;
+
+use super::times::Times;
+use crate::cics::Cause;
+
+/// The causes of MAPFAIL.
+pub(super) const CAUSES: [Cause; 4] =
+    [Cause::ShortRead, Cause::NoModifiedField, Cause::Unformatted, Cause::NoFieldOfMap];
+/// Typing mistakes make transaction ids without end, so later names share one group.
+const MOST_NAMES: usize = 2000;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Counts {
+    pub(super) inputs: u64,
+    /// In the order of [`CAUSES`].
+    pub(super) causes: [u64; 4],
+    pub(super) findings: u64,
+}
+
+impl Counts {
+    #[inline]
+    pub(super) fn add_input(&mut self, cause: Option<usize>) {
+        self.inputs += 1;
+        if let Some(cause) = cause {
+            self.causes[cause] += 1;
+        }
+    }
+
+    pub(super) fn mapfail(&self) -> u64 {
+        self.causes.iter().sum()
+    }
+
+    /// The causes that occurred, with their counts.
+    pub(super) fn causes(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
+        CAUSES.map(Cause::name).into_iter().zip(self.causes).filter(|(_, count)| *count > 0)
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Tally {
+    /// `None` for the inputs that have no transaction or map.
+    pub(super) name: Option<String>,
+    pub(super) counts: Counts,
+    pub(super) times: Times,
+}
+
+/// Tallies by name. The first is the one with no name.
+pub(super) struct Groups {
+    pub(super) tallies: Vec<Tally>,
+    by_name: HashMap<String, usize>,
+}
+
+impl Default for Groups {
+    fn default() -> Self {
+        Self { tallies: vec![Tally::default()], by_name: HashMap::default() }
+    }
+}
+
+impl Groups {
+    #[inline]
+    pub(super) fn index(&mut self, name: Option<&str>) -> usize {
+        let Some(name) = name else { return 0 };
+        if let Some(&index) = self.by_name.get(name) {
+            return index;
+        }
+        let name = if self.tallies.len() < MOST_NAMES { name } else { "(others)" };
+        *self.by_name.entry(name.to_owned()).or_insert_with(|| {
+            self.tallies.push(Tally { name: Some(name.to_owned()), ..Tally::default() });
+            self.tallies.len() - 1
+        })
+    }
+
+    /// The groups that have inputs, the busiest first.
+    pub(super) fn ranked(&self) -> Vec<&Tally> {
+        let mut used: Vec<_> =
+            self.tallies.iter().filter(|tally| tally.counts.inputs > 0).collect();
+        used.sort_by_key(|tally| (std::cmp::Reverse(tally.counts.inputs), &tally.name));
+        used
+    }
+}

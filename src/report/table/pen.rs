@@ -1,0 +1,160 @@
+//! Writes text for a terminal: wrapped, safe to print, and in colour if that is wanted.
+
+use comfy_table::{Attribute, Cell, ColumnConstraint, ContentArrangement, Table, presets};
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use crate::report::Options;
+use crate::text::{Printable, printable};
+
+/// The parameters of an ANSI escape sequence.
+pub(super) type Ink = &'static str;
+
+pub(super) const PLAIN: Ink = "";
+pub(super) const BOLD: Ink = "1";
+pub(super) const DIM: Ink = "2";
+pub(super) const GOOD: Ink = "1;32";
+pub(super) const BAD: Ink = "1;31";
+pub(super) const WARNING: Ink = "1;33";
+
+pub(in crate::report) struct Pen<'a> {
+    pub(super) options: Options,
+    out: &'a mut Vec<u8>,
+    column: usize,
+}
+
+impl<'a> Pen<'a> {
+    pub(in crate::report) fn new(options: Options, out: &'a mut Vec<u8>) -> Self {
+        Self { options, out, column: 0 }
+    }
+
+    /// Writes text on the current line, however long it is.
+    pub(super) fn put(&mut self, ink: &str, text: &str) {
+        let text = Printable(text).to_string();
+        self.column += text.width();
+        let painted = if self.options.colour && !ink.is_empty() {
+            format!("\x1B[{ink}m{text}\x1B[0m")
+        } else {
+            text
+        };
+        self.out.extend(painted.as_bytes());
+    }
+
+    pub(super) fn end_line(&mut self) {
+        while self.out.pop_if(|last| *last == b' ').is_some() {}
+        self.out.push(b'\n');
+        self.column = 0;
+    }
+
+    pub(in crate::report) fn blank_line(&mut self) {
+        self.end_line();
+    }
+
+    pub(super) fn move_to(&mut self, column: usize) {
+        self.put(PLAIN, &" ".repeat(column.saturating_sub(self.column)));
+    }
+
+    /// Writes text, carrying on at `indent` on further lines.
+    pub(super) fn flow(&mut self, indent: usize, ink: Ink, text: &str) {
+        let width = usize::from(self.options.width);
+        self.move_to(indent);
+        let (mut line, mut used) = (String::new(), self.column);
+        for word in text.split_inclusive(' ') {
+            let mut breaks_first = used > indent && used + word.trim_end().width() > width;
+            for character in word.chars().map(printable) {
+                let needs = character.width().unwrap_or(1);
+                if std::mem::take(&mut breaks_first) || (used + needs > width && character != ' ') {
+                    self.put(ink, std::mem::take(&mut line).trim_end());
+                    self.end_line();
+                    self.move_to(indent);
+                    used = indent;
+                }
+                line.push(character);
+                used += needs;
+            }
+        }
+        self.put(ink, &line);
+    }
+
+    /// Ends the line with text at the right margin, on a line of its own if there is no room.
+    pub(super) fn end_with(&mut self, ink: Ink, text: &str) {
+        let column = usize::from(self.options.width).saturating_sub(text.width());
+        if !text.is_empty() {
+            if self.column + 2 > column {
+                self.end_line();
+            }
+            self.flow(column, ink, text);
+        }
+        self.end_line();
+    }
+
+    pub(in crate::report) fn heading(&mut self, text: &str) {
+        self.flow(0, BOLD, text);
+        self.end_line();
+    }
+
+    pub(in crate::report) fn paragraph(&mut self, indent: usize, label: &str, text: &str) {
+        self.labelled(indent, PLAIN, label, text);
+    }
+
+    pub(super) fn labelled(&mut self, indent: usize, ink: Ink, label: &str, text: &str) {
+        self.move_to(indent);
+        if !label.is_empty() {
+            self.put(ink, &format!("{label}: "));
+        }
+        self.flow(indent + if label.is_empty() { 0 } else { 2 }, PLAIN, text);
+        self.end_line();
+    }
+
+    /// Rows of equal width, in a frame.
+    pub(in crate::report) fn drawing(&mut self, rows: &[String]) {
+        let Some(first) = rows.first() else { return };
+        let rule = "─".repeat(first.chars().count());
+        let body = rows.iter().map(|row| format!("│{row}│"));
+        for line in std::iter::once(format!("┌{rule}┐")).chain(body).chain([format!("└{rule}┘")])
+        {
+            self.put(PLAIN, &line);
+            self.end_line();
+        }
+    }
+
+    pub(in crate::report) fn cell(text: &str) -> Cell {
+        Cell::new(Printable(text))
+    }
+
+    pub(in crate::report) fn table(
+        &mut self,
+        indent: usize,
+        header: &[&str],
+        rows: Vec<Vec<Cell>>,
+    ) {
+        /// Columns up to this wide are never squeezed.
+        const NARROW: u16 = 12;
+        if rows.is_empty() {
+            return;
+        }
+        let mut table = Table::new();
+        table.load_style(presets::UTF8_FULL_CONDENSED.with_solid_inner_borders()).force_no_tty();
+        if self.options.colour {
+            table.enforce_styling();
+        }
+        table
+            .set_header(header.iter().map(|name| Cell::new(name).add_attribute(Attribute::Bold)))
+            .add_rows(rows);
+        let (widths, room) =
+            (table.column_max_content_widths(), self.options.width.saturating_sub(indent as u16));
+        if widths.iter().map(|&width| usize::from(width) + 3).sum::<usize>() >= usize::from(room) {
+            table.set_content_arrangement(ContentArrangement::Dynamic).set_width(room);
+            let needed: u16 = widths.iter().map(|&width| width.min(NARROW) + 3).sum();
+            for (column, width) in table.column_iter_mut().zip(widths) {
+                if width <= NARROW && needed < room {
+                    column.set_constraint(ColumnConstraint::ContentWidth);
+                }
+            }
+        }
+        for line in table.lines() {
+            self.move_to(indent);
+            self.out.extend(line.as_bytes());
+            self.end_line();
+        }
+    }
+}
