@@ -25,32 +25,38 @@ impl Certainty {
 }
 
 macro_rules! rules {
-    ($($certainty:ident: $($rule:ident = $id:literal),*;)*) => {
+    ($($rule:ident $id:literal $certainty:ident,)*) => {
         /// A rule of `docs/cics.md` or `docs/ims.md` that a prediction can cite.
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub(crate) enum Rule {
-            $($($rule,)*)*
+            $($rule,)*
         }
 
-        const RULES: &[(&str, Certainty)] = &[$($(($id, Certainty::$certainty),)*)*];
+        const RULES: &[(&str, Certainty)] = &[$(($id, Certainty::$certainty),)*];
     };
 }
 
 rules! {
-    Documented: Ds01 = "DS-01", Bms01 = "BMS-01", Bms02 = "BMS-02", Bms04 = "BMS-04",
-        Bms06 = "BMS-06", Bms08 = "BMS-08", Bms11 = "BMS-11", Bms12 = "BMS-12", Bms20 = "BMS-20",
-        Bms21 = "BMS-21", Bms22 = "BMS-22", Bms25 = "BMS-25", Bms31 = "BMS-31", Bms32 = "BMS-32",
-        Map04 = "MAP-04", Map07 = "MAP-07", Uc01 = "UC-01", Uc02 = "UC-02", Uc03 = "UC-03",
-        Tc02 = "TC-02", Tc10 = "TC-10", Tc11 = "TC-11", Tc12 = "TC-12", Tc13 = "TC-13",
-        Dyr04 = "DYR-04", Ims02 = "IMS-02", Ims04 = "IMS-04", Ims06 = "IMS-06", Ims08 = "IMS-08",
-        Ims10 = "IMS-10", Ims11 = "IMS-11", Ims13 = "IMS-13", Ims14 = "IMS-14", Ims15 = "IMS-15",
-        Ims16 = "IMS-16", Ims17 = "IMS-17", Ims18 = "IMS-18", Ims19 = "IMS-19", Ims21 = "IMS-21",
-        Ims22 = "IMS-22", Ims23 = "IMS-23", Ims24 = "IMS-24", Ims26 = "IMS-26", Ims28 = "IMS-28";
-    Inferred: Bms03 = "BMS-03", Bms05 = "BMS-05", Bms23 = "BMS-23", Bms30 = "BMS-30",
-        Bms36 = "BMS-36", Ims09 = "IMS-09";
-    Assumed: Bms07 = "BMS-07", Bms27 = "BMS-27", Bms28 = "BMS-28", Bms29 = "BMS-29",
-        Bms35 = "BMS-35", Map15 = "MAP-15", Ims05 = "IMS-05", Ims07 = "IMS-07", Ims20 = "IMS-20",
-        Ims27 = "IMS-27";
+    Bms01 "BMS-01" Documented, Bms02 "BMS-02" Documented, Bms03 "BMS-03" Inferred,
+    Bms04 "BMS-04" Documented, Bms05 "BMS-05" Inferred, Bms06 "BMS-06" Documented,
+    Bms07 "BMS-07" Assumed, Bms08 "BMS-08" Documented, Bms11 "BMS-11" Documented,
+    Bms12 "BMS-12" Documented, Bms20 "BMS-20" Documented, Bms21 "BMS-21" Documented,
+    Bms22 "BMS-22" Documented, Bms23 "BMS-23" Inferred, Bms25 "BMS-25" Documented,
+    Bms27 "BMS-27" Assumed, Bms28 "BMS-28" Assumed, Bms29 "BMS-29" Assumed,
+    Bms30 "BMS-30" Inferred, Bms31 "BMS-31" Documented, Bms32 "BMS-32" Documented,
+    Bms35 "BMS-35" Assumed, Bms36 "BMS-36" Inferred, Ds01 "DS-01" Documented,
+    Dyr04 "DYR-04" Documented, Ims02 "IMS-02" Documented, Ims04 "IMS-04" Documented,
+    Ims05 "IMS-05" Assumed, Ims06 "IMS-06" Documented, Ims07 "IMS-07" Assumed,
+    Ims08 "IMS-08" Documented, Ims09 "IMS-09" Inferred, Ims10 "IMS-10" Documented,
+    Ims11 "IMS-11" Documented, Ims13 "IMS-13" Documented, Ims14 "IMS-14" Documented,
+    Ims15 "IMS-15" Documented, Ims16 "IMS-16" Documented, Ims17 "IMS-17" Documented,
+    Ims18 "IMS-18" Documented, Ims19 "IMS-19" Documented, Ims20 "IMS-20" Assumed,
+    Ims21 "IMS-21" Documented, Ims22 "IMS-22" Documented, Ims23 "IMS-23" Documented,
+    Ims24 "IMS-24" Documented, Ims26 "IMS-26" Documented, Ims27 "IMS-27" Assumed,
+    Ims28 "IMS-28" Documented, Map04 "MAP-04" Documented, Map07 "MAP-07" Documented,
+    Map15 "MAP-15" Assumed, Tc02 "TC-02" Documented, Tc10 "TC-10" Documented,
+    Tc11 "TC-11" Documented, Tc12 "TC-12" Documented, Tc13 "TC-13" Documented,
+    Uc01 "UC-01" Documented, Uc02 "UC-02" Documented, Uc03 "UC-03" Documented,
 }
 
 /// The rules behind a prediction.
@@ -87,7 +93,7 @@ impl Basis {
         self.certainty
     }
 
-    /// The ids of the rules, such as `BMS-01`, the surest first.
+    /// The ids of the rules, such as `BMS-01`, in alphabetical order.
     pub fn rules(&self) -> impl Iterator<Item = &'static str> + use<> {
         let remaining =
             std::iter::successors(Some(self.rules), |bits| Some(bits & bits.wrapping_sub(1)));

@@ -1,6 +1,6 @@
 //! Writes text for a terminal: wrapped, safe to print, and in colour if that is wanted.
 
-use comfy_table::{Attribute, Cell, ColumnConstraint, ContentArrangement, Table, presets};
+use comfy_table::{Attribute, Cell, ColumnConstraint, ContentArrangement, ContentLineStyle, Table, presets};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::report::Options;
@@ -133,7 +133,8 @@ impl<'a> Pen<'a> {
             return;
         }
         let mut table = Table::new();
-        table.load_style(presets::UTF8_FULL_CONDENSED.with_solid_inner_borders()).force_no_tty();
+        let bars = ContentLineStyle::new('│', '│', '│');
+        table.load_style(presets::UTF8_FULL_CONDENSED.header_lines(bars).content_lines(bars)).force_no_tty();
         if self.options.colour {
             table.enforce_styling();
         }

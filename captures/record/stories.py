@@ -1,0 +1,73 @@
+"""What the host sends and the operator types in each sample. The screens are those of orders.bms."""
+from host import Step, Story
+from stream import (BRIGHT, DARK, ERASE_WRITE, ERASE_WRITE_ALTERNATE, FSET, INSERT_CURSOR, NUMERIC, QUERY, READ_BUFFER,
+                    SKIP, UNLOCK, UNLOCK_AND_RESET_MDTS, UNPROTECTED, WRITE, at, field, prompt)
+
+NEW_SCREEN = ERASE_WRITE + UNLOCK_AND_RESET_MDTS
+SAME_SCREEN = WRITE + UNLOCK_AND_RESET_MDTS
+
+SIGN_ON = (NEW_SCREEN + field(1, 30, SKIP | BRIGHT, "ORDER ENTRY SIGN-ON") + prompt(5, "User id  . . .", 8, cursor=True)
+           + prompt(6, "Password . . .", 8, DARK) + field(22, 2, SKIP | BRIGHT) + field(24, 2, SKIP, "Enter=Sign on  F3=Exit"))
+
+ORDER = (NEW_SCREEN + field(1, 30, SKIP | BRIGHT, "ORDER ENTRY") + field(3, 2, SKIP, "Order  . . . .")
+         + field(3, 17, SKIP | FSET, "004711") + prompt(5, "Customer . . .", 8, cursor=True) + prompt(6, "Item . . . . .", 12)
+         + prompt(7, "Quantity . . .", 5, NUMERIC) + prompt(8, "Discount . . .", 2, NUMERIC, "10")
+         + prompt(9, "Remark . . . .", 30, FSET) + field(22, 2, SKIP | BRIGHT)
+         + field(24, 2, SKIP, "Enter=Add the item  F3=Exit  Clear=Quit"))
+
+
+def message(text: str) -> bytes:
+    """As SEND MAP DATAONLY sends it."""
+    return SAME_SCREEN + at(22, 3) + text.ljust(40).encode("cp037")
+
+
+def typed(row: int, text: str) -> list[str]:
+    return [f"MoveCursor1({row},18)", "EraseEOF()", f'String("{text}")']
+
+
+SIGNING_ON = [*typed(5, "CLERK01"), *typed(6, "Tr0ub4d"), "Enter()"]
+
+ORDER_ENTRY = Story(lu="TERM0042", application="CICSPROD", steps=[
+    Step(NEW_SCREEN, ['String("ORD1")', "Enter()"]),
+    Step(SIGN_ON, ["Enter()"], delay=0.05),
+    Step(message("Enter your user id and password"), SIGNING_ON),
+    Step(ORDER, [*typed(5, "C1024"), *typed(6, "Widget-7"), *typed(7, "1.5"), *typed(8, ""), "Enter()"], delay=0.18),
+    Step(message("Quantity must be a whole number"), [*typed(7, "2"), "Enter()"], delay=0.04),
+    Step(message("Customer is required"), [*typed(5, "C1024"), "PA(1)"], delay=0.03),
+    Step(message("That key is not in use"), ["Clear()"]),
+    Step(NEW_SCREEN + "Order entry has ended".encode("cp037")),
+])
+
+SHORT_ORDER = Story(lu="TERM0043", application="CICSPROD", steps=[
+    Step(SIGN_ON, SIGNING_ON),
+    Step(ORDER, [*typed(5, "C2048"), *typed(6, "Sprocket"), *typed(7, "12"), "Enter()"]),
+    Step(message("Item added")),
+])
+
+PART = (NEW_SCREEN + field(1, 30, SKIP | BRIGHT, "PART INQUIRY") + prompt(3, "Transaction  .", 20, cursor=True)
+        + prompt(4, "Part . . . . .", 10) + field(22, 2, SKIP | BRIGHT))
+
+IMS_PARTS = Story(lu="TERM0107", application="IMSA", steps=[
+    Step(PART, [*typed(3, "PART(SESAME)"), *typed(4, "an960c10"), "Enter()"]),
+    Step(message("AN960C10 WASHER, 1200 IN STOCK"), ["PA(1)"], delay=0.06),
+    Step(SAME_SCREEN, ["Clear()"]),
+    Step(NEW_SCREEN, ['String("/SET TRAN PART")', "Enter()"]),
+    Step(NEW_SCREEN + "DFS058I SET COMMAND COMPLETED".encode("cp037"), ["EraseEOF()", 'String("MS16995")', "Enter()"]),
+    Step(PART, [*typed(4, "ms20426"), "PF(8)"], delay=0.05),
+    Step(message("MS20426 RIVET, 40 IN STOCK"), ["Clear()"], delay=0.05),
+    Step(NEW_SCREEN, ['String("/RESET")', "Enter()"]),
+    Step(NEW_SCREEN + "DFS058I RESET COMMAND COMPLETED".encode("cp037")),
+])
+
+ADDRESS = (ERASE_WRITE_ALTERNATE + UNLOCK_AND_RESET_MDTS + field(1, 30, SKIP | BRIGHT, "LIEFERADRESSE")
+           + field(30, 2, SKIP, "Straße", "cp273") + field(30, 17, UNPROTECTED) + INSERT_CURSOR + field(30, 48, SKIP)
+           + field(31, 2, SKIP, "Ort") + field(31, 17, UNPROTECTED, "Köln", "cp273") + field(31, 48, SKIP)
+           + field(32, 2, SKIP, "PIN") + field(32, 17, DARK) + field(32, 22, SKIP))
+
+CLASSIC_GERMAN = Story(options=["-model", "3279-4", "-codepage", "cp273", "-utf8"], steps=[
+    Step(QUERY),
+    Step(ADDRESS, [*typed(30, "Mühlenweg 3"), *typed(32, "8642"), "PF(5)"]),
+    Step(READ_BUFFER),
+    Step(WRITE + UNLOCK, [*typed(31, "Düsseldorf"), "Enter()"]),
+    Step(SAME_SCREEN),
+])
