@@ -49,10 +49,10 @@ mod finding;
 mod limits;
 mod masked;
 mod notes;
+#[cfg(feature = "reports")]
+mod pipeline;
 mod place;
 mod reader;
-#[cfg(feature = "cli")]
-mod relay;
 #[cfg(feature = "reports")]
 mod report;
 mod session;

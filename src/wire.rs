@@ -22,18 +22,23 @@ impl Slot {
 pub(crate) struct Slots {
     free: Vec<Slot>,
     issued: u32,
+    sessions: u64,
 }
 
 impl Slots {
-    pub(crate) fn take(&mut self) -> Slot {
-        self.free.pop().unwrap_or_else(|| {
-            self.issued += 1;
-            Slot(self.issued - 1)
-        })
+    /// Starts a session, and returns its slot.
+    pub(crate) fn open(&mut self, opening: Opening, place: Place, wire: &mut dyn Wire) -> Slot {
+        let slot = self.free.pop().unwrap_or(Slot(self.issued));
+        self.issued = self.issued.max(slot.0 + 1);
+        self.sessions += 1;
+        wire.control(place, slot, Control::Open(self.sessions, opening));
+        slot
     }
 
-    pub(crate) fn give_back(&mut self, slot: Slot) {
-        self.free.push(slot);
+    /// Ends the session that an outlet is for.
+    pub(crate) fn close(&mut self, out: &mut Outlet<'_>) {
+        out.control(Control::Close);
+        self.free.push(out.slot);
     }
 
     pub(crate) fn in_use(&self) -> usize {
@@ -68,7 +73,8 @@ pub(crate) struct Opening {
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Control {
-    Open(Opening),
+    /// With the number of the session.
+    Open(u64, Opening),
     Close,
     /// Bytes from this side were lost.
     Gap(Side),
@@ -92,7 +98,9 @@ pub(crate) trait Wire {
     fn payload(&mut self, place: Place, slot: Slot, from: Side, payload: Payload, bytes: &[u8]);
     fn control(&mut self, place: Place, slot: Slot, control: Control);
     /// Whether nothing more is wanted, because the output is closed.
-    fn is_closed(&self) -> bool;
+    fn is_closed(&self) -> bool {
+        false
+    }
 }
 
 /// A [`Wire`], with the session and place that messages are about.

@@ -26,7 +26,8 @@ const CROWDED_IDLE_SECONDS: u64 = 30 * 60;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Key {
     ips: [Ip; 2],
-    ports: [u16; 2],
+    /// That of end A in the high half. One word is quicker to build and compare than two.
+    ports: u32,
 }
 
 impl Key {
@@ -35,11 +36,18 @@ impl Key {
     pub(super) fn new(source: (Ip, u16), destination: (Ip, u16)) -> (Self, End) {
         let forward = (source.1, source.0) <= (destination.1, destination.0);
         let (a, b) = if forward { (source, destination) } else { (destination, source) };
-        (Self { ips: [a.0, b.0], ports: [a.1, b.1] }, if forward { End::A } else { End::B })
+        (
+            Self { ips: [a.0, b.0], ports: u32::from(a.1) << 16 | u32::from(b.1) },
+            if forward { End::A } else { End::B },
+        )
+    }
+
+    fn ports(&self) -> [u16; 2] {
+        [(self.ports >> 16) as u16, self.ports as u16]
     }
 
     fn addresses(&self) -> [SocketAddr; 2] {
-        [0, 1].map(|end| SocketAddr::new(self.ips[end].to_std(), self.ports[end]))
+        [0, 1].map(|end| SocketAddr::new(self.ips[end].to_std(), self.ports()[end]))
     }
 }
 
@@ -48,7 +56,7 @@ impl Hash for Key {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.ips[0].hash(state);
         self.ips[1].hash(state);
-        state.write_u32(u32::from(self.ports[0]) << 16 | u32::from(self.ports[1]));
+        state.write_u32(self.ports);
     }
 }
 
@@ -112,7 +120,7 @@ impl<'a> Flows<'a> {
     }
 
     /// Takes one segment. Returns whether its connection is being followed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn segment(
         &mut self,
         key: Key,
@@ -213,6 +221,7 @@ impl<'a> Flows<'a> {
     }
 
     /// A segment of a connection that is not followed, which may be reason to start.
+    #[inline(never)]
     fn unfollowed(
         &mut self,
         key: Key,
@@ -282,7 +291,7 @@ impl<'a> Flows<'a> {
     }
 
     fn is_promising(&self, key: Key, payload: &[u8], place: Place, wire: &mut dyn Wire) -> bool {
-        let is_telnet_tls = key.ports.contains(&TELNET_TLS_PORT);
+        let is_telnet_tls = key.ports().contains(&TELNET_TLS_PORT);
         if payload.len() < 3 || !Tls::starts_record(payload) {
             return self.shared.pasted || could_be_tn3270(payload);
         }

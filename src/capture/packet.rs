@@ -89,7 +89,7 @@ fn halfword(bytes: &[u8], at: usize) -> Option<u16> {
 }
 
 /// What a frame holds, if it is of any interest. `cut` is how many bytes the capture dropped.
-#[inline]
+#[inline(always)]
 pub(super) fn dissect(link: LinkType, frame: &[u8], cut: u32) -> Option<Content<'_>> {
     let layer = match link {
         LinkType::ETHERNET => Layer::Ethernet(frame),

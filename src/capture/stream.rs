@@ -223,7 +223,7 @@ impl Plain {
             }
             return;
         }
-        let slot = shared.slots.take();
+
         let opening = Opening {
             client: Some(self.addresses[host.other() as usize]),
             host: Some(self.addresses[host as usize]),
@@ -231,7 +231,7 @@ impl Plain {
             joined_late: !negotiated,
             pasted: shared.pasted,
         };
-        wire.control(first_place, slot, Control::Open(opening));
+        let slot = shared.slots.open(opening, first_place, wire);
         let telnet = match (shared.pasted, negotiated) {
             (true, _) => Connection::pasted(),
             (false, true) => Connection::default(),
@@ -275,8 +275,7 @@ impl Plain {
         if let Content::Session { slot, telnet, .. } = &mut self.content {
             let mut out = Outlet { wire, place, slot: *slot };
             telnet.finish(&mut out);
-            out.control(Control::Close);
-            shared.slots.give_back(*slot);
+            shared.slots.close(&mut out);
         }
         self.content = Content::Other;
     }

@@ -8,8 +8,8 @@ use super::inputs::Inputs;
 use super::options::{FailOn, Layout, Output, conclude};
 use super::site::Site;
 use crate::Settings;
-use crate::report::{self, Reporter};
-use crate::session::Interpreter;
+use crate::pipeline::Pipeline;
+use crate::report;
 
 pub(super) const ANALYZE_EXAMPLES: &str = "\
 Examples:
@@ -44,11 +44,14 @@ impl Analyze {
         let settings = Settings { show_hidden: self.output.show_hidden, ..self.site.settings()? };
         let options =
             report::Options { name_files: self.inputs.are_several(), ..self.output.options() };
-        let reporter =
-            Reporter::new(report::of_events(options), self.filters.filter(), std::io::stdout());
-        let mut interpreter = Interpreter::new(&settings, reporter);
-        let errors = self.inputs.read(&settings, true, &mut interpreter);
-        conclude(interpreter, &self.output.fail_on, errors)
+        let mut pipeline = Pipeline::new(
+            &settings,
+            report::of_events(options),
+            &self.filters.filter(),
+            std::io::stdout(),
+        );
+        let errors = self.inputs.report(&settings, true, &mut pipeline);
+        conclude(pipeline, &self.output.fail_on, errors)
     }
 }
 
@@ -85,11 +88,14 @@ impl Stats {
         let options = report::Options { verbose: self.verbose, ..self.layout.options() };
         let mut filter = self.filters.filter();
         filter.keeps_answers = true;
-        let reporter =
-            Reporter::new(Box::new(report::Stats::new(options)), filter, std::io::stdout());
-        let mut interpreter = Interpreter::new(&settings, reporter);
+        let mut pipeline = Pipeline::new(
+            &settings,
+            Box::new(report::Stats::new(options)),
+            &filter,
+            std::io::stdout(),
+        );
         let errors =
-            self.inputs.read(&settings, options.format != report::Format::Table, &mut interpreter);
-        conclude(interpreter, &self.fail_on, errors)
+            self.inputs.report(&settings, options.format != report::Format::Table, &mut pipeline);
+        conclude(pipeline, &self.fail_on, errors)
     }
 }

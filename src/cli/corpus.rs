@@ -48,7 +48,7 @@ impl Corpus {
             }
         });
         let mut interpreter = Interpreter::new(&settings, |event: &Event<'_>| seeds.event(event));
-        let errors = self.inputs.read(&settings, false, &mut interpreter);
+        let errors = self.inputs.read(&settings, true, &mut interpreter);
         let sessions = interpreter.sessions;
         failure.map_or(Ok(()), Err)?;
 

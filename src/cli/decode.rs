@@ -11,9 +11,9 @@ use super::options::{Output, conclude};
 use super::site::Site;
 use super::sources;
 use crate::datastream::{Address, Aid};
+use crate::pipeline::Pipeline;
 use crate::reader::Reader;
-use crate::report::{self, Filter, Reporter};
-use crate::session::Interpreter;
+use crate::report::{self, Filter};
 use crate::{Area, Settings, Side, limits};
 
 pub(super) const EXAMPLES: &str = "\
@@ -99,11 +99,8 @@ impl Decode {
             ..self.site.settings()?
         };
         let report = report::of_events(report::Options { dissect: true, ..self.output.options() });
-        let mut interpreter = Interpreter::new(
-            &settings,
-            Reporter::new(report, Filter::default(), std::io::stdout()),
-        );
-        Reader::new(&settings).dump(&name, &contents, &mut interpreter)?;
-        conclude(interpreter, &self.output.fail_on, Vec::new())
+        let mut pipeline = Pipeline::new(&settings, report, &Filter::default(), std::io::stdout());
+        Reader::new(&settings).dump(&name, &contents, &mut pipeline)?;
+        conclude(pipeline, &self.output.fail_on, Vec::new())
     }
 }

@@ -4,11 +4,11 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
-use clap::{Args, value_parser};
+use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::pipeline::Pipeline;
 use crate::reader::Reader;
-use crate::relay::relay;
 use crate::wire::Wire;
 use crate::{Error, Settings};
 
@@ -22,9 +22,9 @@ pub(super) struct Inputs {
     /// Captures (pcap or pcapng, gzip or zstd) or x3270 traces; - is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
-    /// Threads to use; the output is the same [default: 2 for a long input, if there are two cores]
-    #[arg(long, value_name = "1|2", value_parser = value_parser!(u8).range(1..=2))]
-    threads: Option<u8>,
+    /// Use one core, not two; the output is the same
+    #[arg(long)]
+    single_thread: bool,
 }
 
 pub(super) fn is_standard_input(path: &Path) -> bool {
@@ -44,40 +44,51 @@ impl Inputs {
         self.files.len() > 1
     }
 
-    /// Returns an error for each file that could not be used; the others are read all the same.
-    /// `prints_early` says that the report is written while reading goes on.
-    pub(super) fn read(
+    fn total_size(&self) -> Option<u64> {
+        self.files.iter().map(|path| size_of(path)).sum()
+    }
+
+    /// Reads the inputs into a report. `prints_early` says that it is written as reading goes on.
+    pub(super) fn report(
         &self,
         settings: &Settings,
         prints_early: bool,
-        wire: &mut impl Wire,
+        pipeline: &mut Pipeline<'_>,
     ) -> Vec<Error> {
-        let total: Option<u64> = self.files.iter().map(|path| size_of(path)).sum();
-        let has_room = io::stderr().is_terminal() && !(prints_early && io::stdout().is_terminal());
-        let progress = total.filter(|&total| total >= LONG_BYTES && has_room).map(|total| {
-            let style =
-                ProgressStyle::with_template("{wide_bar} {bytes}/{total_bytes}, {eta} left");
-            ProgressBar::new(total)
-                .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
-        });
-        let read_all = |wire: &mut dyn Wire| {
-            let mut reader = Reader::new(settings);
-            let mut errors = Vec::new();
-            for path in &self.files {
-                if !wire.is_closed() {
-                    errors.extend(read_one(path, progress.as_ref(), &mut reader, wire).err());
-                }
-            }
-            reader.finish(wire);
-            errors
-        };
+        let shows_progress = !(prints_early && io::stdout().is_terminal());
         let has_second_core =
             || std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
-        let is_threaded = self.threads.map_or_else(
-            || total.is_none_or(|total| total >= THREADED_BYTES) && has_second_core(),
-            |threads| threads > 1,
-        );
-        let errors = if is_threaded { relay(wire, read_all) } else { read_all(wire) };
+        let is_long = self.total_size().is_none_or(|total| total >= THREADED_BYTES);
+        if !self.single_thread && is_long && has_second_core() {
+            pipeline.run_threaded(|wire| self.read(settings, shows_progress, wire))
+        } else {
+            self.read(settings, shows_progress, pipeline)
+        }
+    }
+
+    /// Returns an error for each file that could not be used; the others are read all the same.
+    pub(super) fn read(
+        &self,
+        settings: &Settings,
+        shows_progress: bool,
+        wire: &mut dyn Wire,
+    ) -> Vec<Error> {
+        let is_watched = shows_progress && io::stderr().is_terminal();
+        let progress =
+            self.total_size().filter(|&total| total >= LONG_BYTES && is_watched).map(|total| {
+                let style =
+                    ProgressStyle::with_template("{wide_bar} {bytes}/{total_bytes}, {eta} left");
+                ProgressBar::new(total)
+                    .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+            });
+        let mut reader = Reader::new(settings);
+        let mut errors = Vec::new();
+        for path in &self.files {
+            if !wire.is_closed() {
+                errors.extend(read_one(path, progress.as_ref(), &mut reader, wire).err());
+            }
+        }
+        reader.finish(wire);
         if let Some(progress) = progress {
             progress.finish_and_clear();
         }

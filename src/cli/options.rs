@@ -5,8 +5,8 @@ use std::io::IsTerminal;
 use clap::{Args, ColorChoice, ValueEnum};
 
 use super::console::{self, Failure, Status};
-use crate::report::{self, Format, Reporter};
-use crate::session::Interpreter;
+use crate::pipeline::{Pipeline, Summary};
+use crate::report::{self, Format};
 use crate::text::counted;
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -85,17 +85,17 @@ impl Output {
 
 /// Ends a report, tells what it cannot, and works out the exit status.
 pub(super) fn conclude(
-    mut interpreter: Interpreter<'_, Reporter<'_>>,
+    pipeline: Pipeline<'_>,
     fail_on: &[FailOn],
     errors: Vec<crate::Error>,
 ) -> Result<Status, Failure> {
-    let reporter = &mut interpreter.sink;
-    let has_nothing = !errors.is_empty() && interpreter.sessions == 0 && !reporter.saw_finding;
-    let remarks = if has_nothing { Ok(Vec::new()) } else { reporter.finish(interpreter.other_tls) };
+    let Summary { sessions, other_tls, seen, is_filtered } = pipeline.summary();
+    let has_nothing = !errors.is_empty() && sessions == 0 && !seen.finding;
+    let remarks = if has_nothing { Ok(Vec::new()) } else { pipeline.finish() };
     let is_unusable = !errors.is_empty();
     errors.into_iter().for_each(|error| _ = console::report(error.into()));
     let matches = |wanted: &FailOn| {
-        if *wanted == FailOn::Mapfail { reporter.saw_mapfail } else { reporter.saw_finding }
+        if *wanted == FailOn::Mapfail { seen.mapfail } else { seen.finding }
     };
     let status = match (is_unusable, fail_on.iter().any(matches)) {
         (true, _) => Status::Unusable,
@@ -106,19 +106,19 @@ pub(super) fn conclude(
         Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => return Ok(status),
         remarks => remarks?.iter().for_each(|remark| console::remark(remark)),
     }
-    if interpreter.sessions == 0 && !is_unusable {
-        console::remark(if reporter.saw_finding {
+    if sessions == 0 && !is_unusable {
+        console::remark(if seen.finding {
             "no TN3270 traffic could be read; the findings say why"
         } else {
             "no TN3270 traffic"
         });
-    } else if reporter.is_filtered() && !reporter.saw_record && !is_unusable {
+    } else if is_filtered && !seen.record && !is_unusable {
         console::remark("nothing matches the filters");
     }
-    if interpreter.other_tls > 0 {
+    if other_tls > 0 {
         console::remark(&format!(
             "passed over {} not known to be TN3270",
-            counted(interpreter.other_tls, "TLS connection")
+            counted(other_tls, "TLS connection")
         ));
     }
     Ok(status)

@@ -198,7 +198,9 @@ impl Site {
         let maps = sources::load_maps(&cics.bms, terminal.codepage.unwrap_or_default())?;
         let forced_map = match &cics.map {
             Some(_) if cics.bms.is_empty() => {
-                return Err(Failure::Other("--map needs the BMS source: give it with --bms".into()));
+                return Err(Failure::Other(
+                    "--map needs the BMS source: give it with --bms".into(),
+                ));
             }
             name => name
                 .as_deref()

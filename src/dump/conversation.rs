@@ -120,9 +120,9 @@ pub(crate) fn read_dump(
         read_packets(&blocks, settings, slots, wire);
         return Ok(());
     }
-    let mut out =
-        Outlet { wire, place: Place::at_line(blocks[0].lines[0].1, None), slot: slots.take() };
-    out.control(Control::Open(Opening { pasted: true, ..Opening::default() }));
+    let place = Place::at_line(blocks[0].lines[0].1, None);
+    let slot = slots.open(Opening { pasted: true, ..Opening::default() }, place, wire);
+    let mut out = Outlet { wire, place, slot };
     let mut conversation = Conversation {
         settings,
         telnet: Connection::pasted(),
@@ -131,8 +131,7 @@ pub(crate) fn read_dump(
         has_said: false,
     };
     conversation.read(&blocks, &mut out);
-    out.control(Control::Close);
-    slots.give_back(out.slot);
+    slots.close(&mut out);
     Ok(())
 }
 

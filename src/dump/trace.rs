@@ -76,10 +76,14 @@ impl Trace {
         };
         self.is_recognised = true;
         let (slot, telnet) = self.session.get_or_insert_with(|| {
-            let mut out = Outlet { wire, place, slot: slots.take() };
-            out.control(Control::Open(Opening { pasted: self.is_pasted, ..Opening::default() }));
-            out.control(Control::Emulator { size: self.size, code_page: self.code_page });
-            (out.slot, if self.is_pasted { Connection::pasted() } else { Connection::default() })
+            let slot =
+                slots.open(Opening { pasted: self.is_pasted, ..Opening::default() }, place, wire);
+            wire.control(
+                place,
+                slot,
+                Control::Emulator { size: self.size, code_page: self.code_page },
+            );
+            (slot, if self.is_pasted { Connection::pasted() } else { Connection::default() })
         });
         let mut out = Outlet { wire, place, slot: *slot };
         let expected = &mut self.next_offset[from as usize];
@@ -132,8 +136,7 @@ impl Trace {
         if let Some((slot, mut telnet)) = self.session.take() {
             let mut out = Outlet { wire, place, slot };
             telnet.finish(&mut out);
-            out.control(Control::Close);
-            slots.give_back(slot);
+            slots.close(&mut out);
         }
     }
 }

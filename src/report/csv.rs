@@ -6,8 +6,6 @@ use crate::session::Detail;
 use crate::text::Printable;
 use crate::{Event, EventKind, Input, Session};
 
-/// Tells Excel that the file is UTF-8.
-pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
 const MOST_FINDINGS_TOLD: usize = 10;
 
 #[rustfmt::skip]
@@ -45,24 +43,19 @@ pub(super) fn write_row<T: AsRef<[u8]>>(cells: impl IntoIterator<Item = T>, out:
     let _ = builder.from_writer(out).write_record(cells);
 }
 
+/// The header row, after the byte-order mark that tells Excel that the file is UTF-8.
+pub(super) fn header(names: &[&str]) -> Vec<u8> {
+    format!("\u{FEFF}{}\r\n", names.join(",")).into_bytes()
+}
+
 fn cell(value: Option<impl ToString>) -> String {
     value.map_or(String::new(), |value| value.to_string())
 }
 
 #[derive(Default)]
 pub(super) struct Csv {
-    has_header: bool,
     findings: usize,
     remarks: Vec<String>,
-}
-
-impl Csv {
-    fn start(&mut self, out: &mut Vec<u8>) {
-        if !std::mem::replace(&mut self.has_header, true) {
-            out.extend(BYTE_ORDER_MARK);
-            out.extend(HEADER.join(",").bytes().chain(*b"\r\n"));
-        }
-    }
 }
 
 fn write_input(event: &Event<'_>, session: &Session, input: &Input<'_>, out: &mut Vec<u8>) {
@@ -124,7 +117,6 @@ fn write_input(event: &Event<'_>, session: &Session, input: &Input<'_>, out: &mu
 
 impl Report for Csv {
     fn event(&mut self, event: &Event<'_>, out: &mut Vec<u8>) {
-        self.start(out);
         match (event.kind, event.session) {
             (EventKind::Input(input), Some(session)) => write_input(event, session, input, out),
             (EventKind::Finding(finding), _) => {
@@ -146,12 +138,15 @@ impl Report for Csv {
         }
     }
 
+    fn preamble(&self) -> Vec<u8> {
+        header(&HEADER)
+    }
+
     fn detail(&self) -> Detail {
         Detail::Inputs
     }
 
-    fn finish(&mut self, _: u64, out: &mut Vec<u8>) -> Vec<String> {
-        self.start(out);
+    fn finish(&mut self, _: u64, _: &mut Vec<u8>) -> Vec<String> {
         if self.findings > MOST_FINDINGS_TOLD {
             self.remarks
                 .push(format!("{} findings in all; the other formats list them", self.findings));

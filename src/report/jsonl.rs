@@ -252,6 +252,10 @@ impl Report for JsonLines {
         json.raw("}\n");
     }
 
+    fn twin(&self) -> Option<Box<dyn Report>> {
+        Some(Box::new(Self::new(self.options)))
+    }
+
     fn detail(&self) -> Detail {
         if self.options.verbose { Detail::Orders } else { Detail::Inputs }
     }

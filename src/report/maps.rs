@@ -1,7 +1,7 @@
 //! The report of `maps`: each map with its symbolic input layout.
 
 use super::json::{Json, key};
-use super::sheet::{Sheet, Value, write_csv_header, write_csv_row, write_sheets};
+use super::sheet::{Sheet, Value, write_csv_row, write_sheets};
 use super::{Format, Options};
 use crate::bms::{Map, MapField, MapId, MapLibrary, Mode};
 use crate::datastream::Address;
@@ -106,22 +106,19 @@ pub(crate) fn write_maps(
             maps.for_each(|(map, origin)| write_json(map, origin, options.screens, &mut Json(out)))
         }
         Format::Csv => {
-            write_csv_header(
-                &[
-                    "mapset",
-                    "map",
-                    "address",
-                    "name",
-                    "row",
-                    "column",
-                    "offset",
-                    "data_offset",
-                    "length",
-                    "attribute",
-                    "justify",
-                ],
-                out,
-            );
+            out.extend(super::csv::header(&[
+                "mapset",
+                "map",
+                "address",
+                "name",
+                "row",
+                "column",
+                "offset",
+                "data_offset",
+                "length",
+                "attribute",
+                "justify",
+            ]));
             for (map, field) in maps.flat_map(|(map, _)| placed(map).map(move |field| (map, field)))
             {
                 let shared = vec![

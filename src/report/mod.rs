@@ -20,9 +20,11 @@ mod table;
 
 pub(crate) use filter::{AddressPattern, Filter, Moment, OUTCOMES};
 pub(crate) use maps::write_maps;
-pub(crate) use reporter::Reporter;
+pub(crate) use reporter::{Reporter, Seen};
 pub(crate) use seeds::Seeds;
 pub(crate) use stats::Stats;
+
+use std::any::Any;
 
 use crate::Event;
 use crate::session::Detail;
@@ -64,10 +66,23 @@ impl Default for Options {
 }
 
 /// One way of writing events. Each method appends to `out`.
-pub(crate) trait Report {
+pub(crate) trait Report: Any + Send {
     fn event(&mut self, event: &Event<'_>, out: &mut Vec<u8>);
 
     fn detail(&self) -> Detail;
+
+    /// What goes before all other text.
+    fn preamble(&self) -> Vec<u8> {
+        Vec::new()
+    }
+
+    /// A second report to take half of the sessions, if this kind can be split so.
+    fn twin(&self) -> Option<Box<dyn Report>> {
+        None
+    }
+
+    /// Takes over what its twin has gathered.
+    fn absorb(&mut self, _twin: Box<dyn Any>) {}
 
     /// Writes what is held back, because a live source has gone quiet.
     fn flush(&mut self, _out: &mut Vec<u8>) {}

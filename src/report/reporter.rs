@@ -1,67 +1,51 @@
-//! Joins a filter, a report and a place to write it.
-
-use std::io::{self, Write};
+//! Joins a filter and a report, and notes what got through.
 
 use super::{Filter, Report};
 use crate::cics::Resp;
 use crate::session::{Detail, Sink};
 use crate::{Event, EventKind};
 
-const WRITE_BYTES: usize = 64 * 1024;
-
-pub(crate) struct Reporter<'a> {
-    report: Box<dyn Report + 'a>,
-    filter: Option<Filter>,
-    detail: Detail,
-    pending: Vec<u8>,
-    output: Box<dyn Write + 'a>,
-    error: Option<io::Error>,
-    pub(crate) saw_mapfail: bool,
-    pub(crate) saw_finding: bool,
-    /// Whether any record got past the filter.
-    pub(crate) saw_record: bool,
+/// What got past the filter.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Seen {
+    pub(crate) record: bool,
+    pub(crate) mapfail: bool,
+    pub(crate) finding: bool,
 }
 
-impl<'a> Reporter<'a> {
-    pub(crate) fn new(
-        report: Box<dyn Report + 'a>,
-        filter: Filter,
-        output: impl Write + 'a,
-    ) -> Self {
+impl Seen {
+    pub(crate) fn or(self, other: Self) -> Self {
         Self {
-            detail: report.detail(),
-            report,
-            filter: (!filter.is_empty()).then_some(filter),
-            pending: Vec::new(),
-            output: Box::new(output),
-            error: None,
-            saw_mapfail: false,
-            saw_finding: false,
-            saw_record: false,
+            record: self.record || other.record,
+            mapfail: self.mapfail || other.mapfail,
+            finding: self.finding || other.finding,
         }
+    }
+}
+
+/// Two lanes on two cores must not share a cache line.
+#[repr(align(128))]
+pub(crate) struct Reporter {
+    pub(crate) report: Box<dyn Report>,
+    /// What the report has written, for the pipeline to take away.
+    pub(crate) text: Vec<u8>,
+    pub(crate) seen: Seen,
+    filter: Option<Filter>,
+    detail: Detail,
+}
+
+impl Reporter {
+    pub(crate) fn new(report: Box<dyn Report>, filter: Filter) -> Self {
+        let filter = (!filter.is_empty()).then_some(filter);
+        Self { detail: report.detail(), report, text: Vec::new(), seen: Seen::default(), filter }
     }
 
     pub(crate) fn is_filtered(&self) -> bool {
         self.filter.is_some()
     }
-
-    fn write(&mut self) {
-        if self.error.is_none() && !self.pending.is_empty() {
-            self.error =
-                self.output.write_all(&self.pending).and_then(|()| self.output.flush()).err();
-        }
-        self.pending.clear();
-    }
-
-    /// Ends the report, and returns what the user should be told apart from it.
-    pub(crate) fn finish(&mut self, other_tls: u64) -> io::Result<Vec<String>> {
-        let remarks = self.report.finish(other_tls, &mut self.pending);
-        self.write();
-        self.error.take().map_or(Ok(remarks), Err)
-    }
 }
 
-impl Sink for Reporter<'_> {
+impl Sink for Reporter {
     #[inline]
     fn event(&mut self, event: &Event<'_>) {
         if self.filter.as_mut().is_some_and(|filter| !filter.passes(event)) {
@@ -69,18 +53,15 @@ impl Sink for Reporter<'_> {
         }
         match event.kind {
             EventKind::Input(input) => {
-                self.saw_record = true;
-                self.saw_mapfail |=
+                self.seen.record = true;
+                self.seen.mapfail |=
                     input.cics.is_some_and(|cics| cics.receipt.resp() == Resp::Mapfail);
             }
-            EventKind::Output(_) => self.saw_record = true,
-            EventKind::Finding(_) => self.saw_finding = true,
+            EventKind::Output(_) => self.seen.record = true,
+            EventKind::Finding(_) => self.seen.finding = true,
             _ => {}
         }
-        self.report.event(event, &mut self.pending);
-        if self.pending.len() >= WRITE_BYTES {
-            self.write();
-        }
+        self.report.event(event, &mut self.text);
     }
 
     fn detail(&self) -> Detail {
@@ -88,11 +69,6 @@ impl Sink for Reporter<'_> {
     }
 
     fn flush(&mut self) {
-        self.report.flush(&mut self.pending);
-        self.write();
-    }
-
-    fn is_closed(&self) -> bool {
-        self.error.is_some()
+        self.report.flush(&mut self.text);
     }
 }

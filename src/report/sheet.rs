@@ -3,7 +3,7 @@
 use askama::Template;
 use comfy_table::{Cell, CellAlignment};
 
-use super::csv::{BYTE_ORDER_MARK, as_text, write_row};
+use super::csv::{as_text, write_row};
 use super::table::Pen;
 use super::{Format, Options};
 
@@ -48,11 +48,6 @@ pub(super) struct Sheet {
 struct SheetsPage<'a> {
     title: &'a str,
     sheets: &'a [Sheet],
-}
-
-pub(super) fn write_csv_header(header: &[&str], out: &mut Vec<u8>) {
-    out.extend(BYTE_ORDER_MARK);
-    out.extend(header.join(",").bytes().chain(*b"\r\n"));
 }
 
 pub(super) fn write_csv_row(row: &[Value], out: &mut Vec<u8>) {

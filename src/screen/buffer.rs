@@ -33,6 +33,8 @@ pub(crate) struct Buffer {
     pub(super) character_styles: Vec<Style>,
     pub(super) cursor: usize,
     pub(super) any_typed: bool,
+    /// The host has reset the MDTs since something was typed.
+    pub(super) has_reset_typing: bool,
     pub(crate) knowledge: Knowledge,
 }
 
@@ -44,6 +46,7 @@ impl Buffer {
         self.cells.resize(size.positions(), 0);
         self.index.reset(size.positions());
         self.character_styles.clear();
+        self.has_reset_typing = false;
         (self.size, self.cursor, self.any_typed, self.knowledge) = (size, 0, false, knowledge);
     }
 

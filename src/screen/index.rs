@@ -103,6 +103,21 @@ impl FieldIndex {
         self.find(from, |_, word| word.start & word.unprotected)
     }
 
+    /// The unprotected attributes, in order.
+    #[inline]
+    pub(super) fn unprotected(&self) -> impl Iterator<Item = usize> {
+        let (mut words, mut base, mut bits) = (self.words.iter().enumerate(), 0, 0_u64);
+        std::iter::from_fn(move || {
+            while bits == 0 {
+                let (index, word) = words.next()?;
+                (base, bits) = (index * 64, word.start & word.unprotected);
+            }
+            let at = base + bits.trailing_zeros() as usize;
+            bits &= bits - 1;
+            Some(at)
+        })
+    }
+
     /// Like `next_unprotected`, but passes over fields with no room for data.
     pub(super) fn next_tab_stop(&self, from: usize) -> Option<usize> {
         self.find(from, |index, word| {

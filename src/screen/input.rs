@@ -251,12 +251,14 @@ impl Buffer {
     /// The first data positions of the unprotected fields, in ascending order.
     pub(crate) fn unprotected_fields(&self) -> impl Iterator<Item = Address> {
         let last = self.cells.len() - 1;
-        let wrapped = self.index.next_unprotected(last).map(|_| 0);
-        let attributes = std::iter::successors(self.index.next_unprotected(0), |at| {
-            self.index.next_unprotected(at + 1)
-        });
-        let rest = attributes.take_while(move |&at| at < last).map(|at| at + 1);
-        wrapped.into_iter().chain(rest).map(Address::from_index)
+        let mut wrapped = self.index.next_unprotected(last).map(|_| 0);
+        let mut attributes = self.index.unprotected();
+        std::iter::from_fn(move || {
+            let next = wrapped
+                .take()
+                .or_else(|| attributes.next().filter(|&at| at < last).map(|at| at + 1));
+            next.map(Address::from_index)
+        })
     }
 
     /// The attribute and style of the field whose data starts at `address`.
@@ -269,11 +271,15 @@ impl Buffer {
 
     /// Fields that still show what the operator typed, although their MDT is off.
     pub(crate) fn typed_but_unmodified(&self) -> impl Iterator<Item = Address> {
-        self.any_typed.then(|| self.unprotected_fields()).into_iter().flatten().filter(|address| {
-            let at = self.before(address.index());
-            self.cells[at] & TYPED != 0
-                && !self.index.is_modified(at)
-                && self.content(&self.data_of(at)).next().is_some()
+        let mut fields = self.unprotected_fields();
+        std::iter::from_fn(move || {
+            let is_lost = |address: &Address| {
+                let at = self.before(address.index());
+                self.cells[at] & TYPED != 0
+                    && !self.index.is_modified(at)
+                    && self.content(&self.data_of(at)).next().is_some()
+            };
+            if self.has_reset_typing { fields.find(is_lost) } else { None }
         })
     }
 }

@@ -24,6 +24,7 @@ pub(crate) enum WriteTrouble {
 impl Buffer {
     pub(crate) fn reset_mdts(&mut self) {
         self.index.reset_modified();
+        self.has_reset_typing = self.any_typed;
     }
 
     /// Carries out orders. `observe` sees each one first, with the position where it acts.
@@ -87,6 +88,7 @@ impl Buffer {
                     let typed = self.cells[at] & TYPED;
                     self.define_field(at, self.attribute(at), self.field_style(at), pairs);
                     self.cells[at] |= typed;
+                    self.has_reset_typing |= typed != 0;
                     (at, adrift) = (self.advance(at, 1), false);
                 }
                 Order::ModifyField(_) => {
@@ -127,7 +129,7 @@ impl Buffer {
         self.cursor = self.index.next_unprotected(0).map_or(0, |at| self.advance(at, 1));
     }
 
-    #[inline]
+    #[inline(always)]
     fn define_field(
         &mut self,
         at: usize,
@@ -150,7 +152,7 @@ impl Buffer {
         self.index.insert(at, attribute);
     }
 
-    #[inline]
+    #[inline(always)]
     fn put_text(&mut self, mut at: usize, mut text: &[u8], style: Style) -> usize {
         while !text.is_empty() {
             let (now, later) = text.split_at(text.len().min(self.cells.len() - at));

@@ -205,11 +205,6 @@ pub(crate) trait Sink {
 
     /// The reader is about to wait for a live source.
     fn flush(&mut self) {}
-
-    /// Whether nothing more is wanted.
-    fn is_closed(&self) -> bool {
-        false
-    }
 }
 
 impl<F: FnMut(&Event<'_>)> Sink for F {

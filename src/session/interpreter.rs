@@ -103,10 +103,10 @@ impl<S: Sink> Wire for Interpreter<'_, S> {
         let context = &mut context!(self, place);
         let state = self.open.get_mut(index).and_then(Option::as_mut);
         match (control, state) {
-            (Control::Open(opening), _) => {
+            (Control::Open(number, opening), _) => {
                 self.sessions += 1;
                 let state = State::new(
-                    self.sessions,
+                    number,
                     slot,
                     &opening,
                     self.spare.pop().unwrap_or_default(),
@@ -153,9 +153,5 @@ impl<S: Sink> Wire for Interpreter<'_, S> {
             (Control::Waiting, _) => self.sink.flush(),
             (Control::Close | Control::Gap(_) | Control::Emulator { .. }, None) => {}
         }
-    }
-
-    fn is_closed(&self) -> bool {
-        self.sink.is_closed()
     }
 }

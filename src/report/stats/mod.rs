@@ -4,6 +4,7 @@ mod render;
 mod tally;
 mod times;
 
+use std::any::Any;
 use std::collections::BTreeMap;
 
 use render::SessionRow;
@@ -35,7 +36,6 @@ pub(crate) struct Stats {
     finding_codes: BTreeMap<&'static str, u64>,
     /// For formats that cannot stream: the first sessions, by number.
     listed: BTreeMap<u64, Vec<Value>>,
-    has_csv_header: bool,
 }
 
 impl Stats {
@@ -49,7 +49,6 @@ impl Stats {
             sessions: 0,
             finding_codes: BTreeMap::new(),
             listed: BTreeMap::new(),
-            has_csv_header: false,
         }
     }
 
@@ -81,16 +80,20 @@ impl Stats {
 
     fn end_session(&mut self, row: &SessionRow<'_>, out: &mut Vec<u8>) {
         self.sessions += 1;
-        let most = match self.options.format {
-            Format::Jsonl => return row.write_json(out),
-            Format::Csv => return self.write_csv(&row.csv(), out),
-            Format::Table if !self.options.verbose => 20,
-            Format::Table | Format::Html => 5000,
-        };
+        match self.options.format {
+            Format::Jsonl => row.write_json(out),
+            Format::Csv => render::write_csv(&row.csv(), out),
+            Format::Table | Format::Html => self.list(row.session.number, || row.cells()),
+        }
+    }
+
+    fn list(&mut self, number: u64, cells: impl FnOnce() -> Vec<Value>) {
+        let most =
+            if self.options.format == Format::Table && !self.options.verbose { 20 } else { 5000 };
         if self.listed.len() < most
-            || self.listed.last_key_value().is_some_and(|(&last, _)| row.session.number < last)
+            || self.listed.last_key_value().is_some_and(|(&last, _)| number < last)
         {
-            self.listed.insert(row.session.number, row.cells());
+            self.listed.insert(number, cells());
             if self.listed.len() > most {
                 self.listed.pop_last();
             }
@@ -137,6 +140,29 @@ impl Report for Stats {
             }
             _ => {}
         }
+    }
+
+    fn preamble(&self) -> Vec<u8> {
+        if self.options.format == Format::Csv {
+            super::csv::header(&render::CSV_HEADER)
+        } else {
+            Vec::new()
+        }
+    }
+
+    fn twin(&self) -> Option<Box<dyn Report>> {
+        Some(Box::new(Self::new(self.options)))
+    }
+
+    fn absorb(&mut self, twin: Box<dyn Any>) {
+        let Ok(twin) = twin.downcast::<Self>() else { return };
+        self.sessions += twin.sessions;
+        self.total.absorb(&twin.total);
+        self.groups.iter_mut().zip(&twin.groups).for_each(|(ours, theirs)| ours.absorb(theirs));
+        twin.finding_codes
+            .into_iter()
+            .for_each(|(code, count)| *self.finding_codes.entry(code).or_default() += count);
+        twin.listed.into_iter().for_each(|(number, cells)| self.list(number, || cells));
     }
 
     fn detail(&self) -> Detail {

@@ -6,13 +6,13 @@ use crate::Session;
 use crate::report::Format;
 use crate::report::json::{Json, key};
 use crate::report::jsonl::session_members;
-use crate::report::sheet::{Sheet, Value, write_csv_header, write_csv_row, write_sheets};
+use crate::report::sheet::{Sheet, Value, write_csv_row, write_sheets};
 use crate::text::counted;
 
 const GROUPS: [(&str, &str); 3] = [("transaction", "Transaction"), ("map", "Map"), ("key", "Key")];
 
 #[rustfmt::skip]
-const CSV_HEADER: [&str; 16] = [
+pub(super) const CSV_HEADER: [&str; 16] = [
     "type", "name", "inputs", "mapfail", "causes", "findings", "median_ms", "p95_ms", "max_ms",
     "client", "host", "lu", "terminal_type", "application", "start", "duration_s",
 ];
@@ -125,18 +125,15 @@ impl SessionRow<'_> {
     }
 }
 
-impl Stats {
-    pub(super) fn write_csv(&mut self, row: &[Value], out: &mut Vec<u8>) {
-        if !std::mem::replace(&mut self.has_csv_header, true) {
-            write_csv_header(&CSV_HEADER, out);
-        }
-        let padding = std::iter::repeat(Value::Text(String::new()));
-        write_csv_row(
-            &row.iter().cloned().chain(padding).take(CSV_HEADER.len()).collect::<Vec<_>>(),
-            out,
-        );
-    }
+pub(super) fn write_csv(row: &[Value], out: &mut Vec<u8>) {
+    let padding = std::iter::repeat(Value::Text(String::new()));
+    write_csv_row(
+        &row.iter().cloned().chain(padding).take(CSV_HEADER.len()).collect::<Vec<_>>(),
+        out,
+    );
+}
 
+impl Stats {
     fn ranked(&self) -> impl Iterator<Item = (&'static str, &Tally)> {
         GROUPS
             .iter()
@@ -144,7 +141,7 @@ impl Stats {
             .flat_map(|((kind, _), groups)| groups.ranked().into_iter().map(|tally| (*kind, tally)))
     }
 
-    pub(super) fn write_totals(&mut self, other_tls: u64, out: &mut Vec<u8>) {
+    pub(super) fn write_totals(&self, other_tls: u64, out: &mut Vec<u8>) {
         match self.options.format {
             Format::Jsonl => self.write_json(other_tls, &mut Json(out)),
             Format::Csv => {
@@ -156,7 +153,7 @@ impl Stats {
                     .concat()
                 };
                 let rows: Vec<_> = self.ranked().chain([("total", &self.total)]).map(row).collect();
-                rows.iter().for_each(|row| self.write_csv(row, out));
+                rows.iter().for_each(|row| write_csv(row, out));
             }
             Format::Table | Format::Html => {
                 write_sheets("TN3270 totals", &self.sheets(), self.options, out)

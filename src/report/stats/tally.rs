@@ -46,6 +46,19 @@ pub(super) struct Tally {
     pub(super) times: Times,
 }
 
+impl Tally {
+    pub(super) fn absorb(&mut self, other: &Self) {
+        self.counts.inputs += other.counts.inputs;
+        self.counts.findings += other.counts.findings;
+        self.counts
+            .causes
+            .iter_mut()
+            .zip(other.counts.causes)
+            .for_each(|(ours, theirs)| *ours += theirs);
+        self.times.absorb(&other.times);
+    }
+}
+
 /// Tallies by name. The first is the one with no name.
 pub(super) struct Groups {
     pub(super) tallies: Vec<Tally>,
@@ -70,6 +83,13 @@ impl Groups {
             self.tallies.push(Tally { name: Some(name.to_owned()), ..Tally::default() });
             self.tallies.len() - 1
         })
+    }
+
+    pub(super) fn absorb(&mut self, other: &Self) {
+        for tally in other.ranked() {
+            let index = self.index(tally.name.as_deref());
+            self.tallies[index].absorb(tally);
+        }
     }
 
     /// The groups that have inputs, the busiest first.

@@ -32,21 +32,39 @@ impl Times {
         if self.count <= EXACT as u64 {
             return self.exact.push(micros);
         }
-        if !self.exact.is_empty() {
-            std::mem::take(&mut self.exact)
-                .into_iter()
-                .for_each(|earlier| self.count_in_bucket(earlier));
+        self.leave_exact();
+        self.count_in(bucket_of(micros), 1);
+    }
+
+    pub(super) fn absorb(&mut self, other: &Self) {
+        other.exact.iter().for_each(|&micros| self.add(micros));
+        if !other.buckets.is_empty() {
+            self.leave_exact();
+            other
+                .buckets
+                .iter()
+                .enumerate()
+                .for_each(|(bucket, &count)| self.count_in(bucket, count));
+            (self.count, self.longest) =
+                (self.count + other.count, self.longest.max(other.longest));
         }
-        self.count_in_bucket(micros);
     }
 
     #[inline]
-    fn count_in_bucket(&mut self, micros: u64) {
-        let bucket = bucket_of(micros);
+    fn leave_exact(&mut self) {
+        if !self.exact.is_empty() {
+            std::mem::take(&mut self.exact)
+                .into_iter()
+                .for_each(|micros| self.count_in(bucket_of(micros), 1));
+        }
+    }
+
+    #[inline]
+    fn count_in(&mut self, bucket: usize, count: u32) {
         if self.buckets.len() <= bucket {
             self.buckets.resize(bucket + 1, 0);
         }
-        self.buckets[bucket] = self.buckets[bucket].saturating_add(1);
+        self.buckets[bucket] = self.buckets[bucket].saturating_add(count);
     }
 
     /// The median, 95th percentile and maximum in microseconds, by nearest rank.

@@ -1,6 +1,8 @@
 //! Writes text for a terminal: wrapped, safe to print, and in colour if that is wanted.
 
-use comfy_table::{Attribute, Cell, ColumnConstraint, ContentArrangement, ContentLineStyle, Table, presets};
+use comfy_table::{
+    Attribute, Cell, ColumnConstraint, ContentArrangement, ContentLineStyle, Table, presets,
+};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::report::Options;
@@ -134,7 +136,9 @@ impl<'a> Pen<'a> {
         }
         let mut table = Table::new();
         let bars = ContentLineStyle::new('│', '│', '│');
-        table.load_style(presets::UTF8_FULL_CONDENSED.header_lines(bars).content_lines(bars)).force_no_tty();
+        table
+            .load_style(presets::UTF8_FULL_CONDENSED.header_lines(bars).content_lines(bars))
+            .force_no_tty();
         if self.options.colour {
             table.enforce_styling();
         }
