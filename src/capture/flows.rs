@@ -16,7 +16,7 @@ use crate::wire::{Control, Outlet, Slot, Wire};
 use crate::{Finding, FindingCode, Place, Side, limits};
 
 /// Closed connections are remembered, so that a late retransmission is not a new session.
-const REMEMBERED_CLOSED: usize = 2048;
+const REMEMBERED_CLOSED: usize = 1024;
 const OTHER_IDLE_SECONDS: u64 = 120;
 const SESSION_IDLE_SECONDS: u64 = 24 * 3600;
 /// Operators go to lunch, so the shorter wait applies only when memory is worth saving.
@@ -412,7 +412,7 @@ impl Flow {
 
 impl Followed {
     /// Whether a segment belongs to a new connection between the same ports.
-    #[inline]
+    #[inline(always)]
     fn is_superseded_by(&self, from: End, segment: &Segment<'_>) -> bool {
         let sequence = segment.first_data_sequence();
         if segment.syn {

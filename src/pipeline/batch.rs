@@ -8,8 +8,8 @@ use crate::wire::{Control, Payload, Slot, Wire};
 use crate::{Place, Side};
 
 /// Small enough to stay in cache, large enough that waking another thread is rare.
-const BATCH_BYTES: usize = 512 * 1024;
-const BATCH_MESSAGES: u64 = 8192;
+const BATCH_BYTES: usize = 256 * 1024;
+const BATCH_MESSAGES: u64 = 4096;
 
 struct Entry {
     /// Its place in the order of all messages.

@@ -1,11 +1,13 @@
 //! Puts the text that the lanes wrote back in the order of the messages.
 
+use std::io::IoSlice;
+use std::ops::Range;
 use std::sync::mpsc::{Receiver, SyncSender};
 
 use super::output::Output;
 
 /// A few small records can make much text, so a batch may need several chunks.
-const CHUNK_BYTES: usize = 1 << 20;
+const CHUNK_BYTES: usize = 256 * 1024;
 
 #[derive(Default)]
 pub(super) struct Chunk {
@@ -73,22 +75,28 @@ impl Source {
 }
 
 pub(super) fn merge(mut sources: Vec<Source>, output: &mut Output<'_>) {
+    // What is next in order, as a lane and a stretch of its text. It is written from where it lies.
+    let mut ready: Vec<(usize, Range<usize>)> = Vec::new();
     while !output.is_closed()
-        && let Some((index, source)) =
+        && let Some((lane, source)) =
             sources.iter_mut().enumerate().min_by_key(|(_, source)| source.front())
     {
         if let Some(&(_, end)) = source.chunk.pieces.get(source.next_piece) {
-            output.pending.extend_from_slice(&source.chunk.text[source.next_byte..end]);
+            match ready.last_mut() {
+                Some((last_lane, stretch)) if *last_lane == lane => stretch.end = end,
+                _ => ready.push((lane, source.next_byte..end)),
+            }
             (source.next_piece, source.next_byte) = (source.next_piece + 1, end);
-            output.write_if_full();
             continue;
         }
-        // The wait may be long if the source is live.
-        output.write();
+        let stretches =
+            ready.drain(..).map(|(lane, stretch)| IoSlice::new(&sources[lane].chunk.text[stretch]));
+        output.write_parts(&mut stretches.collect::<Vec<_>>());
+        let source = &mut sources[lane];
         let _ = source.give_back.try_send(std::mem::take(&mut source.chunk));
         match source.chunks.recv() {
             Ok(chunk) => (source.chunk, source.next_piece, source.next_byte) = (chunk, 0, 0),
-            Err(_) => drop(sources.remove(index)),
+            Err(_) => drop(sources.remove(lane)),
         }
     }
 }

@@ -19,7 +19,7 @@ use crate::wire::{Control, Payload, Slot, Wire};
 use crate::{Place, Settings, Side};
 
 /// Batches and chunks that may wait between two threads.
-const IN_FLIGHT: usize = 4;
+const IN_FLIGHT: usize = 6;
 
 type Lane<'a> = Interpreter<'a, Reporter>;
 

@@ -1,6 +1,6 @@
 //! Where a report goes, in large writes.
 
-use std::io::{self, Write};
+use std::io::{self, IoSlice, Write};
 
 const WRITE_BYTES: usize = 64 * 1024;
 
@@ -25,15 +25,32 @@ impl<'a> Output<'a> {
     }
 
     pub(super) fn write(&mut self) {
-        if self.error.is_none() && !self.pending.is_empty() {
-            let preamble = std::mem::take(&mut self.preamble);
-            let mut parts = [&preamble, &self.pending].into_iter();
-            self.error = parts
-                .try_for_each(|part| self.writer.write_all(part))
-                .and_then(|()| self.writer.flush())
-                .err();
+        let mut pending = std::mem::take(&mut self.pending);
+        if !pending.is_empty() {
+            self.write_parts(&mut [IoSlice::new(&pending)]);
         }
-        self.pending.clear();
+        pending.clear();
+        self.pending = pending;
+    }
+
+    /// Writes parts that are not empty, and flushes them.
+    pub(super) fn write_parts(&mut self, parts: &mut [IoSlice<'_>]) {
+        if self.error.is_none() && !parts.is_empty() {
+            self.error = self.try_write(parts).err();
+        }
+    }
+
+    fn try_write(&mut self, mut parts: &mut [IoSlice<'_>]) -> io::Result<()> {
+        self.writer.write_all(&std::mem::take(&mut self.preamble))?;
+        while !parts.is_empty() {
+            match self.writer.write_vectored(parts) {
+                Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
+                Ok(count) => IoSlice::advance_slices(&mut parts, count),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        self.writer.flush()
     }
 
     pub(super) fn is_closed(&self) -> bool {

@@ -50,7 +50,7 @@ impl Json<'_> {
         self.raw(lead).raw("\"").raw(value).raw("\"")
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn string(&mut self, lead: &str, value: &str) -> &mut Self {
         self.raw(lead).raw("\"").escaped(value).raw("\"")
     }
@@ -73,7 +73,7 @@ impl Json<'_> {
         if let Some(value) = value { write(self, lead, value) } else { self }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn optional(&mut self, lead: &str, value: Option<&str>) -> &mut Self {
         if let Some(value) = value { self.string(lead, value) } else { self }
     }

@@ -70,43 +70,46 @@ impl<'a> Input<'a> {
             .take_while(move |address| address.index() < known_until)
             .peekable();
         let is_mixed = self.screen.code_page.is_mixed();
-        std::iter::from_fn(move || {
-            let untouched = unprotected
-                .next_if(|&address| sent.first().is_none_or(|field| address < field.address));
-            let mut field = if let Some(address) = untouched {
-                let attribute = buffer.field_starting(address).map(|(attribute, _)| attribute);
-                let is_hidden = attribute.is_some_and(Attribute::is_hidden);
-                FieldInput {
-                    address,
-                    state: FieldState::Untouched,
-                    data: None,
-                    is_hidden,
-                    attribute,
-                    name: None,
-                    is_double_byte: false,
-                }
-            } else {
-                let Sent { address, ref span, state, attribute, hidden, .. } =
-                    *sent.split_off_first()?;
-                unprotected.next_if_eq(&address);
-                let is_double_byte = is_mixed
-                    && buffer
-                        .field_starting(address)
-                        .is_some_and(|(_, style)| style.is_double_byte());
-                let data = Some(bytes.slice(span.clone()));
-                FieldInput {
-                    address,
-                    state,
-                    data,
-                    is_hidden: hidden,
-                    attribute,
-                    name: None,
-                    is_double_byte,
-                }
-            };
-            field.name = choice.as_ref().and_then(|choice| choice.name_at(field.address));
-            Some(field)
-        })
+        std::iter::from_fn(
+            #[inline(always)]
+            move || {
+                let untouched = unprotected
+                    .next_if(|&address| sent.first().is_none_or(|field| address < field.address));
+                let mut field = if let Some(address) = untouched {
+                    let attribute = buffer.field_starting(address).map(|(attribute, _)| attribute);
+                    let is_hidden = attribute.is_some_and(Attribute::is_hidden);
+                    FieldInput {
+                        address,
+                        state: FieldState::Untouched,
+                        data: None,
+                        is_hidden,
+                        attribute,
+                        name: None,
+                        is_double_byte: false,
+                    }
+                } else {
+                    let Sent { address, ref span, state, attribute, hidden, .. } =
+                        *sent.split_off_first()?;
+                    unprotected.next_if_eq(&address);
+                    let is_double_byte = is_mixed
+                        && buffer
+                            .field_starting(address)
+                            .is_some_and(|(_, style)| style.is_double_byte());
+                    let data = Some(bytes.slice(span.clone()));
+                    FieldInput {
+                        address,
+                        state,
+                        data,
+                        is_hidden: hidden,
+                        attribute,
+                        name: None,
+                        is_double_byte,
+                    }
+                };
+                field.name = choice.as_ref().and_then(|choice| choice.name_at(field.address));
+                Some(field)
+            },
+        )
     }
 
     /// The text that a field sent, with `*` for each hidden byte.
