@@ -29,6 +29,8 @@
 //!   schedules for fuzzing.
 
 #![forbid(unsafe_code)]
+// Some of the core serves only the reports. The default build still flags what nothing uses.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 pub mod bms;
 pub mod cics;
@@ -37,8 +39,13 @@ pub mod cics;
 pub mod cli;
 pub mod datastream;
 pub mod ebcdic;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub mod fuzzing;
 pub mod ims;
 pub mod screen;
+#[cfg(feature = "arbitrary")]
+pub mod simulate;
 
 mod analyzer;
 mod basis;

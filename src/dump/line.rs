@@ -150,7 +150,7 @@ impl<'a> Line<'a> {
             is_prefixed: false,
         };
         let (mut best, mut run): (Option<(usize, Start)>, Option<(usize, Start)>) = (None, None);
-        let mut words = self.words_from(here.column).peekable();
+        let (mut words, mut previous_end) = (self.words_from(here.column).peekable(), 0);
         while let Some(mut span) = words.next() {
             let word = &self.text[span.clone()];
             // `data=7D40C4` and `hex:7D40C4`.
@@ -180,10 +180,16 @@ impl<'a> Line<'a> {
                 && (data.iter().all(is_data) || offset_digits(word).is_some())
             {
                 let (total, start) = run.unwrap_or((0, Start { column: span.start, ..here }));
-                run = Some((total + digits, start));
+                (run, previous_end) = (Some((total + digits, start)), span.end);
                 best =
                     if best.is_some_and(|(most, _)| most >= total + digits) { best } else { run };
                 continue;
+            }
+            // What follows a gutter, such as a storage address, is never the data.
+            let follows_groups =
+                run.is_some_and(|(_, start)| self.text[start.column..previous_end].contains(&b' '));
+            if follows_groups && matches!(word, [b'*' | b'|', ..]) {
+                break;
             }
             here.is_prefixed |= run.take().is_some();
             match word {

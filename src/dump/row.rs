@@ -101,10 +101,13 @@ impl<'a> Row<'a> {
     }
 }
 
+/// `*`, or a line such as `0010-002F SAME AS ABOVE`.
 pub(super) fn is_repeat(line: &Line<'_>) -> bool {
-    line.text.trim_ascii() == b"*"
-        || (line.text.len() < 100
-            && line.has_word("SAME")
-            && line.has_word("ABOVE")
-            && !line.text.contains(&b'*'))
+    /// A row whose gutter spells those words has more digits before them than two addresses do.
+    const MOST_DIGITS: usize = 20;
+    let says_so = || {
+        let before = line.text.windows(4).position(|word| word.eq_ignore_ascii_case(b"SAME"));
+        before.is_some_and(|end| line.text[..end].iter().filter(|byte| byte.is_ascii_hexdigit()).count() <= MOST_DIGITS)
+    };
+    line.text.trim_ascii() == b"*" || (line.text.len() < 100 && line.has_word("ABOVE") && says_so())
 }

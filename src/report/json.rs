@@ -14,15 +14,11 @@ macro_rules! key {
 }
 pub(super) use key;
 
-const HEX: [[u8; 2]; 256] = {
-    let mut table = [[0; 2]; 256];
-    let mut byte = 0;
-    while byte < 256 {
-        table[byte] = [b"0123456789ABCDEF"[byte >> 4], b"0123456789ABCDEF"[byte & 15]];
-        byte += 1;
-    }
-    table
-};
+/// Arithmetic, unlike a table, lets the compiler do many bytes at once.
+#[inline(always)]
+fn hex_pair(byte: u8) -> [u8; 2] {
+    [byte >> 4, byte & 0x0F].map(|digit| digit + if digit < 10 { b'0' } else { b'A' - 10 })
+}
 
 /// Each method writes `lead`, which is JSON already, and then a value.
 pub(super) struct Json<'a>(pub(super) &'a mut Vec<u8>);
@@ -107,7 +103,7 @@ impl Json<'_> {
 
     #[inline(always)]
     pub(super) fn byte(&mut self, lead: &str, value: u8) -> &mut Self {
-        let [high, low] = HEX[usize::from(value)];
+        let [high, low] = hex_pair(value);
         self.raw(lead).0.extend_from_slice(&[b'"', high, low, b'"']);
         self
     }
@@ -127,7 +123,14 @@ impl Json<'_> {
 
     #[inline]
     fn hex_digits(&mut self, bytes: &[u8]) {
-        self.0.extend(bytes.iter().flat_map(|&byte| HEX[usize::from(byte)]));
+        let start = self.0.len();
+        self.0.resize(start + 2 * bytes.len(), 0);
+        self.0[start..]
+            .as_chunks_mut()
+            .0
+            .iter_mut()
+            .zip(bytes)
+            .for_each(|(pair, &byte)| *pair = hex_pair(byte));
     }
 
     /// EBCDIC field data as a string.
@@ -160,12 +163,25 @@ impl Json<'_> {
     }
 
     /// Escapes what JSON requires, and also what could steer a terminal or end a line.
+    #[inline]
     fn escaped(&mut self, text: &str) -> &mut Self {
-        if !text.bytes().fold(false, |any, byte| {
-            any | !matches!(byte, 0x20..0x7F) | (byte == b'"') | (byte == b'\\')
-        }) {
-            return self.raw(text);
+        const IS_PLAIN: [bool; 256] = {
+            let (mut table, mut byte) = ([false; 256], 0x20);
+            while byte < 0x7F {
+                table[byte as usize] = byte != b'"' && byte != b'\\';
+                byte += 1;
+            }
+            table
+        };
+        if text.bytes().fold(true, |all, byte| all & IS_PLAIN[usize::from(byte)]) {
+            self.raw(text)
+        } else {
+            self.with_escapes(text)
         }
+    }
+
+    #[cold]
+    fn with_escapes(&mut self, text: &str) -> &mut Self {
         for character in text.chars() {
             match character {
                 '"' => self.raw("\\\""),

@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 use sha1::{Digest, Sha1};
 
 use crate::datastream::{Aid, Command};
-use crate::telnet::{END_OF_RECORD, IAC};
+use crate::telnet::frame_record;
 use crate::{Event, EventKind, Masked, Run, Side};
 
 /// `X` stands in for each masked byte, so that fields keep their length.
@@ -64,11 +64,7 @@ impl<F: FnMut(&str, &str, &[u8])> Seeds<F> {
         let target = if from == Side::Host { "outbound" } else { "inbound" };
         self.offer(if is_structured { "structured" } else { target }, &record);
 
-        let framed: Vec<u8> = record
-            .iter()
-            .flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == IAC)))
-            .chain(END_OF_RECORD)
-            .collect();
+        let framed = frame_record(&record);
         self.offer("telnet", &framed);
         // Two bytes of settings come first, and each record follows a byte that names its side.
         let conversation = self.conversations.entry(session.number).or_insert_with(|| vec![0, 0]);

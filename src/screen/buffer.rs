@@ -134,6 +134,12 @@ impl Buffer {
         self.index.governing(address.index()).is_some_and(|at| self.attribute(at).is_hidden())
     }
 
+    /// Whether text written at a position goes into a non-display field. An attribute that is
+    /// there now does not count, since the text replaces it.
+    pub(crate) fn would_hide_text_at(&self, address: Address) -> bool {
+        self.is_in_hidden_field(Address::from_index(self.before(address.index())))
+    }
+
     pub(crate) fn has_hidden_field(&self) -> bool {
         self.attribute_positions().any(|at| self.attribute(at).is_hidden())
     }

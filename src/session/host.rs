@@ -240,7 +240,7 @@ impl State {
             work.positions.push((span.start, at));
             let characters = secrecy::characters(span, order);
             if !characters.is_empty() {
-                work.written.push((characters, at, buffer.is_in_hidden_field(at)));
+                work.written.push((characters, at, buffer.would_hide_text_at(at)));
             }
         };
         self.buffer.write(orders.clone(), doubt, observe, &mut report);

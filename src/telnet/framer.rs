@@ -10,6 +10,13 @@ const SB: u8 = 0xFA;
 const KEPT_CAPACITY: usize = 64 * 1024;
 pub(crate) const END_OF_RECORD: [u8; 2] = [IAC, EOR];
 
+/// A record as it goes on the wire.
+pub(crate) fn frame_record(record: &[u8]) -> Vec<u8> {
+    let doubled =
+        record.iter().flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == IAC)));
+    doubled.chain(END_OF_RECORD).collect()
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Frame<'a> {
     /// The data up to IAC EOR, with doubled IACs undone.

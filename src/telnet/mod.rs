@@ -8,6 +8,6 @@ mod negotiation;
 
 pub(crate) use bind::{Bind, BindSizes};
 pub(crate) use connection::Connection;
-pub(crate) use framer::{END_OF_RECORD, Frame, Framer, IAC};
+pub(crate) use framer::{END_OF_RECORD, Frame, Framer, IAC, frame_record};
 pub(crate) use header::{DataType, Header, best_coherence};
 pub(crate) use negotiation::{Negotiation, Verb, option};

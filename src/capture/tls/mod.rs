@@ -9,8 +9,8 @@ mod trouble;
 use hello::Hello;
 pub use keylog::KeyLog;
 pub(crate) use keylog::{Keys, Label};
-use protection::Protection;
-pub(crate) use protection::{Construction, pseudo_header};
+use protection::{Construction, Protection};
+
 use suite::Suite;
 pub(crate) use trouble::Trouble;
 

@@ -14,7 +14,7 @@ const TAG: usize = 16;
 
 /// How records are laid out around their cipher.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Construction {
+pub(super) enum Construction {
     Tls12,
     Tls12EncryptThenMac,
     Tls13,
@@ -133,7 +133,7 @@ impl Protection {
 }
 
 /// What TLS 1.2 authenticates besides the data: sequence number, type, version and length.
-pub(crate) fn pseudo_header(sequence: u64, header: &[u8; 5], length: usize) -> [u8; 13] {
+fn pseudo_header(sequence: u64, header: &[u8; 5], length: usize) -> [u8; 13] {
     let mut bytes = [0; 13];
     bytes[..8].copy_from_slice(&sequence.to_be_bytes());
     bytes[8..11].copy_from_slice(&header[..3]);

@@ -1,0 +1,125 @@
+//! Ways to run the pipeline, and what must hold for every event whatever the input.
+
+use crate::cics::Resp;
+use crate::pipeline::Pipeline;
+use crate::report::{self, Filter, Format, Options, dissect};
+use crate::session::Interpreter;
+use crate::wire::{Opening, Outlet, Payload, Slots, Wire};
+use crate::{Event, EventKind, Input, Masked, Place, Settings, Side};
+
+/// Sends 3270 records as one session.
+pub(super) fn send_records(records: &[(Side, &[u8])], pasted: bool, wire: &mut dyn Wire) {
+    let mut slots = Slots::default();
+    let slot = slots.open(Opening { pasted, ..Opening::default() }, Place::default(), wire);
+    let mut out = Outlet { wire, place: Place::default(), slot };
+    records
+        .iter()
+        .for_each(|&(from, record)| out.payload(from, Payload::Data3270 { whole: true }, record));
+    slots.close(&mut out);
+}
+
+/// Runs `read`, checks each event, and then shows it to `inspect`.
+pub(super) fn observe(
+    settings: &Settings,
+    read: impl FnOnce(&mut dyn Wire),
+    mut inspect: impl FnMut(&Event<'_>),
+) {
+    read(&mut Interpreter::new(settings, |event: &Event<'_>| {
+        check_event(event);
+        inspect(event);
+    }));
+}
+
+/// Runs `read` into a report, and checks that the report is safe to show.
+pub(super) fn render(
+    settings: &Settings,
+    options: Options,
+    read: impl FnOnce(&mut dyn Wire),
+) -> String {
+    let mut bytes = Vec::new();
+    let mut pipeline =
+        Pipeline::new(settings, report::of_events(options), &Filter::default(), &mut bytes);
+    read(&mut pipeline);
+    pipeline.finish().expect("memory takes every write");
+    let text = String::from_utf8(bytes).expect("a report is UTF-8");
+    assert!(
+        !text.contains(|c: char| c.is_control() && !matches!(c, '\n' | '\r')),
+        "a report holds a control character"
+    );
+    match options.format {
+        Format::Jsonl => text.lines().for_each(|line| {
+            assert!(serde_json::from_str::<serde::de::IgnoredAny>(line).is_ok(), "not JSON: {line}")
+        }),
+        Format::Html => {
+            assert_eq!(text.matches("<script").count(), 3, "captured text became markup")
+        }
+        Format::Csv | Format::Table => {}
+    }
+    text
+}
+
+/// The options that show the most.
+pub(super) fn fullest(format: Format) -> Options {
+    Options { format, screens: true, verbose: true, ..Options::default() }
+}
+
+fn assert_covered(pieces: &[dissect::Piece<'_>], record: Masked<'_>) {
+    let end = pieces.iter().fold(0, |end, piece| {
+        assert_eq!(piece.offset, end, "the pieces of a record overlap or leave a hole");
+        end + piece.bytes.len()
+    });
+    assert_eq!(end, record.len(), "the pieces stop short of the record's end");
+}
+
+fn check_event(event: &Event<'_>) {
+    let code_page = event.session.map(|session| session.code_page).unwrap_or_default();
+    match event.kind {
+        EventKind::Output(output) => {
+            assert_covered(&dissect::output(output, code_page), output.bytes)
+        }
+        EventKind::Reply(reply) => assert_covered(&dissect::reply(reply, code_page), reply.bytes),
+        EventKind::Input(input) => {
+            assert_covered(&dissect::input(input), input.bytes);
+            check_input(input);
+        }
+        _ => {}
+    }
+}
+
+fn check_input(input: &Input<'_>) {
+    assert!(input.fields().is_sorted_by_key(|field| field.address));
+    for field in input.fields().filter(|field| field.is_hidden && !input.screen.show_hidden) {
+        assert!(
+            field.data.is_none_or(|data| data.to_string().bytes().all(|digit| digit == b'*')),
+            "a non-display field shows"
+        );
+    }
+    for ims in input.ims {
+        assert!(
+            ims.ll().is_none_or(|ll| ll <= input.bytes.len() + 4 + 10),
+            "a segment holds more than the input and a code"
+        );
+    }
+    let Some(cics) = input.cics else { return };
+    assert_eq!(cics.receipt.receive.len(), input.bytes.len() - input.data_offset);
+    assert!(cics.routing.is_none_or(|routing| routing.buffer.len() <= routing.dyrblgth));
+    for receipt in
+        [Some(cics.receipt), cics.routing.and_then(|routing| routing.routed)].into_iter().flatten()
+    {
+        assert!(receipt.basis.rules().next().is_some(), "a prediction cites no rule");
+        assert!(!(input.aid.is_short_read() && receipt.resp() == Resp::Normal));
+        if let Some(area) = receipt.area {
+            assert_eq!(
+                (Some(area.len()), receipt.resp()),
+                (receipt.map.map(|map| map.length()), Resp::Normal)
+            );
+        }
+        for mapped in receipt.fields() {
+            assert!(
+                mapped.field.capacity.is_none_or(|capacity| usize::from(mapped.l) <= capacity),
+                "L exceeds LENGTH"
+            );
+            assert_eq!(mapped.f & !0x82, 0);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Writes bytes in the shapes of `docs/dumps.md`.
+
+use crate::Masked;
+use crate::ebcdic::CodePage;
+
+pub(super) const COUNT: u8 = 14;
+
+fn grouped(bytes: &[u8], size: usize, between: &str) -> String {
+    bytes
+        .chunks(size)
+        .map(|group| Masked::open(group).to_string())
+        .collect::<Vec<_>>()
+        .join(between)
+}
+
+fn gutter(bytes: &[u8], is_ebcdic: bool) -> String {
+    let character =
+        |&byte: &u8| if is_ebcdic { CodePage::default().character(byte) } else { char::from(byte) };
+    bytes
+        .iter()
+        .map(character)
+        .map(|shown| if shown.is_ascii_graphic() || shown == ' ' { shown } else { '.' })
+        .collect()
+}
+
+fn rows(bytes: &[u8], width: usize, row: impl Fn(usize, &[u8]) -> String) -> String {
+    bytes.chunks(width).enumerate().map(|(index, bytes)| row(index * width, bytes) + "\n").collect()
+}
+
+/// Rows that repeat become `*`, and the length ends the dump.
+fn squeezed(
+    bytes: &[u8],
+    offset: impl Fn(usize) -> String,
+    row: impl Fn(&[u8]) -> String,
+) -> String {
+    let lines: Vec<_> = bytes.chunks(16).enumerate().collect();
+    let write = |same: &[(usize, &[u8])]| {
+        format!(
+            "{} {}\n{}",
+            offset(same[0].0 * 16),
+            row(same[0].1),
+            if same.len() > 1 { "*\n" } else { "" }
+        )
+    };
+    lines
+        .chunk_by(|above, below| above.1 == below.1)
+        .map(write)
+        .chain([offset(bytes.len())])
+        .collect()
+}
+
+pub(super) fn write(bytes: &[u8], shape: u8) -> String {
+    let words = |bytes: &[u8], write: fn(u16) -> String| {
+        bytes
+            .chunks(2)
+            .map(|pair| write(u16::from_le_bytes([pair[0], pair.get(1).copied().unwrap_or(0)])))
+            .collect::<Vec<_>>()
+            .join(" ")
+    };
+    match shape % COUNT {
+        0 => rows(bytes, 20, |_, row| grouped(row, 1, " ").to_lowercase()),
+        1 => grouped(bytes, 1, ":"),
+        2 => format!(
+            "char packet[] = {{\n{}}};",
+            rows(bytes, 8, |_, row| format!("  0x{},", grouped(row, 1, ", 0x")))
+        ),
+        3 => format!("\"\\x{}\"", grouped(bytes, 1, "\\x")),
+        4 => rows(bytes, 16, |_, row| format!("         DC    X'{}'", grouped(row, 16, ""))),
+        5 => rows(bytes, 16, |at, row| {
+            format!("{at:08x}: {:39}  {}", grouped(row, 2, " "), gutter(row, true))
+        }),
+        6 => squeezed(
+            bytes,
+            |at| format!("{at:08x}"),
+            |row| {
+                format!(
+                    " {:48}  |{}|",
+                    row.chunks(8).map(|half| grouped(half, 1, " ")).collect::<Vec<_>>().join("  "),
+                    gutter(row, false)
+                )
+            },
+        ),
+        7 => squeezed(
+            bytes,
+            |at| format!("{at:07x}"),
+            |row| words(row, |word| format!("{word:04x}")),
+        ),
+        8 => squeezed(
+            bytes,
+            |at| format!("{at:07o}"),
+            |row| words(row, |word| format!("{word:06o}")),
+        ),
+        9 => rows(bytes, 16, |at, row| {
+            format!("{at:04x}   {:47}   {}", grouped(row, 1, " "), gutter(row, true))
+        }),
+        10 => rows(bytes, 16, |at, row| {
+            format!(
+                "{at:05X} {:35} *{:16}* {:08X}",
+                grouped(row, 4, " "),
+                gutter(row, true),
+                0x099A_95B4 + at
+            )
+        }),
+        11 => {
+            "Input area of task 00042\n".to_owned()
+                + &rows(bytes, 32, |at, row| {
+                    format!("+{at:04X}  {:71}  *{}*", grouped(row, 4, " "), gutter(row, true))
+                })
+        }
+        12 => rows(bytes, 32, |at, row| format!("> {at:<#5x} {}", grouped(row, 32, ""))),
+        _ => rows(bytes, 16, |at, row| {
+            format!("2025-06-15 14:02:11,120 DEBUG [io-3] {at:04X}: {}", grouped(row, 1, " "))
+        }),
+    }
+}

@@ -1,0 +1,38 @@
+//! Arbitrary sessions for fuzzing and property tests, each with the results that are right for it.
+//!
+//! ```
+//! use arbitrary::{Arbitrary, Unstructured};
+//! use dissect3270::simulate::{Schedule, Script};
+//!
+//! let mut entropy = Unstructured::new(&[0x5B; 400]);
+//! let schedule = Schedule::arbitrary(&mut entropy)?;
+//! let script = Script::arbitrary(&mut entropy)?;
+//! let capture = schedule.capture(&script.conversation());
+//!
+//! let mut keys = Vec::new();
+//! let settings = dissect3270::Settings::default();
+//! let mut analyzer = dissect3270::Analyzer::new(&settings, |event: &dissect3270::Event| {
+//!     if let dissect3270::EventKind::Input(input) = event.kind {
+//!         keys.push(input.aid);
+//!     }
+//! });
+//! analyzer.read_capture("simulated", &capture[..])?;
+//! analyzer.finish();
+//! assert!(script.turns().iter().map(|turn| turn.key).eq(keys));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod file;
+mod host;
+mod map;
+mod schedule;
+mod script;
+pub(crate) mod terminal;
+mod wrapping;
+
+pub use map::MapSource;
+pub use schedule::Schedule;
+pub use script::{Keystroke, Script, Turn};
+
+/// What goes into non-display fields, in either case. Nothing else holds these letters.
+pub(crate) const SECRET: [u8; 5] = [0x98, 0xA9, 0x98, 0xA9, 0x98];
