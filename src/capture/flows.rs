@@ -190,14 +190,7 @@ impl<'a> Flows<'a> {
     ) {
         if is_over {
             let next = self.release(key, wire);
-            self.set(key, State::Closed { next }, wire);
-            self.closed.push_back(key);
-            if self.closed.len() > REMEMBERED_CLOSED
-                && let Some(oldest) = self.closed.pop_front()
-                && matches!(self.table.get(&oldest), Some(Flow { state: State::Closed { .. }, .. }))
-            {
-                self.table.remove(&oldest);
-            }
+            self.remember_closed(key, next, wire);
         } else if is_other {
             self.release(key, wire);
             self.set(key, State::Dormant, wire);
@@ -217,6 +210,17 @@ impl<'a> Flows<'a> {
                 |flow| matches!(flow.state, State::Followed(_)) && !flow.is_session(),
                 wire,
             );
+        }
+    }
+
+    fn remember_closed(&mut self, key: Key, next: [Option<u32>; 2], wire: &mut dyn Wire) {
+        self.set(key, State::Closed { next }, wire);
+        self.closed.push_back(key);
+        if self.closed.len() > REMEMBERED_CLOSED
+            && let Some(oldest) = self.closed.pop_front()
+            && matches!(self.table.get(&oldest), Some(Flow { state: State::Closed { .. }, .. }))
+        {
+            self.table.remove(&oldest);
         }
     }
 
@@ -240,6 +244,10 @@ impl<'a> Flows<'a> {
                 if !segment.syn
                     && next[from as usize].is_none_or(|next| is_near(next, sequence)) =>
             {
+                return false;
+            }
+            Some(State::Dormant) if segment.fin || segment.rst => {
+                self.remember_closed(key, [None; 2], wire);
                 return false;
             }
             Some(State::Opening { first: known, server: known_server })

@@ -75,12 +75,19 @@ pub(super) fn is_near(base: u32, sequence: u32) -> bool {
     distance(base, sequence).abs() < WINDOW
 }
 
+/// A segment's place in the capture. Frame numbers start again in each file, so they give no order.
+#[derive(Clone, Copy, Default)]
+struct Arrival {
+    order: u64,
+    place: Place,
+}
+
 struct Held {
     payload: Vec<u8>,
     missing: u32,
     fin: bool,
     acknowledged: Option<u32>,
-    place: Place,
+    arrival: Arrival,
 }
 
 #[derive(Default)]
@@ -94,8 +101,8 @@ struct Half {
     finished: bool,
     held: BTreeMap<i64, Held>,
     held_bytes: usize,
-    /// The latest frame that delivered bytes came from.
-    place: Place,
+    /// The latest segment that delivered bytes came from.
+    latest: Arrival,
 }
 
 impl Half {
@@ -123,20 +130,20 @@ impl Half {
         &mut self,
         start: i64,
         segment: &Segment<'_>,
-        place: Place,
+        arrival: Arrival,
         mut deliver: impl FnMut(Piece<'_>, Place),
     ) {
-        if place.frame() > self.place.frame() {
-            self.place = place;
+        if arrival.order > self.latest.order {
+            self.latest = arrival;
         }
         let seen = (self.position - start) as usize;
         let length = segment.payload.len() + segment.missing as usize;
         if seen < segment.payload.len() {
-            deliver(Piece::Data(&segment.payload[seen..]), self.place);
+            deliver(Piece::Data(&segment.payload[seen..]), self.latest.place);
         }
         if seen < length {
             if segment.missing > 0 {
-                deliver(Piece::Cut, self.place);
+                deliver(Piece::Cut, self.latest.place);
             }
             self.advance((length - seen) as i64);
         }
@@ -152,18 +159,18 @@ impl Half {
                 fin: held.fin,
                 ..Segment::default()
             };
-            self.take(start, &segment, held.place, deliver);
+            self.take(start, &segment, held.arrival, deliver);
         }
     }
 
-    fn hold(&mut self, start: i64, segment: &Segment<'_>, place: Place) {
+    fn hold(&mut self, start: i64, segment: &Segment<'_>, arrival: Arrival) {
         let is_no_worse =
             |held: &Held| (held.payload.len(), held.fin) >= (segment.payload.len(), segment.fin);
         if self.held.get(&start).is_some_and(is_no_worse) {
             return;
         }
         let Segment { missing, fin, acknowledged, .. } = *segment;
-        let held = Held { payload: segment.payload.to_vec(), missing, fin, acknowledged, place };
+        let held = Held { payload: segment.payload.to_vec(), missing, fin, acknowledged, arrival };
         self.held_bytes += held.payload.len() + HELD_OVERHEAD;
         if let Some(replaced) = self.held.insert(start, held) {
             self.held_bytes -= replaced.payload.len() + HELD_OVERHEAD;
@@ -181,6 +188,7 @@ impl Half {
 #[derive(Default)]
 pub(crate) struct Reassembler {
     halves: [Half; 2],
+    arrivals: u64,
 }
 
 impl Reassembler {
@@ -232,10 +240,12 @@ impl Reassembler {
         if half.finished || end_position + i64::from(segment.fin) <= half.position {
             return;
         }
+        self.arrivals += 1;
+        let arrival = Arrival { order: self.arrivals, place };
         if start <= half.position && other.lacks(segment.acknowledged) == 0 {
-            half.take(start, segment, place, |piece, place| deliver(end, piece, place));
+            half.take(start, segment, arrival, |piece, place| deliver(end, piece, place));
         } else {
-            half.hold(start, segment, place);
+            half.hold(start, segment, arrival);
         }
         if self.is_waiting() {
             self.drain(deliver);
@@ -257,7 +267,7 @@ impl Reassembler {
                 .first_key_value()
                 .map(|(&start, held)| (end, start, held))
         });
-        firsts.sort_by_key(|first| first.map(|(_, _, held)| held.place.frame()));
+        firsts.sort_by_key(|first| first.map(|(_, _, held)| held.arrival.order));
         firsts.into_iter().flatten()
     }
 
@@ -275,13 +285,17 @@ impl Reassembler {
     /// Declares lost whatever the oldest held segment waits for.
     fn give_up(&mut self, deliver: &mut impl FnMut(End, Piece<'_>, Place)) {
         let Some((waiter, _, held)) = self.waiting_ends().next() else { return };
-        let place = held.place;
+        let place = held.arrival.place;
         let lacking = self.halves[waiter.other() as usize].lacks(held.acknowledged);
         let (end, wanted) =
             if lacking > 0 { (waiter.other(), lacking) } else { (waiter, i64::MAX) };
         let half = &mut self.halves[end as usize];
         let mut deliver_here = |piece: Piece<'_>, place: Place| deliver(end, piece, place);
-        match half.held.first_key_value().map(|(start, held)| (start - half.position, held.place)) {
+        match half
+            .held
+            .first_key_value()
+            .map(|(start, held)| (start - half.position, held.arrival.place))
+        {
             Some((hole, place)) if hole < wanted => {
                 half.skip(hole, place, &mut deliver_here);
                 // The waiter's own segment may yet need bytes from the other end; this one cannot wait.
@@ -306,7 +320,7 @@ impl Reassembler {
             let arrived = half.lacks(half.acknowledged) > 0
                 || self.halves[end.other() as usize].lacks(held.acknowledged) > 0;
             let patience = if arrived { ACKNOWLEDGED_PATIENCE } else { RETRANSMISSION_PATIENCE };
-            if held.place.time().is_none_or(|since| now.nanos_since(since) <= patience) {
+            if held.arrival.place.time().is_none_or(|since| now.nanos_since(since) <= patience) {
                 return;
             }
             self.give_up(deliver);

@@ -51,15 +51,7 @@ pub(super) fn transaction(
     let data = match input.sent {
         _ if settings.conversational || input.aid.is_short_read() => return false,
         [] => input.record.skip(input.data_offset),
-        // With no screen to go by, only the top left corner suggests that this is no map.
-        [first, ..]
-            if around.is_unformatted()
-                || (first.attribute.is_none()
-                    && first.address.get() <= 1
-                    && around.choice.is_none()) =>
-        {
-            input.record.slice(first.span.clone())
-        }
+        [first, ..] if around.is_unformatted() => input.record.slice(first.span.clone()),
         _ => return false,
     };
     let blanks = data.unmasked().iter().take_while(|&&byte| byte == BLANK).count();

@@ -112,9 +112,18 @@ impl<'a> Line<'a> {
     /// The groups of hex digits from a column on, up to the first thing that is not one.
     pub(super) fn groups_from(&self, mut at: usize) -> Vec<Span> {
         let mut groups: Vec<Span> = Vec::new();
+        let is_literal = |word: &Span| matches!(self.text[word.clone()], [b'0', b'x' | b'X', .., last] if last != b':');
+        let leads = self.words_from(0).find(|word| self.text[word.start].is_ascii_hexdigit());
+        let first_word = leads
+            .filter(|word| !is_literal(word) && word.start <= at)
+            .map_or(usize::MAX, |word| word.start);
         loop {
             let skips = |byte: u8| is_separator(byte) || (groups.is_empty() && is_wrapping(byte));
             let start = at + self.text[at..].iter().take_while(|&&byte| skips(byte)).count();
+            // A line that starts with `0x` is a list of literals, but a later group may have it too.
+            let is_marked =
+                start > first_word && matches!(self.text[start..], [b'0', b'x' | b'X', _, _, ..]);
+            let start = start + if is_marked { 2 } else { 0 };
             at = start
                 + self.text[start..].iter().take_while(|byte| byte.is_ascii_hexdigit()).count();
             let runs_on = self.text.get(at).is_some_and(|&byte| {
@@ -150,6 +159,7 @@ impl<'a> Line<'a> {
             is_prefixed: false,
         };
         let (mut best, mut run): (Option<(usize, Start)>, Option<(usize, Start)>) = (None, None);
+        let mut has_time = false;
         let (mut words, mut previous_end) = (self.words_from(here.column).peekable(), 0);
         while let Some(mut span) = words.next() {
             let word = &self.text[span.clone()];
@@ -166,8 +176,9 @@ impl<'a> Line<'a> {
                 |byte: &u8| byte.is_ascii_hexdigit() || is_separator(*byte) || is_wrapping(*byte);
             let data = word.split(|byte| b"*|;".contains(byte)).next().unwrap_or_default();
             let data = data.strip_suffix(b".").unwrap_or(data);
-            let is_lone_time =
-                is_time(word) && (words.peek().is_some() || word.len() > 9 || here.is_prefixed);
+            let is_lone_time = is_time(word)
+                && (words.peek().is_some() || word.len() > 9 || here.is_prefixed || has_time);
+            has_time |= is_lone_time;
             let is_tag = run.is_none()
                 && matches!(word, [b'[', .., b']'] | [b'[', .., b']', b':'])
                 && words.peek().is_some();

@@ -107,7 +107,9 @@ pub(super) fn is_repeat(line: &Line<'_>) -> bool {
     const MOST_DIGITS: usize = 20;
     let says_so = || {
         let before = line.text.windows(4).position(|word| word.eq_ignore_ascii_case(b"SAME"));
-        before.is_some_and(|end| line.text[..end].iter().filter(|byte| byte.is_ascii_hexdigit()).count() <= MOST_DIGITS)
+        before.is_some_and(|end| {
+            line.text[..end].iter().filter(|byte| byte.is_ascii_hexdigit()).count() <= MOST_DIGITS
+        })
     };
     line.text.trim_ascii() == b"*" || (line.text.len() < 100 && line.has_word("ABOVE") && says_so())
 }

@@ -132,7 +132,11 @@ impl Scanner {
             return Ok(next);
         }
         let is_bare = start.is_some_and(|start| !start.is_prefixed)
-            && groups.iter().map(Span::len).sum::<usize>() >= 8;
+            && groups.last().is_some_and(|last| {
+                let is_operand =
+                    matches!(line.text[last.end..].trim_ascii(), [b'x' | b'X' | b'\\' | b'=', ..]);
+                !is_operand && (groups.len() > 1 || last.len() >= 8)
+            });
         if !is_bare && let Some(bytes) = literal::read(line)? {
             let mark = start.and_then(|start| start.mark).or(leading_mark(line));
             if mark.is_some() || self.half.is_some() || line.text.contains(&b'{') {
@@ -162,10 +166,13 @@ impl Scanner {
             .words_from(0)
             .take_while(|word| word.end <= start.column)
             .any(|word| is_prose(&line.text[word]));
+        let has_prose_after = line.words_from(end).take(2).any(|word| is_prose(&line.text[word]));
         if let Some(slip) = before.filter(|word| {
             start.is_prefixed
                 && line.is_slip(word, first.len())
-                && (digits >= 6 || !has_prose_before)
+                && (!has_prose_before
+                    || (digits >= 6 && line.text[word.clone()].iter().any(u8::is_ascii_digit)))
+                && (data.len() > 2 || !has_prose_after)
         }) {
             return Err(line.stray(slip.start));
         }
@@ -174,7 +181,7 @@ impl Scanner {
         let rest = &line.text[end..];
         let is_sentence = confirmed.is_none()
             && !rest.starts_with(b"  ")
-            && line.words_from(end).take(2).any(|word| is_prose(&line.text[word]))
+            && has_prose_after
             && rest.trim_ascii().first().is_some_and(u8::is_ascii_alphanumeric);
         let is_whole_bytes = data.iter().all(|group| group.len() % 2 == 0);
         if start.is_prefixed || is_sentence {

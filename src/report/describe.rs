@@ -4,18 +4,38 @@ use crate::datastream::{Aid, Command, Outbound};
 use crate::text::counted;
 use crate::{Bind, Output, Reply, Session};
 
-/// A session's ends and device, on one line.
-pub(super) fn session(session: &Session) -> String {
-    let parts = [
+fn joined(parts: impl IntoIterator<Item = Option<String>>) -> String {
+    parts.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
+}
+
+/// A session's ends and its day.
+pub(super) fn connection(session: &Session) -> String {
+    joined([
         session.client.zip(session.host).map(|(client, host)| format!("{client} → {host}")),
         session.is_encrypted.then(|| "TLS".to_owned()),
+        session.started.map(|time| time.to_jiff().strftime("%F UTC").to_string()),
+        session.joined_late.then(|| "joined in mid-session".to_owned()),
+    ])
+}
+
+/// A session's device and application.
+pub(super) fn device(session: &Session) -> String {
+    joined([
         session.terminal_type.clone(),
         session.is_printer.then(|| "printer".to_owned()),
         session.lu.as_ref().map(|lu| format!("LU {lu}")),
         session.application.as_ref().map(|name| format!("application {name}")),
-        session.joined_late.then(|| "joined in mid-session".to_owned()),
-    ];
-    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    ])
+}
+
+/// All that is known of a session, with the LU first, by which people know it.
+pub(super) fn session(session: &Session) -> String {
+    joined([
+        session.lu.clone(),
+        Some(connection(session)),
+        session.terminal_type.clone(),
+        session.application.clone(),
+    ])
 }
 
 /// A host record on one line.

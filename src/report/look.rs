@@ -83,7 +83,8 @@ impl Look {
                 is_mark: is_attribute,
                 is_wide: glyph.kind == GlyphKind::Wide,
                 field,
-                state,
+                // A protected field often runs on, empty, to the next one.
+                state: state.filter(|_| glyph.kind != GlyphKind::Empty || glyph.character != ' '),
             };
             let row = &mut rows[at / columns];
             if row.last().is_none_or(|(last, _)| *last != look) {

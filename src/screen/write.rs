@@ -178,7 +178,13 @@ impl Buffer {
         if self.index.is_start(at) && !self.attribute(at).is_protected() {
             return self.advance(at, 1);
         }
-        let stop = self.index.next_tab_stop(at).map_or(0, |field| self.advance(field, 1));
+        // The search does not wrap, but s3270 stays at the start of a screen's only input field.
+        let only_field = || self.index.next_tab_stop(0).filter(|field| field + 1 == at);
+        let stop = self
+            .index
+            .next_tab_stop(at)
+            .or_else(only_field)
+            .map_or(0, |field| self.advance(field, 1));
         if nulling && at != stop {
             self.fill(at..self.index.next(at).unwrap_or(self.cells.len()), 0, Style::default());
         }

@@ -58,7 +58,11 @@ fn orders(u: &mut Unstructured<'_>, terminal: &Terminal, record: &mut Vec<u8>) -
                 character: *u.choose(CAPITALS)?,
                 escaped: false,
             }),
-            9 => add(Order::EraseUnprotectedToAddress(there)),
+            9 => {
+                // After any other order, s3270 goes by the protection of the field that it was last in.
+                add(Order::SetBufferAddress(Address::from_index(address(u, terminal, target)?)));
+                add(Order::EraseUnprotectedToAddress(there));
+            }
             10 => add(Order::ProgramTab),
             11 => add(Order::InsertCursor),
             12 => add(*u.choose(&[

@@ -156,9 +156,9 @@ impl Terminal {
         }
         let has_room =
             |at: usize| self.positions.get(at + 1).is_none_or(|next| next.attribute.is_none());
-        let stop = (at..self.positions.len())
-            .find(|&at| is_open(at) && has_room(at))
-            .map_or(0, |at| self.after(at));
+        let mut around = (at..self.positions.len()).chain(0..at);
+        let found = around.find(|&at| is_open(at) && has_room(at)).map(|at| self.after(at));
+        let stop = found.filter(|&stop| stop >= at).unwrap_or(0);
         while nulls && at != stop && self.positions[at].attribute.is_none() {
             self.put(&mut at, Position::default());
         }

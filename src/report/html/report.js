@@ -94,11 +94,17 @@ function drawTable(id, header, rows) {
 
 /** @param {Verdict} verdict */
 function verdictCard(verdict) {
+  /** @param {[string, string]} detail */
+  const line = ([label, text]) => make("p", "", make("span", "faint", label && `${label}: `), make("code", "", text));
+  /** @param {[string, string]} detail */
+  const isBuffer = ([, text]) => /\d bytes?\b/.test(text);
+  const buffers = verdict.details.filter(isBuffer);
   return make("div", "card",
     make("p", "", `${verdict.subject}: `, make("span", verdict.failure ? "bad" : "good", verdict.result)),
     make("p", "", `${verdict.reason} `, make("span", "faint", `[${verdict.grounds}]`)),
     ...verdict.notes.map((note) => make("p", "", make("span", "warn", "Note: "), note)),
-    ...verdict.details.map(([label, text]) => make("p", "", make("span", "faint", label && `${label}: `), make("code", "", text))));
+    ...verdict.details.filter((detail) => !isBuffer(detail)).map(line),
+    ...(buffers.length ? [make("details", "", make("summary", "faint", "Whole buffers"), ...buffers.map(line))] : []));
 }
 
 /** @param {Step} step */

@@ -54,11 +54,11 @@ fn tally_members(json: &mut Json<'_>, tally: &Tally) {
 }
 
 fn count_cells(counts: &Counts) -> [Value; 4] {
-    let causes: Vec<_> = counts.causes().map(|(name, count)| format!("{count} {name}")).collect();
+    let causes: Vec<_> = counts.causes().map(|(name, count)| format!("{name}={count}")).collect();
     [
         Value::number(Some(counts.inputs)),
         Value::number(Some(counts.mapfail())),
-        Value::Text(causes.join(", ")),
+        Value::Text(causes.join(" ")),
         Value::number(Some(counts.findings)),
     ]
 }

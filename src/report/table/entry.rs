@@ -11,7 +11,7 @@ use crate::report::outcome::{Outcome, outcomes};
 use crate::screen::FieldState;
 use crate::{Event, EventKind, Input, MessageKind, Output, Session};
 
-const INDENT: usize = 5;
+pub(super) const INDENT: usize = 5;
 /// Runs of untouched fields that are longer than this are folded.
 const LONGEST_RUN: usize = 3;
 

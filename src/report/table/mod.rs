@@ -19,7 +19,7 @@ const HELD_BYTES: usize = 8 << 20;
 
 #[derive(Default)]
 struct Chapter {
-    heading: String,
+    heading: Vec<String>,
     text: Vec<u8>,
     is_begun: bool,
     is_ended: bool,
@@ -51,14 +51,12 @@ impl Story {
         }
     }
 
-    fn heading(&self, session: &Session, file: &str) -> String {
-        let day = session.started.map(|time| format!("{} UTC", time.to_jiff().strftime("%F")));
-        let parts = [
-            Some(describe::session(session)),
-            day,
-            self.options.name_files.then(|| file.to_owned()),
-        ];
-        parts.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
+    fn heading(&self, session: &Session, file: &str) -> Vec<String> {
+        let file = if self.options.name_files { file } else { "" };
+        let mut lines =
+            vec![describe::connection(session), describe::device(session), file.to_owned()];
+        lines.retain(|line| !line.is_empty());
+        lines
     }
 
     fn tell(&mut self, number: u64, out: &mut Vec<u8>) {
@@ -74,9 +72,16 @@ impl Story {
             match std::mem::replace(&mut chapter.is_begun, true) {
                 _ if number == 0 || previous == Some(number) || is_nameless => {}
                 true => pen.heading(&format!("Session {number}, continued")),
-                false => pen.heading(
-                    format!("Session {number}: {}", chapter.heading).trim_end_matches([':', ' ']),
-                ),
+                false => {
+                    let first =
+                        chapter.heading.first().map_or(String::new(), |line| format!(": {line}"));
+                    pen.heading(&format!("Session {number}{first}"));
+                    chapter
+                        .heading
+                        .iter()
+                        .skip(1)
+                        .for_each(|line| pen.paragraph(entry::INDENT, "", line));
+                }
             }
             self.held_bytes -= chapter.text.len();
             let text = std::mem::take(&mut chapter.text);

@@ -1,0 +1,21 @@
+//! End-to-end tests of the command line.
+
+mod bms;
+mod captures;
+mod cics;
+mod config;
+mod dumps;
+mod filters;
+mod ims;
+mod limits;
+mod masking;
+mod packets;
+mod page;
+mod pipes;
+mod recognition;
+mod reports;
+mod samples;
+mod screen;
+mod support;
+mod telnet;
+mod tls;

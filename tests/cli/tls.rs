@@ -1,0 +1,148 @@
+//! TLS, against what OpenSSL sent. `tests/tls/record.py` made the capture of all the variants.
+
+use crate::packets::{connection, pcap};
+use crate::support::*;
+
+const SAMPLE: &str = "captures/order-tls.pcap";
+const KEYS: &str = "captures/order-tls.keylog";
+
+fn read(path: &str) -> String {
+    std::fs::read_to_string(path).unwrap()
+}
+
+fn with_keys(capture: &[u8], keys: &str) -> Objects {
+    let scratch = Scratch::new();
+    objects(&format!("analyze - --keylog {}", scratch.file("keys", keys)), capture)
+}
+
+/// The offsets of the packets in a pcap file, and of its end.
+fn packet_offsets(file: &[u8]) -> Vec<usize> {
+    let next = |&at: &usize| {
+        Some(at + 16 + u32::from_le_bytes(*file.get(at + 8..)?.first_chunk()?) as usize)
+    };
+    std::iter::successors(Some(24), next).collect()
+}
+
+#[test]
+fn every_variant_decrypts() {
+    let names = [
+        "GCM128",
+        "TICKET",
+        "GCM256",
+        "CHACHA",
+        "SHA1ETM",
+        "SHA1",
+        "SHA256",
+        "SHA384ETM",
+        "UPDATE128",
+        "UPDATE256",
+        "RESUMED13",
+        "RETRY",
+        "STARTTLS",
+    ];
+    let (capture, keys) =
+        (std::fs::read("tests/tls/suites.pcap").unwrap(), read("tests/tls/suites.keylog"));
+    let without = |unwanted: &dyn Fn(usize, &str) -> bool| {
+        keys.lines()
+            .enumerate()
+            .filter(|(number, line)| !unwanted(*number, line))
+            .map(|(_, line)| format!("{line}\r\n"))
+            .collect::<String>()
+    };
+    // Some key logs have no handshake secrets, and some no line for a resumed session.
+    for keys in [
+        keys.clone(),
+        without(&|_, line| line.contains("HANDSHAKE")),
+        without(&|number, _| number == 2),
+    ] {
+        let found = with_keys(&capture, &keys);
+        assert_eq!(
+            (found.each("input", "/fields/0/text"), found.findings()),
+            (json!(names.map(|name| [name; 2]).concat()), json!([]))
+        );
+    }
+}
+
+#[test]
+fn secrets_embedded_in_pcapng_are_used() {
+    let (file, keys) = (std::fs::read(SAMPLE).unwrap(), read(KEYS));
+    let block = |kind: u32, words: &[u32], data: &[u8]| {
+        let total = (12 + 4 * words.len() + data.len().next_multiple_of(4)) as u32;
+        let words = [&[kind, total], words].concat().into_iter().flat_map(u32::to_le_bytes);
+        words
+            .chain(data.iter().copied())
+            .chain(std::iter::repeat(0))
+            .take(total as usize - 4)
+            .chain(total.to_le_bytes())
+            .collect::<Vec<_>>()
+    };
+    let mut pcapng = [
+        block(0x0A0D_0D0A, &[0x1A2B_3C4D, 1, !0, !0], &[]),
+        block(10, &[0x544C_534B, keys.len() as u32], keys.as_bytes()),
+        block(1, &[1, 0], &[]),
+    ]
+    .concat();
+    for pair in packet_offsets(&file).windows(2) {
+        let frame = &file[pair[0] + 16..pair[1]];
+        pcapng.extend(block(6, &[0, 0, 0, frame.len() as u32, frame.len() as u32], frame));
+    }
+    let found = objects("analyze -", pcapng);
+    assert_eq!((found.of("input").len(), &found.last("session-end")["tls"]), (2, &json!(true)));
+}
+
+#[test]
+fn likely_tn3270_with_no_key_gets_one_finding_and_other_tls_a_count() {
+    let found = objects(&format!("analyze {SAMPLE}"), "");
+    assert_eq!(found.findings(), json!(["tls-no-key"]));
+    assert_has(found.last("finding")["message"].as_str().unwrap(), "SSLKEYLOGFILE");
+    for options in [String::new(), format!("--keylog {KEYS}")] {
+        let total = objects(&format!("stats tests/tls/suites.pcap {options}"), "").last("total");
+        assert_eq!(
+            json!([total["other_tls"], total["finding_codes"]]),
+            json!([12, {"tls-no-key": 1}])
+        );
+    }
+    let joined_late = connection(1, 992, &["> 1703030002 AAAA", "< 1703030002 BBBB"]);
+    assert_eq!(objects("analyze -", pcap(&joined_late[2..])).findings(), json!(["tls-no-key"]));
+}
+
+#[test]
+fn a_wrong_key_is_a_finding_and_gives_no_data() {
+    let wrong: String =
+        read(KEYS).lines().map(|line| format!("{}0000\n", &line[..line.len() - 4])).collect();
+    let found = with_keys(&std::fs::read(SAMPLE).unwrap(), &wrong);
+    assert_eq!((found.findings(), found.0.len()), (json!(["tls-wrong-key"]), 1));
+}
+
+#[test]
+fn after_a_damaged_or_lost_record_decryption_goes_on() {
+    let (file, keys) = (std::fs::read(SAMPLE).unwrap(), read(KEYS));
+    let frame = with_keys(&file, &keys).of("input")[0]["frame"].as_u64().unwrap() as usize;
+    let offsets = packet_offsets(&file);
+    let mut damaged = file.clone();
+    damaged[offsets[frame] - 20] ^= 1;
+    let lost = [&file[..offsets[frame - 1]], &file[offsets[frame]..]].concat();
+    for (capture, code) in [(damaged, "tls-damaged"), (lost, "gap")] {
+        let found = with_keys(&capture, &keys);
+        assert_eq!(
+            (found.findings(), found.each("input", "/fields/1/text")),
+            (json!([code]), json!(["C2048"]))
+        );
+    }
+}
+
+#[test]
+fn secrets_are_in_no_output() {
+    let (scratch, keys) = (Scratch::new(), read(KEYS));
+    let secrets: Vec<_> =
+        keys.lines().skip(1).map(|line| line.rsplit(' ').next().unwrap()).collect();
+    let path = scratch.file("keys", format!("{keys}CLIENT_RANDOM {}\n", secrets[0]));
+    let run = run(&format!("analyze {SAMPLE} --keylog {path} --verbose --show-hidden"), "");
+    assert_has(&run.stderr, "keys:7: a key log line has three words");
+    let everything = (run.stdout + &run.stderr).to_lowercase().replace(' ', "");
+    assert!(
+        everything.contains("tr0ub4d")
+            && secrets.iter().all(|secret| !everything.contains(&secret[..12]))
+    );
+    assert_refused(&format!("analyze {SAMPLE} --keylog README.md"), "", "README.md:");
+}
