@@ -10,6 +10,9 @@ use crate::{Error, limits};
 const PREFIX: usize = 12;
 const EXTENDED_TYPES: [&str; 7] = ["COLOR", "PS", "HILIGHT", "VALIDN", "OUTLINE", "SOSI", "TRANSP"];
 
+/// A map with the line of its DFHMDI.
+type MapAtLine = (Map, u64);
+
 /// The operands that a map takes from its mapset unless it codes its own.
 #[derive(Clone, Default)]
 struct Inherited {
@@ -46,8 +49,7 @@ impl Inherited {
 #[derive(Default)]
 struct Assembler {
     mapset: Option<Inherited>,
-    /// Each with the line of its DFHMDI.
-    maps: Vec<(Map, u64)>,
+    maps: Vec<MapAtLine>,
     is_in_map: bool,
     extended_bytes: usize,
     /// The name of the open group, and the index of its first member.
@@ -60,7 +62,7 @@ struct Assembler {
 pub(super) fn assemble(
     text: &str,
     code_page: CodePage,
-) -> Result<(Vec<(Map, u64)>, Vec<Error>), Error> {
+) -> Result<(Vec<MapAtLine>, Vec<Error>), Error> {
     let (mut statements, mut assembler) = (Statements::new(text), Assembler::default());
     while let Some(statement) = statements.next()? {
         match &statement.operation[..] {

@@ -59,10 +59,8 @@ impl Corpus {
         if counts.is_empty() && errors.is_empty() {
             console::remark(if sessions == 0 { "no TN3270 traffic" } else { "no new seeds" });
         }
-        Ok(errors
-            .into_iter()
-            .map(|error| console::report(error.into()))
-            .last()
-            .unwrap_or(Status::Done))
+        let status = if errors.is_empty() { Status::Done } else { Status::Unusable };
+        errors.into_iter().for_each(|error| _ = console::report(error.into()));
+        Ok(status)
     }
 }

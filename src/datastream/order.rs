@@ -125,14 +125,15 @@ impl<'a> Orders<'a> {
         byte < 0x40 && self.ends_text >> byte & 1 != 0
     }
 
-    /// Every order is below X'40', so eight bytes of text can be passed over at a time.
+    /// Every order lies between X'00' and X'40', so eight bytes of text can be passed over at a time.
     #[inline]
     fn text_length(&self, rest: &[u8]) -> usize {
         const HIGH_BITS: u64 = 0x8080_8080_8080_8080;
         let mut length = 1;
         while let Some(eight) = rest[length..].first_chunk::<8>() {
             let word = u64::from_le_bytes(*eight);
-            let controls = !(word | word << 1) & HIGH_BITS;
+            let not_null = (word & !HIGH_BITS) + !HIGH_BITS;
+            let controls = !(word | word << 1) & not_null & HIGH_BITS;
             if controls == 0 {
                 length += 8;
                 continue;

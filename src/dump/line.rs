@@ -158,7 +158,8 @@ impl<'a> Line<'a> {
             mark: (arrows > 0).then(|| mark(self.text[indent])),
             is_prefixed: false,
         };
-        let (mut best, mut run): (Option<(usize, Start)>, Option<(usize, Start)>) = (None, None);
+        // Each with its number of digits.
+        let [mut best, mut run] = [None::<(usize, Start)>; 2];
         let mut has_time = false;
         let (mut words, mut previous_end) = (self.words_from(here.column).peekable(), 0);
         while let Some(mut span) = words.next() {

@@ -120,7 +120,8 @@ impl Trace {
         let words: Vec<_> =
             line.split([' ', ',']).filter(|word| !word.is_empty()).take(8).collect();
         match words[..] {
-            ["Trace", "started", ..] | ["Connected", "to", ..] => {
+            // Newer traces put a category before each message.
+            ["Trace", "started", ..] | ["Connected", "to", ..] | [_, "Connected", "to", ..] => {
                 self.is_recognised |= words[0] == "Trace";
                 self.close(place, slots, wire);
             }

@@ -4,6 +4,7 @@ mod event;
 mod host;
 mod input;
 mod interpreter;
+mod key;
 mod protocol;
 mod secrecy;
 mod sizes;

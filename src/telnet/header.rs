@@ -42,14 +42,14 @@ impl Header {
     ///
     /// Some data types are also commands in the local coding, so the flags must agree too.
     pub(crate) fn seems_present(record: &[u8]) -> bool {
-        match record {
-            [0x00, 0..=7, 0..=2, _, _, ..] | [0x02, 0, 0..=2, _, _, _] => true,
-            [0x03, 0, 0..=2, _, _, 0x31, ..]
-            | [0x04 | 0x06, 0, 0..=2, _, _]
-            | [0x04, 0, 0..=2, _, _, _] => true,
-            [0x01 | 0x05 | 0x07..=0x09, 0, 0..=2, _, _, ..] => true,
-            _ => false,
-        }
+        matches!(
+            record,
+            [0x00, 0..=7, 0..=2, _, _, ..]
+                | [0x01 | 0x05 | 0x07..=0x09, 0, 0..=2, _, _, ..]
+                | [0x02 | 0x04, 0, 0..=2, _, _, _]
+                | [0x03, 0, 0..=2, _, _, 0x31, ..]
+                | [0x04 | 0x06, 0, 0..=2, _, _]
+        )
     }
 }
 

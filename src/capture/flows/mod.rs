@@ -1,12 +1,13 @@
-//! The table of TCP connections: which to follow, and when to let go.
+//! The table of TCP connections, and which of them to follow.
+
+mod key;
+mod release;
 
 use std::collections::VecDeque;
-use std::hash::{Hash, Hasher};
-use std::net::SocketAddr;
 
 use foldhash::HashMap;
+pub(super) use key::Key;
 
-use super::packet::Ip;
 use super::probe::{could_be_tn3270, wakes_interest};
 use super::stream::{Shared, Stream, TELNET_TLS_PORT};
 use super::tcp::{End, Piece, Reassembler, Segment, is_near};
@@ -17,49 +18,6 @@ use crate::{Finding, FindingCode, Place, Side, limits};
 
 /// Closed connections are remembered, so that a late retransmission is not a new session.
 const REMEMBERED_CLOSED: usize = 1024;
-const OTHER_IDLE_SECONDS: u64 = 120;
-const SESSION_IDLE_SECONDS: u64 = 24 * 3600;
-/// Operators go to lunch, so the shorter wait applies only when memory is worth saving.
-const CROWDED_SESSIONS: usize = 2000;
-const CROWDED_IDLE_SECONDS: u64 = 30 * 60;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Key {
-    ips: [Ip; 2],
-    /// That of end A in the high half. One word is quicker to build and compare than two.
-    ports: u32,
-}
-
-impl Key {
-    /// The key of a connection, and which of its ends `source` is.
-    #[inline]
-    pub(super) fn new(source: (Ip, u16), destination: (Ip, u16)) -> (Self, End) {
-        let forward = (source.1, source.0) <= (destination.1, destination.0);
-        let (a, b) = if forward { (source, destination) } else { (destination, source) };
-        (
-            Self { ips: [a.0, b.0], ports: u32::from(a.1) << 16 | u32::from(b.1) },
-            if forward { End::A } else { End::B },
-        )
-    }
-
-    fn ports(&self) -> [u16; 2] {
-        [(self.ports >> 16) as u16, self.ports as u16]
-    }
-
-    fn addresses(&self) -> [SocketAddr; 2] {
-        [0, 1].map(|end| SocketAddr::new(self.ips[end].to_std(), self.ports()[end]))
-    }
-}
-
-impl Hash for Key {
-    #[inline]
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.ips[0].hash(state);
-        self.ips[1].hash(state);
-        state.write_u32(self.ports);
-    }
-}
-
 struct Followed {
     tcp: Reassembler,
     stream: Stream,
@@ -315,100 +273,6 @@ impl<'a> Flows<'a> {
             self.shed_older_half(|flow| !flow.is_session(), wire);
         }
         self.table.insert(key, Flow { state, last_second: self.now });
-    }
-
-    /// Ends a connection and forgets it. Returns the sequence numbers that it had reached.
-    fn release(&mut self, key: Key, wire: &mut dyn Wire) -> [Option<u32>; 2] {
-        let Some(Flow { state: State::Followed(mut followed), .. }) = self.table.remove(&key)
-        else {
-            return [None; 2];
-        };
-        self.buffered_bytes -= followed.charged.0;
-        self.probe_bytes -= followed.charged.1;
-        let Followed { tcp, stream, last_place, .. } = &mut *followed;
-        let shared = &mut self.shared;
-        tcp.finish(*last_place, &mut |from, piece: Piece<'_>, place| {
-            stream.feed(from, piece, place, shared, wire)
-        });
-        stream.close(*last_place, shared, wire);
-        End::BOTH.map(|end| tcp.next_sequence(end))
-    }
-
-    /// The chosen connections, least recently heard first, in an order that does not vary by run.
-    fn oldest_first(&self, choose: impl Fn(&Flow) -> bool) -> Vec<Key> {
-        let age = |flow: &Flow| match &flow.state {
-            State::Followed(followed) => (flow.last_second, followed.last_place.frame()),
-            _ => (flow.last_second, None),
-        };
-        let mut chosen: Vec<_> = self
-            .table
-            .iter()
-            .filter(|(_, flow)| choose(flow))
-            .map(|(key, flow)| (age(flow), *key))
-            .collect();
-        chosen.sort_unstable();
-        chosen.into_iter().map(|(_, key)| key).collect()
-    }
-
-    fn shed_older_half(&mut self, choose: impl Fn(&Flow) -> bool, wire: &mut dyn Wire) {
-        let keys = self.oldest_first(choose);
-        for &key in &keys[..keys.len().div_ceil(2)] {
-            self.release(key, wire);
-        }
-    }
-
-    /// Looks after timeouts. Each scan waits for enough segments to pay for it.
-    fn tick(&mut self, place: Place, wire: &mut dyn Wire) {
-        if self.segments_since_tick < self.waiting.len() / 16 {
-            return;
-        }
-        self.last_tick = self.now;
-        self.segments_since_sweep += std::mem::take(&mut self.segments_since_tick);
-        let Self { table, shared, waiting, .. } = self;
-        waiting.retain(|key| {
-            let (Some(Flow { state: State::Followed(followed), .. }), Some(now)) =
-                (table.get_mut(key), place.time())
-            else {
-                return false;
-            };
-            let Followed { tcp, stream, .. } = &mut **followed;
-            tcp.expire(now, &mut |from, piece: Piece<'_>, place| {
-                stream.feed(from, piece, place, shared, wire)
-            });
-            followed.is_listed_as_waiting = followed.tcp.is_waiting();
-            followed.is_listed_as_waiting
-        });
-
-        if self.now.abs_diff(self.last_sweep) < 60
-            || self.segments_since_sweep < self.table.len() / 8
-        {
-            return;
-        }
-        (self.last_sweep, self.segments_since_sweep) = (self.now, 0);
-        let is_crowded = self.shared.slots.in_use() > CROWDED_SESSIONS;
-        let session_patience = if is_crowded { CROWDED_IDLE_SECONDS } else { SESSION_IDLE_SECONDS };
-        let now = self.now;
-        let is_idle = |flow: &Flow| {
-            let patience = match flow.state {
-                State::Followed(_) => session_patience,
-                _ => OTHER_IDLE_SECONDS,
-            };
-            now.saturating_sub(flow.last_second) > patience as i64
-        };
-        for key in self.oldest_first(is_idle) {
-            self.release(key, wire);
-        }
-        self.table.shrink_to(4 * self.table.len());
-    }
-
-    /// Ends every connection.
-    pub(super) fn finish(&mut self, wire: &mut dyn Wire) {
-        for key in self.oldest_first(|flow| matches!(flow.state, State::Followed(_))) {
-            self.release(key, wire);
-        }
-        self.table.clear();
-        self.closed.clear();
-        self.waiting.clear();
     }
 }
 
