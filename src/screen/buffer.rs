@@ -36,6 +36,8 @@ pub(crate) struct Buffer {
     /// The host has reset the MDTs since something was typed.
     pub(super) has_reset_typing: bool,
     pub(crate) knowledge: Knowledge,
+    /// On a partly known screen, something was written at a guessed position.
+    pub(super) is_askew: bool,
 }
 
 impl Buffer {
@@ -46,7 +48,7 @@ impl Buffer {
         self.cells.resize(size.positions(), 0);
         self.index.reset(size.positions());
         self.character_styles.clear();
-        self.has_reset_typing = false;
+        (self.has_reset_typing, self.is_askew) = (false, false);
         (self.size, self.cursor, self.any_typed, self.knowledge) = (size, 0, false, knowledge);
     }
 
@@ -138,6 +140,11 @@ impl Buffer {
     /// there now does not count, since the text replaces it.
     pub(crate) fn would_hide_text_at(&self, address: Address) -> bool {
         self.is_in_hidden_field(Address::from_index(self.before(address.index())))
+    }
+
+    /// Whether an attribute that displays its field is known to stand at a position.
+    pub(super) fn surely_displays(&self, at: usize) -> bool {
+        !self.is_askew && self.index.is_start(at) && !self.attribute(at).is_hidden()
     }
 
     pub(crate) fn has_hidden_field(&self) -> bool {

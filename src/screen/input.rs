@@ -248,6 +248,16 @@ impl Buffer {
         }
     }
 
+    /// On a partly known screen, keeps a field's data masked unless it is surely displayed, since
+    /// the model may later uncover what the terminal does not.
+    #[cold]
+    pub(crate) fn conceal_if_doubtful(&mut self, sent: &mut Sent) {
+        if sent.attribute.is_some() && !self.surely_displays(self.before(sent.address.index())) {
+            self.conceal_field(sent.address);
+            sent.secret = true;
+        }
+    }
+
     /// The first data positions of the unprotected fields, in ascending order.
     pub(crate) fn unprotected_fields(&self) -> impl Iterator<Item = Address> {
         let last = self.cells.len() - 1;

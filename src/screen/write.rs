@@ -29,7 +29,7 @@ impl Buffer {
 
     /// Carries out orders. `observe` sees each one first, with the position where it acts.
     ///
-    /// With `doubt`, text that does not directly follow a known attribute is marked secret,
+    /// With `doubt`, text that does not directly follow a displaying attribute is marked secret,
     /// since it may be going into a non-display field that the model has not seen.
     #[inline]
     pub(crate) fn write(
@@ -41,7 +41,7 @@ impl Buffer {
     ) {
         let mut at = self.cursor;
         let mut style = Style::default();
-        let mut adrift = doubt;
+        let (mut adrift, mut is_guessing) = (doubt, doubt);
         // A PT nulls the rest of its field if it starts at this offset: straight after text.
         let mut nulling_tab = usize::MAX;
         for item in orders {
@@ -53,18 +53,27 @@ impl Buffer {
             let offset = span.start;
             let outside =
                 |address| WriteTrouble::OutOfRange { offset, order: order.name(), address };
+            if doubt {
+                // The cursor and the tab stops are not known, so nor is what gets written there.
+                match order {
+                    Order::SetBufferAddress(_) => is_guessing = false,
+                    Order::ProgramTab => is_guessing = true,
+                    Order::InsertCursor | Order::SetAttribute(_) => {}
+                    _ => self.is_askew |= is_guessing,
+                }
+            }
             match order {
                 Order::SetBufferAddress(address) => {
                     if address.index() >= self.cells.len() {
                         return report(outside(address));
                     }
                     at = address.index();
-                    adrift = doubt && !self.index.is_start(self.before(at));
+                    adrift = doubt && !self.surely_displays(self.before(at));
                 }
                 Order::StartField(attribute) => {
                     self.cells[at] = attribute.bits();
                     self.index.insert(at, attribute);
-                    (at, adrift) = (self.advance(at, 1), false);
+                    (at, adrift) = (self.advance(at, 1), doubt && attribute.is_hidden());
                 }
                 Order::Text(text) => {
                     at = self.put_text(at, text, style.secret(adrift));
@@ -73,7 +82,7 @@ impl Buffer {
                 }
                 Order::StartFieldExtended(pairs) => {
                     self.define_field(at, Attribute::default(), Style::default(), pairs);
-                    (at, adrift) = (self.advance(at, 1), false);
+                    (at, adrift) = (self.advance(at, 1), doubt && self.attribute(at).is_hidden());
                 }
                 Order::RepeatToAddress { stop, character, escaped } => {
                     if stop.index() >= self.cells.len() {
@@ -89,7 +98,7 @@ impl Buffer {
                     self.define_field(at, self.attribute(at), self.field_style(at), pairs);
                     self.cells[at] |= typed;
                     self.has_reset_typing |= typed != 0;
-                    (at, adrift) = (self.advance(at, 1), false);
+                    (at, adrift) = (self.advance(at, 1), doubt && !self.surely_displays(at));
                 }
                 Order::ModifyField(_) => {
                     report(WriteTrouble::NoFieldToModify { offset, at: Address::from_index(at) });

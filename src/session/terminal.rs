@@ -188,7 +188,10 @@ impl State {
                 text = Some(field.span);
                 continue;
             };
-            let sent = self.buffer.receive(address, &field, inbound.aid() == Aid::PEN);
+            let mut sent = self.buffer.receive(address, &field, inbound.aid() == Aid::PEN);
+            if is_wary && self.buffer.knowledge == Knowledge::Partial {
+                self.buffer.conceal_if_doubtful(&mut sent);
+            }
             if sent.hidden || sent.secret || (is_wary && sent.attribute.is_none()) {
                 work.hidden.add(field.span);
             }

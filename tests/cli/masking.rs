@@ -99,6 +99,26 @@ fn in_a_capture_a_field_that_may_be_non_display_is_masked() {
 }
 
 #[test]
+fn a_guess_about_an_unknown_screen_uncovers_nothing() {
+    let after_the_start = |lines: &[&str]| {
+        let first = format!("{SCREEN} FFEF");
+        let packets = session(&[&[&first[..]], lines].concat());
+        pcap(packets[..7].iter().chain(&packets[8..]))
+    };
+    // A Write starts at the cursor, which is not known.
+    for lines in [
+        &["< F1C3 1D6C 'SESAME 1D40 FFEF", "< F1C3 @1,1 2C01C060 FFEF", "> 7D4040 FFEF"][..],
+        &["< F1C3 1D40 FFEF", "> 7D4040 @1,2 'SESAME FFEF"],
+        &["< F1C3 1D40 FFEF", "< F1C3 @1,2 'SESAME FFEF", "> 7D4040 FFEF"],
+        &["< F1C3 @1,1 1D4C FFEF", "> 7D4040 @1,2 'SESAME FFEF", "< F1C3 1D40 FFEF", "> 6C FFEF"],
+    ] {
+        assert_masked("analyze -", after_the_start(lines));
+    }
+    let placed = after_the_start(&["< F1C3 @1,1 1D40 FFEF", "> 7D4040 @1,2 'SESAME FFEF"]);
+    assert!(shows_secret("analyze -", &placed));
+}
+
+#[test]
 fn an_ims_password_is_masked_wherever_it_stays() {
     let formatted =
         ["< F5C3 1D40", "> 7D4040 @1,2 'PART(SESAME)_1", "< F1C2", "> 7D4040 @1,2 'PART(SESAME)_1"];
