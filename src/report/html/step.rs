@@ -195,7 +195,7 @@ impl Step {
             (
                 vec![
                     piece.offset.to_string(),
-                    piece.bytes.to_string(),
+                    compact_hex(piece.bytes),
                     piece.order.to_owned(),
                     piece.meaning,
                 ],
