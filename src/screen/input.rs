@@ -248,6 +248,17 @@ impl Buffer {
         }
     }
 
+    /// An input was lost. It may have moved the cursor or cleared the screen, so what is hidden
+    /// now must stay so wherever later attributes seem to land.
+    pub(crate) fn lose_input(&mut self) {
+        self.knowledge = Knowledge::Layout;
+        let hidden: Vec<_> =
+            self.attribute_positions().filter(|&at| self.attribute(at).is_hidden()).collect();
+        for at in hidden {
+            self.conceal_field(Address::from_index(self.advance(at, 1)));
+        }
+    }
+
     /// On a partly known screen, keeps a field's data masked unless it is surely displayed, since
     /// the model may later uncover what the terminal does not.
     #[cold]

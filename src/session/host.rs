@@ -228,7 +228,7 @@ impl State {
     #[inline]
     fn write(&mut self, outbound: Outbound<'_>, work: &mut HostWork, context: &mut Context<'_>) {
         let orders = outbound.orders(self.address_mode);
-        let doubt = self.buffer.knowledge == Knowledge::Partial && self.is_wary(context.settings);
+        let doubt = self.buffer.knowledge != Knowledge::Whole && self.is_wary(context.settings);
         let (size, is_whole, detail) = (self.buffer.size(), work.is_whole, context.detail);
         let mut stopped_at = None;
         let mut report = |trouble| stopped_at = report_trouble(trouble, size, is_whole, context);

@@ -133,7 +133,7 @@ impl<S: Sink> Wire for Interpreter<'_, S> {
                     // What was lost may have put a non-display field anywhere.
                     Side::Host => state.buffer.erase(state.buffer.size(), Knowledge::Partial),
                     Side::Terminal if state.buffer.knowledge == Knowledge::Whole => {
-                        state.buffer.knowledge = Knowledge::Layout
+                        state.buffer.lose_input()
                     }
                     Side::Terminal => {}
                 }

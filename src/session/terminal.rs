@@ -189,7 +189,7 @@ impl State {
                 continue;
             };
             let mut sent = self.buffer.receive(address, &field, inbound.aid() == Aid::PEN);
-            if is_wary && self.buffer.knowledge == Knowledge::Partial {
+            if is_wary && self.buffer.knowledge != Knowledge::Whole {
                 self.buffer.conceal_if_doubtful(&mut sent);
             }
             if sent.hidden || sent.secret || (is_wary && sent.attribute.is_none()) {

@@ -119,6 +119,17 @@ fn a_guess_about_an_unknown_screen_uncovers_nothing() {
 }
 
 #[test]
+fn a_lost_input_uncovers_nothing() {
+    let packets = session(&[
+        "< F5C3 1D4C 'SESAME 1D60 FFEF",
+        "> 6D FFEF",
+        "< F1C3 @1,1 1D40 FFEF",
+        "> 6C FFEF",
+    ]);
+    assert_masked("analyze -", pcap(packets[..8].iter().chain(&packets[9..])));
+}
+
+#[test]
 fn an_ims_password_is_masked_wherever_it_stays() {
     let formatted =
         ["< F5C3 1D40", "> 7D4040 @1,2 'PART(SESAME)_1", "< F1C2", "> 7D4040 @1,2 'PART(SESAME)_1"];
