@@ -97,7 +97,10 @@ pub fn packets(bytes: &[u8]) {
         .capture_without(&conversation, |index| (first_lost..first_lost + count).contains(&index));
     let (received, findings) = records(&damaged);
     assert!(
-        sent.starts_with(&received) || findings.contains(&FindingCode::Gap),
+        sent.starts_with(&received)
+            || findings
+                .iter()
+                .any(|code| matches!(code, FindingCode::Gap | FindingCode::IncompleteRecord)),
         "records are missing without a finding"
     );
     if !script.shows_secret {
