@@ -34,6 +34,17 @@ fn after_a_gap_the_screen_is_unknown_until_it_is_erased() {
 }
 
 #[test]
+fn a_lost_write_comes_before_its_input_though_the_next_write_is_early() {
+    let lines = [SCREEN, "> 7D4040 FFEF", SCREEN, "> F14040 FFEF", SCREEN, "> F24040 FFEF"];
+    let packets = session(&lines);
+    let shuffled = packets[..9].iter().chain([&packets[11], &packets[10], &packets[12]]);
+    let found = objects("analyze -", pcap(shuffled));
+    assert_eq!(found.each("input", "/aid"), json!(["ENTER", "PF1", "PF2"]));
+    assert_eq!(found.each("input", "/screen_known"), json!([true, false, true]));
+    assert_eq!(found.findings(), json!(["gap"]));
+}
+
+#[test]
 fn a_whole_record_that_is_lost_is_noticed_from_the_acknowledgement() {
     let mut packets = session(&[SCREEN, INPUT, SCREEN, INPUT]);
     packets.remove(9);

@@ -173,7 +173,15 @@ impl Reassembler {
 
     /// Declares lost whatever the oldest held segment waits for.
     fn give_up(&mut self, deliver: &mut impl FnMut(End, Piece<'_>, Place)) {
-        let Some((waiter, _, held)) = self.waiting_ends().next() else { return };
+        let Some((mut waiter, _, mut held)) = self.waiting_ends().next() else { return };
+        // If it waits for a segment that is itself waiting, that one was sent first.
+        if let Some((other, start, earlier)) = self.waiting_ends().nth(1)
+            && let half = &self.halves[other as usize]
+            && (start - half.position).max(0) < half.lacks(held.acknowledged)
+            && self.halves[waiter as usize].lacks(earlier.acknowledged) > 0
+        {
+            (waiter, held) = (other, earlier);
+        }
         let place = held.arrival.place;
         let lacking = self.halves[waiter.other() as usize].lacks(held.acknowledged);
         let (end, wanted) =
