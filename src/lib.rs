@@ -80,3 +80,8 @@ pub use session::{
     Bind, Event, EventKind, FieldInput, Input, Message, MessageKind, Output, Reply, Session,
 };
 pub use settings::{Area, Settings};
+
+/// Runs the README's example as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
