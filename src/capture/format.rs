@@ -3,6 +3,7 @@
 use memchr::memmem;
 
 use super::Window;
+use super::pcapng::SECTION_HEADER;
 use crate::Error;
 use crate::text::{self, Encoding};
 use crate::wire::Wire;
@@ -19,7 +20,7 @@ fn capture_format(start: &[u8]) -> Option<Format> {
     let magic = u32::from_be_bytes(*start.first_chunk()?);
     let is_pcap = |magic| matches!(magic, 0xA1B2_C3D4 | 0xA1B2_3C4D | 0xA1B2_CD34);
     match magic {
-        0x0A0D_0D0A => Some(Format::Pcapng),
+        SECTION_HEADER => Some(Format::Pcapng),
         _ => (is_pcap(magic) || is_pcap(magic.swap_bytes())).then_some(Format::Pcap),
     }
 }

@@ -11,7 +11,7 @@ use crate::text::code_unit;
 use crate::wire::Wire;
 use crate::{Error, Place, Timestamp, limits};
 
-const SECTION_HEADER: u32 = 0x0A0D_0D0A;
+pub(super) const SECTION_HEADER: u32 = 0x0A0D_0D0A;
 const INTERFACE: u32 = 1;
 const OBSOLETE_PACKET: u32 = 2;
 const SIMPLE_PACKET: u32 = 3;

@@ -87,13 +87,13 @@ impl Stream {
         wire: &mut dyn Wire,
     ) {
         self.plain.encrypted = true;
+        let is_expected = self.is_telnet_tls();
         let tls = self.tls.get_or_insert_default();
         let Piece::Data(mut data) = piece else {
             tls.gap(from);
             self.plain.feed(from, piece, place, shared, wire);
             return;
         };
-        let is_expected = self.after_start_tls || self.plain.uses_port(TELNET_TLS_PORT);
         while !matches!(self.plain.content, Content::Other)
             && let Some(event) = tls.next(from, &mut data, &mut shared.keys)
         {
@@ -112,11 +112,16 @@ impl Stream {
         }
     }
 
+    /// Whether TLS here is likely to carry TN3270, even if it cannot be read.
+    fn is_telnet_tls(&self) -> bool {
+        self.after_start_tls || self.plain.uses_port(TELNET_TLS_PORT)
+    }
+
     pub(super) fn close(&mut self, place: Place, shared: &mut Shared<'_>, wire: &mut dyn Wire) {
         if let Some(trouble) = self.tls.as_ref().and_then(|tls| tls.last_word())
             && !self.is_other()
         {
-            let is_expected = self.after_start_tls || self.plain.uses_port(TELNET_TLS_PORT);
+            let is_expected = self.is_telnet_tls();
             self.plain.trouble(End::A, trouble, is_expected, place, shared, wire);
         }
         let is_expected = shared.pasted
@@ -134,7 +139,7 @@ impl Stream {
 
     /// The session, if this is one.
     pub(super) fn slot(&self) -> Option<Slot> {
-        if let Content::Session { slot, .. } = self.plain.content { Some(slot) } else { None }
+        self.plain.slot()
     }
 
     #[inline]
@@ -154,6 +159,10 @@ impl Stream {
 }
 
 impl Plain {
+    fn slot(&self) -> Option<Slot> {
+        if let Content::Session { slot, .. } = self.content { Some(slot) } else { None }
+    }
+
     fn uses_port(&self, port: u16) -> bool {
         self.addresses.iter().any(|address| address.port() == port)
     }
@@ -254,7 +263,7 @@ impl Plain {
         shared: &mut Shared<'_>,
         wire: &mut dyn Wire,
     ) {
-        let slot = if let Content::Session { slot, .. } = self.content { slot } else { Slot::NONE };
+        let slot = self.slot().unwrap_or(Slot::NONE);
         // A key for this very connection shows that the user cares about it.
         let has_key = matches!(trouble, Trouble::WrongKey | Trouble::DamagedRecord);
         if !is_expected && !has_key && slot == Slot::NONE {

@@ -97,6 +97,12 @@ fn characters(data: &[u8]) -> impl Iterator<Item = (u8, bool)> {
     })
 }
 
+/// With no early exit, this compiles to vector code.
+#[inline]
+fn is_all_null(cells: &[u8]) -> bool {
+    cells.iter().fold(0, |any, cell| any | cell) == 0
+}
+
 impl Buffer {
     /// Compares a sent field with the screen, then stores its data. MDTs wait for `settle_mdts`.
     #[inline]
@@ -162,16 +168,14 @@ impl Buffer {
     /// The non-null characters in some ranges. Long stretches of nulls are passed over quickly.
     fn content(&self, ranges: &[Range<usize>; 2]) -> impl Iterator<Item = u8> {
         let chunks = ranges.iter().flat_map(|range| self.cells[range.clone()].chunks(64));
-        let used = chunks.filter(|chunk| chunk.iter().fold(0, |any, cell| any | cell) != 0);
+        let used = chunks.filter(|chunk| !is_all_null(chunk));
         used.flatten().copied().filter(|&cell| cell != 0)
     }
 
     #[inline]
     fn holds(&self, room: &[Range<usize>; 2], field: &InboundField<'_>) -> bool {
         match self.cells[room[0].clone()].strip_prefix(field.data) {
-            Some(rest) if !field.has_orders && room[1].is_empty() => {
-                rest.iter().fold(0, |any, cell| any | cell) == 0
-            }
+            Some(rest) if !field.has_orders && room[1].is_empty() => is_all_null(rest),
             _ => {
                 let sent = characters(field.data).map(|(byte, _)| byte).filter(|&byte| byte != 0);
                 self.content(room).eq(sent)
@@ -221,10 +225,7 @@ impl Buffer {
         let adds =
             self.content(&everything).all(|cell| sent.next().is_some_and(|(byte, _)| byte == cell));
         let (kept, end_of_kept) = if adds && !secret {
-            let end = self
-                .cells
-                .chunks(64)
-                .rposition(|chunk| chunk.iter().fold(0, |any, cell| any | cell) != 0);
+            let end = self.cells.chunks(64).rposition(|chunk| !is_all_null(chunk));
             let rough = end.map_or(0, |chunk| self.cells.len().min(chunk * 64 + 64));
             let exact =
                 self.cells[..rough].iter().rposition(|&cell| cell != 0).map_or(0, |at| at + 1);
@@ -241,9 +242,13 @@ impl Buffer {
         }
     }
 
-    /// Masks what a displayed field holds, because it has a password in it.
+    /// Masks what a field holds, whatever its attribute is or becomes.
     pub(crate) fn conceal_field(&mut self, address: Address) {
-        for range in self.data_of(self.before(address.index())) {
+        self.conceal_data_of(self.before(address.index()));
+    }
+
+    fn conceal_data_of(&mut self, at: usize) {
+        for range in self.data_of(at) {
             self.set_character_styles(range, Style::default().secret(true));
         }
     }
@@ -255,7 +260,7 @@ impl Buffer {
         let hidden: Vec<_> =
             self.attribute_positions().filter(|&at| self.attribute(at).is_hidden()).collect();
         for at in hidden {
-            self.conceal_field(Address::from_index(self.advance(at, 1)));
+            self.conceal_data_of(at);
         }
     }
 

@@ -16,7 +16,6 @@ pub(super) const INDENT: usize = 5;
 const LONGEST_RUN: usize = 3;
 
 pub(super) fn write(event: &Event<'_>, pen: &mut Pen<'_>) {
-    let shows_bytes = pen.options.verbose || pen.options.dissect;
     match (event.kind, event.session) {
         (EventKind::Input(input), _) => write_input(event, input, pen),
         (EventKind::Output(output), Some(session)) => write_output(event, output, session, pen),
@@ -28,7 +27,7 @@ pub(super) fn write(event: &Event<'_>, pen: &mut Pen<'_>) {
                 &format!("terminal: {}", describe::reply(reply)),
                 pen,
             );
-            if shows_bytes {
+            if shows_bytes(pen) {
                 write_pieces(dissect::reply(reply, session.code_page), pen);
             }
         }
@@ -68,6 +67,10 @@ pub(super) fn write(event: &Event<'_>, pen: &mut Pen<'_>) {
     }
 }
 
+fn shows_bytes(pen: &Pen<'_>) -> bool {
+    pen.options.verbose || pen.options.dissect
+}
+
 fn headline(event: &Event<'_>, record: Option<u64>, ink: Ink, text: &str, pen: &mut Pen<'_>) {
     if let Some(record) = record {
         pen.put(DIM, &format!("#{record} "));
@@ -84,7 +87,7 @@ fn headline(event: &Event<'_>, record: Option<u64>, ink: Ink, text: &str, pen: &
 fn write_output(event: &Event<'_>, output: &Output<'_>, session: &Session, pen: &mut Pen<'_>) {
     pen.blank_line();
     headline(event, Some(output.record), DIM, &format!("host: {}", describe::output(output)), pen);
-    if pen.options.verbose || pen.options.dissect {
+    if shows_bytes(pen) {
         write_pieces(dissect::output(output, session.code_page), pen);
     }
     if let Some(read) = output.ims_read {
@@ -128,7 +131,7 @@ fn write_input(event: &Event<'_>, input: &Input<'_>, pen: &mut Pen<'_>) {
     });
     let assumed = if input.data_offset == 0 { " (not in the data)" } else { "" };
     headline(event, Some(input.record), BOLD, &format!("{}{assumed}{cursor}", input.aid), pen);
-    if pen.options.verbose || pen.options.dissect {
+    if shows_bytes(pen) {
         write_pieces(dissect::input(input), pen);
     }
     let rows = field_rows(input);
@@ -196,23 +199,20 @@ fn write_fields(input: &Input<'_>, rows: &[FieldRow<'_>], pen: &mut Pen<'_>) {
         if run.len() <= LONGEST_RUN {
             body.extend(run.iter().map(|row| cells(row)));
         } else {
-            let folded =
-                [format!("… {} more", run.len() - 1), String::new(), "untouched".to_owned()];
-            body.extend([
-                cells(run[0]),
-                folded.map(|text| Cell::new(text).fg(Color::DarkGrey)).to_vec(),
-            ]);
+            body.extend([cells(run[0]), folded_row(run.len() - 1, "more")]);
         }
     }
     if shown.len() < rows.len() {
-        let folded = [
-            format!("… {} protected", rows.len() - shown.len()),
-            String::new(),
-            "untouched".to_owned(),
-        ];
-        body.push(folded.map(|text| Cell::new(text).fg(Color::DarkGrey)).to_vec());
+        body.push(folded_row(rows.len() - shown.len(), "protected"));
     }
     pen.table(INDENT, header, body);
+}
+
+/// One row that stands for several untouched fields.
+fn folded_row(count: usize, which: &str) -> Vec<Cell> {
+    [format!("… {count} {which}"), String::new(), "untouched".to_owned()]
+        .map(|text| Cell::new(text).fg(Color::DarkGrey))
+        .to_vec()
 }
 
 fn write_outcome(outcome: &Outcome, pen: &mut Pen<'_>) {
