@@ -2,9 +2,10 @@
 
 use std::io::Read;
 
-use crate::reader::Reader;
-use crate::session::Interpreter;
-use crate::{Error, Event, Settings};
+use crate::base::Error;
+use crate::read::Reader;
+use crate::session::{Event, Interpreter};
+use crate::settings::Settings;
 
 /// Reads captures, traces and dumps, and calls a function with each [`Event`] as it happens.
 ///
@@ -17,7 +18,7 @@ pub struct Analyzer<'a, F> {
 impl<'a, F: FnMut(&Event<'_>)> Analyzer<'a, F> {
     /// An analyzer that hands its events to `on_event`.
     pub fn new(settings: &'a Settings, on_event: F) -> Self {
-        Self { reader: Reader::new(settings), interpreter: Interpreter::new(settings, on_event) }
+        Self { reader: settings.reader(), interpreter: Interpreter::new(settings, on_event) }
     }
 
     /// Reads a pcap or pcapng capture or an x3270 trace, compressed or not, to its end. Sessions

@@ -48,38 +48,25 @@ pub mod screen;
 pub mod simulate;
 
 mod analyzer;
-mod basis;
-mod capture;
-mod dump;
-mod error;
-mod finding;
-mod limits;
-mod masked;
-mod notes;
+mod base;
 #[cfg(feature = "reports")]
 mod pipeline;
-mod place;
-mod reader;
+mod read;
 #[cfg(feature = "reports")]
 mod report;
+mod secret;
 mod session;
 mod settings;
-mod spans;
-mod telnet;
-mod text;
-mod wire;
 
 pub use analyzer::Analyzer;
-pub use basis::{Basis, Certainty};
-pub use capture::KeyLog;
-pub use error::{Error, ParseError};
-pub use finding::{Finding, FindingCode};
-pub use masked::{Masked, Run};
-pub use place::{Place, Side, Timestamp};
+pub use base::{Basis, Certainty, Error, Finding, FindingCode, ParseError, Place, Side, Timestamp};
+pub use read::capture::KeyLog;
+pub use read::dump::Area;
+pub use secret::{Masked, Run};
 pub use session::{
     Bind, Event, EventKind, FieldInput, Input, Message, MessageKind, Output, Reply, Session,
 };
-pub use settings::{Area, Settings};
+pub use settings::Settings;
 
 /// Runs the README's example as a test.
 #[cfg(doctest)]

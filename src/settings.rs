@@ -1,10 +1,13 @@
 //! Everything that an analysis may be told.
 
+use crate::base::Side;
 use crate::bms::{MapId, MapLibrary};
-use crate::capture::KeyLog;
-use crate::datastream::{Address, Aid, ScreenSize};
+use crate::datastream::ScreenSize;
 use crate::ebcdic::CodePage;
-use crate::{Side, cics, ims};
+use crate::read::Reader;
+use crate::read::capture::KeyLog;
+use crate::read::dump::{Area, Hints};
+use crate::{cics, ims};
 
 /// Settings for an [`Analyzer`](crate::Analyzer). Start from the default and set what differs.
 #[derive(Debug, Clone, Default)]
@@ -34,20 +37,13 @@ pub struct Settings {
     pub dump_area: Option<Area>,
 }
 
-/// Input data as a CICS program holds it, with no AID or cursor.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Area {
-    /// Whether the 12-byte prefix of a RECEIVE MAP FROM area comes first.
-    pub has_prefix: bool,
-    /// EIBAID. The default is ENTER.
-    pub aid: Aid,
-    /// EIBCPOSN, if it is known.
-    pub cursor: Option<Address>,
-}
-
-impl Default for Area {
-    fn default() -> Self {
-        Self { has_prefix: false, aid: Aid::ENTER, cursor: None }
+impl Settings {
+    /// A reader of the inputs that these settings are for.
+    pub(crate) fn reader(&self) -> Reader<'_> {
+        Reader::new(Hints {
+            key_log: &self.key_log,
+            sender: self.dump_sender,
+            area: self.dump_area,
+        })
     }
 }

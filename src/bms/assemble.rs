@@ -4,8 +4,8 @@ use super::field_macro::FieldMacro;
 use super::map::{Definition, Map, MapField, Mode, Position};
 use super::operand::Operands;
 use super::statement::{Statement, Statements};
+use crate::base::{Error, limits};
 use crate::ebcdic::CodePage;
-use crate::{Error, limits};
 
 const PREFIX: usize = 12;
 const EXTENDED_TYPES: [&str; 7] = ["COLOR", "PS", "HILIGHT", "VALIDN", "OUTLINE", "SOSI", "TRANSP"];

@@ -1,7 +1,7 @@
 //! Chooses among the maps that fit a screen, by what the operator did with it.
 
+use super::fit::{Fit, Placement};
 use super::footprint::Footprint;
-use super::recognise::{Fit, Placement};
 use super::{Map, MapId, MapMatch};
 use crate::datastream::Address;
 use crate::ebcdic::CodePage;

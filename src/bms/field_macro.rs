@@ -3,9 +3,9 @@
 use super::map::{Justify, Position};
 use super::operand::Operands;
 use super::statement::Statement;
+use crate::base::{Error, limits, text};
 use crate::datastream::Attribute;
 use crate::ebcdic::CodePage;
-use crate::{Error, limits, text};
 
 pub(super) struct FieldMacro {
     /// `None` if the field follows the one before.

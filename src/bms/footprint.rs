@@ -1,10 +1,10 @@
 //! What a map leaves on a screen of a given size, and where it takes input.
 
 use super::Map;
+use crate::base::Spans;
 use crate::datastream::{Address, ScreenSize};
 use crate::ebcdic::CodePage;
 use crate::screen::Buffer;
-use crate::spans::Spans;
 
 /// Enough of a constant to tell maps apart. BMS allows no longer field.
 const LONGEST_TEXT: usize = 256;

@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use super::{Map, assemble, source};
+use crate::base::{Error, ParseError, limits};
 use crate::ebcdic::CodePage;
-use crate::{Error, ParseError, limits};
 
 /// Names one map of a [`MapLibrary`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

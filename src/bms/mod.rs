@@ -15,8 +15,10 @@
 //! ```
 
 mod assemble;
+mod choice;
 mod evidence;
 mod field_macro;
+mod fit;
 mod footprint;
 mod library;
 mod map;
@@ -25,9 +27,10 @@ mod recognise;
 mod source;
 mod statement;
 
+pub(crate) use choice::Choice;
+pub use choice::MapMatch;
 pub(crate) use footprint::Targets;
 pub use library::{MapId, MapLibrary};
 pub(crate) use map::Mode;
 pub use map::{Map, MapField};
-pub use recognise::MapMatch;
-pub(crate) use recognise::{Choice, Recogniser};
+pub(crate) use recognise::Recogniser;

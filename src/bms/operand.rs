@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::statement::Statement;
-use crate::Error;
+use crate::base::Error;
 
 #[derive(Clone, Copy)]
 pub(super) struct Operand<'a> {

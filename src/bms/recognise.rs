@@ -7,88 +7,16 @@
 use foldhash::HashMap;
 
 use super::evidence::Evidence;
+use super::fit::{Fit, Placement};
 use super::footprint::Footprint;
-use super::{Map, MapField, MapId, MapLibrary, Targets};
+use super::{Choice, Map, MapId, MapLibrary, MapMatch, Targets};
+use crate::base::Spans;
 use crate::datastream::{Address, ScreenSize};
 use crate::ebcdic::CodePage;
 use crate::screen::{Buffer, Sent};
-use crate::spans::Spans;
 
 const MOST_SIZES: usize = 16;
 const CACHE_BYTES: usize = 8 << 20;
-
-/// How the map for an input was chosen, or why there is none.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum MapMatch {
-    /// The user named it.
-    Forced,
-    /// Its fields and constant text are all on the screen.
-    Recognised,
-    /// Only part of the screen was seen, or it was sent DATAONLY, and one map alone agrees.
-    Partial,
-    /// Several maps fit equally well.
-    Ambiguous,
-    /// No map fits.
-    Unmatched,
-}
-
-impl MapMatch {
-    /// The name that reports use.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Forced => "forced",
-            Self::Recognised => "recognised",
-            Self::Partial => "partial",
-            Self::Ambiguous => "ambiguous",
-            Self::Unmatched => "none",
-        }
-    }
-}
-
-/// A map at a place, `shift` positions further on than it is put for input.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Placement {
-    pub(super) map: usize,
-    pub(super) shift: usize,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Choice<'a> {
-    pub(crate) how: MapMatch,
-    pub(crate) map: Option<(&'a Map, &'a Targets)>,
-    /// The map is on the screen this many rows lower than BMS puts it for input.
-    pub(crate) rows_lower: usize,
-    /// The maps that fit equally, or that share the screen with the chosen one.
-    pub(crate) others: &'a [MapId],
-    pub(crate) library: &'a MapLibrary,
-}
-
-impl<'a> Choice<'a> {
-    /// The named field of the chosen map that starts at an address.
-    #[inline]
-    pub(crate) fn field_at(&self, address: Address) -> Option<&'a MapField> {
-        let (map, targets) = self.map?;
-        Some(&map.fields()[targets.at(address).next()?])
-    }
-
-    #[inline]
-    pub(crate) fn name_at(&self, address: Address) -> Option<&'a str> {
-        self.field_at(address).map(MapField::name)
-    }
-
-    pub(crate) fn other_maps(&self) -> impl Iterator<Item = &'a Map> + use<'a> {
-        let maps = self.library.maps();
-        self.others.iter().map(|id| &maps[id.0])
-    }
-}
-
-/// The maps that fit one screen.
-pub(super) struct Fit {
-    pub(super) placements: Vec<Placement>,
-    /// Together they explain most of the screen's fields.
-    pub(super) is_whole: bool,
-}
 
 /// What follows from where a screen's attributes are.
 struct Layout {
@@ -261,52 +189,5 @@ impl Layout {
             }
         }
         layout
-    }
-}
-
-impl Fit {
-    fn new(
-        candidates: &[Placement],
-        footprints: &[Footprint],
-        buffer: &Buffer,
-        code_page: CodePage,
-    ) -> Self {
-        let has_its_text = |placement: &&Placement| {
-            footprints[placement.map]
-                .constants
-                .iter()
-                .all(|text| text.is_on(buffer, placement.shift, code_page))
-        };
-        let fitting: Vec<Placement> = candidates.iter().filter(has_its_text).copied().collect();
-        let covers = |placement: &Placement, at: usize| {
-            at.checked_sub(placement.shift)
-                .is_some_and(|at| footprints[placement.map].has_attribute(at))
-        };
-        // A map that is wholly part of another, or the same with less text, explains less.
-        let substance = |placement: &Placement| {
-            let footprint = &footprints[placement.map];
-            (
-                footprint.attributes.len(),
-                footprint.constants.iter().map(|text| text.weight()).sum::<usize>(),
-            )
-        };
-        let substances: Vec<_> = fitting.iter().map(substance).collect();
-        let is_outdone = |at: usize| {
-            let Placement { map, shift } = fitting[at];
-            let holds_all = |other: &Placement| {
-                footprints[map].required.iter().all(|own| covers(other, own + shift))
-            };
-            fitting
-                .iter()
-                .zip(&substances)
-                .any(|(other, substance)| *substance > substances[at] && holds_all(other))
-        };
-        let placements: Vec<_> =
-            (0..fitting.len()).filter(|&at| !is_outdone(at)).map(|at| fitting[at]).collect();
-        let explained = buffer
-            .attribute_positions()
-            .filter(|&at| placements.iter().any(|placement| covers(placement, at)))
-            .count();
-        Self { is_whole: 4 * explained >= 3 * buffer.attribute_positions().count(), placements }
     }
 }

@@ -1,7 +1,7 @@
 //! The lines of a source file, however it left the mainframe.
 
+use crate::base::text;
 use crate::ebcdic::{BLANK, CodePage};
-use crate::text;
 
 const CARD: usize = 80;
 

@@ -1,7 +1,7 @@
 //! Assembler statements: columns, continuation and remarks (ASM-01 to ASM-05).
 
-use crate::Error;
-use crate::text::expand_tabs;
+use crate::base::Error;
+use crate::base::text::expand_tabs;
 
 /// Counted from 0: operands resume in column 16 and end in column 71.
 const RESUME: usize = 15;

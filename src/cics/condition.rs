@@ -1,10 +1,9 @@
 //! Which condition RECEIVE MAP raises (BMS-01 to BMS-12).
 
 use super::{Cause, Circumstances, Received};
-use crate::basis::Rule;
+use crate::base::{Basis, Certainty, Rule};
 use crate::bms::{Map, Targets};
 use crate::screen::{FieldState, Sent};
-use crate::{Basis, Certainty};
 
 /// The named field that holds the cursor, if the map asks for that (BMS-25, BMS-27).
 pub(super) fn cursor_field(

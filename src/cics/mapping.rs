@@ -2,13 +2,12 @@
 
 use super::condition::cursor_field;
 use super::{Circumstances, Received};
-use crate::basis::Rule;
+use crate::base::{Basis, Certainty, Rule, Side};
 use crate::bms::{Map, MapField, Mode, Targets};
 use crate::datastream::{AddressMode, Aid, Order, Orders};
 use crate::ebcdic::BLANK;
-use crate::masked::MaskedBuffer;
 use crate::screen::{FieldState, Sent};
-use crate::{Basis, Certainty, Side};
+use crate::secret::MaskedBuffer;
 
 const ERASED: u8 = 0x80;
 const CURSOR: u8 = 0x02;

@@ -4,10 +4,12 @@ mod condition;
 mod mapping;
 mod predict;
 mod prediction;
+mod received;
 mod settings;
 mod translate;
 mod traps;
 
-pub(crate) use predict::{Circumstances, Predictor, Received};
+pub(crate) use predict::Predictor;
 pub use prediction::{Cause, Handler, MappedField, Prediction, Receipt, Resp, Routing};
+pub(crate) use received::{Circumstances, Received};
 pub use settings::{InputMessage, Settings, Uctran};

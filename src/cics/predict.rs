@@ -1,47 +1,14 @@
 //! Applies the CICS rules to one input.
 
-use super::{Handler, InputMessage, Prediction, Receipt, Resp, Routing, Settings, Uctran};
-use super::{condition, mapping, translate, traps};
-use crate::basis::Rule;
-use crate::bms::{Choice, MapMatch};
-use crate::datastream::{Address, AddressMode, Aid, Inbound};
-use crate::ebcdic::CodePage;
-use crate::masked::MaskedBuffer;
-use crate::notes::Notes;
-use crate::screen::{Buffer, Knowledge, Sent};
-use crate::{Certainty, Masked};
-
-/// One input, as it reaches CICS.
-#[derive(Clone, Copy)]
-pub(crate) struct Received<'a> {
-    pub(crate) aid: Aid,
-    pub(crate) cursor: Option<Address>,
-    pub(crate) record: Masked<'a>,
-    /// Where the data starts. It is 0 if the AID and cursor came apart from it (TC-09, TC-10).
-    pub(crate) data_offset: usize,
-    pub(crate) sent: &'a [Sent],
-    pub(crate) is_whole: bool,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Circumstances<'a> {
-    pub(crate) settings: &'a Settings,
-    pub(crate) buffer: &'a Buffer,
-    pub(crate) size_is_known: bool,
-    pub(crate) address_mode: AddressMode,
-    pub(crate) code_page: CodePage,
-    pub(crate) ru_size: Option<usize>,
-    pub(crate) choice: Option<Choice<'a>>,
-    /// Only the condition and the transaction are wanted.
-    pub(crate) outcome_only: bool,
-}
-
-impl Circumstances<'_> {
-    #[inline]
-    pub(super) fn is_unformatted(&self) -> bool {
-        self.buffer.knowledge != Knowledge::Partial && !self.buffer.is_formatted()
-    }
-}
+use super::{
+    Circumstances, Handler, InputMessage, Prediction, Receipt, Received, Resp, Routing, Settings,
+    Uctran, condition, mapping, translate, traps,
+};
+use crate::base::{Certainty, Notes, Rule};
+use crate::bms::MapMatch;
+use crate::datastream::{Aid, Inbound};
+use crate::screen::Sent;
+use crate::secret::{Masked, MaskedBuffer};
 
 /// The buffers of one program's receive.
 #[derive(Default)]

@@ -1,9 +1,9 @@
 //! The result of the CICS rules for one input.
 
+use crate::base::{Basis, Notes};
 use crate::bms::{Choice, Map, MapField, MapMatch};
 use crate::datastream::Aid;
-use crate::notes::Notes;
-use crate::{Basis, Masked};
+use crate::secret::Masked;
 
 /// The condition that RECEIVE MAP raises.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -1,10 +1,10 @@
 //! Upper-case translation and the typed transaction id (UC-01 to UC-03, TC-02, TC-03).
 
 use super::{Circumstances, Received, Settings, Uctran};
+use crate::base::Side;
 use crate::datastream::{AddressMode, Order, Orders};
 use crate::ebcdic::{BLANK, SHIFT_IN, SHIFT_OUT, to_upper};
-use crate::masked::MaskedBuffer;
-use crate::{Masked, Side};
+use crate::secret::{Masked, MaskedBuffer};
 
 impl Settings {
     pub(super) fn asks_for_upper_case(&self) -> bool {

@@ -3,9 +3,9 @@
 use std::fmt;
 
 use super::{Cause, Circumstances, Receipt, Received, Resp};
+use crate::base::Notes;
 use crate::bms::{Choice, MapMatch, Mode};
 use crate::datastream::Address;
-use crate::notes::Notes;
 use crate::screen::FieldState;
 
 /// A field by its name in the map, or else by its place.
@@ -113,7 +113,7 @@ pub(super) fn note_map(choice: &Choice<'_>, around: &Circumstances<'_>, notes: &
     if choice.rows_lower > 0 {
         notes.add(format_args!(
             "The map was sent {} further down than BMS places it for input, so its fields do not line up (MAP-04).",
-            crate::text::counted(choice.rows_lower, "row")
+            crate::base::text::counted(choice.rows_lower, "row")
         ));
     }
     if map.mode == Mode::Out {

@@ -7,9 +7,9 @@ use super::filters::Filters;
 use super::inputs::Inputs;
 use super::options::{FailOn, Layout, Output, conclude};
 use super::site::Site;
-use crate::Settings;
 use crate::pipeline::Pipeline;
 use crate::report;
+use crate::settings::Settings;
 
 pub(super) const ANALYZE_EXAMPLES: &str = "\
 Examples:

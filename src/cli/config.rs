@@ -9,7 +9,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::site::Site;
 use super::sources;
-use crate::{Error, text};
+use crate::base::{Error, text};
 
 const LARGEST_FILE: usize = 1 << 20;
 

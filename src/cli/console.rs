@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use crate::text::Printable;
+use crate::base::text::Printable;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Status {
@@ -14,7 +14,7 @@ pub(super) enum Status {
 
 pub(super) enum Failure {
     Usage(clap::Error),
-    Input(crate::Error),
+    Input(crate::base::Error),
     Output(io::Error),
     Other(String),
 }
@@ -25,8 +25,8 @@ impl From<clap::Error> for Failure {
     }
 }
 
-impl From<crate::Error> for Failure {
-    fn from(error: crate::Error) -> Self {
+impl From<crate::base::Error> for Failure {
+    fn from(error: crate::base::Error) -> Self {
         Self::Input(error)
     }
 }
@@ -46,7 +46,7 @@ pub(super) fn remark(message: &str) {
     say("", Printable(message));
 }
 
-pub(super) fn warn(warning: &crate::Error) {
+pub(super) fn warn(warning: &crate::base::Error) {
     say("warning: ", warning);
 }
 

@@ -9,10 +9,10 @@ use clap::Args;
 use super::console::{self, Failure, Status};
 use super::inputs::Inputs;
 use super::site::Site;
+use crate::base::Error;
+use crate::base::text::counted;
 use crate::report::Seeds;
-use crate::session::Interpreter;
-use crate::text::counted;
-use crate::{Error, Event};
+use crate::session::{Event, Interpreter};
 
 pub(super) const EXAMPLES: &str = "\
 Example:

@@ -10,11 +10,12 @@ use super::inputs::is_standard_input;
 use super::options::{Output, conclude};
 use super::site::Site;
 use super::sources;
+use crate::base::{Side, limits};
 use crate::datastream::{Address, Aid};
 use crate::pipeline::Pipeline;
-use crate::reader::Reader;
+use crate::read::dump::Area;
 use crate::report::{self, Filter};
-use crate::{Area, Settings, Side, limits};
+use crate::settings::Settings;
 
 pub(super) const EXAMPLES: &str = "\
 Examples:
@@ -100,7 +101,7 @@ impl Decode {
         };
         let report = report::of_events(report::Options { dissect: true, ..self.output.options() });
         let mut pipeline = Pipeline::new(&settings, report, &Filter::default(), std::io::stdout());
-        Reader::new(&settings).dump(&name, &contents, &mut pipeline)?;
+        settings.reader().dump(&name, &contents, &mut pipeline)?;
         conclude(pipeline, &self.output.fail_on, Vec::new())
     }
 }

@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::base::Error;
 use crate::pipeline::Pipeline;
-use crate::reader::Reader;
-use crate::wire::Wire;
-use crate::{Error, Settings};
+use crate::read::Reader;
+use crate::read::wire::Wire;
+use crate::settings::Settings;
 
 /// Files smaller than this are read before a progress bar could be seen.
 const LONG_BYTES: u64 = 32 << 20;
@@ -81,7 +82,7 @@ impl Inputs {
                 ProgressBar::new(total)
                     .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
             });
-        let mut reader = Reader::new(settings);
+        let mut reader = settings.reader();
         let mut errors = Vec::new();
         for path in &self.files {
             if !wire.is_closed() {

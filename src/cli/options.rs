@@ -5,9 +5,9 @@ use std::io::IsTerminal;
 use clap::{Args, ColorChoice, ValueEnum};
 
 use super::console::{self, Failure, Status};
+use crate::base::text::counted;
 use crate::pipeline::{Pipeline, Summary};
 use crate::report::{self, Format};
-use crate::text::counted;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum FormatName {
@@ -87,7 +87,7 @@ impl Output {
 pub(super) fn conclude(
     pipeline: Pipeline<'_>,
     fail_on: &[FailOn],
-    errors: Vec<crate::Error>,
+    errors: Vec<crate::base::Error>,
 ) -> Result<Status, Failure> {
     let Summary { sessions, other_tls, seen, is_filtered } = pipeline.summary();
     let has_nothing = !errors.is_empty() && sessions == 0 && !seen.finding;

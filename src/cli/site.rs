@@ -8,10 +8,12 @@ use clap::{ArgMatches, Args, ValueEnum, value_parser};
 
 use super::console::Failure;
 use super::sources;
+use crate::base::ParseError;
 use crate::cics::{Handler, InputMessage};
 use crate::datastream::ScreenSize;
 use crate::ebcdic::CodePage;
-use crate::{ParseError, Settings, cics, ims};
+use crate::settings::Settings;
+use crate::{cics, ims};
 
 #[derive(Args)]
 pub(super) struct Site {
@@ -59,7 +61,7 @@ fn handler(name: &str) -> Result<Handler, ParseError> {
 }
 
 fn input_message(text: &str) -> Result<InputMessage, ParseError> {
-    match crate::text::parse_hex(&text.replace(' ', "")) {
+    match crate::base::text::parse_hex(&text.replace(' ', "")) {
         _ if text.eq_ignore_ascii_case("copy") => Ok(InputMessage::Copy),
         bytes => bytes
             .map(InputMessage::Bytes)

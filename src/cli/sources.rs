@@ -5,9 +5,10 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::console;
+use crate::base::{Error, limits};
 use crate::bms::MapLibrary;
 use crate::ebcdic::CodePage;
-use crate::{Error, KeyLog, limits};
+use crate::read::capture::KeyLog;
 
 /// A folder may hold thousands of programs beside its maps.
 const MOST_UNRELATED_NAMED: usize = 5;

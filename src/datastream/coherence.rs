@@ -5,7 +5,7 @@ use super::{
     Address, AddressMode, Aid, Command, Inbound, Order, Outbound, ScreenSize, StructuredFields,
     code,
 };
-use crate::Side;
+use crate::base::Side;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Coherence {
@@ -140,7 +140,7 @@ mod tests {
             ("F1C3C1C2", Equal),
         ];
         for (hex, host_against_terminal) in cases {
-            let record = crate::text::parse_hex(hex).unwrap();
+            let record = crate::base::text::parse_hex(hex).unwrap();
             let [host, terminal] = Side::BOTH.map(|side| coherence(&record, side));
             assert_eq!(host.cmp(&terminal), host_against_terminal, "{hex}");
         }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Address, AddressMode, Aid, Fault, FaultKind, Order, Orders, StructuredFields};
-use crate::Side;
+use crate::base::Side;
 
 /// SOH % / STX, which stands where the AID would in a test request.
 const TEST_REQUEST: [u8; 4] = [0x01, 0x6C, 0x61, 0x02];

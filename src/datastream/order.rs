@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{
     Address, AddressMode, Attribute, ExtendedAttribute, ExtendedAttributes, Fault, FaultKind,
 };
-use crate::Side;
+use crate::base::Side;
 
 pub(crate) mod code {
     pub(crate) const PT: u8 = 0x05;
@@ -247,7 +247,7 @@ mod tests {
 
     #[test]
     fn every_order_is_read_with_its_span() {
-        let bytes = crate::text::parse_hex(
+        let bytes = crate::base::text::parse_hex(
             "1140C11D602902C06042F22842F42C0141F113053C40D008C51240D108ADC100C201",
         )
         .unwrap();

@@ -1,13 +1,13 @@
 //! Records from the host.
 
-use super::{AddressMode, Command, Fault, FaultKind, Orders, StructuredFields, Wcc};
-use crate::Side;
+use super::{AddressMode, Command, Fault, FaultKind, Orders, Wcc};
+use crate::base::Side;
 
 /// A record from the host: a command, and a WCC with orders or structured fields.
 #[derive(Debug, Clone, Copy)]
 pub struct Outbound<'a> {
     /// The record up to the end of this command, which may lie in a structured field.
-    record: &'a [u8],
+    pub(super) record: &'a [u8],
     start: usize,
     command: Command,
 }
@@ -46,13 +46,6 @@ impl<'a> Outbound<'a> {
     pub fn orders(&self, mode: AddressMode) -> Orders<'a> {
         let start = if self.command.is_write() { self.start + 2 } else { self.record.len() };
         Orders::new(self.record, start, mode, Side::Host)
-    }
-
-    /// The structured fields of a Write Structured Field command. Other commands have none.
-    pub fn structured_fields(&self) -> StructuredFields<'a> {
-        let structured = self.command == Command::WriteStructuredField;
-        let start = if structured { self.start + 1 } else { self.record.len() };
-        StructuredFields::new(self.record, start, Side::Host)
     }
 
     /// The offset of the command byte.

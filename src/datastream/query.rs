@@ -62,25 +62,3 @@ impl QueryReply {
         Some(Self::CharacterSets { single, double: double.and_then(|set| halfword(set, cpgid_at)) })
     }
 }
-
-pub(super) fn name(code: u8) -> &'static str {
-    match code {
-        0x80 => "Query Reply (Summary)",
-        0x81 => "Query Reply (Usable Area)",
-        0x84 => "Query Reply (Alphanumeric Partitions)",
-        0x85 => "Query Reply (Character Sets)",
-        0x86 => "Query Reply (Color)",
-        0x87 => "Query Reply (Highlighting)",
-        0x88 => "Query Reply (Reply Modes)",
-        0x8A => "Query Reply (Field Validation)",
-        0x8C => "Query Reply (Field Outlining)",
-        0x91 => "Query Reply (DBCS-Asia)",
-        0x95 => "Query Reply (Distributed Data Management)",
-        0x99 => "Query Reply (Auxiliary Device)",
-        0xA1 => "Query Reply (RPQ Names)",
-        0xA6 => "Query Reply (Implicit Partition)",
-        0xA8 => "Query Reply (Transparency)",
-        0xFF => "Query Reply (Null)",
-        _ => "Query Reply",
-    }
-}

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{AddressMode, Command, Fault, FaultKind, Outbound, ScreenSize};
-use crate::Side;
+use crate::base::Side;
 
 /// One structured field: a length, an id and parameters.
 #[derive(Debug, Clone, Copy)]
@@ -24,6 +24,15 @@ pub(crate) enum Request<'a> {
     Read(Command),
     CreatePartition { mode: AddressMode, size: Option<ScreenSize> },
     Other,
+}
+
+impl<'a> Outbound<'a> {
+    /// The structured fields of a Write Structured Field command. Other commands have none.
+    pub fn structured_fields(&self) -> StructuredFields<'a> {
+        let structured = self.command() == Command::WriteStructuredField;
+        let start = if structured { self.offset() + 1 } else { self.record.len() };
+        StructuredFields::new(self.record, start, Side::Host)
+    }
 }
 
 impl<'a> StructuredField<'a> {
@@ -55,7 +64,7 @@ impl<'a> StructuredField<'a> {
             (Side::Host, [0x4B, ..]) => "Present Absolute Format",
             (Side::Host, [0x4C, ..]) => "Present Relative Format",
             (Side::Terminal, [0x80, ..]) => "Inbound 3270DS",
-            (Side::Terminal, [0x81, code, ..]) => super::query::name(*code),
+            (Side::Terminal, [0x81, code, ..]) => query_reply_name(*code),
             (_, [0x0F, 0x01, ..]) => "Set MSR Control",
             (_, [0x0F, 0x02, ..]) => "Destination/Origin",
             (_, [0x0F, 0x0F, ..]) => "Object Data",
@@ -131,6 +140,28 @@ impl<'a> StructuredField<'a> {
             [0x03] => return self.require(2).map(|()| Request::Other),
             _ => Request::Other,
         })
+    }
+}
+
+fn query_reply_name(code: u8) -> &'static str {
+    match code {
+        0x80 => "Query Reply (Summary)",
+        0x81 => "Query Reply (Usable Area)",
+        0x84 => "Query Reply (Alphanumeric Partitions)",
+        0x85 => "Query Reply (Character Sets)",
+        0x86 => "Query Reply (Color)",
+        0x87 => "Query Reply (Highlighting)",
+        0x88 => "Query Reply (Reply Modes)",
+        0x8A => "Query Reply (Field Validation)",
+        0x8C => "Query Reply (Field Outlining)",
+        0x91 => "Query Reply (DBCS-Asia)",
+        0x95 => "Query Reply (Distributed Data Management)",
+        0x99 => "Query Reply (Auxiliary Device)",
+        0xA1 => "Query Reply (RPQ Names)",
+        0xA6 => "Query Reply (Implicit Partition)",
+        0xA8 => "Query Reply (Transparency)",
+        0xFF => "Query Reply (Null)",
+        _ => "Query Reply",
     }
 }
 

@@ -156,7 +156,7 @@ impl fmt::Debug for CodePage {
 }
 
 impl FromStr for CodePage {
-    type Err = crate::ParseError;
+    type Err = crate::base::ParseError;
 
     /// Reads `037`, `37`, `cp037`, `IBM-037` and the like.
     fn from_str(name: &str) -> Result<Self, Self::Err> {
@@ -168,7 +168,10 @@ impl FromStr for CodePage {
             .trim_start_matches(['-', '_', ' ']);
         digits.parse().ok().and_then(Self::new).ok_or_else(|| {
             let known: Vec<_> = Self::all().map(|page| page.to_string()).collect();
-            crate::ParseError::new(name, format!("one of the code pages {}", known.join(", ")))
+            crate::base::ParseError::new(
+                name,
+                format!("one of the code pages {}", known.join(", ")),
+            )
         })
     }
 }

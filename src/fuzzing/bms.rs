@@ -1,10 +1,11 @@
 //! BMS source, as raw bytes.
 
 use super::harness::{observe, send_records};
+use crate::base::{Side, limits};
 use crate::bms::MapId;
 use crate::datastream::{AddressMode, Attribute, Order, ScreenSize};
 use crate::ebcdic::CodePage;
-use crate::{Settings, Side, limits};
+use crate::settings::Settings;
 
 /// Any source gives maps whose fields tile their input structure, or an error with a real place.
 pub fn bms(source: &[u8]) {

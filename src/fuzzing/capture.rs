@@ -6,11 +6,12 @@ use arbitrary::{Arbitrary, Unstructured};
 
 use super::harness::{fullest, observe, render};
 use super::operator::assert_no_secret;
-use crate::reader::Reader;
+use crate::base::FindingCode;
+use crate::read::wire::Wire;
 use crate::report::{Format, Options};
+use crate::session::EventKind;
+use crate::settings::Settings;
 use crate::simulate::{Schedule, Script};
-use crate::wire::Wire;
-use crate::{EventKind, FindingCode, Settings};
 
 /// Gives at most `step` bytes a read, as a pipe may.
 struct Trickle<'a> {
@@ -27,7 +28,7 @@ impl Read for Trickle<'_> {
 
 /// Returns whether the file could be used.
 pub(super) fn read(settings: &Settings, source: impl Read, wire: &mut dyn Wire) -> bool {
-    let mut reader = Reader::new(settings);
+    let mut reader = settings.reader();
     let result = reader.capture("input", source, false, wire);
     reader.finish(wire);
     result.is_ok()

@@ -2,15 +2,17 @@
 
 use super::harness::observe;
 use super::shapes;
-use crate::reader::Reader;
-use crate::{Area, Error, EventKind, Settings, Side};
+use crate::base::{Error, Side};
+use crate::read::dump::Area;
+use crate::session::EventKind;
+use crate::settings::Settings;
 
 /// The inputs in a dump.
 fn read(text: &[u8], settings: &Settings) -> Result<Vec<Vec<u8>>, Error> {
     let (mut result, mut inputs) = (Ok(()), Vec::new());
     observe(
         settings,
-        |wire| result = Reader::new(settings).dump("dump", text, wire),
+        |wire| result = settings.reader().dump("dump", text, wire),
         |event| {
             if let EventKind::Input(input) = event.kind {
                 inputs.push(input.bytes.unmasked().to_vec());

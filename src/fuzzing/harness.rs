@@ -1,11 +1,13 @@
 //! Ways to run the pipeline, and what must hold for every event whatever the input.
 
+use crate::base::{Place, Side};
 use crate::cics::Resp;
 use crate::pipeline::Pipeline;
+use crate::read::wire::{Opening, Outlet, Payload, Slots, Wire};
 use crate::report::{self, Filter, Format, Options, dissect};
-use crate::session::Interpreter;
-use crate::wire::{Opening, Outlet, Payload, Slots, Wire};
-use crate::{Event, EventKind, Input, Masked, Place, Settings, Side};
+use crate::secret::Masked;
+use crate::session::{Event, EventKind, Input, Interpreter};
+use crate::settings::Settings;
 
 /// Sends 3270 records as one session.
 pub(super) fn send_records(records: &[(Side, &[u8])], pasted: bool, wire: &mut dyn Wire) {

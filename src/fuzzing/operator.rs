@@ -3,14 +3,17 @@
 use arbitrary::{Arbitrary, Unstructured};
 
 use super::harness::{fullest, observe, render};
+use crate::base::Side;
 use crate::bms::MapMatch;
 use crate::cics::Resp;
-use crate::reader::Reader;
+use crate::read::wire::Wire;
 use crate::report::Format;
 use crate::screen::FieldState;
+use crate::secret::Masked;
+use crate::session::{EventKind, Input};
+use crate::settings::Settings;
 use crate::simulate::{MapSource, Script, Turn};
-use crate::wire::Wire;
-use crate::{EventKind, Input, Masked, Settings, Side, cics, ims};
+use crate::{cics, ims};
 
 /// The secret, as text and as hex, in either case.
 pub(super) fn assert_no_secret(report: &str) {
@@ -86,7 +89,8 @@ pub fn operator(bytes: &[u8]) {
     };
     let trace: String = script.conversation().into_iter().map(line).collect();
     let read = |settings: &Settings, wire: &mut dyn Wire| {
-        Reader::new(settings)
+        settings
+            .reader()
             .capture("trace", trace.as_bytes(), false, wire)
             .expect("the trace is sound")
     };

@@ -1,11 +1,13 @@
 //! Single records, as raw bytes.
 
 use super::harness::{observe, send_records};
+use crate::base::Side;
 use crate::datastream::{
     AddressMode, Command, Inbound, Order, Orders, Outbound, ScreenSize, StructuredFields, coherence,
 };
+use crate::session::EventKind;
+use crate::settings::Settings;
 use crate::simulate::terminal::Terminal;
-use crate::{EventKind, Settings, Side};
 
 /// The spans follow each other, and each order decodes from its own encoding.
 fn check_orders(orders: Orders<'_>, mut end: usize, record: &[u8], mode: AddressMode, from: Side) {
@@ -94,7 +96,7 @@ pub fn outbound(record: &[u8]) {
         &settings,
         |wire| send_records(&[(Side::Host, record)], true, wire),
         |event| {
-            let (EventKind::Output(crate::Output { screen: Some(screen), .. }), Some(_)) =
+            let (EventKind::Output(crate::session::Output { screen: Some(screen), .. }), Some(_)) =
                 (event.kind, write)
             else {
                 return;

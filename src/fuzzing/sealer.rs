@@ -7,9 +7,9 @@ use aes_gcm::aead::{AeadInOut, KeyInit};
 use aes_gcm::{Aes128Gcm, Aes256Gcm};
 use chacha20poly1305::ChaCha20Poly1305;
 
-use crate::Masked;
-use crate::capture::tcp::End;
-use crate::capture::tls::suite::{KeyMaterial, Mode, Suite};
+use crate::read::capture::tcp::End;
+use crate::read::capture::tls::suite::{KeyMaterial, Mode, Suite};
+use crate::secret::Masked;
 
 pub(super) const SUITES: [u16; 11] =
     [0x1301, 0x1302, 0x1303, 0xC02F, 0xC030, 0xCCA8, 0x002F, 0x0035, 0x003C, 0x003D, 0xC028];

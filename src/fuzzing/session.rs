@@ -6,13 +6,16 @@
 use std::sync::LazyLock;
 
 use super::harness::{fullest, observe, render};
+use crate::base::{Place, Side};
 use crate::bms::{MapId, MapLibrary};
 use crate::datastream::Aid;
 use crate::ebcdic::CodePage;
+use crate::read::telnet::{Connection, END_OF_RECORD};
+use crate::read::wire::{Opening, Outlet, Slots, Wire};
 use crate::report::Format;
-use crate::telnet::{Connection, END_OF_RECORD};
-use crate::wire::{Opening, Outlet, Slots, Wire};
-use crate::{EventKind, Place, Settings, Side, cics, ims};
+use crate::session::EventKind;
+use crate::settings::Settings;
+use crate::{cics, ims};
 
 /// Groups, a twin, a floating map, detectable fields, and a map that fits no model 2.
 const ODD_MAPS: &str = "\

@@ -1,7 +1,7 @@
 //! Writes bytes in the shapes of `docs/dumps.md`.
 
-use crate::Masked;
 use crate::ebcdic::CodePage;
+use crate::secret::Masked;
 
 pub(super) const COUNT: u8 = 14;
 

@@ -2,8 +2,8 @@
 
 use arbitrary::{Arbitrary, Unstructured};
 
-use crate::capture::tcp::{End, Piece, Reassembler, Segment};
-use crate::{Place, Timestamp, limits};
+use crate::base::{Place, Timestamp, limits};
+use crate::read::capture::tcp::{End, Piece, Reassembler, Segment};
 
 #[derive(Debug, Arbitrary)]
 enum Step {

@@ -1,9 +1,10 @@
 //! A Telnet stream, as raw bytes.
 
 use super::harness::observe;
-use crate::telnet::{Connection, Frame, Framer, frame_record};
-use crate::wire::{Opening, Outlet, Slots};
-use crate::{Place, Settings, Side, limits};
+use crate::base::{Place, Side, limits};
+use crate::read::telnet::{Connection, Frame, Framer, frame_record};
+use crate::read::wire::{Opening, Outlet, Slots};
+use crate::settings::Settings;
 
 fn frames<'a>(chunks: impl Iterator<Item = &'a [u8]>) -> (Vec<(u8, Vec<u8>)>, Vec<u8>) {
     let (mut framer, mut found) = (Framer::default(), Vec::new());
@@ -31,7 +32,7 @@ pub fn telnet(stream: &[u8]) {
     assert_eq!(whole, frames(stream.chunks(step)));
     assert_eq!(frames(frame_record(stream).chunks(step)), (vec![(0, stream.to_vec())], Vec::new()));
 
-    let read = |wire: &mut dyn crate::wire::Wire| {
+    let read = |wire: &mut dyn crate::read::wire::Wire| {
         let mut slots = Slots::default();
         let slot = slots.open(Opening::default(), Place::default(), wire);
         let mut out = Outlet { wire, place: Place::default(), slot };
@@ -48,7 +49,11 @@ pub fn telnet(stream: &[u8]) {
         slots.close(&mut out);
     };
     observe(&Settings::default(), read, |event| {
-        if let crate::EventKind::Message(crate::Message { text: Some(text), .. }) = event.kind {
+        if let crate::session::EventKind::Message(crate::session::Message {
+            text: Some(text),
+            ..
+        }) = event.kind
+        {
             assert!(!text.to_string().contains(|c: char| c.is_control() && c != '\n'));
         }
     });

@@ -3,9 +3,11 @@
 use arbitrary::{Arbitrary, Unstructured};
 
 use super::sealer::{Connection, SUITES};
-use crate::capture::tcp::End;
-use crate::capture::tls::{Keys, Label, Tls, TlsEvent, Trouble};
-use crate::{Error, KeyLog, Masked};
+use crate::base::Error;
+use crate::read::capture::KeyLog;
+use crate::read::capture::tcp::End;
+use crate::read::capture::tls::{Keys, Label, Tls, TlsEvent, Trouble};
+use crate::secret::Masked;
 
 #[derive(Debug, Arbitrary)]
 enum Step {

@@ -4,17 +4,16 @@ use super::segment::{
     ADDED_BLANK, Byte, CLOSE, Origin, first_word, from_first, is_valid_code, name, password,
     starts_with_slash,
 };
-use super::terminal::{Case, Verdict};
+use super::verdict::{Case, Verdict};
 use super::{Action, Function, Mode};
-use crate::Certainty;
-use crate::basis::Rule;
+use crate::base::{Certainty, Rule};
 use crate::datastream::Aid;
 use crate::ebcdic::{BLANK, to_upper};
 
 const STAR: u8 = 0x5C;
 const NEW_LINE: u8 = 0x15;
 
-pub(super) fn copy() -> Verdict {
+pub(super) fn screen_copy() -> Verdict {
     Verdict::new(
         Action::Function(Function::Copy),
         "PF12 asks IMS to copy the screen to a printer; the program gets nothing.",
@@ -49,10 +48,10 @@ fn function(case: &Case<'_>) -> Option<Verdict> {
             Rule::Ims20,
             "IMS takes a selector-pen attention itself, and ends screen protection.",
         ),
-        Aid::PF12 if case.settings.copy_allowed => return Some(copy()),
+        Aid::PF12 if case.settings.copy_allowed => return Some(screen_copy()),
         Aid::PF12 => {
             let reason = "PF12 asks for a copy, which IMS ignores on this terminal; the typed data is assumed to be lost.";
-            return Some(Verdict { reason, ..copy() }.doubted(Certainty::Assumed));
+            return Some(Verdict { reason, ..screen_copy() }.doubted(Certainty::Assumed));
         }
         _ => return None,
     };
@@ -63,7 +62,7 @@ pub(super) fn edit(case: &Case<'_>) -> Verdict {
     if let Some(verdict) = function(case) {
         return verdict;
     }
-    let mode = case.terminal.mode;
+    let mode = case.mode;
     let mut text =
         from_first(case.text, if mode == Mode::Conversation { BLANK } else { BLANK + 1 });
     let lost_leading_blanks =

@@ -1,8 +1,8 @@
 //! IMS commands: the ones that change a terminal's mode, and the passwords in any of them.
 
 use super::segment::{Byte, CLOSE, OPEN, conceal, first_word, is_valid_code, name};
+use crate::base::Spans;
 use crate::ebcdic::{BLANK, CodePage};
-use crate::spans::Spans;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(super) enum ModeChange {

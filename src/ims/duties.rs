@@ -1,8 +1,8 @@
 //! What bypass output must do for itself (IMS-25, IMS-29, IMS-30).
 
 use super::{Form, Settings, Terminal};
+use crate::base::{Finding, FindingCode};
 use crate::datastream::Wcc;
-use crate::{Finding, FindingCode};
 
 /// What becomes of bypass output that holds a read command, once its input arrives.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

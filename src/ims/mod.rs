@@ -1,5 +1,6 @@
 //! What IMS gives a program for an input under MFS bypass. `docs/ims.md` lists the rules.
 
+mod action;
 mod basic_edit;
 mod command;
 mod duties;
@@ -8,8 +9,11 @@ mod segment;
 mod settings;
 mod terminal;
 mod unedited;
+mod verdict;
 
+pub use action::{Action, Function};
 pub use duties::ReadDisposition;
-pub use prediction::{Action, Function, Prediction};
+pub(crate) use prediction::Outcome;
+pub use prediction::Prediction;
 pub use settings::{Form, ModRange, Mode, Settings};
-pub(crate) use terminal::{Outcome, Terminal};
+pub(crate) use terminal::Terminal;

@@ -1,68 +1,37 @@
 //! The result of the IMS rules for one input.
 
-use super::{Form, Mode, Outcome};
-use crate::{Basis, Masked};
+use super::segment::{Byte, Origin};
+use super::verdict::Verdict;
+use super::{Action, Form, Mode};
+use crate::base::{Basis, Certainty, Spans};
+use crate::secret::{Masked, MaskedBuffer};
 
-/// What IMS does with an input.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Action {
-    /// The program gets a segment.
-    Deliver,
-    /// IMS acts on the key itself.
-    Function(Function),
-    /// IMS runs a command.
-    Command,
-    /// The message goes to another terminal.
-    Switch,
-    /// The input is dropped.
-    Discarded,
-    /// The input is refused with a message.
-    Rejected,
-    /// MFS formats the input, which is not predicted.
-    Formatted,
+/// A [`Verdict`] with its segment masked.
+pub(crate) struct Outcome {
+    pub(super) form: Form,
+    pub(super) mode: Mode,
+    pub(super) verdict: Verdict,
+    pub(super) destination: Option<String>,
+    pub(super) data: MaskedBuffer,
 }
 
-impl Action {
-    /// The name that reports use.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Deliver => "deliver",
-            Self::Function(_) => "function",
-            Self::Command => "command",
-            Self::Switch => "switch",
-            Self::Discarded => "discarded",
-            Self::Rejected => "rejected",
-            Self::Formatted => "formatted",
+impl Outcome {
+    /// Builds the segment, hiding what came from `hidden` parts of the record.
+    pub(crate) fn mask(&mut self, hidden: &Spans, is_whole: bool) {
+        let is_hidden =
+            |byte: &Byte| matches!(byte.origin, Origin::Record(at) if hidden.contains(at));
+        for (at, byte) in self.verdict.segment.iter().enumerate() {
+            self.data.bytes.push(byte.value);
+            if is_hidden(byte) {
+                self.data.mask.add(at..at + 1);
+            }
         }
-    }
-}
-
-/// What IMS itself does for a key.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Function {
-    /// Leaves the screen unformatted.
-    Clear,
-    /// Sends the next message.
-    NextMessage,
-    /// Sends the next message, or protects the screen.
-    NextMessageProtect,
-    /// Copies the screen to a printer.
-    Copy,
-    /// Handles a selector-pen attention.
-    SelectorPen,
-}
-
-impl Function {
-    /// The name that reports use.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Clear => "clear",
-            Self::NextMessage => "next-message",
-            Self::NextMessageProtect => "next-message-protect",
-            Self::Copy => "copy",
-            Self::SelectorPen => "selector-pen",
+        if self.verdict.typed_destination.iter().any(is_hidden) {
+            self.destination = None;
+        }
+        if !is_whole {
+            self.verdict.basis.doubt(Certainty::Assumed);
+            self.verdict.notes.push("The end of this input is missing or malformed, so IMS may have got more than is shown.");
         }
     }
 }

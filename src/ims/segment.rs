@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use crate::base::Spans;
 use crate::datastream::{Inbound, Order};
 use crate::ebcdic::{BLANK, CodePage, to_upper};
-use crate::spans::Spans;
 
 pub(super) const SLASH: u8 = 0x61;
 pub(super) const OPEN: u8 = 0x4D;

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use crate::ParseError;
+use crate::base::ParseError;
 
 /// How IMS edits an input, which the MOD name of the last output decides.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -1,112 +1,17 @@
 //! One terminal's mode, and the way of an input through the rules.
 
 use super::command::{ModeChange, conceal_passwords, mode_change};
-use super::segment::{
-    ADDED_BLANK, Byte, Origin, blanked, conceal, from_first, name, password, starts_with_slash,
-};
-use super::{Action, Form, Mode, Settings, basic_edit, unedited};
-use crate::basis::Rule;
+use super::segment::{blanked, conceal, from_first, name, password, starts_with_slash};
+use super::verdict::{Case, Verdict};
+use super::{Action, Form, Mode, Outcome, Settings, basic_edit, unedited};
+use crate::base::{Certainty, Rule, Spans};
 use crate::datastream::{Aid, Inbound};
 use crate::ebcdic::{BLANK, CodePage};
-use crate::masked::MaskedBuffer;
-use crate::spans::Spans;
-use crate::{Basis, Certainty};
-
-/// What the rules decided.
-pub(super) struct Verdict {
-    pub(super) action: Action,
-    pub(super) reason: &'static str,
-    pub(super) basis: Basis,
-    pub(super) segment: Vec<Byte>,
-    /// The destination, if it was typed in this input.
-    pub(super) typed_destination: Vec<Byte>,
-    pub(super) notes: Vec<&'static str>,
-}
-
-impl Verdict {
-    pub(super) fn new(action: Action, reason: &'static str, rules: &[Rule]) -> Self {
-        Self {
-            action,
-            reason,
-            basis: Basis::of(rules),
-            segment: Vec::new(),
-            typed_destination: Vec::new(),
-            notes: Vec::new(),
-        }
-    }
-
-    pub(super) fn doubted(mut self, certainty: Certainty) -> Self {
-        self.basis.doubt(certainty);
-        self
-    }
-}
-
-/// One input with all that the rules need to know.
-pub(super) struct Case<'a> {
-    pub(super) aid: Aid,
-    pub(super) record: &'a [u8],
-    pub(super) data_offset: usize,
-    /// The data with its orders blanked.
-    pub(super) text: &'a [Byte],
-    pub(super) terminal: &'a Terminal,
-    pub(super) settings: &'a Settings,
-    pub(super) code_page: CodePage,
-}
-
-impl Case<'_> {
-    /// IMS-23: the preset destination and a blank.
-    pub(super) fn preset_prefix(&self, verdict: &mut Verdict) -> Vec<Byte> {
-        verdict.basis.cite(Rule::Ims23);
-        let code =
-            self.terminal.destination.as_deref().and_then(|code| self.code_page.encode(code));
-        if code.is_none() {
-            verdict.basis.doubt(Certainty::Assumed);
-            verdict.notes.push("The preset code is not known, and is missing from the front of the segment; give it with --ims-tran.");
-        }
-        if self.terminal.destination_is_terminal {
-            verdict.action = Action::Switch;
-        }
-        code.into_iter()
-            .flatten()
-            .map(|value| Byte { value, origin: Origin::Added })
-            .chain([ADDED_BLANK])
-            .collect()
-    }
-}
-
-/// A [`Verdict`] with its segment masked.
-pub(crate) struct Outcome {
-    pub(super) form: Form,
-    pub(super) mode: Mode,
-    pub(super) verdict: Verdict,
-    pub(super) destination: Option<String>,
-    pub(super) data: MaskedBuffer,
-}
-
-impl Outcome {
-    /// Builds the segment, hiding what came from `hidden` parts of the record.
-    pub(crate) fn mask(&mut self, hidden: &Spans, is_whole: bool) {
-        let is_hidden =
-            |byte: &Byte| matches!(byte.origin, Origin::Record(at) if hidden.contains(at));
-        for (at, byte) in self.verdict.segment.iter().enumerate() {
-            self.data.bytes.push(byte.value);
-            if is_hidden(byte) {
-                self.data.mask.add(at..at + 1);
-            }
-        }
-        if self.verdict.typed_destination.iter().any(is_hidden) {
-            self.destination = None;
-        }
-        if !is_whole {
-            self.verdict.basis.doubt(Certainty::Assumed);
-            self.verdict.notes.push("The end of this input is missing or malformed, so IMS may have got more than is shown.");
-        }
-    }
-}
+use crate::secret::MaskedBuffer;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Terminal {
-    pub(super) mode: Mode,
+    mode: Mode,
     destination: Option<String>,
     destination_is_terminal: bool,
     /// CLEAR has reached a preset program under DFS.EDTN, and no write has answered it yet.
@@ -143,7 +48,9 @@ impl Terminal {
             record,
             data_offset: input.data_offset(),
             text: &text,
-            terminal: self,
+            mode: self.mode,
+            destination: self.destination.as_deref(),
+            destination_is_terminal: self.destination_is_terminal,
             settings,
             code_page,
         };

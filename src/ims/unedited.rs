@@ -5,23 +5,22 @@ use super::segment::{
     ADDED_BLANK, Byte, Origin, SLASH, copied, first_word, from_first, is_valid_code, password,
     starts_with_slash,
 };
-use super::terminal::{Case, Verdict};
+use super::verdict::{Case, Verdict};
 use super::{Action, Mode, basic_edit};
-use crate::Certainty;
-use crate::basis::Rule;
+use crate::base::{Certainty, Rule};
 use crate::datastream::Aid;
 use crate::ebcdic::{BLANK, to_upper};
 
 /// `change` is what the text would do to the mode if it were taken as a command.
 pub(super) fn pass(case: &Case<'_>, change: Option<&ModeChange>) -> Verdict {
     if case.aid == Aid::PF12 && case.settings.copy_allowed {
-        let mut verdict = basic_edit::copy();
+        let mut verdict = basic_edit::screen_copy();
         verdict.basis.cite(Rule::Ims21);
         return verdict;
     }
     let whole = copied(case.record, 0..case.record.len());
     let typed = from_first(case.text, BLANK + 1);
-    let mut verdict = match case.terminal.mode {
+    let mut verdict = match case.mode {
         Mode::Conversation => {
             let reason = "In a conversation the input follows the SPA unchanged, with its key, cursor and orders.";
             Verdict {
@@ -52,7 +51,7 @@ pub(super) fn pass(case: &Case<'_>, change: Option<&ModeChange>) -> Verdict {
             return Verdict::new(Action::Rejected, reason, &[Rule::Ims22, Rule::Ims28]);
         }
     };
-    if starts_with_slash(typed) && case.terminal.mode == Mode::Preset {
+    if starts_with_slash(typed) && case.mode == Mode::Preset {
         verdict.basis.cite(Rule::Ims24);
         verdict.notes.push(
             "The slash is data here. Only /RESET on an unformatted screen is a command (IMS-24).",

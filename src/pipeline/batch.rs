@@ -2,10 +2,10 @@
 
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
+use super::lane::{IN_FLIGHT, Lane, is_for_all, lane_of};
 use super::merge::Renderer;
-use super::{IN_FLIGHT, Lane, is_for_all, lane_of};
-use crate::wire::{Control, Payload, Slot, Wire};
-use crate::{Place, Side};
+use crate::base::{Place, Side};
+use crate::read::wire::{Control, Payload, Slot, Wire};
 
 /// Small enough to stay in cache, large enough that waking another thread is rare.
 const BATCH_BYTES: usize = 256 * 1024;

@@ -4,6 +4,7 @@
 //! stays in one. The lanes are the same however many threads there are, and so is the output.
 
 mod batch;
+mod lane;
 mod merge;
 mod output;
 
@@ -11,28 +12,14 @@ use std::io::{self, Write};
 use std::sync::mpsc::sync_channel;
 
 use batch::Dispatcher;
+use lane::{IN_FLIGHT, Lane, is_for_all, lane_of};
 use output::Output;
 
+use crate::base::{Place, Side};
+use crate::read::wire::{Control, Payload, Slot, Wire};
 use crate::report::{Filter, Report, Reporter, Seen};
 use crate::session::Interpreter;
-use crate::wire::{Control, Payload, Slot, Wire};
-use crate::{Place, Settings, Side};
-
-/// Batches and chunks that may wait between two threads.
-const IN_FLIGHT: usize = 6;
-
-type Lane<'a> = Interpreter<'a, Reporter>;
-
-/// What belongs to no session goes to the last lane.
-#[inline]
-fn lane_of(slot: Slot, lanes: usize) -> usize {
-    slot.0 as usize & (lanes - 1)
-}
-
-/// Whether every lane must hear of it.
-fn is_for_all(control: &Control) -> bool {
-    matches!(control, Control::File(_) | Control::Waiting)
-}
+use crate::settings::Settings;
 
 pub(crate) struct Pipeline<'a> {
     /// One or two.

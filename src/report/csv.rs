@@ -2,9 +2,8 @@
 
 use super::Report;
 use super::fields::field_rows;
-use crate::session::Detail;
-use crate::text::Printable;
-use crate::{Event, EventKind, Input, Session};
+use crate::base::text::Printable;
+use crate::session::{Detail, Event, EventKind, Input, Session};
 
 const MOST_FINDINGS_TOLD: usize = 10;
 

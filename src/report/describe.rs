@@ -1,8 +1,8 @@
 //! Sessions and records, each on one line.
 
+use crate::base::text::counted;
 use crate::datastream::{Aid, Command, Outbound};
-use crate::text::counted;
-use crate::{Bind, Output, Reply, Session};
+use crate::session::{Bind, Output, Reply, Session};
 
 fn joined(parts: impl IntoIterator<Item = Option<String>>) -> String {
     parts.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")

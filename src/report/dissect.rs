@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
+use crate::base::text::counted;
 use crate::datastream::{
     Address, AddressMode, Aid, Attribute, Fault, Inbound, Order, Orders, Outbound, QueryReply,
     Request, ScreenSize, StructuredFields,
 };
 use crate::ebcdic::CodePage;
-use crate::text::counted;
-use crate::{Input, Masked, Output, Reply};
+use crate::secret::Masked;
+use crate::session::{Input, Output, Reply};
 
 pub(crate) struct Piece<'a> {
     pub(crate) offset: usize,

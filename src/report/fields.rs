@@ -3,7 +3,8 @@
 use crate::cics::MappedField;
 use crate::datastream::Address;
 use crate::screen::FieldState;
-use crate::{Input, Masked, Run};
+use crate::secret::{Masked, Run};
+use crate::session::Input;
 
 /// One field of the screen or of the map.
 pub(super) struct FieldRow<'a> {

@@ -5,9 +5,10 @@ use std::str::FromStr;
 
 use jiff::civil;
 
+use crate::base::{ParseError, Timestamp};
 use crate::datastream::Aid;
 use crate::screen::FieldState;
-use crate::{Event, EventKind, Input, ParseError, Session, Timestamp};
+use crate::session::{Event, EventKind, Input, Session};
 
 /// The values that `outcomes` takes.
 pub(crate) const OUTCOMES: [&str; 11] = [

@@ -2,9 +2,9 @@
 
 use std::fmt::{self, Write};
 
+use crate::base::{NANOS_PER_SECOND, Timestamp};
 use crate::ebcdic::CodePage;
-use crate::place::NANOS_PER_SECOND;
-use crate::{Masked, Run, Timestamp};
+use crate::secret::{Masked, Run};
 
 /// The text of a key that follows another member: `,"name":`.
 macro_rules! key {
@@ -187,7 +187,7 @@ impl Json<'_> {
                 '"' => self.raw("\\\""),
                 '\\' => self.raw("\\\\"),
                 '\n' => self.raw("\\n"),
-                _ if crate::text::printable(character) != character => {
+                _ if crate::base::text::printable(character) != character => {
                     self.raw(&format!("\\u{:04x}", u32::from(character)))
                 }
                 _ => self.raw(character.encode_utf8(&mut [0; 4])),

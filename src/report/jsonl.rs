@@ -3,10 +3,8 @@
 use super::dissect::{self, Piece};
 use super::json::{Clock, Json, key};
 use super::{Options, Report, predictions};
-use crate::datastream::{Address, Aid, Command, ScreenSize, StructuredFields};
-use crate::datastream::{Inbound, Outbound};
-use crate::session::Detail;
-use crate::{Event, EventKind, FieldInput, Input, Output, Reply, Session};
+use crate::datastream::{Address, Aid, Command, Inbound, Outbound, ScreenSize, StructuredFields};
+use crate::session::{Detail, Event, EventKind, FieldInput, Input, Output, Reply, Session};
 
 pub(super) struct JsonLines {
     options: Options,

@@ -1,8 +1,11 @@
 //! Predictions in words, for the table and the page.
 
 use super::fields::{compact_hex, flag};
+use crate::base::Basis;
 use crate::cics::{self, Resp};
-use crate::{Basis, Input, Masked, ims};
+use crate::ims;
+use crate::secret::Masked;
+use crate::session::Input;
 
 /// One prediction in words.
 pub(super) struct Outcome {
@@ -37,7 +40,7 @@ pub(super) fn outcomes(input: &Input<'_>, verbose: bool) -> Vec<Outcome> {
 fn counted_hex(bytes: Masked<'_>) -> String {
     format!(
         "{} {}",
-        crate::text::counted(bytes.len(), "byte") + if bytes.is_empty() { "" } else { ":" },
+        crate::base::text::counted(bytes.len(), "byte") + if bytes.is_empty() { "" } else { ":" },
         compact_hex(bytes)
     )
 }

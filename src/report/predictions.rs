@@ -1,7 +1,9 @@
 //! The `cics` and `ims` members of an input's JSON object.
 
 use super::json::{Json, key};
-use crate::{Basis, Input, cics, ims};
+use crate::base::Basis;
+use crate::session::Input;
+use crate::{cics, ims};
 
 #[inline]
 fn grounds(json: &mut Json<'_>, reason: &'static str, basis: Basis) {

@@ -2,8 +2,7 @@
 
 use super::{Filter, Report};
 use crate::cics::Resp;
-use crate::session::{Detail, Sink};
-use crate::{Event, EventKind};
+use crate::session::{Detail, Event, EventKind, Sink};
 
 /// What got past the filter.
 #[derive(Debug, Clone, Copy, Default)]

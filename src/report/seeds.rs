@@ -3,9 +3,11 @@
 use foldhash::{HashMap, HashSet};
 use sha1::{Digest, Sha1};
 
+use crate::base::Side;
 use crate::datastream::{Aid, Command};
-use crate::telnet::frame_record;
-use crate::{Event, EventKind, Masked, Run, Side};
+use crate::read::telnet::frame_record;
+use crate::secret::{Masked, Run};
+use crate::session::{Event, EventKind};
 
 /// `X` stands in for each masked byte, so that fields keep their length.
 const SCRUBBED: u8 = 0xE7;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::buffer::TYPED;
 use super::{Buffer, Knowledge, Style};
-use crate::Side;
+use crate::base::Side;
 use crate::datastream::{Address, AddressMode, Attribute, InboundField, Order, Orders};
 
 /// What became of a field in one input.

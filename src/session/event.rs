@@ -4,12 +4,13 @@ use std::net::SocketAddr;
 use std::time::Duration;
 
 use super::Input;
+use crate::base::{Finding, Place, Side, Timestamp};
 use crate::datastream::{Address, AddressMode, Aid, Command, ScreenSize, Wcc};
 use crate::ebcdic::CodePage;
 use crate::ims::ReadDisposition;
+use crate::read::wire::Slot;
 use crate::screen::Screen;
-use crate::wire::Slot;
-use crate::{Finding, Masked, Place, Side, Timestamp};
+use crate::secret::Masked;
 
 /// What is known so far of one TN3270 session.
 #[derive(Debug, Clone)]

@@ -6,13 +6,13 @@ use std::time::Duration;
 use super::sizes::address_mode;
 use super::state::{Context, State};
 use super::{Detail, EventKind, Output, secrecy};
+use crate::base::{Finding, FindingCode, Spans};
 use crate::datastream::{
     Address, AddressMode, Command, Fault, FaultKind, Order, Outbound, Request, ScreenSize, Wcc,
 };
 use crate::ims::{Form, ReadDisposition};
 use crate::screen::{Buffer, Knowledge, WriteTrouble};
-use crate::spans::Spans;
-use crate::{Finding, FindingCode, Masked};
+use crate::secret::Masked;
 
 /// Reusable buffers, and what the record in hand has done so far.
 #[derive(Default)]

@@ -3,7 +3,8 @@
 use crate::bms::Choice;
 use crate::datastream::{Address, AddressMode, Aid, Attribute};
 use crate::screen::{FieldState, Screen, Sent};
-use crate::{Masked, cics, ims};
+use crate::secret::Masked;
+use crate::{cics, ims};
 
 /// A 3270 record that reports a key.
 #[non_exhaustive]

@@ -4,10 +4,11 @@ use super::host::HostWork;
 use super::state::{Context, State};
 use super::terminal::TerminalWork;
 use super::{EventKind, Sink};
+use crate::base::{Finding, Place, Side};
 use crate::datastream::{Command, Inbound};
+use crate::read::wire::{Control, Payload, Slot, Wire};
 use crate::screen::{Buffer, Knowledge};
-use crate::wire::{Control, Payload, Slot, Wire};
-use crate::{Finding, Place, Settings, Side};
+use crate::settings::Settings;
 
 /// Screens kept for the next sessions, which saves allocating them.
 const SPARE_BUFFERS: usize = 1024;

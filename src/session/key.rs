@@ -5,11 +5,12 @@ use std::ops::Range;
 use super::state::{Context, State};
 use super::terminal::TerminalWork;
 use super::{Detail, EventKind, Input};
+use crate::base::Spans;
 use crate::cics::{Circumstances, Received};
 use crate::datastream::{Aid, Inbound};
+use crate::ims;
 use crate::screen::{Knowledge, Sent};
-use crate::spans::Spans;
-use crate::{Masked, ims};
+use crate::secret::Masked;
 
 impl State {
     #[inline]

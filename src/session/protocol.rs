@@ -4,11 +4,11 @@ use std::fmt::Display;
 
 use super::state::{Context, State};
 use super::{Bind, EventKind, Message, MessageKind};
+use crate::base::text::{ascii, counted};
+use crate::base::{Finding, FindingCode, Side};
 use crate::ebcdic::CodePage;
+use crate::read::telnet::{self, DataType, Header, Negotiation};
 use crate::screen::Knowledge;
-use crate::telnet::{self, DataType, Header, Negotiation};
-use crate::text::{ascii, counted};
-use crate::{Finding, FindingCode, Side};
 
 impl State {
     fn say(

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use crate::base::Spans;
 use crate::datastream::{Address, Fault, FaultKind, Order, Orders};
 use crate::screen::Buffer;
-use crate::spans::Spans;
 
 /// The bytes of an order that are characters.
 pub(super) fn characters(span: &Range<usize>, order: &Order<'_>) -> Range<usize> {

@@ -1,8 +1,8 @@
 //! Which screen sizes a session has, from all that may say so.
 
-use crate::Settings;
 use crate::datastream::{AddressMode, Order, Orders, ScreenSize};
-use crate::telnet::BindSizes;
+use crate::read::telnet::BindSizes;
+use crate::settings::Settings;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Sizes {

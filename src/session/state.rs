@@ -2,11 +2,13 @@
 
 use super::sizes::{Sizes, address_mode};
 use super::{Detail, Event, EventKind, Session, Sink};
+use crate::base::{Finding, FindingCode, Place, Timestamp, limits};
 use crate::datastream::{AddressMode, Command, ScreenSize};
 use crate::ebcdic::CodePage;
+use crate::ims;
+use crate::read::wire::{Opening, Slot};
 use crate::screen::{Buffer, Knowledge, Screen};
-use crate::wire::{Opening, Slot};
-use crate::{Finding, FindingCode, Place, Settings, Timestamp, ims, limits};
+use crate::settings::Settings;
 
 pub(super) struct State {
     pub(super) session: Session,

@@ -5,13 +5,14 @@ use std::ops::Range;
 use super::host::{malformed, out_of_range};
 use super::state::{Context, State};
 use super::{Detail, EventKind, Reply, secrecy};
+use crate::base::{Finding, FindingCode, Spans};
 use crate::bms::Recogniser;
 use crate::cics::Predictor;
 use crate::datastream::{Aid, Command, Inbound, Order, QueryReply, ScreenSize};
 use crate::ebcdic::CodePage;
 use crate::screen::{Knowledge, Misfit, Sent};
-use crate::spans::Spans;
-use crate::{Finding, FindingCode, Masked, Settings};
+use crate::secret::Masked;
+use crate::settings::Settings;
 
 /// Reusable buffers for the record in hand.
 pub(super) struct TerminalWork<'a> {
@@ -126,7 +127,7 @@ impl State {
             if size.is_none() {
                 let message = format!(
                     "the terminal's size of {rows}x{columns} is passed over; a screen has 1 to {} rows and columns",
-                    crate::limits::SCREEN_SIDE
+                    crate::base::limits::SCREEN_SIDE
                 );
                 context.find(|| Finding::new(FindingCode::Limit, message));
             }

@@ -4,7 +4,7 @@ use arbitrary::{Arbitrary, Result, Unstructured};
 
 use super::file::Container;
 use super::wrapping::{Packet, Wrapping};
-use crate::Side;
+use crate::base::Side;
 
 /// How a conversation is cut into segments, reordered, repeated, wrapped and stored.
 ///

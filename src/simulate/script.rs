@@ -4,11 +4,11 @@ use arbitrary::{Arbitrary, Result, Unstructured};
 
 use super::terminal::{Position, Terminal};
 use super::{MapSource, SECRET, host};
-use crate::Side;
+use crate::base::Side;
 use crate::datastream::{Address, Aid, ScreenSize};
 use crate::ebcdic::{CodePage, to_upper};
+use crate::read::telnet::frame_record;
 use crate::screen::FieldState;
-use crate::telnet::frame_record;
 
 /// What an operator does before pressing a key.
 #[derive(Debug, Clone, PartialEq, Eq)]

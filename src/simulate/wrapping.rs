@@ -2,7 +2,7 @@
 
 use arbitrary::Arbitrary;
 
-use crate::Side;
+use crate::base::Side;
 
 pub(super) struct Packet {
     pub(super) from: Side,

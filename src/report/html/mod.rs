@@ -9,8 +9,7 @@ use serde::Serialize;
 use step::Step;
 
 use super::{Options, Report, describe};
-use crate::session::Detail;
-use crate::{Event, EventKind};
+use crate::session::{Detail, Event, EventKind};
 
 const STYLE: &str = concat!(include_str!("base.css"), include_str!("report.css"));
 const SCRIPT: &str = include_str!("report.js");

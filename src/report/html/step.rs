@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::base::Finding;
 use crate::cics::Resp;
 use crate::report::dissect::{self, Piece};
 use crate::report::fields::{FieldRow, compact_hex, doubt, field_rows, flag};
@@ -9,7 +10,7 @@ use crate::report::look::Look;
 use crate::report::outcome::outcomes;
 use crate::report::{Options, describe};
 use crate::screen::Screen;
-use crate::{Event, EventKind, Finding, Input, MessageKind};
+use crate::session::{Event, EventKind, Input, MessageKind};
 
 /// Text, CSS classes, and the address of the field.
 type Run = (String, String, Option<u16>);

@@ -3,6 +3,7 @@
 mod render;
 mod tally;
 mod times;
+mod totals;
 
 use std::any::Any;
 use std::collections::BTreeMap;
@@ -12,8 +13,7 @@ use tally::{CAUSES, Counts, Groups, Tally};
 
 use super::sheet::Value;
 use super::{Format, Options, Report};
-use crate::session::Detail;
-use crate::{Event, EventKind, Input, Session};
+use crate::session::{Detail, Event, EventKind, Input, Session};
 
 /// What is counted for the session in one slot.
 #[derive(Clone, Copy, Default)]

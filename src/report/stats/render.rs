@@ -1,15 +1,10 @@
-//! Writes the totals in each format.
+//! Counts, times and sessions as cells and JSON members.
 
-use super::Stats;
 use super::tally::{Counts, Tally};
-use crate::Session;
-use crate::report::Format;
 use crate::report::json::{Json, key};
 use crate::report::jsonl::session_members;
-use crate::report::sheet::{Sheet, Value, write_csv_row, write_sheets};
-use crate::text::counted;
-
-const GROUPS: [(&str, &str); 3] = [("transaction", "Transaction"), ("map", "Map"), ("key", "Key")];
+use crate::report::sheet::{Value, write_csv_row};
+use crate::session::Session;
 
 #[rustfmt::skip]
 pub(super) const CSV_HEADER: [&str; 16] = [
@@ -31,7 +26,7 @@ fn count_members(json: &mut Json<'_>, counts: &Counts) {
     json.number(key!("findings"), counts.findings);
 }
 
-fn count_object(
+pub(super) fn count_object(
     json: &mut Json<'_>,
     lead: &str,
     counts: impl Iterator<Item = (&'static str, u64)>,
@@ -43,7 +38,7 @@ fn count_object(
     json.raw("}");
 }
 
-fn tally_members(json: &mut Json<'_>, tally: &Tally) {
+pub(super) fn tally_members(json: &mut Json<'_>, tally: &Tally) {
     count_members(json, &tally.counts);
     if let Some([median, p95, max]) = tally.times.summary() {
         json.number(",\"response_us\":{\"median\":", median)
@@ -63,7 +58,7 @@ fn count_cells(counts: &Counts) -> [Value; 4] {
     ]
 }
 
-fn tally_cells(name: &str, tally: &Tally) -> Vec<Value> {
+pub(super) fn tally_cells(name: &str, tally: &Tally) -> Vec<Value> {
     let times = [0, 1, 2]
         .map(|at| Value::number(tally.times.summary().map(|times| milliseconds(times[at]))));
     std::iter::once(Value::Text(name.to_owned()))
@@ -131,116 +126,4 @@ pub(super) fn write_csv(row: &[Value], out: &mut Vec<u8>) {
         &row.iter().cloned().chain(padding).take(CSV_HEADER.len()).collect::<Vec<_>>(),
         out,
     );
-}
-
-impl Stats {
-    fn ranked(&self) -> impl Iterator<Item = (&'static str, &Tally)> {
-        GROUPS
-            .iter()
-            .zip(&self.groups)
-            .flat_map(|((kind, _), groups)| groups.ranked().into_iter().map(|tally| (*kind, tally)))
-    }
-
-    pub(super) fn write_totals(&self, other_tls: u64, out: &mut Vec<u8>) {
-        match self.options.format {
-            Format::Jsonl => self.write_json(other_tls, &mut Json(out)),
-            Format::Csv => {
-                let row = |(kind, tally): (&str, &Tally)| {
-                    [
-                        vec![Value::text(Some(kind))],
-                        tally_cells(tally.name.as_deref().unwrap_or_default(), tally),
-                    ]
-                    .concat()
-                };
-                let rows: Vec<_> = self.ranked().chain([("total", &self.total)]).map(row).collect();
-                rows.iter().for_each(|row| write_csv(row, out));
-            }
-            Format::Table | Format::Html => {
-                write_sheets("TN3270 totals", &self.sheets(), self.options, out)
-            }
-        }
-    }
-
-    fn write_json(&self, other_tls: u64, json: &mut Json<'_>) {
-        for (kind, tally) in self.ranked() {
-            json.raw("{\"type\":\"by-")
-                .raw(kind)
-                .raw("\"")
-                .optional(key!("name"), tally.name.as_deref());
-            tally_members(json, tally);
-            json.raw("}\n");
-        }
-        json.word("{\"type\":", "total").number(key!("sessions"), self.sessions);
-        tally_members(json, &self.total);
-        count_object(
-            json,
-            key!("finding_codes"),
-            self.finding_codes.iter().map(|(code, count)| (*code, *count)),
-        );
-        json.number(key!("other_tls"), other_tls).raw("}\n");
-    }
-
-    fn sheets(&self) -> Vec<Sheet> {
-        let header = |first| {
-            vec![first, "Inputs", "MAPFAIL", "Causes", "Findings", "Median ms", "95% ms", "Max ms"]
-        };
-        let unlisted = format!(
-            "These are the first {} of {}; --format jsonl or csv lists them all.",
-            self.listed.len(),
-            self.sessions
-        );
-        let mut sheets = vec![Sheet {
-            title: "Sessions".to_owned(),
-            remarks: (self.sessions > self.listed.len() as u64)
-                .then_some(unlisted)
-                .into_iter()
-                .collect(),
-            header: vec![
-                "No.",
-                "Client and host",
-                "Terminal, LU, application",
-                "Seconds",
-                "Inputs",
-                "MAPFAIL",
-                "Findings",
-            ],
-            rows: self.listed.values().cloned().collect(),
-            ..Sheet::default()
-        }];
-        for ((kind, heading), groups) in
-            GROUPS.iter().zip(&self.groups).filter(|(_, groups)| groups.tallies.len() > 1)
-        {
-            let rows = groups
-                .ranked()
-                .into_iter()
-                .map(|tally| tally_cells(tally.name.as_deref().unwrap_or("(none)"), tally));
-            sheets.push(Sheet {
-                title: format!("By {kind}"),
-                header: header(heading),
-                rows: rows.collect(),
-                ..Sheet::default()
-            });
-        }
-        let codes = self
-            .finding_codes
-            .iter()
-            .map(|(code, count)| vec![Value::text(Some(code)), Value::number(Some(count))]);
-        sheets.push(Sheet {
-            title: "Findings".to_owned(),
-            header: vec!["Code", "Count"],
-            rows: codes.collect(),
-            ..Sheet::default()
-        });
-        sheets.push(Sheet {
-            title: "Total".to_owned(),
-            remarks: vec![
-                "Times run from an input to the record that unlocks the keyboard.".to_owned(),
-            ],
-            header: header(""),
-            rows: vec![tally_cells(&counted(self.sessions, "session"), &self.total)],
-            ..Sheet::default()
-        });
-        sheets.retain(|sheet| !sheet.rows.is_empty());
-        sheets
-    }
 }

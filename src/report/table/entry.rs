@@ -9,7 +9,7 @@ use crate::report::dissect::{self, Piece};
 use crate::report::fields::{FieldRow, compact_hex, doubt, field_rows, flag};
 use crate::report::outcome::{Outcome, outcomes};
 use crate::screen::FieldState;
-use crate::{Event, EventKind, Input, MessageKind, Output, Session};
+use crate::session::{Event, EventKind, Input, MessageKind, Output, Session};
 
 pub(super) const INDENT: usize = 5;
 /// Runs of untouched fields that are longer than this are folded.
@@ -230,7 +230,7 @@ fn side_by_side(outcomes: [&Outcome; 2], pen: &mut Pen<'_>) {
         let lines = |outcome| {
             cell(outcome)
                 .iter()
-                .map(|line| crate::text::Printable(line).to_string())
+                .map(|line| crate::base::text::Printable(line).to_string())
                 .collect::<Vec<_>>()
                 .join("\n")
         };

@@ -9,10 +9,9 @@ use std::collections::BTreeMap;
 pub(super) use pen::Pen;
 
 use super::{Options, Report, describe};
+use crate::base::text::counted;
 use crate::cics::Resp;
-use crate::session::Detail;
-use crate::text::counted;
-use crate::{Event, EventKind, MessageKind, Session};
+use crate::session::{Detail, Event, EventKind, MessageKind, Session};
 
 /// Sessions are held back so that each reads as one story. Past this, they are told in turns.
 const HELD_BYTES: usize = 8 << 20;

@@ -5,8 +5,8 @@ use comfy_table::{
 };
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
+use crate::base::text::{Printable, printable};
 use crate::report::Options;
-use crate::text::{Printable, printable};
 
 /// The parameters of an ANSI escape sequence.
 pub(super) type Ink = &'static str;

@@ -1,0 +1,19 @@
+//! Errors, findings, limits, places and text. This module knows no other.
+
+mod basis;
+mod error;
+mod finding;
+pub(crate) mod limits;
+mod notes;
+mod place;
+mod spans;
+pub(crate) mod text;
+
+pub(crate) use basis::Rule;
+pub use basis::{Basis, Certainty};
+pub use error::{Error, ParseError};
+pub use finding::{Finding, FindingCode};
+pub(crate) use notes::Notes;
+pub(crate) use place::NANOS_PER_SECOND;
+pub use place::{Place, Side, Timestamp};
+pub(crate) use spans::Spans;

@@ -1,0 +1,301 @@
+//! The table of TCP connections, and which of them to follow.
+
+mod key;
+mod release;
+
+use std::collections::VecDeque;
+
+use foldhash::HashMap;
+pub(super) use key::Key;
+
+use super::probe::{could_be_tn3270, wakes_interest};
+use super::stream::{Shared, Stream, TELNET_TLS_PORT};
+use super::tcp::{End, Piece, Reassembler, Segment, is_near};
+use super::tls::Tls;
+use crate::base::{Finding, FindingCode, NANOS_PER_SECOND, Place, Side, limits};
+use crate::read::wire::{Control, Outlet, Slot, Wire};
+
+/// Closed connections are remembered, so that a late retransmission is not a new session.
+const REMEMBERED_CLOSED: usize = 1024;
+struct Followed {
+    tcp: Reassembler,
+    stream: Stream,
+    last_place: Place,
+    /// What it last added to the totals, as (all bytes, bytes as a probe).
+    charged: (usize, usize),
+    is_listed_as_waiting: bool,
+}
+
+enum State {
+    /// A handshake was seen, with these first sequence numbers, but no data yet.
+    Opening {
+        first: [Option<u32>; 2],
+        server: End,
+    },
+    Followed(Box<Followed>),
+    /// Something else, for now.
+    Dormant,
+    Closed {
+        next: [Option<u32>; 2],
+    },
+}
+
+struct Flow {
+    state: State,
+    last_second: i64,
+}
+
+pub(super) struct Flows<'a> {
+    table: HashMap<Key, Flow>,
+    pub(super) shared: Shared<'a>,
+    closed: VecDeque<Key>,
+    waiting: Vec<Key>,
+    buffered_bytes: usize,
+    probe_bytes: usize,
+    pub(super) now: i64,
+    last_tick: i64,
+    last_sweep: i64,
+    segments_since_tick: usize,
+    segments_since_sweep: usize,
+}
+
+impl<'a> Flows<'a> {
+    pub(super) fn new(shared: Shared<'a>) -> Self {
+        Self {
+            table: HashMap::default(),
+            shared,
+            closed: VecDeque::new(),
+            waiting: Vec::new(),
+            buffered_bytes: 0,
+            probe_bytes: 0,
+            now: 0,
+            last_tick: 0,
+            last_sweep: 0,
+            segments_since_tick: 0,
+            segments_since_sweep: 0,
+        }
+    }
+
+    /// Takes one segment. Returns whether its connection is being followed.
+    #[inline(always)]
+    pub(super) fn segment(
+        &mut self,
+        key: Key,
+        from: End,
+        segment: &Segment<'_>,
+        place: Place,
+        wire: &mut dyn Wire,
+    ) -> bool {
+        if let Some(time) = place.time() {
+            self.now = time.unix_nanos() / NANOS_PER_SECOND;
+        }
+        self.segments_since_tick += 1;
+        if self.now != self.last_tick {
+            self.tick(place, wire);
+        }
+        let Some(flow) = self.table.get_mut(&key) else {
+            return self.unfollowed(key, from, segment, place, wire);
+        };
+        flow.last_second = self.now;
+        let followed = match &mut flow.state {
+            State::Followed(followed) => followed,
+            State::Dormant
+                if !(segment.syn
+                    || segment.fin
+                    || segment.rst
+                    || wakes_interest(segment.payload)) =>
+            {
+                return false;
+            }
+            _ => return self.unfollowed(key, from, segment, place, wire),
+        };
+        if followed.is_superseded_by(from, segment) {
+            self.release(key, wire);
+            return self.unfollowed(key, from, segment, place, wire);
+        }
+        followed.last_place = place;
+        let Followed { tcp, stream, .. } = &mut **followed;
+        let shared = &mut self.shared;
+        if !segment.rst {
+            tcp.accept(from, segment, place, &mut |from, piece: Piece<'_>, place| {
+                stream.feed(from, piece, place, shared, wire)
+            });
+        }
+        let is_over = segment.rst || tcp.is_finished();
+        let is_other = stream.is_other();
+        if tcp.is_waiting() && !std::mem::replace(&mut followed.is_listed_as_waiting, true) {
+            self.waiting.push(key);
+        }
+        let (before, after) = (followed.charged, followed.charge());
+        if before != after || is_over || is_other {
+            followed.charged = after;
+            self.buffered_bytes = self.buffered_bytes + after.0 - before.0;
+            self.probe_bytes = self.probe_bytes + after.1 - before.1;
+            self.review(key, is_over, is_other, after.0, wire);
+        }
+        !is_other
+    }
+
+    /// Lets go of a connection that has ended or proved to be something else, or to save memory.
+    fn review(
+        &mut self,
+        key: Key,
+        is_over: bool,
+        is_other: bool,
+        footprint: usize,
+        wire: &mut dyn Wire,
+    ) {
+        if is_over {
+            let next = self.release(key, wire);
+            self.remember_closed(key, next, wire);
+        } else if is_other {
+            self.release(key, wire);
+            self.set(key, State::Dormant, wire);
+        } else if self.buffered_bytes > limits::BUFFERED_BYTES && footprint > 8192 {
+            if let Some(Flow { state: State::Followed(followed), .. }) = self.table.get(&key) {
+                let message = format!(
+                    "sessions hold over {} bytes of unfinished data; this one is ended here, and picked up anew if it goes on",
+                    limits::BUFFERED_BYTES
+                );
+                let slot = followed.stream.slot().unwrap_or(Slot::NONE);
+                Outlet { wire, place: followed.last_place, slot }
+                    .finding(Finding::new(FindingCode::Limit, message));
+            }
+            self.release(key, wire);
+        } else if self.probe_bytes > limits::ALL_PROBES_BYTES {
+            self.shed_older_half(
+                |flow| matches!(flow.state, State::Followed(_)) && !flow.is_session(),
+                wire,
+            );
+        }
+    }
+
+    fn remember_closed(&mut self, key: Key, next: [Option<u32>; 2], wire: &mut dyn Wire) {
+        self.set(key, State::Closed { next }, wire);
+        self.closed.push_back(key);
+        if self.closed.len() > REMEMBERED_CLOSED
+            && let Some(oldest) = self.closed.pop_front()
+            && matches!(self.table.get(&oldest), Some(Flow { state: State::Closed { .. }, .. }))
+        {
+            self.table.remove(&oldest);
+        }
+    }
+
+    /// A segment of a connection that is not followed, which may be reason to start.
+    #[inline(never)]
+    fn unfollowed(
+        &mut self,
+        key: Key,
+        from: End,
+        segment: &Segment<'_>,
+        place: Place,
+        wire: &mut dyn Wire,
+    ) -> bool {
+        if !(segment.syn || segment.fin || segment.rst || segment.has_data()) {
+            return false;
+        }
+        let sequence = segment.first_data_sequence();
+        let (mut first, mut server) = ([None; 2], None);
+        match self.table.get(&key).map(|flow| &flow.state) {
+            Some(State::Closed { next })
+                if !segment.syn
+                    && next[from as usize].is_none_or(|next| is_near(next, sequence)) =>
+            {
+                return false;
+            }
+            Some(State::Dormant) if segment.fin || segment.rst => {
+                self.remember_closed(key, [None; 2], wire);
+                return false;
+            }
+            Some(State::Opening { first: known, server: known_server })
+                if known[from as usize].is_none_or(|known| {
+                    known == sequence || (!segment.syn && is_near(known, sequence))
+                }) =>
+            {
+                (first, server) = (*known, Some(*known_server));
+            }
+            _ => {}
+        }
+        if segment.syn {
+            first[from as usize] = Some(sequence);
+            server = Some(if segment.acknowledged.is_some() { from } else { from.other() });
+        }
+        let is_out_of_order = first[from as usize].is_some_and(|first| first != sequence);
+        if segment.rst || (!segment.has_data() && segment.fin && !is_out_of_order) {
+            self.table.remove(&key);
+            return false;
+        }
+        if let Some(server) = server.filter(|_| segment.syn && !segment.has_data()) {
+            self.set(key, State::Opening { first, server }, wire);
+            return false;
+        }
+        if !is_out_of_order && !self.is_promising(key, segment.payload, place, wire) {
+            self.set(key, State::Dormant, wire);
+            return false;
+        }
+        let mut tcp = Reassembler::default();
+        for (end, sequence) in End::BOTH.into_iter().zip(first) {
+            if let Some(sequence) = sequence {
+                tcp.start(end, sequence);
+            }
+        }
+        let given = self
+            .shared
+            .first_sender
+            .map(|side| if side == Side::Host { from } else { from.other() });
+        let stream = Stream::new(key.addresses(), server.or(given));
+        let followed = Followed {
+            tcp,
+            stream,
+            last_place: place,
+            charged: (0, 0),
+            is_listed_as_waiting: false,
+        };
+        self.set(key, State::Followed(Box::new(followed)), wire);
+        self.segment(key, from, segment, place, wire)
+    }
+
+    fn is_promising(&self, key: Key, payload: &[u8], place: Place, wire: &mut dyn Wire) -> bool {
+        let is_telnet_tls = key.ports().contains(&TELNET_TLS_PORT);
+        if payload.len() < 3 || !Tls::starts_record(payload) {
+            return self.shared.pasted || could_be_tn3270(payload);
+        }
+        let may_decrypt = Tls::starts_hello(payload) && !self.shared.keys.is_empty();
+        if !is_telnet_tls && !may_decrypt {
+            wire.control(place, Slot::NONE, Control::OtherTls);
+        }
+        is_telnet_tls || may_decrypt
+    }
+
+    fn set(&mut self, key: Key, state: State, wire: &mut dyn Wire) {
+        if self.table.len() >= self.shared.slots.in_use() + limits::OTHER_CONNECTIONS {
+            self.shed_older_half(|flow| !flow.is_session(), wire);
+        }
+        self.table.insert(key, Flow { state, last_second: self.now });
+    }
+}
+
+impl Flow {
+    fn is_session(&self) -> bool {
+        matches!(&self.state, State::Followed(followed) if followed.stream.slot().is_some())
+    }
+}
+
+impl Followed {
+    /// Whether a segment belongs to a new connection between the same ports.
+    #[inline(always)]
+    fn is_superseded_by(&self, from: End, segment: &Segment<'_>) -> bool {
+        let sequence = segment.first_data_sequence();
+        if segment.syn {
+            return self.tcp.first_sequence(from).is_some_and(|first| first != sequence);
+        }
+        segment.has_data()
+            && self.tcp.next_sequence(from).is_some_and(|next| !is_near(next, sequence))
+    }
+
+    #[inline]
+    fn charge(&self) -> (usize, usize) {
+        let footprint = self.tcp.footprint() + self.stream.footprint();
+        (footprint, if self.stream.slot().is_some() { 0 } else { footprint + size_of::<Self>() })
+    }
+}

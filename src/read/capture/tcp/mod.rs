@@ -1,0 +1,210 @@
+//! TCP reassembly: both directions of one connection, in the order in which they were acted on.
+//!
+//! A segment waits for the bytes before it, and also for the bytes from the other end that it
+//! acknowledges. So an input is never applied to the screen before the output that it answers.
+
+mod half;
+mod segment;
+
+use half::{Arrival, Half, Held};
+use segment::distance;
+pub(crate) use segment::{End, Piece, Segment, is_near};
+
+use crate::base::{NANOS_PER_SECOND, Place, Timestamp, limits};
+
+/// How long to wait for bytes that were acknowledged, and so can only be late in the capture.
+const ACKNOWLEDGED_PATIENCE: u64 = 3 * NANOS_PER_SECOND as u64;
+/// How long to wait for bytes that may yet be sent again.
+const RETRANSMISSION_PATIENCE: u64 = 60 * NANOS_PER_SECOND as u64;
+
+#[derive(Default)]
+pub(crate) struct Reassembler {
+    halves: [Half; 2],
+    arrivals: u64,
+}
+
+impl Reassembler {
+    /// Notes where one end's data starts, from its SYN.
+    pub(crate) fn start(&mut self, end: End, first_sequence: u32) {
+        self.halves[end as usize].next.get_or_insert(first_sequence);
+    }
+
+    /// The sequence number expected next from an end that has been heard.
+    pub(super) fn next_sequence(&self, end: End) -> Option<u32> {
+        self.halves[end as usize].next
+    }
+
+    /// The sequence number of an end's first byte.
+    pub(super) fn first_sequence(&self, end: End) -> Option<u32> {
+        let half = &self.halves[end as usize];
+        half.next.map(|next| next.wrapping_sub(half.position as u32))
+    }
+
+    #[inline]
+    pub(crate) fn accept(
+        &mut self,
+        end: End,
+        segment: &Segment<'_>,
+        place: Place,
+        deliver: &mut impl FnMut(End, Piece<'_>, Place),
+    ) {
+        let [a, b] = &mut self.halves;
+        let (half, other) = if end == End::A { (a, b) } else { (b, a) };
+        if let Some(acknowledged) = segment.acknowledged
+            && other.acknowledged.is_none_or(|known| distance(known, acknowledged) > 0)
+        {
+            other.acknowledged = Some(acknowledged);
+        }
+        let sequence = segment.first_data_sequence();
+        if segment.syn {
+            half.next.get_or_insert(sequence);
+        }
+        if !segment.has_data() && !segment.fin {
+            return;
+        }
+        let next = match half.next {
+            Some(next) => next,
+            None if is_keep_alive(segment, half.acknowledged) => return,
+            None => *half.next.insert(sequence),
+        };
+        let start = half.position + distance(next, sequence);
+        let end_position = start + segment.payload.len() as i64 + i64::from(segment.missing);
+        if half.finished || end_position + i64::from(segment.fin) <= half.position {
+            return;
+        }
+        self.arrivals += 1;
+        let arrival = Arrival { order: self.arrivals, place };
+        if start <= half.position && other.lacks(segment.acknowledged) == 0 {
+            half.take(start, segment, arrival, |piece, place| deliver(end, piece, place));
+        } else {
+            half.hold(start, segment, arrival);
+        }
+        if self.is_waiting() {
+            self.drain(deliver);
+            let is_full = |half: &Half| {
+                half.held_bytes > limits::OUT_OF_ORDER_BYTES
+                    || half.held.len() > limits::OUT_OF_ORDER_SEGMENTS
+            };
+            while self.halves.iter().any(is_full) {
+                self.give_up(deliver);
+            }
+        }
+    }
+
+    /// The ends that hold segments, the one that has waited longest first.
+    fn waiting_ends(&self) -> impl Iterator<Item = (End, i64, &Held)> {
+        let mut firsts = End::BOTH.map(|end| {
+            self.halves[end as usize]
+                .held
+                .first_key_value()
+                .map(|(&start, held)| (end, start, held))
+        });
+        firsts.sort_by_key(|first| first.map(|(_, _, held)| held.arrival.order));
+        firsts.into_iter().flatten()
+    }
+
+    fn drain(&mut self, deliver: &mut impl FnMut(End, Piece<'_>, Place)) {
+        loop {
+            let is_ready = |&(end, start, held): &(End, i64, &Held)| {
+                start <= self.halves[end as usize].position
+                    && self.halves[end.other() as usize].lacks(held.acknowledged) == 0
+            };
+            let Some((end, ..)) = self.waiting_ends().find(is_ready) else { return };
+            self.halves[end as usize].take_first_held(|piece, place| deliver(end, piece, place));
+        }
+    }
+
+    /// Declares lost whatever the oldest held segment waits for.
+    fn give_up(&mut self, deliver: &mut impl FnMut(End, Piece<'_>, Place)) {
+        let Some((mut waiter, _, mut held)) = self.waiting_ends().next() else { return };
+        // If it waits for a segment that is itself waiting, that one was sent first.
+        if let Some((other, start, earlier)) = self.waiting_ends().nth(1)
+            && let half = &self.halves[other as usize]
+            && (start - half.position).max(0) < half.lacks(held.acknowledged)
+            && self.halves[waiter as usize].lacks(earlier.acknowledged) > 0
+        {
+            (waiter, held) = (other, earlier);
+        }
+        let place = held.arrival.place;
+        let lacking = self.halves[waiter.other() as usize].lacks(held.acknowledged);
+        let (end, wanted) =
+            if lacking > 0 { (waiter.other(), lacking) } else { (waiter, i64::MAX) };
+        let half = &mut self.halves[end as usize];
+        let mut deliver_here = |piece: Piece<'_>, place: Place| deliver(end, piece, place);
+        match half
+            .held
+            .first_key_value()
+            .map(|(start, held)| (start - half.position, held.arrival.place))
+        {
+            Some((hole, place)) if hole < wanted => {
+                half.skip(hole, place, &mut deliver_here);
+                // The waiter's own segment may yet need bytes from the other end; this one cannot wait.
+                if end != waiter {
+                    half.take_first_held(deliver_here);
+                }
+            }
+            _ => half.skip(lacking, place, deliver_here),
+        }
+        self.drain(deliver);
+    }
+
+    /// Gives up on bytes that have been awaited for too long.
+    pub(crate) fn expire(
+        &mut self,
+        now: Timestamp,
+        deliver: &mut impl FnMut(End, Piece<'_>, Place),
+    ) {
+        loop {
+            let Some((end, _, held)) = self.waiting_ends().next() else { return };
+            let half = &self.halves[end as usize];
+            let arrived = half.lacks(half.acknowledged) > 0
+                || self.halves[end.other() as usize].lacks(held.acknowledged) > 0;
+            let patience = if arrived { ACKNOWLEDGED_PATIENCE } else { RETRANSMISSION_PATIENCE };
+            if held.arrival.place.time().is_none_or(|since| now.nanos_since(since) <= patience) {
+                return;
+            }
+            self.give_up(deliver);
+        }
+    }
+
+    /// Delivers everything that is held, and reports acknowledged bytes that never appeared.
+    pub(crate) fn finish(&mut self, place: Place, deliver: &mut impl FnMut(End, Piece<'_>, Place)) {
+        while self.is_waiting() {
+            self.give_up(deliver);
+        }
+        for end in End::BOTH {
+            let half = &mut self.halves[end as usize];
+            let lacking = half.lacks(half.acknowledged);
+            // A single missing number is most likely the FIN.
+            if lacking > 1 {
+                half.skip(lacking, place, |piece, place| deliver(end, piece, place));
+            }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn is_waiting(&self) -> bool {
+        self.footprint() > 0
+    }
+
+    /// Whether each end that was heard has sent its FIN, with all that came before it.
+    #[inline]
+    pub(super) fn is_finished(&self) -> bool {
+        let [a, b] = &self.halves;
+        let is_done = |half: &Half| half.finished || half.next.is_none();
+        (a.finished || b.finished) && is_done(a) && is_done(b)
+    }
+
+    #[inline]
+    pub(crate) fn footprint(&self) -> usize {
+        self.halves[0].held_bytes + self.halves[1].held_bytes
+    }
+}
+
+/// A probe repeats the last byte's number with a byte of no meaning. That matters only when it is
+/// the first thing heard from an end; later it is an ordinary duplicate.
+fn is_keep_alive(segment: &Segment<'_>, acknowledged: Option<u32>) -> bool {
+    segment.payload.len() == 1
+        && acknowledged
+            .map_or(!segment.push, |acknowledged| distance(segment.sequence, acknowledged) == 1)
+}

@@ -1,0 +1,62 @@
+//! Segments, their sequence numbers, and the pieces of a stream that they yield.
+
+/// Sequence numbers further apart than any window are from different connections.
+pub(super) const WINDOW: i64 = 1 << 26;
+
+/// One end of a connection, before it is known which is the host.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum End {
+    A,
+    B,
+}
+
+impl End {
+    pub(crate) const BOTH: [Self; 2] = [Self::A, Self::B];
+
+    #[inline]
+    pub(crate) fn other(self) -> Self {
+        if self == Self::A { Self::B } else { Self::A }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Segment<'a> {
+    pub(crate) sequence: u32,
+    pub(crate) acknowledged: Option<u32>,
+    pub(crate) syn: bool,
+    pub(crate) fin: bool,
+    pub(crate) rst: bool,
+    pub(crate) push: bool,
+    pub(crate) payload: &'a [u8],
+    /// Payload bytes that the capture cut off.
+    pub(crate) missing: u32,
+}
+
+impl Segment<'_> {
+    pub(crate) fn first_data_sequence(&self) -> u32 {
+        self.sequence.wrapping_add(self.syn.into())
+    }
+
+    pub(crate) fn has_data(&self) -> bool {
+        !self.payload.is_empty() || self.missing > 0
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Piece<'a> {
+    Data(&'a [u8]),
+    /// This many bytes never appeared.
+    Lost(u64),
+    /// A snap length took the rest of a segment.
+    Cut,
+}
+
+/// How far `sequence` lies beyond `base`, with wrap-around.
+#[inline]
+pub(crate) fn distance(base: u32, sequence: u32) -> i64 {
+    (sequence.wrapping_sub(base) as i32).into()
+}
+
+pub(crate) fn is_near(base: u32, sequence: u32) -> bool {
+    distance(base, sequence).abs() < WINDOW
+}

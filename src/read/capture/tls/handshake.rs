@@ -1,0 +1,134 @@
+//! The handshake messages that decide which keys protect the records.
+
+use super::hello::{self, Hello};
+use super::protection::{Construction, Protection};
+use super::suite::Suite;
+use super::{Keys, Label, TLS_1_2, TLS_1_3, Tls, Trouble, tls13_protection};
+use crate::base::limits;
+use crate::read::capture::tcp::End;
+
+impl Tls {
+    pub(super) fn handshake(&mut self, from: End, keys: &mut Keys<'_>) -> Result<(), Trouble> {
+        let mut pending = std::mem::take(&mut self.halves[from as usize].handshake);
+        pending.extend_from_slice(&self.text);
+        let mut rest = &pending[..];
+        while let [kind, a, b, c, ref tail @ ..] = *rest {
+            let length = u32::from_be_bytes([0, a, b, c]) as usize;
+            if length > limits::TLS_HANDSHAKE_BYTES {
+                return Err(if self.client.is_some() {
+                    Trouble::DamagedHandshake
+                } else {
+                    Trouble::NoHandshake
+                });
+            }
+            let Some((body, after)) = tail.split_at_checked(length) else { break };
+            self.message(from, kind, body, keys)?;
+            rest = after;
+        }
+        let used = pending.len() - rest.len();
+        pending.drain(..used);
+        if !pending.is_empty() {
+            self.halves[from as usize].handshake = pending;
+        }
+        Ok(())
+    }
+
+    fn message(
+        &mut self,
+        from: End,
+        kind: u8,
+        body: &[u8],
+        keys: &mut Keys<'_>,
+    ) -> Result<(), Trouble> {
+        const CLIENT_HELLO: u8 = 1;
+        const SERVER_HELLO: u8 = 2;
+        const NEW_SESSION_TICKET: u8 = 4;
+        const FINISHED: u8 = 20;
+        const KEY_UPDATE: u8 = 24;
+        let is_tls13 = self.is_tls13();
+        let half = &mut self.halves[from as usize];
+        match (kind, self.server) {
+            (CLIENT_HELLO, _) => {
+                self.client =
+                    Some((from, Hello::parse(body, true).ok_or(Trouble::DamagedHandshake)?));
+                if keys.is_empty() {
+                    return Err(Trouble::NoKey);
+                }
+            }
+            (SERVER_HELLO, _) => self
+                .server_hello(Hello::parse(body, false).ok_or(Trouble::DamagedHandshake)?, keys)?,
+            (NEW_SESSION_TICKET, _) if !is_tls13 => {
+                if let Some(ticket) = hello::issued_ticket(body).filter(|_| !self.master.is_empty())
+                {
+                    keys.remember_session(ticket, &self.master);
+                }
+            }
+            (FINISHED, Some((suite, _))) if is_tls13 && !half.past_handshake => {
+                (half.protection, half.past_handshake) =
+                    (tls13_protection(suite, &half.secret), true);
+            }
+            (KEY_UPDATE, Some((suite, _))) if is_tls13 => {
+                half.secret = suite
+                    .hash
+                    .expand_label(&half.secret, "traffic upd", suite.hash.length())
+                    .unwrap_or_default();
+                half.protection = tls13_protection(suite, &half.secret);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn server_hello(&mut self, server: Hello, keys: &mut Keys<'_>) -> Result<(), Trouble> {
+        let (client_end, client) = self.client.ok_or(Trouble::NoHandshake)?;
+        if !matches!(server.version, TLS_1_2 | TLS_1_3) {
+            return Err(Trouble::UnsupportedVersion(server.version));
+        }
+        if server.is_compressed {
+            return Err(Trouble::Compressed);
+        }
+        let suite = Suite::from_id(server.suite, server.version == TLS_1_3)
+            .ok_or(Trouble::UnsupportedSuite(server.suite))?;
+        self.server = Some((suite, server));
+        if server.version == TLS_1_2 {
+            let is_resumed = server.session_id == client.session_id;
+            let earlier =
+                [client.ticket, client.session_id].into_iter().flatten().filter(|_| is_resumed);
+            let named =
+                earlier.chain(server.session_id).find_map(|id| keys.get(Label::Session, id));
+            self.master =
+                keys.get(Label::Master, client.random).or(named).ok_or(Trouble::NoKey)?.to_vec();
+            if let Some(id) = server.session_id {
+                keys.remember_session(id, &self.master);
+            }
+            return Ok(());
+        }
+        for end in End::BOTH {
+            let (half, is_client) = (&mut self.halves[end as usize], end == client_end);
+            half.secret = keys
+                .get(Label::Application { client: is_client }, client.random)
+                .ok_or(Trouble::NoKey)?
+                .to_vec();
+            let early = keys.get(Label::Handshake { client: is_client }, client.random);
+            half.protection = early.and_then(|secret| tls13_protection(suite, secret));
+        }
+        Ok(())
+    }
+
+    pub(super) fn change_cipher(&mut self, from: End) -> Result<(), Trouble> {
+        let (client_end, client) = self.client.ok_or(Trouble::NoHandshake)?;
+        // A TLS 1.3 client may send this, with no meaning, before the server has answered.
+        let Some((suite, server)) = self.server else { return Ok(()) };
+        let material =
+            suite.tls12_keys(&self.master, &client.random, &server.random, from == client_end);
+        let construction = if server.encrypt_then_mac {
+            Construction::Tls12EncryptThenMac
+        } else {
+            Construction::Tls12
+        };
+        let half = &mut self.halves[from as usize];
+        (half.protection, half.seeking_sequence) =
+            (Some(Protection::new(suite, material, construction)), false);
+        Ok(())
+    }
+}

@@ -1,0 +1,152 @@
+//! TLS secrets in the format of `SSLKEYLOGFILE`.
+
+use std::fmt;
+
+use foldhash::HashMap;
+use sha2::{Digest, Sha256};
+
+use crate::base::text::{self, parse_hex};
+use crate::base::{Error, limits};
+
+pub(crate) type Random = [u8; 32];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Label {
+    /// The master secret of TLS 1.2, by client random.
+    Master,
+    /// The same, by the digest of a session id or ticket.
+    Session,
+    Handshake {
+        client: bool,
+    },
+    Application {
+        client: bool,
+    },
+}
+
+/// The secrets that decrypt TLS sessions. Nothing prints them, not even `Debug`.
+#[derive(Clone, Default)]
+pub struct KeyLog {
+    secrets: HashMap<(Label, Random), Vec<u8>>,
+}
+
+impl KeyLog {
+    /// Adds the secrets in a key log, and returns an error for each line that is damaged.
+    /// Comments, and secrets that are of no use here, are passed over.
+    ///
+    /// # Errors
+    ///
+    /// If there is text but no line of it is a key log line.
+    pub fn add(&mut self, name: &str, contents: &[u8]) -> Result<Vec<Error>, Error> {
+        if contents.len() > limits::KEY_LOG_BYTES {
+            return Err(Error::new(format!(
+                "a key log may have at most {} bytes",
+                limits::KEY_LOG_BYTES
+            ))
+            .in_file(name));
+        }
+        let (mut sound, mut damaged) = (0, Vec::new());
+        for (number, line) in (1..).zip(text::decode(contents).lines().map(str::trim)) {
+            if line.is_empty() || line.starts_with('#') {
+                continue;
+            }
+            match self.add_line(line) {
+                Ok(()) => sound += 1,
+                Err(cause) if damaged.len() < 10 => {
+                    damaged.push(Error::new(cause).in_file(name).at_line(number))
+                }
+                Err(_) => {}
+            }
+        }
+        if sound == 0 && !damaged.is_empty() { Err(damaged.swap_remove(0)) } else { Ok(damaged) }
+    }
+
+    /// The causes never quote the line, which may hold a secret.
+    fn add_line(&mut self, line: &str) -> Result<(), &'static str> {
+        let words: Vec<_> = line.split_whitespace().take(4).collect();
+        let &[label, id, secret] = &words[..] else {
+            return Err("a key log line has three words: a label, a client random and a secret");
+        };
+        let hex = |word| {
+            parse_hex(word).ok_or("the client random and the secret must be whole bytes in hex")
+        };
+        let (label, id, secret) = match label.to_ascii_uppercase().as_str() {
+            "CLIENT_RANDOM" => (Label::Master, hex(id)?, hex(secret)?),
+            "CLIENT_HANDSHAKE_TRAFFIC_SECRET" => {
+                (Label::Handshake { client: true }, hex(id)?, hex(secret)?)
+            }
+            "SERVER_HANDSHAKE_TRAFFIC_SECRET" => {
+                (Label::Handshake { client: false }, hex(id)?, hex(secret)?)
+            }
+            "CLIENT_TRAFFIC_SECRET_0" => {
+                (Label::Application { client: true }, hex(id)?, hex(secret)?)
+            }
+            "SERVER_TRAFFIC_SECRET_0" => {
+                (Label::Application { client: false }, hex(id)?, hex(secret)?)
+            }
+            _ => match (id.strip_prefix("Session-ID:"), secret.strip_prefix("Master-Key:")) {
+                (Some(id), Some(secret)) => {
+                    (Label::Session, digest(&hex(id)?).to_vec(), hex(secret)?)
+                }
+                _ => return hex(id).and(hex(secret)).map(drop),
+            },
+        };
+        let id = Random::try_from(id).map_err(|_| "a client random has 64 hex digits")?;
+        match (label, secret.len()) {
+            (_, 48) | (Label::Handshake { .. } | Label::Application { .. }, 32) => {}
+            _ => return Err("the secret is cut short or too long"),
+        }
+        self.secrets.insert((label, id), secret);
+        Ok(())
+    }
+}
+
+impl fmt::Debug for KeyLog {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "KeyLog({} secrets)", self.secrets.len())
+    }
+}
+
+pub(super) fn digest(session_id_or_ticket: &[u8]) -> Random {
+    Sha256::digest(session_id_or_ticket).into()
+}
+
+/// The user's key log, with what the capture itself adds.
+pub(crate) struct Keys<'a> {
+    given: &'a KeyLog,
+    embedded: KeyLog,
+    /// Master secrets of sessions that may be resumed. Some key logs name only the first use.
+    resumable: KeyLog,
+}
+
+impl<'a> Keys<'a> {
+    const MOST_EMBEDDED: usize = 1_000_000;
+    const MOST_RESUMABLE: usize = 50_000;
+
+    pub(crate) fn new(given: &'a KeyLog) -> Self {
+        Self { given, embedded: KeyLog::default(), resumable: KeyLog::default() }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.given.secrets.is_empty() && self.embedded.secrets.is_empty()
+    }
+
+    /// A line that cannot be read shows later, as a connection with no key.
+    pub(crate) fn add_embedded(&mut self, contents: &[u8]) {
+        if self.embedded.secrets.len() < Self::MOST_EMBEDDED {
+            let _ = self.embedded.add("", contents);
+        }
+    }
+
+    pub(crate) fn get(&self, label: Label, id: Random) -> Option<&[u8]> {
+        let logs = [self.given, &self.embedded, &self.resumable];
+        logs.into_iter().find_map(|log| log.secrets.get(&(label, id))).map(Vec::as_slice)
+    }
+
+    pub(super) fn remember_session(&mut self, id: Random, master: &[u8]) {
+        if self.resumable.secrets.len() >= Self::MOST_RESUMABLE {
+            self.resumable.secrets.clear();
+        }
+        self.resumable.secrets.insert((Label::Session, id), master.to_vec());
+    }
+}

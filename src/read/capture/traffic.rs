@@ -1,0 +1,146 @@
+//! Takes the packets of one or more files, and reports what is wrong with the capture as a whole.
+
+use super::flows::{Flows, Key};
+use super::fragments::Fragments;
+use super::packet::{Content, Datagram, dissect, dissect_datagram};
+use super::stream::Shared;
+use super::tls::Keys;
+use super::{KeyLog, LinkType};
+use crate::base::{Finding, FindingCode, Place, Side, Timestamp};
+use crate::read::wire::{Outlet, Slots, Wire};
+
+pub(crate) struct Traffic<'a> {
+    flows: Flows<'a>,
+    fragments: Fragments,
+    /// How many fragmented tunnels the packet in hand lies in.
+    fragment_depth: u8,
+    last_time: Option<Timestamp>,
+    is_new_file: bool,
+    reported_snap_length: bool,
+    reported_links: Vec<LinkType>,
+}
+
+impl<'a> Traffic<'a> {
+    /// For packets from a dump, which are taken for TN3270 on less evidence. `first_sender` is
+    /// who sent a connection's first data, if the user says.
+    pub(crate) fn pasted(key_log: &'a KeyLog, first_sender: Option<Side>) -> Self {
+        let mut traffic = Self::new(key_log);
+        (traffic.flows.shared.pasted, traffic.flows.shared.first_sender) = (true, first_sender);
+        traffic
+    }
+
+    pub(crate) fn new(key_log: &'a KeyLog) -> Self {
+        let shared = Shared {
+            slots: Slots::default(),
+            keys: Keys::new(key_log),
+            pasted: false,
+            first_sender: None,
+            refused_a_session: false,
+        };
+        Self {
+            flows: Flows::new(shared),
+            fragments: Fragments::default(),
+            fragment_depth: 0,
+            last_time: None,
+            is_new_file: true,
+            reported_snap_length: false,
+            reported_links: Vec::new(),
+        }
+    }
+
+    pub(crate) fn slots(&mut self) -> &mut Slots {
+        &mut self.flows.shared.slots
+    }
+
+    /// Sessions carry on into a file that starts no earlier than the last one ended.
+    pub(crate) fn start_file(&mut self) {
+        (self.is_new_file, self.reported_snap_length) = (true, false);
+    }
+
+    pub(super) fn add_secrets(&mut self, key_log: &[u8]) {
+        self.flows.shared.keys.add_embedded(key_log);
+    }
+
+    /// Takes one frame, of which the capture dropped `cut` bytes.
+    #[inline]
+    pub(crate) fn packet(
+        &mut self,
+        link: LinkType,
+        frame: &[u8],
+        cut: u32,
+        place: Place,
+        wire: &mut dyn Wire,
+    ) {
+        if std::mem::take(&mut self.is_new_file) && place.time() < self.last_time {
+            self.finish(wire);
+        }
+        self.last_time = place.time();
+        match dissect(link, frame, cut) {
+            None => {}
+            Some(Content::UnknownLink) => self.unknown_link(link, place, wire),
+            Some(content) => self.content(content, frame.len(), place, wire),
+        }
+    }
+
+    #[inline(always)]
+    fn content(
+        &mut self,
+        content: Content<'_>,
+        captured: usize,
+        place: Place,
+        wire: &mut dyn Wire,
+    ) {
+        let is_cut = match content {
+            Content::Tcp { source, destination, segment } => {
+                let (key, from) = Key::new(source, destination);
+                self.flows.segment(key, from, &segment, place, wire) && segment.missing > 0
+            }
+            Content::Fragment(datagram, fragment) => {
+                if let Some(payload) = self.fragments.add(&datagram, fragment, self.flows.now) {
+                    self.reassembled(Datagram { payload: &payload, ..datagram }, place, wire);
+                }
+                datagram.missing > 0 && datagram.protocol == 6
+            }
+            Content::CutTcp => true,
+            Content::UnknownLink => false,
+        };
+        if is_cut && !std::mem::replace(&mut self.reported_snap_length, true) {
+            let message = format!(
+                "packets are cut by a snap length (this one at {captured} bytes), so records are incomplete and screens unknown. \
+                 Capture whole packets: `tcpdump -s 0`, or on z/OS trace with FULL and export with SNIFFER(65535 TCPDUMP), \
+                 whose default cuts at 200 bytes"
+            );
+            Outlet::new(wire, place).finding(Finding::new(FindingCode::SnapLength, message));
+        }
+    }
+
+    #[inline(never)]
+    fn reassembled(&mut self, datagram: Datagram<'_>, place: Place, wire: &mut dyn Wire) {
+        const DEEPEST: u8 = 4;
+        if self.fragment_depth < DEEPEST
+            && let Some(content) = dissect_datagram(datagram)
+        {
+            self.fragment_depth += 1;
+            self.content(content, datagram.payload.len(), place, wire);
+            self.fragment_depth -= 1;
+        }
+    }
+
+    fn unknown_link(&mut self, link: LinkType, place: Place, wire: &mut dyn Wire) {
+        if self.reported_links.len() < 16 && !self.reported_links.contains(&link) {
+            self.reported_links.push(link);
+            let message = format!(
+                "packets of link type {} ({}) are passed over; Ethernet, loopback, raw IP, SLL and SLL2 are read",
+                link.0,
+                pcap_parser::Linktype(link.0.into())
+            );
+            Outlet::new(wire, place).finding(Finding::new(FindingCode::UnsupportedLink, message));
+        }
+    }
+
+    /// Ends every connection.
+    pub(crate) fn finish(&mut self, wire: &mut dyn Wire) {
+        self.flows.finish(wire);
+        self.fragments = Fragments::default();
+    }
+}

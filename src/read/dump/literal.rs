@@ -1,0 +1,126 @@
+//! Bytes written as in source code: `0x7d, 0xc1`, `"\x7d\301"` and `X'7DC1'`.
+
+use super::line::{Line, nibble};
+use crate::base::Error;
+
+/// The bytes of the literals on a line, or `None` if it has none.
+pub(super) fn read(line: &Line<'_>) -> Result<Option<Vec<u8>>, Error> {
+    let text = &line.text[..];
+    let is_escape = |bytes: &[u8]| match bytes {
+        [b'\\', b'x', high, _] => high.is_ascii_hexdigit(),
+        [b'\\', digits @ ..] => digits.iter().all(|digit| matches!(digit, b'0'..=b'7')),
+        _ => false,
+    };
+    let has_escapes = text.windows(4).any(is_escape);
+    let mut bytes = Vec::new();
+    // The size of an array is not among its elements.
+    let declaration =
+        text.iter().position(|&byte| byte == b'{').filter(|&at| text[..at].contains(&b'['));
+    let mut at = declaration.filter(|_| !has_escapes).unwrap_or(0);
+    while at < text.len() {
+        let starts_word = at == 0 || !text[at - 1].is_ascii_alphanumeric();
+        at = match text[at..] {
+            [b'/', b'/', ..] | [b'#', ..] => break,
+            [b'/', b'*', ref rest @ ..] => {
+                memchr::memmem::find(rest, b"*/").map_or(text.len(), |end| at + end + 4)
+            }
+            [b'0', b'x' | b'X', ..] if starts_word && !has_escapes => {
+                number(line, at + 2, &mut bytes)?
+            }
+            [b'x' | b'X', ref rest @ ..] if starts_word && !has_escapes => {
+                let modifier = if let [b'l' | b'L', length @ ..] = rest {
+                    1 + length.iter().take_while(|byte| byte.is_ascii_digit()).count()
+                } else {
+                    0
+                };
+                if matches!(rest.get(modifier), Some(b'\'' | b'"')) {
+                    constant(line, at + 1 + modifier, &mut bytes)?
+                } else {
+                    at + 1
+                }
+            }
+            [quote @ (b'"' | b'\''), ..] if has_escapes => string(line, at + 1, quote, &mut bytes)?,
+            [b'\\', ..] if has_escapes => string(line, at, b' ', &mut bytes)?,
+            _ => at + 1,
+        };
+    }
+    Ok((!bytes.is_empty()).then_some(bytes))
+}
+
+fn digits_end(line: &Line<'_>, start: usize) -> usize {
+    start + line.text[start..].iter().take_while(|byte| byte.is_ascii_hexdigit()).count()
+}
+
+fn number(line: &Line<'_>, start: usize, bytes: &mut Vec<u8>) -> Result<usize, Error> {
+    let end = digits_end(line, start);
+    match (end - start, line.text.get(end)) {
+        // An offset.
+        (_, Some(b':')) if bytes.is_empty() && line.text.get(end + 1) == Some(&b' ') => {}
+        (0, _) => return Err(line.stray_at(end)),
+        (_, Some(next)) if next.is_ascii_alphanumeric() && !b"uU".contains(next) => {
+            return Err(line.stray_at(end));
+        }
+        (1, _) => bytes.push(nibble(line.text[start])),
+        (length, _) if length % 2 == 1 => return Err(line.odd(&(start..end))),
+        _ => bytes.extend(line.bytes_of(std::slice::from_ref(&(start..end)))),
+    }
+    Ok(end)
+}
+
+fn constant(line: &Line<'_>, quote: usize, bytes: &mut Vec<u8>) -> Result<usize, Error> {
+    let mut at = quote + 1;
+    loop {
+        let group = at..digits_end(line, at);
+        if group.len() % 2 == 1 && !line.text.get(group.end).is_some_and(u8::is_ascii_alphanumeric)
+        {
+            return Err(line.odd(&group));
+        }
+        bytes.extend(line.bytes_of(std::slice::from_ref(&group)));
+        at = group.end + 1;
+        match line.text.get(group.end) {
+            Some(b' ' | b',') => {}
+            Some(&closing) if closing == line.text[quote] => return Ok(at),
+            _ => return Err(line.stray_at(group.end)),
+        }
+    }
+}
+
+/// A C or Python string, in which a plain character stands for its ASCII code.
+fn string(
+    line: &Line<'_>,
+    mut at: usize,
+    closing: u8,
+    bytes: &mut Vec<u8>,
+) -> Result<usize, Error> {
+    loop {
+        let (byte, length) = match line.text[at..] {
+            [] | [b'\\'] => return Ok(line.text.len()),
+            [found, ..] if found == closing || (closing == b' ' && found == b',') => {
+                return Ok(at + 1);
+            }
+            [b'\\', b'x', high, low, ..] if high.is_ascii_hexdigit() && low.is_ascii_hexdigit() => {
+                (nibble(high) << 4 | nibble(low), 4)
+            }
+            [b'\\', b'x', ..] => return Err(line.stray_at(digits_end(line, at + 2))),
+            [b'\\', b'0'..=b'7', ..] => {
+                let digits = line.text[at + 1..]
+                    .iter()
+                    .take(3)
+                    .take_while(|digit| matches!(digit, b'0'..=b'7'));
+                digits
+                    .fold((0_u8, 1), |(value, length), digit| (value << 3 | digit & 7, length + 1))
+            }
+            [b'\\', escaped, ..] => (
+                b"abtnvfr"
+                    .iter()
+                    .position(|&known| known == escaped)
+                    .map_or(escaped, |index| 7 + index as u8),
+                2,
+            ),
+            [0x7F, ..] => return Err(line.stray_at(at)),
+            [plain, ..] => (plain, 1),
+        };
+        bytes.push(byte);
+        at += length;
+    }
+}

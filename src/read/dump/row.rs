@@ -1,0 +1,115 @@
+//! One line that starts with an offset.
+
+use super::line::{Line, Span, Start, offset_digits};
+use crate::base::Side;
+
+/// Other lines, such as a page heading, that may stand between two rows.
+const LONGEST_INTERRUPTION: usize = 4;
+
+#[derive(Clone)]
+pub(super) struct Row<'a> {
+    pub(super) line: &'a Line<'a>,
+    /// Its index among the lines.
+    pub(super) index: usize,
+    pub(super) mark: Option<Side>,
+    pub(super) word: Span,
+    pub(super) digits: &'a [u8],
+    pub(super) is_decorated: bool,
+    pub(super) groups: Vec<Span>,
+    /// A line before it says that the row above repeats.
+    pub(super) follows_repeat: bool,
+}
+
+impl<'a> Row<'a> {
+    /// `skipped` words of a log prefix, such as a thread number, look like hex too.
+    pub(super) fn new(
+        lines: &'a [Line<'a>],
+        index: usize,
+        start: Start,
+        skipped: usize,
+    ) -> Option<Self> {
+        let line = &lines[index];
+        let word = line.words_from(start.column).nth(skipped)?;
+        let (digits, is_decorated) = offset_digits(&line.text[word.clone()])?;
+        let groups = line.groups_from(word.end);
+        Some(Self {
+            line,
+            index,
+            mark: start.mark,
+            word,
+            digits,
+            is_decorated,
+            groups,
+            follows_repeat: false,
+        })
+    }
+
+    pub(super) fn offset(&self, radix: u32) -> Option<u64> {
+        u64::from_str_radix(std::str::from_utf8(self.digits).ok()?, radix).ok()
+    }
+
+    pub(super) fn is_zero(&self) -> bool {
+        self.offset(16) == Some(0)
+    }
+
+    /// A row of its own at the end, which gives the length.
+    pub(super) fn is_closing(&self) -> bool {
+        self.word.end == self.line.text.len()
+    }
+
+    fn is_shaped_like(&self, other: &Self) -> bool {
+        let is_padded = !self.line.text[self.word.clone()].starts_with(b"0x");
+        (!is_padded || self.digits.len() == other.digits.len())
+            && other.mark.is_none_or(|mark| Some(mark) == self.mark)
+    }
+
+    /// The row that carries on from this one.
+    pub(super) fn next(&self, lines: &'a [Line<'a>], skipped: usize) -> Option<Self> {
+        let mut follows_repeat = false;
+        for (index, line) in
+            lines.iter().enumerate().skip(self.index + 1).take(LONGEST_INTERRUPTION + 1)
+        {
+            if is_repeat(line) {
+                follows_repeat = true;
+                continue;
+            }
+            let row = line
+                .start()
+                .and_then(|start| Row::new(lines, index, start, skipped).map(|row| (row, start)));
+            match row {
+                Some((row, _))
+                    if self.is_shaped_like(&row)
+                        && (row.is_closing()
+                            || !row.groups.is_empty()
+                            || row.word.start == self.word.start) =>
+                {
+                    return (row.offset(16) > self.offset(16))
+                        .then_some(Self { follows_repeat, ..row });
+                }
+                Some((row, start))
+                    if !start.is_prefixed
+                        && row.groups.len() > 1
+                        && row.groups.iter().all(|group| group.len() % 2 == 0) =>
+                {
+                    return None;
+                }
+                _ if line.has_word("INBOUND") || line.has_word("OUTBOUND") => return None,
+                _ => {}
+            }
+        }
+        None
+    }
+}
+
+/// `*`, or a line such as `0010-002F SAME AS ABOVE`.
+pub(super) fn is_repeat(line: &Line<'_>) -> bool {
+    /// A row whose gutter spells those words has more digits before them than two addresses do.
+    const MOST_DIGITS: usize = 20;
+    let says_so = || {
+        let before = line.text.windows(4).position(|word| word.eq_ignore_ascii_case(b"SAME"));
+        before.is_some_and(|end| {
+            line.text[..end].iter().filter(|byte| byte.is_ascii_hexdigit()).count() <= MOST_DIGITS
+        })
+    };
+    line.text.trim_ascii() == b"*" || (line.text.len() < 100 && line.has_word("ABOVE") && says_so())
+}

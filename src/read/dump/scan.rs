@@ -1,0 +1,331 @@
+//! Goes through the lines of a dump, and gathers their bytes into blocks.
+
+use super::block::{Block, Rate, Shape};
+use super::line::{Line, Span, Start, is_prose, nibble};
+use super::row::is_repeat;
+use super::{gutter, literal, offsets, vertical};
+use crate::base::{Error, Side, limits};
+use crate::datastream::Coherence;
+
+pub(super) struct Scanned {
+    pub(super) blocks: Vec<Block>,
+    /// The lines with words on them that were not taken for data.
+    pub(super) passed_over: Vec<u64>,
+}
+
+struct Scanner {
+    rate: Rate,
+    blocks: Vec<Block>,
+    passed_over: Vec<u64>,
+    total: usize,
+    /// The last block may go on.
+    is_open: bool,
+    /// The last block is an ISPF display, whose lines may stand apart.
+    is_vertical: bool,
+    /// The last line of the open block had a log prefix.
+    is_prefixed: bool,
+    heading: Option<Side>,
+    /// Half a byte at the end of a line, and the error if the next line does not finish it.
+    half: Option<(u8, Error)>,
+}
+
+pub(super) fn scan(text: &str, rate: Rate) -> Result<Scanned, Error> {
+    let mut lines: Vec<Line<'_>> = Vec::new();
+    for (number, source) in (1..).zip(text.lines()) {
+        // One blank line says all that many do.
+        if !source.trim().is_empty() || lines.last().is_some_and(|last| !last.text.is_empty()) {
+            lines.push(Line::new(number, source));
+        }
+    }
+    let mut scanner = Scanner {
+        rate,
+        blocks: Vec::new(),
+        passed_over: Vec::new(),
+        total: 0,
+        is_open: false,
+        is_vertical: false,
+        is_prefixed: false,
+        heading: None,
+        half: None,
+    };
+    let mut index = 0;
+    while index < lines.len() {
+        index = scanner.step(&lines, index)?;
+    }
+    scanner.close()?;
+
+    // Beside a proper dump, a few digits on their own are a date or an id.
+    let Scanner { mut blocks, mut passed_over, .. } = scanner;
+    let firmest = blocks.iter().map(|block| block.shape).max();
+    blocks.retain(|block| {
+        let needed =
+            if block.shape == Shape::Literal { Coherence::Convincing } else { Coherence::Plain };
+        let stays = Some(block.shape) == firmest
+            || block.from.is_some()
+            || block.bytes.len() >= 8
+            || rate(&block.bytes) >= needed;
+        passed_over.extend(block.lines.iter().map(|&(_, line)| line).filter(|_| !stays));
+        stays
+    });
+    passed_over.sort_unstable();
+    match lines
+        .iter()
+        .find(|line| line.text.iter().any(u8::is_ascii_alphanumeric))
+        .or(lines.first())
+    {
+        _ if !blocks.is_empty() => Ok(Scanned { blocks, passed_over }),
+        Some(line) => Err(line.stray(0)),
+        None => Err(Error::new("there are no hex digits in it")),
+    }
+}
+
+impl Scanner {
+    fn close(&mut self) -> Result<(), Error> {
+        self.is_open = false;
+        self.half.take().map_or(Ok(()), |(_, odd)| Err(odd))
+    }
+
+    fn add(&mut self, bytes: &[u8], line: &Line<'_>, mark: Option<Side>, shape: Shape) {
+        if !self.is_open || self.blocks.last().is_none_or(|block| block.shape != shape) {
+            self.blocks.push(Block::new(mark.or(self.heading), shape));
+        }
+        if let Some(block) = self.blocks.last_mut() {
+            block.push(bytes, line.number);
+        }
+        (self.is_open, self.is_vertical, self.total) = (true, false, self.total + bytes.len());
+    }
+
+    /// Reads what starts at a line, and returns the index of the line after it.
+    fn step(&mut self, lines: &[Line<'_>], index: usize) -> Result<usize, Error> {
+        let line = &lines[index];
+        if let Some((bytes, count)) = vertical::read(&lines[index..], !self.is_open, self.rate) {
+            self.close()?;
+            self.is_open = self.is_vertical && (self.rate)(&bytes) < Coherence::Convincing;
+            self.add(&bytes, &lines[index + count - 1], None, Shape::Checked);
+            (self.is_open, self.is_vertical) = (false, true);
+            return Ok(index + count);
+        }
+        if is_repeat(line) && self.is_open {
+            return Err(
+                line.error(0, "a repeat line needs offsets, to say how many repeats there are")
+            );
+        }
+        if line.text.is_empty()
+            || line.text.contains(&b'}') && !line.text.iter().any(u8::is_ascii_alphanumeric)
+        {
+            return self.close().map(|()| index + 1);
+        }
+        let start = data_start(line);
+        let groups = start.map_or(Vec::new(), |start| line.groups_from(start.column));
+        if let Some(start) = start
+            && let Some((mut block, next)) = offsets::read(
+                lines,
+                index,
+                start,
+                self.rate,
+                limits::DUMP_BYTES.saturating_sub(self.total),
+            )?
+        {
+            self.close()?;
+            block.from = block.from.or(self.heading);
+            (self.total, self.is_vertical) = (self.total + block.bytes.len(), false);
+            self.blocks.push(block);
+            return Ok(next);
+        }
+        let is_bare = start.is_some_and(|start| !start.is_prefixed)
+            && groups.last().is_some_and(|last| {
+                let is_operand =
+                    matches!(line.text[last.end..].trim_ascii(), [b'x' | b'X' | b'\\' | b'=', ..]);
+                !is_operand && (groups.len() > 1 || last.len() >= 8)
+            });
+        if !is_bare && let Some(bytes) = literal::read(line)? {
+            let mark = start.and_then(|start| start.mark).or(leading_mark(line));
+            if mark.is_some() || self.half.is_some() || line.text.contains(&b'{') {
+                self.close()?;
+            }
+            self.add(&bytes, line, mark, Shape::Literal);
+        } else if !self.plain(line, start, &groups)? {
+            self.title(line)?;
+        }
+        Ok(index + 1)
+    }
+
+    /// Returns whether the line is data.
+    fn plain(
+        &mut self,
+        line: &Line<'_>,
+        start: Option<Start>,
+        groups: &[Span],
+    ) -> Result<bool, Error> {
+        let (Some(start), Some(first)) = (start, groups.first()) else { return Ok(false) };
+        let confirmed = gutter::confirmed(line, groups, false);
+        let data = &groups[..confirmed.unwrap_or_else(|| uncommented(line, groups))];
+        let end = data[data.len() - 1].end;
+        let (bytes, digits) = (line.bytes_of(data), data.iter().map(Span::len).sum::<usize>());
+        let before = line.words_from(0).take_while(|word| word.end <= start.column).last();
+        let has_prose_before = line
+            .words_from(0)
+            .take_while(|word| word.end <= start.column)
+            .any(|word| is_prose(&line.text[word]));
+        let has_prose_after = line.words_from(end).take(2).any(|word| is_prose(&line.text[word]));
+        if let Some(slip) = before.filter(|word| {
+            start.is_prefixed
+                && line.is_slip(word, first.len())
+                && (!has_prose_before
+                    || (digits >= 6 && line.text[word.clone()].iter().any(u8::is_ascii_digit)))
+                && (data.len() > 2 || !has_prose_after)
+        }) {
+            return Err(line.stray(slip.start));
+        }
+
+        // Words straight after the digits make a sentence of the line, unless the digits make sense.
+        let rest = &line.text[end..];
+        let is_sentence = confirmed.is_none()
+            && !rest.starts_with(b"  ")
+            && has_prose_after
+            && rest.trim_ascii().first().is_some_and(u8::is_ascii_alphanumeric);
+        let is_whole_bytes = data.iter().all(|group| group.len() % 2 == 0);
+        if start.is_prefixed || is_sentence {
+            let makes_sense = (self.rate)(&bytes) >= Coherence::Plain
+                && (digits >= 6
+                    || (start.is_prefixed
+                        && line.text[..start.column].trim_ascii().ends_with(b":")));
+            let goes_on = self.is_open && self.is_prefixed && !is_sentence && start.mark.is_none();
+            if !is_whole_bytes && digits >= 6 && (self.rate)(&bytes) == Coherence::Convincing {
+                return Err(
+                    line.odd(data.iter().find(|group| group.len() % 2 == 1).unwrap_or(first))
+                );
+            }
+            if !is_whole_bytes || !(makes_sense || goes_on || confirmed.is_some() && digits >= 8) {
+                return Ok(false);
+            }
+        } else if !is_whole_bytes && digits < 6 && !rest.is_empty() && !self.is_open {
+            return Ok(false);
+        }
+        if confirmed.is_none() {
+            gutter::check_rest(line, data)?;
+        }
+        let labels_anew = start.is_prefixed && !self.is_prefixed;
+        let heading = heading(line, start.column);
+        if start.mark.is_some()
+            || labels_anew
+            || heading.is_some_and(|heading| Some(heading) != self.heading)
+        {
+            self.close()?;
+        }
+        (self.heading, self.is_prefixed) = (heading.or(self.heading), start.is_prefixed);
+        let bytes = if is_whole_bytes && self.half.is_none() {
+            bytes
+        } else {
+            self.join_halves(line, data)?
+        };
+        self.add(&bytes, line, start.mark, Shape::Plain);
+        Ok(true)
+    }
+
+    /// Wrapping may split a byte over two lines or two long groups, but nothing else may.
+    fn join_halves(&mut self, line: &Line<'_>, groups: &[Span]) -> Result<Vec<u8>, Error> {
+        let mut bytes = Vec::new();
+        for (at, group) in groups.iter().enumerate() {
+            let is_last = at + 1 == groups.len();
+            let is_misfit = if at == 0 {
+                group.len() % 2 == 0 && !is_last
+            } else {
+                group.len() < 3 || group.len() % 2 == 0 || groups[at - 1].len() < 3
+            };
+            if let Some((_, odd)) = self.half.take_if(|_| is_misfit) {
+                return Err(odd);
+            }
+            let mut half = self.half.take().map(|(half, _)| half);
+            for &digit in &line.text[group.clone()] {
+                match half.take() {
+                    Some(high) => bytes.push(high << 4 | nibble(digit)),
+                    None => half = Some(nibble(digit)),
+                }
+            }
+            self.half = half.map(|half| {
+                (
+                    half,
+                    line.error(
+                        group.start,
+                        "an odd number of hex digits does not make whole bytes",
+                    ),
+                )
+            });
+        }
+        Ok(bytes)
+    }
+
+    fn title(&mut self, line: &Line<'_>) -> Result<(), Error> {
+        let count = |test: fn(&u8) -> bool| line.text.iter().filter(|byte| test(byte)).count();
+        let (digits, others) = (
+            count(u8::is_ascii_hexdigit),
+            count(|byte| !byte.is_ascii_hexdigit() && !b" ,:-<>".contains(byte)),
+        );
+        let is_wordy = line.text.iter().any(|byte| b"=/.()[]".contains(byte))
+            || line.words_from(0).any(|word| is_prose(&line.text[word]));
+        if others > 0
+            && digits >= 3 * others
+            && count(u8::is_ascii_digit) > 0
+            && (!is_wordy || digits >= 16 * others)
+        {
+            return Err(line.stray(0));
+        }
+        // A ruler, a fence or a comment does not end a record.
+        let is_comment = ["/*", "//", "#"]
+            .iter()
+            .any(|opener| line.text.trim_ascii().starts_with(opener.as_bytes()));
+        if count(u8::is_ascii_alphanumeric) > 0 {
+            self.passed_over.push(line.number);
+            if !is_comment {
+                self.close()?;
+            }
+        }
+        self.heading = heading(line, line.text.len())
+            .or(leading_mark(line).filter(|_| digits + others == 0))
+            .or(self.heading);
+        Ok(())
+    }
+}
+
+/// As [`Line::start`], but past the transmission and request headers of a VTAM buffer trace.
+fn data_start(line: &Line<'_>) -> Option<Start> {
+    let find =
+        |key: &[u8]| line.words_from(0).find(|word| line.text[word.clone()].starts_with(key));
+    match (find(b"TH="), find(b"RH=")) {
+        (_, Some(header)) => line.words_from(header.end).next().map(|word| Start {
+            column: word.start,
+            mark: None,
+            is_prefixed: true,
+        }),
+        (Some(_), None) => None,
+        (None, None) => line.start(),
+    }
+}
+
+/// How many groups come before a comment that starts with a hex word, such as `AID` or `DEC`.
+fn uncommented(line: &Line<'_>, groups: &[Span]) -> usize {
+    let has_comment =
+        line.text[groups[groups.len() - 1].end..].iter().any(u8::is_ascii_alphanumeric);
+    let wide_gap = (1..groups.len()).rfind(|&at| groups[at].start - groups[at - 1].end > 2);
+    wide_gap.filter(|_| has_comment).unwrap_or(groups.len())
+}
+
+fn leading_mark(line: &Line<'_>) -> Option<Side> {
+    match line.text.trim_ascii().first()? {
+        b'<' => Some(Side::Host),
+        b'>' => Some(Side::Terminal),
+        _ => None,
+    }
+}
+
+/// The direction that the words before a column name.
+fn heading(line: &Line<'_>, end: usize) -> Option<Side> {
+    line.text[..end].split(|byte| !byte.is_ascii_alphabetic()).find_map(|word| {
+        match &word.to_ascii_uppercase()[..] {
+            b"INBOUND" => Some(Side::Terminal),
+            b"OUTBOUND" => Some(Side::Host),
+            _ => None,
+        }
+    })
+}

@@ -1,0 +1,217 @@
+//! x3270 trace files, read a line at a time.
+
+use std::borrow::Cow;
+
+use crate::base::text::{self, Encoding, parse_hex};
+use crate::base::{Error, Finding, FindingCode, Place, Side, Timestamp, limits};
+use crate::datastream::ScreenSize;
+use crate::ebcdic::CodePage;
+use crate::read::capture::Window;
+use crate::read::telnet::Connection;
+use crate::read::wire::{Control, Opening, Outlet, Slot, Slots, Wire};
+
+/// Takes `20211224.142017.473` off the front of a line. A trace does not give its time zone.
+fn split_time(line: &str) -> (Option<Timestamp>, &str) {
+    let parse = || {
+        let (stamp, rest) =
+            line.split_at_checked(19).filter(|(stamp, _)| stamp.as_bytes()[8] == b'.')?;
+        let time = jiff::civil::DateTime::strptime("%Y%m%d.%H%M%S%.f", stamp).ok()?;
+        let nanos = jiff::tz::Offset::UTC.to_timestamp(time).ok()?.as_nanosecond();
+        Some((Some(Timestamp::from_unix_nanos(nanos.try_into().ok()?)), rest.trim_start()))
+    };
+    parse().unwrap_or((None, line))
+}
+
+/// The sender, the offset and the digits of a line such as `< 0x20  f5c3`.
+fn data_line(line: &str) -> Option<(Side, usize, &str)> {
+    let from = match line.as_bytes().first()? {
+        b'<' => Side::Host,
+        b'>' => Side::Terminal,
+        _ => return None,
+    };
+    let rest = line[1..].trim_start();
+    let (offset, digits) =
+        rest.strip_prefix("0x").or(rest.strip_prefix("0X"))?.split_once([' ', '\t'])?;
+    Some((from, usize::from_str_radix(offset, 16).ok()?, digits.trim()))
+}
+
+/// Whether text is a trace with its commentary, some of which would pass for hex.
+pub(super) fn is_trace(text: &str) -> bool {
+    let lines = || text.lines().map(|line| split_time(line.trim()).1);
+    let is_data = |line: &str| {
+        data_line(line)
+            .is_some_and(|(.., digits)| digits.bytes().all(|digit| digit.is_ascii_hexdigit()))
+    };
+    let is_commentary = |line: &str| {
+        let is_annotation = line.starts_with(['<', '>'])
+            && line[1..].trim_start().starts_with(char::is_uppercase)
+            && line.contains('(');
+        is_annotation
+            || ["Trace started", "// ", "RCVD ", "SENT ", "... "]
+                .iter()
+                .any(|start| line.starts_with(start))
+    };
+    lines().any(is_data) && lines().any(is_commentary)
+}
+
+#[derive(Default)]
+struct Trace {
+    session: Option<(Slot, Connection)>,
+    is_pasted: bool,
+    /// It has a heading or data that only a trace has.
+    is_recognised: bool,
+    size: Option<ScreenSize>,
+    code_page: Option<CodePage>,
+    time: Option<Timestamp>,
+    next_offset: [usize; 2],
+}
+
+impl Trace {
+    fn line(&mut self, number: u64, whole: &str, slots: &mut Slots, wire: &mut dyn Wire) {
+        let (time, line) = split_time(whole.trim());
+        self.time = time.or(self.time);
+        let place = Place::at_line(number, self.time);
+        let Some((from, offset, digits)) = data_line(line) else {
+            return self.commentary(line, place, slots, wire);
+        };
+        self.is_recognised = true;
+        let (slot, telnet) = self.session.get_or_insert_with(|| {
+            let slot =
+                slots.open(Opening { pasted: self.is_pasted, ..Opening::default() }, place, wire);
+            wire.control(
+                place,
+                slot,
+                Control::Emulator { size: self.size, code_page: self.code_page },
+            );
+            (slot, if self.is_pasted { Connection::pasted() } else { Connection::default() })
+        });
+        let mut out = Outlet { wire, place, slot: *slot };
+        let expected = &mut self.next_offset[from as usize];
+        let bytes = parse_hex(&digits.replace(' ', ""));
+        let trouble = match (
+            &bytes,
+            digits.chars().find(|digit| !digit.is_ascii_hexdigit() && *digit != ' '),
+        ) {
+            (Some(_), _) if offset == 0 || offset == *expected || *expected == usize::MAX => None,
+            (Some(_), _) => Some((
+                FindingCode::Gap,
+                format!(
+                    "the offset is {offset:#x} where {expected:#x} was due, so lines of the trace are missing"
+                ),
+            )),
+            (None, Some(stray)) => Some((
+                FindingCode::DamagedFile,
+                format!("'{stray}' is not a hex digit, so the line was dropped"),
+            )),
+            (None, None) => Some((
+                FindingCode::DamagedFile,
+                "the line has an odd number of hex digits, and was dropped".to_owned(),
+            )),
+        };
+        if let Some((code, message)) = trouble {
+            telnet.gap(from, &mut out);
+            out.finding(Finding::new(code, message));
+        }
+        *expected = bytes.as_ref().map_or(usize::MAX, |bytes| offset.saturating_add(bytes.len()));
+        telnet.feed_all(from, &bytes.unwrap_or_default(), &mut out);
+    }
+
+    fn commentary(&mut self, line: &str, place: Place, slots: &mut Slots, wire: &mut dyn Wire) {
+        let words: Vec<_> =
+            line.split([' ', ',']).filter(|word| !word.is_empty()).take(8).collect();
+        match words[..] {
+            // Newer traces put a category before each message.
+            ["Trace", "started", ..] | ["Connected", "to", ..] | [_, "Connected", "to", ..] => {
+                self.is_recognised |= words[0] == "Trace";
+                self.close(place, slots, wire);
+            }
+            ["Model", _, rows, "rows", "x", columns, "cols", ..] => {
+                self.size = format!("{rows}x{columns}").parse().ok()
+            }
+            ["Host", "codepage:", name] => self.code_page = name.parse().ok(),
+            _ => {}
+        }
+    }
+
+    fn close(&mut self, place: Place, slots: &mut Slots, wire: &mut dyn Wire) {
+        if let Some((slot, mut telnet)) = self.session.take() {
+            let mut out = Outlet { wire, place, slot };
+            telnet.finish(&mut out);
+            slots.close(&mut out);
+        }
+    }
+}
+
+/// The next line, without regard to characters outside ASCII, and how many bytes it takes.
+fn next_line<'a>(
+    window: &'a mut Window<'_>,
+    encoding: Encoding,
+    wire: &mut dyn Wire,
+) -> Result<Option<(Cow<'a, str>, usize)>, Error> {
+    let (width, big_endian) = match encoding {
+        Encoding::Narrow => (1, false),
+        Encoding::Wide { width, big_endian } => (width, big_endian),
+    };
+    let mut searched = 0;
+    let length = loop {
+        let is_end = |unit: &[u8]| matches!(text::code_unit(unit, big_endian), 0x0A | 0x0D);
+        let bytes = window.bytes();
+        if let Some(at) = bytes[searched..].chunks_exact(width).position(is_end) {
+            break searched + (at + 1) * width;
+        }
+        searched = bytes.len() - bytes.len() % width;
+        if searched > limits::TRACE_LINE_BYTES {
+            return Err(Error::new(format!(
+                "a line is longer than {} bytes, which no trace has",
+                limits::TRACE_LINE_BYTES
+            )));
+        }
+        if !window.need(searched + width, wire).map_err(Error::new)? {
+            break searched;
+        }
+    };
+    let bytes = &window.bytes()[..length];
+    let line = match encoding {
+        Encoding::Narrow => String::from_utf8_lossy(bytes),
+        Encoding::Wide { .. } => bytes
+            .chunks_exact(width)
+            .filter_map(|unit| char::from_u32(text::code_unit(unit, big_endian)))
+            .collect(),
+    };
+    Ok((length > 0).then_some((line, length)))
+}
+
+pub(crate) fn read_trace(
+    window: &mut Window<'_>,
+    is_pasted: bool,
+    slots: &mut Slots,
+    wire: &mut dyn Wire,
+) -> Result<(), Error> {
+    let (encoding, mark) = text::sniff(window.bytes());
+    window.consume(mark);
+    let mut trace = Trace { is_pasted, ..Trace::default() };
+    let (mut number, mut after_return) = (0, false);
+    let result = loop {
+        let (line, length) = match next_line(window, encoding, wire) {
+            Ok(Some(found)) => found,
+            Ok(None) => break Ok(()),
+            Err(error) => break Err(error.at_line(number + 1)),
+        };
+        number += u64::from(!(after_return && line == "\n"));
+        after_return = line.ends_with('\r');
+        let line = if line.is_ascii() {
+            line
+        } else {
+            line.replace(|c: char| c.is_whitespace() || c == '\u{FEFF}', " ").into()
+        };
+        trace.line(number, line.trim_end_matches('\x1A'), slots, wire);
+        window.consume(length);
+    };
+    trace.close(Place::at_line(number, trace.time), slots, wire);
+    match trace.is_recognised {
+        true => result,
+        false => Err(Error::new(
+            "this text is not a capture or an x3270 trace; for a hex dump, use `decode --file`",
+        )),
+    }
+}

@@ -1,0 +1,9 @@
+//! The first half of the pipeline: from captures, traces and dumps to whole records on the wire.
+
+pub(crate) mod capture;
+pub(crate) mod dump;
+mod reader;
+pub(crate) mod telnet;
+pub(crate) mod wire;
+
+pub(crate) use reader::Reader;

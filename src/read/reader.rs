@@ -1,0 +1,61 @@
+//! Tells the kinds of input apart, and hands each to its reader.
+
+use std::io::Read;
+
+use crate::base::{Error, Place};
+use crate::read::capture::{self, Format, Traffic, Window};
+use crate::read::dump::{self, Hints};
+use crate::read::wire::{Control, Outlet, Wire};
+
+pub(crate) struct Reader<'a> {
+    hints: Hints<'a>,
+    traffic: Traffic<'a>,
+}
+
+impl<'a> Reader<'a> {
+    pub(crate) fn new(hints: Hints<'a>) -> Self {
+        Self { hints, traffic: Traffic::new(hints.key_log) }
+    }
+
+    /// A `live` source is one whose reads may block for long, such as a pipe.
+    pub(crate) fn capture(
+        &mut self,
+        name: &str,
+        source: impl Read,
+        live: bool,
+        wire: &mut dyn Wire,
+    ) -> Result<(), Error> {
+        Outlet::new(wire, Place::default()).control(Control::File(name.to_owned()));
+        self.traffic.start_file();
+        let read = || {
+            let window = &mut Window::new(capture::unpack(source).map_err(Error::new)?, live);
+            match Format::detect(window, wire)? {
+                Format::Pcap => capture::read_pcap(window, &mut self.traffic, wire),
+                Format::Pcapng => capture::read_pcapng(window, &mut self.traffic, wire),
+                Format::Text => dump::read_trace(window, false, self.traffic.slots(), wire),
+            }
+        };
+        read().map_err(|error| error.in_file(name))
+    }
+
+    pub(crate) fn dump(
+        &mut self,
+        name: &str,
+        contents: &[u8],
+        wire: &mut dyn Wire,
+    ) -> Result<(), Error> {
+        if capture::is_capture(contents) {
+            return Err(
+                Error::new("this is a capture file and not a dump; use `analyze`").in_file(name)
+            );
+        }
+        Outlet::new(wire, Place::default()).control(Control::File(name.to_owned()));
+        dump::read_dump(contents, self.hints, self.traffic.slots(), wire)
+            .map_err(|error| error.in_file(name))
+    }
+
+    /// Ends the sessions that are still open.
+    pub(crate) fn finish(&mut self, wire: &mut dyn Wire) {
+        self.traffic.finish(wire);
+    }
+}

@@ -1,0 +1,303 @@
+//! Both directions of one Telnet connection, and whether the TN3270E header is in use.
+
+use super::{DataType, Frame, Framer, Header, IAC, Negotiation, Verb, best_coherence, option};
+use crate::base::{Finding, FindingCode, Side, limits};
+use crate::datastream::Coherence;
+use crate::read::wire::{Control, Outlet, Payload};
+
+#[derive(Default)]
+struct Direction {
+    framer: Framer,
+    /// `None` until negotiation or the records themselves say.
+    has_header: Option<bool>,
+    /// The next record may have lost its start.
+    out_of_step: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Connection {
+    directions: [Direction; 2],
+    /// Records or their negotiation were seen, so data is not line-by-line text.
+    record_mode: bool,
+    /// Pasted records need not agree with each other on the header.
+    independent_records: bool,
+}
+
+impl Connection {
+    /// For a session whose start was not seen.
+    pub(crate) fn joined_late() -> Self {
+        let mut connection = Self { record_mode: true, ..Self::default() };
+        connection.directions.iter_mut().for_each(|direction| direction.out_of_step = true);
+        connection
+    }
+
+    pub(crate) fn pasted() -> Self {
+        Self { independent_records: true, ..Self::default() }
+    }
+
+    /// Decodes bytes from one side. It stops after START-TLS FOLLOWS, and returns what is left.
+    #[inline]
+    pub(crate) fn feed<'a>(
+        &mut self,
+        from: Side,
+        mut bytes: &'a [u8],
+        out: &mut Outlet<'_>,
+    ) -> Option<&'a [u8]> {
+        let may_end_line = !self.record_mode && bytes.contains(&b'\n');
+        while let Some(&first) = bytes.first() {
+            let direction = &mut self.directions[from as usize];
+            let has_text =
+                !self.record_mode && (first != IAC || !direction.framer.pending().is_empty());
+            let Some(frame) = direction.framer.next(&mut bytes) else { break };
+            match frame {
+                Frame::Record(record) => {
+                    self.record_mode = true;
+                    if direction.out_of_step {
+                        direction.out_of_step = false;
+                        if !starts_properly(record, from, direction.has_header) {
+                            out.control(Control::Gap(from));
+                            out.finding(Finding::new(
+                                FindingCode::IncompleteRecord,
+                                format!("{} bytes from the {} are the end of a record whose start is missing", record.len(), from.name()),
+                            ));
+                            continue;
+                        }
+                    }
+                    let has_header = direction.has_header.unwrap_or_else(|| Header::seems_present(record));
+                    if direction.has_header.is_none() && !self.independent_records && best_coherence(record, from) == Coherence::Convincing {
+                        direction.has_header = Some(has_header);
+                    }
+                    deliver(from, record, has_header, true, out);
+                }
+                Frame::Command(command) => {
+                    let effect = Effect::of(&Negotiation::parse(command));
+                    if has_text {
+                        let command = command.to_vec();
+                        self.flush_text(from, true, out);
+                        out.payload(from, Payload::Command, &command);
+                    } else {
+                        out.payload(from, Payload::Command, command);
+                    }
+                    if self.apply(effect, from, out) {
+                        return Some(bytes);
+                    }
+                }
+                Frame::StrayIac if direction.out_of_step => {}
+                Frame::StrayIac => out.finding(Finding::new(
+                    FindingCode::MalformedTelnet,
+                    format!("the {} sent an X'FF' that is neither doubled nor a Telnet command; it and the next byte were dropped", from.name()),
+                )),
+                Frame::BadSubnegotiation => out.finding(Finding::new(
+                    FindingCode::MalformedTelnet,
+                    format!("a subnegotiation from the {} has no IAC SE within {} bytes", from.name(), limits::SUBNEGOTIATION_BYTES),
+                )),
+                Frame::OversizeRecord => {
+                    out.control(Control::Gap(from));
+                    out.finding(Finding::new(
+                        FindingCode::Limit,
+                        format!("a record from the {} is longer than {} bytes and was dropped", from.name(), limits::RECORD_BYTES),
+                    ));
+                }
+            }
+        }
+        if may_end_line && !self.record_mode {
+            self.flush_text(from, false, out);
+        }
+        None
+    }
+
+    /// Decodes bytes in which START-TLS changes nothing, because they are in the clear already.
+    pub(crate) fn feed_all(&mut self, from: Side, mut bytes: &[u8], out: &mut Outlet<'_>) {
+        while let Some(rest) = self.feed(from, bytes, out) {
+            bytes = rest;
+        }
+    }
+
+    /// Decodes one command that has lost its IAC.
+    pub(crate) fn feed_command(&mut self, from: Side, command: &[u8], out: &mut Outlet<'_>) {
+        out.payload(from, Payload::Command, command);
+        self.apply(Effect::of(&Negotiation::parse(command)), from, out);
+    }
+
+    /// Decodes one record that has no Telnet framing.
+    pub(crate) fn feed_record(&mut self, from: Side, record: &[u8], out: &mut Outlet<'_>) {
+        let has_header = self.directions[from as usize].has_header;
+        deliver(
+            from,
+            record,
+            has_header.unwrap_or_else(|| Header::seems_present(record)),
+            true,
+            out,
+        );
+    }
+
+    /// Returns whether TLS follows.
+    fn apply(&mut self, effect: Effect, from: Side, out: &mut Outlet<'_>) -> bool {
+        let [host, terminal] = &mut self.directions;
+        match effect {
+            Effect::Nothing => {}
+            Effect::TlsFollows => return true,
+            Effect::HeaderOn => (host.has_header, terminal.has_header) = (Some(true), Some(true)),
+            // The terminal may have a record on its way, so its side waits for its own answer.
+            Effect::HeaderOff if from == Side::Host => {
+                (host.has_header, terminal.has_header) = (Some(false), None)
+            }
+            Effect::HeaderOff => {
+                (host.has_header, terminal.has_header) = (Some(false), Some(false))
+            }
+            Effect::RecordsOn => {
+                for direction in [host, terminal] {
+                    direction.has_header.get_or_insert(false);
+                }
+            }
+            Effect::RecordsOff => {}
+        }
+        match effect {
+            Effect::HeaderOn | Effect::RecordsOn if !self.record_mode => {
+                self.flush_text(from.other(), true, out);
+                self.record_mode = true;
+            }
+            Effect::HeaderOff | Effect::RecordsOff => self.record_mode = false,
+            _ => {}
+        }
+        false
+    }
+
+    /// Passes on pending plain Telnet text, a line at a time. `all` includes an unfinished line.
+    fn flush_text(&mut self, from: Side, all: bool, out: &mut Outlet<'_>) {
+        let framer = &mut self.directions[from as usize].framer;
+        loop {
+            let pending = framer.pending();
+            let line =
+                memchr::memchr(b'\n', pending).map(|at| at + 1).or(all.then_some(pending.len()));
+            let is_text = |line: &[u8]| {
+                line.iter().all(|byte| matches!(byte, 0 | 7..=13 | 0x1B | 0x20..0x80))
+            };
+            match line {
+                None | Some(0) => return,
+                Some(length) if is_text(&pending[..length]) && !Header::seems_present(pending) => {
+                    out.payload(from, Payload::PlainText, framer.take_pending(length));
+                }
+                Some(_) => return self.record_mode = true,
+            }
+        }
+    }
+
+    /// Bytes from one side were lost. What came of the record in hand is still passed on.
+    pub(crate) fn gap(&mut self, from: Side, out: &mut Outlet<'_>) {
+        self.flush_record(from, false, out);
+        let direction = &mut self.directions[from as usize];
+        (direction.framer, direction.out_of_step) = (Framer::default(), true);
+        out.control(Control::Gap(from));
+    }
+
+    /// The input has ended.
+    pub(crate) fn finish(&mut self, out: &mut Outlet<'_>) {
+        for from in Side::BOTH {
+            if !self.record_mode {
+                self.flush_text(from, true, out);
+            }
+            let framer = &self.directions[from as usize].framer;
+            let (length, in_command) = (framer.pending().len(), framer.is_in_command());
+            // People often leave the last IAC EOR off what they paste.
+            let whole = self.independent_records && !in_command;
+            self.flush_record(from, whole, out);
+            if !whole && (length > 0 || in_command) {
+                out.finding(Finding::new(
+                    FindingCode::IncompleteRecord,
+                    format!("the data from the {} ends after {length} bytes of a record, with no IAC EOR", from.name()),
+                ));
+            }
+        }
+    }
+
+    fn flush_record(&mut self, from: Side, whole: bool, out: &mut Outlet<'_>) {
+        let direction = &mut self.directions[from as usize];
+        let record = direction.framer.take_pending(usize::MAX);
+        if record.is_empty()
+            || (direction.out_of_step && !starts_properly(record, from, direction.has_header))
+        {
+            return;
+        }
+        let has_header = direction.has_header.unwrap_or_else(|| Header::seems_present(record));
+        if whole || !has_header || record.len() > Header::LENGTH {
+            deliver(from, record, has_header, whole, out);
+        }
+    }
+
+    pub(crate) fn footprint(&self) -> usize {
+        self.directions.iter().map(|direction| direction.framer.footprint()).sum()
+    }
+}
+
+/// What a command changes in the framing.
+#[derive(Clone, Copy)]
+enum Effect {
+    Nothing,
+    HeaderOn,
+    HeaderOff,
+    RecordsOn,
+    RecordsOff,
+    TlsFollows,
+}
+
+impl Effect {
+    fn of(negotiation: &Negotiation<'_>) -> Self {
+        match negotiation {
+            Negotiation::DeviceRequest(_)
+            | Negotiation::DeviceIs(_)
+            | Negotiation::Functions { .. } => Self::HeaderOn,
+            Negotiation::Option(Verb::Wont | Verb::Dont, option::TN3270E) => Self::HeaderOff,
+            Negotiation::Option(Verb::Will | Verb::Do, option::END_OF_RECORD) => Self::RecordsOn,
+            Negotiation::Option(Verb::Wont | Verb::Dont, option::END_OF_RECORD) => Self::RecordsOff,
+            Negotiation::TlsFollows => Self::TlsFollows,
+            _ => Self::Nothing,
+        }
+    }
+}
+
+/// Whether bytes that follow a gap are the start of a record, and not the tail of one.
+fn starts_properly(record: &[u8], from: Side, has_header: Option<bool>) -> bool {
+    let seems_headed = Header::seems_present(record);
+    if has_header.is_some_and(|expected| expected != seems_headed) {
+        return false;
+    }
+    // A record that is itself cut may end inside an order, so shorter readings count too.
+    let rating = (0..record.len().min(8))
+        .map(|cut| best_coherence(&record[..record.len() - cut], from))
+        .take(if record.len() > 16 { 8 } else { 1 })
+        .max()
+        .unwrap_or(Coherence::None);
+    match rating {
+        _ if seems_headed => rating >= Coherence::Faulty,
+        Coherence::Convincing => true,
+        // Capitals and digits are also AIDs and commands, so the tail of some text proves nothing.
+        Coherence::Plain => record.len() <= 3 || !matches!(record[0], 0xC1..=0xC9 | 0xF1..=0xF9),
+        _ => false,
+    }
+}
+
+#[inline]
+fn deliver(from: Side, record: &[u8], has_header: bool, whole: bool, out: &mut Outlet<'_>) {
+    if !has_header {
+        return out.payload(from, Payload::Data3270 { whole }, record);
+    }
+    match Header::split(record) {
+        Some((Header { data_type: DataType::Data3270, .. }, data)) => {
+            out.payload(from, Payload::Data3270 { whole }, data);
+        }
+        Some((header, data)) => out.payload(from, Payload::Other(header), data),
+        None if record.is_empty() => {}
+        None => {
+            out.control(Control::Gap(from));
+            out.finding(Finding::new(
+                FindingCode::MalformedTelnet,
+                format!(
+                    "a record of {} bytes from the {} has no valid TN3270E header",
+                    record.len(),
+                    from.name()
+                ),
+            ));
+        }
+    }
+}

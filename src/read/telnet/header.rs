@@ -1,0 +1,77 @@
+//! The five bytes that start each TN3270E record.
+
+use crate::base::Side;
+use crate::datastream::{Coherence, coherence};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum DataType {
+    Data3270,
+    Scs,
+    Response,
+    Bind,
+    Unbind,
+    Nvt,
+    Request,
+    SscpLu,
+    PrintEndOfJob,
+    Bid,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Header {
+    pub(crate) data_type: DataType,
+    pub(crate) response_flag: u8,
+    pub(crate) sequence: u16,
+}
+
+impl Header {
+    pub(crate) const LENGTH: usize = 5;
+
+    /// The header and the data after it. `None` if it is cut short or of an unknown type.
+    #[inline]
+    pub(crate) fn split(record: &[u8]) -> Option<(Self, &[u8])> {
+        use DataType::*;
+        const TYPES: [DataType; 10] =
+            [Data3270, Scs, Response, Bind, Unbind, Nvt, Request, SscpLu, PrintEndOfJob, Bid];
+        let (&[data_type, _, response_flag, high, low], data) = record.split_first_chunk()?;
+        let data_type = *TYPES.get(usize::from(data_type))?;
+        Some((Self { data_type, response_flag, sequence: u16::from_be_bytes([high, low]) }, data))
+    }
+
+    /// Whether a record seems to start with a header, for when negotiation was not seen.
+    ///
+    /// Some data types are also commands in the local coding, so the flags must agree too.
+    pub(crate) fn seems_present(record: &[u8]) -> bool {
+        matches!(
+            record,
+            [0x00, 0..=7, 0..=2, _, _, ..]
+                | [0x01 | 0x05 | 0x07..=0x09, 0, 0..=2, _, _, ..]
+                | [0x02 | 0x04, 0, 0..=2, _, _, _]
+                | [0x03, 0, 0..=2, _, _, 0x31, ..]
+                | [0x04 | 0x06, 0, 0..=2, _, _]
+        )
+    }
+}
+
+/// How well a Telnet record, with or without a header, reads as coming from one side.
+pub(crate) fn best_coherence(record: &[u8], from: Side) -> Coherence {
+    let Some((header, data)) = Header::split(record).filter(|_| Header::seems_present(record))
+    else {
+        return coherence(record, from);
+    };
+    match (header.data_type, from) {
+        // Two unlikely things together, a header and a sound record, do not happen by chance.
+        (DataType::Data3270, _) => match coherence(data, from) {
+            Coherence::Plain if data.len() < 4 => Coherence::Convincing,
+            rating => rating,
+        },
+        (DataType::Bind, Side::Host) => Coherence::Convincing,
+        (DataType::Nvt | DataType::SscpLu, _)
+        | (DataType::Response | DataType::Request, Side::Terminal)
+        | (
+            DataType::Scs | DataType::Unbind | DataType::PrintEndOfJob | DataType::Bid,
+            Side::Host,
+        ) => Coherence::Plain,
+        _ => Coherence::Odd,
+    }
+}

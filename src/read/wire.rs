@@ -1,0 +1,131 @@
+//! What the readers hand to the sessions: whole records, with their framing gone.
+//!
+//! This is the one seam between the two halves of the pipeline, which may run on two threads.
+
+use std::net::SocketAddr;
+
+use crate::base::{Finding, Place, Side};
+use crate::datastream::{Address, Aid, ScreenSize};
+use crate::ebcdic::CodePage;
+use crate::read::telnet::Header;
+
+/// A small number that names a session while it is open, and is then used again.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Slot(pub(crate) u32);
+
+impl Slot {
+    /// For what belongs to no session.
+    pub(crate) const NONE: Self = Self(u32::MAX);
+}
+
+#[derive(Default)]
+pub(crate) struct Slots {
+    free: Vec<Slot>,
+    issued: u32,
+    sessions: u64,
+}
+
+impl Slots {
+    /// Starts a session, and returns its slot.
+    pub(crate) fn open(&mut self, opening: Opening, place: Place, wire: &mut dyn Wire) -> Slot {
+        let slot = self.free.pop().unwrap_or(Slot(self.issued));
+        self.issued = self.issued.max(slot.0 + 1);
+        self.sessions += 1;
+        wire.control(place, slot, Control::Open(self.sessions, opening));
+        slot
+    }
+
+    /// Ends the session that an outlet is for.
+    pub(crate) fn close(&mut self, out: &mut Outlet<'_>) {
+        out.control(Control::Close);
+        self.free.push(out.slot);
+    }
+
+    pub(crate) fn in_use(&self) -> usize {
+        self.issued as usize - self.free.len()
+    }
+}
+
+/// What some bytes are.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Payload {
+    /// A 3270 record. It is not `whole` if its end was lost.
+    Data3270 { whole: bool },
+    /// An inbound record that has lost its AID and cursor.
+    Headless { aid: Aid, cursor: Option<Address> },
+    /// A TN3270E record of any other type.
+    Other(Header),
+    /// A Telnet command without its IAC.
+    Command,
+    /// A line of Telnet text outside 3270 mode.
+    PlainText,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Opening {
+    pub(crate) client: Option<SocketAddr>,
+    pub(crate) host: Option<SocketAddr>,
+    pub(crate) encrypted: bool,
+    pub(crate) joined_late: bool,
+    /// The user pasted the bytes, and so has seen them already.
+    pub(crate) pasted: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Control {
+    /// With the number of the session.
+    Open(u64, Opening),
+    Close,
+    /// Bytes from this side were lost.
+    Gap(Side),
+    Finding(Finding),
+    /// How an ambiguous input was read.
+    Reading(String),
+    /// What a trace's heading says of the emulator.
+    Emulator {
+        size: Option<ScreenSize>,
+        code_page: Option<CodePage>,
+    },
+    /// The name of the input that is read from here on.
+    File(String),
+    /// A TLS connection that is not known to be TN3270 was passed over.
+    OtherTls,
+    /// The reader is about to wait for a live source.
+    Waiting,
+}
+
+pub(crate) trait Wire {
+    fn payload(&mut self, place: Place, slot: Slot, from: Side, payload: Payload, bytes: &[u8]);
+    fn control(&mut self, place: Place, slot: Slot, control: Control);
+    /// Whether nothing more is wanted, because the output is closed.
+    fn is_closed(&self) -> bool {
+        false
+    }
+}
+
+/// A [`Wire`], with the session and place that messages are about.
+pub(crate) struct Outlet<'a> {
+    pub(crate) wire: &'a mut dyn Wire,
+    pub(crate) place: Place,
+    pub(crate) slot: Slot,
+}
+
+impl<'a> Outlet<'a> {
+    /// An outlet for what belongs to no session.
+    pub(crate) fn new(wire: &'a mut dyn Wire, place: Place) -> Self {
+        Self { wire, place, slot: Slot::NONE }
+    }
+
+    #[inline]
+    pub(crate) fn payload(&mut self, from: Side, payload: Payload, bytes: &[u8]) {
+        self.wire.payload(self.place, self.slot, from, payload, bytes);
+    }
+
+    pub(crate) fn control(&mut self, control: Control) {
+        self.wire.control(self.place, self.slot, control);
+    }
+
+    pub(crate) fn finding(&mut self, finding: Finding) {
+        self.control(Control::Finding(finding));
+    }
+}

@@ -1,0 +1,6 @@
+//! Masking.
+
+mod masked;
+
+pub(crate) use masked::MaskedBuffer;
+pub use masked::{Masked, Run};
