@@ -1,5 +1,7 @@
 //! Things that are wrong or doubtful in the traffic or its capture.
 
+use super::limits;
+
 macro_rules! finding_codes {
     ($($(#[$meaning:meta])* $variant:ident = $name:literal,)*) => {
         /// What kind of trouble a [`Finding`] reports.
@@ -85,5 +87,33 @@ impl Finding {
     pub(crate) fn at_offset(mut self, offset: usize) -> Self {
         self.offset = Some(offset);
         self
+    }
+}
+
+/// The findings on one record, which are reported after it.
+#[derive(Default)]
+pub(crate) struct Findings(Vec<Finding>);
+
+impl Findings {
+    /// Adds a finding, unless the record has enough of them.
+    pub(crate) fn add(&mut self, finding: impl FnOnce() -> Finding) {
+        match self.0.len() {
+            ..limits::FINDINGS_PER_RECORD => self.0.push(finding()),
+            limits::FINDINGS_PER_RECORD => self.0.push(Finding::new(
+                FindingCode::Limit,
+                "further findings on this record are left out",
+            )),
+            _ => {}
+        }
+    }
+
+    #[inline]
+    pub(crate) fn as_slice(&self) -> &[Finding] {
+        &self.0
+    }
+
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        self.0.clear();
     }
 }

@@ -12,6 +12,7 @@ pub(crate) mod text;
 pub(crate) use basis::Rule;
 pub use basis::{Basis, Certainty};
 pub use error::{Error, ParseError};
+pub(crate) use finding::Findings;
 pub use finding::{Finding, FindingCode};
 pub(crate) use notes::Notes;
 pub(crate) use place::NANOS_PER_SECOND;

@@ -116,7 +116,7 @@ impl Evidence<'_> {
         others: &mut Vec<MapId>,
     ) -> (MapMatch, Option<Placement>) {
         let (buffer, cells) = (self.buffer, self.buffer.cells());
-        let is_partial = buffer.knowledge == Knowledge::Partial;
+        let is_partial = buffer.knowledge() == Knowledge::Partial;
         let mut starts: Vec<usize> =
             buffer.attribute_positions().map(|at| (at + 1) % cells.len()).collect();
         if is_partial {

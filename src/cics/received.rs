@@ -35,6 +35,6 @@ pub(crate) struct Circumstances<'a> {
 impl Circumstances<'_> {
     #[inline]
     pub(super) fn is_unformatted(&self) -> bool {
-        self.buffer.knowledge != Knowledge::Partial && !self.buffer.is_formatted()
+        self.buffer.knowledge() != Knowledge::Partial && !self.buffer.is_formatted()
     }
 }

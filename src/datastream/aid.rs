@@ -82,6 +82,11 @@ impl Aid {
         matches!(self.0, 0xF1..=0xF9 | 0x7A..=0x7C | 0xC1..=0xC9 | 0x4A..=0x4C)
     }
 
+    /// Whether the data is from a card or badge reader.
+    pub(crate) fn is_magnetic_stripe(self) -> bool {
+        matches!(self.0, 0xE6 | 0xE7)
+    }
+
     /// Whether the record answers the host instead of reporting a key.
     #[inline]
     pub(crate) fn is_reply(self) -> bool {

@@ -67,6 +67,11 @@ impl<'a> Inbound<'a> {
         self.cursor
     }
 
+    /// All the bytes.
+    pub(crate) fn record(&self) -> &'a [u8] {
+        self.record
+    }
+
     /// The offset of what follows the AID and cursor.
     pub(crate) fn data_offset(&self) -> usize {
         self.data_offset

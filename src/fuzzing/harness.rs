@@ -3,7 +3,7 @@
 use crate::base::{Place, Side};
 use crate::cics::Resp;
 use crate::pipeline::Pipeline;
-use crate::read::wire::{Opening, Outlet, Payload, Slots, Wire};
+use crate::read::wire::{Condition, Opening, Outlet, Payload, Slots, Wire};
 use crate::report::{self, Filter, Format, Options, dissect};
 use crate::secret::Masked;
 use crate::session::{Event, EventKind, Input, Interpreter};
@@ -16,7 +16,7 @@ pub(super) fn send_records(records: &[(Side, &[u8])], pasted: bool, wire: &mut d
     let mut out = Outlet { wire, place: Place::default(), slot };
     records
         .iter()
-        .for_each(|&(from, record)| out.payload(from, Payload::Data3270 { whole: true }, record));
+        .for_each(|&(from, record)| out.payload(from, Payload::Data3270(Condition::SOUND), record));
     slots.close(&mut out);
 }
 
@@ -90,7 +90,7 @@ fn check_event(event: &Event<'_>) {
 
 fn check_input(input: &Input<'_>) {
     assert!(input.fields().is_sorted_by_key(|field| field.address));
-    for field in input.fields().filter(|field| field.is_hidden && !input.screen.show_hidden) {
+    for field in input.fields().filter(|field| field.is_hidden && !input.screen.shows_hidden()) {
         assert!(
             field.data.is_none_or(|data| data.to_string().bytes().all(|digit| digit == b'*')),
             "a non-display field shows"

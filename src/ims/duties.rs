@@ -1,7 +1,7 @@
 //! What bypass output must do for itself (IMS-25, IMS-29, IMS-30).
 
 use super::{Form, Settings, Terminal};
-use crate::base::{Finding, FindingCode};
+use crate::base::{Finding, FindingCode, Findings};
 use crate::datastream::Wcc;
 
 /// What becomes of bypass output that holds a read command, once its input arrives.
@@ -47,10 +47,10 @@ impl Terminal {
         is_formatted: bool,
         form: Form,
         settings: &Settings,
-        findings: &mut Vec<Finding>,
+        findings: &mut Findings,
     ) {
         if std::mem::take(&mut self.awaits_answer_to_clear) && is_formatted && form != Form::Mfs {
-            findings.push(Finding::new(
+            findings.add(|| Finding::new(
                 FindingCode::ImsResetBlocked,
                 "CLEAR on a preset terminal is answered with a formatted screen, so under DFS.EDTN /RESET cannot be entered; answer with no fields, such as F5 C3 (IMS-25)",
             ));
@@ -65,6 +65,6 @@ impl Terminal {
         let message = format!(
             "this DFS.EDTN output {left_undone}, and with LOCK IMS does not do it for the program (IMS-29)"
         );
-        findings.push(Finding::new(FindingCode::ImsNotReset, message).at_offset(1));
+        findings.add(|| Finding::new(FindingCode::ImsNotReset, message).at_offset(1));
     }
 }

@@ -28,12 +28,12 @@ impl Terminal {
     pub(crate) fn input(
         &mut self,
         input: &Inbound<'_>,
-        record: &[u8],
         form: Form,
         settings: &Settings,
         (code_page, lu): (CodePage, Option<&str>),
         secrets: &mut Spans,
     ) -> Outcome {
+        let record = input.record();
         let text = blanked(input, record, settings.one_blank_per_order);
         let typed = from_first(&text, BLANK + 1);
         let change = starts_with_slash(typed).then(|| mode_change(typed, code_page, lu)).flatten();

@@ -46,13 +46,26 @@ impl Slots {
     }
 }
 
+/// How well a 3270 record has survived the way here.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Condition {
+    /// Its end was not lost.
+    pub(crate) is_whole: bool,
+}
+
+impl Condition {
+    pub(crate) const SOUND: Self = Self { is_whole: true };
+}
+
 /// What some bytes are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Payload {
-    /// A 3270 record. It is not `whole` if its end was lost.
-    Data3270 { whole: bool },
+    Data3270(Condition),
     /// An inbound record that has lost its AID and cursor.
-    Headless { aid: Aid, cursor: Option<Address> },
+    Headless {
+        aid: Aid,
+        cursor: Option<Address>,
+    },
     /// A TN3270E record of any other type.
     Other(Header),
     /// A Telnet command without its IAC.

@@ -120,7 +120,7 @@ impl JsonLines {
     fn field(&self, json: &mut Json<'_>, input: &Input<'_>, field: &FieldInput<'_>) {
         position(json, "", field.address, input.screen.size())
             .word(key!("state"), field.state.name());
-        let is_masked = field.is_hidden && !input.screen.show_hidden;
+        let is_masked = field.is_hidden && !input.screen.shows_hidden();
         match field.data.map(|data| (data, data.visible())) {
             None => &mut *json,
             Some((_, Some(bytes))) if !is_masked => {

@@ -1,10 +1,10 @@
-//! The screen buffer and what is known of it.
+//! The screen buffer.
 
 use std::ops::Range;
 
-use super::Style;
 use super::index::FieldIndex;
-use crate::datastream::{Address, Attribute, ScreenSize};
+use super::{Marks, Style};
+use crate::datastream::{Attribute, ScreenSize};
 
 /// An attribute uses six bits of its cell. This one says that it has an entry in `field_styles`.
 pub(super) const STYLED: u8 = 0x40;
@@ -31,11 +31,13 @@ pub(crate) struct Buffer {
     pub(super) field_styles: Vec<Style>,
     /// Empty until a character has a style of its own.
     pub(super) character_styles: Vec<Style>,
+    /// Empty until some text has a mark. `NON_DISPLAY` follows from the fields, and is not here.
+    pub(super) marks: Vec<Marks>,
     pub(super) cursor: usize,
     pub(super) any_typed: bool,
     /// The host has reset the MDTs since something was typed.
     pub(super) has_reset_typing: bool,
-    pub(crate) knowledge: Knowledge,
+    pub(super) knowledge: Knowledge,
     /// On a partly known screen, something was written at a guessed position.
     pub(super) is_askew: bool,
 }
@@ -48,6 +50,7 @@ impl Buffer {
         self.cells.resize(size.positions(), 0);
         self.index.reset(size.positions());
         self.character_styles.clear();
+        self.marks.clear();
         (self.has_reset_typing, self.is_askew) = (false, false);
         (self.size, self.cursor, self.any_typed, self.knowledge) = (size, 0, false, knowledge);
     }
@@ -59,6 +62,9 @@ impl Buffer {
         self.index.grow(size.positions());
         if !self.character_styles.is_empty() {
             self.character_styles.resize(size.positions(), Style::default());
+        }
+        if !self.marks.is_empty() {
+            self.marks.resize(size.positions(), Marks::NONE);
         }
     }
 
@@ -129,41 +135,6 @@ impl Buffer {
             Some(next) => [at + 1..next, 0..0],
             None => [at + 1..self.cells.len(), 0..self.index.next(0).unwrap_or(0)],
         }
-    }
-
-    /// Whether a position lies in a non-display field.
-    pub(crate) fn is_in_hidden_field(&self, address: Address) -> bool {
-        self.index.governing(address.index()).is_some_and(|at| self.attribute(at).is_hidden())
-    }
-
-    /// Whether text written at a position goes into a non-display field. An attribute that is
-    /// there now does not count, since the text replaces it.
-    pub(crate) fn would_hide_text_at(&self, address: Address) -> bool {
-        self.is_in_hidden_field(Address::from_index(self.before(address.index())))
-    }
-
-    /// Whether an attribute that displays its field is known to stand at a position.
-    pub(super) fn surely_displays(&self, at: usize) -> bool {
-        !self.is_askew && self.index.is_start(at) && !self.attribute(at).is_hidden()
-    }
-
-    pub(crate) fn has_hidden_field(&self) -> bool {
-        self.attribute_positions().any(|at| self.attribute(at).is_hidden())
-    }
-
-    pub(crate) fn has_secret(&self) -> bool {
-        self.character_styles.iter().fold(false, |any, style| any | style.is_secret())
-    }
-
-    /// For each position from `start` on, wrapping without end, whether its data must be masked.
-    pub(crate) fn concealed_from(&self, start: Address) -> impl Iterator<Item = bool> {
-        let mut hidden = self.is_in_hidden_field(start);
-        (start.index()..self.cells.len()).chain((0..self.cells.len()).cycle()).map(move |at| {
-            if self.index.is_start(at) {
-                hidden = self.attribute(at).is_hidden();
-            }
-            hidden || self.character_style(at).is_secret()
-        })
     }
 
     #[inline]

@@ -1,100 +1,29 @@
-//! What an input says of each field, and what it does to the buffer.
+//! Sets an input against the buffer, and stores what it brings.
 
 use std::ops::Range;
 
 use super::buffer::TYPED;
-use super::{Buffer, Knowledge, Style};
+use super::{Buffer, FieldState, Knowledge, Marks, Misfit, Sent, Style};
 use crate::base::Side;
 use crate::datastream::{Address, AddressMode, Attribute, InboundField, Order, Orders};
 
-/// What became of a field in one input.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum FieldState {
-    /// Not sent.
-    Untouched,
-    /// Its MDT was already on, and it came back unchanged.
-    Resent,
-    /// Sent with no data.
-    Erased,
-    /// Sent with data.
-    Entered,
-    /// Sent by a selector-pen attention, as an address alone.
-    Selected,
-}
-
-impl FieldState {
-    /// The name that reports use.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Untouched => "untouched",
-            Self::Resent => "resent",
-            Self::Erased => "erased",
-            Self::Entered => "entered",
-            Self::Selected => "selected",
-        }
-    }
-}
-
-/// How a sent field disagrees with the modelled screen.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Misfit {
-    OutOfRange,
-    StartsNoField,
-    ProtectedChanged,
-    TooLong { room: usize },
-}
-
-/// A field that an input sent.
-#[derive(Debug, Clone)]
-pub(crate) struct Sent {
-    pub(crate) address: Address,
-    /// The data in the record.
-    pub(crate) span: Range<usize>,
-    pub(crate) state: FieldState,
-    /// As it was before the input. `None` if the model has no field here.
-    pub(crate) attribute: Option<Attribute>,
-    pub(crate) hidden: bool,
-    /// It came back unchanged with data that was masked when it was typed.
-    pub(crate) secret: bool,
-    pub(crate) has_orders: bool,
-    pub(crate) misfit: Option<Misfit>,
-}
-
-impl Sent {
-    /// A field as its bytes alone describe it.
-    #[inline]
-    pub(crate) fn new(address: Address, field: &InboundField<'_>, by_pen: bool) -> Self {
-        let state = match (field.data.is_empty(), by_pen) {
-            (false, _) => FieldState::Entered,
-            (true, false) => FieldState::Erased,
-            (true, true) => FieldState::Selected,
-        };
-        let (span, has_orders) = (field.span.clone(), field.has_orders);
-        Self {
-            address,
-            span,
-            state,
-            attribute: None,
-            hidden: false,
-            secret: false,
-            has_orders,
-            misfit: None,
-        }
-    }
-}
-
-/// The characters of field data, one a position, each with whether it is from the APL set.
-fn characters(data: &[u8]) -> impl Iterator<Item = (u8, bool)> {
+/// The characters of field data, one a position: the offset of each, and whether it is from the
+/// APL set.
+fn characters(data: &[u8]) -> impl Iterator<Item = (usize, bool)> {
     let orders = Orders::new(data, 0, AddressMode::Standard, Side::Terminal).map_while(Result::ok);
     orders.flat_map(|(span, order)| {
-        let (bytes, escaped) = match order {
-            Order::Text(text) => (text, false),
-            Order::GraphicEscape(_) => (&data[span.start + 1..span.end], true),
-            _ => (&[][..], false),
+        let (offsets, escaped) = match order {
+            Order::Text(_) => (span, false),
+            Order::GraphicEscape(_) => (span.start + 1..span.end, true),
+            _ => (0..0, false),
         };
-        bytes.iter().map(move |&byte| (byte, escaped))
+        offsets.map(move |offset| (offset, escaped))
     })
+}
+
+/// The same characters as bytes.
+fn bytes_of(data: &[u8]) -> impl Iterator<Item = u8> {
+    characters(data).map(|(offset, _)| data[offset])
 }
 
 /// With no early exit, this compiles to vector code.
@@ -114,27 +43,37 @@ impl Buffer {
     ) -> Sent {
         let mut sent = Sent::new(address, field, by_pen);
         if address.index() >= self.cells.len() {
-            sent.misfit = Some(Misfit::OutOfRange);
+            (sent.marks, sent.misfit) = (Marks::UNKNOWN, Some(Misfit::OutOfRange));
             return sent;
         }
         let at = self.before(address.index());
         if !self.index.is_start(at) {
-            sent.hidden = self.is_in_hidden_field(address);
+            sent.marks = Marks::UNKNOWN | Marks::NON_DISPLAY.when(self.is_in_hidden_field(address));
             sent.misfit = (self.knowledge != Knowledge::Partial).then_some(Misfit::StartsNoField);
             return sent;
         }
         let attribute = self.attribute(at);
-        (sent.attribute, sent.hidden) = (Some(attribute), attribute.is_hidden());
-        if sent.state == FieldState::Selected {
-            return sent;
+        sent.attribute = Some(attribute);
+        if sent.state != FieldState::Selected {
+            self.compare_and_store(at, field, &mut sent);
         }
-        let room = self.data_of(at);
-        if (attribute.is_modified() || attribute.is_protected()) && self.holds(&room, field) {
+        if self.knowledge != Knowledge::Whole {
+            self.mark_sent(&mut sent, self.marks_after(at));
+        }
+        sent.marks |= Marks::NON_DISPLAY.when(attribute.is_hidden());
+        sent
+    }
+
+    #[inline]
+    fn compare_and_store(&mut self, at: usize, field: &InboundField<'_>, sent: &mut Sent) {
+        let (attribute, room) = (self.attribute(at), self.data_of(at));
+        if (attribute.is_modified() || attribute.is_protected()) && self.is_unchanged(&room, field)
+        {
             if attribute.is_modified() {
                 sent.state = FieldState::Resent;
             }
-            sent.secret = self.character_style(address.index()).is_secret();
-            return sent;
+            sent.marks = self.marks_at(sent.address.index());
+            return;
         }
         let certain = self.knowledge == Knowledge::Whole;
         if certain && attribute.is_protected() && !self.is_pen_selection(at, &room, field) {
@@ -146,7 +85,14 @@ impl Buffer {
         }
         self.cells[at] |= TYPED;
         self.any_typed = true;
-        sent
+    }
+
+    /// Adds marks to a sent field, and to the copy of it that the screen holds.
+    pub(crate) fn mark_sent(&mut self, sent: &mut Sent, marks: Marks) {
+        sent.marks |= marks;
+        if sent.attribute.is_some() {
+            self.mark_field(self.before(sent.address.index()), marks);
+        }
     }
 
     /// Turns on the MDTs of the fields sent. A `whole` input also proves all others to be off.
@@ -172,12 +118,13 @@ impl Buffer {
         used.flatten().copied().filter(|&cell| cell != 0)
     }
 
+    /// Whether a field came back as the screen has it, nulls left out.
     #[inline]
-    fn holds(&self, room: &[Range<usize>; 2], field: &InboundField<'_>) -> bool {
+    fn is_unchanged(&self, room: &[Range<usize>; 2], field: &InboundField<'_>) -> bool {
         match self.cells[room[0].clone()].strip_prefix(field.data) {
             Some(rest) if !field.has_orders && room[1].is_empty() => is_all_null(rest),
             _ => {
-                let sent = characters(field.data).map(|(byte, _)| byte).filter(|&byte| byte != 0);
+                let sent = bytes_of(field.data).filter(|&byte| byte != 0);
                 self.content(room).eq(sent)
             }
         }
@@ -191,7 +138,7 @@ impl Buffer {
         field: &InboundField<'_>,
     ) -> bool {
         let mut before = self.content(room);
-        let mut after = characters(field.data).map(|(byte, _)| byte);
+        let mut after = bytes_of(field.data);
         self.attribute(at).is_detectable()
             && matches!((before.next(), after.next()), (Some(0x6F), Some(0x6E)))
             && before.eq(after)
@@ -203,13 +150,14 @@ impl Buffer {
         for range in room.iter().filter(|range| range.start < range.end) {
             self.cells[range.clone()].fill(0);
             self.set_character_styles(range.clone(), Style::default());
+            self.set_marks(range.clone(), Marks::NONE);
         }
         if !field.has_orders && field.data.len() <= room[0].len() {
             self.cells[room[0].start..][..field.data.len()].copy_from_slice(field.data);
             return field.data.len();
         }
-        for (at, (byte, escaped)) in room.into_iter().flatten().zip(characters(field.data)) {
-            self.cells[at] = byte;
+        for (at, (offset, escaped)) in room.into_iter().flatten().zip(characters(field.data)) {
+            self.cells[at] = field.data[offset];
             self.set_character_styles(at..at + 1, Style::default().escaped(escaped));
         }
         characters(field.data).count()
@@ -219,12 +167,11 @@ impl Buffer {
     ///
     /// Text that only adds to what the screen held is taken to end at the cursor. Otherwise it
     /// replaces what was there.
-    pub(crate) fn receive_unformatted(&mut self, data: &[u8], secret: bool) {
+    pub(crate) fn receive_unformatted(&mut self, data: &[u8], marks: Marks) {
         let everything = [0..self.cells.len(), 0..0];
-        let mut sent = characters(data);
-        let adds =
-            self.content(&everything).all(|cell| sent.next().is_some_and(|(byte, _)| byte == cell));
-        let (kept, end_of_kept) = if adds && !secret {
+        let mut sent = bytes_of(data);
+        let adds = self.content(&everything).all(|cell| sent.next() == Some(cell));
+        let (kept, end_of_kept) = if adds && marks.is_empty() {
             let end = self.cells.chunks(64).rposition(|chunk| !is_all_null(chunk));
             let rough = end.map_or(0, |chunk| self.cells.len().min(chunk * 64 + 64));
             let exact =
@@ -236,41 +183,10 @@ impl Buffer {
         };
         let added = characters(data).count() - kept;
         let start = self.cursor.saturating_sub(added).max(end_of_kept);
-        for (at, (byte, escaped)) in (start..self.cells.len()).zip(characters(data).skip(kept)) {
-            self.cells[at] = byte;
-            self.set_character_styles(at..at + 1, Style::default().escaped(escaped).secret(secret));
-        }
-    }
-
-    /// Masks what a field holds, whatever its attribute is or becomes.
-    pub(crate) fn conceal_field(&mut self, address: Address) {
-        self.conceal_data_of(self.before(address.index()));
-    }
-
-    fn conceal_data_of(&mut self, at: usize) {
-        for range in self.data_of(at) {
-            self.set_character_styles(range, Style::default().secret(true));
-        }
-    }
-
-    /// An input was lost. It may have moved the cursor or cleared the screen, so what is hidden
-    /// now must stay so wherever later attributes seem to land.
-    pub(crate) fn lose_input(&mut self) {
-        self.knowledge = Knowledge::Layout;
-        let hidden: Vec<_> =
-            self.attribute_positions().filter(|&at| self.attribute(at).is_hidden()).collect();
-        for at in hidden {
-            self.conceal_data_of(at);
-        }
-    }
-
-    /// On a partly known screen, keeps a field's data masked unless it is surely displayed, since
-    /// the model may later uncover what the terminal does not.
-    #[cold]
-    pub(crate) fn conceal_if_doubtful(&mut self, sent: &mut Sent) {
-        if sent.attribute.is_some() && !self.surely_displays(self.before(sent.address.index())) {
-            self.conceal_field(sent.address);
-            sent.secret = true;
+        for (at, (offset, escaped)) in (start..self.cells.len()).zip(characters(data).skip(kept)) {
+            self.cells[at] = data[offset];
+            self.set_marks(at..at + 1, marks);
+            self.set_character_styles(at..at + 1, Style::default().escaped(escaped));
         }
     }
 

@@ -1,16 +1,22 @@
 //! The model of the terminal's screen: its buffer, fields and modified data tags.
+//!
+//! It records what is known of each position, and leaves it to `secret` to say what is masked.
 
 mod buffer;
 mod index;
 mod input;
+mod knowledge;
 mod label;
+mod marks;
+mod sent;
 mod style;
 mod view;
 mod write;
 
 pub(crate) use buffer::{Buffer, Knowledge};
-pub use input::FieldState;
-pub(crate) use input::{Misfit, Sent};
+pub(crate) use marks::Marks;
+pub use sent::FieldState;
+pub(crate) use sent::{Misfit, Sent};
 pub(crate) use style::Style;
 pub use view::{Field, Screen};
 pub(crate) use view::{Glyph, GlyphKind};

@@ -14,8 +14,6 @@ impl Style {
     const UNDERSCORE: u8 = 0x18;
     const APL: u8 = 0x20;
     const DOUBLE_BYTE: u8 = 0x40;
-    /// Masked although its field may be displayed.
-    const SECRET: u8 = 0x80;
 
     #[inline]
     pub(super) fn with(self, pair: ExtendedAttribute) -> Self {
@@ -56,21 +54,12 @@ impl Style {
         Self(if escaped { self.0 | Self::APL } else { self.0 })
     }
 
-    #[inline]
-    pub(super) fn secret(self, secret: bool) -> Self {
-        Self(self.0 | u8::from(secret) << Self::SECRET.trailing_zeros())
-    }
-
     pub(super) fn is_apl(self) -> bool {
         self.0 & Self::APL != 0
     }
 
     pub(crate) fn is_double_byte(self) -> bool {
         self.0 & Self::DOUBLE_BYTE != 0
-    }
-
-    pub(super) fn is_secret(self) -> bool {
-        self.0 & Self::SECRET != 0
     }
 
     /// 0 for the default, then blue, red, pink, green, turquoise, yellow and white.

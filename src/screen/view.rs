@@ -1,6 +1,6 @@
 //! The screen as reports and library users see it.
 
-use super::{Buffer, Knowledge, Style};
+use super::{Buffer, Knowledge, Marks, Style};
 use crate::datastream::{Address, Attribute, ScreenSize};
 use crate::ebcdic::{CodePage, SHIFT_IN, SHIFT_OUT, UNASSIGNED, apl_character};
 
@@ -9,7 +9,8 @@ use crate::ebcdic::{CodePage, SHIFT_IN, SHIFT_OUT, UNASSIGNED, apl_character};
 pub struct Screen<'a> {
     pub(crate) buffer: &'a Buffer,
     pub(crate) code_page: CodePage,
-    pub(crate) show_hidden: bool,
+    /// Text with any of these marks is drawn as `*`.
+    pub(crate) withheld: Marks,
 }
 
 /// One field of a [`Screen`].
@@ -73,6 +74,11 @@ impl<'a> Screen<'a> {
     /// in mid-session, it is not known until the host next erases it.
     pub fn is_known(&self) -> bool {
         self.buffer.knowledge == Knowledge::Whole
+    }
+
+    /// Whether nothing at all is masked.
+    pub(crate) fn shows_hidden(&self) -> bool {
+        self.withheld.is_empty()
     }
 
     /// The fields, in the order of their attributes.
@@ -149,7 +155,7 @@ impl<'a> Screen<'a> {
             let (byte, next) = (buffer.cells[at], buffer.advance(at, 1));
             glyph.style = buffer.character_style(at).over(field_style);
             let hidden = field.is_some_and(|(_, attribute)| attribute.is_hidden());
-            let masked = !self.show_hidden && (hidden || glyph.style.is_secret());
+            let masked = self.withheld.has(Marks::NON_DISPLAY.when(hidden) | buffer.marks_at(at));
             let pairs_up = mixed
                 && (shifted || glyph.style.is_double_byte())
                 && glyphs.len() + 1 < count

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::buffer::{STYLED, TYPED};
-use super::{Buffer, Style};
+use super::{Buffer, Knowledge, Marks, Style};
 use crate::datastream::{
     Address, Attribute, ExtendedAttribute, ExtendedAttributes, Fault, Order, Orders,
 };
@@ -21,6 +21,16 @@ pub(crate) enum WriteTrouble {
     NoFieldToModify { offset: usize, at: Address },
 }
 
+impl WriteTrouble {
+    /// The offset at which the write stopped, if it did.
+    pub(crate) fn stopped_at(self) -> Option<usize> {
+        match self {
+            Self::Malformed(Fault { offset, .. }) | Self::OutOfRange { offset, .. } => Some(offset),
+            Self::UnknownOrder { .. } | Self::NoFieldToModify { .. } => None,
+        }
+    }
+}
+
 impl Buffer {
     pub(crate) fn reset_mdts(&mut self) {
         self.index.reset_modified();
@@ -29,19 +39,25 @@ impl Buffer {
 
     /// Carries out orders. `observe` sees each one first, with the position where it acts.
     ///
-    /// With `doubt`, text that does not directly follow a displaying attribute is marked secret,
-    /// since it may be going into a non-display field that the model has not seen.
+    /// On a screen that is not wholly known, text gets marks unless it directly follows an
+    /// attribute that surely displays it.
     #[inline]
     pub(crate) fn write(
         &mut self,
         orders: Orders<'_>,
-        doubt: bool,
         mut observe: impl FnMut(&Self, &Range<usize>, &Order<'_>, Address),
         mut report: impl FnMut(WriteTrouble),
     ) {
         let mut at = self.cursor;
         let mut style = Style::default();
-        let (mut adrift, mut is_guessing) = (doubt, doubt);
+        let doubt = self.knowledge != Knowledge::Whole;
+        let adrift = Marks::UNKNOWN.when(doubt);
+        let (mut marks, mut is_guessing) = (adrift, doubt);
+        let after =
+            |buffer: &Self, at: usize| if doubt { buffer.marks_after(at) } else { Marks::NONE };
+        // Wherever a new attribute really lands, the text after it lands there too.
+        let after_new =
+            |attribute: Attribute| Marks::ONCE_HIDDEN.when(doubt && attribute.is_hidden());
         // A PT nulls the rest of its field if it starts at this offset: straight after text.
         let mut nulling_tab = usize::MAX;
         for item in orders {
@@ -68,28 +84,29 @@ impl Buffer {
                         return report(outside(address));
                     }
                     at = address.index();
-                    adrift = doubt && !self.surely_displays(self.before(at));
+                    marks = after(self, self.before(at));
                 }
                 Order::StartField(attribute) => {
                     self.cells[at] = attribute.bits();
                     self.index.insert(at, attribute);
-                    (at, adrift) = (self.advance(at, 1), doubt && attribute.is_hidden());
+                    (at, marks) = (self.advance(at, 1), after_new(attribute));
                 }
                 Order::Text(text) => {
-                    at = self.put_text(at, text, style.secret(adrift));
+                    at = self.put_text(at, text, style, marks);
                     let ends_in_format_control = matches!(text, [.., 0x01..0x40 | 0xFF]);
                     nulling_tab = if ends_in_format_control { usize::MAX } else { span.end };
                 }
                 Order::StartFieldExtended(pairs) => {
                     self.define_field(at, Attribute::default(), Style::default(), pairs);
-                    (at, adrift) = (self.advance(at, 1), doubt && self.attribute(at).is_hidden());
+                    (at, marks) = (self.advance(at, 1), after_new(self.attribute(at)));
                 }
                 Order::RepeatToAddress { stop, character, escaped } => {
                     if stop.index() >= self.cells.len() {
                         return report(outside(stop));
                     }
                     for range in self.stretch(at, stop.index()) {
-                        self.fill(range, character, style.escaped(escaped).secret(adrift));
+                        self.fill(range.clone(), character, style.escaped(escaped));
+                        self.mark(range, marks);
                     }
                     at = stop.index();
                 }
@@ -98,7 +115,7 @@ impl Buffer {
                     self.define_field(at, self.attribute(at), self.field_style(at), pairs);
                     self.cells[at] |= typed;
                     self.has_reset_typing |= typed != 0;
-                    (at, adrift) = (self.advance(at, 1), doubt && !self.surely_displays(at));
+                    (at, marks) = (self.advance(at, 1), after(self, at));
                 }
                 Order::ModifyField(_) => {
                     report(WriteTrouble::NoFieldToModify { offset, at: Address::from_index(at) });
@@ -106,12 +123,12 @@ impl Buffer {
                 Order::SetAttribute(pair) => style = style.with(pair),
                 Order::InsertCursor => self.cursor = at,
                 Order::GraphicEscape(character) => {
-                    at = self.put_text(at, &[character], style.escaped(true).secret(adrift));
+                    at = self.put_text(at, &[character], style.escaped(true), marks);
                     nulling_tab = span.end;
                 }
                 Order::ProgramTab => {
                     let nulling = nulling_tab == offset;
-                    (at, adrift) = (self.program_tab(at, nulling), doubt);
+                    (at, marks) = (self.program_tab(at, nulling), adrift);
                     // A nulling PT that ran off the screen hands its job on to the next PT.
                     if nulling && at == 0 {
                         nulling_tab = span.end;
@@ -124,7 +141,7 @@ impl Buffer {
                     for range in self.stretch(at, stop.index()) {
                         self.null_unprotected(range);
                     }
-                    (at, adrift) = (stop.index(), doubt);
+                    (at, marks) = (stop.index(), adrift);
                 }
                 Order::Unknown(code) => report(WriteTrouble::UnknownOrder { offset, code }),
             }
@@ -162,13 +179,14 @@ impl Buffer {
     }
 
     #[inline(always)]
-    fn put_text(&mut self, mut at: usize, mut text: &[u8], style: Style) -> usize {
+    fn put_text(&mut self, mut at: usize, mut text: &[u8], style: Style, marks: Marks) -> usize {
         while !text.is_empty() {
             let (now, later) = text.split_at(text.len().min(self.cells.len() - at));
             let range = at..at + now.len();
             self.cells[range.clone()].copy_from_slice(now);
             self.index.remove(range.clone());
-            self.set_character_styles(range, style);
+            self.set_character_styles(range.clone(), style);
+            self.set_marks(range, marks);
             (at, text) = (self.advance(at, now.len()), later);
         }
         at
@@ -179,7 +197,8 @@ impl Buffer {
         if !range.is_empty() {
             self.cells[range.clone()].fill(character);
             self.index.remove(range.clone());
-            self.set_character_styles(range, style);
+            self.set_character_styles(range.clone(), style);
+            self.set_marks(range, Marks::NONE);
         }
     }
 

@@ -2,7 +2,7 @@
 
 use crate::bms::Choice;
 use crate::datastream::{Address, AddressMode, Aid, Attribute};
-use crate::screen::{FieldState, Screen, Sent};
+use crate::screen::{FieldState, Marks, Screen, Sent};
 use crate::secret::Masked;
 use crate::{cics, ims};
 
@@ -89,7 +89,7 @@ impl<'a> Input<'a> {
                         is_double_byte: false,
                     }
                 } else {
-                    let Sent { address, ref span, state, attribute, hidden, .. } =
+                    let Sent { address, ref span, state, attribute, marks, .. } =
                         *sent.split_off_first()?;
                     unprotected.next_if_eq(&address);
                     let is_double_byte = is_mixed
@@ -101,7 +101,7 @@ impl<'a> Input<'a> {
                         address,
                         state,
                         data,
-                        is_hidden: hidden,
+                        is_hidden: marks.has(Marks::NON_DISPLAY),
                         attribute,
                         name: None,
                         is_double_byte,

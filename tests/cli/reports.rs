@@ -196,7 +196,7 @@ fn the_docs_describe_every_json_key_and_finding() {
     ];
     let mut all = Vec::new();
     commands.iter().for_each(|command| keys(&Value::Array(objects(command, "").0), &mut all));
-    let codes = std::fs::read_to_string("src/finding.rs").unwrap();
+    let codes = std::fs::read_to_string("src/base/finding.rs").unwrap();
     all.extend(
         codes.lines().filter_map(|line| {
             Some(line.split_once(" = \"")?.1.trim_end_matches("\",").to_owned())

@@ -3,7 +3,7 @@
 use super::{DataType, Frame, Framer, Header, IAC, Negotiation, Verb, best_coherence, option};
 use crate::base::{Finding, FindingCode, Side, limits};
 use crate::datastream::Coherence;
-use crate::read::wire::{Control, Outlet, Payload};
+use crate::read::wire::{Condition, Control, Outlet, Payload};
 
 #[derive(Default)]
 struct Direction {
@@ -280,11 +280,11 @@ fn starts_properly(record: &[u8], from: Side, has_header: Option<bool>) -> bool 
 #[inline]
 fn deliver(from: Side, record: &[u8], has_header: bool, whole: bool, out: &mut Outlet<'_>) {
     if !has_header {
-        return out.payload(from, Payload::Data3270 { whole }, record);
+        return out.payload(from, Payload::Data3270(Condition { is_whole: whole }), record);
     }
     match Header::split(record) {
         Some((Header { data_type: DataType::Data3270, .. }, data)) => {
-            out.payload(from, Payload::Data3270 { whole }, data);
+            out.payload(from, Payload::Data3270(Condition { is_whole: whole }), data);
         }
         Some((header, data)) => out.payload(from, Payload::Other(header), data),
         None if record.is_empty() => {}

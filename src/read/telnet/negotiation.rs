@@ -137,6 +137,17 @@ impl<'a> Negotiation<'a> {
         }
     }
 
+    /// Whether it asks for or names the device type, as happens when a terminal connects.
+    pub(crate) fn is_about_device_type(&self) -> bool {
+        matches!(
+            self,
+            Self::SendTerminalType
+                | Self::TerminalType(_)
+                | Self::DeviceRequest(_)
+                | Self::DeviceIs(_)
+        )
+    }
+
     /// The value of the CODEPAGE variable.
     pub(crate) fn code_page(&self) -> Option<u16> {
         let Self::Environment(variables) = self else { return None };

@@ -89,7 +89,7 @@ impl Report for Page {
         }
         let Some(step) = Step::of(event, self.options) else { return };
         self.shows_hidden |=
-            matches!(event.kind, EventKind::Input(input) if input.screen.show_hidden);
+            matches!(event.kind, EventKind::Input(input) if input.screen.shows_hidden());
         let description =
             event.session.map_or("The capture as a whole".to_owned(), describe::session);
         self.sessions

@@ -2,15 +2,15 @@
 
 use std::fmt::Display;
 
-use super::state::{Context, State};
-use super::{Bind, EventKind, Message, MessageKind};
+use super::Conversation;
 use crate::base::text::{ascii, counted};
 use crate::base::{Finding, FindingCode, Side};
 use crate::ebcdic::CodePage;
 use crate::read::telnet::{self, DataType, Header, Negotiation};
-use crate::screen::Knowledge;
+use crate::session::context::Context;
+use crate::session::{Bind, EventKind, Message, MessageKind};
 
-impl State {
+impl Conversation {
     fn say(
         &self,
         from: Side,
@@ -30,29 +30,31 @@ impl State {
                 let session = &mut self.session;
                 if session.terminal_type.as_deref().map(str::as_bytes) != Some(device.kind) {
                     session.terminal_type = Some(ascii(device.kind));
-                    self.sizes.terminal_alternate = device.size().or(self.sizes.terminal_alternate);
+                    self.display.sizes().announce(None, device.size());
                 }
                 // A request may name a pool, or a printer's partner, so only the answer counts.
                 if !matches!(negotiation, Negotiation::DeviceRequest(_)) {
                     session.lu = device.lu.map(ascii).or(session.lu.take());
                 }
                 session.is_printer = device.is_printer();
-                self.starts_empty |= self.records == 0;
             }
-            Negotiation::SendTerminalType => self.starts_empty |= self.records == 0,
             Negotiation::DeviceRejected(reason) => {
-                context.find(|| {
+                context.findings.add(|| {
                     Finding::new(
                         FindingCode::DeviceRejected,
                         format!("the host rejected the device type or LU name: {reason}"),
                     )
                 });
             }
-            Negotiation::Environment(_) => self.announce_code_page(
+            Negotiation::Environment(_) => self.announce(
+                None,
                 negotiation.code_page().and_then(CodePage::new),
                 context.settings,
             ),
             _ => {}
+        }
+        if self.records == 0 && negotiation.is_about_device_type() {
+            self.display.start_empty();
         }
         self.say(from, MessageKind::Negotiation, Some(&negotiation), context);
     }
@@ -64,7 +66,7 @@ impl State {
             .map(ascii)
             .collect();
         let text = lines.join("\n");
-        let may_show = from == Side::Host || context.settings.show_hidden;
+        let may_show = self.keeper.shows_telnet_text(from);
         self.say(from, MessageKind::Nvt, may_show.then_some(&text), context);
     }
 
@@ -89,7 +91,7 @@ impl State {
         match header.data_type {
             DataType::Bind => self.bind(data, context),
             DataType::Unbind => {
-                self.sizes.bind = None;
+                self.display.sizes().bind(None);
                 self.start_afresh(context);
                 let reason = match data.first() {
                     Some(0x01) => "normal end".to_owned(),
@@ -102,10 +104,7 @@ impl State {
             }
             DataType::Response => self.response(from, header, data, context),
             DataType::SscpLu => {
-                // VTAM takes the screen over, as unformatted text.
-                if self.is_drawn {
-                    self.buffer.erase(self.buffer.size(), self.buffer.knowledge);
-                }
+                self.display.hand_to_vtam();
                 let lines: Vec<_> = data
                     .split(|&byte| byte == 0x15)
                     .map(|line| self.session.code_page.decode(line))
@@ -126,28 +125,29 @@ impl State {
     }
 
     fn start_afresh(&mut self, context: &mut Context<'_>) {
-        self.erase(self.sizes.default_size(context.settings), Knowledge::Whole, context);
-        (self.session.transaction, self.pending_read, self.inbound_ru) = (None, None, None);
+        self.display.reset(context.room, context.findings);
+        self.reads.forget();
+        (self.session.transaction, self.inbound_ru) = (None, None);
     }
 
     fn bind(&mut self, image: &[u8], context: &mut Context<'_>) {
         let Some(parsed) = telnet::Bind::parse(image) else {
-            return context.find(|| {
+            return context.findings.add(|| {
                 Finding::new(
                     FindingCode::MalformedTelnet,
                     "a BIND image does not start with the request code X'31'",
                 )
             });
         };
-        self.sizes.bind = parsed.sizes;
+        self.display.sizes().bind(parsed.sizes);
         self.start_afresh(context);
         self.inbound_ru = parsed.inbound_ru;
         self.session.is_printer |= parsed.is_printer;
         self.session.application.clone_from(&parsed.application);
         let bind = Bind {
             application: parsed.application,
-            default_size: self.sizes.default_size(context.settings),
-            alternate_size: self.sizes.alternate_size(context.settings),
+            default_size: self.display.sizes().default_size(),
+            alternate_size: self.display.sizes().alternate_size(),
             inbound_ru: parsed.inbound_ru,
             outbound_ru: parsed.outbound_ru,
         };
@@ -174,7 +174,7 @@ impl State {
         };
         let text = format!("negative, to sequence number {sequence}: {cause}");
         self.say(from, MessageKind::Response, Some(&text), context);
-        context.find(|| {
+        context.findings.add(|| {
             Finding::new(
                 FindingCode::NegativeResponse,
                 format!("the {}'s response is {text}", from.name()),

@@ -1,0 +1,60 @@
+//! What is known of some text that bears on who may read it.
+
+use std::ops::{BitAnd, BitOr, BitOrAssign};
+
+/// A set of facts about text. The `secret` module says which of them mask it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Marks(u8);
+
+impl Marks {
+    pub(crate) const NONE: Self = Self(0);
+    /// Its field is non-display.
+    pub(crate) const NON_DISPLAY: Self = Self(1);
+    /// It was non-display on a screen that the terminal may still have.
+    pub(crate) const ONCE_HIDDEN: Self = Self(2);
+    /// It was found to be a password, although the terminal displays it.
+    pub(crate) const PASSWORD: Self = Self(4);
+    /// The attribute of its field is not known for sure.
+    pub(crate) const UNKNOWN: Self = Self(8);
+
+    #[inline]
+    pub(crate) fn is_empty(self) -> bool {
+        self == Self::NONE
+    }
+
+    /// Whether it has any of `others`.
+    #[inline]
+    pub(crate) fn has(self, others: Self) -> bool {
+        !(self & others).is_empty()
+    }
+
+    #[inline]
+    pub(crate) fn when(self, holds: bool) -> Self {
+        if holds { self } else { Self::NONE }
+    }
+}
+
+impl BitOr for Marks {
+    type Output = Self;
+
+    #[inline]
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl BitOrAssign for Marks {
+    #[inline]
+    fn bitor_assign(&mut self, other: Self) {
+        self.0 |= other.0;
+    }
+}
+
+impl BitAnd for Marks {
+    type Output = Self;
+
+    #[inline]
+    fn bitand(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+}

@@ -1,0 +1,74 @@
+//! Masks text by the attributes in its own record, where no screen can say more.
+
+use std::ops::Range;
+
+use super::Mask;
+use crate::datastream::{Attribute, Order, Orders};
+use crate::screen::Marks;
+
+/// The bytes of an order that are characters.
+pub(super) fn characters(span: &Range<usize>, order: &Order<'_>) -> Range<usize> {
+    match order {
+        Order::Text(_) => span.clone(),
+        Order::GraphicEscape(_) | Order::RepeatToAddress { character: 1.., .. } => {
+            span.end - 1..span.end
+        }
+        _ => span.end..span.end,
+    }
+}
+
+/// The attribute of the field that an order starts, if it starts one.
+pub(super) fn started_field(order: &Order<'_>) -> Option<Attribute> {
+    match order {
+        Order::StartField(attribute) => Some(*attribute),
+        Order::StartFieldExtended(pairs) => Some(pairs.basic().unwrap_or_default()),
+        _ => None,
+    }
+}
+
+/// What to assume of text that directly follows no attribute.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Unattributed {
+    /// For text before any attribute or move.
+    pub(super) at_start: Marks,
+    /// For text after an order that moves the buffer address.
+    pub(super) after_move: Marks,
+}
+
+/// Each order with its span, and the marks of any characters in it.
+pub(super) fn by_attributes<'a>(
+    orders: impl Iterator<Item = (Range<usize>, Order<'a>)>,
+    assumed: Unattributed,
+) -> impl Iterator<Item = (Range<usize>, Order<'a>, Marks)> {
+    let mut marks = assumed.at_start;
+    orders.map(move |(span, order)| {
+        marks = match (started_field(&order), order) {
+            (Some(attribute), _) => Marks::NON_DISPLAY.when(attribute.is_hidden()),
+            (
+                _,
+                Order::SetBufferAddress(_)
+                | Order::ProgramTab
+                | Order::ModifyField(_)
+                | Order::EraseUnprotectedToAddress(_),
+            ) => assumed.after_move,
+            _ => marks,
+        };
+        (span, order, marks)
+    })
+}
+
+impl Mask {
+    /// Masks the text of the orders that start at offset `from` or later, and what follows a fault.
+    pub(super) fn add_by_attributes(
+        &mut self,
+        orders: Orders<'_>,
+        from: usize,
+        assumed: Unattributed,
+    ) {
+        let sound = orders.clone().map_while(Result::ok).filter(|(span, _)| span.start >= from);
+        for (span, order, marks) in by_attributes(sound, assumed) {
+            self.add(characters(&span, &order), marks);
+        }
+        orders.filter_map(Result::err).for_each(|fault| self.add_after(fault));
+    }
+}

@@ -1,0 +1,205 @@
+//! Carries out a record from the host.
+
+use std::ops::Range;
+
+use super::sizes::address_mode;
+use super::{Display, Room};
+use crate::base::{Finding, FindingCode, Findings, Side};
+use crate::datastream::{
+    Address, AddressMode, Command, Fault, Order, Outbound, Request, ScreenSize, Wcc,
+};
+use crate::read::wire::Condition;
+use crate::screen::{Buffer, Knowledge, WriteTrouble};
+use crate::secret::{Keeper, OutputMask};
+use crate::session::trouble;
+
+/// What a record asks for besides drawing.
+#[derive(Default)]
+pub(in crate::session) struct Effects {
+    /// Of its last write.
+    pub(in crate::session) wcc: Option<Wcc>,
+    pub(in crate::session) unlocks: bool,
+    pub(in crate::session) read: Option<Command>,
+    /// It holds a read or a query.
+    pub(in crate::session) asks: bool,
+}
+
+/// What drawing needs, and what it tells of its work.
+pub(in crate::session) struct Canvas<'a> {
+    pub(in crate::session) is_printer: bool,
+    pub(in crate::session) keeper: &'a Keeper,
+    pub(in crate::session) mask: &'a mut OutputMask,
+    /// Gets the offset of each order and the position where it acts, if they are wanted.
+    pub(in crate::session) positions: Option<&'a mut Vec<(usize, Address)>>,
+    pub(in crate::session) room: &'a mut Room,
+    pub(in crate::session) findings: &'a mut Findings,
+}
+
+struct Painter<'a, 'c> {
+    display: &'a mut Display,
+    canvas: &'a mut Canvas<'c>,
+    condition: Condition,
+    effects: Effects,
+}
+
+impl Display {
+    #[inline]
+    pub(in crate::session) fn draw(
+        &mut self,
+        record: &[u8],
+        condition: Condition,
+        canvas: &mut Canvas<'_>,
+    ) -> Effects {
+        canvas.mask.start(record, canvas.keeper, &self.buffer, canvas.positions.is_some());
+        let mut painter = Painter { display: self, canvas, condition, effects: Effects::default() };
+        match Outbound::parse(record) {
+            Ok(outbound) if outbound.command() == Command::WriteStructuredField => {
+                for field in outbound.structured_fields() {
+                    match field.and_then(|field| field.request()) {
+                        Ok(request) => painter.request(request),
+                        Err(fault) => painter.fault(fault),
+                    }
+                }
+            }
+            Ok(outbound) => painter.command(outbound),
+            Err(fault) => painter.fault(fault),
+        }
+        painter.prepare();
+        painter.effects
+    }
+}
+
+impl Painter<'_, '_> {
+    #[inline]
+    fn prepare(&mut self) {
+        self.display.prepare(Side::Host, self.canvas.room, self.canvas.findings);
+    }
+
+    #[inline]
+    fn erase(&mut self, size: ScreenSize) {
+        self.display.erase(size, Knowledge::Whole, self.canvas.room, self.canvas.findings);
+    }
+
+    #[cold]
+    fn fault(&mut self, fault: Fault) {
+        self.canvas.mask.fault(fault);
+        trouble::malformed(fault, self.condition.is_whole, self.canvas.findings);
+    }
+
+    fn request(&mut self, request: Request<'_>) {
+        let sizes = self.display.sizes;
+        match request {
+            Request::Outbound3270(outbound) => self.command(outbound),
+            Request::EraseReset { alternate: true } => self.erase(sizes.alternate_size()),
+            Request::EraseReset { alternate: false } => self.erase(sizes.default_size()),
+            Request::CreatePartition { mode, size } => {
+                self.erase(size.unwrap_or(sizes.alternate_size()));
+                if mode == AddressMode::SixteenBit {
+                    self.display.address_mode = mode;
+                }
+            }
+            Request::Read(command) => {
+                (self.effects.read, self.effects.asks) = (Some(command), true)
+            }
+            Request::Query => self.effects.asks = true,
+            Request::SetReplyMode(_) | Request::Other => {}
+        }
+    }
+
+    #[inline]
+    fn command(&mut self, outbound: Outbound<'_>) {
+        let command = outbound.command();
+        let Some(wcc) = outbound.wcc() else { return self.simple_command(outbound) };
+        self.effects.wcc = Some(wcc);
+        self.effects.unlocks |= wcc.unlocks_keyboard();
+        if self.canvas.is_printer {
+            return self.canvas.mask.printed(outbound.orders(AddressMode::Standard));
+        }
+        if command == Command::Write {
+            self.prepare();
+        }
+        let may_be_alternate = command == Command::EraseWriteAlternate
+            || (command == Command::Write && self.display.buffer.knowledge() == Knowledge::Partial);
+        if may_be_alternate && self.display.sizes.announced_alternate().is_none() {
+            self.guess_size(outbound);
+        }
+        let Display { buffer, sizes, is_drawn, address_mode: mode, .. } = &mut *self.display;
+        // Inside a partition, an erase keeps the partition's own size and addressing.
+        let in_partition =
+            outbound.offset() > 0 && *is_drawn && *mode != address_mode(buffer.size());
+        match command {
+            Command::Write => {
+                *is_drawn = true;
+                if wcc.resets_mdt() {
+                    buffer.reset_mdts();
+                }
+            }
+            _ if in_partition => buffer.erase(buffer.size(), Knowledge::Whole),
+            _ => {
+                let is_default = command == Command::EraseWrite;
+                let size = if is_default { sizes.default_size() } else { sizes.alternate_size() };
+                self.erase(size);
+            }
+        }
+        self.write(outbound);
+    }
+
+    fn simple_command(&mut self, outbound: Outbound<'_>) {
+        let command = outbound.command();
+        if command.is_read() {
+            (self.effects.read, self.effects.asks) = (Some(command), true);
+        } else if command == Command::EraseAllUnprotected {
+            self.effects.unlocks = true;
+            if self.display.is_drawn {
+                self.display.buffer.erase_all_unprotected();
+            }
+        }
+        // Some hosts put a WCC after every command, which terminals overlook.
+        let surplus = outbound.surplus();
+        if surplus.len() > 1 {
+            let message =
+                format!("{} bytes follow {}, which takes none", surplus.len(), command.name());
+            self.canvas.findings.add(|| trouble::wrong(surplus.start, message));
+            self.canvas.mask.surplus(surplus);
+        }
+    }
+
+    fn guess_size(&mut self, outbound: Outbound<'_>) {
+        let Display { buffer, sizes, grant, .. } = &mut *self.display;
+        let Some(size) = sizes.guess(outbound.orders(AddressMode::Standard)) else { return };
+        let message = format!(
+            "the screen size was never announced, and these addresses need more than 24x80; {size} is assumed, and --model or --size sets it"
+        );
+        self.canvas.findings.add(|| Finding::new(FindingCode::ScreenSizeGuessed, message));
+        if outbound.command() == Command::Write
+            && size.positions() > buffer.size().positions()
+            && self.canvas.room.reserve(size, grant, self.canvas.findings)
+        {
+            buffer.grow(size);
+        }
+    }
+
+    #[inline]
+    fn write(&mut self, outbound: Outbound<'_>) {
+        let Canvas { mask, positions, findings, .. } = &mut *self.canvas;
+        let (orders, buffer) =
+            (outbound.orders(self.display.address_mode), &mut self.display.buffer);
+        let (size, is_whole) = (buffer.size(), self.condition.is_whole);
+        let mut stopped_at = None;
+        let report = |found: WriteTrouble| {
+            stopped_at = found.stopped_at();
+            trouble::in_write(found, size, is_whole, findings);
+        };
+        match positions {
+            None => buffer.write(orders.clone(), |_, _, _, _| {}, report),
+            Some(positions) => {
+                let observe = |buffer: &Buffer, span: &Range<usize>, order: &Order<'_>, at| {
+                    positions.push((span.start, at));
+                    mask.order(buffer, span, order, at);
+                };
+                buffer.write(orders.clone(), observe, report)
+            }
+        }
+        mask.end_write(buffer, orders, stopped_at);
+    }
+}

@@ -1,0 +1,130 @@
+//! The screen of one session, and the ways in which it is started afresh.
+
+use super::room::{Grant, Room};
+use super::sizes::{Sizes, address_mode};
+use crate::base::{Findings, Side};
+use crate::datastream::{AddressMode, ScreenSize};
+use crate::screen::{Buffer, Knowledge};
+
+pub(in crate::session) struct Display {
+    pub(super) buffer: Buffer,
+    pub(super) address_mode: AddressMode,
+    /// The screen has been written or erased, and so has its size.
+    pub(super) is_drawn: bool,
+    pub(super) sizes: Sizes,
+    pub(super) grant: Grant,
+    /// The terminal was seen to connect, and nothing was lost since, so its screen starts empty.
+    starts_empty: bool,
+}
+
+impl Display {
+    pub(in crate::session) fn new(sizes: Sizes, room: &mut Room) -> Self {
+        Self {
+            buffer: room.buffer(),
+            address_mode: AddressMode::Standard,
+            is_drawn: false,
+            sizes,
+            grant: Grant::default(),
+            starts_empty: false,
+        }
+    }
+
+    pub(in crate::session) fn close(self, room: &mut Room) {
+        room.release(self.grant, [self.buffer]);
+    }
+
+    #[inline]
+    pub(in crate::session) fn buffer(&self) -> &Buffer {
+        &self.buffer
+    }
+
+    /// For adding marks.
+    #[inline]
+    pub(in crate::session) fn buffer_mut(&mut self) -> &mut Buffer {
+        &mut self.buffer
+    }
+
+    #[inline]
+    pub(in crate::session) fn address_mode(&self) -> AddressMode {
+        self.address_mode
+    }
+
+    pub(in crate::session) fn sizes(&mut self) -> &mut Sizes {
+        &mut self.sizes
+    }
+
+    #[inline]
+    pub(in crate::session) fn is_size_known(&self) -> bool {
+        self.buffer.knowledge() != Knowledge::Partial || self.sizes.announced_alternate().is_some()
+    }
+
+    /// The terminal has just connected.
+    pub(in crate::session) fn start_empty(&mut self) {
+        self.starts_empty = true;
+    }
+
+    /// Gives a screen that was never erased its size: the alternate one, as an emulator starts.
+    #[inline]
+    pub(in crate::session) fn prepare(
+        &mut self,
+        by: Side,
+        room: &mut Room,
+        findings: &mut Findings,
+    ) {
+        if !self.is_drawn {
+            // A terminal that speaks first has a screen that was not seen.
+            let is_empty = self.starts_empty && by == Side::Host;
+            let knowledge = if is_empty { Knowledge::Whole } else { Knowledge::Partial };
+            self.erase(self.sizes.alternate_size(), knowledge, room, findings);
+            self.is_drawn = false;
+        }
+    }
+
+    #[inline]
+    pub(super) fn erase(
+        &mut self,
+        mut size: ScreenSize,
+        mut knowledge: Knowledge,
+        room: &mut Room,
+        findings: &mut Findings,
+    ) {
+        if !room.reserve(size, &mut self.grant, findings) {
+            (size, knowledge) = (ScreenSize::MODEL_2, Knowledge::Partial);
+        }
+        self.buffer.erase(size, knowledge);
+        (self.address_mode, self.is_drawn) = (address_mode(size), true);
+    }
+
+    /// A BIND or UNBIND leaves an empty screen of the default size.
+    pub(in crate::session) fn reset(&mut self, room: &mut Room, findings: &mut Findings) {
+        self.erase(self.sizes.default_size(), Knowledge::Whole, room, findings);
+    }
+
+    /// VTAM takes the screen over, as unformatted text.
+    pub(in crate::session) fn hand_to_vtam(&mut self) {
+        if self.is_drawn {
+            self.buffer.erase(self.buffer.size(), self.buffer.knowledge());
+        }
+    }
+
+    /// The CLEAR key.
+    pub(in crate::session) fn clear(&mut self) {
+        // If the host has not been heard, what it draws next will not be seen either.
+        let knowledge = match self.buffer.knowledge() {
+            Knowledge::Partial => Knowledge::Partial,
+            Knowledge::Layout | Knowledge::Whole => Knowledge::Whole,
+        };
+        self.buffer.erase(self.buffer.size(), knowledge);
+    }
+
+    /// Bytes from one side were lost.
+    pub(in crate::session) fn lose(&mut self, from: Side) {
+        self.starts_empty = false;
+        match from {
+            _ if !self.is_drawn => {}
+            // What was lost may have put a non-display field anywhere.
+            Side::Host => self.buffer.erase(self.buffer.size(), Knowledge::Partial),
+            Side::Terminal => self.buffer.lose_input(),
+        }
+    }
+}

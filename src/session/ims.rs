@@ -1,0 +1,63 @@
+//! A session's terminal as IMS sees it, under each form of editing that is predicted.
+
+use super::Session;
+use super::display::Effects;
+use crate::base::{Findings, Spans};
+use crate::datastream::Inbound;
+use crate::ims::{Form, Outcome, ReadDisposition, Settings, Terminal};
+
+#[derive(Default)]
+pub(super) struct ImsTerminals {
+    by_form: Vec<(Form, Terminal)>,
+    /// The form that the user gave for the last output.
+    last_mod: Option<Form>,
+}
+
+impl ImsTerminals {
+    pub(super) fn new(settings: &Settings) -> Self {
+        let forms = settings.form.map_or(vec![Form::Edt, Form::Edtn], |form| vec![form]);
+        let by_form = forms.into_iter().map(|form| (form, Terminal::new(settings))).collect();
+        Self { by_form, last_mod: None }
+    }
+
+    /// Checks that output does its duties. `given` is the form that the user gave for it, and
+    /// `is_formatted` the state in which it leaves the screen, if there is one.
+    pub(super) fn output(
+        &mut self,
+        effects: &Effects,
+        is_formatted: Option<bool>,
+        given: Option<Form>,
+        settings: &Settings,
+        findings: &mut Findings,
+    ) -> Option<ReadDisposition> {
+        self.last_mod = given;
+        // Side by side, the duties are those of the last form, DFS.EDTN.
+        let (usual, terminal) = self.by_form.last_mut()?;
+        let form = given.unwrap_or(*usual);
+        if let Some((wcc, is_formatted)) = effects.wcc.zip(is_formatted) {
+            terminal.check_write(wcc, is_formatted, form, settings, findings);
+        }
+        (effects.asks && form != Form::Mfs).then(|| ReadDisposition::of(settings))
+    }
+
+    /// Applies the rules to an input, and adds what they take for a password to `passwords`.
+    pub(super) fn input(
+        &mut self,
+        inbound: &Inbound<'_>,
+        given: Option<Form>,
+        session: &Session,
+        settings: &Settings,
+        passwords: &mut Spans,
+    ) -> Vec<Outcome> {
+        let given = given.or(self.last_mod);
+        let device = (session.code_page, session.lu.as_deref());
+        let predict = |(usual, terminal): &mut (Form, Terminal)| {
+            terminal.input(inbound, given.unwrap_or(*usual), settings, device, passwords)
+        };
+        let mut outcomes: Vec<_> = self.by_form.iter_mut().map(predict).collect();
+        if given.is_some() {
+            outcomes.truncate(1);
+        }
+        outcomes
+    }
+}

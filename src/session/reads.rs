@@ -1,0 +1,42 @@
+//! The host's read commands, which decide what kind of record the terminal sends next.
+
+use crate::datastream::{Aid, Command, Inbound, Order, ScreenSize};
+
+/// How a record from the terminal is laid out.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Layout {
+    ModifiedFields,
+    WholeBuffer,
+    Structured,
+}
+
+#[derive(Default)]
+pub(super) struct Reads {
+    pending: Option<Command>,
+}
+
+impl Reads {
+    pub(super) fn ask(&mut self, read: Command) {
+        self.pending = Some(read);
+    }
+
+    pub(super) fn forget(&mut self) {
+        self.pending = None;
+    }
+
+    /// The layout of a record, and the read that it answers.
+    #[inline]
+    pub(super) fn answer(&mut self, inbound: &Inbound<'_>) -> (Layout, Option<Command>) {
+        if inbound.aid() == Aid::STRUCTURED_FIELD {
+            return (Layout::Structured, None);
+        }
+        // A key pressed just as the host sent its read is not the answer to it.
+        let answers = self.pending.take_if(|_| inbound.record().len() > 1);
+        let has_attribute =
+            |item| matches!(item, Ok((_, Order::StartField(_) | Order::StartFieldExtended(_))));
+        let is_whole_buffer = answers == Some(Command::ReadBuffer)
+            || (inbound.record().len() > ScreenSize::MODEL_2.positions()
+                && inbound.orders().any(has_attribute));
+        (if is_whole_buffer { Layout::WholeBuffer } else { Layout::ModifiedFields }, answers)
+    }
+}
