@@ -13,8 +13,10 @@ use crate::{cics, ims};
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Settings {
-    /// Turns off the masking of non-display fields and IMS passwords.
+    /// Turns off all masking.
     pub show_hidden: bool,
+    /// Shows data on a screen that is not known. What is known to be secret stays masked.
+    pub show_unknown: bool,
     /// The code page. By default it is what the terminal announced, or else 037.
     pub code_page: Option<CodePage>,
     /// The default screen size, in place of what the session says.

@@ -17,6 +17,8 @@ pub enum MapMatch {
     Ambiguous,
     /// No map fits.
     Unmatched,
+    /// A record from the host was lost, and the input fits the map from before it.
+    Kept,
 }
 
 impl MapMatch {
@@ -28,6 +30,7 @@ impl MapMatch {
             Self::Partial => "partial",
             Self::Ambiguous => "ambiguous",
             Self::Unmatched => "none",
+            Self::Kept => "kept",
         }
     }
 }

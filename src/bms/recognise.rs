@@ -61,17 +61,28 @@ impl<'a> Recogniser<'a> {
         }
     }
 
-    /// `None` if no maps are loaded.
+    /// Chooses by the present screen or, failing that, by the one from before a gap. `None` if no
+    /// maps are loaded.
     #[inline]
     pub(crate) fn choose(
         &mut self,
-        buffer: &Buffer,
+        (present, before_gap): (&Buffer, Option<&Buffer>),
         code_page: CodePage,
         sent: &[Sent],
         cursor: Option<Address>,
     ) -> Option<Choice<'_>> {
-        (!self.library.maps().is_empty())
-            .then(|| self.choose_among_maps(buffer, code_page, sent, cursor))
+        if self.library.maps().is_empty() {
+            return None;
+        }
+        let mut gives_map =
+            |buffer| self.choose_among_maps(buffer, code_page, sent, cursor).map.is_some();
+        Some(match before_gap.filter(|earlier| !gives_map(present) && gives_map(earlier)) {
+            Some(earlier) => Choice {
+                how: MapMatch::Kept,
+                ..self.choose_among_maps(earlier, code_page, sent, cursor)
+            },
+            None => self.choose_among_maps(present, code_page, sent, cursor),
+        })
     }
 
     fn choose_among_maps(

@@ -11,5 +11,5 @@ mod traps;
 
 pub(crate) use predict::Predictor;
 pub use prediction::{Cause, Handler, MappedField, Prediction, Receipt, Resp, Routing};
-pub(crate) use received::{Circumstances, Received};
+pub(crate) use received::{Circumstances, Received, Turn};
 pub use settings::{InputMessage, Settings, Uctran};

@@ -2,7 +2,7 @@
 
 use super::{
     Circumstances, Handler, InputMessage, Prediction, Receipt, Received, Resp, Routing, Settings,
-    Uctran, condition, mapping, translate, traps,
+    Turn, Uctran, condition, mapping, translate, traps,
 };
 use crate::base::{Certainty, Notes, Rule};
 use crate::bms::MapMatch;
@@ -111,6 +111,14 @@ impl Predictor {
                 .for_each(|(_, rule)| basis.cite(rule));
             if around.choice.is_some_and(|choice| choice.how == MapMatch::Partial) {
                 basis.doubt(Certainty::Inferred);
+            }
+            if around.turn != Turn::InOrder
+                || around.choice.is_some_and(|choice| choice.how == MapMatch::Kept)
+            {
+                basis.doubt(Certainty::Assumed);
+            }
+            if around.turn == Turn::Crossed && !input.aid.is_short_read() {
+                notes.add("The host had already sent another record, so the program may receive this input with the map of a newer screen.");
             }
             if after_blanks {
                 basis.doubt(Certainty::Assumed);

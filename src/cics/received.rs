@@ -19,6 +19,16 @@ pub(crate) struct Received<'a> {
     pub(crate) is_whole: bool,
 }
 
+/// How an input stands to the host's latest record.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Turn {
+    InOrder,
+    /// The terminal did not have that record yet.
+    Crossed,
+    /// The input fits only an earlier screen, so it may have crossed.
+    Doubtful,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Circumstances<'a> {
     pub(crate) settings: &'a Settings,
@@ -28,6 +38,7 @@ pub(crate) struct Circumstances<'a> {
     pub(crate) code_page: CodePage,
     pub(crate) ru_size: Option<usize>,
     pub(crate) choice: Option<Choice<'a>>,
+    pub(crate) turn: Turn,
     /// Only the condition and the transaction are wanted.
     pub(crate) outcome_only: bool,
 }

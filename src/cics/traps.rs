@@ -101,6 +101,7 @@ pub(super) fn note_map(choice: &Choice<'_>, around: &Circumstances<'_>, notes: &
         MapMatch::Unmatched => {
             notes.add("No screen was seen to recognise a map from; name one with --map.")
         }
+        MapMatch::Kept => notes.add("A record from the host was lost. The map is the one from before it, which this input still fits."),
         MapMatch::Partial => notes
             .add("The map was recognised from its named fields alone, as after SEND MAP DATAONLY."),
         _ if !choice.others.is_empty() => notes.add(format_args!(

@@ -41,7 +41,11 @@ pub(super) struct Analyze {
 
 impl Analyze {
     pub(super) fn run(self) -> Result<Status, Failure> {
-        let settings = Settings { show_hidden: self.output.show_hidden, ..self.site.settings()? };
+        let settings = Settings {
+            show_hidden: self.output.show_hidden,
+            show_unknown: self.output.show_unknown,
+            ..self.site.settings()?
+        };
         let options =
             report::Options { name_files: self.inputs.are_several(), ..self.output.options() };
         let mut pipeline = Pipeline::new(
@@ -64,6 +68,9 @@ pub(super) struct Stats {
     /// List up to 5,000 sessions in the table, not 20
     #[arg(short, long, help_heading = "Output")]
     verbose: bool,
+    /// Also search data, and count under transaction codes, on screens that are not known
+    #[arg(long, help_heading = "Output")]
+    show_unknown: bool,
     /// Also count under transaction codes that were typed in non-display fields
     #[arg(long, help_heading = "Output")]
     show_hidden: bool,
@@ -84,7 +91,11 @@ pub(super) struct Stats {
 
 impl Stats {
     pub(super) fn run(self) -> Result<Status, Failure> {
-        let settings = Settings { show_hidden: self.show_hidden, ..self.site.settings()? };
+        let settings = Settings {
+            show_hidden: self.show_hidden,
+            show_unknown: self.show_unknown,
+            ..self.site.settings()?
+        };
         let options = report::Options { verbose: self.verbose, ..self.layout.options() };
         let mut filter = self.filters.filter();
         filter.keeps_answers = true;

@@ -18,7 +18,7 @@ pub(super) const EXAMPLES: &str = "\
 Example:
   dissect3270 corpus monday.pcap --out corpus
 
-Non-display fields and IMS passwords are scrubbed. All other text stays: check before you share.";
+Whatever a report would mask is scrubbed. All other text stays: check before you share.";
 
 #[derive(Args)]
 pub(super) struct Corpus {

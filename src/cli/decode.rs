@@ -92,6 +92,7 @@ impl Decode {
         };
         let settings = Settings {
             show_hidden: self.output.show_hidden,
+            show_unknown: self.output.show_unknown,
             dump_sender: self
                 .from
                 .map(|sender| if let Sender::Host = sender { Side::Host } else { Side::Terminal }),

@@ -69,7 +69,10 @@ pub(super) struct Output {
     /// Add every order with its offset and bytes, the negotiation, and whole input areas
     #[arg(short, long)]
     verbose: bool,
-    /// Show non-display fields and IMS passwords
+    /// Show data on screens that are not known; what is known to be secret stays masked
+    #[arg(long)]
+    pub(super) show_unknown: bool,
+    /// Show everything, including non-display fields and passwords
     #[arg(long)]
     pub(super) show_hidden: bool,
     /// Exit with 1 if this is in the report
@@ -115,6 +118,7 @@ pub(super) fn conclude(
     } else if is_filtered && !seen.record && !is_unusable {
         console::remark("nothing matches the filters");
     }
+    seen.hint().into_iter().for_each(|hint| console::remark(&hint));
     if other_tls > 0 {
         console::remark(&format!(
             "passed over {} not known to be TN3270",

@@ -86,6 +86,7 @@ pub struct ScreenSize {
 }
 
 impl ScreenSize {
+    pub(crate) const SMALLEST: Self = Self { rows: 1, columns: 1 };
     pub(crate) const MODEL_2: Self = Self { rows: 24, columns: 80 };
     pub(crate) const MODEL_3: Self = Self { rows: 32, columns: 80 };
     pub(crate) const MODEL_4: Self = Self { rows: 43, columns: 80 };

@@ -95,6 +95,8 @@ fn inbound(record: &[u8]) -> Coherence {
     if parsed.cursor().is_none() {
         return Coherence::Plain;
     }
+    const MOST_STRAYS: usize = 2;
+    let mut strays = 0;
     let formatted = record.get(3) == Some(&code::SBA);
     let mut usual = is_usual_address(&record[1..3]) && !parsed.aid().is_short_read();
     let whole_buffer = record.len() > ScreenSize::MODEL_2.positions();
@@ -107,7 +109,14 @@ fn inbound(record: &[u8]) -> Coherence {
             Ok((_, Order::StartField(_) | Order::StartFieldExtended(_))) => whole_buffer,
             Ok((_, Order::Text(text))) => {
                 let typed = |byte: &u8| matches!(byte, 0x0E | 0x0F | 0x1C | 0x1E | 0x3F..);
-                whole_buffer || (parsed.aid() != Aid::PEN && text.iter().all(typed))
+                // An emulator may let a control code through, but not one that is a host's order.
+                let is_order = |byte: &u8| {
+                    matches!(*byte, code::PT | code::EUA | code::IC | code::MF | code::RA)
+                };
+                strays += text.iter().filter(|byte| !typed(byte)).count();
+                let is_typed =
+                    strays <= if formatted { MOST_STRAYS } else { 0 } && !text.iter().any(is_order);
+                whole_buffer || (parsed.aid() != Aid::PEN && is_typed)
             }
             Ok(_) => true,
         };

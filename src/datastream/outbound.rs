@@ -1,6 +1,6 @@
 //! Records from the host.
 
-use super::{AddressMode, Command, Fault, FaultKind, Orders, Wcc};
+use super::{AddressMode, Command, Fault, FaultKind, Orders, Wcc, code};
 use crate::base::Side;
 
 /// A record from the host: a command, and a WCC with orders or structured fields.
@@ -51,6 +51,13 @@ impl<'a> Outbound<'a> {
     /// The offset of the command byte.
     pub(crate) fn offset(&self) -> usize {
         self.start
+    }
+
+    /// Whether the bytes from an offset on could start or change a field, however they are read,
+    /// or end inside an order.
+    pub(crate) fn may_define_fields_from(&self, offset: usize) -> bool {
+        let rest = &self.record[offset..];
+        rest.len() < 3 || rest.iter().any(|byte| matches!(*byte, code::SF | code::SFE | code::MF))
     }
 
     /// The bytes after a command that takes none.

@@ -138,6 +138,22 @@ pub(crate) const fn to_upper(byte: u8) -> u8 {
     }
 }
 
+/// Encodes capitals, digits and blanks, which are the same in every code page.
+pub(crate) const fn invariant<const N: usize>(ascii: &[u8; N]) -> [u8; N] {
+    let (mut bytes, mut at) = ([BLANK; N], 0);
+    while at < N {
+        bytes[at] = match ascii[at] {
+            letter @ b'A'..=b'I' => 0xC1 + (letter - b'A'),
+            letter @ b'J'..=b'R' => 0xD1 + (letter - b'J'),
+            letter @ b'S'..=b'Z' => 0xE2 + (letter - b'S'),
+            digit @ b'0'..=b'9' => 0xF0 + (digit - b'0'),
+            _ => BLANK,
+        };
+        at += 1;
+    }
+    bytes
+}
+
 /// Decodes a name that is made of invariant characters, such as that of an application.
 pub(crate) fn invariant_text(bytes: &[u8]) -> String {
     bytes.iter().map(|&byte| CodePage::default().character(byte)).collect()

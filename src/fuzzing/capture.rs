@@ -104,12 +104,7 @@ pub fn packets(bytes: &[u8]) {
                 .any(|code| matches!(code, FindingCode::Gap | FindingCode::IncompleteRecord)),
         "records are missing without a finding"
     );
-    // The tail of a record can be a sound Erase/Write by chance, which no reader can tell.
-    let is_invented = |record: &Vec<u8>| {
-        matches!(record.first(), Some(0x05 | 0x0D | 0x7E | 0xF5))
-            && !sent.iter().any(|real| real.starts_with(record))
-    };
-    if !script.shows_secret && !received.iter().any(is_invented) {
+    if !script.shows_secret {
         let masking = Settings::default();
         assert_no_secret(&render(
             &masking,

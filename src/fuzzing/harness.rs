@@ -13,7 +13,7 @@ use crate::settings::Settings;
 pub(super) fn send_records(records: &[(Side, &[u8])], pasted: bool, wire: &mut dyn Wire) {
     let mut slots = Slots::default();
     let slot = slots.open(Opening { pasted, ..Opening::default() }, Place::default(), wire);
-    let mut out = Outlet { wire, place: Place::default(), slot };
+    let mut out = Outlet::of_session(wire, Place::default(), slot);
     records
         .iter()
         .for_each(|&(from, record)| out.payload(from, Payload::Data3270(Condition::SOUND), record));

@@ -100,7 +100,7 @@ fn play(mut conversation: &[u8], pasted: bool, wire: &mut dyn Wire) {
     let mut slots = Slots::default();
     let slot = slots.open(Opening { pasted, ..Opening::default() }, Place::default(), wire);
     let (mut out, mut connection) =
-        (Outlet { wire, place: Place::default(), slot }, Connection::pasted());
+        (Outlet::of_session(wire, Place::default(), slot), Connection::pasted());
     while let Some((&side, rest)) = conversation.split_first() {
         let from = Side::BOTH[usize::from(side & 1)];
         let bytes;

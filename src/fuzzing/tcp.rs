@@ -3,7 +3,7 @@
 use arbitrary::{Arbitrary, Unstructured};
 
 use crate::base::{Place, Timestamp, limits};
-use crate::read::capture::tcp::{End, Piece, Reassembler, Segment};
+use crate::read::capture::tcp::{End, Passage, Piece, Reassembler, Segment};
 
 #[derive(Debug, Arbitrary)]
 enum Step {
@@ -43,7 +43,7 @@ pub fn tcp(bytes: &[u8]) {
     let was_captured = std::cell::RefCell::new([[false; 600]; 2]);
     // Where each stream stands. A cut does not say how much it took, so then it is not known.
     let mut positions = [Some(0); 2];
-    let mut deliver = |end: End, piece: Piece<'_>, _: Place| {
+    let mut deliver = |end: End, piece: Piece<'_>, _: Passage| {
         let position = &mut positions[end as usize];
         *position = match (piece, *position) {
             (Piece::Data(data), Some(at)) => {

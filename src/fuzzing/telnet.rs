@@ -35,7 +35,7 @@ pub fn telnet(stream: &[u8]) {
     let read = |wire: &mut dyn crate::read::wire::Wire| {
         let mut slots = Slots::default();
         let slot = slots.open(Opening::default(), Place::default(), wire);
-        let mut out = Outlet { wire, place: Place::default(), slot };
+        let mut out = Outlet::of_session(wire, Place::default(), slot);
         let mut connection =
             if step == 2 { Connection::joined_late() } else { Connection::default() };
         let (first, second) = stream.split_at(stream.len() / 2);

@@ -1,7 +1,6 @@
-//! IMS commands: the ones that change a terminal's mode, and the passwords in any of them.
+//! The IMS commands that change a terminal's mode.
 
-use super::segment::{Byte, CLOSE, OPEN, conceal, first_word, is_valid_code, name};
-use crate::base::Spans;
+use super::segment::{Byte, first_word, is_valid_code, name};
 use crate::ebcdic::{BLANK, CodePage};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -59,22 +58,4 @@ pub(super) fn mode_change(
         ("STA", ["LINE" | "PTERM", ..]) | ("RCL", _) => ModeChange::Restart,
         _ => return None,
     })
-}
-
-/// Marks what a command has in parentheses, and all that follows the user id of /SIGN.
-pub(super) fn conceal_passwords(text: &[Byte], code_page: CodePage, secrets: &mut Spans) {
-    if verb(text, code_page) == "SIG" {
-        let is_keyword =
-            |word: &&[Byte]| matches!(&name(word, code_page)[..], "ON" | "USERID" | "USER");
-        words(text).skip(1).skip_while(is_keyword).skip(1).for_each(|word| conceal(word, secrets));
-    }
-    let mut rest = text;
-    while let Some(start) = rest.iter().position(|byte| byte.value == OPEN) {
-        let end = rest[start..]
-            .iter()
-            .position(|byte| byte.value == CLOSE)
-            .map_or(rest.len(), |at| start + at + 1);
-        conceal(&rest[start..end], secrets);
-        rest = &rest[end..];
-    }
 }

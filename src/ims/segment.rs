@@ -84,8 +84,8 @@ pub(super) fn password(text: &[Byte]) -> Option<Range<usize>> {
     Some(start..end)
 }
 
-/// Marks the record's bytes that some text came from, but not parentheses at its ends.
-pub(super) fn conceal(mut text: &[Byte], secrets: &mut Spans) {
+/// Adds the record's bytes that some text came from, but not parentheses at its ends.
+pub(super) fn locate(mut text: &[Byte], spans: &mut Spans) {
     if let [Byte { value: OPEN, .. }, rest @ ..] = text {
         text = rest;
     }
@@ -94,7 +94,7 @@ pub(super) fn conceal(mut text: &[Byte], secrets: &mut Spans) {
     }
     for byte in text {
         if let Origin::Record(at) = byte.origin {
-            secrets.add(at..at + 1);
+            spans.add(at..at + 1);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! One terminal's mode, and the way of an input through the rules.
 
-use super::command::{ModeChange, conceal_passwords, mode_change};
-use super::segment::{blanked, conceal, from_first, name, password, starts_with_slash};
+use super::command::{ModeChange, mode_change};
+use super::segment::{blanked, from_first, locate, name, password, starts_with_slash};
 use super::verdict::{Case, Verdict};
 use super::{Action, Form, Mode, Outcome, Settings, basic_edit, unedited};
 use crate::base::{Certainty, Rule, Spans};
@@ -24,23 +24,23 @@ impl Terminal {
         Self { mode: settings.mode, destination, ..Self::default() }
     }
 
-    /// Applies the rules to an input, follows any change of mode, and adds passwords to `secrets`.
+    /// Applies the rules to an input, follows any change of mode, and adds the bytes of a transaction's password (IMS-10) to `passwords`.
     pub(crate) fn input(
         &mut self,
         input: &Inbound<'_>,
         form: Form,
         settings: &Settings,
         (code_page, lu): (CodePage, Option<&str>),
-        secrets: &mut Spans,
+        passwords: &mut Spans,
     ) -> Outcome {
         let record = input.record();
         let text = blanked(input, record, settings.one_blank_per_order);
         let typed = from_first(&text, BLANK + 1);
         let change = starts_with_slash(typed).then(|| mode_change(typed, code_page, lu)).flatten();
-        if starts_with_slash(typed) {
-            conceal_passwords(typed, code_page, secrets);
-        } else if let Some(span) = password(typed).filter(|_| self.mode == Mode::Plain) {
-            conceal(&typed[span], secrets);
+        if let Some(span) =
+            password(typed).filter(|_| self.mode == Mode::Plain && !starts_with_slash(typed))
+        {
+            locate(&typed[span], passwords);
         }
 
         let case = Case {

@@ -4,8 +4,8 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use super::lane::{IN_FLIGHT, Lane, is_for_all, lane_of};
 use super::merge::Renderer;
-use crate::base::{Place, Side};
-use crate::read::wire::{Control, Payload, Slot, Wire};
+use crate::base::Place;
+use crate::read::wire::{Control, Envelope, Slot, Wire};
 
 /// Small enough to stay in cache, large enough that waking another thread is rare.
 const BATCH_BYTES: usize = 256 * 1024;
@@ -18,7 +18,7 @@ struct Entry {
     slot: Slot,
     length: u32,
     /// `None` stands for the next of the batch's controls.
-    payload: Option<(Side, Payload)>,
+    envelope: Option<Envelope>,
 }
 
 #[derive(Default)]
@@ -69,7 +69,7 @@ impl Dispatcher {
         lane: usize,
         place: Place,
         slot: Slot,
-        payload: Option<(Side, Payload)>,
+        envelope: Option<Envelope>,
         bytes: &[u8],
     ) {
         let batch = &mut self.outboxes[lane].batch;
@@ -79,7 +79,7 @@ impl Dispatcher {
             place,
             slot,
             length: bytes.len() as u32,
-            payload,
+            envelope,
         });
         self.sequence += 1;
         if self.sequence - self.sent_until >= BATCH_MESSAGES || batch.bytes.len() >= BATCH_BYTES {
@@ -94,8 +94,8 @@ impl Dispatcher {
 }
 
 impl Wire for Dispatcher {
-    fn payload(&mut self, place: Place, slot: Slot, from: Side, payload: Payload, bytes: &[u8]) {
-        self.push(lane_of(slot, self.outboxes.len()), place, slot, Some((from, payload)), bytes);
+    fn payload(&mut self, place: Place, slot: Slot, envelope: Envelope, bytes: &[u8]) {
+        self.push(lane_of(slot, self.outboxes.len()), place, slot, Some(envelope), bytes);
     }
 
     fn control(&mut self, place: Place, slot: Slot, control: Control) {
@@ -122,12 +122,11 @@ pub(super) fn work(
     for mut batch in batches {
         let (mut bytes, mut controls) = (&batch.bytes[..], batch.controls.drain(..));
         for entry in &batch.entries {
-            match entry.payload {
-                Some((from, payload)) => lane.payload(
+            match entry.envelope {
+                Some(envelope) => lane.payload(
                     entry.place,
                     entry.slot,
-                    from,
-                    payload,
+                    envelope,
                     bytes.split_off(..entry.length as usize)?,
                 ),
                 None => lane.control(entry.place, entry.slot, controls.next()?),

@@ -15,8 +15,8 @@ use batch::Dispatcher;
 use lane::{IN_FLIGHT, Lane, is_for_all, lane_of};
 use output::Output;
 
-use crate::base::{Place, Side};
-use crate::read::wire::{Control, Payload, Slot, Wire};
+use crate::base::Place;
+use crate::read::wire::{Control, Envelope, Slot, Wire};
 use crate::report::{Filter, Report, Reporter, Seen};
 use crate::session::Interpreter;
 use crate::settings::Settings;
@@ -109,9 +109,9 @@ impl<'a> Pipeline<'a> {
 }
 
 impl Wire for Pipeline<'_> {
-    fn payload(&mut self, place: Place, slot: Slot, from: Side, payload: Payload, bytes: &[u8]) {
+    fn payload(&mut self, place: Place, slot: Slot, envelope: Envelope, bytes: &[u8]) {
         self.in_lane(lane_of(slot, self.lanes.len()), |lane| {
-            lane.payload(place, slot, from, payload, bytes)
+            lane.payload(place, slot, envelope, bytes)
         });
     }
 

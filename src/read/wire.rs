@@ -51,10 +51,12 @@ impl Slots {
 pub(crate) struct Condition {
     /// Its end was not lost.
     pub(crate) is_whole: bool,
+    /// It may be the tail of another record, lack some bytes, or come from the other side.
+    pub(crate) is_doubtful: bool,
 }
 
 impl Condition {
-    pub(crate) const SOUND: Self = Self { is_whole: true };
+    pub(crate) const SOUND: Self = Self { is_whole: true, is_doubtful: false };
 }
 
 /// What some bytes are.
@@ -72,6 +74,48 @@ pub(crate) enum Payload {
     Command,
     /// A line of Telnet text outside 3270 mode.
     PlainText,
+}
+
+/// A position in one direction of a TCP connection.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct SequenceNumber(pub(crate) u32);
+
+impl SequenceNumber {
+    /// Whether it lies past `other`, but not by more than a connection can have on its way.
+    #[inline]
+    pub(crate) fn is_beyond(self, other: Self) -> bool {
+        (1..1 << 26).contains(&self.0.wrapping_sub(other.0))
+    }
+
+    #[inline]
+    pub(crate) fn back(self, count: usize) -> Self {
+        Self(self.0.wrapping_sub(count as u32))
+    }
+}
+
+/// How some bytes stand to the two streams of their connection. Only a capture can tell.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Transit {
+    /// Where they end.
+    pub(crate) end: Option<SequenceNumber>,
+    /// How much of the other stream their sender had.
+    pub(crate) acknowledged: Option<SequenceNumber>,
+}
+
+impl Transit {
+    /// The same without the last `count` bytes.
+    #[inline]
+    pub(crate) fn short_of(self, count: usize) -> Self {
+        Self { end: self.end.map(|end| end.back(count)), ..self }
+    }
+}
+
+/// All that is said of some bytes.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Envelope {
+    pub(crate) from: Side,
+    pub(crate) payload: Payload,
+    pub(crate) transit: Transit,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -108,7 +152,7 @@ pub(crate) enum Control {
 }
 
 pub(crate) trait Wire {
-    fn payload(&mut self, place: Place, slot: Slot, from: Side, payload: Payload, bytes: &[u8]);
+    fn payload(&mut self, place: Place, slot: Slot, envelope: Envelope, bytes: &[u8]);
     fn control(&mut self, place: Place, slot: Slot, control: Control);
     /// Whether nothing more is wanted, because the output is closed.
     fn is_closed(&self) -> bool {
@@ -121,17 +165,28 @@ pub(crate) struct Outlet<'a> {
     pub(crate) wire: &'a mut dyn Wire,
     pub(crate) place: Place,
     pub(crate) slot: Slot,
+    pub(crate) transit: Transit,
 }
 
 impl<'a> Outlet<'a> {
     /// An outlet for what belongs to no session.
     pub(crate) fn new(wire: &'a mut dyn Wire, place: Place) -> Self {
-        Self { wire, place, slot: Slot::NONE }
+        Self::of_session(wire, place, Slot::NONE)
+    }
+
+    #[inline]
+    pub(crate) fn of_session(wire: &'a mut dyn Wire, place: Place, slot: Slot) -> Self {
+        Self { wire, place, slot, transit: Transit::default() }
     }
 
     #[inline]
     pub(crate) fn payload(&mut self, from: Side, payload: Payload, bytes: &[u8]) {
-        self.wire.payload(self.place, self.slot, from, payload, bytes);
+        self.wire.payload(
+            self.place,
+            self.slot,
+            Envelope { from, payload, transit: self.transit },
+            bytes,
+        );
     }
 
     pub(crate) fn control(&mut self, control: Control) {

@@ -128,14 +128,25 @@ pub(super) fn flag(mapped: &MappedField<'_>) -> String {
         .map_or(format!("{:02X}", mapped.f), |name| format!("{:02X} {name}", mapped.f))
 }
 
-/// What to say of an input whose screen the model does not know.
-pub(super) fn doubt(input: &Input<'_>, rows: &[FieldRow<'_>]) -> Option<String> {
-    let is_withheld = rows.iter().any(|row| row.is_masked && !row.is_hidden);
-    let withheld = if is_withheld {
-        " Data is masked because its field may be non-display; --show-hidden shows it."
+/// Said once in a report that masks data only because its screen is not known.
+pub(super) const SHOW_UNKNOWN_HINT: &str = "Some data is masked because its screen is not known, so its field may be non-display. \
+    --show-unknown shows it, and keeps masking what is known to be secret.";
+
+/// What to say of an input whose screen is not simply the host's latest.
+pub(super) fn doubt(input: &Input<'_>) -> Option<&'static str> {
+    if input.crossed {
+        Some(
+            "This key crossed the host's latest record on the wire, and is read against the screen that the terminal had.",
+        )
+    } else if input.is_doubtful {
+        Some(
+            "This input fits an earlier screen and not the present one. It may have crossed the host's latest record, so its fields are in doubt.",
+        )
+    } else if !input.screen.is_known() && !input.aid.is_short_read() && input.text.is_none() {
+        Some(
+            "The screen is not known, so untouched fields may be missing, and resent ones count as entered or erased.",
+        )
     } else {
-        ""
-    };
-    (!input.screen.is_known() && !input.aid.is_short_read() && input.text.is_none())
-        .then(|| format!("The screen is not known, so untouched fields may be missing, and resent ones count as entered or erased.{withheld}"))
+        None
+    }
 }

@@ -223,6 +223,14 @@ impl Filter {
             })
     }
 
+    /// Whether an input that did not pass might have, if its unknown data could be searched.
+    pub(super) fn cannot_search(&self, event: &Event<'_>) -> bool {
+        matches!(event.kind, EventKind::Input(input) if input.withholds_unknown)
+            && self.sent_text.is_some()
+            && event.session.is_some_and(|session| self.allows_session(session))
+            && self.allows_time(event.place.time())
+    }
+
     pub(super) fn passes(&mut self, event: &Event<'_>) -> bool {
         // Trouble with the capture as a whole may be why something is missing.
         let Some(session) = event.session else { return true };

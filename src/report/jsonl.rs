@@ -153,6 +153,12 @@ impl JsonLines {
         };
         json.flag(key!("screen_known"), input.screen.is_known())
             .optional(key!("in_transaction"), session.transaction.as_deref());
+        if input.crossed {
+            json.flag(key!("crossed"), true);
+        }
+        if input.is_doubtful {
+            json.flag(key!("doubtful"), true);
+        }
         if !input.is_whole {
             json.flag(key!("incomplete"), true);
         }

@@ -1,6 +1,8 @@
 //! Joins a filter and a report, and notes what got through.
 
+use super::fields::SHOW_UNKNOWN_HINT;
 use super::{Filter, Report};
+use crate::base::text::counted;
 use crate::cics::Resp;
 use crate::session::{Detail, Event, EventKind, Sink};
 
@@ -10,6 +12,10 @@ pub(crate) struct Seen {
     pub(crate) record: bool,
     pub(crate) mapfail: bool,
     pub(crate) finding: bool,
+    /// An input is masked for its unknown screen, and the report does not say so.
+    withheld_unknown: bool,
+    /// How many such inputs a search for text had to pass over.
+    unsearched: u64,
 }
 
 impl Seen {
@@ -18,6 +24,19 @@ impl Seen {
             record: self.record || other.record,
             mapfail: self.mapfail || other.mapfail,
             finding: self.finding || other.finding,
+            withheld_unknown: self.withheld_unknown || other.withheld_unknown,
+            unsearched: self.unsearched + other.unsearched,
+        }
+    }
+
+    /// How `--show-unknown` would help, if it would.
+    pub(crate) fn hint(self) -> Option<String> {
+        match self.unsearched {
+            0 => self.withheld_unknown.then(|| SHOW_UNKNOWN_HINT.to_owned()),
+            count => Some(format!(
+                "--text could not search {} whose data is masked because the screen is not known; --show-unknown searches and shows it",
+                counted(count, "input")
+            )),
         }
     }
 }
@@ -47,12 +66,17 @@ impl Reporter {
 impl Sink for Reporter {
     #[inline]
     fn event(&mut self, event: &Event<'_>) {
-        if self.filter.as_mut().is_some_and(|filter| !filter.passes(event)) {
+        if let Some(filter) = &mut self.filter
+            && !filter.passes(event)
+        {
+            self.seen.unsearched += u64::from(filter.cannot_search(event));
             return;
         }
         match event.kind {
             EventKind::Input(input) => {
                 self.seen.record = true;
+                self.seen.withheld_unknown |=
+                    input.withholds_unknown && !self.report.hints_itself();
                 self.seen.mapfail |=
                     input.cics.is_some_and(|cics| cics.receipt.resp() == Resp::Mapfail);
             }

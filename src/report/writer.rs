@@ -10,6 +10,11 @@ pub(crate) trait Report: Any + Send {
 
     fn detail(&self) -> Detail;
 
+    /// Whether the user needs no word on masked data beside the report, because it says so itself or prints no data.
+    fn hints_itself(&self) -> bool {
+        false
+    }
+
     /// What goes before all other text.
     fn preamble(&self) -> Vec<u8> {
         Vec::new()

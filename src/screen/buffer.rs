@@ -22,7 +22,7 @@ pub(crate) enum Knowledge {
     Whole,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Buffer {
     pub(super) size: ScreenSize,
     pub(super) cells: Vec<u8>,
@@ -38,8 +38,10 @@ pub(crate) struct Buffer {
     /// The host has reset the MDTs since something was typed.
     pub(super) has_reset_typing: bool,
     pub(super) knowledge: Knowledge,
-    /// On a partly known screen, something was written at a guessed position.
-    pub(super) is_askew: bool,
+    /// On a screen that is not wholly known, the attributes that are surely there, 64 to a word.
+    pub(super) sure_attributes: Vec<u64>,
+    /// Since the screen was last known, something that concerns it was lost or made no sense.
+    pub(super) is_misread: bool,
 }
 
 impl Buffer {
@@ -49,10 +51,27 @@ impl Buffer {
         self.cells.reserve_exact(size.positions());
         self.cells.resize(size.positions(), 0);
         self.index.reset(size.positions());
+        self.field_styles.clear();
         self.character_styles.clear();
         self.marks.clear();
-        (self.has_reset_typing, self.is_askew) = (false, false);
+        self.sure_attributes.clear();
+        self.is_misread &= knowledge != Knowledge::Whole;
+        self.has_reset_typing = false;
         (self.size, self.cursor, self.any_typed, self.knowledge) = (size, 0, false, knowledge);
+    }
+
+    /// Becomes a copy of `other`, in the memory that it has.
+    #[inline]
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.cells.clone_from(&other.cells);
+        self.index.copy_from(&other.index);
+        self.field_styles.clone_from(&other.field_styles);
+        self.character_styles.clone_from(&other.character_styles);
+        self.marks.clone_from(&other.marks);
+        self.sure_attributes.clone_from(&other.sure_attributes);
+        (self.size, self.cursor, self.knowledge) = (other.size, other.cursor, other.knowledge);
+        (self.any_typed, self.has_reset_typing, self.is_misread) =
+            (other.any_typed, other.has_reset_typing, other.is_misread);
     }
 
     /// Takes a larger size, keeping every position at its address.
@@ -75,6 +94,11 @@ impl Buffer {
     /// Characters, and at attribute positions bytes that mean nothing outside this module.
     pub(crate) fn cells(&self) -> &[u8] {
         &self.cells
+    }
+
+    /// Whether some text stands on it, in any field.
+    pub(crate) fn shows(&self, text: &[u8]) -> bool {
+        memchr::memmem::find(&self.cells, text).is_some()
     }
 
     pub(crate) fn is_formatted(&self) -> bool {

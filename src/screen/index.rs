@@ -12,7 +12,7 @@ struct Word {
     modified: u64,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct FieldIndex {
     words: Vec<Word>,
 }
@@ -29,6 +29,11 @@ impl FieldIndex {
     pub(super) fn reset(&mut self, positions: usize) {
         self.words.clear();
         self.words.resize(positions.div_ceil(64), Word::default());
+    }
+
+    #[inline]
+    pub(super) fn copy_from(&mut self, other: &Self) {
+        self.words.clone_from(&other.words);
     }
 
     pub(super) fn grow(&mut self, positions: usize) {

@@ -1,4 +1,4 @@
-//! Sets an input against the buffer, and stores what it brings.
+//! Sets the data of one field against the buffer, and stores it.
 
 use std::ops::Range;
 
@@ -35,7 +35,7 @@ fn is_all_null(cells: &[u8]) -> bool {
 impl Buffer {
     /// Compares a sent field with the screen, then stores its data. MDTs wait for `settle_mdts`.
     #[inline]
-    pub(crate) fn receive(
+    pub(super) fn receive_field(
         &mut self,
         address: Address,
         field: &InboundField<'_>,
@@ -67,12 +67,14 @@ impl Buffer {
     #[inline]
     fn compare_and_store(&mut self, at: usize, field: &InboundField<'_>, sent: &mut Sent) {
         let (attribute, room) = (self.attribute(at), self.data_of(at));
+        if !self.marks.is_empty() {
+            sent.marks = self.surviving_marks(&room, field.data);
+        }
         if (attribute.is_modified() || attribute.is_protected()) && self.is_unchanged(&room, field)
         {
             if attribute.is_modified() {
                 sent.state = FieldState::Resent;
             }
-            sent.marks = self.marks_at(sent.address.index());
             return;
         }
         let certain = self.knowledge == Knowledge::Whole;
@@ -85,6 +87,47 @@ impl Buffer {
         }
         self.cells[at] |= TYPED;
         self.any_typed = true;
+        self.mark_field(at, sent.marks);
+    }
+
+    /// The marks of the characters in a field that the operator seems to have left standing.
+    #[cold]
+    fn surviving_marks(&self, room: &[Range<usize>; 2], data: &[u8]) -> Marks {
+        let pairs = self.used_positions(room).zip(bytes_of(data));
+        let kept = pairs.filter(|&(at, byte)| self.cells[at] == byte);
+        kept.fold(Marks::NONE, |all, (at, _)| all | self.marks_at(at))
+    }
+
+    /// Gives the stored copy of some received data the marks of each of its bytes, in place of
+    /// any guess at where its password is. Data with no field is from an unformatted screen.
+    pub(crate) fn mark_received(
+        &mut self,
+        field: Option<&Sent>,
+        data: &[u8],
+        marks_of: impl Fn(usize) -> Marks,
+    ) {
+        let room = match field {
+            Some(field) if field.attribute.is_some() => {
+                self.data_of(self.before(field.address.index()))
+            }
+            None if !self.is_formatted() => [0..self.cells.len(), 0..0],
+            _ => return,
+        };
+        let offsets =
+            characters(data).map(|(offset, _)| offset).filter(|&offset| data[offset] != 0);
+        for (at, offset) in self.used_positions(&room).zip(offsets).collect::<Vec<_>>() {
+            self.set_marks(
+                at..at + 1,
+                self.marks_at(at).without(Marks::PASSWORD) | marks_of(offset),
+            );
+        }
+    }
+
+    /// Whether a field starts where data was sent from, and is long enough for it.
+    pub(crate) fn has_room_for(&self, sent: &Sent) -> bool {
+        let room = || self.data_of(self.before(sent.address.index())).iter().map(Range::len).sum();
+        self.field_starting(sent.address).is_some()
+            && (sent.has_orders || sent.span.len() <= room())
     }
 
     /// Adds marks to a sent field, and to the copy of it that the screen holds.
@@ -96,7 +139,7 @@ impl Buffer {
     }
 
     /// Turns on the MDTs of the fields sent. A `whole` input also proves all others to be off.
-    pub(crate) fn settle_mdts(&mut self, sent: &[Sent], whole: bool) {
+    pub(super) fn settle_mdts(&mut self, sent: &[Sent], whole: bool) {
         if whole {
             self.index.reset_modified();
         }
@@ -105,17 +148,25 @@ impl Buffer {
         }
     }
 
-    pub(crate) fn move_cursor(&mut self, cursor: Address) {
+    pub(super) fn move_cursor(&mut self, cursor: Address) {
         if cursor.index() < self.cells.len() {
             self.cursor = cursor.index();
         }
     }
 
-    /// The non-null characters in some ranges. Long stretches of nulls are passed over quickly.
+    /// The positions in some ranges that hold a character. Long stretches of nulls are passed over quickly.
+    fn used_positions(&self, ranges: &[Range<usize>; 2]) -> impl Iterator<Item = usize> {
+        let chunks = ranges.iter().flat_map(|range| {
+            range.clone().step_by(64).map(|start| start..range.end.min(start + 64))
+        });
+        chunks
+            .filter(|chunk| !is_all_null(&self.cells[chunk.clone()]))
+            .flatten()
+            .filter(|&at| self.cells[at] != 0)
+    }
+
     fn content(&self, ranges: &[Range<usize>; 2]) -> impl Iterator<Item = u8> {
-        let chunks = ranges.iter().flat_map(|range| self.cells[range.clone()].chunks(64));
-        let used = chunks.filter(|chunk| !is_all_null(chunk));
-        used.flatten().copied().filter(|&cell| cell != 0)
+        self.used_positions(ranges).map(|at| self.cells[at])
     }
 
     /// Whether a field came back as the screen has it, nulls left out.
@@ -167,11 +218,11 @@ impl Buffer {
     ///
     /// Text that only adds to what the screen held is taken to end at the cursor. Otherwise it
     /// replaces what was there.
-    pub(crate) fn receive_unformatted(&mut self, data: &[u8], marks: Marks) {
+    pub(super) fn receive_unformatted(&mut self, data: &[u8], marks: Marks) {
         let everything = [0..self.cells.len(), 0..0];
         let mut sent = bytes_of(data);
         let adds = self.content(&everything).all(|cell| sent.next() == Some(cell));
-        let (kept, end_of_kept) = if adds && marks.is_empty() {
+        let (kept, end_of_kept) = if adds {
             let end = self.cells.chunks(64).rposition(|chunk| !is_all_null(chunk));
             let rough = end.map_or(0, |chunk| self.cells.len().min(chunk * 64 + 64));
             let exact =

@@ -27,8 +27,28 @@ impl Buffer {
     pub(super) fn marks_after(&self, at: usize) -> Marks {
         match self.index.is_start(at) {
             true if self.attribute(at).is_hidden() => Marks::ONCE_HIDDEN,
-            is_attribute => Marks::UNKNOWN.when(!is_attribute || self.is_askew),
+            is_attribute => Marks::UNKNOWN.when(!is_attribute || !self.is_sure(at)),
         }
+    }
+
+    fn is_sure(&self, at: usize) -> bool {
+        self.sure_attributes.get(at / 64).is_some_and(|word| word >> (at % 64) & 1 != 0)
+    }
+
+    /// An attribute goes to a position that is known.
+    pub(super) fn make_sure(&mut self, at: usize) {
+        self.sure_attributes.resize(self.cells.len().div_ceil(64), 0);
+        self.sure_attributes[at / 64] |= 1 << (at % 64);
+    }
+
+    #[inline]
+    pub(crate) fn is_misread(&self) -> bool {
+        self.is_misread
+    }
+
+    /// Something that concerns the screen was lost, or made no sense.
+    pub(crate) fn note_misreading(&mut self) {
+        self.is_misread = true;
     }
 
     /// All the marks that anything on the screen has.
@@ -81,8 +101,20 @@ impl Buffer {
     /// An input was lost. It may have moved the cursor or cleared the screen, so later
     /// attributes may not land where they seem to.
     pub(crate) fn lose_input(&mut self) {
+        self.note_misreading();
         if self.knowledge == Knowledge::Whole {
             self.knowledge = Knowledge::Layout;
+            self.sure_attributes = self.layout().collect();
+            self.remember_hidden_text();
+        }
+    }
+
+    /// The terminal may have drawn what the model did not, so no attribute is sure any more.
+    #[cold]
+    pub(crate) fn lose_track(&mut self) {
+        self.note_misreading();
+        self.sure_attributes.clear();
+        if std::mem::replace(&mut self.knowledge, Knowledge::Partial) == Knowledge::Whole {
             self.remember_hidden_text();
         }
     }

@@ -32,6 +32,11 @@ impl Marks {
     pub(crate) fn when(self, holds: bool) -> Self {
         if holds { self } else { Self::NONE }
     }
+
+    #[inline]
+    pub(crate) fn without(self, others: Self) -> Self {
+        Self(self.0 & !others.0)
+    }
 }
 
 impl BitOr for Marks {

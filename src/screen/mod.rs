@@ -8,6 +8,7 @@ mod input;
 mod knowledge;
 mod label;
 mod marks;
+mod receive;
 mod sent;
 mod style;
 mod view;
@@ -15,6 +16,7 @@ mod write;
 
 pub(crate) use buffer::{Buffer, Knowledge};
 pub(crate) use marks::Marks;
+pub(crate) use receive::Reception;
 pub use sent::FieldState;
 pub(crate) use sent::{Misfit, Sent};
 pub(crate) use style::Style;

@@ -81,6 +81,10 @@ impl<'a> Screen<'a> {
         self.withheld.is_empty()
     }
 
+    pub(crate) fn shows_unknown(&self) -> bool {
+        !self.withheld.has(Marks::UNKNOWN)
+    }
+
     /// The fields, in the order of their attributes.
     pub fn fields(&self) -> impl Iterator<Item = Field> + use<'a> {
         let buffer = self.buffer;

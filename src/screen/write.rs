@@ -75,7 +75,10 @@ impl Buffer {
                     Order::SetBufferAddress(_) => is_guessing = false,
                     Order::ProgramTab => is_guessing = true,
                     Order::InsertCursor | Order::SetAttribute(_) => {}
-                    _ => self.is_askew |= is_guessing,
+                    // It may really land on any attribute.
+                    _ if is_guessing => self.sure_attributes.clear(),
+                    Order::StartField(_) | Order::StartFieldExtended(_) => self.make_sure(at),
+                    _ => {}
                 }
             }
             match order {

@@ -2,75 +2,174 @@
 
 use std::ops::Range;
 
-use super::orders::{Unattributed, by_attributes, characters, started_field};
+use super::command_line::{Line, Listener, may_hold_password};
+use super::orders::{Unattributed, by_attributes, characters};
 use super::{Keeper, Mask};
-use crate::base::Spans;
-use crate::datastream::{Address, Fault, Inbound};
-use crate::screen::{Buffer, Marks, Sent};
+use crate::base::{Side, Spans};
+use crate::datastream::{Address, AddressMode, Inbound, Orders};
+use crate::ebcdic::CodePage;
+use crate::screen::{Buffer, Marks, Reception, Sent};
 
 /// A key or an answer to Read Modified, with what the screen model and the rules made of it.
 pub(crate) struct Typed<'a> {
     pub(crate) inbound: &'a Inbound<'a>,
-    pub(crate) sent: &'a mut [Sent],
-    /// The data that has no SBA.
-    pub(crate) text: Option<Range<usize>>,
-    /// A fault in the data that ended the reading.
-    pub(crate) fault: Option<Fault>,
-    pub(crate) has_orders: bool,
-    /// What the IMS rules take for a password.
-    pub(crate) ims_passwords: &'a Spans,
+    pub(crate) reception: &'a Reception,
+    pub(crate) sent: &'a [Sent],
+    pub(crate) code_page: CodePage,
+    /// What the IMS rules take for the password of a transaction.
+    pub(crate) ims_password: &'a Spans,
 }
 
-impl Keeper {
-    /// Masks modified fields. Returns the marks of the data that has no SBA.
+impl Typed<'_> {
+    /// Each stretch of data, with its field if it has one, and its marks.
     #[inline]
-    pub(crate) fn mask_typed(
-        &self,
-        typed: Typed<'_>,
-        screen: &mut Buffer,
-        mask: &mut Mask,
-    ) -> Marks {
-        let withheld = self.withheld(screen);
-        mask.start(typed.inbound.record().len(), withheld);
-        for field in typed.sent {
-            mask.add(field.span.clone(), field.marks);
-            if typed.ims_passwords.overlaps(field.span.clone()) {
-                screen.mark_sent(field, Marks::PASSWORD);
-            }
+    fn data(&self) -> impl Iterator<Item = (Range<usize>, Option<&Sent>, Marks)> {
+        let text = self.reception.text.clone().map(|span| (span, None, self.reception.text_marks));
+        text.into_iter()
+            .chain(self.sent.iter().map(|field| (field.span.clone(), Some(field), field.marks)))
+    }
+}
+
+/// Masks each record from the terminal in turn.
+#[derive(Default)]
+pub(crate) struct InputMask {
+    mask: Mask,
+    passwords: Spans,
+    line: Line,
+}
+
+impl InputMask {
+    pub(crate) fn mask(&self) -> &Mask {
+        &self.mask
+    }
+
+    /// Masks modified fields, and marks their passwords on the screen.
+    #[inline]
+    pub(crate) fn typed(&mut self, typed: &Typed<'_>, keeper: &mut Keeper, screen: &mut Buffer) {
+        let (inbound, record) = (typed.inbound, typed.inbound.record());
+        self.mask.start(record.len(), keeper.withheld(screen));
+        self.passwords.clear();
+        let (mut all, mut may_have_command) = (Marks::NONE, false);
+        for (span, _, marks) in typed.data() {
+            all |= marks;
+            may_have_command |= may_hold_password(&record[span]);
         }
-        typed
-            .ims_passwords
+        if !inbound.aid().is_short_read() {
+            keeper.memory.start_input(!all.has(Marks::UNKNOWN) && typed.reception.is_whole);
+        }
+        if may_have_command
+            || keeper.memory.has_passwords()
+            || !typed.ims_password.as_slice().is_empty()
+            || inbound.aid().is_magnetic_stripe()
+        {
+            self.find_passwords(typed, keeper, screen);
+        } else if all.is_empty() && !typed.reception.has_orders && typed.reception.fault.is_none() {
+            return;
+        }
+        for (span, _, mut marks) in typed.data() {
+            // A password that the screen had there masks all the data, unless it was found again.
+            if self.passwords.overlaps(span.clone()) {
+                marks = marks.without(Marks::PASSWORD);
+            }
+            if marks.has(Marks::NON_DISPLAY | Marks::ONCE_HIDDEN | Marks::PASSWORD) {
+                keeper.memory.add_hidden(&record[span.clone()]);
+            }
+            self.mask.add(span, marks);
+        }
+        self.passwords
             .as_slice()
             .iter()
-            .for_each(|span| mask.add(span.clone(), Marks::PASSWORD));
-        if let Some(span) = typed.text.clone() {
-            let aid = typed.inbound.aid();
-            // A magnetic stripe is as good as a password.
-            let marks = Marks::PASSWORD.when(aid.is_magnetic_stripe())
-                | Marks::UNKNOWN.when(screen.is_formatted() || !aid.is_defined())
-                | screen.all_marks();
-            mask.add(span, marks);
+            .for_each(|span| self.mask.add(span.clone(), Marks::PASSWORD));
+        if typed.reception.has_orders {
+            self.mask.add_by_attributes(inbound.orders(), 0, Unattributed::default());
         }
-        if typed.has_orders {
-            mask.add_by_attributes(typed.inbound.orders(), 0, Unattributed::default());
+        typed.reception.fault.into_iter().for_each(|fault| self.mask.add_after(fault));
+    }
+
+    #[cold]
+    fn find_passwords(&mut self, typed: &Typed<'_>, keeper: &mut Keeper, screen: &mut Buffer) {
+        let (inbound, record, passwords) =
+            (typed.inbound, typed.inbound.record(), &mut self.passwords);
+        self.line.read(inbound.orders(), typed.code_page);
+        let shows =
+            |words: &str| typed.code_page.encode(words).is_some_and(|words| screen.shows(&words));
+        for (span, field, marks) in typed.data() {
+            let is_hosts = field
+                .and_then(|field| field.attribute)
+                .is_some_and(|attribute| attribute.is_protected());
+            if !is_hosts
+                && !marks.has(Marks::NON_DISPLAY)
+                && may_hold_password(&record[span.clone()])
+            {
+                let listener =
+                    Listener { is_vtam: false, is_unformatted: field.is_none(), shows: &shows };
+                if self.line.find(span, &listener, passwords) {
+                    break;
+                }
+            }
         }
-        typed.fault.into_iter().for_each(|fault| mask.add_after(fault));
-        Marks::PASSWORD.when(typed.text.is_some_and(|span| mask.spans().overlaps(span)))
+        typed.ims_password.as_slice().iter().for_each(|span| passwords.add(span.clone()));
+        passwords
+            .as_slice()
+            .iter()
+            .for_each(|span| keeper.memory.add_password(&record[span.clone()]));
+        if keeper.memory.has_passwords() {
+            keeper
+                .memory
+                .find_passwords(inbound.orders(), |offset| passwords.add(offset..offset + 1));
+        }
+        // A magnetic stripe is as good as a password.
+        if let Some(text) =
+            typed.reception.text.clone().filter(|_| inbound.aid().is_magnetic_stripe())
+        {
+            passwords.add(text);
+        }
+        for (span, field, _) in typed.data().filter(|(span, ..)| passwords.overlaps(span.clone())) {
+            let marks_of = |offset| Marks::PASSWORD.when(passwords.contains(span.start + offset));
+            screen.mark_received(field, &record[span.clone()], marks_of);
+        }
+    }
+
+    /// Masks an SSCP-LU record: a command to VTAM, or its answer.
+    pub(crate) fn vtam_text(
+        &mut self,
+        from: Side,
+        text: &[u8],
+        code_page: CodePage,
+        keeper: &mut Keeper,
+        screen: &Buffer,
+    ) {
+        self.mask.start(text.len(), keeper.withheld(screen));
+        let orders = || Orders::new(text, 0, AddressMode::SixteenBit, Side::Terminal);
+        if from == Side::Terminal {
+            self.passwords.clear();
+            self.line.read(orders(), code_page);
+            let listener = Listener { is_vtam: true, is_unformatted: true, shows: &|_| false };
+            self.line.find(0..text.len(), &listener, &mut self.passwords);
+            for span in self.passwords.as_slice() {
+                keeper.memory.add_password(&text[span.clone()]);
+                self.mask.add(span.clone(), Marks::PASSWORD);
+            }
+        }
+        keeper
+            .memory
+            .find_passwords(orders(), |offset| self.mask.add(offset..offset + 1, Marks::PASSWORD));
     }
 
     /// Masks an answer to Read Buffer, which holds every position of the screen.
-    pub(crate) fn mask_whole_buffer(
-        &self,
+    pub(crate) fn whole_buffer(
+        &mut self,
         inbound: &Inbound<'_>,
         is_whole: bool,
+        keeper: &Keeper,
         screen: &Buffer,
-        mask: &mut Mask,
     ) {
-        mask.start(inbound.record().len(), self.withheld(screen));
+        let mask = &mut self.mask;
+        mask.start(inbound.record().len(), keeper.withheld(screen));
         let orders = || inbound.orders().map_while(Result::ok);
         let fault = inbound.orders().find_map(Result::err);
         // The text before the first attribute belongs to the last field, if that was seen.
-        let last = orders().filter_map(|(_, order)| started_field(&order)).last();
+        let last = orders().filter_map(|(_, order)| order.started_field()).last();
         let may_be_hidden =
             last.is_some_and(|last| last.is_hidden()) || fault.is_some() || !is_whole;
         let assumed = Unattributed {
@@ -79,33 +178,38 @@ impl Keeper {
         };
         let mut on_screen = screen.marks_from(Address::new(0));
         for (span, order, marks) in by_attributes(orders(), assumed) {
-            if started_field(&order).is_some() {
+            if order.started_field().is_some() {
                 on_screen.next();
             }
             for (offset, known) in characters(&span, &order).zip(&mut on_screen) {
                 mask.add(offset..offset + 1, marks | known);
             }
         }
+        if keeper.memory.has_passwords() {
+            keeper.memory.find_passwords(inbound.orders(), |offset| {
+                mask.add(offset..offset + 1, Marks::PASSWORD)
+            });
+        }
         fault.into_iter().for_each(|fault| mask.add_after(fault));
     }
 
     /// Masks all the data of an answer, for a report that prints none of it.
-    pub(crate) fn mask_unprinted(&self, inbound: &Inbound<'_>, screen: &Buffer, mask: &mut Mask) {
-        mask.start(inbound.record().len(), self.withheld(screen));
-        mask.add_unreadable(inbound.data_offset()..inbound.record().len());
+    pub(crate) fn unprinted(&mut self, inbound: &Inbound<'_>, keeper: &Keeper, screen: &Buffer) {
+        self.mask.start(inbound.record().len(), keeper.withheld(screen));
+        self.mask.add_unreadable(inbound.data_offset()..inbound.record().len());
     }
 
     /// Masks structured fields. The input of a partition is not set against any screen.
-    pub(crate) fn mask_structured(&self, inbound: &Inbound<'_>, screen: &Buffer, mask: &mut Mask) {
+    pub(crate) fn structured(&mut self, inbound: &Inbound<'_>, keeper: &Keeper, screen: &Buffer) {
         const INBOUND_3270DS: u8 = 0x80;
-        mask.start(inbound.record().len(), self.withheld(screen));
+        self.mask.start(inbound.record().len(), keeper.withheld(screen));
         for field in inbound.structured_fields() {
             match field {
                 Ok(field) if field.body()[0] == INBOUND_3270DS => {
-                    mask.add_unreadable(field.span().start + 3..field.span().end)
+                    self.mask.add_unreadable(field.span().start + 3..field.span().end)
                 }
                 Ok(_) => {}
-                Err(fault) => mask.add_after(fault),
+                Err(fault) => self.mask.add_after(fault),
             }
         }
     }

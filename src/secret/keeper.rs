@@ -1,5 +1,6 @@
 //! Which marks mask text in one session.
 
+use super::echo::Memory;
 use crate::base::Side;
 use crate::screen::{Buffer, Marks};
 
@@ -7,6 +8,7 @@ use crate::screen::{Buffer, Marks};
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Permission {
     pub(crate) shows_hidden: bool,
+    pub(crate) shows_unknown: bool,
     /// The user pasted the bytes, and so has seen them already.
     pub(crate) is_pasted: bool,
 }
@@ -14,23 +16,30 @@ pub(crate) struct Permission {
 /// Keeps the secrets of one session.
 pub(crate) struct Keeper {
     permission: Permission,
+    pub(super) memory: Memory,
 }
 
 impl Keeper {
     pub(crate) fn new(permission: Permission) -> Self {
-        Self { permission }
+        Self { permission, memory: Memory::default() }
     }
 
     /// The marks that mask text on this screen, and in the records that concern it.
     #[inline]
-    pub(crate) fn withheld(&self, _screen: &Buffer) -> Marks {
-        let Permission { shows_hidden, is_pasted } = self.permission;
+    pub(crate) fn withheld(&self, screen: &Buffer) -> Marks {
+        let Permission { shows_hidden, shows_unknown, is_pasted } = self.permission;
         let secret = Marks::NON_DISPLAY | Marks::ONCE_HIDDEN | Marks::PASSWORD;
-        (secret | Marks::UNKNOWN.when(!is_pasted)).when(!shows_hidden)
+        let shows_unknown = shows_unknown || (is_pasted && !screen.is_misread());
+        (secret | Marks::UNKNOWN.when(!shows_unknown)).when(!shows_hidden)
     }
 
     /// Nothing marks a password in Telnet text, so none of the terminal's is shown.
     pub(crate) fn shows_telnet_text(&self, from: Side) -> bool {
         from == Side::Host || self.permission.shows_hidden
+    }
+
+    /// An input was lost, and with it whatever was secret in it.
+    pub(crate) fn lose_input(&mut self) {
+        self.memory.lose_input();
     }
 }

@@ -12,6 +12,8 @@ use crate::screen::Marks;
 pub(crate) struct Mask {
     spans: Spans,
     withheld: Marks,
+    /// Some of it would show if unknown text did.
+    withholds_unknown: bool,
     /// The length of the record.
     length: usize,
 }
@@ -21,13 +23,19 @@ impl Mask {
     #[inline]
     pub(super) fn start(&mut self, length: usize, withheld: Marks) {
         self.spans.clear();
-        (self.length, self.withheld) = (length, withheld);
+        (self.length, self.withheld, self.withholds_unknown) = (length, withheld, false);
+    }
+
+    /// The record has changed what is known of the screen.
+    pub(super) fn withhold(&mut self, withheld: Marks) {
+        self.withheld = withheld;
     }
 
     /// Masks bytes if their marks call for it.
     #[inline]
     pub(super) fn add(&mut self, span: Range<usize>, marks: Marks) {
         if marks.has(self.withheld) {
+            self.withholds_unknown |= marks == Marks::UNKNOWN && !span.is_empty();
             self.spans.add(span);
         }
     }
@@ -41,6 +49,10 @@ impl Mask {
     pub(super) fn add_after(&mut self, fault: Fault) {
         let explained = if matches!(fault.kind, FaultKind::UnknownCommand(_)) { 1 } else { 3 };
         self.add_unreadable(self.length.min(fault.offset + explained)..self.length);
+    }
+
+    pub(crate) fn withholds_unknown(&self) -> bool {
+        self.withholds_unknown
     }
 
     pub(crate) fn spans(&self) -> &Spans {

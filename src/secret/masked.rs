@@ -106,6 +106,15 @@ impl<'a> Masked<'a> {
         Self { bytes: &self.bytes[range], base: start, hidden }
     }
 
+    /// The stretches between the bytes that equal `separator`.
+    pub(crate) fn split(self, separator: u8) -> impl Iterator<Item = Self> {
+        let mut start = 0;
+        self.bytes.split(move |&byte| byte == separator).map(move |part| {
+            start += part.len() + 1;
+            self.slice(start - part.len() - 1..start - 1)
+        })
+    }
+
     #[inline]
     pub(crate) fn skip(&self, count: usize) -> Self {
         self.slice(count.min(self.len())..self.len())

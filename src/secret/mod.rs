@@ -1,5 +1,27 @@
 //! The one rule for what is masked.
+//!
+//! The screen model and this module put [`Marks`](crate::screen::Marks) on text, and
+//! `Keeper::withheld` says which marks mask it. `--show-hidden` shows everything.
+//!
+//! | Mark | Text | Masked by default | With `--show-unknown` |
+//! |---|---|---|---|
+//! | `NON_DISPLAY` | In a non-display field: of the screen, of its own record or, where the screen has no attribute, of the map | Yes | Yes |
+//! | | After a fault in its record, or in a partition's input | Yes | Yes |
+//! | `ONCE_HIDDEN` | Non-display on a screen that the terminal may still have: one from before a gap, or an earlier one that a doubtful input fits | Yes | Yes |
+//! | `PASSWORD` | On a well-known command line, after an IMS transaction code, or from a magnetic stripe | Yes | Yes |
+//! | | Such a password repeated by either side, or non-display data repeated by DFS555I | Yes | Yes |
+//! | `UNKNOWN` | In a field whose attribute was not seen, or not seen at a sure address | Yes, unless pasted | No |
+//! | | In an input that does not fit the screen, or whose start may be lost | Yes, unless pasted | No |
+//! | | Repeated by DFS555I from an input that was not seen or not known | Yes, unless pasted | No |
+//! | None | Telnet text from the terminal | Yes | Yes |
+//!
+//! "Unless pasted" means that a dump shows such text, since a lone record has no screen. That
+//! ends as soon as any of the dump is lost or misread, until the host next erases the screen.
+//!
+//! Masked bytes leave this module only as [`Masked`], which keeps its mask through every copy.
 
+mod command_line;
+mod echo;
 mod input;
 mod keeper;
 mod mask;
@@ -7,7 +29,7 @@ mod masked;
 mod orders;
 mod output;
 
-pub(crate) use input::Typed;
+pub(crate) use input::{InputMask, Typed};
 pub(crate) use keeper::{Keeper, Permission};
 pub(crate) use mask::Mask;
 pub(crate) use masked::MaskedBuffer;

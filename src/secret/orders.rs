@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Mask;
-use crate::datastream::{Attribute, Order, Orders};
+use crate::datastream::{Order, Orders};
 use crate::screen::Marks;
 
 /// The bytes of an order that are characters.
@@ -14,15 +14,6 @@ pub(super) fn characters(span: &Range<usize>, order: &Order<'_>) -> Range<usize>
             span.end - 1..span.end
         }
         _ => span.end..span.end,
-    }
-}
-
-/// The attribute of the field that an order starts, if it starts one.
-pub(super) fn started_field(order: &Order<'_>) -> Option<Attribute> {
-    match order {
-        Order::StartField(attribute) => Some(*attribute),
-        Order::StartFieldExtended(pairs) => Some(pairs.basic().unwrap_or_default()),
-        _ => None,
     }
 }
 
@@ -42,7 +33,7 @@ pub(super) fn by_attributes<'a>(
 ) -> impl Iterator<Item = (Range<usize>, Order<'a>, Marks)> {
     let mut marks = assumed.at_start;
     orders.map(move |(span, order)| {
-        marks = match (started_field(&order), order) {
+        marks = match (order.started_field(), order) {
             (Some(attribute), _) => Marks::NON_DISPLAY.when(attribute.is_hidden()),
             (
                 _,

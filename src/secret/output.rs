@@ -20,6 +20,9 @@ struct Written {
 pub(crate) struct OutputMask {
     mask: Mask,
     written: Vec<Written>,
+    /// By offset, the bytes of the write in hand that repeat a secret.
+    echoes: Vec<(usize, Marks)>,
+    may_have_echo: bool,
 }
 
 impl OutputMask {
@@ -28,9 +31,24 @@ impl OutputMask {
     #[inline]
     pub(crate) fn start(&mut self, record: &[u8], keeper: &Keeper, screen: &Buffer, exact: bool) {
         self.mask.start(record.len(), keeper.withheld(screen));
+        self.may_have_echo = keeper.memory.is_concerned(record);
         if !exact {
             self.mask.add_unreadable(0..record.len());
         }
+    }
+
+    /// A write begins. Returns whether [`order`](Self::order) must be called even if the mask
+    /// need not be exact, because some of the text must be marked on the screen.
+    #[inline]
+    pub(crate) fn start_write(&mut self, orders: &Orders<'_>, keeper: &mut Keeper) -> bool {
+        self.echoes.clear();
+        if self.may_have_echo {
+            keeper
+                .memory
+                .find_echoes(orders.clone(), |offset, marks| self.echoes.push((offset, marks)));
+            self.echoes.sort_by_key(|&(offset, _)| offset);
+        }
+        !self.echoes.is_empty()
     }
 
     /// An order is about to act at `start`.
@@ -52,10 +70,22 @@ impl OutputMask {
     #[inline]
     pub(crate) fn end_write(
         &mut self,
-        screen: &Buffer,
         orders: Orders<'_>,
         stopped_at: Option<usize>,
+        keeper: &Keeper,
+        screen: &mut Buffer,
     ) {
+        if self.written.is_empty() && stopped_at.is_none() {
+            return;
+        }
+        self.mask.withhold(keeper.withheld(screen));
+        let mut echoes = self.echoes.iter().peekable();
+        for Written { span, start, .. } in &self.written {
+            while let Some(&(offset, marks)) = echoes.next_if(|(offset, _)| *offset < span.end) {
+                let at = (start.index() + offset - span.start) % screen.size().positions();
+                screen.mark(at..at + 1, marks);
+            }
+        }
         // An attribute may come before or after its data, so the field counts both then and now.
         for Written { span, start, marks } in self.written.drain(..) {
             for (offset, now) in span.zip(screen.marks_from(start)) {
@@ -63,15 +93,22 @@ impl OutputMask {
             }
         }
         if let Some(offset) = stopped_at {
-            let unplaced = Marks::NON_DISPLAY;
-            let assumed = Unattributed { at_start: unplaced, after_move: unplaced };
+            let assumed =
+                Unattributed { at_start: Marks::NON_DISPLAY, after_move: Marks::NON_DISPLAY };
             self.mask.add_by_attributes(orders, offset, assumed);
+            self.mask_echoes();
         }
     }
 
     /// A write goes to a printer, which has no screen in the model.
-    pub(crate) fn printed(&mut self, orders: Orders<'_>) {
+    pub(crate) fn printed(&mut self, orders: Orders<'_>, keeper: &mut Keeper) {
+        self.start_write(&orders, keeper);
         self.mask.add_by_attributes(orders, 0, Unattributed::default());
+        self.mask_echoes();
+    }
+
+    fn mask_echoes(&mut self) {
+        self.echoes.iter().for_each(|&(offset, marks)| self.mask.add(offset..offset + 1, marks));
     }
 
     /// The record cannot be read past a fault.

@@ -21,6 +21,13 @@ pub struct Input<'a> {
     pub text: Option<Masked<'a>>,
     /// False if the record's end was lost or is malformed.
     pub is_whole: bool,
+    /// The terminal sent it before it had the host's latest record. It is read against the
+    /// screen that the terminal had.
+    pub crossed: bool,
+    /// It fits an earlier screen and not this one, and no acknowledgement settles which it is from.
+    pub is_doubtful: bool,
+    /// Some of it is masked only because its screen is not known.
+    pub(crate) withholds_unknown: bool,
     /// The screen as the operator left it. For CLEAR, that is before it was cleared.
     pub screen: Screen<'a>,
     /// What CICS does with it, unless IMS was asked for or too little of it is left to tell.

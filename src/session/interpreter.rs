@@ -4,8 +4,8 @@ use super::context::Context;
 use super::conversation::{Conversation, Workspace};
 use super::display::Room;
 use super::{EventKind, Sink};
-use crate::base::{Findings, Place, Side};
-use crate::read::wire::{Control, Payload, Slot, Wire};
+use crate::base::{Findings, Place};
+use crate::read::wire::{Control, Envelope, Slot, Wire};
 use crate::settings::Settings;
 
 pub(crate) struct Interpreter<'a, S> {
@@ -55,9 +55,9 @@ impl<'a, S: Sink> Interpreter<'a, S> {
 }
 
 impl<S: Sink> Wire for Interpreter<'_, S> {
-    fn payload(&mut self, place: Place, slot: Slot, from: Side, payload: Payload, bytes: &[u8]) {
+    fn payload(&mut self, place: Place, slot: Slot, envelope: Envelope, bytes: &[u8]) {
         if let Some(Some(conversation)) = self.open.get_mut(slot.0 as usize) {
-            conversation.take(from, payload, bytes, &mut self.work, &mut context!(self, place));
+            conversation.take(envelope, bytes, &mut self.work, &mut context!(self, place));
         }
     }
 
@@ -70,11 +70,13 @@ impl<S: Sink> Wire for Interpreter<'_, S> {
                 if self.open.len() <= index {
                     self.open.resize_with(index + 1, || None);
                 }
-                self.open[index] = Some(Conversation::open(number, slot, &opening, context));
+                self.open[index] =
+                    Some(Conversation::open(number, slot, &opening, &mut self.work, context));
             }
-            (Control::Close, Some(_)) => {
-                self.open[index].take().into_iter().for_each(|ended| ended.close(context))
-            }
+            (Control::Close, Some(_)) => self.open[index]
+                .take()
+                .into_iter()
+                .for_each(|ended| ended.close(&mut self.work, context)),
             (Control::Gap(from), Some(conversation)) => conversation.lose(from),
             (Control::Emulator { size, code_page }, Some(conversation)) => {
                 conversation.announce(size, code_page, self.settings)

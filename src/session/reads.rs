@@ -1,6 +1,6 @@
 //! The host's read commands, which decide what kind of record the terminal sends next.
 
-use crate::datastream::{Aid, Command, Inbound, Order, ScreenSize};
+use crate::datastream::{Aid, Command, Inbound, ScreenSize};
 
 /// How a record from the terminal is laid out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,10 +33,9 @@ impl Reads {
         // A key pressed just as the host sent its read is not the answer to it.
         let answers = self.pending.take_if(|_| inbound.record().len() > 1);
         let has_attribute =
-            |item| matches!(item, Ok((_, Order::StartField(_) | Order::StartFieldExtended(_))));
+            || inbound.orders().flatten().any(|(_, order)| order.started_field().is_some());
         let is_whole_buffer = answers == Some(Command::ReadBuffer)
-            || (inbound.record().len() > ScreenSize::MODEL_2.positions()
-                && inbound.orders().any(has_attribute));
+            || (inbound.record().len() > ScreenSize::MODEL_2.positions() && has_attribute());
         (if is_whole_buffer { Layout::WholeBuffer } else { Layout::ModifiedFields }, answers)
     }
 }

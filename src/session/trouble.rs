@@ -2,7 +2,7 @@
 
 use crate::base::{Finding, FindingCode, Findings};
 use crate::datastream::{Address, Fault, FaultKind, Inbound, ScreenSize};
-use crate::screen::{Misfit, Sent, WriteTrouble};
+use crate::screen::{Misfit, Reception, Sent, WriteTrouble};
 
 /// A record that is known to be cut has no fault in ending early.
 #[cold]
@@ -65,8 +65,27 @@ pub(super) fn in_write(
     }
 }
 
+/// `was_whole` says that the record reached the model with its end.
 #[cold]
-pub(super) fn misfit(misfit: Misfit, field: &Sent, size: ScreenSize) -> Finding {
+pub(super) fn in_input(
+    inbound: &Inbound<'_>,
+    reception: &Reception,
+    sent: &[Sent],
+    size: ScreenSize,
+    was_whole: bool,
+    findings: &mut Findings,
+) {
+    inbound.header_fault().into_iter().for_each(|fault| malformed(fault, was_whole, findings));
+    for (field, found) in sent.iter().filter_map(|field| Some((field, field.misfit?))) {
+        findings.add(|| misfit(found, field, size));
+    }
+    reception.fault.into_iter().for_each(|fault| malformed(fault, was_whole, findings));
+    if let Some(text) = reception.text.as_ref().filter(|_| reception.is_text_misfit) {
+        findings.add(|| unaddressed(text.start));
+    }
+}
+
+fn misfit(misfit: Misfit, field: &Sent, size: ScreenSize) -> Finding {
     let (offset, place) = (field.span.start - 3, size.describe(field.address));
     let (code, message) = match misfit {
         Misfit::OutOfRange => return out_of_range("SBA", offset, field.address, size),
@@ -86,8 +105,7 @@ pub(super) fn misfit(misfit: Misfit, field: &Sent, size: ScreenSize) -> Finding 
     Finding::new(code, message).at_offset(offset)
 }
 
-#[cold]
-pub(super) fn unaddressed(offset: usize) -> Finding {
+fn unaddressed(offset: usize) -> Finding {
     let message = format!("the data at offset {offset} has no SBA, although the screen has fields");
     Finding::new(FindingCode::NoSuchField, message).at_offset(offset)
 }

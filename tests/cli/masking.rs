@@ -6,7 +6,7 @@ use crate::support::*;
 const SCREEN: &str = "< F5C3 @6,17 1D4C @6,26 1DF0";
 
 /// Whether any format shows `SESAME`, as text or as hex.
-fn shows_secret(command: &str, stdin: &[u8]) -> bool {
+pub fn shows_secret(command: &str, stdin: &[u8]) -> bool {
     ["table", "jsonl", "csv", "html"].iter().any(|format| {
         let run = run(&format!("{command} --verbose --screens --format {format}"), stdin);
         assert_eq!(run.status, 0, "{}", run.stderr);
@@ -16,7 +16,7 @@ fn shows_secret(command: &str, stdin: &[u8]) -> bool {
 }
 
 #[track_caller]
-fn assert_masked(command: &str, stdin: impl AsRef<[u8]>) {
+pub fn assert_masked(command: &str, stdin: impl AsRef<[u8]>) {
     assert!(!shows_secret(command, stdin.as_ref()), "it shows");
     assert!(
         shows_secret(&format!("{command} --show-hidden"), stdin.as_ref()),
@@ -94,7 +94,7 @@ fn in_a_capture_a_field_that_may_be_non_display_is_masked() {
     assert_masked("analyze -", pcap(packets[..7].iter().chain(&packets[8..])));
     assert_has(
         &run("analyze -", pcap(&packets[8..])).stdout,
-        "Data is masked because its field may be non-display",
+        "masked because its screen is not known",
     );
 }
 

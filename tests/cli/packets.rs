@@ -53,6 +53,12 @@ pub fn session(lines: &[&str]) -> Vec<Packet> {
     connection(1, 23, &[&NEGOTIATION, lines].concat())
 }
 
+/// A session of records, each of which gets its IAC EOR.
+pub fn records(lines: &[&str]) -> Vec<Packet> {
+    let framed: Vec<_> = lines.iter().map(|line| format!("{line} FFEF")).collect();
+    session(&framed.iter().map(String::as_str).collect::<Vec<_>>())
+}
+
 /// Adds a FIN from each end.
 pub fn closed(mut packets: Vec<Packet>) -> Vec<Packet> {
     let last = packets.last().unwrap().clone();

@@ -85,7 +85,8 @@ fn input_that_does_not_fit_the_screen_is_a_finding() {
 
 #[test]
 fn a_malformed_record_gives_what_came_before_and_the_offset() {
-    let found = decode("--screens", &["< F5C3 'AB 2902C060", "> 7D4040 @1,2 'C 1140"]);
+    let found =
+        decode("--screens --show-unknown", &["< F5C3 'AB 2902C060", "> 7D4040 @1,2 'C 1140"]);
     assert_eq!(
         (&found.last("output")["screen"][0], &found.last("input")["fields"][0]["text"]),
         (&json!("AB"), &json!("C"))

@@ -1,7 +1,7 @@
 //! Decides from content whether a stream is TN3270, and which end is the host.
 
-use super::tcp::{End, Piece};
-use crate::base::{Place, Side, limits};
+use super::tcp::{End, Passage, Piece};
+use crate::base::{Side, limits};
 use crate::datastream::Coherence;
 use crate::read::telnet::{
     END_OF_RECORD, Frame, Framer, IAC, Negotiation, Verb, best_coherence, option,
@@ -61,7 +61,7 @@ enum Logged {
 #[derive(Default)]
 pub(super) struct Probe {
     framers: [Framer; 2],
-    log: Vec<(End, Place, Logged)>,
+    log: Vec<(End, Passage, Logged)>,
     bytes: Vec<u8>,
     evidence: Evidence,
 }
@@ -122,12 +122,12 @@ impl Probe {
         Self { evidence: Evidence { likely_host, ..Evidence::default() }, ..Self::default() }
     }
 
-    pub(super) fn feed(&mut self, from: End, piece: Piece<'_>, place: Place) -> Verdict {
+    pub(super) fn feed(&mut self, from: End, piece: Piece<'_>, passage: Passage) -> Verdict {
         let framer = &mut self.framers[from as usize];
         let Piece::Data(data) = piece else {
             self.log.push((
                 from,
-                place,
+                passage,
                 if let Piece::Lost(count) = piece { Logged::Lost(count) } else { Logged::Cut },
             ));
             let broken = std::mem::take(framer);
@@ -157,7 +157,8 @@ impl Probe {
         let used =
             if let Verdict::TlsFollows(left) = verdict { &data[..data.len() - left] } else { data };
         self.bytes.extend_from_slice(used);
-        self.log.push((from, place, Logged::Data(used.len())));
+        let transit = passage.transit.short_of(data.len() - used.len());
+        self.log.push((from, Passage { transit, ..passage }, Logged::Data(used.len())));
         let too_long =
             self.bytes.len() > limits::PROBE_BYTES || self.log.len() > limits::PROBE_BYTES / 8;
         if too_long && !matches!(verdict, Verdict::Tn3270 { .. }) {
@@ -188,20 +189,20 @@ impl Probe {
     }
 
     /// Everything that was fed, in order.
-    pub(super) fn replay(&self) -> impl Iterator<Item = (End, Piece<'_>, Place)> {
+    pub(super) fn replay(&self) -> impl Iterator<Item = (End, Piece<'_>, Passage)> {
         let mut bytes = &self.bytes[..];
-        self.log.iter().map(move |(from, place, logged)| {
+        self.log.iter().map(move |(from, passage, logged)| {
             let piece = match *logged {
                 Logged::Data(length) => Piece::Data(bytes.split_off(..length).unwrap_or_default()),
                 Logged::Lost(count) => Piece::Lost(count),
                 Logged::Cut => Piece::Cut,
             };
-            (*from, piece, *place)
+            (*from, piece, *passage)
         })
     }
 
     pub(super) fn footprint(&self) -> usize {
         let framers: usize = self.framers.iter().map(Framer::footprint).sum();
-        framers + self.bytes.capacity() + self.log.capacity() * size_of::<(End, Place, Logged)>()
+        framers + self.bytes.capacity() + self.log.capacity() * size_of::<(End, Passage, Logged)>()
     }
 }

@@ -3,7 +3,7 @@
 use std::net::SocketAddr;
 
 use super::probe::{Probe, Verdict};
-use super::tcp::{End, Piece};
+use super::tcp::{End, Passage, Piece};
 use super::tls::{Keys, Tls, TlsEvent, Trouble};
 use crate::base::{Finding, FindingCode, Place, Side, limits};
 use crate::read::telnet::Connection;
@@ -18,6 +18,8 @@ pub(super) struct Shared<'a> {
     pub(super) keys: Keys<'a>,
     /// The packets were pasted, so they are TN3270 on the user's word.
     pub(super) pasted: bool,
+    /// Some of what was pasted could not be read as packets.
+    pub(super) lost_some: bool,
     pub(super) first_sender: Option<Side>,
     pub(super) refused_a_session: bool,
 }
@@ -33,6 +35,8 @@ struct Plain {
     addresses: [SocketAddr; 2],
     content: Content,
     encrypted: bool,
+    /// The capture has the connection from its handshake on.
+    saw_start: bool,
 }
 
 pub(super) struct Stream {
@@ -46,11 +50,12 @@ pub(super) struct Stream {
 }
 
 impl Stream {
-    pub(super) fn new(addresses: [SocketAddr; 2], server: Option<End>) -> Self {
+    pub(super) fn new(addresses: [SocketAddr; 2], server: Option<End>, saw_start: bool) -> Self {
         let is_telnet =
             |end: &End| matches!(addresses[*end as usize].port(), TELNET_PORT | TELNET_TLS_PORT);
         let probe = Probe::new(server.or(End::BOTH.into_iter().find(is_telnet)));
-        let plain = Plain { addresses, content: Content::Probing(probe), encrypted: false };
+        let plain =
+            Plain { addresses, content: Content::Probing(probe), encrypted: false, saw_start };
         Self { plain, tls: None, tls_from: [false; 2], is_fresh: true, after_start_tls: false }
     }
 
@@ -59,7 +64,7 @@ impl Stream {
         &mut self,
         from: End,
         mut piece: Piece<'_>,
-        place: Place,
+        passage: Passage,
         shared: &mut Shared<'_>,
         wire: &mut dyn Wire,
     ) {
@@ -71,18 +76,18 @@ impl Stream {
             self.tls_from = [true; 2];
         }
         if !self.tls_from[from as usize] {
-            let Some(rest) = self.plain.feed(from, piece, place, shared, wire) else { return };
+            let Some(rest) = self.plain.feed(from, piece, passage, shared, wire) else { return };
             (self.tls_from[from as usize], self.after_start_tls) = (true, true);
             piece = Piece::Data(rest);
         }
-        self.feed_tls(from, piece, place, shared, wire);
+        self.feed_tls(from, piece, passage, shared, wire);
     }
 
     fn feed_tls(
         &mut self,
         from: End,
         piece: Piece<'_>,
-        place: Place,
+        passage: Passage,
         shared: &mut Shared<'_>,
         wire: &mut dyn Wire,
     ) {
@@ -91,7 +96,7 @@ impl Stream {
         let tls = self.tls.get_or_insert_default();
         let Piece::Data(mut data) = piece else {
             tls.gap(from);
-            self.plain.feed(from, piece, place, shared, wire);
+            self.plain.feed(from, piece, passage, shared, wire);
             return;
         };
         while !matches!(self.plain.content, Content::Other)
@@ -99,14 +104,16 @@ impl Stream {
         {
             match event {
                 TlsEvent::Plain(mut text) => {
+                    let passage =
+                        Passage { transit: passage.transit.short_of(data.len()), ..passage };
                     while let Some(rest) =
-                        self.plain.feed(from, Piece::Data(text), place, shared, wire)
+                        self.plain.feed(from, Piece::Data(text), passage, shared, wire)
                     {
                         text = rest;
                     }
                 }
                 TlsEvent::Trouble(trouble) => {
-                    self.plain.trouble(from, trouble, is_expected, place, shared, wire)
+                    self.plain.trouble(from, trouble, is_expected, passage.place, shared, wire)
                 }
             }
         }
@@ -173,14 +180,15 @@ impl Plain {
         &mut self,
         from: End,
         piece: Piece<'p>,
-        place: Place,
+        passage: Passage,
         shared: &mut Shared<'_>,
         wire: &mut dyn Wire,
     ) -> Option<&'p [u8]> {
         match &mut self.content {
             Content::Session { slot, host, telnet } => {
                 let side = if from == *host { Side::Host } else { Side::Terminal };
-                let mut out = Outlet { wire, place, slot: *slot };
+                let mut out =
+                    Outlet { wire, place: passage.place, slot: *slot, transit: passage.transit };
                 match piece {
                     Piece::Data(data) => return telnet.feed(side, data, &mut out),
                     Piece::Cut => telnet.gap(side, &mut out),
@@ -194,14 +202,14 @@ impl Plain {
                     }
                 }
             }
-            Content::Probing(probe) => match (probe.feed(from, piece, place), piece) {
+            Content::Probing(probe) => match (probe.feed(from, piece, passage), piece) {
                 (Verdict::Tn3270 { host, negotiated }, _) => {
                     self.open(host, negotiated, shared, wire)
                 }
                 (Verdict::TlsFollows(left), Piece::Data(data)) => {
                     return Some(&data[data.len() - left..]);
                 }
-                (Verdict::Other, _) if !shared.pasted => self.dismiss(place, wire),
+                (Verdict::Other, _) if !shared.pasted => self.dismiss(passage.place, wire),
                 _ => {}
             },
             Content::Other => {}
@@ -221,7 +229,9 @@ impl Plain {
         let Content::Probing(probe) = std::mem::replace(&mut self.content, Content::Other) else {
             return;
         };
-        let Some((_, _, first_place)) = probe.replay().next() else { return };
+        let Some((_, _, Passage { place: first_place, .. })) = probe.replay().next() else {
+            return;
+        };
         if shared.slots.in_use() >= limits::OPEN_SESSIONS {
             if !std::mem::replace(&mut shared.refused_a_session, true) {
                 let message = format!(
@@ -237,18 +247,19 @@ impl Plain {
             client: Some(self.addresses[host.other() as usize]),
             host: Some(self.addresses[host as usize]),
             encrypted: self.encrypted,
-            joined_late: !negotiated,
-            pasted: shared.pasted,
+            joined_late: !negotiated && !self.saw_start,
+            pasted: shared.pasted && !shared.lost_some,
         };
         let slot = shared.slots.open(opening, first_place, wire);
         let telnet = match (shared.pasted, negotiated) {
             (true, _) => Connection::pasted(),
             (false, true) => Connection::default(),
+            (false, false) if self.saw_start => Connection::unnegotiated(),
             (false, false) => Connection::joined_late(),
         };
         self.content = Content::Session { slot, host, telnet };
-        for (from, mut piece, place) in probe.replay() {
-            while let Some(rest) = self.feed(from, piece, place, shared, wire) {
+        for (from, mut piece, passage) in probe.replay() {
+            while let Some(rest) = self.feed(from, piece, passage, shared, wire) {
                 piece = Piece::Data(rest);
             }
         }
@@ -270,11 +281,11 @@ impl Plain {
             return self.dismiss(place, wire);
         }
         if trouble == Trouble::DamagedRecord {
-            self.feed(from, Piece::Cut, place, shared, wire);
+            self.feed(from, Piece::Cut, place.into(), shared, wire);
         }
         let [a, b] = self.addresses;
         let message = format!("TLS between {a} and {b}: {trouble}");
-        Outlet { wire, place, slot }.finding(Finding::new(trouble.code(), message));
+        Outlet::of_session(wire, place, slot).finding(Finding::new(trouble.code(), message));
         if trouble != Trouble::DamagedRecord {
             self.close(place, shared, wire);
         }
@@ -282,7 +293,7 @@ impl Plain {
 
     fn close(&mut self, place: Place, shared: &mut Shared<'_>, wire: &mut dyn Wire) {
         if let Content::Session { slot, telnet, .. } = &mut self.content {
-            let mut out = Outlet { wire, place, slot: *slot };
+            let mut out = Outlet::of_session(wire, place, *slot);
             telnet.finish(&mut out);
             shared.slots.close(&mut out);
         }

@@ -29,11 +29,17 @@ impl<'a> Traffic<'a> {
         traffic
     }
 
+    /// Some of the dump could not be read as packets.
+    pub(crate) fn lose_some(&mut self) {
+        self.flows.shared.lost_some = true;
+    }
+
     pub(crate) fn new(key_log: &'a KeyLog) -> Self {
         let shared = Shared {
             slots: Slots::default(),
             keys: Keys::new(key_log),
             pasted: false,
+            lost_some: false,
             first_sender: None,
             refused_a_session: false,
         };

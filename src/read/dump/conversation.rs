@@ -90,9 +90,9 @@ pub(crate) fn read_dump(
     let whole = |bytes: &[u8]| {
         let mut block = Block::new(None, Shape::Checked);
         block.push(bytes, 0);
-        Scanned { blocks: vec![block], passed_over: Vec::new() }
+        Scanned { blocks: vec![block], passed_over: Vec::new(), lost_screens: Vec::new() }
     };
-    let Scanned { blocks, passed_over } = if is_raw(contents) {
+    let Scanned { blocks, passed_over, lost_screens } = if is_raw(contents) {
         whole(contents)
     } else {
         let text = text::decode(contents);
@@ -118,12 +118,12 @@ pub(crate) fn read_dump(
         Outlet::new(wire, Place::default()).control(Control::Reading(text));
     }
     if hints.area.is_none() && blocks.iter().any(|block| link_of(&block.bytes).is_some()) {
-        read_packets(&blocks, hints, slots, wire);
+        read_packets(&blocks, !lost_screens.is_empty(), hints, slots, wire);
         return Ok(());
     }
     let place = Place::at_line(blocks[0].lines[0].1, None);
     let slot = slots.open(Opening { pasted: true, ..Opening::default() }, place, wire);
-    let mut out = Outlet { wire, place, slot };
+    let mut out = Outlet::of_session(wire, place, slot);
     let mut conversation = Conversation {
         hints,
         telnet: Connection::pasted(),
@@ -131,13 +131,22 @@ pub(crate) fn read_dump(
         previous: None,
         has_said: false,
     };
-    conversation.read(&blocks, &mut out);
+    conversation.read(&blocks, &lost_screens, &mut out);
     slots.close(&mut out);
     Ok(())
 }
 
-fn read_packets(blocks: &[Block], hints: Hints<'_>, slots: &mut Slots, wire: &mut dyn Wire) {
+fn read_packets(
+    blocks: &[Block],
+    lost_screen: bool,
+    hints: Hints<'_>,
+    slots: &mut Slots,
+    wire: &mut dyn Wire,
+) {
     let mut traffic = Traffic::pasted(hints.key_log, hints.sender);
+    if lost_screen || blocks.iter().any(|block| link_of(&block.bytes).is_none()) {
+        traffic.lose_some();
+    }
     std::mem::swap(traffic.slots(), slots);
     for block in blocks {
         if let Some(link) = link_of(&block.bytes) {
@@ -173,11 +182,15 @@ struct Conversation<'a> {
 }
 
 impl Conversation<'_> {
-    fn read(&mut self, blocks: &[Block], out: &mut Outlet<'_>) {
+    fn read(&mut self, blocks: &[Block], mut lost_screens: &[u64], out: &mut Outlet<'_>) {
         let is_framed = is_framed(blocks);
         for block in blocks {
             let from = block.from.or(self.hints.sender);
             out.place = Place::at_line(block.last_line(), None);
+            let before = lost_screens.partition_point(|&line| line < block.last_line());
+            if lost_screens.split_off(..before).is_some_and(|lost| !lost.is_empty()) {
+                out.control(Control::Gap(Side::Host));
+            }
             match self.hints.area.filter(|_| from != Some(Side::Host)) {
                 Some(area) => send_area(&block.bytes, area, out),
                 None if is_framed => {
@@ -226,6 +239,7 @@ impl Conversation<'_> {
                     ),
                 )),
                 Frame::StrayIac | Frame::BadSubnegotiation => {
+                    self.telnet.note_garbling();
                     out.finding(Finding::new(FindingCode::MalformedTelnet, "an X'FF' is neither doubled nor part of a sound Telnet command; some bytes were dropped"));
                 }
             }

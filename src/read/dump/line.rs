@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::base::text::expand_tabs;
 use crate::base::{Error, Side};
+use crate::datastream::{Attribute, ExtendedAttribute, code};
 
 /// Columns, counted from 0.
 pub(super) type Span = Range<usize>;
@@ -140,6 +141,24 @@ impl<'a> Line<'a> {
     pub(super) fn bytes_of(&self, groups: &[Span]) -> Vec<u8> {
         let pairs = groups.iter().flat_map(|group| self.text[group.clone()].chunks_exact(2));
         pairs.map(|pair| nibble(pair[0]) << 4 | nibble(pair[1])).collect()
+    }
+
+    /// Whether its hex digits, however they are grouped, hold an attribute that hides a field.
+    pub(super) fn has_hidden_attribute(&self) -> bool {
+        let words = self.text.split(|byte| !byte.is_ascii_alphanumeric());
+        let digits =
+            words.map(|word| word.strip_prefix(b"0x").or(word.strip_prefix(b"x")).unwrap_or(word));
+        let groups =
+            digits.filter(|word| word.len() % 2 == 0 && word.iter().all(u8::is_ascii_hexdigit));
+        let bytes: Vec<u8> = groups
+            .flat_map(|group| group.chunks(2))
+            .map(|pair| nibble(pair[0]) << 4 | nibble(pair[1]))
+            .collect();
+        let hides = |pair: &[u8]| {
+            matches!(pair[0], code::SF | ExtendedAttribute::BASIC)
+                && Attribute::new(pair[1]).is_hidden()
+        };
+        bytes.windows(2).any(hides)
     }
 
     pub(super) fn has_word(&self, wanted: &str) -> bool {

@@ -11,6 +11,8 @@ pub(super) struct Scanned {
     pub(super) blocks: Vec<Block>,
     /// The lines with words on them that were not taken for data.
     pub(super) passed_over: Vec<u64>,
+    /// Those of them that seem to define a non-display field.
+    pub(super) lost_screens: Vec<u64>,
 }
 
 struct Scanner {
@@ -68,12 +70,16 @@ pub(super) fn scan(text: &str, rate: Rate) -> Result<Scanned, Error> {
         stays
     });
     passed_over.sort_unstable();
+    let is_lost = |line: &&Line<'_>| {
+        passed_over.binary_search(&line.number).is_ok() && line.has_hidden_attribute()
+    };
+    let lost_screens = lines.iter().filter(is_lost).map(|line| line.number).collect();
     match lines
         .iter()
         .find(|line| line.text.iter().any(u8::is_ascii_alphanumeric))
         .or(lines.first())
     {
-        _ if !blocks.is_empty() => Ok(Scanned { blocks, passed_over }),
+        _ if !blocks.is_empty() => Ok(Scanned { blocks, passed_over, lost_screens }),
         Some(line) => Err(line.stray(0)),
         None => Err(Error::new("there are no hex digits in it")),
     }

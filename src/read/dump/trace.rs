@@ -85,7 +85,7 @@ impl Trace {
             );
             (slot, if self.is_pasted { Connection::pasted() } else { Connection::default() })
         });
-        let mut out = Outlet { wire, place, slot: *slot };
+        let mut out = Outlet::of_session(wire, place, *slot);
         let expected = &mut self.next_offset[from as usize];
         let bytes = parse_hex(&digits.replace(' ', ""));
         let trouble = match (
@@ -135,7 +135,7 @@ impl Trace {
 
     fn close(&mut self, place: Place, slots: &mut Slots, wire: &mut dyn Wire) {
         if let Some((slot, mut telnet)) = self.session.take() {
-            let mut out = Outlet { wire, place, slot };
+            let mut out = Outlet::of_session(wire, place, slot);
             telnet.finish(&mut out);
             slots.close(&mut out);
         }

@@ -1,9 +1,10 @@
 //! Both directions of one Telnet connection, and whether the TN3270E header is in use.
 
-use super::{DataType, Frame, Framer, Header, IAC, Negotiation, Verb, best_coherence, option};
+use super::record::{Arrival, deliver, starts_properly};
+use super::{Frame, Framer, Header, IAC, Negotiation, Verb, best_coherence, option};
 use crate::base::{Finding, FindingCode, Side, limits};
 use crate::datastream::Coherence;
-use crate::read::wire::{Condition, Control, Outlet, Payload};
+use crate::read::wire::{Control, Outlet, Payload, SequenceNumber, Transit};
 
 #[derive(Default)]
 struct Direction {
@@ -12,6 +13,12 @@ struct Direction {
     has_header: Option<bool>,
     /// The next record may have lost its start.
     out_of_step: bool,
+    /// The other side has since sent a record, as it does when this side's last one is complete.
+    was_answered: bool,
+    /// Bytes of the record in hand were dropped.
+    is_garbled: bool,
+    /// What the sender had of the other stream when it began the record in hand.
+    acknowledged: Option<SequenceNumber>,
 }
 
 #[derive(Default)]
@@ -24,9 +31,14 @@ pub(crate) struct Connection {
 }
 
 impl Connection {
+    /// For a session that was seen to start, but with no negotiation, as behind a gateway.
+    pub(crate) fn unnegotiated() -> Self {
+        Self { record_mode: true, ..Self::default() }
+    }
+
     /// For a session whose start was not seen.
     pub(crate) fn joined_late() -> Self {
-        let mut connection = Self { record_mode: true, ..Self::default() };
+        let mut connection = Self::unnegotiated();
         connection.directions.iter_mut().for_each(|direction| direction.out_of_step = true);
         connection
     }
@@ -44,13 +56,26 @@ impl Connection {
         out: &mut Outlet<'_>,
     ) -> Option<&'a [u8]> {
         let may_end_line = !self.record_mode && bytes.contains(&b'\n');
+        let transit = out.transit;
         while let Some(&first) = bytes.first() {
-            let direction = &mut self.directions[from as usize];
-            let has_text =
-                !self.record_mode && (first != IAC || !direction.framer.pending().is_empty());
+            let [host, terminal] = &mut self.directions;
+            let (direction, other) =
+                if from == Side::Host { (host, terminal) } else { (terminal, host) };
+            let is_between_records = direction.framer.pending().is_empty();
+            let has_text = !self.record_mode && (first != IAC || !is_between_records);
+            if is_between_records {
+                direction.acknowledged = transit.acknowledged;
+            }
             let Some(frame) = direction.framer.next(&mut bytes) else { break };
+            out.transit =
+                Transit { acknowledged: direction.acknowledged, ..transit.short_of(bytes.len()) };
+            direction.is_garbled |=
+                matches!(frame, Frame::StrayIac | Frame::BadSubnegotiation) && self.record_mode;
             match frame {
                 Frame::Record(record) => {
+other.was_answered |= other.out_of_step && other.framer.pending().is_empty();
+let may_be_tail = direction.out_of_step && !direction.was_answered;
+let is_garbled = std::mem::take(&mut direction.is_garbled);
                     self.record_mode = true;
                     if direction.out_of_step {
                         direction.out_of_step = false;
@@ -67,7 +92,8 @@ impl Connection {
                     if direction.has_header.is_none() && !self.independent_records && best_coherence(record, from) == Coherence::Convincing {
                         direction.has_header = Some(has_header);
                     }
-                    deliver(from, record, has_header, true, out);
+                    let arrival = Arrival { has_header, is_whole: true, may_be_tail, is_garbled, is_pasted: self.independent_records };
+deliver(from, record, arrival, out);
                 }
                 Frame::Command(command) => {
                     let effect = Effect::of(&Negotiation::parse(command));
@@ -79,6 +105,7 @@ impl Connection {
                         out.payload(from, Payload::Command, command);
                     }
                     if self.apply(effect, from, out) {
+                        out.transit = transit;
                         return Some(bytes);
                     }
                 }
@@ -119,14 +146,23 @@ impl Connection {
         self.apply(Effect::of(&Negotiation::parse(command)), from, out);
     }
 
+    /// Bytes were dropped from the next record, whose side is not known yet.
+    pub(crate) fn note_garbling(&mut self) {
+        self.directions.iter_mut().for_each(|direction| direction.is_garbled = true);
+    }
+
     /// Decodes one record that has no Telnet framing.
     pub(crate) fn feed_record(&mut self, from: Side, record: &[u8], out: &mut Outlet<'_>) {
         let has_header = self.directions[from as usize].has_header;
+        let has_header = has_header.unwrap_or_else(|| Header::seems_present(record));
+        let is_garbled = self
+            .directions
+            .iter_mut()
+            .fold(false, |any, direction| any | std::mem::take(&mut direction.is_garbled));
         deliver(
             from,
             record,
-            has_header.unwrap_or_else(|| Header::seems_present(record)),
-            true,
+            Arrival { has_header, is_whole: true, may_be_tail: false, is_garbled, is_pasted: true },
             out,
         );
     }
@@ -187,7 +223,8 @@ impl Connection {
     pub(crate) fn gap(&mut self, from: Side, out: &mut Outlet<'_>) {
         self.flush_record(from, false, out);
         let direction = &mut self.directions[from as usize];
-        (direction.framer, direction.out_of_step) = (Framer::default(), true);
+        (direction.framer, direction.out_of_step, direction.was_answered) =
+            (Framer::default(), true, false);
         out.control(Control::Gap(from));
     }
 
@@ -221,7 +258,20 @@ impl Connection {
         }
         let has_header = direction.has_header.unwrap_or_else(|| Header::seems_present(record));
         if whole || !has_header || record.len() > Header::LENGTH {
-            deliver(from, record, has_header, whole, out);
+            let may_be_tail = direction.out_of_step && !direction.was_answered;
+            out.transit = Transit { end: None, acknowledged: direction.acknowledged };
+            deliver(
+                from,
+                record,
+                Arrival {
+                    has_header,
+                    is_whole: whole,
+                    may_be_tail,
+                    is_garbled: std::mem::take(&mut direction.is_garbled),
+                    is_pasted: self.independent_records,
+                },
+                out,
+            );
         }
     }
 
@@ -252,52 +302,6 @@ impl Effect {
             Negotiation::Option(Verb::Wont | Verb::Dont, option::END_OF_RECORD) => Self::RecordsOff,
             Negotiation::TlsFollows => Self::TlsFollows,
             _ => Self::Nothing,
-        }
-    }
-}
-
-/// Whether bytes that follow a gap are the start of a record, and not the tail of one.
-fn starts_properly(record: &[u8], from: Side, has_header: Option<bool>) -> bool {
-    let seems_headed = Header::seems_present(record);
-    if has_header.is_some_and(|expected| expected != seems_headed) {
-        return false;
-    }
-    // A record that is itself cut may end inside an order, so shorter readings count too.
-    let rating = (0..record.len().min(8))
-        .map(|cut| best_coherence(&record[..record.len() - cut], from))
-        .take(if record.len() > 16 { 8 } else { 1 })
-        .max()
-        .unwrap_or(Coherence::None);
-    match rating {
-        _ if seems_headed => rating >= Coherence::Faulty,
-        Coherence::Convincing => true,
-        // Capitals and digits are also AIDs and commands, so the tail of some text proves nothing.
-        Coherence::Plain => record.len() <= 3 || !matches!(record[0], 0xC1..=0xC9 | 0xF1..=0xF9),
-        _ => false,
-    }
-}
-
-#[inline]
-fn deliver(from: Side, record: &[u8], has_header: bool, whole: bool, out: &mut Outlet<'_>) {
-    if !has_header {
-        return out.payload(from, Payload::Data3270(Condition { is_whole: whole }), record);
-    }
-    match Header::split(record) {
-        Some((Header { data_type: DataType::Data3270, .. }, data)) => {
-            out.payload(from, Payload::Data3270(Condition { is_whole: whole }), data);
-        }
-        Some((header, data)) => out.payload(from, Payload::Other(header), data),
-        None if record.is_empty() => {}
-        None => {
-            out.control(Control::Gap(from));
-            out.finding(Finding::new(
-                FindingCode::MalformedTelnet,
-                format!(
-                    "a record of {} bytes from the {} has no valid TN3270E header",
-                    record.len(),
-                    from.name()
-                ),
-            ));
         }
     }
 }

@@ -5,6 +5,7 @@ mod connection;
 mod framer;
 mod header;
 mod negotiation;
+mod record;
 
 pub(crate) use bind::{Bind, BindSizes};
 pub(crate) use connection::Connection;

@@ -8,6 +8,7 @@ use askama::Template;
 use serde::Serialize;
 use step::Step;
 
+use super::fields::SHOW_UNKNOWN_HINT;
 use super::{Options, Report, describe};
 use crate::session::{Detail, Event, EventKind};
 
@@ -35,6 +36,8 @@ pub(super) struct Page {
     bytes: usize,
     left_out: u64,
     shows_hidden: bool,
+    shows_unknown: bool,
+    withholds_unknown: bool,
 }
 
 impl Page {
@@ -47,6 +50,8 @@ impl Page {
             bytes: 0,
             left_out: 0,
             shows_hidden: false,
+            shows_unknown: false,
+            withholds_unknown: false,
         }
     }
 
@@ -88,14 +93,21 @@ impl Report for Page {
             return step.add_finding(finding);
         }
         let Some(step) = Step::of(event, self.options) else { return };
-        self.shows_hidden |=
-            matches!(event.kind, EventKind::Input(input) if input.screen.shows_hidden());
+        if let EventKind::Input(input) = event.kind {
+            self.shows_hidden |= input.screen.shows_hidden();
+            self.shows_unknown |= !input.screen.is_known() && input.screen.shows_unknown();
+            self.withholds_unknown |= input.withholds_unknown;
+        }
         let description =
             event.session.map_or("The capture as a whole".to_owned(), describe::session);
         self.sessions
             .insert(number, SessionEntry { description, last_step: Some(self.steps.len()) });
         self.bytes += step.size();
         self.steps.push(step);
+    }
+
+    fn hints_itself(&self) -> bool {
+        true
     }
 
     fn detail(&self) -> Detail {

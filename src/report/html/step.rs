@@ -147,7 +147,7 @@ impl Step {
             (Some(input.record), "key", format!("{}{cursor}", input.aid));
         self.mapfail = input.cics.is_some_and(|cics| cics.receipt.resp() == Resp::Mapfail);
         let rows = field_rows(input);
-        self.doubt = doubt(input, &rows);
+        self.doubt = doubt(input).map(str::to_owned);
         self.set_screen(input.screen, &rows);
         self.set_pieces(dissect::input(input));
         for field in &rows {

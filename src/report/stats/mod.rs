@@ -165,6 +165,10 @@ impl Report for Stats {
         twin.listed.into_iter().for_each(|(number, cells)| self.list(number, || cells));
     }
 
+    fn hints_itself(&self) -> bool {
+        true
+    }
+
     fn detail(&self) -> Detail {
         Detail::Outcomes
     }

@@ -146,8 +146,8 @@ fn write_input(event: &Event<'_>, input: &Input<'_>, pen: &mut Pen<'_>) {
         );
     }
     write_fields(input, &rows, pen);
-    if let Some(doubt) = doubt(input, &rows) {
-        pen.paragraph(INDENT, "", &doubt);
+    if let Some(doubt) = doubt(input) {
+        pen.paragraph(INDENT, "", doubt);
     }
     match &outcomes(input, pen.options.verbose)[..] {
         [] => pen.paragraph(

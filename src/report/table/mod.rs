@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 pub(super) use pen::Pen;
 
+use super::fields::SHOW_UNKNOWN_HINT;
 use super::{Options, Report, describe};
 use crate::base::text::counted;
 use crate::cics::Resp;
@@ -34,6 +35,7 @@ pub(super) struct Story {
     keys: u64,
     mapfails: Option<u64>,
     findings: u64,
+    has_hinted: bool,
 }
 
 impl Story {
@@ -47,6 +49,7 @@ impl Story {
             keys: 0,
             mapfails: None,
             findings: 0,
+            has_hinted: false,
         }
     }
 
@@ -126,6 +129,15 @@ impl Report for Story {
         chapter.is_ended = number == 0 || matches!(event.kind, EventKind::SessionEnd);
         let before = chapter.text.len();
         entry::write(event, &mut Pen::new(self.options, &mut chapter.text));
+        if matches!(event.kind, EventKind::Input(input) if input.withholds_unknown)
+            && !std::mem::replace(&mut self.has_hinted, true)
+        {
+            Pen::new(self.options, &mut chapter.text).paragraph(
+                entry::INDENT,
+                "",
+                SHOW_UNKNOWN_HINT,
+            );
+        }
         if chapter.is_ended && before == 0 && !is_begun && number != 0 {
             Pen::new(self.options, &mut chapter.text).paragraph(0, "", "No 3270 records.");
         }
@@ -137,6 +149,10 @@ impl Report for Story {
         if self.held_bytes > HELD_BYTES {
             self.flush(out);
         }
+    }
+
+    fn hints_itself(&self) -> bool {
+        true
     }
 
     fn detail(&self) -> Detail {

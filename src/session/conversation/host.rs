@@ -2,9 +2,9 @@
 
 use super::{Conversation, Workspace};
 use crate::datastream::Command;
-use crate::read::wire::Condition;
+use crate::read::wire::{Condition, Transit};
 use crate::session::context::Context;
-use crate::session::display::Canvas;
+use crate::session::display::{Canvas, Change};
 use crate::session::{Detail, EventKind, Output};
 
 impl Conversation {
@@ -12,15 +12,19 @@ impl Conversation {
         &mut self,
         record: &[u8],
         condition: Condition,
+        transit: Transit,
         work: &mut Workspace<'_>,
         context: &mut Context<'_>,
     ) {
         self.records += 1;
         let is_printer = self.session.is_printer;
+        if !is_printer {
+            self.history.note(Change::Record(record, condition), transit.end, &mut self.display);
+        }
         work.positions.clear();
         let mut canvas = Canvas {
             is_printer,
-            keeper: &self.keeper,
+            keeper: &mut self.keeper,
             mask: &mut work.output_mask,
             positions: (context.detail == Detail::Orders).then_some(&mut work.positions),
             room: context.room,

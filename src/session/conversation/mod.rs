@@ -1,23 +1,24 @@
 //! One open session. It holds the parts, and for each message calls them in order.
 
 mod host;
+mod key;
 mod protocol;
 mod terminal;
 
 use super::context::Context;
-use super::display::{Display, Sizes};
+use super::display::{Display, History, Sizes};
 use super::ims::ImsTerminals;
 use super::keyboard::Keyboard;
 use super::reads::Reads;
 use super::{EventKind, Session};
-use crate::base::{Side, Spans};
+use crate::base::{Findings, Side, Spans};
 use crate::bms::Recogniser;
 use crate::cics::Predictor;
-use crate::datastream::{Address, Command, Inbound, ScreenSize};
+use crate::datastream::{Address, Command, ScreenSize};
 use crate::ebcdic::CodePage;
-use crate::read::wire::{Condition, Opening, Payload, Slot};
+use crate::read::wire::{Envelope, Opening, Payload, Slot};
 use crate::screen::{Screen, Sent};
-use crate::secret::{Keeper, Mask, OutputMask, Permission};
+use crate::secret::{InputMask, Keeper, OutputMask, Permission};
 use crate::settings::Settings;
 
 pub(super) struct Conversation {
@@ -27,6 +28,7 @@ pub(super) struct Conversation {
     /// The largest RU from the terminal, as the BIND says.
     inbound_ru: Option<usize>,
     display: Display,
+    history: History,
     keeper: Keeper,
     keyboard: Keyboard,
     reads: Reads,
@@ -37,9 +39,13 @@ pub(super) struct Conversation {
 pub(super) struct Workspace<'a> {
     output_mask: OutputMask,
     positions: Vec<(usize, Address)>,
-    input_mask: Mask,
-    ims_passwords: Spans,
+    input_mask: InputMask,
+    ims_password: Spans,
     sent: Vec<Sent>,
+    /// What records find when they are drawn a second time.
+    repeated_findings: Findings,
+    /// From ended sessions, which saves allocating them.
+    spare_histories: Vec<History>,
     recogniser: Recogniser<'a>,
     predictor: Predictor,
 }
@@ -49,9 +55,11 @@ impl<'a> Workspace<'a> {
         Self {
             output_mask: OutputMask::default(),
             positions: Vec::new(),
-            input_mask: Mask::default(),
-            ims_passwords: Spans::default(),
+            input_mask: InputMask::default(),
+            ims_password: Spans::default(),
             sent: Vec::new(),
+            repeated_findings: Findings::default(),
+            spare_histories: Vec::new(),
             recogniser: Recogniser::new(&settings.maps, settings.forced_map),
             predictor: Predictor::default(),
         }
@@ -63,6 +71,7 @@ impl Conversation {
         number: u64,
         slot: Slot,
         opening: &Opening,
+        work: &mut Workspace<'_>,
         context: &mut Context<'_>,
     ) -> Self {
         let settings = context.settings;
@@ -82,13 +91,17 @@ impl Conversation {
             slot,
         };
         context.emit(Some(&session), EventKind::SessionStart);
-        let permission =
-            Permission { shows_hidden: settings.show_hidden, is_pasted: opening.pasted };
+        let permission = Permission {
+            shows_hidden: settings.show_hidden,
+            shows_unknown: settings.show_unknown,
+            is_pasted: opening.pasted,
+        };
         Self {
             session,
             records: 0,
             inbound_ru: None,
             display: Display::new(Sizes::new(settings), context.room),
+            history: work.spare_histories.pop().unwrap_or_default(),
             keeper: Keeper::new(permission),
             keyboard: Keyboard::default(),
             reads: Reads::default(),
@@ -96,9 +109,12 @@ impl Conversation {
         }
     }
 
-    pub(super) fn close(self, context: &mut Context<'_>) {
+    pub(super) fn close(mut self, work: &mut Workspace<'_>, context: &mut Context<'_>) {
         context.emit(Some(&self.session), EventKind::SessionEnd);
-        self.display.close(context.room);
+        if self.display.close(context.room) {
+            self.history.reset();
+            work.spare_histories.push(self.history);
+        }
     }
 
     pub(super) fn session(&self) -> &Session {
@@ -108,12 +124,12 @@ impl Conversation {
     #[inline]
     pub(super) fn take(
         &mut self,
-        from: Side,
-        payload: Payload,
+        envelope: Envelope,
         bytes: &[u8],
         work: &mut Workspace<'_>,
         context: &mut Context<'_>,
     ) {
+        let Envelope { from, payload, transit } = envelope;
         match (payload, from) {
             // Hosts send empty records to pass the turn or to keep a session alive.
             (Payload::Data3270(_), _) if bytes.is_empty() => {}
@@ -124,21 +140,14 @@ impl Conversation {
                 self.print_data(from, bytes.len(), context);
             }
             (Payload::Data3270(condition), Side::Host) => {
-                self.output(bytes, condition, work, context)
+                self.output(bytes, condition, transit, work, context)
             }
-            (Payload::Data3270(condition), Side::Terminal) => {
-                self.display.prepare(from, context.room, context.findings);
-                if let Ok(inbound) = Inbound::parse(bytes, self.display.address_mode()) {
-                    self.inbound(&inbound, condition, work, context);
-                }
+            (Payload::Data3270(_) | Payload::Headless { .. }, _) => {
+                self.inbound(envelope, bytes, work, context)
             }
-            (Payload::Headless { aid, cursor }, _) => {
-                self.display.prepare(from, context.room, context.findings);
-                let inbound =
-                    Inbound::without_header(bytes, aid, cursor, self.display.address_mode());
-                self.inbound(&inbound, Condition::SOUND, work, context);
+            (Payload::Other(header), _) => {
+                self.other_record(envelope, header, bytes, work, context)
             }
-            (Payload::Other(header), _) => self.other_record(from, header, bytes, context),
             (Payload::Command, _) => self.negotiate(from, bytes, context),
             (Payload::PlainText, _) => self.plain_text(from, bytes, context),
         }
@@ -149,7 +158,11 @@ impl Conversation {
     pub(super) fn lose(&mut self, from: Side) {
         self.keyboard.forget();
         self.reads.forget();
+        self.history.clear();
         self.display.lose(from);
+        if from == Side::Terminal {
+            self.keeper.lose_input();
+        }
     }
 
     /// Takes what the terminal says of itself.

@@ -2,13 +2,17 @@
 
 use std::fmt::Display;
 
-use super::Conversation;
+use super::{Conversation, Workspace};
 use crate::base::text::{ascii, counted};
 use crate::base::{Finding, FindingCode, Side};
 use crate::ebcdic::CodePage;
 use crate::read::telnet::{self, DataType, Header, Negotiation};
+use crate::read::wire::{Envelope, Transit};
 use crate::session::context::Context;
+use crate::session::display::Change;
 use crate::session::{Bind, EventKind, Message, MessageKind};
+
+const NEW_LINE: u8 = 0x15;
 
 impl Conversation {
     fn say(
@@ -83,16 +87,18 @@ impl Conversation {
 
     pub(super) fn other_record(
         &mut self,
-        from: Side,
+        envelope: Envelope,
         header: Header,
         data: &[u8],
+        work: &mut Workspace<'_>,
         context: &mut Context<'_>,
     ) {
+        let Envelope { from, transit, .. } = envelope;
         match header.data_type {
-            DataType::Bind => self.bind(data, context),
+            DataType::Bind => self.bind(data, transit, context),
             DataType::Unbind => {
                 self.display.sizes().bind(None);
-                self.start_afresh(context);
+                self.start_afresh(transit, context);
                 let reason = match data.first() {
                     Some(0x01) => "normal end".to_owned(),
                     Some(0x02) => "BIND forthcoming".to_owned(),
@@ -104,10 +110,17 @@ impl Conversation {
             }
             DataType::Response => self.response(from, header, data, context),
             DataType::SscpLu => {
+                if from == Side::Host {
+                    self.history.note(Change::HandedToVtam, transit.end, &mut self.display);
+                }
                 self.display.hand_to_vtam();
-                let lines: Vec<_> = data
-                    .split(|&byte| byte == 0x15)
-                    .map(|line| self.session.code_page.decode(line))
+                let (code_page, mask) = (self.session.code_page, &mut work.input_mask);
+                mask.vtam_text(from, data, code_page, &mut self.keeper, self.display.buffer());
+                let lines: Vec<_> = mask
+                    .mask()
+                    .over(data)
+                    .split(NEW_LINE)
+                    .map(|line| line.redacted(code_page))
                     .collect();
                 self.say(from, MessageKind::SscpLu, Some(&lines.join("\n").trim_end()), context);
             }
@@ -124,13 +137,14 @@ impl Conversation {
         }
     }
 
-    fn start_afresh(&mut self, context: &mut Context<'_>) {
+    fn start_afresh(&mut self, transit: Transit, context: &mut Context<'_>) {
+        self.history.note(Change::Reset, transit.end, &mut self.display);
         self.display.reset(context.room, context.findings);
         self.reads.forget();
         (self.session.transaction, self.inbound_ru) = (None, None);
     }
 
-    fn bind(&mut self, image: &[u8], context: &mut Context<'_>) {
+    fn bind(&mut self, image: &[u8], transit: Transit, context: &mut Context<'_>) {
         let Some(parsed) = telnet::Bind::parse(image) else {
             return context.findings.add(|| {
                 Finding::new(
@@ -140,7 +154,7 @@ impl Conversation {
             });
         };
         self.display.sizes().bind(parsed.sizes);
-        self.start_afresh(context);
+        self.start_afresh(transit, context);
         self.inbound_ru = parsed.inbound_ru;
         self.session.is_printer |= parsed.is_printer;
         self.session.application.clone_from(&parsed.application);

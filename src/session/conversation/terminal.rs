@@ -1,34 +1,86 @@
 //! A 3270 record from the terminal: a key, or an answer to the host.
 
 use super::{Conversation, Workspace};
-use crate::base::Spans;
-use crate::cics::{Circumstances, Received};
+use crate::base::Side;
+use crate::cics::Turn;
 use crate::datastream::{Aid, Command, Inbound};
-use crate::ims;
-use crate::read::wire::Condition;
-use crate::screen::{Marks, Sent};
+use crate::read::wire::{Condition, Envelope, Payload};
 use crate::secret::{Mask, Typed};
 use crate::session::context::Context;
-use crate::session::display::Reception;
+use crate::session::display::{Canvas, Display, History, Timing};
 use crate::session::reads::Layout;
-use crate::session::{Detail, EventKind, Input, Reply, trouble};
+use crate::session::{Detail, EventKind, Reply, trouble};
 
 impl Conversation {
     #[inline]
     pub(super) fn inbound(
         &mut self,
-        inbound: &Inbound<'_>,
-        condition: Condition,
+        envelope: Envelope,
+        record: &[u8],
         work: &mut Workspace<'_>,
         context: &mut Context<'_>,
     ) {
         self.records += 1;
+        // A query reply is the same whatever is on the screen.
+        let is_about_screen = record.first() != Some(&Aid::STRUCTURED_FIELD.code());
+        let acknowledged = envelope.transit.acknowledged.filter(|_| is_about_screen);
+        let timing = self.in_history(work, context, |history, display, canvas| {
+            history.rewind(acknowledged, record, display, canvas)
+        });
+        self.display.prepare(Side::Terminal, context.room, context.findings);
+        let mode = self.display.address_mode();
+        let (inbound, condition) = match envelope.payload {
+            Payload::Headless { aid, cursor } => {
+                (Inbound::without_header(record, aid, cursor, mode), Condition::SOUND)
+            }
+            Payload::Data3270(condition) => match Inbound::parse(record, mode) {
+                Ok(inbound) => (inbound, condition),
+                Err(_) => return,
+            },
+            _ => return,
+        };
+        self.read_inbound(&inbound, condition, timing, work, context);
+        if is_about_screen {
+            self.in_history(work, context, |history, display, canvas| {
+                history.catch_up(timing, display, canvas)
+            });
+        }
+    }
+
+    /// Lends the history what it needs to draw records again.
+    #[inline]
+    fn in_history<T>(
+        &mut self,
+        work: &mut Workspace<'_>,
+        context: &mut Context<'_>,
+        act: impl FnOnce(&mut History, &mut Display, &mut Canvas<'_>) -> T,
+    ) -> T {
+        let mut canvas = Canvas {
+            is_printer: false,
+            keeper: &mut self.keeper,
+            mask: &mut work.output_mask,
+            positions: None,
+            room: context.room,
+            findings: &mut work.repeated_findings,
+        };
+        act(&mut self.history, &mut self.display, &mut canvas)
+    }
+
+    #[inline]
+    fn read_inbound(
+        &mut self,
+        inbound: &Inbound<'_>,
+        condition: Condition,
+        timing: Timing,
+        work: &mut Workspace<'_>,
+        context: &mut Context<'_>,
+    ) {
         trouble::check_header(inbound, self.display.buffer().size(), context.findings);
         let (layout, answers) = self.reads.answer(inbound);
         let (buffer, mask) = (self.display.buffer(), &mut work.input_mask);
         match layout {
             Layout::Structured => {
-                self.keeper.mask_structured(inbound, buffer, mask);
+                mask.structured(inbound, &self.keeper, buffer);
                 let code_page = self.display.sizes().read_query_replies(inbound, context.findings);
                 self.announce(None, code_page, context.settings);
                 let fault = inbound.structured_fields().find_map(Result::err);
@@ -46,27 +98,54 @@ impl Conversation {
                 });
                 match context.detail {
                     Detail::Orders => {
-                        self.keeper.mask_whole_buffer(inbound, condition.is_whole, buffer, mask)
+                        mask.whole_buffer(inbound, condition.is_whole, &self.keeper, buffer)
                     }
-                    _ => self.keeper.mask_unprinted(inbound, buffer, mask),
+                    _ => mask.unprinted(inbound, &self.keeper, buffer),
                 }
             }
             Layout::ModifiedFields => {
-                let reception = self.display.receive(
-                    inbound,
-                    condition.is_whole,
-                    &mut work.sent,
-                    context.findings,
-                );
-                work.ims_passwords.clear();
+                let reception =
+                    self.display.receive(inbound, condition, &mut work.sent, context.findings);
+                let turn = match timing {
+                    Timing::Crossed { .. } => Turn::Crossed,
+                    Timing::InTurn if reception.fits => Turn::InOrder,
+                    Timing::InTurn | Timing::Disproved => self.weigh_misfit(inbound, work, context),
+                };
+                work.ims_password.clear();
                 if !inbound.aid().is_reply() {
-                    return self.key(inbound, &reception, work, context);
+                    return self.key(inbound, &reception, turn, work, context);
                 }
-                let typed = typed(inbound, &reception, &mut work.sent, &work.ims_passwords);
-                self.keeper.mask_typed(typed, self.display.buffer_mut(), mask);
+                let (code_page, ims_password) = (self.session.code_page, &work.ims_password);
+                let typed = Typed {
+                    inbound,
+                    reception: &reception,
+                    sent: &work.sent,
+                    code_page,
+                    ims_password,
+                };
+                work.input_mask.typed(&typed, &mut self.keeper, self.display.buffer_mut());
             }
         }
-        self.reply(inbound, answers, mask, context);
+        self.reply(inbound, answers, work.input_mask.mask(), context);
+    }
+
+    /// An input and its acknowledgement do not agree on a screen. It is doubtful if it fits an
+    /// earlier one.
+    #[cold]
+    fn weigh_misfit(
+        &mut self,
+        inbound: &Inbound<'_>,
+        work: &mut Workspace<'_>,
+        context: &mut Context<'_>,
+    ) -> Turn {
+        let earlier = self.in_history(work, context, |history, display, canvas| {
+            history.fitting(inbound, display, canvas)
+        });
+        if earlier.is_empty() {
+            return Turn::InOrder;
+        }
+        self.display.doubt(&earlier, &mut work.sent);
+        Turn::Doubtful
     }
 
     fn reply(
@@ -87,93 +166,4 @@ impl Conversation {
         };
         context.emit(Some(&self.session), EventKind::Reply(&reply));
     }
-
-    #[inline]
-    fn key(
-        &mut self,
-        inbound: &Inbound<'_>,
-        reception: &Reception,
-        work: &mut Workspace<'_>,
-        context: &mut Context<'_>,
-    ) {
-        let Workspace { input_mask: mask, ims_passwords, sent, recogniser, predictor, .. } = work;
-        let (settings, aid, cursor) = (context.settings, inbound.aid(), inbound.cursor());
-        let (code_page, is_whole) = (self.session.code_page, reception.is_whole);
-        self.keyboard.lock(context.place.time());
-
-        let mut outcomes = settings.ims.as_ref().map_or(Vec::new(), |ims| {
-            let given = ims.form_of(self.session.number, self.records);
-            self.ims.input(inbound, given, &self.session, ims, ims_passwords)
-        });
-        let choice = recogniser.choose(self.display.buffer(), code_page, sent, cursor);
-        if let Some(choice) = choice {
-            // Where the screen has no attribute to go by, the map's will do.
-            for field in sent.iter_mut().filter(|field| field.attribute.is_none()) {
-                let is_dark = choice
-                    .field_at(field.address)
-                    .is_some_and(|defined| defined.attribute.is_hidden());
-                field.marks |= Marks::NON_DISPLAY.when(is_dark);
-            }
-        }
-        let typed = typed(inbound, reception, sent, ims_passwords);
-        let text_marks = self.keeper.mask_typed(typed, self.display.buffer_mut(), mask);
-        if let Some(span) = reception.text.clone() {
-            self.display.receive_text(&inbound.record()[span], text_marks);
-        }
-        let bytes = mask.over(inbound.record());
-
-        outcomes.iter_mut().for_each(|outcome| outcome.mask(mask.spans(), is_whole));
-        let ims: Vec<_> = outcomes.iter().map(ims::Prediction).collect();
-        let data_offset = inbound.data_offset();
-        let received = Received { aid, cursor, record: bytes, data_offset, sent, is_whole };
-        let around = Circumstances {
-            settings: &settings.cics,
-            buffer: self.display.buffer(),
-            size_is_known: self.display.is_size_known(),
-            address_mode: self.display.address_mode(),
-            code_page,
-            ru_size: settings.cics.ru_size.or(self.inbound_ru),
-            choice,
-            outcome_only: context.detail == Detail::Outcomes,
-        };
-        let can_tell =
-            is_whole || aid.is_short_read() || reception.text.is_some() || !sent.is_empty();
-        let cics =
-            (settings.ims.is_none() && can_tell).then(|| predictor.predict(&received, &around));
-        let transaction = cics.as_ref().and_then(|cics| cics.transaction);
-        if let Some(transaction) = transaction.or(ims.iter().find_map(|ims| ims.destination())) {
-            transaction.clone_into(self.session.transaction.get_or_insert_default());
-        }
-
-        let input = Input {
-            record: self.records,
-            bytes,
-            aid,
-            cursor,
-            text: reception.text.clone().map(|span| bytes.slice(span)),
-            is_whole,
-            screen: self.screen(),
-            cics: cics.as_ref(),
-            ims: &ims,
-            sent,
-            choice,
-            address_mode: self.display.address_mode(),
-            data_offset,
-        };
-        context.emit(Some(&self.session), EventKind::Input(&input));
-        if matches!(aid, Aid::CLEAR | Aid::CLEAR_PARTITION) {
-            self.display.clear();
-        }
-    }
-}
-
-#[inline]
-fn typed<'a>(
-    inbound: &'a Inbound<'a>,
-    reception: &Reception,
-    sent: &'a mut [Sent],
-    ims_passwords: &'a Spans,
-) -> Typed<'a> {
-    let Reception { ref text, fault, has_orders, .. } = *reception;
-    Typed { inbound, sent, text: text.clone(), fault, has_orders, ims_passwords }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::picture::Picture;
 use super::sizes::address_mode;
 use super::{Display, Room};
 use crate::base::{Finding, FindingCode, Findings, Side};
@@ -27,7 +28,7 @@ pub(in crate::session) struct Effects {
 /// What drawing needs, and what it tells of its work.
 pub(in crate::session) struct Canvas<'a> {
     pub(in crate::session) is_printer: bool,
-    pub(in crate::session) keeper: &'a Keeper,
+    pub(in crate::session) keeper: &'a mut Keeper,
     pub(in crate::session) mask: &'a mut OutputMask,
     /// Gets the offset of each order and the position where it acts, if they are wanted.
     pub(in crate::session) positions: Option<&'a mut Vec<(usize, Address)>>,
@@ -50,7 +51,10 @@ impl Display {
         condition: Condition,
         canvas: &mut Canvas<'_>,
     ) -> Effects {
-        canvas.mask.start(record, canvas.keeper, &self.buffer, canvas.positions.is_some());
+        if condition.is_doubtful {
+            self.lose_track();
+        }
+        canvas.mask.start(record, canvas.keeper, &self.picture.buffer, canvas.positions.is_some());
         let mut painter = Painter { display: self, canvas, condition, effects: Effects::default() };
         match Outbound::parse(record) {
             Ok(outbound) if outbound.command() == Command::WriteStructuredField => {
@@ -65,6 +69,9 @@ impl Display {
             Err(fault) => painter.fault(fault),
         }
         painter.prepare();
+        if !condition.is_whole {
+            painter.display.lose_track();
+        }
         painter.effects
     }
 }
@@ -75,13 +82,21 @@ impl Painter<'_, '_> {
         self.display.prepare(Side::Host, self.canvas.room, self.canvas.findings);
     }
 
+    /// What is known after an erase. The tail of a record may only seem to start with one.
+    #[inline]
+    fn erased(&self) -> Knowledge {
+        if self.condition.is_doubtful { Knowledge::Partial } else { Knowledge::Whole }
+    }
+
     #[inline]
     fn erase(&mut self, size: ScreenSize) {
-        self.display.erase(size, Knowledge::Whole, self.canvas.room, self.canvas.findings);
+        self.display.erase(size, self.erased(), self.canvas.room, self.canvas.findings);
     }
 
     #[cold]
     fn fault(&mut self, fault: Fault) {
+        self.prepare();
+        self.display.lose_track();
         self.canvas.mask.fault(fault);
         trouble::malformed(fault, self.condition.is_whole, self.canvas.findings);
     }
@@ -95,7 +110,7 @@ impl Painter<'_, '_> {
             Request::CreatePartition { mode, size } => {
                 self.erase(size.unwrap_or(sizes.alternate_size()));
                 if mode == AddressMode::SixteenBit {
-                    self.display.address_mode = mode;
+                    self.display.picture.address_mode = mode;
                 }
             }
             Request::Read(command) => {
@@ -113,17 +128,22 @@ impl Painter<'_, '_> {
         self.effects.wcc = Some(wcc);
         self.effects.unlocks |= wcc.unlocks_keyboard();
         if self.canvas.is_printer {
-            return self.canvas.mask.printed(outbound.orders(AddressMode::Standard));
+            return self
+                .canvas
+                .mask
+                .printed(outbound.orders(AddressMode::Standard), self.canvas.keeper);
         }
         if command == Command::Write {
             self.prepare();
         }
         let may_be_alternate = command == Command::EraseWriteAlternate
-            || (command == Command::Write && self.display.buffer.knowledge() == Knowledge::Partial);
+            || (command == Command::Write
+                && self.display.picture.buffer.knowledge() == Knowledge::Partial);
         if may_be_alternate && self.display.sizes.announced_alternate().is_none() {
             self.guess_size(outbound);
         }
-        let Display { buffer, sizes, is_drawn, address_mode: mode, .. } = &mut *self.display;
+        let (erased, sizes) = (self.erased(), &self.display.sizes);
+        let Picture { buffer, is_drawn, address_mode: mode, .. } = &mut self.display.picture;
         // Inside a partition, an erase keeps the partition's own size and addressing.
         let in_partition =
             outbound.offset() > 0 && *is_drawn && *mode != address_mode(buffer.size());
@@ -134,7 +154,7 @@ impl Painter<'_, '_> {
                     buffer.reset_mdts();
                 }
             }
-            _ if in_partition => buffer.erase(buffer.size(), Knowledge::Whole),
+            _ if in_partition => buffer.erase(buffer.size(), erased),
             _ => {
                 let is_default = command == Command::EraseWrite;
                 let size = if is_default { sizes.default_size() } else { sizes.alternate_size() };
@@ -150,8 +170,8 @@ impl Painter<'_, '_> {
             (self.effects.read, self.effects.asks) = (Some(command), true);
         } else if command == Command::EraseAllUnprotected {
             self.effects.unlocks = true;
-            if self.display.is_drawn {
-                self.display.buffer.erase_all_unprotected();
+            if self.display.picture.is_drawn {
+                self.display.picture.buffer.erase_all_unprotected();
             }
         }
         // Some hosts put a WCC after every command, which terminals overlook.
@@ -165,7 +185,7 @@ impl Painter<'_, '_> {
     }
 
     fn guess_size(&mut self, outbound: Outbound<'_>) {
-        let Display { buffer, sizes, grant, .. } = &mut *self.display;
+        let Display { picture: Picture { buffer, .. }, sizes, grant, .. } = &mut *self.display;
         let Some(size) = sizes.guess(outbound.orders(AddressMode::Standard)) else { return };
         let message = format!(
             "the screen size was never announced, and these addresses need more than 24x80; {size} is assumed, and --model or --size sets it"
@@ -181,25 +201,28 @@ impl Painter<'_, '_> {
 
     #[inline]
     fn write(&mut self, outbound: Outbound<'_>) {
-        let Canvas { mask, positions, findings, .. } = &mut *self.canvas;
+        let Canvas { keeper, mask, positions, findings, .. } = &mut *self.canvas;
         let (orders, buffer) =
-            (outbound.orders(self.display.address_mode), &mut self.display.buffer);
+            (outbound.orders(self.display.picture.address_mode), &mut self.display.picture.buffer);
         let (size, is_whole) = (buffer.size(), self.condition.is_whole);
         let mut stopped_at = None;
         let report = |found: WriteTrouble| {
             stopped_at = found.stopped_at();
             trouble::in_write(found, size, is_whole, findings);
         };
-        match positions {
-            None => buffer.write(orders.clone(), |_, _, _, _| {}, report),
-            Some(positions) => {
-                let observe = |buffer: &Buffer, span: &Range<usize>, order: &Order<'_>, at| {
-                    positions.push((span.start, at));
-                    mask.order(buffer, span, order, at);
-                };
-                buffer.write(orders.clone(), observe, report)
-            }
+        if mask.start_write(&orders, keeper) || positions.is_some() {
+            let observe = |buffer: &Buffer, span: &Range<usize>, order: &Order<'_>, at| {
+                positions.iter_mut().for_each(|positions| positions.push((span.start, at)));
+                mask.order(buffer, span, order, at);
+            };
+            buffer.write(orders.clone(), observe, report);
+        } else {
+            buffer.write(orders.clone(), |_, _, _, _| {}, report);
         }
-        mask.end_write(buffer, orders, stopped_at);
+        // A terminal with a larger screen goes on, and the end of a paste may be missing.
+        if stopped_at.is_some_and(|offset| outbound.may_define_fields_from(offset)) {
+            buffer.lose_track();
+        }
+        mask.end_write(orders, stopped_at, keeper, buffer);
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::base::{Finding, FindingCode, Findings, limits};
 use crate::datastream::ScreenSize;
-use crate::screen::Buffer;
+use crate::screen::{Buffer, Knowledge};
 
 /// Screens kept for the next sessions, which saves allocating them.
 const SPARE_BUFFERS: usize = 1024;
@@ -21,7 +21,10 @@ pub(super) struct Grant(usize);
 impl Room {
     /// A buffer that an ended session may have used.
     pub(super) fn buffer(&mut self) -> Buffer {
-        self.spare.pop().unwrap_or_default()
+        let mut buffer = self.spare.pop().unwrap_or_default();
+        // Nothing of the session before may show through.
+        buffer.erase(ScreenSize::SMALLEST, Knowledge::Whole);
+        buffer
     }
 
     /// Whether there is room for a screen of this size.
@@ -45,11 +48,13 @@ impl Room {
         true
     }
 
-    /// Takes back what an ended session had.
-    pub(super) fn release(&mut self, grant: Grant, buffers: impl IntoIterator<Item = Buffer>) {
+    /// Takes back what an ended session had. Returns whether its buffer was kept.
+    pub(super) fn release(&mut self, grant: Grant, buffer: Buffer) -> bool {
         self.oversize -= grant.0;
-        if grant.0 == 0 && self.spare.len() < SPARE_BUFFERS {
-            self.spare.extend(buffers);
+        let is_kept = grant.0 == 0 && self.spare.len() < SPARE_BUFFERS;
+        if is_kept {
+            self.spare.push(buffer);
         }
+        is_kept
     }
 }

@@ -1,5 +1,8 @@
 //! The screen of one session, and the ways in which it is started afresh.
 
+use std::sync::Arc;
+
+use super::picture::Picture;
 use super::room::{Grant, Room};
 use super::sizes::{Sizes, address_mode};
 use crate::base::{Findings, Side};
@@ -7,10 +10,7 @@ use crate::datastream::{AddressMode, ScreenSize};
 use crate::screen::{Buffer, Knowledge};
 
 pub(in crate::session) struct Display {
-    pub(super) buffer: Buffer,
-    pub(super) address_mode: AddressMode,
-    /// The screen has been written or erased, and so has its size.
-    pub(super) is_drawn: bool,
+    pub(super) picture: Picture,
     pub(super) sizes: Sizes,
     pub(super) grant: Grant,
     /// The terminal was seen to connect, and nothing was lost since, so its screen starts empty.
@@ -19,34 +19,29 @@ pub(in crate::session) struct Display {
 
 impl Display {
     pub(in crate::session) fn new(sizes: Sizes, room: &mut Room) -> Self {
-        Self {
-            buffer: room.buffer(),
-            address_mode: AddressMode::Standard,
-            is_drawn: false,
-            sizes,
-            grant: Grant::default(),
-            starts_empty: false,
-        }
+        let picture = Picture { buffer: room.buffer(), ..Picture::default() };
+        Self { picture, sizes, grant: Grant::default(), starts_empty: false }
     }
 
-    pub(in crate::session) fn close(self, room: &mut Room) {
-        room.release(self.grant, [self.buffer]);
+    /// Returns whether its memory was small enough to keep for another session.
+    pub(in crate::session) fn close(self, room: &mut Room) -> bool {
+        room.release(self.grant, self.picture.buffer)
     }
 
     #[inline]
     pub(in crate::session) fn buffer(&self) -> &Buffer {
-        &self.buffer
+        &self.picture.buffer
     }
 
     /// For adding marks.
     #[inline]
     pub(in crate::session) fn buffer_mut(&mut self) -> &mut Buffer {
-        &mut self.buffer
+        &mut self.picture.buffer
     }
 
     #[inline]
     pub(in crate::session) fn address_mode(&self) -> AddressMode {
-        self.address_mode
+        self.picture.address_mode
     }
 
     pub(in crate::session) fn sizes(&mut self) -> &mut Sizes {
@@ -55,7 +50,8 @@ impl Display {
 
     #[inline]
     pub(in crate::session) fn is_size_known(&self) -> bool {
-        self.buffer.knowledge() != Knowledge::Partial || self.sizes.announced_alternate().is_some()
+        self.picture.buffer.knowledge() != Knowledge::Partial
+            || self.sizes.announced_alternate().is_some()
     }
 
     /// The terminal has just connected.
@@ -71,12 +67,12 @@ impl Display {
         room: &mut Room,
         findings: &mut Findings,
     ) {
-        if !self.is_drawn {
+        if !self.picture.is_drawn {
             // A terminal that speaks first has a screen that was not seen.
             let is_empty = self.starts_empty && by == Side::Host;
             let knowledge = if is_empty { Knowledge::Whole } else { Knowledge::Partial };
             self.erase(self.sizes.alternate_size(), knowledge, room, findings);
-            self.is_drawn = false;
+            self.picture.is_drawn = false;
         }
     }
 
@@ -91,8 +87,11 @@ impl Display {
         if !room.reserve(size, &mut self.grant, findings) {
             (size, knowledge) = (ScreenSize::MODEL_2, Knowledge::Partial);
         }
-        self.buffer.erase(size, knowledge);
-        (self.address_mode, self.is_drawn) = (address_mode(size), true);
+        self.picture.buffer.erase(size, knowledge);
+        if knowledge == Knowledge::Whole {
+            self.picture.before_gap = None;
+        }
+        (self.picture.address_mode, self.picture.is_drawn) = (address_mode(size), true);
     }
 
     /// A BIND or UNBIND leaves an empty screen of the default size.
@@ -102,29 +101,45 @@ impl Display {
 
     /// VTAM takes the screen over, as unformatted text.
     pub(in crate::session) fn hand_to_vtam(&mut self) {
-        if self.is_drawn {
-            self.buffer.erase(self.buffer.size(), self.buffer.knowledge());
+        if self.picture.is_drawn {
+            self.picture.buffer.erase(self.picture.buffer.size(), self.picture.buffer.knowledge());
         }
     }
 
     /// The CLEAR key.
     pub(in crate::session) fn clear(&mut self) {
         // If the host has not been heard, what it draws next will not be seen either.
-        let knowledge = match self.buffer.knowledge() {
+        let knowledge = match self.picture.buffer.knowledge() {
             Knowledge::Partial => Knowledge::Partial,
             Knowledge::Layout | Knowledge::Whole => Knowledge::Whole,
         };
-        self.buffer.erase(self.buffer.size(), knowledge);
+        self.picture.buffer.erase(self.picture.buffer.size(), knowledge);
+        self.picture.before_gap = None;
+    }
+
+    /// The terminal may have drawn what the model did not.
+    pub(super) fn lose_track(&mut self) {
+        self.starts_empty = false;
+        self.picture.buffer.lose_track();
     }
 
     /// Bytes from one side were lost.
     pub(in crate::session) fn lose(&mut self, from: Side) {
         self.starts_empty = false;
+        let Picture { buffer, is_drawn, before_gap, .. } = &mut self.picture;
+        buffer.note_misreading();
         match from {
-            _ if !self.is_drawn => {}
-            // What was lost may have put a non-display field anywhere.
-            Side::Host => self.buffer.erase(self.buffer.size(), Knowledge::Partial),
-            Side::Terminal => self.buffer.lose_input(),
+            _ if !*is_drawn => {}
+            Side::Host => {
+                if buffer.is_formatted()
+                    && (buffer.knowledge() != Knowledge::Partial || before_gap.is_none())
+                {
+                    *before_gap = Some(Arc::new(buffer.clone()));
+                }
+                // What was lost may have put a non-display field anywhere.
+                buffer.erase(buffer.size(), Knowledge::Partial);
+            }
+            Side::Terminal => buffer.lose_input(),
         }
     }
 }

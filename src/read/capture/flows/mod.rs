@@ -117,8 +117,8 @@ impl<'a> Flows<'a> {
         let Followed { tcp, stream, .. } = &mut **followed;
         let shared = &mut self.shared;
         if !segment.rst {
-            tcp.accept(from, segment, place, &mut |from, piece: Piece<'_>, place| {
-                stream.feed(from, piece, place, shared, wire)
+            tcp.accept(from, segment, place, &mut |from, piece: Piece<'_>, passage| {
+                stream.feed(from, piece, passage, shared, wire)
             });
         }
         let is_over = segment.rst || tcp.is_finished();
@@ -158,7 +158,7 @@ impl<'a> Flows<'a> {
                     limits::BUFFERED_BYTES
                 );
                 let slot = followed.stream.slot().unwrap_or(Slot::NONE);
-                Outlet { wire, place: followed.last_place, slot }
+                Outlet::of_session(wire, followed.last_place, slot)
                     .finding(Finding::new(FindingCode::Limit, message));
             }
             self.release(key, wire);
@@ -243,7 +243,7 @@ impl<'a> Flows<'a> {
             .shared
             .first_sender
             .map(|side| if side == Side::Host { from } else { from.other() });
-        let stream = Stream::new(key.addresses(), server.or(given));
+        let stream = Stream::new(key.addresses(), server.or(given), server.is_some());
         let followed = Followed {
             tcp,
             stream,

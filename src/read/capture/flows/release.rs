@@ -22,8 +22,8 @@ impl Flows<'_> {
         self.probe_bytes -= followed.charged.1;
         let Followed { tcp, stream, last_place, .. } = &mut *followed;
         let shared = &mut self.shared;
-        tcp.finish(*last_place, &mut |from, piece: Piece<'_>, place| {
-            stream.feed(from, piece, place, shared, wire)
+        tcp.finish(*last_place, &mut |from, piece: Piece<'_>, passage| {
+            stream.feed(from, piece, passage, shared, wire)
         });
         stream.close(*last_place, shared, wire);
         End::BOTH.map(|end| tcp.next_sequence(end))
@@ -67,8 +67,8 @@ impl Flows<'_> {
                 return false;
             };
             let Followed { tcp, stream, .. } = &mut **followed;
-            tcp.expire(now, &mut |from, piece: Piece<'_>, place| {
-                stream.feed(from, piece, place, shared, wire)
+            tcp.expire(now, &mut |from, piece: Piece<'_>, passage| {
+                stream.feed(from, piece, passage, shared, wire)
             });
             followed.is_listed_as_waiting = followed.tcp.is_waiting();
             followed.is_listed_as_waiting

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::segment::{Piece, Segment, WINDOW, distance};
+use super::segment::{Passage, Piece, Segment, WINDOW, distance};
 use crate::base::Place;
+use crate::read::wire::{SequenceNumber, Transit};
 
 /// What a held segment costs beyond its payload.
 const HELD_OVERHEAD: usize = 128;
@@ -64,7 +65,7 @@ impl Half {
         start: i64,
         segment: &Segment<'_>,
         arrival: Arrival,
-        mut deliver: impl FnMut(Piece<'_>, Place),
+        mut deliver: impl FnMut(Piece<'_>, Passage),
     ) {
         if arrival.order > self.latest.order {
             self.latest = arrival;
@@ -72,24 +73,30 @@ impl Half {
         let seen = (self.position - start) as usize;
         let length = segment.payload.len() + segment.missing as usize;
         if seen < segment.payload.len() {
-            deliver(Piece::Data(&segment.payload[seen..]), self.latest.place);
+            let data = &segment.payload[seen..];
+            let transit = Transit {
+                end: self.next.map(|next| SequenceNumber(next.wrapping_add(data.len() as u32))),
+                acknowledged: segment.acknowledged.map(SequenceNumber),
+            };
+            deliver(Piece::Data(data), Passage { place: self.latest.place, transit });
         }
         if seen < length {
             if segment.missing > 0 {
-                deliver(Piece::Cut, self.latest.place);
+                deliver(Piece::Cut, self.latest.place.into());
             }
             self.advance((length - seen) as i64);
         }
         self.finished |= segment.fin;
     }
 
-    pub(super) fn take_first_held(&mut self, deliver: impl FnMut(Piece<'_>, Place)) {
+    pub(super) fn take_first_held(&mut self, deliver: impl FnMut(Piece<'_>, Passage)) {
         if let Some((start, held)) = self.held.pop_first() {
             self.held_bytes -= held.payload.len() + HELD_OVERHEAD;
             let segment = Segment {
                 payload: &held.payload,
                 missing: held.missing,
                 fin: held.fin,
+                acknowledged: held.acknowledged,
                 ..Segment::default()
             };
             self.take(start, &segment, held.arrival, deliver);
@@ -114,11 +121,11 @@ impl Half {
         &mut self,
         count: i64,
         place: Place,
-        mut deliver: impl FnMut(Piece<'_>, Place),
+        mut deliver: impl FnMut(Piece<'_>, Passage),
     ) {
         if count > 0 {
             self.advance(count);
-            deliver(Piece::Lost(count as u64), place);
+            deliver(Piece::Lost(count as u64), place.into());
         }
     }
 }

@@ -8,7 +8,7 @@ mod segment;
 
 use half::{Arrival, Half, Held};
 use segment::distance;
-pub(crate) use segment::{End, Piece, Segment, is_near};
+pub(crate) use segment::{End, Passage, Piece, Segment, is_near};
 
 use crate::base::{NANOS_PER_SECOND, Place, Timestamp, limits};
 
@@ -46,7 +46,7 @@ impl Reassembler {
         end: End,
         segment: &Segment<'_>,
         place: Place,
-        deliver: &mut impl FnMut(End, Piece<'_>, Place),
+        deliver: &mut impl FnMut(End, Piece<'_>, Passage),
     ) {
         let [a, b] = &mut self.halves;
         let (half, other) = if end == End::A { (a, b) } else { (b, a) };
@@ -75,7 +75,7 @@ impl Reassembler {
         self.arrivals += 1;
         let arrival = Arrival { order: self.arrivals, place };
         if start <= half.position && other.lacks(segment.acknowledged) == 0 {
-            half.take(start, segment, arrival, |piece, place| deliver(end, piece, place));
+            half.take(start, segment, arrival, |piece, passage| deliver(end, piece, passage));
         } else {
             half.hold(start, segment, arrival);
         }
@@ -103,19 +103,20 @@ impl Reassembler {
         firsts.into_iter().flatten()
     }
 
-    fn drain(&mut self, deliver: &mut impl FnMut(End, Piece<'_>, Place)) {
+    fn drain(&mut self, deliver: &mut impl FnMut(End, Piece<'_>, Passage)) {
         loop {
             let is_ready = |&(end, start, held): &(End, i64, &Held)| {
                 start <= self.halves[end as usize].position
                     && self.halves[end.other() as usize].lacks(held.acknowledged) == 0
             };
             let Some((end, ..)) = self.waiting_ends().find(is_ready) else { return };
-            self.halves[end as usize].take_first_held(|piece, place| deliver(end, piece, place));
+            self.halves[end as usize]
+                .take_first_held(|piece, passage| deliver(end, piece, passage));
         }
     }
 
     /// Declares lost whatever the oldest held segment waits for.
-    fn give_up(&mut self, deliver: &mut impl FnMut(End, Piece<'_>, Place)) {
+    fn give_up(&mut self, deliver: &mut impl FnMut(End, Piece<'_>, Passage)) {
         let Some((mut waiter, _, mut held)) = self.waiting_ends().next() else { return };
         // If it waits for a segment that is itself waiting, that one was sent first.
         if let Some((other, start, earlier)) = self.waiting_ends().nth(1)
@@ -130,7 +131,7 @@ impl Reassembler {
         let (end, wanted) =
             if lacking > 0 { (waiter.other(), lacking) } else { (waiter, i64::MAX) };
         let half = &mut self.halves[end as usize];
-        let mut deliver_here = |piece: Piece<'_>, place: Place| deliver(end, piece, place);
+        let mut deliver_here = |piece: Piece<'_>, passage: Passage| deliver(end, piece, passage);
         match half
             .held
             .first_key_value()
@@ -152,7 +153,7 @@ impl Reassembler {
     pub(crate) fn expire(
         &mut self,
         now: Timestamp,
-        deliver: &mut impl FnMut(End, Piece<'_>, Place),
+        deliver: &mut impl FnMut(End, Piece<'_>, Passage),
     ) {
         loop {
             let Some((end, _, held)) = self.waiting_ends().next() else { return };
@@ -168,7 +169,11 @@ impl Reassembler {
     }
 
     /// Delivers everything that is held, and reports acknowledged bytes that never appeared.
-    pub(crate) fn finish(&mut self, place: Place, deliver: &mut impl FnMut(End, Piece<'_>, Place)) {
+    pub(crate) fn finish(
+        &mut self,
+        place: Place,
+        deliver: &mut impl FnMut(End, Piece<'_>, Passage),
+    ) {
         while self.is_waiting() {
             self.give_up(deliver);
         }
@@ -177,7 +182,7 @@ impl Reassembler {
             let lacking = half.lacks(half.acknowledged);
             // A single missing number is most likely the FIN.
             if lacking > 1 {
-                half.skip(lacking, place, |piece, place| deliver(end, piece, place));
+                half.skip(lacking, place, |piece, passage| deliver(end, piece, passage));
             }
         }
     }

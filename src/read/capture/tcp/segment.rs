@@ -1,5 +1,8 @@
 //! Segments, their sequence numbers, and the pieces of a stream that they yield.
 
+use crate::base::Place;
+use crate::read::wire::Transit;
+
 /// Sequence numbers further apart than any window are from different connections.
 pub(super) const WINDOW: i64 = 1 << 26;
 
@@ -49,6 +52,19 @@ pub(crate) enum Piece<'a> {
     Lost(u64),
     /// A snap length took the rest of a segment.
     Cut,
+}
+
+/// Where a [`Piece`] stands in the capture and in its connection.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Passage {
+    pub(crate) place: Place,
+    pub(crate) transit: Transit,
+}
+
+impl From<Place> for Passage {
+    fn from(place: Place) -> Self {
+        Self { place, transit: Transit::default() }
+    }
 }
 
 /// How far `sequence` lies beyond `base`, with wrap-around.

@@ -1,0 +1,73 @@
+//! Judges one framed record, takes its header off, and hands it on.
+
+use super::{DataType, Header, best_coherence};
+use crate::base::{Finding, FindingCode, Side};
+use crate::datastream::Coherence;
+use crate::read::wire::{Condition, Control, Outlet, Payload};
+
+/// Whether bytes that follow a gap are the start of a record, and not the tail of one.
+pub(super) fn starts_properly(record: &[u8], from: Side, has_header: Option<bool>) -> bool {
+    let seems_headed = Header::seems_present(record);
+    if has_header.is_some_and(|expected| expected != seems_headed) {
+        return false;
+    }
+    // A record that is itself cut may end inside an order, so shorter readings count too.
+    let rating = (0..record.len().min(8))
+        .map(|cut| best_coherence(&record[..record.len() - cut], from))
+        .take(if record.len() > 16 { 8 } else { 1 })
+        .max()
+        .unwrap_or(Coherence::None);
+    match rating {
+        _ if seems_headed => rating >= Coherence::Faulty,
+        Coherence::Convincing => true,
+        // Capitals and digits are also AIDs and commands, so the tail of some text proves nothing.
+        Coherence::Plain => record.len() <= 3 || !matches!(record[0], 0xC1..=0xC9 | 0xF1..=0xF9),
+        _ => false,
+    }
+}
+
+/// How a record came out of its stream.
+#[derive(Clone, Copy)]
+pub(super) struct Arrival {
+    pub(super) has_header: bool,
+    pub(super) is_whole: bool,
+    /// It is the first after a gap, so any start that it seems to have may be chance.
+    pub(super) may_be_tail: bool,
+    /// Some of its bytes were dropped.
+    pub(super) is_garbled: bool,
+    /// Nothing but the user or a guess says who sent it.
+    pub(super) is_pasted: bool,
+}
+
+#[inline]
+pub(super) fn deliver(from: Side, record: &[u8], arrival: Arrival, out: &mut Outlet<'_>) {
+    let Arrival { has_header, is_whole, may_be_tail, is_garbled, is_pasted } = arrival;
+    // A terminal sends no nulls, so the middle of an input cannot pass for a header.
+    let may_be_tail = may_be_tail && !(has_header && from == Side::Terminal);
+    let is_convincing = |side| best_coherence(record, side) == Coherence::Convincing;
+    let is_doubtful = may_be_tail
+        || is_garbled
+        || (is_pasted && is_convincing(from.other()) && !is_convincing(from));
+    let payload = Payload::Data3270(Condition { is_whole, is_doubtful });
+    if !has_header {
+        return out.payload(from, payload, record);
+    }
+    match Header::split(record) {
+        Some((Header { data_type: DataType::Data3270, .. }, data)) => {
+            out.payload(from, payload, data);
+        }
+        Some((header, data)) => out.payload(from, Payload::Other(header), data),
+        None if record.is_empty() => {}
+        None => {
+            out.control(Control::Gap(from));
+            out.finding(Finding::new(
+                FindingCode::MalformedTelnet,
+                format!(
+                    "a record of {} bytes from the {} has no valid TN3270E header",
+                    record.len(),
+                    from.name()
+                ),
+            ));
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Applies all the modified fields of a record from the terminal.
+
+use std::ops::Range;
+
+use super::{Buffer, Knowledge, Marks, Sent};
+use crate::datastream::{Aid, Command, Fault, Inbound};
+
+/// What a record held besides its fields.
+pub(crate) struct Reception {
+    /// The data that has no SBA.
+    pub(crate) text: Option<Range<usize>>,
+    pub(crate) text_marks: Marks,
+    /// That data came although the screen has fields.
+    pub(crate) is_text_misfit: bool,
+    /// The record was read to its proper end.
+    pub(crate) is_whole: bool,
+    /// A fault in the data that ended the reading.
+    pub(crate) fault: Option<Fault>,
+    pub(crate) has_orders: bool,
+    /// A keyboard could have made the input on this screen, as far as that is known.
+    pub(crate) fits: bool,
+}
+
+impl Buffer {
+    /// Stores the data, and lists the fields in `sent` in the order in which they came.
+    #[inline]
+    pub(crate) fn receive(
+        &mut self,
+        inbound: &Inbound<'_>,
+        is_whole: bool,
+        is_doubtful: bool,
+        sent: &mut Vec<Sent>,
+    ) -> Reception {
+        let aid = inbound.aid();
+        let mut reception = Reception {
+            text: None,
+            text_marks: Marks::NONE,
+            is_text_misfit: false,
+            is_whole,
+            fault: None,
+            has_orders: false,
+            fits: true,
+        };
+        sent.clear();
+        let mut is_misread = is_doubtful || !aid.is_defined();
+        for item in inbound.fields() {
+            let field = match item {
+                Ok(field) => field,
+                Err(fault) => {
+                    reception.is_whole = false;
+                    reception.fault =
+                        Some(fault).filter(|&fault| Some(fault) != inbound.header_fault());
+                    continue;
+                }
+            };
+            if field.has_orders
+                && !std::mem::replace(&mut reception.has_orders, true)
+                && seems_a_screen(inbound)
+            {
+                is_misread = true;
+                self.lose_track();
+                sent.iter_mut().for_each(|field| self.mark_sent(field, Marks::UNKNOWN));
+            }
+            match field.address {
+                Some(address) => {
+                    let field = self.receive_field(address, &field, aid == Aid::PEN);
+                    reception.fits &= field.misfit.is_none();
+                    self.is_misread |= field.misfit.is_some() && self.is_past_last_field(&field);
+                    sent.push(field);
+                }
+                None => reception.text = Some(field.span),
+            }
+        }
+        self.is_misread |= is_misread;
+        if !aid.is_short_read() {
+            self.settle_mdts(sent, reception.is_whole);
+        }
+        if let Some(cursor) = inbound.cursor() {
+            self.move_cursor(cursor);
+        }
+        if let Some(span) = reception.text.clone() {
+            let is_formatted = self.is_formatted();
+            reception.text_marks =
+                self.all_marks() | Marks::UNKNOWN.when(is_formatted || is_misread);
+            reception.is_text_misfit =
+                is_formatted && self.knowledge == Knowledge::Whole && !aid.is_magnetic_stripe();
+            reception.fits &= !reception.is_text_misfit;
+            if !is_formatted && !aid.is_reply() {
+                self.receive_unformatted(&inbound.record()[span], reception.text_marks);
+            }
+        }
+        reception
+    }
+
+    /// Whether data comes from where the fields stop, as it does if the screen has lost its end.
+    fn is_past_last_field(&self, field: &Sent) -> bool {
+        field.attribute.is_none()
+            && self.is_formatted()
+            && self.index.next(field.address.index()).is_none()
+    }
+
+    /// Whether a keyboard could have made an input on this screen. `None` if it is not known.
+    pub(crate) fn fits(&self, inbound: &Inbound<'_>) -> Option<bool> {
+        let fits = || self.clone().receive(inbound, true, false, &mut Vec::new()).fits;
+        (self.knowledge != Knowledge::Partial).then(fits)
+    }
+}
+
+/// No key sends an attribute, so an input with one may be a screen that was taken for an input.
+#[cold]
+fn seems_a_screen(inbound: &Inbound<'_>) -> bool {
+    let aid = inbound.aid();
+    let is_unlike_key = !aid.is_defined() || Command::from_code(aid.code()).is_some();
+    let mut attributes = inbound.orders().flatten().filter_map(|(_, order)| order.started_field());
+    !aid.is_reply() && attributes.any(|attribute| is_unlike_key || attribute.is_hidden())
+}

@@ -1,0 +1,96 @@
+//! A key that the operator pressed: the rules are applied, and the event is made.
+
+use super::{Conversation, Workspace};
+use crate::cics::{Circumstances, Received, Turn};
+use crate::datastream::{Aid, Inbound};
+use crate::ims;
+use crate::screen::{Marks, Reception};
+use crate::secret::Typed;
+use crate::session::context::Context;
+use crate::session::{Detail, EventKind, Input};
+
+impl Conversation {
+    #[inline]
+    pub(super) fn key(
+        &mut self,
+        inbound: &Inbound<'_>,
+        reception: &Reception,
+        turn: Turn,
+        work: &mut Workspace<'_>,
+        context: &mut Context<'_>,
+    ) {
+        let Workspace { input_mask, ims_password, sent, recogniser, predictor, .. } = work;
+        let (settings, aid, cursor) = (context.settings, inbound.aid(), inbound.cursor());
+        let (code_page, is_whole) = (self.session.code_page, reception.is_whole);
+        self.keyboard.lock(context.place.time());
+
+        let mut outcomes = settings.ims.as_ref().map_or(Vec::new(), |ims| {
+            let given = ims.form_of(self.session.number, self.records);
+            self.ims.input(inbound, given, &self.session, ims, ims_password)
+        });
+        let screens = (self.display.buffer(), self.display.before_gap(sent));
+        let choice = recogniser.choose(screens, code_page, sent, cursor);
+        if let Some(choice) = choice {
+            // Where the screen has no sure attribute to go by, the map's will do.
+            for field in sent.iter_mut().filter(|field| field.marks.has(Marks::UNKNOWN)) {
+                let is_dark = choice
+                    .field_at(field.address)
+                    .is_some_and(|defined| defined.attribute.is_hidden());
+                let marks =
+                    if field.attribute.is_none() { Marks::NON_DISPLAY } else { Marks::ONCE_HIDDEN };
+                self.display.buffer_mut().mark_sent(field, marks.when(is_dark));
+            }
+        }
+        let typed = Typed { inbound, reception, sent, code_page, ims_password };
+        input_mask.typed(&typed, &mut self.keeper, self.display.buffer_mut());
+        let mask = input_mask.mask();
+        let bytes = mask.over(inbound.record());
+
+        outcomes.iter_mut().for_each(|outcome| outcome.mask(mask.spans(), is_whole));
+        let ims: Vec<_> = outcomes.iter().map(ims::Prediction).collect();
+        let data_offset = inbound.data_offset();
+        let received = Received { aid, cursor, record: bytes, data_offset, sent, is_whole };
+        let around = Circumstances {
+            settings: &settings.cics,
+            buffer: self.display.buffer(),
+            size_is_known: self.display.is_size_known(),
+            address_mode: self.display.address_mode(),
+            code_page,
+            ru_size: settings.cics.ru_size.or(self.inbound_ru),
+            choice,
+            turn,
+            outcome_only: context.detail == Detail::Outcomes,
+        };
+        let can_tell =
+            is_whole || aid.is_short_read() || reception.text.is_some() || !sent.is_empty();
+        let cics =
+            (settings.ims.is_none() && can_tell).then(|| predictor.predict(&received, &around));
+        let transaction = cics.as_ref().and_then(|cics| cics.transaction);
+        if let Some(transaction) = transaction.or(ims.iter().find_map(|ims| ims.destination())) {
+            transaction.clone_into(self.session.transaction.get_or_insert_default());
+        }
+
+        let input = Input {
+            record: self.records,
+            bytes,
+            aid,
+            cursor,
+            text: reception.text.clone().map(|span| bytes.slice(span)),
+            is_whole,
+            crossed: turn == Turn::Crossed,
+            is_doubtful: turn == Turn::Doubtful,
+            withholds_unknown: mask.withholds_unknown(),
+            screen: self.screen(),
+            cics: cics.as_ref(),
+            ims: &ims,
+            sent,
+            choice,
+            address_mode: self.display.address_mode(),
+            data_offset,
+        };
+        context.emit(Some(&self.session), EventKind::Input(&input));
+        if matches!(aid, Aid::CLEAR | Aid::CLEAR_PARTITION) {
+            self.display.clear();
+        }
+    }
+}
