@@ -29,6 +29,7 @@ pub(crate) struct Buffer {
     pub(super) index: FieldIndex,
     /// Valid at the attributes that are marked [`STYLED`].
     pub(super) field_styles: Vec<Style>,
+    pub(super) has_styled_field: bool,
     /// Empty until a character has a style of its own.
     pub(super) character_styles: Vec<Style>,
     /// Empty until some text has a mark. `NON_DISPLAY` follows from the fields, and is not here.
@@ -51,12 +52,11 @@ impl Buffer {
         self.cells.reserve_exact(size.positions());
         self.cells.resize(size.positions(), 0);
         self.index.reset(size.positions());
-        self.field_styles.clear();
         self.character_styles.clear();
         self.marks.clear();
         self.sure_attributes.clear();
         self.is_misread &= knowledge != Knowledge::Whole;
-        self.has_reset_typing = false;
+        (self.has_reset_typing, self.has_styled_field) = (false, false);
         (self.size, self.cursor, self.any_typed, self.knowledge) = (size, 0, false, knowledge);
     }
 
@@ -65,7 +65,10 @@ impl Buffer {
     pub(crate) fn copy_from(&mut self, other: &Self) {
         self.cells.clone_from(&other.cells);
         self.index.copy_from(&other.index);
-        self.field_styles.clone_from(&other.field_styles);
+        if other.has_styled_field {
+            self.field_styles.clone_from(&other.field_styles);
+        }
+        self.has_styled_field = other.has_styled_field;
         self.character_styles.clone_from(&other.character_styles);
         self.marks.clone_from(&other.marks);
         self.sure_attributes.clone_from(&other.sure_attributes);

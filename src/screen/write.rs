@@ -45,19 +45,34 @@ impl Buffer {
     pub(crate) fn write(
         &mut self,
         orders: Orders<'_>,
+        observe: impl FnMut(&Self, &Range<usize>, &Order<'_>, Address),
+        report: impl FnMut(WriteTrouble),
+    ) {
+        match self.knowledge {
+            Knowledge::Whole => self.write_orders::<false>(orders, observe, report),
+            Knowledge::Partial | Knowledge::Layout => {
+                self.write_orders::<true>(orders, observe, report)
+            }
+        }
+    }
+
+    /// `DOUBT` is a constant, so that the usual write pays nothing for it.
+    fn write_orders<const DOUBT: bool>(
+        &mut self,
+        orders: Orders<'_>,
         mut observe: impl FnMut(&Self, &Range<usize>, &Order<'_>, Address),
         mut report: impl FnMut(WriteTrouble),
     ) {
         let mut at = self.cursor;
         let mut style = Style::default();
-        let doubt = self.knowledge != Knowledge::Whole;
-        let adrift = Marks::UNKNOWN.when(doubt);
-        let (mut marks, mut is_guessing) = (adrift, doubt);
+
+        let adrift = Marks::UNKNOWN.when(DOUBT);
+        let (mut marks, mut is_guessing) = (adrift, DOUBT);
         let after =
-            |buffer: &Self, at: usize| if doubt { buffer.marks_after(at) } else { Marks::NONE };
+            |buffer: &Self, at: usize| if DOUBT { buffer.marks_after(at) } else { Marks::NONE };
         // Wherever a new attribute really lands, the text after it lands there too.
         let after_new =
-            |attribute: Attribute| Marks::ONCE_HIDDEN.when(doubt && attribute.is_hidden());
+            |attribute: Attribute| Marks::ONCE_HIDDEN.when(DOUBT && attribute.is_hidden());
         // A PT nulls the rest of its field if it starts at this offset: straight after text.
         let mut nulling_tab = usize::MAX;
         for item in orders {
@@ -69,7 +84,7 @@ impl Buffer {
             let offset = span.start;
             let outside =
                 |address| WriteTrouble::OutOfRange { offset, order: order.name(), address };
-            if doubt {
+            if DOUBT {
                 // The cursor and the tab stops are not known, so nor is what gets written there.
                 match order {
                     Order::SetBufferAddress(_) => is_guessing = false,
@@ -176,7 +191,7 @@ impl Buffer {
             self.field_styles.reserve_exact(self.cells.len() - self.field_styles.len());
             self.field_styles.resize(self.cells.len(), Style::default());
         }
-        self.field_styles[at] = style;
+        (self.field_styles[at], self.has_styled_field) = (style, true);
         self.cells[at] = attribute.bits() | STYLED;
         self.index.insert(at, attribute);
     }

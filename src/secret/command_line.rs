@@ -4,10 +4,14 @@ use std::ops::Range;
 
 use crate::base::Spans;
 use crate::datastream::{Order, Orders};
-use crate::ebcdic::{BLANK, CodePage};
+use crate::ebcdic::{BLANK, CodePage, invariant};
 
 /// Stands for the SBA between two fields.
 const NEXT_FIELD: u8 = b'\n';
+
+const TSO_PROMPT: [u8; 12] = invariant(b"ENTER USERID");
+const VM_STATUS: [[u8; 7]; 3] =
+    [invariant(b"CP READ"), invariant(b"VM READ"), invariant(b"RUNNING")];
 
 /// Who reads the line, as far as that changes what counts as a password.
 pub(super) struct Listener<'a> {
@@ -15,16 +19,24 @@ pub(super) struct Listener<'a> {
     pub(super) is_vtam: bool,
     /// The whole screen was sent, so a command may follow other text.
     pub(super) is_unformatted: bool,
-    /// Whether the screen shows some words. It is asked only when the answer matters.
-    pub(super) shows: &'a dyn Fn(&str) -> bool,
+    /// Whether the screen shows some EBCDIC words. It is asked only when the answer matters.
+    pub(super) shows: &'a dyn Fn(&[u8]) -> bool,
 }
 
 /// Every command that takes a password has a `/`, `=` or `(`, or else an L and a blank.
 #[inline]
 pub(super) fn may_hold_password(text: &[u8]) -> bool {
-    let any = |wanted: &[u8]| text.iter().fold(false, |any, byte| any | wanted.contains(byte));
-    // A small L is X'74' in the Katakana code pages.
-    text.len() >= 3 && (any(&[0x61, 0x7E, 0x4D]) || (any(&[BLANK]) && any(&[0xD3, 0x93, 0x74])))
+    const IS_L: u8 = 1;
+    const IS_BLANK: u8 = 2;
+    const CLASSES: [u8; 256] = {
+        let (mut classes, either) = ([0; 256], IS_L | IS_BLANK);
+        (classes[0x61], classes[0x7E], classes[0x4D]) = (either, either, either);
+        // A small L is X'74' in the Katakana code pages.
+        (classes[0xD3], classes[0x93], classes[0x74]) = (IS_L, IS_L, IS_L);
+        classes[BLANK as usize] = IS_BLANK;
+        classes
+    };
+    text.iter().fold(0, |seen, &byte| seen | CLASSES[usize::from(byte)]) == IS_L | IS_BLANK
 }
 
 /// An input in upper-case ASCII, with one byte for each byte of its record.
@@ -71,12 +83,16 @@ struct Search<'a> {
 }
 
 fn is_one_of(word: &[u8], list: &str) -> bool {
-    list.split(' ').any(|known| known.as_bytes() == word)
+    list.as_bytes().split(|&byte| byte == b' ').any(|known| known == word)
 }
 
-fn is_name(word: &[u8]) -> bool {
-    (1..=8).contains(&word.len())
-        && word.iter().all(|byte| byte.is_ascii_alphanumeric() || b"@#$?".contains(byte))
+/// Whether a word starts with a user id and a slash.
+fn is_user_and_more(word: &[u8]) -> bool {
+    let length = word
+        .iter()
+        .take_while(|byte| byte.is_ascii_alphanumeric() || b"@#$?".contains(byte))
+        .count();
+    (1..=8).contains(&length) && word.get(length) == Some(&b'/')
 }
 
 /// The words of some text. Blanks between apostrophes do not end one.
@@ -123,16 +139,14 @@ impl Search<'_> {
 
     /// Adds what follows the slash in `user/password`. Returns whether the word has that form.
     fn after_user(&mut self, word: &Range<usize>) -> bool {
-        let slash = self
-            .position(word.clone(), b"/")
-            .filter(|&slash| is_name(&self.line[word.start..slash]));
+        let slash = self.position(word.clone(), b"/").filter(|_| is_user_and_more(self.text(word)));
         slash.map(|slash| self.add(slash + 1..word.end)).is_some()
     }
 
     /// Returns whether it found an IMS command, which runs to the end of the input.
     fn commands(&mut self, field: Range<usize>, listener: &Listener<'_>) -> bool {
         let line = self.line;
-        let is_at_vm = || ["CP READ", "VM READ", "RUNNING"].into_iter().any(listener.shows);
+        let is_at_vm = || VM_STATUS.iter().any(|status| (listener.shows)(status));
         let is_prefix = |word: &Range<usize>| is_one_of(&line[word.clone()], "CP #CP");
         let mut rest = words(line, field.clone()).skip_while(is_prefix).enumerate();
         while let Some((index, word)) = rest.next() {
@@ -159,8 +173,8 @@ impl Search<'_> {
                     Some(first) if self.text(&first) == b"LOGON" => self.logon(operands.skip(1)),
                     first => _ = first.is_some_and(|first| self.after_user(&first)),
                 },
-                text if text.contains(&b'/')
-                    && (listener.is_vtam || (index == 0 && (listener.shows)("ENTER USERID"))) =>
+                text if listener.is_vtam
+                    || (index == 0 && is_user_and_more(text) && (listener.shows)(&TSO_PROMPT)) =>
                 {
                     _ = self.after_user(&word)
                 }
@@ -240,6 +254,9 @@ impl Search<'_> {
     /// Operands whose keyword says that they hold a password.
     fn keywords(&mut self, field: Range<usize>, listener: &Listener<'_>) {
         let line = self.line;
+        if self.position(field.clone(), b"=(").is_none() {
+            return;
+        }
         let has =
             |word: &str| memchr::memmem::find(&line[field.clone()], word.as_bytes()).is_some();
         let is_sign_on = ["CESN", "CESL", "CSSN", "USERID="].into_iter().any(has);
@@ -338,8 +355,11 @@ mod tests {
             Orders::new(&bytes, 0, AddressMode::Standard, Side::Terminal),
             CodePage::default(),
         );
-        let listener =
-            Listener { is_vtam, is_unformatted: is_vtam, shows: &|words| screen.contains(words) };
+        let listener = Listener {
+            is_vtam,
+            is_unformatted: is_vtam,
+            shows: &|words| screen.contains(&CodePage::default().decode(words)),
+        };
         read.find(0..bytes.len(), &listener, &mut found);
         assert!(found.as_slice().is_empty() || may_hold_password(&bytes), "{line}");
         line.chars()

@@ -91,8 +91,7 @@ impl InputMask {
         let (inbound, record, passwords) =
             (typed.inbound, typed.inbound.record(), &mut self.passwords);
         self.line.read(inbound.orders(), typed.code_page);
-        let shows =
-            |words: &str| typed.code_page.encode(words).is_some_and(|words| screen.shows(&words));
+        let shows = |words: &[u8]| screen.shows(words);
         for (span, field, marks) in typed.data() {
             let is_hosts = field
                 .and_then(|field| field.attribute)
