@@ -80,8 +80,9 @@ impl Buffer {
         }
         if let Some(span) = reception.text.clone() {
             let is_formatted = self.is_formatted();
-            reception.text_marks =
-                self.all_marks() | Marks::UNKNOWN.when(is_formatted || is_misread);
+            // An SBA shows that the terminal's screen has fields, whatever the model has.
+            let may_be_in_field = is_formatted || is_misread || !sent.is_empty();
+            reception.text_marks = self.all_marks() | Marks::UNKNOWN.when(may_be_in_field);
             reception.is_text_misfit =
                 is_formatted && self.knowledge == Knowledge::Whole && !aid.is_magnetic_stripe();
             reception.fits &= !reception.is_text_misfit;

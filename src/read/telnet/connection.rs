@@ -73,9 +73,9 @@ impl Connection {
                 matches!(frame, Frame::StrayIac | Frame::BadSubnegotiation) && self.record_mode;
             match frame {
                 Frame::Record(record) => {
-other.was_answered |= other.out_of_step && other.framer.pending().is_empty();
-let may_be_tail = direction.out_of_step && !direction.was_answered;
-let is_garbled = std::mem::take(&mut direction.is_garbled);
+                    other.was_answered |= other.out_of_step && other.framer.pending().is_empty();
+                    let may_be_tail = direction.out_of_step && !direction.was_answered;
+                    let is_garbled = std::mem::take(&mut direction.is_garbled);
                     self.record_mode = true;
                     if direction.out_of_step {
                         direction.out_of_step = false;
@@ -93,7 +93,7 @@ let is_garbled = std::mem::take(&mut direction.is_garbled);
                         direction.has_header = Some(has_header);
                     }
                     let arrival = Arrival { has_header, is_whole: true, may_be_tail, is_garbled, is_pasted: self.independent_records };
-deliver(from, record, arrival, out);
+                    deliver(from, record, arrival, out);
                 }
                 Frame::Command(command) => {
                     let effect = Effect::of(&Negotiation::parse(command));

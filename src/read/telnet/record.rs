@@ -2,7 +2,7 @@
 
 use super::{DataType, Header, best_coherence};
 use crate::base::{Finding, FindingCode, Side};
-use crate::datastream::Coherence;
+use crate::datastream::{Aid, Coherence};
 use crate::read::wire::{Condition, Control, Outlet, Payload};
 
 /// Whether bytes that follow a gap are the start of a record, and not the tail of one.
@@ -39,11 +39,17 @@ pub(super) struct Arrival {
     pub(super) is_pasted: bool,
 }
 
+/// A terminal sends no nulls, so the middle of an input cannot pass for a header. A header that
+/// has lost a byte or two can, and then the AID stands where the sequence number should be.
+fn is_true_header(record: &[u8]) -> bool {
+    record.iter().take(Header::LENGTH).skip(3).all(|&byte| !Aid::new(byte).is_defined())
+}
+
 #[inline]
 pub(super) fn deliver(from: Side, record: &[u8], arrival: Arrival, out: &mut Outlet<'_>) {
     let Arrival { has_header, is_whole, may_be_tail, is_garbled, is_pasted } = arrival;
-    // A terminal sends no nulls, so the middle of an input cannot pass for a header.
-    let may_be_tail = may_be_tail && !(has_header && from == Side::Terminal);
+    let may_be_tail =
+        may_be_tail && !(has_header && from == Side::Terminal && is_true_header(record));
     let is_convincing = |side| best_coherence(record, side) == Coherence::Convincing;
     let is_doubtful = may_be_tail
         || is_garbled
