@@ -57,6 +57,7 @@ mod report;
 mod secret;
 mod session;
 mod settings;
+mod system;
 
 pub use analyzer::Analyzer;
 pub use base::{Basis, Certainty, Error, Finding, FindingCode, ParseError, Place, Side, Timestamp};
@@ -64,9 +65,11 @@ pub use read::capture::KeyLog;
 pub use read::dump::Area;
 pub use secret::{Masked, Run};
 pub use session::{
-    Bind, Event, EventKind, FieldInput, Input, Message, MessageKind, Output, Reply, Session,
+    Answer, Bind, Check, Event, EventKind, Exchange, FieldInput, Input, Message, MessageKind,
+    Output, Reply, Session,
 };
 pub use settings::Settings;
+pub use system::{System, SystemMessage};
 
 /// Runs the README's example as a test.
 #[cfg(doctest)]

@@ -7,6 +7,7 @@ use crate::ebcdic::CodePage;
 use crate::read::Reader;
 use crate::read::capture::KeyLog;
 use crate::read::dump::{Area, Hints};
+use crate::system::System;
 use crate::{cics, ims};
 
 /// Settings for an [`Analyzer`](crate::Analyzer). Start from the default and set what differs.
@@ -27,6 +28,9 @@ pub struct Settings {
     pub maps: MapLibrary,
     /// The one of `maps` that every input is received with, whatever is on the screen.
     pub forced_map: Option<MapId>,
+    /// What every terminal talks to. By default that is IMS if `ims` is set, CICS if `forced_map`
+    /// is, and otherwise told from the traffic.
+    pub system: Option<System>,
     /// How CICS is set up.
     pub cics: cics::Settings,
     /// Predicts for IMS MFS bypass, and not for CICS.
@@ -40,6 +44,13 @@ pub struct Settings {
 }
 
 impl Settings {
+    /// The system that the user has named or implied.
+    pub(crate) fn given_system(&self) -> Option<System> {
+        let implied =
+            self.ims.as_ref().map(|_| System::Ims).or(self.forced_map.map(|_| System::Cics));
+        self.system.or(implied)
+    }
+
     /// A reader of the inputs that these settings are for.
     pub(crate) fn reader(&self) -> Reader<'_> {
         Reader::new(Hints {

@@ -23,6 +23,7 @@ class Story:
     steps: list[Step]
     lu: str | None = None  # None means classic TN3270.
     application: str = ""
+    patience: float = 0.2  # Seconds from the last step until the operator leaves.
     options: list[str] = field(default_factory=lambda: ["-model", "3278-2", "-codepage", "cp037"])
 
 
@@ -84,5 +85,5 @@ def play(story: Story, listener: socket.socket, tls: ssl.SSLContext | None = Non
                     operate(action)
                 if step.actions or step.record[0] in b"\xf2\xf3":
                     host.read_through(END_OF_RECORD)
-            time.sleep(0.2)
+            time.sleep(story.patience)
             operate("Quit()")

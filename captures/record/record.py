@@ -47,9 +47,10 @@ def server_context(key_log: Path) -> ssl.SSLContext:
     return context
 
 
-def record_plain(name: str, story: Story) -> None:
+def record_plain(name: str, *sessions: Story) -> None:
     with capturing(FOLDER / f"{name}.pcap", 3270) as listener:
-        play(story, listener)
+        for story in sessions:
+            play(story, listener)
 
 
 def record_tls(name: str) -> None:
@@ -60,6 +61,7 @@ def record_tls(name: str) -> None:
 
 SAMPLES: dict[str, Callable[[str], None]] = {
     "order-entry": lambda name: record_plain(name, stories.ORDER_ENTRY),
+    "help-desk": lambda name: record_plain(name, *stories.HELP_DESK),
     "ims-parts": lambda name: record_plain(name, stories.IMS_PARTS),
     "classic-german": lambda name: record_plain(name, stories.CLASSIC_GERMAN),
     "order-tls": record_tls,

@@ -21,6 +21,13 @@ def message(text: str) -> bytes:
     return SAME_SCREEN + at(22, 3) + text.ljust(40).encode("cp037")
 
 
+def abend(code: str) -> bytes:
+    """As CICS tells the terminal of an abend: on the last rows, over what is there."""
+    text = (f"DFHAC2206 09:41:07 CICSPROD Transaction ORD1 failed with abend {code}. Updates to "
+            "local recoverable resources backed out.")
+    return SAME_SCREEN + field(23, 1, UNPROTECTED | BRIGHT, text.ljust(158))
+
+
 def typed(row: int, text: str) -> list[str]:
     return [f"MoveCursor1({row},18)", "EraseEOF()", f'String("{text}")']
 
@@ -35,7 +42,10 @@ ORDER_ENTRY = Story(lu="TERM0042", application="CICSPROD", steps=[
     Step(message("Quantity must be a whole number"), [*typed(7, "2"), "Enter()"], delay=0.04),
     Step(message("Customer is required"), [*typed(5, "C1024"), "PA(1)"], delay=0.03),
     Step(message("That key is not in use"), ["Clear()"]),
-    Step(NEW_SCREEN + "Order entry has ended".encode("cp037")),
+    Step(NEW_SCREEN + "Order entry has ended".encode("cp037"), ["EraseInput()", 'String("ORD1")', "Enter()"]),
+    Step(ORDER, [*typed(5, "C1024"), *typed(6, "Widget-7"), *typed(7, "2"), "Enter()"], delay=0.06),
+    Step(message("Press Enter to confirm"), ["Enter()"], delay=0.04),
+    Step(abend("AEI9"), delay=0.09),
 ])
 
 SHORT_ORDER = Story(lu="TERM0043", application="CICSPROD", steps=[
@@ -43,6 +53,22 @@ SHORT_ORDER = Story(lu="TERM0043", application="CICSPROD", steps=[
     Step(ORDER, [*typed(5, "C2048"), *typed(6, "Sprocket"), *typed(7, "12"), "Enter()"]),
     Step(message("Item added")),
 ])
+
+def ordering(lu: str, quantity: str, *answer: Step, patience: float = 0.2) -> Story:
+    item = [*typed(5, "C2048"), *typed(6, "Sprocket"), *typed(7, quantity), "Enter()"]
+    start = [Step(NEW_SCREEN, ['String("ORD1")', "Enter()"]), Step(ORDER, item, delay=0.05)]
+    return Story(lu=lu, application="CICSPROD", steps=[*start, *answer], patience=patience)
+
+
+READY = NEW_SCREEN + field(1, 1, UNPROTECTED | BRIGHT, "READY") + field(2, 1, UNPROTECTED) + INSERT_CURSOR
+
+HELP_DESK = [
+    ordering("TERM0051", "12", Step(message("Item added"), delay=0.04)),
+    Story(lu="TERM0052", application="TSO00017", steps=[Step(READY, ["Enter()"]), Step(READY, ["Clear()"]), Step(READY)]),
+    ordering("TERM0053", "40", Step(message("Item added"), delay=7.4)),
+    ordering("TERM0054", "1.5", Step(abend("ASRA"), delay=0.3)),
+    ordering("TERM0055", "3", patience=42),
+]
 
 PART = (NEW_SCREEN + field(1, 30, SKIP | BRIGHT, "PART INQUIRY") + prompt(3, "Transaction  .", 20, cursor=True)
         + prompt(4, "Part . . . . .", 10) + field(22, 2, SKIP | BRIGHT))

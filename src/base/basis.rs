@@ -54,7 +54,7 @@ rules! {
     Ims21 "IMS-21" Documented, Ims22 "IMS-22" Documented, Ims23 "IMS-23" Documented,
     Ims24 "IMS-24" Documented, Ims26 "IMS-26" Documented, Ims27 "IMS-27" Assumed,
     Ims28 "IMS-28" Documented, Map04 "MAP-04" Documented, Map07 "MAP-07" Documented,
-    Map15 "MAP-15" Assumed, Tc02 "TC-02" Documented, Tc10 "TC-10" Documented,
+    Map15 "MAP-15" Assumed, Mfs16 "MFS-16" Documented, Tc02 "TC-02" Documented, Tc10 "TC-10" Documented,
     Tc11 "TC-11" Documented, Tc12 "TC-12" Documented, Tc13 "TC-13" Documented,
     Uc01 "UC-01" Documented, Uc02 "UC-02" Documented, Uc03 "UC-03" Documented,
 }

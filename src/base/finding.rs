@@ -65,6 +65,24 @@ finding_codes! {
     ImsNotReset = "ims-not-reset",
     /// A preset IMS terminal cannot enter /RESET.
     ImsResetBlocked = "ims-reset-blocked",
+    /// The host reports that a program has abended.
+    Abend = "abend",
+    /// The host sent nothing for 30 seconds after a key, nor later.
+    NoAnswer = "no-answer",
+    /// The host answered a key, but left the keyboard locked for 30 seconds and for good.
+    KeyboardLocked = "keyboard-locked",
+    /// The host's answer shows that the prediction did not hold.
+    PredictionDiffers = "prediction-differs",
+}
+
+impl FindingCode {
+    /// Whether the exchange of its key says the same.
+    pub(crate) fn is_about_answer(self) -> bool {
+        matches!(
+            self,
+            Self::Abend | Self::NoAnswer | Self::KeyboardLocked | Self::PredictionDiffers
+        )
+    }
 }
 
 /// Something wrong or doubtful. Sound traffic has none.
@@ -77,11 +95,17 @@ pub struct Finding {
     pub message: String,
     /// The offset in the 3270 record, counted from its command or AID.
     pub offset: Option<usize>,
+    /// The 3270 record that it is about. For an answer, or the lack of one, that is the key.
+    pub record: Option<u64>,
 }
 
 impl Finding {
     pub(crate) fn new(code: FindingCode, message: impl Into<String>) -> Self {
-        Self { code, message: message.into(), offset: None }
+        Self { code, message: message.into(), offset: None, record: None }
+    }
+
+    pub(crate) fn on_record(self, record: u64) -> Self {
+        Self { record: Some(record), ..self }
     }
 
     pub(crate) fn at_offset(mut self, offset: usize) -> Self {
@@ -108,8 +132,8 @@ impl Findings {
     }
 
     #[inline]
-    pub(crate) fn as_slice(&self) -> &[Finding] {
-        &self.0
+    pub(crate) fn as_mut_slice(&mut self) -> &mut [Finding] {
+        &mut self.0
     }
 
     #[inline]

@@ -51,6 +51,12 @@ impl Timestamp {
         self.0.saturating_sub(earlier.0).max(0) as u64
     }
 
+    /// The time since `earlier`. `None` if the clock went back.
+    #[inline]
+    pub(crate) fn since(self, earlier: Self) -> Option<std::time::Duration> {
+        (self >= earlier).then(|| std::time::Duration::from_nanos(self.nanos_since(earlier)))
+    }
+
     pub(crate) fn to_jiff(self) -> jiff::Timestamp {
         jiff::Timestamp::from_nanosecond(self.0.into()).unwrap_or_default()
     }

@@ -102,6 +102,20 @@ pub(crate) fn expand_tabs(line: &str) -> Vec<char> {
     columns
 }
 
+/// A length of time, as exactly as a person wants it.
+pub(crate) fn lapse(time: std::time::Duration) -> String {
+    let seconds = time.as_secs_f64();
+    match time.as_micros() {
+        ..995 => format!("{:.2} ms", seconds * 1000.0),
+        995..9_950 => format!("{:.1} ms", seconds * 1000.0),
+        9_950..999_500 => format!("{:.0} ms", seconds * 1000.0),
+        999_500..99_950_000 => format!("{seconds:.1} s"),
+        99_950_000..999_500_000 => format!("{seconds:.0} s"),
+        999_500_000..7_200_000_000 => format!("{:.0} min", seconds / 60.0),
+        _ => format!("{:.1} h", seconds / 3600.0),
+    }
+}
+
 /// Displays text so that it cannot steer a terminal or reorder what stands around it.
 pub(crate) struct Printable<'a>(pub(crate) &'a str);
 

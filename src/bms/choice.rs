@@ -39,6 +39,7 @@ impl MapMatch {
 pub(crate) struct Choice<'a> {
     pub(crate) how: MapMatch,
     pub(crate) map: Option<(&'a Map, &'a Targets)>,
+    pub(crate) id: Option<MapId>,
     /// The map is on the screen this many rows lower than BMS puts it for input.
     pub(crate) rows_lower: usize,
     /// The maps that fit equally, or that share the screen with the chosen one.

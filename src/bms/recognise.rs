@@ -37,7 +37,7 @@ struct ForSize {
 
 pub(crate) struct Recogniser<'a> {
     library: &'a MapLibrary,
-    forced: Option<(&'a Map, Option<ScreenSize>, Targets)>,
+    forced: Option<(MapId, Option<ScreenSize>, Targets)>,
     sizes: Vec<ForSize>,
     cached_bytes: usize,
     layout_key: Vec<u64>,
@@ -48,8 +48,8 @@ pub(crate) struct Recogniser<'a> {
 impl<'a> Recogniser<'a> {
     pub(crate) fn new(library: &'a MapLibrary, forced: Option<MapId>) -> Self {
         let forced = forced
-            .and_then(|id| library.maps().get(id.0))
-            .map(|map| (map, None, Targets::default()));
+            .filter(|id| id.0 < library.maps().len())
+            .map(|id| (id, None, Targets::default()));
         Self {
             library,
             forced,
@@ -93,13 +93,25 @@ impl<'a> Recogniser<'a> {
         cursor: Option<Address>,
     ) -> Choice<'_> {
         let (library, size) = (self.library, buffer.size());
-        let mut choice =
-            Choice { how: MapMatch::Unmatched, map: None, rows_lower: 0, others: &[], library };
-        if let Some((map, placed_for, targets)) = &mut self.forced {
+        let mut choice = Choice {
+            how: MapMatch::Unmatched,
+            map: None,
+            id: None,
+            rows_lower: 0,
+            others: &[],
+            library,
+        };
+        if let Some((id, placed_for, targets)) = &mut self.forced {
+            let map = &library.maps()[id.0];
             if placed_for.replace(size) != Some(size) {
                 *targets = Targets::new(map, size);
             }
-            return Choice { how: MapMatch::Forced, map: Some((map, targets)), ..choice };
+            return Choice {
+                how: MapMatch::Forced,
+                map: Some((map, targets)),
+                id: Some(*id),
+                ..choice
+            };
         }
         if self.cached_bytes > CACHE_BYTES {
             self.cached_bytes = 0;
@@ -164,6 +176,7 @@ impl<'a> Recogniser<'a> {
         }
         Choice {
             map: best.map(|best| (&library.maps()[best.map], &footprints[best.map].targets)),
+            id: best.map(|best| MapId(best.map)),
             rows_lower: best.map_or(0, |best| best.shift / usize::from(size.columns())),
             others: &self.others,
             ..choice

@@ -40,7 +40,7 @@ impl Resp {
         self.facts().1
     }
 
-    pub(super) fn abend(self) -> Option<&'static str> {
+    pub(crate) fn abend(self) -> Option<&'static str> {
         self.facts().2
     }
 }
@@ -241,6 +241,9 @@ pub struct Prediction<'a> {
     pub receipt: Receipt<'a>,
     /// The id typed on an unformatted screen, which starts a task unless one is pending.
     pub transaction: Option<&'a str>,
+    /// The input is such an id, and no map is recognised or forced. A program seldom maps that,
+    /// so its MAPFAIL is no fault unless the host says so.
+    pub starts_task: bool,
     /// The HANDLE AID label that gets control.
     pub handled_by: Option<Handler>,
     /// The abend if the program does not handle the condition.

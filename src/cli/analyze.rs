@@ -14,6 +14,7 @@ use crate::settings::Settings;
 pub(super) const ANALYZE_EXAMPLES: &str = "\
 Examples:
   dissect3270 analyze trace.pcap --bms maps/
+  dissect3270 analyze day.pcap.gz --brief --slower-than 2s
   dissect3270 analyze day.pcap.gz --lu TERM0042 --outcome mapfail --screens
   dissect3270 analyze trace.pcap --bms maps/ --format html > ticket.html
   dissect3270 analyze tls.pcap --keylog keys.log --ims edtn --ims-mode conversation
@@ -41,20 +42,21 @@ pub(super) struct Analyze {
 
 impl Analyze {
     pub(super) fn run(self) -> Result<Status, Failure> {
+        let zone = self.site.zone();
         let settings = Settings {
             show_hidden: self.output.show_hidden,
             show_unknown: self.output.show_unknown,
             ..self.site.settings()?
         };
+        let inputs = self.inputs.resolve(&settings);
         let options =
-            report::Options { name_files: self.inputs.are_several(), ..self.output.options() };
-        let mut pipeline = Pipeline::new(
-            &settings,
-            report::of_events(options),
-            &self.filters.filter(),
-            std::io::stdout(),
-        );
-        let errors = self.inputs.report(&settings, true, &mut pipeline);
+            report::Options { name_files: inputs.are_several(), zone, ..self.output.options() };
+        // Scripts count the objects that a filter leaves, so they get no answers unasked.
+        let keeps_answers = options.format != report::Format::Jsonl;
+        let filter = report::Filter { keeps_answers, ..self.filters.filter(&settings, zone) };
+        let mut pipeline =
+            Pipeline::new(&settings, report::of_events(options), &filter, std::io::stdout());
+        let errors = inputs.report(&settings, true, &mut pipeline);
         conclude(pipeline, &self.output.fail_on, errors)
     }
 }
@@ -65,7 +67,7 @@ pub(super) struct Stats {
     inputs: Inputs,
     #[command(flatten)]
     layout: Layout,
-    /// List up to 5,000 sessions in the table, not 20
+    /// List up to 5,000 sessions and 50 problems of a kind in the table, not 20 and 5
     #[arg(short, long, help_heading = "Output")]
     verbose: bool,
     /// Also search data, and count under transaction codes, on screens that are not known
@@ -90,23 +92,23 @@ pub(super) struct Stats {
 }
 
 impl Stats {
-    pub(super) fn run(self) -> Result<Status, Failure> {
+    /// `analyze_command` reads the same inputs in the same way.
+    pub(super) fn run(self, analyze_command: String) -> Result<Status, Failure> {
+        let zone = self.site.zone();
         let settings = Settings {
             show_hidden: self.show_hidden,
             show_unknown: self.show_unknown,
             ..self.site.settings()?
         };
-        let options = report::Options { verbose: self.verbose, ..self.layout.options() };
-        let mut filter = self.filters.filter();
-        filter.keeps_answers = true;
+        let options = report::Options { verbose: self.verbose, zone, ..self.layout.options() };
+        let filter = report::Filter { keeps_answers: true, ..self.filters.filter(&settings, zone) };
         let mut pipeline = Pipeline::new(
             &settings,
-            Box::new(report::Stats::new(options)),
+            Box::new(report::Stats::new(options, analyze_command)),
             &filter,
             std::io::stdout(),
         );
-        let errors =
-            self.inputs.report(&settings, options.format != report::Format::Table, &mut pipeline);
+        let errors = self.inputs.resolve(&settings).report(&settings, false, &mut pipeline);
         conclude(pipeline, &self.fail_on, errors)
     }
 }

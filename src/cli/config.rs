@@ -10,6 +10,7 @@ use toml::de::{DeTable, DeValue};
 use super::site::Site;
 use super::sources;
 use crate::base::{Error, text};
+use crate::system::System;
 
 const LARGEST_FILE: usize = 1 << 20;
 
@@ -40,6 +41,7 @@ pub(super) fn arguments(
             && given.value_source(id) == Some(ValueSource::CommandLine)
     };
 
+    let given_system = given.try_get_one::<System>("system").ok().flatten();
     let mut arguments = Vec::new();
     for (key, value) in table.get_ref() {
         let name = key.get_ref().replace('_', "-");
@@ -65,6 +67,9 @@ pub(super) fn arguments(
         let is_overridden = match option.get_id().as_str() {
             "model" | "size" => was_given("model") || was_given("size"),
             "bms" | "keylog" => false,
+            "system" => was_given("system") || was_given("ims") || was_given("map"),
+            "ims" => was_given("ims") || given_system.is_some_and(|&system| system != System::Ims),
+            "map" => was_given("map") || given_system.is_some_and(|&system| system != System::Cics),
             id => was_given(id),
         };
         if !is_overridden && command.get_arguments().any(|known| known.get_long() == Some(&name)) {

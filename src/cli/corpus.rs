@@ -36,6 +36,7 @@ impl Corpus {
         let mut settings = self.site.settings()?;
         // Whatever could be an IMS password is scrubbed, even if nobody said that the host is IMS.
         settings.ims.get_or_insert_default();
+        settings.system = None;
         let mut counts: BTreeMap<String, usize> = BTreeMap::new();
         let mut failure = None;
         let mut seeds = Seeds::new(|target: &str, name: &str, seed: &[u8]| {
@@ -48,7 +49,7 @@ impl Corpus {
             }
         });
         let mut interpreter = Interpreter::new(&settings, |event: &Event<'_>| seeds.event(event));
-        let errors = self.inputs.read(&settings, true, &mut interpreter);
+        let errors = self.inputs.resolve(&settings).read(&settings, true, &mut interpreter);
         let sessions = interpreter.sessions;
         failure.map_or(Ok(()), Err)?;
 

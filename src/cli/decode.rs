@@ -1,7 +1,7 @@
 //! `decode`.
 
 use std::io::IsTerminal;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
@@ -10,6 +10,7 @@ use super::inputs::is_standard_input;
 use super::options::{Output, conclude};
 use super::site::Site;
 use super::sources;
+use crate::base::text::parse_hex;
 use crate::base::{Side, limits};
 use crate::datastream::{Address, Aid};
 use crate::pipeline::Pipeline;
@@ -66,6 +67,21 @@ pub(super) struct Decode {
 
 impl Decode {
     fn dump(&self) -> Result<(String, Vec<u8>), Failure> {
+        // A file may happen to be called `7D`.
+        let is_file_name = |word: &str| {
+            let has_extension = word
+                .rsplit_once('.')
+                .is_some_and(|(_, end)| ["txt", "hex", "log", "dump", "trc", "bin"].contains(&end));
+            has_extension || (parse_hex(word).is_none() && Path::new(word).is_file())
+        };
+        if let [name] = &self.hex[..]
+            && !name.contains('\n')
+            && is_file_name(name)
+        {
+            return Err(Failure::Other(format!(
+                "{name} seems to be a file and not a dump; read it with `decode --file {name}`"
+            )));
+        }
         if !self.hex.is_empty() && self.hex != ["-"] {
             return Ok(("arguments".to_owned(), self.hex.join(" ").into_bytes()));
         }
@@ -85,6 +101,7 @@ impl Decode {
 
     pub(super) fn run(self) -> Result<Status, Failure> {
         let (name, contents) = self.dump()?;
+        let zone = self.site.zone();
         let area = Area {
             has_prefix: self.area == Some(AreaKind::From),
             aid: self.aid.unwrap_or(Aid::ENTER),
@@ -100,7 +117,8 @@ impl Decode {
                 .then_some(area),
             ..self.site.settings()?
         };
-        let report = report::of_events(report::Options { dissect: true, ..self.output.options() });
+        let report =
+            report::of_events(report::Options { dissect: true, zone, ..self.output.options() });
         let mut pipeline = Pipeline::new(&settings, report, &Filter::default(), std::io::stdout());
         settings.reader().dump(&name, &contents, &mut pipeline)?;
         conclude(pipeline, &self.output.fail_on, Vec::new())

@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::files;
+use super::live::{Live, was_signalled};
 use crate::base::Error;
 use crate::pipeline::Pipeline;
 use crate::read::Reader;
@@ -41,6 +43,13 @@ fn size_of(path: &Path) -> Option<u64> {
 }
 
 impl Inputs {
+    /// Expands wildcards, and puts rotated files in order.
+    pub(super) fn resolve(mut self, settings: &Settings) -> Self {
+        self.files = files::expand(&self.files);
+        files::put_in_order(&mut self.files, settings);
+        self
+    }
+
     pub(super) fn are_several(&self) -> bool {
         self.files.len() > 1
     }
@@ -85,8 +94,9 @@ impl Inputs {
         let mut reader = settings.reader();
         let mut errors = Vec::new();
         for path in &self.files {
-            if !wire.is_closed() {
-                errors.extend(read_one(path, progress.as_ref(), &mut reader, wire).err());
+            if !wire.is_closed() && !was_signalled() {
+                let result = read_one(path, progress.as_ref(), &mut reader, wire);
+                errors.extend(result.err().filter(|_| !was_signalled()));
             }
         }
         reader.finish(wire);
@@ -104,16 +114,20 @@ fn read_one(
     wire: &mut dyn Wire,
 ) -> Result<(), Error> {
     if is_standard_input(path) {
-        return reader.capture("standard input", io::stdin().lock(), true, wire);
+        return reader.capture("standard input", Live::new(|| Ok(io::stdin().lock())), true, wire);
     }
     let name = path.display().to_string();
     if path.is_dir() {
         return Err(Error::new("it is a folder; name the files in it").in_file(name));
+    }
+    if path.exists() && size_of(path).is_none() {
+        let path = path.to_owned();
+        return reader.capture(&name, Live::new(|| File::open(path)), true, wire);
     }
     let file = File::open(path).map_err(|error| Error::new(error).in_file(&name))?;
     let source: Box<dyn Read> = match progress {
         Some(progress) => Box::new(progress.wrap_read(file)),
         None => Box::new(file),
     };
-    reader.capture(&name, source, size_of(path).is_none(), wire)
+    reader.capture(&name, source, false, wire)
 }

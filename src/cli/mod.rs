@@ -5,10 +5,13 @@ mod config;
 mod console;
 mod corpus;
 mod decode;
+mod files;
 mod filters;
 mod inputs;
+mod live;
 mod maps;
 mod options;
+mod repeat;
 mod site;
 mod sources;
 
@@ -31,9 +34,10 @@ struct Cli {
 
 const EXAMPLES: &str = "\
 Examples:
+  dissect3270 stats monday.pcap.gz                what is worth a look, and totals
+  dissect3270 analyze trace.pcap --brief          one line for each key and its answer
   dissect3270 analyze trace.pcap --bms maps/      each key, with L, F and I by name
   dissect3270 decode 7D 40C4 11 40C1 C1C2         one record, byte by byte
-  dissect3270 stats monday.pcap.gz                totals and response times
 
 Exit status: 0 done, even with findings; 1 --fail-on matched; 2 wrong usage or unusable input.";
 
@@ -48,7 +52,7 @@ enum Command {
     /// List the maps in BMS source, with their symbolic input layout
     #[command(after_help = maps::EXAMPLES)]
     Maps(maps::Maps),
-    /// Give totals and response times by session, transaction, map and key
+    /// List abends, unanswered keys and long waits, then totals and response times
     #[command(after_help = analyze::STATS_EXAMPLES)]
     Stats(analyze::Stats),
     /// Turn captures into fuzz seeds, with hidden fields scrubbed
@@ -82,6 +86,7 @@ pub fn main() -> ExitCode {
 fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
     let mut definition = Cli::command();
     let mut matches = definition.try_get_matches_from_mut(&arguments)?;
+    let analyze_command = matches.subcommand_matches("stats").map(repeat::analyze_command);
     if let Some((name, given)) = matches.subcommand() {
         let site_settings = config::arguments(given, definition.find_subcommand(name))?;
         site::check_ims_options(given, &site_settings)?;
@@ -94,7 +99,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
     match Cli::from_arg_matches(&matches)?.command {
         Command::Analyze(command) => return command.run(),
         Command::Decode(command) => return command.run(),
-        Command::Stats(command) => return command.run(),
+        Command::Stats(command) => return command.run(analyze_command.unwrap_or_default()),
         Command::Corpus(command) => return command.run(),
         Command::Maps(command) => return command.run(),
         Command::Completions { shell } => {

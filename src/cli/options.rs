@@ -45,6 +45,7 @@ impl Layout {
             },
             colour: self.color == ColorChoice::Always
                 || (self.color == ColorChoice::Auto && is_terminal && !is_unwanted),
+            clips: is_terminal,
             width: room.clamp(72, defaults.width),
             ..defaults
         }
@@ -63,6 +64,9 @@ pub(super) enum FailOn {
 pub(super) struct Output {
     #[command(flatten)]
     layout: Layout,
+    /// One line for each key, with its answer
+    #[arg(long, conflicts_with = "screens")]
+    brief: bool,
     /// Draw the screen after each host record, and as the operator left it
     #[arg(long)]
     screens: bool,
@@ -82,7 +86,12 @@ pub(super) struct Output {
 
 impl Output {
     pub(super) fn options(&self) -> report::Options {
-        report::Options { screens: self.screens, verbose: self.verbose, ..self.layout.options() }
+        report::Options {
+            brief: self.brief,
+            screens: self.screens,
+            verbose: self.verbose,
+            ..self.layout.options()
+        }
     }
 }
 
@@ -92,13 +101,13 @@ pub(super) fn conclude(
     fail_on: &[FailOn],
     errors: Vec<crate::base::Error>,
 ) -> Result<Status, Failure> {
-    let Summary { sessions, other_tls, seen, is_filtered } = pipeline.summary();
-    let has_nothing = !errors.is_empty() && sessions == 0 && !seen.finding;
+    let Summary { sessions, seen, is_filtered } = pipeline.summary();
+    let has_nothing = !errors.is_empty() && sessions == 0 && seen.findings == 0;
     let remarks = if has_nothing { Ok(Vec::new()) } else { pipeline.finish() };
     let is_unusable = !errors.is_empty();
     errors.into_iter().for_each(|error| _ = console::report(error.into()));
     let matches = |wanted: &FailOn| {
-        if *wanted == FailOn::Mapfail { seen.mapfail } else { seen.finding }
+        if *wanted == FailOn::Mapfail { seen.mapfails > 0 } else { seen.findings > 0 }
     };
     let status = match (is_unusable, fail_on.iter().any(matches)) {
         (true, _) => Status::Unusable,
@@ -110,19 +119,19 @@ pub(super) fn conclude(
         remarks => remarks?.iter().for_each(|remark| console::remark(remark)),
     }
     if sessions == 0 && !is_unusable {
-        console::remark(if seen.finding {
+        console::remark(if seen.findings > 0 {
             "no TN3270 traffic could be read; the findings say why"
         } else {
             "no TN3270 traffic"
         });
-    } else if is_filtered && !seen.record && !is_unusable {
+    } else if is_filtered && seen.records == 0 && !is_unusable {
         console::remark("nothing matches the filters");
     }
-    seen.hint().into_iter().for_each(|hint| console::remark(&hint));
-    if other_tls > 0 {
+    seen.filter_remarks().for_each(|hint| console::remark(&hint));
+    if seen.other_tls > 0 {
         console::remark(&format!(
             "passed over {} not known to be TN3270",
-            counted(other_tls, "TLS connection")
+            counted(seen.other_tls, "TLS connection")
         ));
     }
     Ok(status)

@@ -3,8 +3,10 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, ValueEnum, value_parser};
+use jiff::tz::TimeZone;
 
 use super::console::Failure;
 use super::sources;
@@ -12,7 +14,9 @@ use crate::base::ParseError;
 use crate::cics::{Handler, InputMessage};
 use crate::datastream::ScreenSize;
 use crate::ebcdic::CodePage;
+use crate::report::{Zone, parse_offset};
 use crate::settings::Settings;
+use crate::system::System;
 use crate::{cics, ims};
 
 #[derive(Args)]
@@ -25,12 +29,39 @@ pub(super) struct Site {
     ims: Ims,
 }
 
+fn system() -> impl TypedValueParser<Value = System> {
+    PossibleValuesParser::new(System::ALL.map(System::name)).try_map(|name| {
+        System::ALL
+            .into_iter()
+            .find(|system| system.name().eq_ignore_ascii_case(&name))
+            .ok_or("not a system")
+    })
+}
+
+fn time_zone(name: &str) -> Result<Zone, ParseError> {
+    let zone = match parse_offset(name.trim_start_matches("UTC")) {
+        Some(offset) => Ok(TimeZone::fixed(offset)),
+        None if name.eq_ignore_ascii_case("local") => TimeZone::try_system(),
+        None => TimeZone::get(name),
+    };
+    let zone =
+        zone.map_err(|_| ParseError::new(name, "a zone such as Europe/Berlin, +02:00 or local"))?;
+    // It is needed until the program ends, and so options that hold it can be copied.
+    Ok(Zone(Some(Box::leak(Box::new(zone)))))
+}
+
 #[derive(Args)]
 #[command(next_help_heading = "Site")]
 struct Terminal {
     /// Take site settings from a TOML file; options given here win
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
+    /// What the terminals talk to [default: told from the traffic]
+    #[arg(long, value_parser = system(), ignore_case = true)]
+    system: Option<System>,
+    /// The zone of the times that you read and type: a name, an offset or local [default: UTC]
+    #[arg(long, value_name = "ZONE", value_parser = time_zone, allow_hyphen_values = true)]
+    time_zone: Option<Zone>,
     /// Host code page, such as 037, cp273 or IBM-1047 [default: as announced, else 037]
     #[arg(long, value_name = "N")]
     codepage: Option<CodePage>,
@@ -181,8 +212,13 @@ pub(super) fn check_ims_options(
         .map(clap::Id::as_str)
         .filter(|id| given.value_source(id) == Some(ValueSource::CommandLine))
         .collect();
+    let says_ims = |argument: &OsString| {
+        argument.as_encoded_bytes().starts_with(b"--ims=")
+            || argument.eq_ignore_ascii_case("--system=ims")
+    };
     let has_form = typed.contains(&"ims")
-        || from_config.iter().any(|argument| argument.as_encoded_bytes().starts_with(b"--ims="));
+        || given.try_get_one("system").is_ok_and(|system| system == Some(&System::Ims))
+        || from_config.iter().any(says_ims);
     match typed.iter().find(|id| id.starts_with("ims_")) {
         Some(option) if !has_form => Err(Failure::Other(format!(
             "--{} needs --ims edt, edtn, both or mfs",
@@ -193,9 +229,25 @@ pub(super) fn check_ims_options(
 }
 
 impl Site {
+    pub(super) fn zone(&self) -> Zone {
+        self.terminal.time_zone.unwrap_or_default()
+    }
+
     /// Loads the maps and key logs that the options name.
     pub(super) fn settings(self) -> Result<Settings, Failure> {
         let Self { terminal, cics, ims } = self;
+        let implied = ims
+            .ims
+            .map(|_| ("--ims", System::Ims))
+            .or(cics.map.as_ref().map(|_| ("--map", System::Cics)));
+        if let Some(((option, implied), system)) =
+            implied.zip(terminal.system).filter(|((_, implied), system)| implied != system)
+        {
+            return Err(Failure::Other(format!(
+                "{option} is for {implied}, so it cannot go with --system {}",
+                system.name()
+            )));
+        }
         let model = terminal.model.and_then(ScreenSize::of_model);
         let maps = sources::load_maps(&cics.bms, terminal.codepage.unwrap_or_default())?;
         let forced_map = match &cics.map {
@@ -218,7 +270,8 @@ impl Site {
             maps,
             forced_map,
             cics: cics.settings(),
-            ims: ims.settings(),
+            system: terminal.system,
+            ims: ims.settings(terminal.system),
             ..Settings::default()
         })
     }
@@ -253,9 +306,9 @@ impl Cics {
 }
 
 impl Ims {
-    fn settings(self) -> Option<ims::Settings> {
+    fn settings(self, system: Option<System>) -> Option<ims::Settings> {
         Some(ims::Settings {
-            form: match self.ims? {
+            form: match self.ims.or((system == Some(System::Ims)).then_some(Form::Mfs))? {
                 Form::Edt => Some(ims::Form::Edt),
                 Form::Edtn => Some(ims::Form::Edtn),
                 Form::Mfs => Some(ims::Form::Mfs),

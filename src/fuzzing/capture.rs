@@ -108,7 +108,7 @@ pub fn packets(bytes: &[u8]) {
         let masking = Settings::default();
         assert_no_secret(&render(
             &masking,
-            Options { screens: lost[1] > 200, ..fullest(Format::Jsonl) },
+            Options { screens: lost[1] > 200, brief: lost[1] < 30, ..fullest(Format::Jsonl) },
             |wire| _ = read(&masking, &damaged[..], wire),
         ));
     }

@@ -1,9 +1,11 @@
 //! Ways to run the pipeline, and what must hold for every event whatever the input.
 
+use std::collections::HashMap;
+
 use crate::base::{Place, Side};
 use crate::cics::Resp;
 use crate::pipeline::Pipeline;
-use crate::read::wire::{Condition, Opening, Outlet, Payload, Slots, Wire};
+use crate::read::wire::{Condition, Ending, Opening, Outlet, Payload, Slots, Wire};
 use crate::report::{self, Filter, Format, Options, dissect};
 use crate::secret::Masked;
 use crate::session::{Event, EventKind, Input, Interpreter};
@@ -17,7 +19,7 @@ pub(super) fn send_records(records: &[(Side, &[u8])], pasted: bool, wire: &mut d
     records
         .iter()
         .for_each(|&(from, record)| out.payload(from, Payload::Data3270(Condition::SOUND), record));
-    slots.close(&mut out);
+    slots.close(Ending::default(), &mut out);
 }
 
 /// Runs `read`, checks each event, and then shows it to `inspect`.
@@ -26,8 +28,10 @@ pub(super) fn observe(
     read: impl FnOnce(&mut dyn Wire),
     mut inspect: impl FnMut(&Event<'_>),
 ) {
+    let mut waiting = HashMap::new();
     read(&mut Interpreter::new(settings, |event: &Event<'_>| {
         check_event(event);
+        check_pairing(event, &mut waiting);
         inspect(event);
     }));
 }
@@ -84,6 +88,21 @@ fn check_event(event: &Event<'_>) {
             assert_covered(&dissect::input(input), input.bytes);
             check_input(input);
         }
+        _ => {}
+    }
+}
+
+/// Each input has one exchange, before the next input and the end of its session.
+fn check_pairing(event: &Event<'_>, waiting: &mut HashMap<u64, u64>) {
+    let Some(session) = event.session.map(|session| session.number) else { return };
+    match event.kind {
+        EventKind::Input(input) => assert_eq!(waiting.insert(session, input.record), None),
+        EventKind::Exchange(exchange) => {
+            assert_eq!(waiting.remove(&session), Some(exchange.record));
+            assert!(exchange.response_time.is_none() || exchange.waited.is_none());
+            assert!(exchange.host_time <= exchange.response_time);
+        }
+        EventKind::SessionEnd => assert!(!waiting.contains_key(&session), "a key has no exchange"),
         _ => {}
     }
 }

@@ -122,7 +122,11 @@ pub fn operator(bytes: &[u8]) {
             .get(usize::from(choice & 0x0F))
             .copied()
             .unwrap_or(Format::Jsonl);
-        let options = crate::report::Options { screens: choice & 0x0F < 6, ..fullest(format) };
+        let options = crate::report::Options {
+            screens: choice & 0x0F < 6,
+            brief: choice & 0x0F > 13,
+            ..fullest(format)
+        };
         assert_no_secret(&render(&settings, options, |wire| read(&settings, wire)));
     }
 }

@@ -11,7 +11,7 @@ use crate::bms::{MapId, MapLibrary};
 use crate::datastream::Aid;
 use crate::ebcdic::CodePage;
 use crate::read::telnet::{Connection, END_OF_RECORD};
-use crate::read::wire::{Opening, Outlet, Slots, Wire};
+use crate::read::wire::{Ending, Opening, Outlet, Slots, Wire};
 use crate::report::Format;
 use crate::session::EventKind;
 use crate::settings::Settings;
@@ -112,7 +112,7 @@ fn play(mut conversation: &[u8], pasted: bool, wire: &mut dyn Wire) {
         connection.feed_all(from, bytes, &mut out);
     }
     connection.finish(&mut out);
-    slots.close(&mut out);
+    slots.close(Ending::default(), &mut out);
 }
 
 /// Every event is consistent, every report is well formed, and no IMS password reaches a segment.

@@ -3,7 +3,7 @@
 use super::harness::observe;
 use crate::base::{Place, Side, limits};
 use crate::read::telnet::{Connection, Frame, Framer, frame_record};
-use crate::read::wire::{Opening, Outlet, Slots};
+use crate::read::wire::{Ending, Opening, Outlet, Slots};
 use crate::settings::Settings;
 
 fn frames<'a>(chunks: impl Iterator<Item = &'a [u8]>) -> (Vec<(u8, Vec<u8>)>, Vec<u8>) {
@@ -46,7 +46,7 @@ pub fn telnet(stream: &[u8]) {
             connection.feed_all(from, bytes, &mut out);
         }
         connection.finish(&mut out);
-        slots.close(&mut out);
+        slots.close(Ending::default(), &mut out);
     };
     observe(&Settings::default(), read, |event| {
         if let crate::session::EventKind::Message(crate::session::Message {

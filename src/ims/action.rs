@@ -49,6 +49,8 @@ pub enum Function {
     Copy,
     /// Handles a selector-pen attention.
     SelectorPen,
+    /// Sends the next page of the message.
+    NextPage,
 }
 
 impl Function {
@@ -60,6 +62,7 @@ impl Function {
             Self::NextMessageProtect => "next-message-protect",
             Self::Copy => "copy",
             Self::SelectorPen => "selector-pen",
+            Self::NextPage => "next-page",
         }
     }
 }

@@ -4,6 +4,7 @@ mod action;
 mod basic_edit;
 mod command;
 mod duties;
+mod formatted;
 mod prediction;
 mod segment;
 mod settings;

@@ -2,9 +2,9 @@
 
 use super::command::{ModeChange, mode_change};
 use super::segment::{blanked, from_first, locate, name, password, starts_with_slash};
-use super::verdict::{Case, Verdict};
-use super::{Action, Form, Mode, Outcome, Settings, basic_edit, unedited};
-use crate::base::{Certainty, Rule, Spans};
+use super::verdict::Case;
+use super::{Action, Form, Mode, Outcome, Settings, basic_edit, formatted, unedited};
+use crate::base::Spans;
 use crate::datastream::{Aid, Inbound};
 use crate::ebcdic::{BLANK, CodePage};
 use crate::secret::MaskedBuffer;
@@ -57,11 +57,11 @@ impl Terminal {
         let verdict = match form {
             Form::Edt => basic_edit::edit(&case),
             Form::Edtn => unedited::pass(&case, change.as_ref()),
-            Form::Mfs if change.is_some() => {
-                Verdict::new(Action::Command, "The input is formatted by MFS, and what was typed is a command that changes the terminal's mode.", &[Rule::Ims02, Rule::Ims14])
-                    .doubted(Certainty::Inferred)
+            Form::Mfs => {
+                let is_unformatted =
+                    input.fields().flatten().next().is_some_and(|field| field.address.is_none());
+                formatted::take(&case, is_unformatted, change.is_some())
             }
-            Form::Mfs => Verdict::new(Action::Formatted, "The last output did not bypass MFS, so its MID builds the segment, which is not predicted.", &[Rule::Ims02]),
         };
         let destination = match verdict.action {
             Action::Deliver | Action::Switch if verdict.typed_destination.is_empty() => {

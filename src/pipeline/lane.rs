@@ -17,5 +17,5 @@ pub(super) fn lane_of(slot: Slot, lanes: usize) -> usize {
 
 /// Whether every lane must hear of it.
 pub(super) fn is_for_all(control: &Control) -> bool {
-    matches!(control, Control::File(_) | Control::Waiting)
+    matches!(control, Control::File(_) | Control::Waiting | Control::Quiet)
 }

@@ -30,7 +30,6 @@ pub(crate) struct Pipeline<'a> {
 /// How a run went.
 pub(crate) struct Summary {
     pub(crate) sessions: u64,
-    pub(crate) other_tls: u64,
     pub(crate) seen: Seen,
     pub(crate) is_filtered: bool,
 }
@@ -42,7 +41,7 @@ impl<'a> Pipeline<'a> {
         filter: &Filter,
         output: impl Write + 'a,
     ) -> Self {
-        let output = Output::new(Box::new(output), report.preamble());
+        let output = Output::new(Box::new(output), report.preamble(), report.has_opening());
         let lane = |report| Interpreter::new(settings, Reporter::new(report, filter.clone()));
         Self { lanes: report.twin().into_iter().chain([report]).map(lane).collect(), output }
     }
@@ -81,20 +80,25 @@ impl<'a> Pipeline<'a> {
     pub(crate) fn summary(&self) -> Summary {
         Summary {
             sessions: self.lanes.iter().map(|lane| lane.sessions).sum(),
-            other_tls: self.lanes.iter().map(|lane| lane.other_tls).sum(),
-            seen: self.lanes.iter().map(|lane| lane.sink.seen).fold(Seen::default(), Seen::or),
+            seen: self
+                .lanes
+                .iter()
+                .map(|lane| lane.sink.seen(lane.other_tls))
+                .fold(Seen::default(), Seen::plus),
             is_filtered: self.lanes[0].sink.is_filtered(),
         }
     }
 
     /// Ends the report, and returns what the user should be told apart from it.
     pub(crate) fn finish(mut self) -> io::Result<Vec<String>> {
-        let other_tls = self.summary().other_tls;
+        let seen = self.summary().seen;
         let mut reports = self.lanes.into_iter().map(|lane| lane.sink.report);
         let Some(mut report) = reports.next() else { return Ok(Vec::new()) };
         reports.for_each(|twin| report.absorb(twin));
-        let remarks = report.finish(other_tls, &mut self.output.pending);
-        self.output.finish().map(|()| remarks)
+        let mut opening = Vec::new();
+        report.opening(&mut opening);
+        let remarks = report.finish(&seen, &mut self.output.pending);
+        self.output.finish(&opening).map(|()| remarks)
     }
 
     /// Lends the output's buffer to a lane, so that on one thread nothing is copied.

@@ -1,20 +1,26 @@
 //! Where a report goes, in large writes.
 
-use std::io::{self, IoSlice, Write};
+use std::io::{self, IoSlice, Seek, Write};
+
+use tempfile::SpooledTempFile;
 
 const WRITE_BYTES: usize = 64 * 1024;
+/// Text that waits for an opening goes to a temporary file past this.
+const SPOOL_BYTES: usize = 4 << 20;
 
 pub(super) struct Output<'a> {
     pub(super) pending: Vec<u8>,
     /// Goes before the first text, so that a run that fails at once prints nothing.
     preamble: Vec<u8>,
     writer: Box<dyn Write + 'a>,
+    spool: Option<SpooledTempFile>,
     error: Option<io::Error>,
 }
 
 impl<'a> Output<'a> {
-    pub(super) fn new(writer: Box<dyn Write + 'a>, preamble: Vec<u8>) -> Self {
-        Self { pending: Vec::new(), preamble, writer, error: None }
+    pub(super) fn new(writer: Box<dyn Write + 'a>, preamble: Vec<u8>, has_opening: bool) -> Self {
+        let spool = has_opening.then(|| SpooledTempFile::new(SPOOL_BYTES));
+        Self { pending: Vec::new(), preamble, writer, spool, error: None }
     }
 
     #[inline]
@@ -41,6 +47,12 @@ impl<'a> Output<'a> {
     }
 
     fn try_write(&mut self, mut parts: &mut [IoSlice<'_>]) -> io::Result<()> {
+        if let Some(spool) = &mut self.spool {
+            let in_folder = |error| {
+                io::Error::other(format!("a temporary file: {error}; TMPDIR names its folder"))
+            };
+            return parts.iter().try_for_each(|part| spool.write_all(part)).map_err(in_folder);
+        }
         self.writer.write_all(&std::mem::take(&mut self.preamble))?;
         while !parts.is_empty() {
             match self.writer.write_vectored(parts) {
@@ -57,9 +69,14 @@ impl<'a> Output<'a> {
         self.error.is_some()
     }
 
-    pub(super) fn finish(mut self) -> io::Result<()> {
-        self.pending.splice(..0, std::mem::take(&mut self.preamble));
-        self.write();
-        self.error.map_or(Ok(()), Err)
+    pub(super) fn finish(mut self, opening: &[u8]) -> io::Result<()> {
+        self.error.map_or(Ok(()), Err)?;
+        self.writer.write_all(&[&self.preamble, opening].concat())?;
+        if let Some(spool) = &mut self.spool {
+            spool.rewind()?;
+            io::copy(&mut io::BufReader::with_capacity(WRITE_BYTES, spool), &mut self.writer)?;
+        }
+        self.writer.write_all(&self.pending)?;
+        self.writer.flush()
     }
 }

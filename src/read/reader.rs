@@ -2,10 +2,10 @@
 
 use std::io::Read;
 
-use crate::base::{Error, Place};
+use crate::base::{Error, Place, Timestamp};
 use crate::read::capture::{self, Format, Traffic, Window};
 use crate::read::dump::{self, Hints};
-use crate::read::wire::{Control, Outlet, Wire};
+use crate::read::wire::{Control, Envelope, Outlet, Slot, Wire};
 
 pub(crate) struct Reader<'a> {
     hints: Hints<'a>,
@@ -54,8 +54,23 @@ impl<'a> Reader<'a> {
             .map_err(|error| error.in_file(name))
     }
 
+    /// When the first packet of a capture was taken. Only the start of it is read.
+    pub(crate) fn first_time(mut self, source: impl Read) -> Option<Timestamp> {
+        /// Several of zstd's blocks, and room for secrets before the packets.
+        const START_BYTES: u64 = 512 * 1024;
+        self.capture("", source.take(START_BYTES), false, &mut Nowhere).ok()?;
+        self.traffic.first_time()
+    }
+
     /// Ends the sessions that are still open.
     pub(crate) fn finish(&mut self, wire: &mut dyn Wire) {
         self.traffic.finish(wire);
     }
+}
+
+struct Nowhere;
+
+impl Wire for Nowhere {
+    fn payload(&mut self, _: Place, _: Slot, _: Envelope, _: &[u8]) {}
+    fn control(&mut self, _: Place, _: Slot, _: Control) {}
 }

@@ -4,7 +4,7 @@
 
 use std::net::SocketAddr;
 
-use crate::base::{Finding, Place, Side};
+use crate::base::{Finding, Place, Side, Timestamp};
 use crate::datastream::{Address, Aid, ScreenSize};
 use crate::ebcdic::CodePage;
 use crate::read::telnet::Header;
@@ -36,8 +36,8 @@ impl Slots {
     }
 
     /// Ends the session that an outlet is for.
-    pub(crate) fn close(&mut self, out: &mut Outlet<'_>) {
-        out.control(Control::Close);
+    pub(crate) fn close(&mut self, ending: Ending, out: &mut Outlet<'_>) {
+        out.control(Control::Close(ending));
         self.free.push(out.slot);
     }
 
@@ -74,6 +74,26 @@ pub(crate) enum Payload {
     Command,
     /// A line of Telnet text outside 3270 mode.
     PlainText,
+    /// Something that TCP did. It has no bytes.
+    Transport(Transport),
+}
+
+/// What a segment tells of a wait, apart from its data.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Transport {
+    /// With no data of its own, it acknowledges more than before.
+    Acknowledgement,
+    Retransmission,
+    /// Its sender has just run out of room for data.
+    ZeroWindow,
+}
+
+/// The first sign of a session's end, or else the end of what was captured.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Ending {
+    pub(crate) by: Option<Side>,
+    pub(crate) is_reset: bool,
+    pub(crate) time: Option<Timestamp>,
 }
 
 /// A position in one direction of a TCP connection.
@@ -116,6 +136,8 @@ pub(crate) struct Envelope {
     pub(crate) from: Side,
     pub(crate) payload: Payload,
     pub(crate) transit: Transit,
+    /// A TN3270E header says that the keyboard is to be unlocked, whatever the data says.
+    pub(crate) restores_keyboard: bool,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -132,7 +154,7 @@ pub(crate) struct Opening {
 pub(crate) enum Control {
     /// With the number of the session.
     Open(u64, Opening),
-    Close,
+    Close(Ending),
     /// Bytes from this side were lost.
     Gap(Side),
     Finding(Finding),
@@ -149,6 +171,8 @@ pub(crate) enum Control {
     OtherTls,
     /// The reader is about to wait for a live source.
     Waiting,
+    /// That source has now been quiet for a while.
+    Quiet,
 }
 
 pub(crate) trait Wire {
@@ -181,12 +205,16 @@ impl<'a> Outlet<'a> {
 
     #[inline]
     pub(crate) fn payload(&mut self, from: Side, payload: Payload, bytes: &[u8]) {
-        self.wire.payload(
-            self.place,
-            self.slot,
-            Envelope { from, payload, transit: self.transit },
-            bytes,
-        );
+        let envelope = Envelope { from, payload, transit: self.transit, restores_keyboard: false };
+        self.wire.payload(self.place, self.slot, envelope, bytes);
+    }
+
+    /// Hands on the data that follows a TN3270E header.
+    #[inline]
+    pub(crate) fn headed(&mut self, from: Side, header: Header, payload: Payload, bytes: &[u8]) {
+        let restores_keyboard = from == Side::Host && header.restores_keyboard();
+        let envelope = Envelope { from, payload, transit: self.transit, restores_keyboard };
+        self.wire.payload(self.place, self.slot, envelope, bytes);
     }
 
     pub(crate) fn control(&mut self, control: Control) {

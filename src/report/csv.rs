@@ -1,17 +1,22 @@
 //! CSV for spreadsheets: a row for each field.
 
-use super::Report;
+use std::time::Duration;
+
+use super::by_slot::BySlot;
 use super::fields::field_rows;
+use super::{Options, Report, Seen, answer};
 use crate::base::text::Printable;
-use crate::session::{Detail, Event, EventKind, Input, Session};
+use crate::session::{Detail, Event, EventKind, Exchange, Input, Session};
 
 const MOST_FINDINGS_TOLD: usize = 10;
 
 #[rustfmt::skip]
-const HEADER: [&str; 27] = [
+const HEADER: [&str; 37] = [
     "file", "session", "frame", "line", "time", "record", "aid", "cursor_row", "cursor_column",
     "outcome", "reason", "certainty", "transaction", "map", "screen_known", "segment", "name",
     "label", "address", "row", "column", "state", "hidden", "text", "l", "f", "i",
+    "notes", "system", "starts_task", "answer", "response_ms", "waited_ms", "retransmissions", "abend",
+    "check", "answer_text",
 ];
 
 /// Text that a spreadsheet will neither run nor turn into another value.
@@ -51,13 +56,35 @@ fn cell(value: Option<impl ToString>) -> String {
     value.map_or(String::new(), |value| value.to_string())
 }
 
+/// Whole rows, and what is told apart from them.
 #[derive(Default)]
-pub(super) struct Csv {
-    findings: usize,
+struct Draft {
+    rows: Vec<u8>,
     remarks: Vec<String>,
 }
 
-fn write_input(event: &Event<'_>, session: &Session, input: &Input<'_>, out: &mut Vec<u8>) {
+/// The rows of a key, which lack the columns of its answer.
+#[derive(Default)]
+struct Unfinished {
+    rows: Vec<u8>,
+    /// One row with no field, for an answer that comes after the others were written.
+    bare_row: Vec<u8>,
+    is_held: bool,
+}
+
+pub(super) struct Csv {
+    options: Options,
+    unfinished: BySlot<Unfinished>,
+    drafts: BySlot<Draft>,
+    remarks: Vec<String>,
+}
+
+fn rows_of(
+    event: &Event<'_>,
+    session: &Session,
+    input: &Input<'_>,
+    options: Options,
+) -> Unfinished {
     let size = input.screen.size();
     let (cursor_row, cursor_column) =
         input.cursor.map(|cursor| size.row_and_column(cursor)).unzip();
@@ -75,7 +102,7 @@ fn write_input(event: &Event<'_>, session: &Session, input: &Input<'_>, out: &mu
         session.number.to_string(),
         cell(event.place.frame()),
         cell(event.place.line()),
-        cell(event.place.time()),
+        cell(options.zone.stamp(event.place)),
         input.record.to_string(),
         input.aid.to_string(),
         cell(cursor_row),
@@ -88,11 +115,21 @@ fn write_input(event: &Event<'_>, session: &Session, input: &Input<'_>, out: &mu
         input.screen.is_known().to_string(),
         segments.join(" / "),
     ];
-    let rows: Vec<_> = field_rows(input).into_iter().filter(|row| !row.is_idle).collect();
+    let cics_notes = input.cics.into_iter().flat_map(|cics| cics.notes());
+    let notes: Vec<_> = cics_notes.chain(input.ims.iter().flat_map(|ims| ims.notes())).collect();
+    let notes = [as_text(&notes.join(" "))];
+    let mut unfinished = Unfinished::default();
+    write_row(
+        shared.iter().chain(&<[String; 11]>::default()).chain(&notes),
+        &mut unfinished.bare_row,
+    );
+    let out = &mut unfinished.rows;
+    let rows: Vec<_> =
+        field_rows(input).into_iter().filter(|row| !row.is_idle && !options.brief).collect();
     if rows.is_empty() || input.text.is_some() {
         let mut own: [String; 11] = Default::default();
         own[7] = cell(input.text.map(|text| as_text(&text.redacted(session.code_page))));
-        write_row(shared.iter().chain(&own), out);
+        write_row(shared.iter().chain(&own).chain(&notes), out);
     }
     for field in rows {
         let (row, column) = size.row_and_column(field.address);
@@ -110,30 +147,103 @@ fn write_input(event: &Event<'_>, session: &Session, input: &Input<'_>, out: &mu
             cell(field.mapped.map(|mapped| format!("X'{:02X}'", mapped.f))),
             cell(field.mapped.map(|mapped| format!("{:?}", mapped.i))),
         ];
-        write_row(shared.iter().chain(&own), out);
+        write_row(shared.iter().chain(&own).chain(&notes), out);
+    }
+    unfinished
+}
+
+fn answer_cells(exchange: &Exchange<'_>) -> [String; 9] {
+    let milliseconds = |time: Option<Duration>| {
+        cell(time.map(|time| format!("{:.3}", time.as_secs_f64() * 1000.0)))
+    };
+    [
+        cell(exchange.system.map(|system| system.name())),
+        cell(exchange.cause.map(|_| exchange.starts_task)),
+        exchange.answer.name().to_owned(),
+        milliseconds(exchange.response_time),
+        milliseconds(exchange.waited),
+        exchange.retransmissions.to_string(),
+        cell(exchange.abend().map(as_text)),
+        cell(exchange.check.map(|check| check.name())),
+        as_text(answer::text(exchange)),
+    ]
+}
+
+fn finish_rows(unfinished: &[u8], cells: [String; 9], out: &mut Vec<u8>) {
+    let mut ending = vec![b','];
+    write_row(cells, &mut ending);
+    // No cell holds a line end.
+    for row in unfinished.split_inclusive(|&byte| byte == b'\n') {
+        out.extend(row.trim_ascii_end());
+        out.extend(&ending);
+    }
+}
+
+impl Csv {
+    pub(super) fn new(options: Options) -> Self {
+        Self {
+            options,
+            unfinished: BySlot::default(),
+            drafts: BySlot::default(),
+            remarks: Vec::new(),
+        }
+    }
+
+    /// Returns what is to be told apart from the rows.
+    fn write(&mut self, event: &Event<'_>, out: &mut Vec<u8>) -> Option<String> {
+        match (event.kind, event.session) {
+            (EventKind::Input(input), Some(session)) => {
+                *self.unfinished.of(session) = rows_of(event, session, input, self.options);
+            }
+            (EventKind::Exchange(exchange), Some(session)) => {
+                let Unfinished { rows, bare_row, .. } = self.unfinished.take(session);
+                finish_rows(
+                    if rows.is_empty() { &bare_row } else { &rows },
+                    answer_cells(exchange),
+                    out,
+                )
+            }
+            (EventKind::Finding(finding), _) => {
+                let (code, message) = (finding.code.name(), &finding.message);
+                return Some(format!("{}, {}: finding {code}: {message}", event.file, event.place));
+            }
+            (EventKind::Reading(text), _) => return Some(text.to_owned()),
+            _ => {}
+        }
+        None
+    }
+
+    fn remark(&mut self, remarks: impl IntoIterator<Item = String>) {
+        self.remarks.extend(remarks.into_iter().take(MOST_FINDINGS_TOLD - self.remarks.len()));
     }
 }
 
 impl Report for Csv {
     fn event(&mut self, event: &Event<'_>, out: &mut Vec<u8>) {
-        match (event.kind, event.session) {
-            (EventKind::Input(input), Some(session)) => write_input(event, session, input, out),
-            (EventKind::Finding(finding), _) => {
-                self.findings += 1;
-                if self.findings <= MOST_FINDINGS_TOLD {
-                    self.remarks.push(format!(
-                        "{}, {}: finding {}: {}",
-                        event.file,
-                        event.place,
-                        finding.code.name(),
-                        finding.message
-                    ));
-                }
-            }
-            (EventKind::Reading(text), _) if self.remarks.len() < MOST_FINDINGS_TOLD => {
-                self.remarks.push(text.to_owned())
-            }
-            _ => {}
+        let remark = self.write(event, out);
+        self.remark(remark);
+    }
+
+    fn hold(&mut self, event: &Event<'_>, session: &Session) {
+        let mut draft = self.drafts.take(session);
+        let remark = self.write(event, &mut draft.rows);
+        draft.remarks.extend(remark);
+        self.unfinished.of(session).is_held = true;
+        *self.drafts.of(session) = draft;
+    }
+
+    fn settle(&mut self, _: &Event<'_>, session: &Session, is_wanted: bool, out: &mut Vec<u8>) {
+        let draft = self.drafts.take(session);
+        self.unfinished.of(session).is_held = !is_wanted;
+        if is_wanted {
+            out.extend(draft.rows);
+            self.remark(draft.remarks);
+        }
+    }
+
+    fn stop_waiting(&mut self, out: &mut Vec<u8>) {
+        for unfinished in self.unfinished.all().filter(|unfinished| !unfinished.is_held) {
+            finish_rows(&std::mem::take(&mut unfinished.rows), Default::default(), out);
         }
     }
 
@@ -145,12 +255,12 @@ impl Report for Csv {
         Detail::Inputs
     }
 
-    fn finish(&mut self, _: u64, _: &mut Vec<u8>) -> Vec<String> {
-        if self.findings > MOST_FINDINGS_TOLD {
+    fn finish(&mut self, seen: &Seen, _: &mut Vec<u8>) -> Vec<String> {
+        if seen.findings > MOST_FINDINGS_TOLD as u64 {
             self.remarks
-                .push(format!("{} findings in all; the other formats list them", self.findings));
+                .push(format!("{} findings in all; the other formats list them", seen.findings));
         }
-        std::mem::take(&mut self.remarks)
+        self.remarks.drain(..).chain(seen.masking_hint()).collect()
     }
 }
 

@@ -1,19 +1,21 @@
 //! Sessions and records, each on one line.
 
-use crate::base::text::counted;
+use super::Zone;
+use crate::base::Side;
+use crate::base::text::{counted, lapse};
 use crate::datastream::{Aid, Command, Outbound};
-use crate::session::{Bind, Output, Reply, Session};
+use crate::session::{Bind, Message, MessageKind, Output, Reply, Session};
 
 fn joined(parts: impl IntoIterator<Item = Option<String>>) -> String {
     parts.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
 }
 
 /// A session's ends and its day.
-pub(super) fn connection(session: &Session) -> String {
+pub(super) fn connection(session: &Session, zone: Zone) -> String {
     joined([
         session.client.zip(session.host).map(|(client, host)| format!("{client} → {host}")),
         session.is_encrypted.then(|| "TLS".to_owned()),
-        session.started.map(|time| time.to_jiff().strftime("%F UTC").to_string()),
+        zone.day(session.start()),
         session.joined_late.then(|| "joined in mid-session".to_owned()),
     ])
 }
@@ -29,10 +31,10 @@ pub(super) fn device(session: &Session) -> String {
 }
 
 /// All that is known of a session, with the LU first, by which people know it.
-pub(super) fn session(session: &Session) -> String {
+pub(super) fn session(session: &Session, zone: Zone) -> String {
     joined([
         session.lu.clone(),
-        Some(connection(session)),
+        Some(connection(session, zone)),
         session.terminal_type.clone(),
         session.application.clone(),
     ])
@@ -51,15 +53,7 @@ pub(super) fn output(output: &Output<'_>) -> String {
         text.extend((!names.is_empty()).then(|| format!(": {}", names.join(", "))));
     }
     text.extend(output.wcc.map(|wcc| format!(" ({wcc})")));
-    let is_new_screen =
-        matches!(output.command, Some(Command::EraseWrite | Command::EraseWriteAlternate));
-    text.extend(
-        output
-            .screen
-            .filter(|_| is_new_screen)
-            .and_then(|screen| screen.title())
-            .map(|title| format!(" \"{title}\"")),
-    );
+    text.extend(output.response_time.map(|time| format!(" after {}", lapse(time))));
     text + if output.is_whole { "" } else { ", cut short" }
 }
 
@@ -81,4 +75,40 @@ pub(super) fn bind(bind: &Bind) -> String {
         "BIND{application}: screen {}, alternate {}{ru}",
         bind.default_size, bind.alternate_size
     )
+}
+
+/// Traffic that is not 3270 data, on one line.
+pub(super) fn message(message: &Message<'_>) -> String {
+    let text = message.text.map_or("(masked, as it may be a password)".to_owned(), |text| {
+        text.to_string().replace('\n', " ⏎ ")
+    });
+    let wait =
+        message.response_time.map_or(String::new(), |time| format!(" after {}", lapse(time)));
+    match (message.key, message.kind) {
+        (Some(key), _) => format!("{key} (sent as Telnet {text})"),
+        (None, MessageKind::Negotiation) => format!("{}: {text}", message.from.name()),
+        (None, kind) => {
+            format!("{} {}{wait}: {text}", message.from.name(), kind.name().to_uppercase())
+        }
+    }
+}
+
+/// Whether a message is shown only on request.
+pub(super) fn is_routine(message: &Message<'_>) -> bool {
+    message.key.is_none()
+        && matches!(message.kind, MessageKind::Negotiation | MessageKind::Response)
+}
+
+/// A change of system, in a sentence.
+pub(super) fn system(session: &Session, evidence: &str) -> String {
+    match session.system {
+        Some(system) => format!("The system is {system}, by {evidence}."),
+        None => format!("The terminal has left that system, by {evidence}."),
+    }
+}
+
+/// Who ended a session and how, if that was seen.
+pub(super) fn ending(session: &Session) -> Option<String> {
+    let who = session.ended_by.map(Side::name)?;
+    Some(format!("The {who} {} the connection.", if session.is_reset { "reset" } else { "closed" }))
 }

@@ -1,6 +1,7 @@
 //! Writes JSON straight into a byte buffer. This is the hot path of `--format jsonl`.
 
 use std::fmt::{self, Write};
+use std::time::Duration;
 
 use crate::base::{NANOS_PER_SECOND, Timestamp};
 use crate::ebcdic::CodePage;
@@ -33,6 +34,11 @@ impl Json<'_> {
     #[inline(always)]
     pub(super) fn number(&mut self, lead: &str, value: impl itoa::Integer) -> &mut Self {
         self.raw(lead).raw(itoa::Buffer::new().format(value))
+    }
+
+    #[inline]
+    pub(super) fn micros(&mut self, lead: &str, time: Duration) -> &mut Self {
+        self.number(lead, time.as_secs() * 1_000_000 + u64::from(time.subsec_micros()))
     }
 
     #[inline(always)]

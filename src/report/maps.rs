@@ -90,6 +90,7 @@ fn sheet(map: &Map, origin: &str, draws: bool) -> Sheet {
         header: vec!["Field", "Row", "Column", "L at", "I at", "Length", "Attribute", "Justify"],
         rows: placed(map).map(row).collect(),
         drawing: if draws { map.draw() } else { Vec::new() },
+        ..Sheet::default()
     }
 }
 

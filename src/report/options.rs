@@ -1,5 +1,7 @@
 //! How a report is to look.
 
+use super::Zone;
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Format {
     #[default]
@@ -20,6 +22,11 @@ pub(crate) struct Options {
     pub(crate) name_files: bool,
     pub(crate) colour: bool,
     pub(crate) width: u16,
+    /// One line for each key.
+    pub(crate) brief: bool,
+    /// Such a line is cut at `width`, because it goes to a terminal.
+    pub(crate) clips: bool,
+    pub(crate) zone: Zone,
 }
 
 impl Default for Options {
@@ -32,6 +39,9 @@ impl Default for Options {
             name_files: false,
             colour: false,
             width: 100,
+            brief: false,
+            clips: false,
+            zone: Zone::default(),
         }
     }
 }

@@ -14,6 +14,8 @@ pub(super) struct Outcome {
     pub(super) result: String,
     /// The program does not get the input in the usual way.
     pub(super) is_failure: bool,
+    /// It happens in every healthy session, and needs only a line.
+    pub(super) is_routine: bool,
     pub(super) reason: &'static str,
     pub(super) basis: Basis,
     /// Labelled lines.
@@ -55,6 +57,7 @@ fn receipt_outcome(subject: &str, receipt: &cics::Receipt<'_>, verbose: bool) ->
         subject: receipt.map.map_or(subject.to_owned(), |map| format!("{subject} {}", map.name())),
         result: receipt.resp().name().to_owned(),
         is_failure: receipt.resp() != Resp::Normal,
+        is_routine: false,
         reason: receipt.cause.reason(),
         basis: receipt.basis,
         details,
@@ -63,7 +66,12 @@ fn receipt_outcome(subject: &str, receipt: &cics::Receipt<'_>, verbose: bool) ->
 }
 
 fn cics_outcomes(cics: &cics::Prediction<'_>, input: &Input<'_>, verbose: bool) -> Vec<Outcome> {
-    let mut outcome = receipt_outcome("RECEIVE MAP", &cics.receipt, verbose);
+    let is_mapfail = cics.receipt.resp() == Resp::Mapfail;
+    let subject = if is_mapfail { "If the program issues RECEIVE MAP" } else { "RECEIVE MAP" };
+    let mut outcome = receipt_outcome(subject, &cics.receipt, verbose);
+    outcome.is_routine =
+        is_mapfail && (cics.starts_task || cics.receipt.cause == cics::Cause::ShortRead);
+    outcome.is_failure &= !outcome.is_routine;
     let constant = input.aid.dfhaid().map_or(String::new(), |name| format!(" (DFH{name})"));
     let cursor = input.cursor.map_or("not transmitted".to_owned(), |cursor| cursor.to_string());
     let abend =
@@ -74,7 +82,15 @@ fn cics_outcomes(cics: &cics::Prediction<'_>, input: &Input<'_>, verbose: bool) 
         cics.receipt.resp().eibresp()
     );
     outcome.details.insert(0, ("", eib));
-    outcome.details.extend(cics.transaction.map(|id| ("transaction id", id.to_owned())));
+    if outcome.is_routine && !verbose {
+        outcome.details.clear();
+    }
+    if let Some(id) = cics.transaction.filter(|_| outcome.is_routine) {
+        outcome.subject = format!("Starts transaction {id}, unless one is pending. {subject}");
+        outcome.reason = "Unformatted data cannot be mapped.";
+    } else {
+        outcome.details.extend(cics.transaction.map(|id| ("transaction id", id.to_owned())));
+    }
     outcome.details.extend(
         cics.handled_by
             .map(|handler| ("HANDLE AID", format!("control goes to the label for {handler}"))),
@@ -148,6 +164,7 @@ fn ims_outcome(ims: &ims::Prediction<'_>, input: &Input<'_>) -> Outcome {
         },
         result,
         is_failure: matches!(ims.action(), ims::Action::Rejected | ims::Action::Discarded),
+        is_routine: false,
         reason: ims.reason(),
         basis: ims.basis(),
         details,

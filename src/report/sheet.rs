@@ -37,7 +37,11 @@ impl Value {
 pub(super) struct Sheet {
     pub(super) title: String,
     pub(super) remarks: Vec<String>,
+    /// Each with the command that shows more, if there is one.
+    pub(super) items: Vec<(String, Option<String>)>,
     pub(super) header: Vec<&'static str>,
+    /// A column that a narrow terminal can do without.
+    pub(super) spare_column: Option<usize>,
     pub(super) rows: Vec<Vec<Value>>,
     /// The rows of a screen.
     pub(super) drawing: Vec<String>,
@@ -73,15 +77,53 @@ pub(super) fn write_sheets(title: &str, sheets: &[Sheet], options: Options, out:
         }
         pen.heading(&sheet.title);
         sheet.remarks.iter().for_each(|remark| pen.paragraph(0, "", remark));
+        for (text, command) in &sheet.items {
+            pen.item(text);
+            command.iter().for_each(|command| pen.command(4, command));
+        }
         pen.drawing(&sheet.drawing);
         let cell = |value: &Value| {
             let cell: Cell = Pen::cell(value.as_str());
             if value.is_number() { cell.set_alignment(CellAlignment::Right) } else { cell }
         };
-        pen.table(
-            0,
-            &sheet.header,
-            sheet.rows.iter().map(|row| row.iter().map(cell).collect()).collect(),
+        let left_out = sheet.spare_column.filter(|_| options.width < Options::default().width);
+        let is_shown = |at: &usize| Some(*at) != left_out;
+        let columns: Vec<_> = (0..sheet.header.len()).filter(is_shown).collect();
+        pen.table_of_words(
+            &columns.iter().map(|&at| sheet.header[at]).collect::<Vec<_>>(),
+            sheet
+                .rows
+                .iter()
+                .map(|row| columns.iter().filter_map(|&at| row.get(at)).map(cell).collect())
+                .collect(),
         );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_narrow_terminal_breaks_no_number_or_address() {
+        let cells = [
+            "DOCK0040 [2001:db8:1234:5678:9abc:def0:1234:5678]:50000",
+            "12345678",
+            "23.3\u{A0}s",
+            "spare",
+        ];
+        let sheet = Sheet {
+            header: vec!["Terminal", "Inputs", "Max", "Spare"],
+            spare_column: Some(3),
+            rows: vec![cells.map(|cell| Value::text(Some(cell))).to_vec()],
+            ..Sheet::default()
+        };
+        let mut out = Vec::new();
+        write_sheets("", &[sheet], Options { width: 72, ..Options::default() }, &mut out);
+        let text = String::from_utf8(out).unwrap();
+        for whole in ["[2001:db8:1234:5678:9abc:def0:1234:5678]:50000", "12345678", "23.3 s"] {
+            assert!(text.contains(whole), "{text}");
+        }
+        assert!(text.lines().all(|line| line.chars().count() <= 72), "{text}");
     }
 }

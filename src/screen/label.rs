@@ -1,11 +1,11 @@
-//! Names for fields and screens, taken from the text around them.
+//! Names for fields, taken from the text beside them.
 
-use super::{Glyph, GlyphKind, Screen};
+use super::{Glyph, Screen};
 use crate::datastream::Address;
 
 const LONGEST: usize = 30;
 
-fn is_constant(glyph: &Glyph) -> bool {
+pub(super) fn is_constant(glyph: &Glyph) -> bool {
     glyph.field.is_none_or(|(_, attribute)| attribute.is_protected() && !attribute.is_hidden())
 }
 
@@ -37,20 +37,5 @@ impl Screen<'_> {
         let label: Vec<_> = label.split_whitespace().collect();
         Some(label.join(" ").chars().take(LONGEST).collect::<String>())
             .filter(|label| !label.is_empty())
-    }
-
-    /// The first protected words in the top rows, by which people know a screen.
-    pub(crate) fn title(&self) -> Option<String> {
-        let columns = usize::from(self.size().columns());
-        let top = self.glyphs_from(0, self.size().positions().min(4 * columns));
-        let row = top.chunks(columns).find(|row| {
-            let is_word = |glyph: &Glyph| {
-                glyph.kind != GlyphKind::Hidden && glyph.character.is_alphanumeric()
-            };
-            row.iter().any(|glyph| glyph.field.is_some() && is_constant(glyph) && is_word(glyph))
-        })?;
-        let text = text_of(row);
-        let words: Vec<_> = text.split_whitespace().collect();
-        Some(words.join(" ").chars().take(LONGEST).collect())
     }
 }

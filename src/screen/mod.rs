@@ -3,11 +3,13 @@
 //! It records what is known of each position, and leaves it to `secret` to say what is masked.
 
 mod buffer;
+mod gist;
 mod index;
 mod input;
 mod knowledge;
 mod label;
 mod marks;
+mod phrases;
 mod receive;
 mod sent;
 mod style;
@@ -15,7 +17,9 @@ mod view;
 mod write;
 
 pub(crate) use buffer::{Buffer, Knowledge};
+pub(crate) use gist::{add_to_gist, gist};
 pub(crate) use marks::Marks;
+pub(crate) use phrases::{Phrase, Phrases, Written};
 pub(crate) use receive::Reception;
 pub use sent::FieldState;
 pub(crate) use sent::{Misfit, Sent};

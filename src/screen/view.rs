@@ -125,6 +125,13 @@ impl<'a> Screen<'a> {
 
     /// The glyphs of `count` positions from `start`, wrapping.
     pub(super) fn glyphs_from(&self, start: usize, count: usize) -> Vec<Glyph> {
+        let mut glyphs = Vec::with_capacity(count);
+        self.each_glyph(start, count, |glyph| glyphs.push(glyph));
+        glyphs
+    }
+
+    #[inline]
+    pub(super) fn each_glyph(&self, start: usize, count: usize, mut visit: impl FnMut(Glyph)) {
         let buffer = self.buffer;
         let characters = &self.code_page.single_bytes().characters;
         let mixed = self.code_page.is_mixed();
@@ -135,10 +142,11 @@ impl<'a> Screen<'a> {
         let (mut field, mut field_style) =
             buffer.index.governing(start).map(describe).unwrap_or_default();
         let mut shifted = false;
-        let mut glyphs = Vec::with_capacity(count);
         let mut double = String::new();
-        while glyphs.len() < count {
-            let at = buffer.advance(start, glyphs.len());
+        let mut done = 0;
+        while done < count {
+            let at = buffer.advance(start, done);
+            done += 1;
             let mut glyph = Glyph {
                 kind: GlyphKind::Empty,
                 character: ' ',
@@ -148,12 +156,7 @@ impl<'a> Screen<'a> {
             };
             if buffer.index.is_start(at) {
                 ((field, field_style), shifted) = (describe(at), false);
-                glyphs.push(Glyph {
-                    kind: GlyphKind::Attribute,
-                    field,
-                    style: field_style,
-                    ..glyph
-                });
+                visit(Glyph { kind: GlyphKind::Attribute, field, style: field_style, ..glyph });
                 continue;
             }
             let (byte, next) = (buffer.cells[at], buffer.advance(at, 1));
@@ -162,7 +165,7 @@ impl<'a> Screen<'a> {
             let masked = self.withheld.has(Marks::NON_DISPLAY.when(hidden) | buffer.marks_at(at));
             let pairs_up = mixed
                 && (shifted || glyph.style.is_double_byte())
-                && glyphs.len() + 1 < count
+                && done < count
                 && !buffer.index.is_start(next)
                 && buffer.cells[next] >= 0x40;
             glyph.kind = if hidden { GlyphKind::Hidden } else { GlyphKind::Text };
@@ -174,7 +177,8 @@ impl<'a> Screen<'a> {
                     let mut decoded = double.chars();
                     let character = decoded.next().unwrap_or(UNASSIGNED);
                     let kind = if hidden { GlyphKind::Hidden } else { GlyphKind::Wide };
-                    glyphs.push(Glyph { kind, character, combining: decoded.next(), ..glyph });
+                    visit(Glyph { kind, character, combining: decoded.next(), ..glyph });
+                    done += 1;
                     glyph.kind = GlyphKind::Covered;
                 }
                 0x40.. if glyph.style.is_apl() => glyph.character = apl_character(byte),
@@ -188,8 +192,7 @@ impl<'a> Screen<'a> {
             if glyph.character == UNASSIGNED {
                 glyph.character = ' ';
             }
-            glyphs.push(glyph);
+            visit(glyph);
         }
-        glyphs
     }
 }

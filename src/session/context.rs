@@ -1,5 +1,7 @@
 //! What handling one message needs besides its session.
 
+use std::sync::Arc;
+
 use super::display::Room;
 use super::{Detail, Event, EventKind, Session, Sink};
 use crate::base::{Findings, Place};
@@ -9,7 +11,8 @@ pub(super) struct Context<'a> {
     pub(super) settings: &'a Settings,
     pub(super) sink: &'a mut dyn Sink,
     pub(super) detail: Detail,
-    pub(super) file: &'a str,
+    pub(super) reads_answers: bool,
+    pub(super) file: &'a Arc<str>,
     pub(super) place: Place,
     pub(super) findings: &'a mut Findings,
     pub(super) room: &'a mut Room,
@@ -21,10 +24,22 @@ impl Context<'_> {
         self.sink.event(&Event { file: self.file, place: self.place, session, kind });
     }
 
-    /// Reports the findings that have gathered.
+    /// Reports something that happened in an earlier file or place.
     #[inline]
-    pub(super) fn report_findings(&mut self, session: &Session) {
-        for finding in self.findings.as_slice() {
+    pub(super) fn emit_at(
+        &mut self,
+        (file, place): (&str, Place),
+        session: &Session,
+        kind: EventKind<'_>,
+    ) {
+        self.sink.event(&Event { file, place, session: Some(session), kind });
+    }
+
+    /// Reports the findings that have gathered, which may be about a 3270 `record`.
+    #[inline]
+    pub(super) fn report_findings(&mut self, session: &Session, record: Option<u64>) {
+        for finding in self.findings.as_mut_slice() {
+            finding.record = finding.record.or(record);
             let kind = EventKind::Finding(finding);
             self.sink.event(&Event {
                 file: self.file,

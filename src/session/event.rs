@@ -3,14 +3,15 @@
 use std::net::SocketAddr;
 use std::time::Duration;
 
-use super::Input;
+use super::{Exchange, Input};
 use crate::base::{Finding, Place, Side, Timestamp};
 use crate::datastream::{Address, AddressMode, Aid, Command, ScreenSize, Wcc};
 use crate::ebcdic::CodePage;
 use crate::ims::ReadDisposition;
 use crate::read::wire::Slot;
-use crate::screen::Screen;
+use crate::screen::{Phrases, Screen};
 use crate::secret::Masked;
+use crate::system::{System, SystemMessage};
 
 /// What is known so far of one TN3270 session.
 #[derive(Debug, Clone)]
@@ -40,7 +41,24 @@ pub struct Session {
     pub started: Option<Timestamp>,
     /// The transaction that was last typed or delivered to, which later inputs are counted under.
     pub transaction: Option<String>,
+    /// What the terminal talks to, as the user says or the traffic has shown since the last BIND.
+    pub system: Option<System>,
+    /// At the session's end: who first closed or reset the connection, if that was seen.
+    pub ended_by: Option<Side>,
+    /// At the session's end: that was a TCP reset.
+    pub is_reset: bool,
     pub(crate) slot: Slot,
+}
+
+impl Session {
+    /// A place with the time of its first data. Only traces and dumps have no addresses.
+    pub(crate) fn start(&self) -> Place {
+        if self.client.is_some() {
+            Place::at_frame(1, self.started)
+        } else {
+            Place::at_line(1, self.started)
+        }
+    }
 }
 
 /// One thing that happened. It borrows from the analyzer, and so lasts for one call.
@@ -79,6 +97,10 @@ pub enum EventKind<'a> {
     Finding(&'a Finding),
     /// How an ambiguous dump was read.
     Reading(&'a str),
+    /// A key together with the host's answer, once that is complete.
+    Exchange(&'a Exchange<'a>),
+    /// [`Session::system`] has changed, on this evidence.
+    System(&'a str),
 }
 
 /// A 3270 record from the host.
@@ -98,6 +120,14 @@ pub struct Output<'a> {
     pub screen: Option<Screen<'a>>,
     /// The time since the last input, if this is the first record to unlock the keyboard.
     pub response_time: Option<Duration>,
+    /// The record of the key that it answers.
+    pub answers: Option<u64>,
+    /// What it put on the screen: the title of a new screen, or else the text that changed.
+    pub text: Option<&'a str>,
+    /// A message of the system itself that it holds.
+    pub message: Option<&'a SystemMessage>,
+    /// All the text that it wrote, if `text` was worked out.
+    pub(crate) phrases: Option<&'a Phrases>,
     /// Under IMS bypass, what becomes of output that holds a read command.
     pub ims_read: Option<ReadDisposition>,
     pub(crate) address_mode: AddressMode,
@@ -149,7 +179,7 @@ pub enum MessageKind {
     Unbind,
     /// A TN3270E response.
     Response,
-    /// A TN3270E request or bid.
+    /// A TN3270E request, bid or keyboard restore.
     Request,
     /// Text to or from VTAM itself.
     SscpLu,
@@ -184,6 +214,10 @@ pub struct Message<'a> {
     /// Its text, or what it means. `None` for NVT text from the terminal while masking is on,
     /// since nothing marks a password in it.
     pub text: Option<&'a dyn std::fmt::Display>,
+    /// `ATTN` or `SYSREQ`, if this Telnet command is how the terminal sends that key.
+    pub key: Option<&'static str>,
+    /// The time since the last input, if this is the first thing to unlock the keyboard.
+    pub response_time: Option<Duration>,
 }
 
 /// How much a sink needs. What it does not need is not worked out.
@@ -204,8 +238,16 @@ pub(crate) trait Sink {
         Detail::Orders
     }
 
+    /// Whether it needs the text of each record from the host.
+    fn reads_answers(&self) -> bool {
+        true
+    }
+
     /// The reader is about to wait for a live source.
     fn flush(&mut self) {}
+
+    /// That source has been quiet for a while, so answers may be long in coming.
+    fn stop_waiting(&mut self) {}
 }
 
 impl<F: FnMut(&Event<'_>)> Sink for F {

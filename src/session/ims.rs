@@ -14,10 +14,13 @@ pub(super) struct ImsTerminals {
 }
 
 impl ImsTerminals {
-    pub(super) fn new(settings: &Settings) -> Self {
-        let forms = settings.form.map_or(vec![Form::Edt, Form::Edtn], |form| vec![form]);
-        let by_form = forms.into_iter().map(|form| (form, Terminal::new(settings))).collect();
-        Self { by_form, last_mod: None }
+    /// Sets the terminals up, if this is their first use.
+    #[inline]
+    fn prepare(&mut self, settings: &Settings) {
+        if self.by_form.is_empty() {
+            let forms = settings.form.map_or(vec![Form::Edt, Form::Edtn], |form| vec![form]);
+            self.by_form = forms.into_iter().map(|form| (form, Terminal::new(settings))).collect();
+        }
     }
 
     /// Checks that output does its duties. `given` is the form that the user gave for it, and
@@ -30,6 +33,7 @@ impl ImsTerminals {
         settings: &Settings,
         findings: &mut Findings,
     ) -> Option<ReadDisposition> {
+        self.prepare(settings);
         self.last_mod = given;
         // Side by side, the duties are those of the last form, DFS.EDTN.
         let (usual, terminal) = self.by_form.last_mut()?;
@@ -49,6 +53,7 @@ impl ImsTerminals {
         settings: &Settings,
         passwords: &mut Spans,
     ) -> Vec<Outcome> {
+        self.prepare(settings);
         let given = given.or(self.last_mod);
         let device = (session.code_page, session.lu.as_deref());
         let predict = |(usual, terminal): &mut (Form, Terminal)| {

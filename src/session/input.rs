@@ -4,6 +4,7 @@ use crate::bms::Choice;
 use crate::datastream::{Address, AddressMode, Aid, Attribute};
 use crate::screen::{FieldState, Marks, Screen, Sent};
 use crate::secret::Masked;
+use crate::system::System;
 use crate::{cics, ims};
 
 /// A 3270 record that reports a key.
@@ -30,7 +31,9 @@ pub struct Input<'a> {
     pub(crate) withholds_unknown: bool,
     /// The screen as the operator left it. For CLEAR, that is before it was cleared.
     pub screen: Screen<'a>,
-    /// What CICS does with it, unless IMS was asked for or too little of it is left to tell.
+    /// What the terminal talks to. `None` if there is no evidence yet, and then CICS is assumed.
+    pub system: Option<System>,
+    /// What CICS does with it, unless the system is another or too little of it is left to tell.
     pub cics: Option<&'a cics::Prediction<'a>>,
     /// What IMS does with it: one prediction, or one for each form if the form is not known.
     pub ims: &'a [ims::Prediction<'a>],

@@ -1,5 +1,7 @@
 //! Takes the readers' messages, and hands each to its session.
 
+use std::sync::Arc;
+
 use super::context::Context;
 use super::conversation::{Conversation, Workspace};
 use super::display::Room;
@@ -17,7 +19,7 @@ pub(crate) struct Interpreter<'a, S> {
     settings: &'a Settings,
     /// By slot.
     open: Vec<Option<Conversation>>,
-    file: String,
+    file: Arc<str>,
     findings: Findings,
     room: Room,
     work: Workspace<'a>,
@@ -29,6 +31,7 @@ macro_rules! context {
         Context {
             settings: $self.settings,
             detail: $self.sink.detail(),
+            reads_answers: $self.sink.reads_answers(),
             sink: &mut $self.sink,
             file: &$self.file,
             place: $place,
@@ -46,7 +49,7 @@ impl<'a, S: Sink> Interpreter<'a, S> {
             other_tls: 0,
             settings,
             open: Vec::new(),
-            file: String::new(),
+            file: Arc::default(),
             findings: Findings::default(),
             room: Room::default(),
             work: Workspace::new(settings),
@@ -73,11 +76,11 @@ impl<S: Sink> Wire for Interpreter<'_, S> {
                 self.open[index] =
                     Some(Conversation::open(number, slot, &opening, &mut self.work, context));
             }
-            (Control::Close, Some(_)) => self.open[index]
+            (Control::Close(ending), Some(_)) => self.open[index]
                 .take()
                 .into_iter()
-                .for_each(|ended| ended.close(&mut self.work, context)),
-            (Control::Gap(from), Some(conversation)) => conversation.lose(from),
+                .for_each(|ended| ended.close(ending, &mut self.work, context)),
+            (Control::Gap(from), Some(conversation)) => conversation.lose(from, context),
             (Control::Emulator { size, code_page }, Some(conversation)) => {
                 conversation.announce(size, code_page, self.settings)
             }
@@ -87,10 +90,11 @@ impl<S: Sink> Wire for Interpreter<'_, S> {
             (Control::Reading(text), open) => {
                 context.emit(open.map(|open| open.session()), EventKind::Reading(&text))
             }
-            (Control::File(name), _) => self.file = name,
+            (Control::File(name), _) => self.file = name.into(),
             (Control::OtherTls, _) => self.other_tls += 1,
             (Control::Waiting, _) => self.sink.flush(),
-            (Control::Close | Control::Gap(_) | Control::Emulator { .. }, None) => {}
+            (Control::Quiet, _) => self.sink.stop_waiting(),
+            (Control::Close(_) | Control::Gap(_) | Control::Emulator { .. }, None) => {}
         }
     }
 }

@@ -7,14 +7,16 @@ mod context;
 mod conversation;
 mod display;
 mod event;
+mod exchange;
 mod ims;
 mod input;
 mod interpreter;
-mod keyboard;
 mod reads;
 mod trouble;
 
 pub use event::{Bind, Event, EventKind, Message, MessageKind, Output, Reply, Session};
 pub(crate) use event::{Detail, Sink};
+pub(crate) use exchange::PATIENCE;
+pub use exchange::{Answer, Check, Exchange};
 pub use input::{FieldInput, Input};
 pub(crate) use interpreter::Interpreter;

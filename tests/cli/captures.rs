@@ -168,7 +168,7 @@ fn sessions_carry_on_into_the_next_file_unless_it_starts_earlier() {
         ],
         [&json!(second), &json!(1), &json!(true)]
     );
-    assert_eq!(objects(&format!("analyze {ORDER_ENTRY} {ORDER_ENTRY}"), "").of("input").len(), 14);
+    assert_eq!(objects(&format!("analyze {ORDER_ENTRY} {ORDER_ENTRY}"), "").of("input").len(), 20);
 }
 
 #[test]
@@ -176,7 +176,7 @@ fn one_bad_file_does_not_stop_the_rest() {
     let run = run(&format!("analyze missing.pcap {ORDER_ENTRY}"), "");
     assert_eq!(run.status, 2);
     assert_has(&run.stderr, "missing.pcap");
-    assert_has(&run.stdout, "7 keys");
+    assert_has(&run.stdout, "10 keys");
 }
 
 #[test]

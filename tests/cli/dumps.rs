@@ -184,3 +184,17 @@ fn the_table_is_the_dissection_and_then_the_outcome() {
     assert_has(&text, "│ 3 │ 1140C1 │ SBA │ row 1, column 2 (address 1) │");
     assert!(text.find("Offset") < text.find("RECEIVE MAP: NORMAL"));
 }
+
+#[test]
+fn a_file_name_in_place_of_the_hex_is_pointed_to_the_option() {
+    assert_refused("decode dump.txt", "", "`decode --file dump.txt`");
+    assert_refused("decode README.md", "", "`decode --file README.md`");
+}
+
+#[test]
+fn a_trace_whose_read_was_cut_in_two_has_no_gap() {
+    let trace =
+        |last: &str| format!("Trace started\n< 0x0 f5c3ffef\n< 0x0 f1c3\n< {last} c1ffef\n");
+    assert_eq!(objects("analyze -", trace("0x6")).findings(), json!([]));
+    assert_eq!(objects("analyze -", trace("0x20")).findings()[0], "gap");
+}

@@ -35,7 +35,7 @@ fn ims_01_and_ims_09_the_segment_counts_ll_and_zz_and_does_not_pad_the_code() {
 
 #[test]
 fn ims_02_the_mod_name_may_change_from_record_to_record() {
-    let lines = ["< F5C3", "> 7D4040 'A_1", "< F5C3", "> 7D4040 'A_1", "< F5C3", "> 7D4040 'A_1"];
+    let lines = ["< F5C3 1D40", "> 7D4040 @1,2 'A_1"].repeat(3);
     let forms = |options: &str| {
         decode(&format!("--ims edt {options}"), &lines).each("input", "/ims/action")
     };
@@ -227,4 +227,27 @@ fn ims_30_output_with_a_read_is_dequeued_or_queued_again() {
         [reads("edtn"), reads("edt --ims-paging npgdel"), reads("mfs")],
         [json!(["dequeued", null]), json!(["requeued", null]), json!([null, null])]
     );
+}
+
+#[test]
+fn mfs_16_keys_and_a_cleared_screen_need_no_mid() {
+    let lines = [
+        "< F5C3 1D40",
+        "> 6C",
+        "> 6E",
+        "> 6D",
+        "> 7D4040 'inq_1",
+        "< F5C3 1D40",
+        "> 7D4040 @1,2 'X",
+    ];
+    let found = decode("--system ims", &lines);
+    assert_eq!(
+        found.each("input", "/ims/action"),
+        json!(["function", "function", "function", "deliver", "formatted"])
+    );
+    assert_eq!(
+        found.each("input", "/ims/function"),
+        json!(["next-page", "next-message", "clear", null, null])
+    );
+    assert_eq!(found.of("input")[3]["ims"]["data"], hex("'INQ_1"));
 }

@@ -5,6 +5,7 @@ use crate::support::bytes;
 pub const SYN: u8 = 0x02;
 pub const ACK: u8 = 0x10;
 pub const FIN: u8 = 0x11;
+pub const RST: u8 = 0x14;
 
 pub const NEGOTIATION: [&str; 5] =
     ["< FFFD18", "> FFFB18", "< FFFA1801FFF0", "> FFFA1800 \"IBM-3278-2 FFF0", "< FFFD19FFFB19"];
@@ -22,6 +23,7 @@ pub struct Packet {
     pub time: u64,
     /// How much of the payload is captured.
     pub kept: usize,
+    pub window: u16,
 }
 
 /// A connection from client number `client`, with its handshake. Lines are as in `support::dump`.
@@ -43,6 +45,7 @@ pub fn connection(client: u32, port: u16, lines: &[&str]) -> Vec<Packet> {
             payload,
             time: time * 10,
             kept: usize::MAX,
+            window: u16::MAX,
         }
     };
     (0..).zip(handshake.into_iter().chain(data)).map(packet).collect()
@@ -57,6 +60,24 @@ pub fn session(lines: &[&str]) -> Vec<Packet> {
 pub fn records(lines: &[&str]) -> Vec<Packet> {
     let framed: Vec<_> = lines.iter().map(|line| format!("{line} FFEF")).collect();
     session(&framed.iter().map(String::as_str).collect::<Vec<_>>())
+}
+
+/// The bare acknowledgement of a packet, so many milliseconds after it.
+pub fn receipt(packet: &Packet, delay: u64) -> Packet {
+    Packet {
+        from_host: !packet.from_host,
+        sequence: packet.acknowledged,
+        acknowledged: packet.sequence + packet.payload.len() as u32,
+        flags: ACK,
+        payload: Vec::new(),
+        time: packet.time + delay,
+        ..packet.clone()
+    }
+}
+
+/// Makes the packets from one on so many milliseconds later.
+pub fn delay(packets: &mut [Packet], from: usize, by: u64) {
+    packets[from..].iter_mut().for_each(|packet| packet.time += by);
 }
 
 /// Adds a FIN from each end.
@@ -103,9 +124,14 @@ pub fn pcap<'a>(packets: impl IntoIterator<Item = &'a Packet>) -> Vec<u8> {
             .concat(),
         );
         file.extend(
-            [packet.sequence, packet.acknowledged, 0x5000_FFFF | u32::from(packet.flags) << 16, 0]
-                .map(u32::to_be_bytes)
-                .concat(),
+            [
+                packet.sequence,
+                packet.acknowledged,
+                0x5000_0000 | u32::from(packet.window) | u32::from(packet.flags) << 16,
+                0,
+            ]
+            .map(u32::to_be_bytes)
+            .concat(),
         );
         file.extend(&packet.payload[..kept]);
     }

@@ -54,15 +54,18 @@ fn the_page_steps_filters_and_lights_up_a_fields_bytes() {
         quantity.dispatchEvent(new MouseEvent('mouseover', {bubbles: true}));
         const result = [text('#position'), text('#pieces .lit td:nth-child(2)'), text('#fields .lit td:first-child')];
         choose('mapfail'); result.push(text('.step .name'));
-        choose('findings'); return [...result, text('#position')];";
+        choose('findings'); result.push(text('#outcome .card:first-child .warn'), text('.step .name'));
+        choose('slow'); return [...result, text('#position')];";
     let Some(found) = in_browser(&page, script) else { return };
     assert_eq!(
         found,
         json!([
-            ["step 4 of 7"],
+            ["step 4 of 10"],
             ["11C7F1", "F14BF5"],
             ["QTY"],
-            ["ENTER", "ENTER", "PA1", "CLEAR"],
+            ["ENTER", "PA1", "CLEAR", "ENTER"],
+            ["Finding "],
+            ["Write (unlock, reset MDTs) after 210 ms"],
             ["no steps"]
         ])
     );

@@ -72,6 +72,7 @@ fn two_threads_write_what_one_does() {
         "analyze --format jsonl",
         "analyze --format jsonl --screens --text x",
         "analyze --session 7,8",
+        "analyze --format jsonl --brief --slower-than 5ms",
         "stats",
         "stats --format jsonl",
         "stats --format csv",
@@ -83,6 +84,46 @@ fn two_threads_write_what_one_does() {
     let total = objects(&format!("stats {path}"), "").last("total");
     assert_eq!(
         json!([total["sessions"], total["inputs"], total["mapfail"], total["findings"]]),
-        json!([2000, 4000, 2000, 1900])
+        json!([2000, 4000, 0, 1900])
     );
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_finishes_the_report_of_a_live_pipe() {
+    let reports = [
+        ("INT", "stats -", "1 session"),
+        ("TERM", "stats - --format jsonl", "\"sessions\":1,\"inputs\":1,\"mapfail\":1"),
+        ("INT", "analyze - --format html", "</html>"),
+        ("TERM", "analyze - --brief --single-thread", "1 key, 1 MAPFAIL, 0 findings"),
+    ];
+    // A pipe holds less than the padding, so the tool has started to read once that is written.
+    let other_traffic =
+        connection(2, 80, &[format!("> \"GET_{}", "x".repeat(60_000)).as_str(); 20]);
+    let capture = pcap(records(&["< F5C3", "> 6C"]).iter().chain(&other_traffic));
+    for (signal, command, wanted) in reports {
+        let mut child = tool().args(command.split(' ')).spawn().unwrap();
+        let mut stdin = child.stdin.take().unwrap();
+        stdin.write_all(&capture[..capture.len() - 9]).unwrap();
+        let kill = format!("kill -{signal} {}", child.id());
+        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        let output = child.wait_with_output().unwrap();
+        assert_eq!(output.status.code(), Some(0), "{command}");
+        assert_has(&String::from_utf8(output.stdout).unwrap(), wanted);
+        drop(stdin);
+    }
+}
+
+#[test]
+fn rotated_files_are_read_in_the_order_of_their_times() {
+    let packets = records(&["< F5C3 1DC1 'A", "> 7D4040 @1,2 'A", "< F1C2", "> 7D4040 @1,2 'A"]);
+    let scratch = Scratch::new();
+    let [first, second, third] = [("cap1", 0..8), ("cap2", 8..10), ("cap10", 10..11)]
+        .map(|(name, part)| scratch.file(name, pcap(&packets[part])));
+    for names in [format!("{first} {third} {second}"), scratch.path("cap*")] {
+        let found = objects(&format!("analyze {names}"), "");
+        assert_eq!(found.each("input", "/session"), json!([1, 1]));
+        assert_eq!(found.each("input", "/fields/0/state"), json!(["resent", "resent"]));
+    }
+    assert_refused(&format!("analyze {}", scratch.path("none*")), "", "none*");
 }

@@ -79,9 +79,9 @@ fn a_screen_shows_states_and_the_cursor_without_colour() {
 fn fail_on_sets_the_exit_status() {
     let status = |options: &str| run(&format!("analyze {ORDER_ENTRY} {options}"), "").status;
     assert_eq!(
-        ["", "--fail-on mapfail", "--fail-on finding", "--fail-on mapfail --state erased"]
+        ["", "--fail-on mapfail", "--fail-on finding", "--fail-on mapfail,finding --state erased"]
             .map(status),
-        [0, 1, 0, 0]
+        [0, 1, 1, 0]
     );
     assert_eq!(run("decode --fail-on finding 7D40", "").status, 1);
 }
@@ -136,15 +136,15 @@ fn stats_count_by_transaction_map_and_key() {
     let total = found.last("total");
     assert_eq!(
         json!([total["sessions"], total["inputs"], total["mapfail"], total["causes"]]),
-        json!([1, 7, 4, {"short-read": 2, "no-modified-field": 1, "unformatted": 1}])
+        json!([1, 10, 4, {"short-read": 2, "no-modified-field": 2}])
     );
     assert_eq!(
         (found.each("by-map", "/name"), found.each("by-map", "/mapfail")),
-        (json!(["ORDER", "SIGNON", null]), json!([2, 1, 1]))
+        (json!(["ORDER", null, "SIGNON"]), json!([3, 0, 1]))
     );
     assert_eq!(
         (found.each("by-transaction", "/name"), found.each("by-key", "/inputs")),
-        (json!(["ORD1"]), json!([5, 1, 1]))
+        (json!(["ORD1"]), json!([8, 1, 1]))
     );
     assert_eq!(found.last("session")["lu"], "TERM0042");
 }
@@ -189,7 +189,8 @@ fn the_docs_describe_every_json_key_and_finding() {
             "analyze {ORDER_ENTRY} captures/classic-german.pcap --bms captures/orders.bms -v --screens --inputmsg copy --handle-aid PA1"
         ),
         "analyze captures/ims-parts.pcap --ims both --ims-mod 1-4=edt --ims-lterm PART".to_owned(),
-        format!("stats {ORDER_ENTRY}"),
+        format!("stats {HELP_DESK}"),
+        format!("analyze {ORDER_ENTRY} {HELP_DESK} --brief"),
         "maps captures/orders.bms --draw".to_owned(),
         "decode 1140C1 C1".to_owned(),
         "decode 7D40".to_owned(),

@@ -5,10 +5,12 @@ use crate::support::*;
 #[test]
 fn order_entry_shows_every_state_and_cause() {
     let found = objects(&format!("analyze {ORDER_ENTRY} --bms captures/orders.bms"), "");
-    assert_eq!(found.findings(), json!([]));
+    assert_eq!(found.findings(), json!(["abend"]));
     assert_eq!(
         found.each("input", "/aid"),
-        json!(["ENTER", "ENTER", "ENTER", "ENTER", "ENTER", "PA1", "CLEAR"])
+        json!([
+            "ENTER", "ENTER", "ENTER", "ENTER", "ENTER", "PA1", "CLEAR", "ENTER", "ENTER", "ENTER"
+        ])
     );
     assert_eq!(
         found.each("input", "/cics/cause"),
@@ -19,12 +21,17 @@ fn order_entry_shows_every_state_and_cause() {
             "data",
             "data",
             "short-read",
-            "short-read"
+            "short-read",
+            "unformatted",
+            "data",
+            "no-modified-field"
         ])
     );
     assert_eq!(
         found.each("input", "/cics/map"),
-        json!([null, "SIGNON", "SIGNON", "ORDER", "ORDER", "ORDER", "ORDER"])
+        json!([
+            null, "SIGNON", "SIGNON", "ORDER", "ORDER", "ORDER", "ORDER", null, "ORDER", "ORDER"
+        ])
     );
     let inputs = found.of("input");
     assert_eq!(
@@ -91,4 +98,24 @@ fn the_readme_shows_what_its_first_command_prints() {
     let excerpt = readme.split("```text\n").nth(1).unwrap().split("```").next().unwrap();
     let printed = run(command, "").stdout;
     assert!(excerpt.lines().count() > 10 && printed.contains(excerpt), "{printed}");
+}
+
+/// Each `text` block is part of what the command before it prints.
+#[test]
+fn the_guide_shows_what_its_commands_print() {
+    let guide = std::fs::read_to_string("docs/guide.md").unwrap();
+    let tickets = guide.split("## Four tickets").nth(1).unwrap();
+    let (mut printed, mut checked) = (String::new(), 0);
+    for block in tickets.split("```").skip(1).step_by(2) {
+        match block.split_once('\n').unwrap() {
+            ("sh", command) => {
+                printed = run(command.strip_prefix("dissect3270").unwrap(), "").stdout
+            }
+            (_, excerpt) => {
+                assert!(printed.contains(excerpt), "{excerpt}\nis not in\n{printed}");
+                checked += 1;
+            }
+        }
+    }
+    assert!(checked >= 5);
 }

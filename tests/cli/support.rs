@@ -9,6 +9,8 @@ pub use serde_json::{Value, json};
 
 pub const ORDER_ENTRY: &str = "captures/order-entry.pcap";
 
+pub const HELP_DESK: &str = "captures/help-desk.pcap";
+
 pub struct Run {
     pub status: i32,
     pub stdout: String,

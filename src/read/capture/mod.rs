@@ -21,4 +21,4 @@ pub(crate) use pcapng::read_pcapng;
 pub use tls::KeyLog;
 pub(crate) use traffic::Traffic;
 pub(crate) use unpack::unpack;
-pub(crate) use window::Window;
+pub(crate) use window::{STOPPED, Window};

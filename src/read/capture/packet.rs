@@ -218,6 +218,7 @@ fn tcp(datagram: Datagram<'_>) -> Option<Content<'_>> {
             fin: header.fin(),
             rst: header.rst(),
             push: header.psh(),
+            is_full: header.window_size() == 0,
             payload: &datagram.payload[header.slice().len()..],
             missing: datagram.missing,
         },

@@ -4,7 +4,7 @@ use std::io;
 
 use pcap_parser::{parse_pcap_frame, parse_pcap_frame_be, parse_pcap_header};
 
-use super::{LinkType, Traffic, Window};
+use super::{LinkType, STOPPED, Traffic, Window};
 use crate::base::text::code_unit;
 use crate::base::{Error, Finding, FindingCode, NANOS_PER_SECOND, Place, Timestamp, limits};
 use crate::read::wire::{Outlet, Wire};
@@ -27,6 +27,7 @@ impl Damage {
     pub(super) fn report(self, frames_read: u64, window: &Window<'_>, wire: &mut dyn Wire) {
         let (code, cause) = match self {
             _ if wire.is_closed() => return,
+            Self::Unreadable(error) if error.kind() == STOPPED => return,
             Self::Cut => (
                 FindingCode::DamagedFile,
                 "the file ends in the middle of a packet or block".to_owned(),

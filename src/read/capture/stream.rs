@@ -3,11 +3,14 @@
 use std::net::SocketAddr;
 
 use super::probe::{Probe, Verdict};
-use super::tcp::{End, Passage, Piece};
+use super::tcp::{End, Passage, Piece, Segment};
 use super::tls::{Keys, Tls, TlsEvent, Trouble};
-use crate::base::{Finding, FindingCode, Place, Side, limits};
+use crate::base::{Finding, FindingCode, Place, Side, Timestamp, limits};
 use crate::read::telnet::Connection;
-use crate::read::wire::{Control, Opening, Outlet, Slot, Slots, Wire};
+use crate::read::wire::{
+    Control, Ending, Opening, Outlet, Payload, SequenceNumber, Slot, Slots, Transit, Transport,
+    Wire,
+};
 
 const TELNET_PORT: u16 = 23;
 pub(super) const TELNET_TLS_PORT: u16 = 992;
@@ -22,6 +25,14 @@ pub(super) struct Shared<'a> {
     pub(super) lost_some: bool,
     pub(super) first_sender: Option<Side>,
     pub(super) refused_a_session: bool,
+}
+
+/// The first FIN or RST of a connection, or else the time until which it was watched.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Farewell {
+    pub(super) from: Option<End>,
+    pub(super) is_reset: bool,
+    pub(super) time: Option<Timestamp>,
 }
 
 enum Content {
@@ -119,12 +130,38 @@ impl Stream {
         }
     }
 
+    /// Tells the session, if this is one, what TCP did with a segment.
+    #[inline]
+    pub(super) fn signal(
+        &self,
+        from: End,
+        transport: Transport,
+        segment: &Segment<'_>,
+        place: Place,
+        wire: &mut dyn Wire,
+    ) {
+        if let Content::Session { slot, host, .. } = self.plain.content {
+            let transit = Transit {
+                end: Some(SequenceNumber(segment.end_sequence())),
+                acknowledged: segment.acknowledged.map(SequenceNumber),
+            };
+            let mut out = Outlet { wire, place, slot, transit };
+            out.payload(from.side(host), Payload::Transport(transport), &[]);
+        }
+    }
+
     /// Whether TLS here is likely to carry TN3270, even if it cannot be read.
     fn is_telnet_tls(&self) -> bool {
         self.after_start_tls || self.plain.uses_port(TELNET_TLS_PORT)
     }
 
-    pub(super) fn close(&mut self, place: Place, shared: &mut Shared<'_>, wire: &mut dyn Wire) {
+    pub(super) fn close(
+        &mut self,
+        place: Place,
+        farewell: Farewell,
+        shared: &mut Shared<'_>,
+        wire: &mut dyn Wire,
+    ) {
         if let Some(trouble) = self.tls.as_ref().and_then(|tls| tls.last_word())
             && !self.is_other()
         {
@@ -141,7 +178,7 @@ impl Stream {
             let negotiated = probe.saw_negotiation();
             self.plain.open(host, negotiated, shared, wire);
         }
-        self.plain.close(place, shared, wire);
+        self.plain.close(place, farewell, shared, wire);
     }
 
     /// The session, if this is one.
@@ -186,7 +223,7 @@ impl Plain {
     ) -> Option<&'p [u8]> {
         match &mut self.content {
             Content::Session { slot, host, telnet } => {
-                let side = if from == *host { Side::Host } else { Side::Terminal };
+                let side = from.side(*host);
                 let mut out =
                     Outlet { wire, place: passage.place, slot: *slot, transit: passage.transit };
                 match piece {
@@ -287,15 +324,23 @@ impl Plain {
         let message = format!("TLS between {a} and {b}: {trouble}");
         Outlet::of_session(wire, place, slot).finding(Finding::new(trouble.code(), message));
         if trouble != Trouble::DamagedRecord {
-            self.close(place, shared, wire);
+            self.close(place, Farewell::default(), shared, wire);
         }
     }
 
-    fn close(&mut self, place: Place, shared: &mut Shared<'_>, wire: &mut dyn Wire) {
-        if let Content::Session { slot, telnet, .. } = &mut self.content {
+    fn close(
+        &mut self,
+        place: Place,
+        farewell: Farewell,
+        shared: &mut Shared<'_>,
+        wire: &mut dyn Wire,
+    ) {
+        if let Content::Session { slot, telnet, host } = &mut self.content {
             let mut out = Outlet::of_session(wire, place, *slot);
             telnet.finish(&mut out);
-            shared.slots.close(&mut out);
+            let Farewell { from, is_reset, time } = farewell;
+            let by = from.map(|from| from.side(*host));
+            shared.slots.close(Ending { by, is_reset, time }, &mut out);
         }
         self.content = Content::Other;
     }

@@ -6,7 +6,7 @@ use super::packet::{Content, Datagram, dissect, dissect_datagram};
 use super::stream::Shared;
 use super::tls::Keys;
 use super::{KeyLog, LinkType};
-use crate::base::{Finding, FindingCode, Place, Side, Timestamp};
+use crate::base::{Finding, FindingCode, NANOS_PER_SECOND, Place, Side, Timestamp};
 use crate::read::wire::{Outlet, Slots, Wire};
 
 pub(crate) struct Traffic<'a> {
@@ -14,7 +14,7 @@ pub(crate) struct Traffic<'a> {
     fragments: Fragments,
     /// How many fragmented tunnels the packet in hand lies in.
     fragment_depth: u8,
-    last_time: Option<Timestamp>,
+    first_time: Option<Timestamp>,
     is_new_file: bool,
     reported_snap_length: bool,
     reported_links: Vec<LinkType>,
@@ -47,7 +47,7 @@ impl<'a> Traffic<'a> {
             flows: Flows::new(shared),
             fragments: Fragments::default(),
             fragment_depth: 0,
-            last_time: None,
+            first_time: None,
             is_new_file: true,
             reported_snap_length: false,
             reported_links: Vec::new(),
@@ -77,15 +77,35 @@ impl<'a> Traffic<'a> {
         place: Place,
         wire: &mut dyn Wire,
     ) {
-        if std::mem::take(&mut self.is_new_file) && place.time() < self.last_time {
-            self.finish(wire);
+        if std::mem::take(&mut self.is_new_file) {
+            self.join_files(place.time(), wire);
         }
-        self.last_time = place.time();
+        self.flows.captured_until = place.time();
         match dissect(link, frame, cut) {
             None => {}
             Some(Content::UnknownLink) => self.unknown_link(link, place, wire),
             Some(content) => self.content(content, frame.len(), place, wire),
         }
+    }
+
+    #[cold]
+    fn join_files(&mut self, start: Option<Timestamp>, wire: &mut dyn Wire) {
+        /// After a longer silence between two files, nobody may have been capturing.
+        const LONGEST_SEAM: u64 = 10 * NANOS_PER_SECOND as u64;
+        let end = self.flows.captured_until;
+        self.first_time = start;
+        if start < end {
+            self.finish(wire);
+        } else if let Some((end, start)) = end.zip(start)
+            && start.nanos_since(end) > LONGEST_SEAM
+        {
+            self.flows.breaks.push(end);
+        }
+    }
+
+    /// The time of the first packet in the latest file that had any.
+    pub(crate) fn first_time(&self) -> Option<Timestamp> {
+        self.first_time
     }
 
     #[inline(always)]

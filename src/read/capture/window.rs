@@ -8,6 +8,9 @@ use crate::read::wire::{Control, Slot, Wire};
 /// Fits the second-level cache, so that packets are still warm when they are parsed.
 const READ_BYTES: usize = 128 * 1024;
 
+/// A source that fails so was stopped by the user. That it ends abruptly is then no damage.
+pub(crate) const STOPPED: io::ErrorKind = io::ErrorKind::ConnectionAborted;
+
 pub(crate) struct Window<'a> {
     source: Box<dyn Read + 'a>,
     buffer: Vec<u8>,
@@ -19,7 +22,8 @@ pub(crate) struct Window<'a> {
 }
 
 impl<'a> Window<'a> {
-    /// A `live` source may block for long, so reports are flushed before each read of it.
+    /// A `live` source may block for long, so reports are flushed before each read of it. It
+    /// interrupts a read to say that it has gone quiet.
     pub(crate) fn new(source: Box<dyn Read + 'a>, live: bool) -> Self {
         Self { source, buffer: Vec::new(), start: 0, end: 0, base: 0, live }
     }
@@ -66,7 +70,11 @@ impl<'a> Window<'a> {
             match self.source.read(&mut self.buffer[self.end..]) {
                 Ok(0) => return Ok(false),
                 Ok(read) => self.end += read,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {
+                    if self.live {
+                        wire.control(Place::default(), Slot::NONE, Control::Quiet);
+                    }
+                }
                 Err(error) => return Err(error),
             }
         }

@@ -8,7 +8,7 @@ use crate::base::{Error, Finding, FindingCode, Place, Side, limits};
 use crate::datastream::{AddressMode, Aid, Coherence, Inbound, code};
 use crate::read::capture::{LinkType, Traffic, Window, holds_tcp};
 use crate::read::telnet::{Connection, Frame, Framer, IAC, Negotiation, best_coherence};
-use crate::read::wire::{Control, Opening, Outlet, Payload, Slots, Wire};
+use crate::read::wire::{Control, Ending, Opening, Outlet, Payload, Slots, Wire};
 
 const PREFIX: usize = 12;
 
@@ -132,7 +132,7 @@ pub(crate) fn read_dump(
         has_said: false,
     };
     conversation.read(&blocks, &lost_screens, &mut out);
-    slots.close(&mut out);
+    slots.close(Ending::default(), &mut out);
     Ok(())
 }
 

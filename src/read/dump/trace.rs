@@ -8,7 +8,7 @@ use crate::datastream::ScreenSize;
 use crate::ebcdic::CodePage;
 use crate::read::capture::Window;
 use crate::read::telnet::Connection;
-use crate::read::wire::{Control, Opening, Outlet, Slot, Slots, Wire};
+use crate::read::wire::{Control, Ending, Opening, Outlet, Slot, Slots, Wire};
 
 /// Takes `20211224.142017.473` off the front of a line. A trace does not give its time zone.
 fn split_time(line: &str) -> (Option<Timestamp>, &str) {
@@ -64,6 +64,11 @@ struct Trace {
     code_page: Option<CodePage>,
     time: Option<Timestamp>,
     next_offset: [usize; 2],
+    /// How long each side's read before the present one was.
+    earlier_length: [usize; 2],
+    ending: Option<Ending>,
+    /// The time of the latest line that was written while the session in hand was on.
+    traced_until: Option<Timestamp>,
 }
 
 impl Trace {
@@ -72,7 +77,8 @@ impl Trace {
         self.time = time.or(self.time);
         let place = Place::at_line(number, self.time);
         let Some((from, offset, digits)) = data_line(line) else {
-            return self.commentary(line, place, slots, wire);
+            self.commentary(line, place, slots, wire);
+            return self.traced_until = self.time;
         };
         self.is_recognised = true;
         let (slot, telnet) = self.session.get_or_insert_with(|| {
@@ -87,12 +93,22 @@ impl Trace {
         });
         let mut out = Outlet::of_session(wire, place, *slot);
         let expected = &mut self.next_offset[from as usize];
+        let earlier = &mut self.earlier_length[from as usize];
+        // Traces that are edited for playback have one read cut in two, with the old offsets after it.
+        let resumes = offset == earlier.saturating_add(*expected);
+        if offset == 0 {
+            *earlier = *expected;
+        }
         let bytes = parse_hex(&digits.replace(' ', ""));
         let trouble = match (
             &bytes,
             digits.chars().find(|digit| !digit.is_ascii_hexdigit() && *digit != ' '),
         ) {
-            (Some(_), _) if offset == 0 || offset == *expected || *expected == usize::MAX => None,
+            (Some(_), _)
+                if offset == 0 || offset == *expected || resumes || *expected == usize::MAX =>
+            {
+                None
+            }
             (Some(_), _) => Some((
                 FindingCode::Gap,
                 format!(
@@ -128,6 +144,13 @@ impl Trace {
             ["Model", _, rows, "rows", "x", columns, "cols", ..] => {
                 self.size = format!("{rows}x{columns}").parse().ok()
             }
+            [verb @ ("SENT" | "RCVD"), "disconnect"]
+            | [_, verb @ ("SENT" | "RCVD"), "disconnect"]
+                if self.session.is_some() =>
+            {
+                let by = Some(if verb == "SENT" { Side::Terminal } else { Side::Host });
+                self.ending.get_or_insert(Ending { by, is_reset: false, time: self.time });
+            }
             ["Host", "codepage:", name] => self.code_page = name.parse().ok(),
             _ => {}
         }
@@ -137,7 +160,8 @@ impl Trace {
         if let Some((slot, mut telnet)) = self.session.take() {
             let mut out = Outlet::of_session(wire, place, slot);
             telnet.finish(&mut out);
-            slots.close(&mut out);
+            let cut_off = Ending { time: self.traced_until, ..Ending::default() };
+            slots.close(self.ending.take().unwrap_or(cut_off), &mut out);
         }
     }
 }

@@ -20,6 +20,7 @@ pub(crate) enum DataType {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Header {
     pub(crate) data_type: DataType,
+    request_flag: u8,
     pub(crate) response_flag: u8,
     pub(crate) sequence: u16,
 }
@@ -33,9 +34,17 @@ impl Header {
         use DataType::*;
         const TYPES: [DataType; 10] =
             [Data3270, Scs, Response, Bind, Unbind, Nvt, Request, SscpLu, PrintEndOfJob, Bid];
-        let (&[data_type, _, response_flag, high, low], data) = record.split_first_chunk()?;
+        let (&[data_type, request_flag, response_flag, high, low], data) =
+            record.split_first_chunk()?;
         let data_type = *TYPES.get(usize::from(data_type))?;
-        Some((Self { data_type, response_flag, sequence: u16::from_be_bytes([high, low]) }, data))
+        let sequence = u16::from_be_bytes([high, low]);
+        Some((Self { data_type, request_flag, response_flag, sequence }, data))
+    }
+
+    /// The KEYBOARD-RESTORE flag of contention resolution.
+    #[inline]
+    pub(crate) fn restores_keyboard(self) -> bool {
+        self.data_type == DataType::Data3270 && self.request_flag & 0x02 != 0
     }
 
     /// Whether a record seems to start with a header, for when negotiation was not seen.

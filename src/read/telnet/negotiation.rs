@@ -148,6 +148,19 @@ impl<'a> Negotiation<'a> {
         )
     }
 
+    /// The key that a terminal sends so. RFC 1576 and RFC 2355 give IP to different keys.
+    pub(crate) fn key(&self, is_classic: bool) -> Option<&'static str> {
+        const BREAK: u8 = 0xF3;
+        const INTERRUPT_PROCESS: u8 = 0xF4;
+        const ABORT_OUTPUT: u8 = 0xF5;
+        match *self {
+            Self::Signal(ABORT_OUTPUT) => Some("SYSREQ"),
+            Self::Signal(INTERRUPT_PROCESS) if is_classic => Some("SYSREQ"),
+            Self::Signal(BREAK | INTERRUPT_PROCESS) => Some("ATTN"),
+            _ => None,
+        }
+    }
+
     /// The value of the CODEPAGE variable.
     pub(crate) fn code_page(&self) -> Option<u16> {
         let Self::Environment(variables) = self else { return None };

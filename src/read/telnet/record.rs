@@ -59,8 +59,8 @@ pub(super) fn deliver(from: Side, record: &[u8], arrival: Arrival, out: &mut Out
         return out.payload(from, payload, record);
     }
     match Header::split(record) {
-        Some((Header { data_type: DataType::Data3270, .. }, data)) => {
-            out.payload(from, payload, data);
+        Some((header @ Header { data_type: DataType::Data3270, .. }, data)) => {
+            out.headed(from, header, payload, data);
         }
         Some((header, data)) => out.payload(from, Payload::Other(header), data),
         None if record.is_empty() => {}

@@ -8,9 +8,9 @@ use askama::Template;
 use serde::Serialize;
 use step::Step;
 
-use super::fields::SHOW_UNKNOWN_HINT;
-use super::{Options, Report, describe};
-use crate::session::{Detail, Event, EventKind};
+use super::by_slot::BySlot;
+use super::{Options, Report, Seen, describe};
+use crate::session::{Detail, Event, EventKind, Session};
 
 const STYLE: &str = concat!(include_str!("base.css"), include_str!("report.css"));
 const SCRIPT: &str = include_str!("report.js");
@@ -21,9 +21,49 @@ const MOST_BYTES: usize = 48 << 20;
 #[derive(Default, Serialize)]
 struct SessionEntry {
     description: String,
-    /// The step that later findings belong to.
-    #[serde(skip)]
-    last_step: Option<usize>,
+}
+
+/// The steps of a session that later events add to.
+#[derive(Default, Clone, Copy)]
+struct Latest {
+    step: Option<usize>,
+    key: Option<usize>,
+}
+
+#[derive(Default)]
+struct Draft {
+    steps: Vec<Step>,
+    latest: Latest,
+}
+
+/// Adds an event to the step that it belongs to, or else returns a step of its own.
+fn place(event: &Event<'_>, steps: &mut [Step], latest: Latest, options: Options) -> Option<Step> {
+    let owner = match event.kind {
+        EventKind::Finding(finding) if finding.record.is_some() && options.brief => {
+            latest.key.filter(|&at| steps[at].record() == finding.record)
+        }
+        EventKind::Finding(_) => {
+            [latest.step, latest.key].into_iter().flatten().find(|&at| steps[at].is_at(event))
+        }
+        EventKind::Exchange(_) => latest.key,
+        EventKind::System(_) => latest.step,
+        _ => None,
+    };
+    match owner {
+        Some(at) => {
+            steps[at].add(event);
+            None
+        }
+        None => Step::of(event, options),
+    }
+}
+
+impl Latest {
+    fn push(&mut self, step: Step, steps: &mut Vec<Step>) {
+        self.step = Some(steps.len());
+        self.key = if step.is_input() { self.step } else { self.key };
+        steps.push(step);
+    }
 }
 
 #[derive(Template)]
@@ -37,7 +77,9 @@ pub(super) struct Page {
     left_out: u64,
     shows_hidden: bool,
     shows_unknown: bool,
-    withholds_unknown: bool,
+    latest: BySlot<Latest>,
+    drafts: BySlot<Draft>,
+    remarks: Vec<String>,
 }
 
 impl Page {
@@ -51,7 +93,9 @@ impl Page {
             left_out: 0,
             shows_hidden: false,
             shows_unknown: false,
-            withholds_unknown: false,
+            latest: BySlot::default(),
+            drafts: BySlot::default(),
+            remarks: Vec::new(),
         }
     }
 
@@ -66,55 +110,76 @@ impl Page {
             )
         })
     }
-}
 
-impl Report for Page {
-    fn event(&mut self, event: &Event<'_>, _: &mut Vec<u8>) {
+    /// Notes what the page must warn of, even for an input that is only held.
+    fn note_showing(&mut self, event: &Event<'_>) {
+        if let EventKind::Input(input) = event.kind {
+            self.shows_hidden |= input.screen.shows_hidden();
+            self.shows_unknown |= !input.screen.is_known() && input.screen.shows_unknown();
+        }
+    }
+
+    fn push(&mut self, step: Step, event: &Event<'_>) {
         if self.steps.len() >= MOST_STEPS || self.bytes >= MOST_BYTES {
-            self.left_out +=
-                u64::from(matches!(event.kind, EventKind::Input(_) | EventKind::Output(_)));
-            return;
+            self.left_out += u64::from(step.record().is_some());
+            return event.session.into_iter().for_each(|session| _ = self.latest.take(session));
         }
         // A ticket should not say where on someone's disk the capture was.
         let name = event.file.rsplit(['/', '\\']).next().unwrap_or_default();
         if self.files.last().is_none_or(|last| last != name) {
             self.files.push(name.to_owned());
         }
-        let number = event.session.map_or(0, |session| session.number);
-        let last_step = self
-            .sessions
-            .get(&number)
-            .and_then(|entry| entry.last_step)
-            .map(|index| &mut self.steps[index]);
-        if let (EventKind::Finding(finding), Some(step)) =
-            (event.kind, last_step.filter(|step| step.is_at(event)))
-        {
-            self.bytes += finding.message.len();
-            return step.add_finding(finding);
-        }
-        let Some(step) = Step::of(event, self.options) else { return };
-        if let EventKind::Input(input) = event.kind {
-            self.shows_hidden |= input.screen.shows_hidden();
-            self.shows_unknown |= !input.screen.is_known() && input.screen.shows_unknown();
-            self.withholds_unknown |= input.withholds_unknown;
-        }
-        let description =
-            event.session.map_or("The capture as a whole".to_owned(), describe::session);
-        self.sessions
-            .insert(number, SessionEntry { description, last_step: Some(self.steps.len()) });
+        let (number, description) = match event.session {
+            Some(session) => (session.number, describe::session(session, self.options.zone)),
+            None => (0, "The capture as a whole".to_owned()),
+        };
+        self.sessions.insert(number, SessionEntry { description });
         self.bytes += step.size();
-        self.steps.push(step);
+        match event.session {
+            Some(session) => self.latest.of(session).push(step, &mut self.steps),
+            None => self.steps.push(step),
+        }
+    }
+}
+
+impl Report for Page {
+    fn event(&mut self, event: &Event<'_>, _: &mut Vec<u8>) {
+        let is_full = self.steps.len() >= MOST_STEPS || self.bytes >= MOST_BYTES;
+        let latest = event.session.map(|session| *self.latest.of(session)).unwrap_or_default();
+        self.note_showing(event);
+        match (event.kind, event.session) {
+            (EventKind::Input(_) | EventKind::Output(_), Some(session)) if is_full => {
+                self.left_out += 1;
+                self.latest.take(session);
+            }
+            _ => place(event, &mut self.steps, latest, self.options)
+                .into_iter()
+                .for_each(|step| self.push(step, event)),
+        }
+        if let (EventKind::SessionEnd, Some(session)) = (event.kind, event.session) {
+            self.latest.take(session);
+        }
     }
 
-    fn hints_itself(&self) -> bool {
-        true
+    fn hold(&mut self, event: &Event<'_>, session: &Session) {
+        self.note_showing(event);
+        let Draft { steps, latest } = self.drafts.of(session);
+        place(event, steps, *latest, self.options)
+            .into_iter()
+            .for_each(|step| latest.push(step, steps));
+    }
+
+    fn settle(&mut self, event: &Event<'_>, session: &Session, is_wanted: bool, _: &mut Vec<u8>) {
+        let steps = self.drafts.take(session).steps;
+        steps.into_iter().filter(|_| is_wanted).for_each(|step| self.push(step, event));
     }
 
     fn detail(&self) -> Detail {
         Detail::Orders
     }
 
-    fn finish(&mut self, _: u64, out: &mut Vec<u8>) -> Vec<String> {
+    fn finish(&mut self, seen: &Seen, out: &mut Vec<u8>) -> Vec<String> {
+        self.remarks = seen.masking_hint().into_iter().chain(seen.assumption()).collect();
         // Rendering to memory cannot fail.
         let _ = self.write_into(out);
         self.overflow().into_iter().collect()

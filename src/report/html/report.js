@@ -3,10 +3,11 @@
 
 /**
  * @typedef {[string[], number | null]} Row
- * @typedef {{subject: string, result: string, failure: boolean, reason: string, grounds: string,
- *   details: [string, string][], notes: string[]}} Verdict
+ * @typedef {{subject: string, result: string, failure: boolean, routine: boolean, reason: string,
+ *   grounds: string, details: [string, string][], notes: string[]}} Verdict
  * @typedef {{session: number, record: number | null, place: string, time: string | null,
- *   kind: string, title: string, mapfail: boolean, findings: string[], doubt: string | null,
+ *   kind: string, title: string, mapfail: boolean, slow: boolean, wait: string | null,
+ *   trouble: string | null, answer: [string, string][], findings: string[], doubt: string | null,
  *   verdicts: Verdict[], columns: number, screen: [string, string, number | null][][],
  *   fields: Row[], pieces: Row[]}} Step
  */
@@ -56,6 +57,9 @@ function refill(parent, children) {
   children.forEach((child) => parent.append(child));
 }
 
+/** @param {Verdict} verdict */
+const tone = (verdict) => (verdict.routine ? "" : verdict.failure ? "bad" : "good");
+
 /** Only the rows in view exist, which keeps a long timeline quick. */
 function drawTimeline() {
   const timeline = byId("timeline");
@@ -67,10 +71,12 @@ function drawTimeline() {
     const name = step.kind === "key" ? step.title.split(",")[0] : step.title;
     const row = make("div", `step ${step.kind}${index === current ? " current" : ""}`,
       make("span", "faint", number), make("span", "name", name));
-    if (step.findings.length) row.append(make("span", "result warn", "finding"));
-    for (const verdict of step.verdicts.slice(0, 1)) {
-      row.append(make("span", `result ${verdict.failure ? "bad" : "good"}`, verdict.result));
+    if (step.trouble) row.append(make("span", "result bad", step.trouble));
+    else if (step.findings.length) row.append(make("span", "result warn", "finding"));
+    for (const verdict of step.verdicts.slice(0, 1).filter((verdict) => !verdict.routine)) {
+      row.append(make("span", `result ${tone(verdict)}`, verdict.result));
     }
+    if (step.wait) row.append(make("span", step.slow ? "result warn" : "faint", step.wait));
     row.style.top = `${index * ROW_HEIGHT}px`;
     row.onclick = () => go(index);
     return row;
@@ -100,7 +106,7 @@ function verdictCard(verdict) {
   const isBuffer = ([, text]) => /\d bytes?\b/.test(text);
   const buffers = verdict.details.filter(isBuffer);
   return make("div", "card",
-    make("p", "", `${verdict.subject}: `, make("span", verdict.failure ? "bad" : "good", verdict.result)),
+    make("p", "", `${verdict.subject}: `, make("span", tone(verdict), verdict.result)),
     make("p", "", `${verdict.reason} `, make("span", "faint", `[${verdict.grounds}]`)),
     ...verdict.notes.map((note) => make("p", "", make("span", "warn", "Note: "), note)),
     ...verdict.details.filter((detail) => !isBuffer(detail)).map(line),
@@ -122,6 +128,8 @@ function drawStep(step) {
   refill(byId("outcome"), [
     ...step.findings.map((finding) => make("div", "card", make("span", "warn", "Finding "), finding)),
     ...step.verdicts.map(verdictCard),
+    ...(step.answer.length ? [make("div", "card", ...step.answer.map(([label, text]) =>
+      make("p", "", make("span", "faint", label && `${label}: `), text)))] : []),
     ...(step.doubt ? [make("div", "card", step.doubt)] : []),
   ]);
   drawTable("fields", ["Field", "Row,col", "State", "Sent", "L", "F", "I (hex)"], step.fields);
@@ -149,6 +157,7 @@ function applyFilter() {
     all: () => true,
     keys: (step) => step.kind === "key",
     mapfail: (step) => step.mapfail,
+    slow: (step) => step.slow,
     findings: (step) => step.findings.length > 0,
   };
   shown = steps.filter((step) => (session === "" || step.session === Number(session)) && tests[wanted](step));

@@ -3,14 +3,14 @@
 use serde::Serialize;
 
 use crate::base::Finding;
-use crate::cics::Resp;
+use crate::base::text::lapse;
 use crate::report::dissect::{self, Piece};
 use crate::report::fields::{FieldRow, compact_hex, doubt, field_rows, flag};
 use crate::report::look::Look;
 use crate::report::outcome::outcomes;
-use crate::report::{Options, describe};
+use crate::report::{Options, answer, describe};
 use crate::screen::Screen;
-use crate::session::{Event, EventKind, Input, MessageKind};
+use crate::session::{Event, EventKind, Exchange, Input};
 
 /// Text, CSS classes, and the address of the field.
 type Run = (String, String, Option<u16>);
@@ -23,6 +23,7 @@ struct Verdict {
     subject: String,
     result: String,
     failure: bool,
+    routine: bool,
     reason: &'static str,
     grounds: String,
     details: Vec<(&'static str, String)>,
@@ -39,6 +40,12 @@ pub(super) struct Step {
     kind: &'static str,
     title: String,
     mapfail: bool,
+    slow: bool,
+    /// Of a key: how long it took, and what went wrong.
+    wait: Option<String>,
+    trouble: Option<String>,
+    /// Labelled lines on what the host said.
+    answer: Vec<(&'static str, String)>,
     findings: Vec<String>,
     doubt: Option<String>,
     verdicts: Vec<Verdict>,
@@ -72,15 +79,33 @@ impl Step {
         let mut step = Self {
             session: event.session.map_or(0, |session| session.number),
             place: place_of(event),
-            time: event.place.time().map(|time| time.to_jiff().strftime("%F %T%.3f").to_string()),
+            time: event.place.time().map(|_| options.zone.format(event.place, "%F %T%.3f")),
             kind: "other",
             ..Self::default()
         };
         match (event.kind, event.session) {
             (EventKind::Input(input), _) => step.set_input(input),
+            (EventKind::Message(message), _) if message.key.is_some() => {
+                (step.kind, step.title) = ("key", describe::message(message))
+            }
+            (
+                EventKind::Output(_)
+                | EventKind::Reply(_)
+                | EventKind::Bind(_)
+                | EventKind::Message(_),
+                _,
+            ) if options.brief => return None,
+            (EventKind::SessionEnd, Some(session)) => step.title = describe::ending(session)?,
             (EventKind::Output(output), Some(session)) => {
                 (step.record, step.kind, step.title) =
                     (Some(output.record), "host", describe::output(output));
+                step.answer.extend(output.text.map(|text| ("Text", text.to_owned())));
+                step.answer.extend(
+                    output
+                        .message
+                        .and_then(|message| message.meaning())
+                        .map(|meaning| ("Meaning", meaning.to_owned())),
+                );
                 step.doubt = output.ims_read.map(|read| read.reason().to_owned());
                 if let Some(screen) = output.screen {
                     step.set_screen(screen, &[]);
@@ -93,14 +118,9 @@ impl Step {
             }
             (EventKind::Bind(bind), _) => step.title = describe::bind(bind),
             (EventKind::Message(message), _)
-                if options.verbose
-                    || !matches!(
-                        message.kind,
-                        MessageKind::Negotiation | MessageKind::Response
-                    ) =>
+                if options.verbose || !describe::is_routine(message) =>
             {
-                let text = message.text.map_or("(masked)".to_owned(), ToString::to_string);
-                step.title = format!("{} {}: {text}", message.from.name(), message.kind.name());
+                step.title = describe::message(message)
             }
             (EventKind::Finding(finding), _) => {
                 step.title = finding.code.name().to_owned();
@@ -116,7 +136,40 @@ impl Step {
         self.place == place_of(event)
     }
 
-    pub(super) fn add_finding(&mut self, finding: &Finding) {
+    pub(super) fn record(&self) -> Option<u64> {
+        self.record
+    }
+
+    pub(super) fn is_input(&self) -> bool {
+        self.kind == "key" && self.record.is_some()
+    }
+
+    /// Adds an event that is about this step.
+    pub(super) fn add(&mut self, event: &Event<'_>) {
+        match (event.kind, event.session) {
+            (EventKind::Finding(finding), _) => self.add_finding(finding),
+            (EventKind::Exchange(exchange), _) => self.add_answer(exchange),
+            (EventKind::System(evidence), Some(session)) => {
+                self.answer.push(("", describe::system(session, evidence)))
+            }
+            _ => {}
+        }
+    }
+
+    fn add_answer(&mut self, exchange: &Exchange<'_>) {
+        (self.mapfail, self.slow) =
+            (exchange.is_mapfail(), exchange.whole_wait() > Some(answer::SLOW));
+        (self.wait, self.trouble) = (exchange.whole_wait().map(lapse), answer::trouble(exchange));
+        self.answer.extend(exchange.response_time.map(|time| ("Answered after", lapse(time))));
+        self.answer.extend(
+            Some(answer::text(exchange))
+                .filter(|text| !text.is_empty())
+                .map(|text| ("Answer", text.to_owned())),
+        );
+        self.answer.extend(answer::remarks(exchange).into_iter().map(|remark| ("", remark)));
+    }
+
+    fn add_finding(&mut self, finding: &Finding) {
         self.findings.push(format!("{}: {}", finding.code.name(), finding.message));
     }
 
@@ -135,7 +188,7 @@ impl Step {
             .iter()
             .flat_map(|verdict| &verdict.details)
             .map(|(_, text)| text.len() + 20);
-        400 + self.title.len() + runs.chain(cells).chain(details).sum::<usize>()
+        900 + self.title.len() + runs.chain(cells).chain(details).sum::<usize>()
     }
 
     fn set_input(&mut self, input: &Input<'_>) {
@@ -145,7 +198,6 @@ impl Step {
             .map_or(String::new(), |cursor| format!(", cursor at {}", size.describe(cursor)));
         (self.record, self.kind, self.title) =
             (Some(input.record), "key", format!("{}{cursor}", input.aid));
-        self.mapfail = input.cics.is_some_and(|cics| cics.receipt.resp() == Resp::Mapfail);
         let rows = field_rows(input);
         self.doubt = doubt(input).map(str::to_owned);
         self.set_screen(input.screen, &rows);
@@ -171,6 +223,7 @@ impl Step {
             subject: outcome.subject,
             result: outcome.result,
             failure: outcome.is_failure,
+            routine: outcome.is_routine,
             reason: outcome.reason,
             details: outcome.details,
             notes: outcome.notes,

@@ -1,99 +1,191 @@
-//! The report of `stats`: totals by session, transaction, map and key.
+//! The report of `stats`: what is worth a look, and totals by session, transaction, map and key.
 
+mod opening;
+mod problems;
 mod render;
 mod tally;
 mod times;
 mod totals;
 
 use std::any::Any;
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::time::Duration;
 
+use problems::{Kind, Problem, Problems};
 use render::SessionRow;
-use tally::{CAUSES, Counts, Groups, Tally};
+use tally::{CAUSES, Groups, Tally};
 
+use super::by_slot::BySlot;
 use super::sheet::Value;
-use super::{Format, Options, Report};
-use crate::session::{Detail, Event, EventKind, Input, Session};
+use super::{Format, Options, Report, Seen};
+use crate::session::{Detail, Event, EventKind, Exchange, Session};
 
-/// What is counted for the session in one slot.
-#[derive(Clone, Copy, Default)]
+/// What one event adds.
+enum Entry {
+    Key { record: u64, groups: [usize; 3], cause: Option<usize>, response_time: Option<Duration> },
+    Problem(Box<Problem>),
+}
+
+/// How bad a session is: its abends, its stuck keys, its longest slow wait in milliseconds, its
+/// other findings and its MAPFAILs, in that order.
+type Badness = [u64; 5];
+
+/// What is counted for one session.
+#[derive(Default)]
 struct Open {
-    counts: Counts,
-    /// The groups of its last input, which its response time goes to.
-    groups: Option<[usize; 3]>,
-    /// Nothing but findings has come since that input.
-    is_at_input: bool,
+    tally: Tally,
+    badness: Badness,
+    /// The record of the latest key, and its groups once its exchange is complete.
+    key: Option<(u64, Option<[usize; 3]>)>,
+    /// Findings on that key that wait for its groups.
+    key_findings: u64,
+    held: Vec<Entry>,
 }
 
 pub(crate) struct Stats {
     options: Options,
-    open: Vec<Open>,
+    /// The command that analyzes the same inputs in the same way.
+    analyze_command: String,
+    open: BySlot<Open>,
     /// By transaction, by map and by key.
     groups: [Groups; 3],
     key_groups: [Option<usize>; 256],
     total: Tally,
     sessions: u64,
-    finding_codes: BTreeMap<&'static str, u64>,
-    /// For formats that cannot stream: the first sessions, by number.
-    listed: BTreeMap<u64, Vec<Value>>,
+    problems: Problems,
+    /// For formats that cannot stream: the worst sessions, and among equals the first.
+    listed: BTreeMap<(Reverse<Badness>, u64), Vec<Value>>,
 }
 
 impl Stats {
-    pub(crate) fn new(options: Options) -> Self {
+    pub(crate) fn new(options: Options, analyze_command: String) -> Self {
         Self {
             options,
-            open: Vec::new(),
+            analyze_command,
+            open: BySlot::default(),
             groups: Default::default(),
             key_groups: [None; 256],
             total: Tally::default(),
             sessions: 0,
-            finding_codes: BTreeMap::new(),
+            problems: Problems::default(),
             listed: BTreeMap::new(),
         }
     }
 
+    fn is_short(&self) -> bool {
+        self.options.format == Format::Table && !self.options.verbose
+    }
+
     #[inline]
-    fn tallies(&mut self, groups: Option<[usize; 3]>, mut update: impl FnMut(&mut Tally)) {
-        update(&mut self.total);
-        for (by, index) in self.groups.iter_mut().zip(groups.into_iter().flatten()) {
-            update(&mut by.tallies[index]);
+    fn key_entry(&mut self, exchange: &Exchange<'_>) -> Entry {
+        let [transactions, maps, keys] = &mut self.groups;
+        let groups = [
+            transactions.index(exchange.transaction),
+            maps.index(exchange.map.map(|map| map.name())),
+            *self.key_groups[usize::from(exchange.aid.code())]
+                .get_or_insert_with(|| keys.index(Some(&exchange.aid.to_string()))),
+        ];
+        let cause = CAUSES
+            .iter()
+            .position(|&cause| Some(cause) == exchange.cause)
+            .filter(|_| exchange.is_mapfail());
+        Entry::Key { record: exchange.record, groups, cause, response_time: exchange.response_time }
+    }
+
+    /// Hands `take` what an event adds.
+    #[inline]
+    fn read(&mut self, event: &Event<'_>, mut take: impl FnMut(&mut Self, Entry)) {
+        match (event.kind, event.session) {
+            (EventKind::Input(input), Some(session)) => {
+                let open = self.open.of(session);
+                (open.key, open.key_findings) = (Some((input.record, None)), 0);
+            }
+            (EventKind::Exchange(exchange), _) => {
+                let entry = self.key_entry(exchange);
+                take(self, entry);
+                if let Some(problem) = Problem::of_slow_key(event, exchange) {
+                    take(self, Entry::Problem(Box::new(problem)));
+                }
+            }
+            (EventKind::Finding(finding), _) => {
+                take(self, Entry::Problem(Box::new(Problem::of_finding(event, finding))))
+            }
+            _ => {}
         }
     }
 
     #[inline]
-    fn input(&mut self, slot: usize, input: &Input<'_>, session: &Session) {
-        let receipt = input.cics.map(|cics| &cics.receipt);
-        let cause =
-            receipt.and_then(|receipt| CAUSES.iter().position(|&cause| cause == receipt.cause));
-        let [transactions, maps, keys] = &mut self.groups;
-        let groups = Some([
-            transactions.index(session.transaction.as_deref()),
-            maps.index(receipt.and_then(|receipt| receipt.map).map(|map| map.name())),
-            *self.key_groups[usize::from(input.aid.code())]
-                .get_or_insert_with(|| keys.index(Some(&input.aid.to_string()))),
-        ]);
-        self.tallies(groups, |tally| tally.counts.add_input(cause));
-        let open = &mut self.open[slot];
-        open.counts.add_input(cause);
-        (open.groups, open.is_at_input) = (groups, true);
+    fn count(&mut self, entry: Entry, session: Option<&Session>) {
+        match (entry, session) {
+            (Entry::Key { record, groups, cause, response_time }, Some(session)) => {
+                let open = self.open.of(session);
+                open.key = Some((record, Some(groups)));
+                open.tally.add_key(cause, response_time);
+                self.total.add_key(cause, response_time);
+                for (by, index) in self.groups.iter_mut().zip(groups) {
+                    by.tallies[index].add_key(cause, response_time);
+                    by.tallies[index].counts.findings += open.key_findings;
+                }
+            }
+            (Entry::Problem(problem), _) => self.count_problem(*problem, session),
+            (Entry::Key { .. }, None) => {}
+        }
     }
 
-    fn end_session(&mut self, row: &SessionRow<'_>, out: &mut Vec<u8>) {
+    #[cold]
+    fn count_problem(&mut self, problem: Problem, session: Option<&Session>) {
+        let findings = u64::from(problem.kind != Kind::Slow);
+        self.total.counts.findings += findings;
+        if let Some(open) = session.map(|session| self.open.of(session)) {
+            open.tally.counts.findings += findings;
+            let [abends, stuck, longest, others, _] = &mut open.badness;
+            match problem.kind {
+                Kind::Abend => *abends += 1,
+                Kind::NoAnswer | Kind::KeyboardLocked => *stuck += 1,
+                Kind::Slow => {
+                    *longest = (problem.wait.unwrap_or_default().as_millis() as u64).max(*longest)
+                }
+                Kind::Finding(_) => *others += 1,
+            }
+            match open.key.filter(|&(record, _)| Some(record) == problem.record) {
+                Some((_, Some(groups))) => self
+                    .groups
+                    .iter_mut()
+                    .zip(groups)
+                    .for_each(|(by, index)| by.tallies[index].counts.findings += findings),
+                Some((_, None)) => open.key_findings += findings,
+                None => {}
+            }
+        }
+        self.problems.add(problem);
+    }
+
+    fn end_session(&mut self, event: &Event<'_>, session: &Session, out: &mut Vec<u8>) {
         self.sessions += 1;
+        let Open { mut tally, mut badness, .. } = self.open.take(session);
+        badness[4] = tally.counts.mapfail();
+        let nanos =
+            event.place.time().zip(session.started).map(|(end, start)| end.nanos_since(start));
+        let row = SessionRow { session, tally: &tally, micros: nanos.map(|nanos| nanos / 1000) };
         match self.options.format {
             Format::Jsonl => row.write_json(out),
-            Format::Csv => render::write_csv(&row.csv(), out),
-            Format::Table | Format::Html => self.list(row.session.number, || row.cells()),
+            Format::Csv => render::write_csv(&row.csv(self.options.zone), out),
+            Format::Table | Format::Html => {
+                self.list((Reverse(badness), session.number), || row.cells())
+            }
         }
+        // The next session in this slot can use the memory.
+        tally.clear();
+        self.open.of(session).tally = tally;
     }
 
-    fn list(&mut self, number: u64, cells: impl FnOnce() -> Vec<Value>) {
-        let most =
-            if self.options.format == Format::Table && !self.options.verbose { 20 } else { 5000 };
+    fn list(&mut self, rank: (Reverse<Badness>, u64), cells: impl FnOnce() -> Vec<Value>) {
+        let most = if self.is_short() { 20 } else { 5000 };
         if self.listed.len() < most
-            || self.listed.last_key_value().is_some_and(|(&last, _)| number < last)
+            || self.listed.last_key_value().is_some_and(|(&last, _)| rank < last)
         {
-            self.listed.insert(number, cells());
+            self.listed.insert(rank, cells());
             if self.listed.len() > most {
                 self.listed.pop_last();
             }
@@ -103,43 +195,19 @@ impl Stats {
 
 impl Report for Stats {
     fn event(&mut self, event: &Event<'_>, out: &mut Vec<u8>) {
-        let slot = event.session.map(|session| session.slot.0 as usize);
-        if let Some(slot) = slot.filter(|&slot| slot >= self.open.len()) {
-            self.open.resize(slot + 1, Open::default());
+        match (event.kind, event.session) {
+            (EventKind::SessionEnd, Some(session)) => self.end_session(event, session, out),
+            _ => self.read(event, |stats, entry| stats.count(entry, event.session)),
         }
-        match (event.kind, event.session.zip(slot)) {
-            (EventKind::Input(input), Some((session, slot))) => self.input(slot, input, session),
-            (EventKind::Output(output), Some((_, slot))) => {
-                self.open[slot].is_at_input = false;
-                if let Some(time) =
-                    output.response_time.filter(|_| self.open[slot].groups.is_some())
-                {
-                    let micros = time.as_secs() * 1_000_000 + u64::from(time.subsec_micros());
-                    self.tallies(self.open[slot].groups, |tally| tally.times.add(micros));
-                }
-            }
-            (EventKind::Finding(finding), _) => {
-                *self.finding_codes.entry(finding.code.name()).or_default() += 1;
-                let groups = slot.map(|slot| &mut self.open[slot]).and_then(|open| {
-                    open.counts.findings += 1;
-                    open.groups.filter(|_| open.is_at_input)
-                });
-                self.tallies(groups, |tally| tally.counts.findings += 1);
-            }
-            (EventKind::SessionEnd, Some((session, slot))) => {
-                let counts = std::mem::take(&mut self.open[slot]).counts;
-                let nanos = event
-                    .place
-                    .time()
-                    .zip(session.started)
-                    .map(|(end, start)| end.nanos_since(start));
-                self.end_session(
-                    &SessionRow { session, counts, micros: nanos.map(|nanos| nanos / 1000) },
-                    out,
-                );
-            }
-            _ => {}
-        }
+    }
+
+    fn hold(&mut self, event: &Event<'_>, session: &Session) {
+        self.read(event, |stats, entry| stats.open.of(session).held.push(entry));
+    }
+
+    fn settle(&mut self, _: &Event<'_>, session: &Session, is_wanted: bool, _: &mut Vec<u8>) {
+        let held = std::mem::take(&mut self.open.of(session).held);
+        held.into_iter().filter(|_| is_wanted).for_each(|entry| self.count(entry, Some(session)));
     }
 
     fn preamble(&self) -> Vec<u8> {
@@ -150,8 +218,18 @@ impl Report for Stats {
         }
     }
 
+    fn has_opening(&self) -> bool {
+        matches!(self.options.format, Format::Jsonl | Format::Csv)
+    }
+
+    fn opening(&self, out: &mut Vec<u8>) {
+        if self.has_opening() {
+            self.write_problems(out);
+        }
+    }
+
     fn twin(&self) -> Option<Box<dyn Report>> {
-        Some(Box::new(Self::new(self.options)))
+        Some(Box::new(Self::new(self.options, self.analyze_command.clone())))
     }
 
     fn absorb(&mut self, twin: Box<dyn Any>) {
@@ -159,22 +237,20 @@ impl Report for Stats {
         self.sessions += twin.sessions;
         self.total.absorb(&twin.total);
         self.groups.iter_mut().zip(&twin.groups).for_each(|(ours, theirs)| ours.absorb(theirs));
-        twin.finding_codes
-            .into_iter()
-            .for_each(|(code, count)| *self.finding_codes.entry(code).or_default() += count);
-        twin.listed.into_iter().for_each(|(number, cells)| self.list(number, || cells));
-    }
-
-    fn hints_itself(&self) -> bool {
-        true
+        self.problems.absorb(twin.problems);
+        twin.listed.into_iter().for_each(|(rank, cells)| self.list(rank, || cells));
     }
 
     fn detail(&self) -> Detail {
         Detail::Outcomes
     }
 
-    fn finish(&mut self, other_tls: u64, out: &mut Vec<u8>) -> Vec<String> {
-        self.write_totals(other_tls, out);
+    fn reads_answers(&self) -> bool {
+        false
+    }
+
+    fn finish(&mut self, seen: &Seen, out: &mut Vec<u8>) -> Vec<String> {
+        self.write_totals(seen, out);
         Vec::new()
     }
 }

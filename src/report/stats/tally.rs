@@ -1,5 +1,7 @@
 //! Counts for one group of inputs, and groups by name.
 
+use std::time::Duration;
+
 use foldhash::HashMap;
 
 use super::times::Times;
@@ -20,14 +22,6 @@ pub(super) struct Counts {
 }
 
 impl Counts {
-    #[inline]
-    pub(super) fn add_input(&mut self, cause: Option<usize>) {
-        self.inputs += 1;
-        if let Some(cause) = cause {
-            self.causes[cause] += 1;
-        }
-    }
-
     pub(super) fn mapfail(&self) -> u64 {
         self.causes.iter().sum()
     }
@@ -47,6 +41,23 @@ pub(super) struct Tally {
 }
 
 impl Tally {
+    /// `cause` is the place in [`CAUSES`] of a MAPFAIL's.
+    #[inline]
+    pub(super) fn add_key(&mut self, cause: Option<usize>, response_time: Option<Duration>) {
+        self.counts.inputs += 1;
+        if let Some(cause) = cause {
+            self.counts.causes[cause] += 1;
+        }
+        if let Some(time) = response_time {
+            self.times.add(time.as_secs() * 1_000_000 + u64::from(time.subsec_micros()));
+        }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.counts = Counts::default();
+        self.times.clear();
+    }
+
     pub(super) fn absorb(&mut self, other: &Self) {
         self.counts.inputs += other.counts.inputs;
         self.counts.findings += other.counts.findings;

@@ -36,6 +36,11 @@ impl Times {
         self.count_in(bucket_of(micros), 1);
     }
 
+    pub(super) fn clear(&mut self) {
+        self.exact.clear();
+        (self.buckets, self.count, self.longest) = (Vec::new(), 0, 0);
+    }
+
     pub(super) fn absorb(&mut self, other: &Self) {
         other.exact.iter().for_each(|&micros| self.add(micros));
         if !other.buckets.is_empty() {

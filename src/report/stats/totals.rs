@@ -4,9 +4,9 @@ use super::Stats;
 use super::render::{count_object, tally_cells, tally_members, write_csv};
 use super::tally::Tally;
 use crate::base::text::counted;
-use crate::report::Format;
 use crate::report::json::{Json, key};
 use crate::report::sheet::{Sheet, Value, write_sheets};
+use crate::report::{Format, Seen};
 
 const GROUPS: [(&str, &str); 3] = [("transaction", "Transaction"), ("map", "Map"), ("key", "Key")];
 
@@ -18,14 +18,14 @@ impl Stats {
             .flat_map(|((kind, _), groups)| groups.ranked().into_iter().map(|tally| (*kind, tally)))
     }
 
-    pub(super) fn write_totals(&self, other_tls: u64, out: &mut Vec<u8>) {
+    pub(super) fn write_totals(&self, seen: &Seen, out: &mut Vec<u8>) {
         match self.options.format {
-            Format::Jsonl => self.write_json(other_tls, &mut Json(out)),
+            Format::Jsonl => self.write_json(seen.other_tls, &mut Json(out)),
             Format::Csv => {
                 let row = |(kind, tally): (&str, &Tally)| {
                     [
                         vec![Value::text(Some(kind))],
-                        tally_cells(tally.name.as_deref().unwrap_or_default(), tally),
+                        tally_cells(tally.name.as_deref().unwrap_or_default(), tally, true),
                     ]
                     .concat()
                 };
@@ -33,7 +33,7 @@ impl Stats {
                 rows.iter().for_each(|row| write_csv(row, out));
             }
             Format::Table | Format::Html => {
-                write_sheets("TN3270 totals", &self.sheets(), self.options, out)
+                write_sheets("TN3270 totals", &self.sheets(seen), self.options, out)
             }
         }
     }
@@ -49,58 +49,55 @@ impl Stats {
         }
         json.word("{\"type\":", "total").number(key!("sessions"), self.sessions);
         tally_members(json, &self.total);
-        count_object(
-            json,
-            key!("finding_codes"),
-            self.finding_codes.iter().map(|(code, count)| (*code, *count)),
-        );
+        count_object(json, key!("finding_codes"), self.problems.finding_counts().into_iter());
         json.number(key!("other_tls"), other_tls).raw("}\n");
     }
 
-    fn sheets(&self) -> Vec<Sheet> {
-        let header = |first| {
-            vec![first, "Inputs", "MAPFAIL", "Causes", "Findings", "Median ms", "95% ms", "Max ms"]
-        };
+    fn sheets(&self, seen: &Seen) -> Vec<Sheet> {
+        let header =
+            |first| vec![first, "Inputs", "MAPFAIL", "Causes", "Findings", "Median", "95%", "Max"];
         let unlisted = format!(
-            "These are the first {} of {}; --format jsonl or csv lists them all.",
+            "These are the worst {} of {}; --format jsonl or csv lists them all.",
             self.listed.len(),
             self.sessions
         );
-        let mut sheets = vec![Sheet {
-            title: "Sessions".to_owned(),
-            remarks: (self.sessions > self.listed.len() as u64)
-                .then_some(unlisted)
-                .into_iter()
-                .collect(),
-            header: vec![
-                "No.",
-                "Client and host",
-                "Terminal, LU, application",
-                "Seconds",
-                "Inputs",
-                "MAPFAIL",
-                "Findings",
-            ],
-            rows: self.listed.values().cloned().collect(),
-            ..Sheet::default()
-        }];
-        for ((kind, heading), groups) in
-            GROUPS.iter().zip(&self.groups).filter(|(_, groups)| groups.tallies.len() > 1)
+        let mut sheets = vec![
+            self.problem_sheet(),
+            Sheet {
+                title: "Sessions, worst first".to_owned(),
+                remarks: (self.sessions > self.listed.len() as u64)
+                    .then_some(unlisted)
+                    .into_iter()
+                    .collect(),
+                header: vec![
+                    "No.", "Terminal", "Host", "Inputs", "MAPFAIL", "Findings", "Median", "Max",
+                ],
+                spare_column: Some(2),
+                rows: self.listed.values().cloned().collect(),
+                ..Sheet::default()
+            },
+        ];
+        for ((kind, heading), groups) in GROUPS
+            .iter()
+            .zip(&self.groups)
+            .filter(|(_, groups)| groups.ranked().iter().any(|tally| tally.name.is_some()))
         {
             let rows = groups
                 .ranked()
                 .into_iter()
-                .map(|tally| tally_cells(tally.name.as_deref().unwrap_or("(none)"), tally));
+                .map(|tally| tally_cells(tally.name.as_deref().unwrap_or("(none)"), tally, false));
             sheets.push(Sheet {
                 title: format!("By {kind}"),
                 header: header(heading),
+                spare_column: Some(3),
                 rows: rows.collect(),
                 ..Sheet::default()
             });
         }
         let codes = self
-            .finding_codes
-            .iter()
+            .problems
+            .finding_counts()
+            .into_iter()
             .map(|(code, count)| vec![Value::text(Some(code)), Value::number(Some(count))]);
         sheets.push(Sheet {
             title: "Findings".to_owned(),
@@ -110,14 +107,20 @@ impl Stats {
         });
         sheets.push(Sheet {
             title: "Total".to_owned(),
-            remarks: vec![
-                "Times run from an input to the record that unlocks the keyboard.".to_owned(),
-            ],
+            remarks:
+                ["Times run from an input to the record that unlocks the keyboard.".to_owned()]
+                    .into_iter()
+                    .chain(seen.assumption())
+                    .collect(),
             header: header(""),
-            rows: vec![tally_cells(&counted(self.sessions, "session"), &self.total)],
+            spare_column: Some(3),
+            rows: vec![tally_cells(&counted(self.sessions, "session"), &self.total, false)],
             ..Sheet::default()
         });
-        sheets.retain(|sheet| !sheet.rows.is_empty());
+        sheets.retain(|sheet| {
+            !sheet.rows.is_empty()
+                || (sheet.header.is_empty() && (self.sessions > 0 || !sheet.items.is_empty()))
+        });
         sheets
     }
 }

@@ -4,12 +4,13 @@ use comfy_table::{Cell, CellAlignment, Color};
 
 use super::pen::{BAD, BOLD, DIM, GOOD, Ink, PLAIN, Pen, WARNING};
 use super::screen;
-use crate::report::describe;
 use crate::report::dissect::{self, Piece};
 use crate::report::fields::{FieldRow, compact_hex, doubt, field_rows, flag};
 use crate::report::outcome::{Outcome, outcomes};
+use crate::report::{answer, describe};
 use crate::screen::FieldState;
-use crate::session::{Event, EventKind, Input, MessageKind, Output, Session};
+use crate::session::{Event, EventKind, Input, Output, Session};
+use crate::system::System;
 
 pub(super) const INDENT: usize = 5;
 /// Runs of untouched fields that are longer than this are folded.
@@ -33,16 +34,23 @@ pub(super) fn write(event: &Event<'_>, pen: &mut Pen<'_>) {
         }
         (EventKind::Bind(bind), _) => headline(event, None, DIM, &describe::bind(bind), pen),
         (EventKind::Message(message), _) => {
-            let text =
-                message.text.map_or("(masked, as it may be a password)".to_owned(), |text| {
-                    text.to_string().replace('\n', " ⏎ ")
-                });
-            let kind = if message.kind == MessageKind::Negotiation {
-                String::new()
-            } else {
-                format!(" {}", message.kind.name().to_uppercase())
-            };
-            headline(event, None, DIM, &format!("{}{kind}: {text}", message.from.name()), pen);
+            let ink = if message.key.is_some() { BOLD } else { DIM };
+            if message.key.is_some() {
+                pen.blank_line();
+            }
+            headline(event, None, ink, &describe::message(message), pen);
+        }
+        (EventKind::Exchange(exchange), _) => {
+            answer::remarks(exchange).iter().for_each(|remark| pen.paragraph(INDENT, "", remark))
+        }
+        (EventKind::System(evidence), Some(session)) => {
+            pen.flow(INDENT, DIM, &describe::system(session, evidence));
+            pen.end_line();
+        }
+        (EventKind::SessionEnd, Some(session)) => {
+            if let Some(ending) = describe::ending(session) {
+                headline(event, None, if session.is_reset { WARNING } else { DIM }, &ending, pen);
+            }
         }
         (EventKind::Finding(finding), session) => {
             let file = if session.is_none() { event.file } else { "" };
@@ -76,17 +84,25 @@ fn headline(event: &Event<'_>, record: Option<u64>, ink: Ink, text: &str, pen: &
         pen.put(DIM, &format!("#{record} "));
     }
     pen.flow(INDENT, ink, text);
-    let time = event
-        .place
-        .time()
-        .filter(|_| ink != DIM)
-        .map(|time| time.to_jiff().strftime("%T%.3f  ").to_string());
+    let time = (ink != DIM).then(|| pen.options.zone.format(event.place, "%T%.3f  "));
     pen.end_with(DIM, &format!("{}{}", time.unwrap_or_default(), event.place));
 }
 
 fn write_output(event: &Event<'_>, output: &Output<'_>, session: &Session, pen: &mut Pen<'_>) {
-    pen.blank_line();
+    if output.answers.is_none() || shows_bytes(pen) || pen.options.screens {
+        pen.blank_line();
+    }
     headline(event, Some(output.record), DIM, &format!("host: {}", describe::output(output)), pen);
+    if let Some(text) = output.text {
+        pen.paragraph(INDENT, "", &format!("\"{text}\""));
+    }
+    // An abend's meaning is in its finding.
+    if let Some(message) = output.message.filter(|message| message.abend.is_none()) {
+        message
+            .meaning()
+            .into_iter()
+            .for_each(|meaning| pen.paragraph(INDENT, &message.id, meaning));
+    }
     if shows_bytes(pen) {
         write_pieces(dissect::output(output, session.code_page), pen);
     }
@@ -130,6 +146,7 @@ fn write_input(event: &Event<'_>, input: &Input<'_>, pen: &mut Pen<'_>) {
         format!(", cursor at {}", input.screen.size().describe(cursor))
     });
     let assumed = if input.data_offset == 0 { " (not in the data)" } else { "" };
+    pen.blank_line();
     headline(event, Some(input.record), BOLD, &format!("{}{assumed}{cursor}", input.aid), pen);
     if shows_bytes(pen) {
         write_pieces(dissect::input(input), pen);
@@ -150,6 +167,7 @@ fn write_input(event: &Event<'_>, input: &Input<'_>, pen: &mut Pen<'_>) {
         pen.paragraph(INDENT, "", doubt);
     }
     match &outcomes(input, pen.options.verbose)[..] {
+        [] if input.system.is_some_and(|system| system != System::Cics) => {}
         [] => pen.paragraph(
             INDENT,
             "",
@@ -217,7 +235,17 @@ fn folded_row(count: usize, which: &str) -> Vec<Cell> {
 
 fn write_outcome(outcome: &Outcome, pen: &mut Pen<'_>) {
     pen.flow(INDENT, PLAIN, &format!("{}: ", outcome.subject));
-    pen.flow(INDENT, if outcome.is_failure { BAD } else { GOOD }, &outcome.result);
+    pen.flow(
+        INDENT,
+        if outcome.is_failure {
+            BAD
+        } else if outcome.is_routine {
+            PLAIN
+        } else {
+            GOOD
+        },
+        &outcome.result,
+    );
     pen.flow(INDENT + 2, PLAIN, &format!(". {} ", outcome.reason));
     pen.flow(INDENT + 2, DIM, &format!("[{}]", outcome.grounds()));
     pen.end_line();

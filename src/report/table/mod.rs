@@ -1,5 +1,6 @@
 //! The default report: the story of each session, key by key.
 
+mod brief;
 mod entry;
 mod pen;
 mod screen;
@@ -8,11 +9,10 @@ use std::collections::BTreeMap;
 
 pub(super) use pen::Pen;
 
-use super::fields::SHOW_UNKNOWN_HINT;
-use super::{Options, Report, describe};
+use super::by_slot::BySlot;
+use super::{Options, Report, Seen, describe};
 use crate::base::text::counted;
-use crate::cics::Resp;
-use crate::session::{Detail, Event, EventKind, MessageKind, Session};
+use crate::session::{Detail, Event, EventKind, Session};
 
 /// Sessions are held back so that each reads as one story. Past this, they are told in turns.
 const HELD_BYTES: usize = 8 << 20;
@@ -31,11 +31,9 @@ pub(super) struct Story {
     chapters: BTreeMap<u64, Chapter>,
     held_bytes: usize,
     last_told: Option<u64>,
-    sessions: u64,
-    keys: u64,
-    mapfails: Option<u64>,
-    findings: u64,
-    has_hinted: bool,
+    drafts: BySlot<Vec<u8>>,
+    /// The latest key's exchange is not complete.
+    is_waiting: BySlot<bool>,
 }
 
 impl Story {
@@ -45,18 +43,18 @@ impl Story {
             chapters: BTreeMap::new(),
             held_bytes: 0,
             last_told: None,
-            sessions: 0,
-            keys: 0,
-            mapfails: None,
-            findings: 0,
-            has_hinted: false,
+            drafts: BySlot::default(),
+            is_waiting: BySlot::default(),
         }
     }
 
     fn heading(&self, session: &Session, file: &str) -> Vec<String> {
         let file = if self.options.name_files { file } else { "" };
-        let mut lines =
-            vec![describe::connection(session), describe::device(session), file.to_owned()];
+        let mut lines = vec![
+            describe::connection(session, self.options.zone),
+            describe::device(session),
+            file.to_owned(),
+        ];
         lines.retain(|line| !line.is_empty());
         lines
     }
@@ -97,50 +95,44 @@ impl Story {
             self.chapters.remove(&number);
         }
     }
-}
 
-impl Report for Story {
-    fn event(&mut self, event: &Event<'_>, out: &mut Vec<u8>) {
-        match event.kind {
-            EventKind::Message(message)
-                if !self.options.verbose
-                    && matches!(message.kind, MessageKind::Negotiation | MessageKind::Response)
-                    && !self.options.dissect =>
-            {
-                return;
+    fn write(&mut self, event: &Event<'_>, text: &mut Vec<u8>) {
+        let Options { verbose, dissect, brief, .. } = self.options;
+        let pen = &mut Pen::new(self.options, text);
+        match (event.kind, event.session) {
+            (EventKind::Message(message), _)
+                if !verbose && !dissect && describe::is_routine(message) => {}
+            (_, session) if brief => {
+                let is_waiting = session.is_some_and(|session| {
+                    let is_waiting = self.is_waiting.of(session);
+                    match event.kind {
+                        EventKind::Input(_) => *is_waiting = true,
+                        EventKind::Exchange(_) | EventKind::SessionStart => *is_waiting = false,
+                        _ => {}
+                    }
+                    *is_waiting
+                });
+                brief::write(event, is_waiting, pen)
             }
-            EventKind::Input(input) => {
-                self.keys += 1;
-                if let Some(cics) = input.cics {
-                    *self.mapfails.get_or_insert(0) +=
-                        u64::from(cics.receipt.resp() == Resp::Mapfail);
-                }
-            }
-            EventKind::Finding(_) => self.findings += 1,
-            EventKind::SessionEnd => self.sessions += 1,
-            _ => {}
+            _ => entry::write(event, pen),
         }
+    }
+
+    /// Adds text to the chapter of an event's session, and tells the chapters that are ready.
+    fn add(&mut self, event: &Event<'_>, text: &[u8], is_last: bool, out: &mut Vec<u8>) {
         let number = event.session.map_or(0, |session| session.number);
         let is_begun = self.chapters.get(&number).is_some_and(|chapter| chapter.is_begun);
         let heading =
             event.session.filter(|_| !is_begun).map(|session| self.heading(session, event.file));
         let chapter = self.chapters.entry(number).or_default();
         chapter.heading = heading.unwrap_or_default();
-        chapter.is_ended = number == 0 || matches!(event.kind, EventKind::SessionEnd);
+        chapter.is_ended = number == 0 || is_last;
         let before = chapter.text.len();
-        entry::write(event, &mut Pen::new(self.options, &mut chapter.text));
-        if matches!(event.kind, EventKind::Input(input) if input.withholds_unknown)
-            && !std::mem::replace(&mut self.has_hinted, true)
-        {
-            Pen::new(self.options, &mut chapter.text).paragraph(
-                entry::INDENT,
-                "",
-                SHOW_UNKNOWN_HINT,
-            );
+        if is_last && before == 0 && !is_begun {
+            let nothing = if self.options.brief { "No keys." } else { "No 3270 records." };
+            Pen::new(self.options, &mut chapter.text).paragraph(0, "", nothing);
         }
-        if chapter.is_ended && before == 0 && !is_begun && number != 0 {
-            Pen::new(self.options, &mut chapter.text).paragraph(0, "", "No 3270 records.");
-        }
+        chapter.text.extend(text);
         self.held_bytes += chapter.text.len() - before;
 
         while let Some((&first, Chapter { is_ended: true, .. })) = self.chapters.first_key_value() {
@@ -150,13 +142,34 @@ impl Report for Story {
             self.flush(out);
         }
     }
+}
 
-    fn hints_itself(&self) -> bool {
-        true
+impl Report for Story {
+    fn event(&mut self, event: &Event<'_>, out: &mut Vec<u8>) {
+        let mut text = Vec::new();
+        self.write(event, &mut text);
+        self.add(event, &text, matches!(event.kind, EventKind::SessionEnd), out);
+    }
+
+    fn hold(&mut self, event: &Event<'_>, session: &Session) {
+        let mut draft = self.drafts.take(session);
+        self.write(event, &mut draft);
+        *self.drafts.of(session) = draft;
+    }
+
+    fn settle(&mut self, event: &Event<'_>, session: &Session, is_wanted: bool, out: &mut Vec<u8>) {
+        let draft = self.drafts.take(session);
+        if is_wanted {
+            self.add(event, &draft, false, out);
+        }
     }
 
     fn detail(&self) -> Detail {
-        if self.options.verbose || self.options.dissect { Detail::Orders } else { Detail::Inputs }
+        match self.options {
+            Options { brief: true, .. } => Detail::Outcomes,
+            Options { verbose: false, dissect: false, .. } => Detail::Inputs,
+            _ => Detail::Orders,
+        }
     }
 
     fn flush(&mut self, out: &mut Vec<u8>) {
@@ -171,18 +184,26 @@ impl Report for Story {
         }
     }
 
-    fn finish(&mut self, _: u64, out: &mut Vec<u8>) -> Vec<String> {
+    fn finish(&mut self, seen: &Seen, out: &mut Vec<u8>) -> Vec<String> {
         self.flush(out);
-        if self.sessions > 0 && !self.options.dissect {
-            let mapfails =
-                self.mapfails.map_or(String::new(), |count| format!("{count} MAPFAIL, "));
-            let mut pen = Pen::new(self.options, out);
+        let mut pen = Pen::new(self.options, out);
+        let masking = seen.masking_hint().filter(|_| !self.options.brief);
+        for remark in masking.into_iter().chain(seen.assumption()) {
+            pen.blank_line();
+            pen.paragraph(0, "", &remark);
+        }
+        if seen.sessions > 0 && !self.options.dissect {
+            let mapfails = if seen.cics_keys > 0 {
+                format!("{} MAPFAIL, ", seen.mapfails)
+            } else {
+                String::new()
+            };
             pen.blank_line();
             pen.heading(&format!(
                 "{}, {}, {mapfails}{}",
-                counted(self.sessions, "session"),
-                counted(self.keys, "key"),
-                counted(self.findings, "finding")
+                counted(seen.sessions, "session"),
+                counted(seen.keys, "key"),
+                counted(seen.findings, "finding")
             ));
         }
         Vec::new()

@@ -1,7 +1,7 @@
 //! Writes text for a terminal: wrapped, safe to print, and in colour if that is wanted.
 
 use comfy_table::{
-    Attribute, Cell, ColumnConstraint, ContentArrangement, ContentLineStyle, Table, presets,
+    Attribute, Cell, ColumnConstraint, ContentArrangement, ContentLineStyle, Table, Width, presets,
 };
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
@@ -89,6 +89,33 @@ impl<'a> Pen<'a> {
         self.end_line();
     }
 
+    /// Ends the line with text, which is cut short if it would wrap on a terminal.
+    pub(super) fn end_clipped(&mut self, text: &str) {
+        let mut room = usize::from(self.options.width).saturating_sub(self.column);
+        if !self.options.clips || text.width() <= room {
+            self.put(PLAIN, text);
+        } else if room > 0 {
+            let fits = |character: &char| {
+                room = room.saturating_sub(character.width().unwrap_or(1));
+                room > 0
+            };
+            self.put(PLAIN, &text.chars().take_while(fits).chain(['…']).collect::<String>());
+        }
+        self.end_line();
+    }
+
+    pub(in crate::report) fn item(&mut self, text: &str) {
+        self.put(PLAIN, "- ");
+        self.paragraph(2, "", text);
+    }
+
+    /// Writes a line that is meant to be copied, and so is never wrapped.
+    pub(in crate::report) fn command(&mut self, indent: usize, text: &str) {
+        self.move_to(indent);
+        self.put(DIM, text);
+        self.end_line();
+    }
+
     pub(in crate::report) fn heading(&mut self, text: &str) {
         self.flow(0, BOLD, text);
         self.end_line();
@@ -131,20 +158,7 @@ impl<'a> Pen<'a> {
     ) {
         /// Columns up to this wide are never squeezed.
         const NARROW: u16 = 12;
-        if rows.is_empty() {
-            return;
-        }
-        let mut table = Table::new();
-        let bars = ContentLineStyle::new('│', '│', '│');
-        table
-            .load_style(presets::UTF8_FULL_CONDENSED.header_lines(bars).content_lines(bars))
-            .force_no_tty();
-        if self.options.colour {
-            table.enforce_styling();
-        }
-        table
-            .set_header(header.iter().map(|name| Cell::new(name).add_attribute(Attribute::Bold)))
-            .add_rows(rows);
+        let Some(mut table) = self.framed(header, rows) else { return };
         let (widths, room) =
             (table.column_max_content_widths(), self.options.width.saturating_sub(indent as u16));
         if widths.iter().map(|&width| usize::from(width) + 3).sum::<usize>() >= usize::from(room) {
@@ -161,5 +175,56 @@ impl<'a> Pen<'a> {
             self.out.extend(line.as_bytes());
             self.end_line();
         }
+    }
+
+    /// A table whose cells wrap only at plain blanks, even if it is then wider than the screen.
+    pub(in crate::report) fn table_of_words(&mut self, header: &[&str], rows: Vec<Vec<Cell>>) {
+        let longest_word =
+            |text: &str| text.split([' ', '\n']).map(UnicodeWidthStr::width).max().unwrap_or(0);
+        let mut widths: Vec<_> = header.iter().map(|name| longest_word(name)).collect();
+        for row in &rows {
+            widths
+                .iter_mut()
+                .zip(row)
+                .for_each(|(width, cell)| *width = longest_word(&cell.content()).max(*width));
+        }
+        let Some(mut table) = self.framed(header, rows) else { return };
+        let wanted = table.column_max_content_widths();
+        let mut spare = usize::from(self.options.width)
+            .saturating_sub(1 + widths.iter().map(|width| width + 3).sum::<usize>());
+        let mut by_need: Vec<_> = (0..widths.len()).collect();
+        by_need.sort_by_key(|&at| usize::from(wanted[at]).saturating_sub(widths[at]));
+        for (done, &at) in by_need.iter().enumerate() {
+            let need = usize::from(wanted[at]).saturating_sub(widths[at]);
+            // A few more positions keep a number beside its unit.
+            let more = need.min(if need <= 3 { spare } else { spare / (by_need.len() - done) });
+            (widths[at], spare) = (widths[at] + more, spare - more);
+        }
+        let fixed = |width: usize| {
+            ColumnConstraint::Absolute(Width::Fixed(u16::try_from(width + 2).unwrap_or(u16::MAX)))
+        };
+        table.set_constraints(widths.into_iter().map(fixed));
+        for line in table.lines() {
+            self.out.extend(line.replace('\u{A0}', " ").as_bytes());
+            self.end_line();
+        }
+    }
+
+    fn framed(&self, header: &[&str], rows: Vec<Vec<Cell>>) -> Option<Table> {
+        if rows.is_empty() {
+            return None;
+        }
+        let mut table = Table::new();
+        let bars = ContentLineStyle::new('│', '│', '│');
+        table
+            .load_style(presets::UTF8_FULL_CONDENSED.header_lines(bars).content_lines(bars))
+            .force_no_tty();
+        if self.options.colour {
+            table.enforce_styling();
+        }
+        table
+            .set_header(header.iter().map(|name| Cell::new(name).add_attribute(Attribute::Bold)))
+            .add_rows(rows);
+        Some(table)
     }
 }

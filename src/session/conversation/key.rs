@@ -1,13 +1,17 @@
 //! A key that the operator pressed: the rules are applied, and the event is made.
 
 use super::{Conversation, Workspace};
+use crate::bms::MapMatch;
 use crate::cics::{Circumstances, Received, Turn};
 use crate::datastream::{Aid, Inbound};
 use crate::ims;
+use crate::read::wire::Transit;
 use crate::screen::{Marks, Reception};
 use crate::secret::Typed;
 use crate::session::context::Context;
+use crate::session::exchange::Key;
 use crate::session::{Detail, EventKind, Input};
+use crate::system::{Clue, System};
 
 impl Conversation {
     #[inline]
@@ -15,22 +19,25 @@ impl Conversation {
         &mut self,
         inbound: &Inbound<'_>,
         reception: &Reception,
-        turn: Turn,
+        (turn, transit): (Turn, Transit),
         work: &mut Workspace<'_>,
         context: &mut Context<'_>,
     ) {
-        let Workspace { input_mask, ims_password, sent, recogniser, predictor, .. } = work;
+        let Workspace { input_mask, ims_password, sent, recogniser, predictor, ims, .. } = work;
         let (settings, aid, cursor) = (context.settings, inbound.aid(), inbound.cursor());
         let (code_page, is_whole) = (self.session.code_page, reception.is_whole);
-        self.keyboard.lock(context.place.time());
+        self.waiter.end_at_key(&self.session, context);
 
-        let mut outcomes = settings.ims.as_ref().map_or(Vec::new(), |ims| {
-            let given = ims.form_of(self.session.number, self.records);
-            self.ims.input(inbound, given, &self.session, ims, ims_password)
-        });
         let screens = (self.display.buffer(), self.display.before_gap(sent));
         let choice = recogniser.choose(screens, code_page, sent, cursor);
         if let Some(choice) = choice {
+            if let Some((map, _)) = choice.map
+                && choice.how == MapMatch::Recognised
+                && self.session.system != Some(System::Cics)
+                && settings.given_system().is_none()
+            {
+                self.follow(Clue::Is(System::Cics, format!("the map {}", map.name())), context);
+            }
             // Where the screen has no sure attribute to go by, the map's will do.
             for field in sent.iter_mut().filter(|field| field.marks.has(Marks::UNKNOWN)) {
                 let is_dark = choice
@@ -40,6 +47,12 @@ impl Conversation {
                     if field.attribute.is_none() { Marks::NON_DISPLAY } else { Marks::ONCE_HIDDEN };
                 self.display.buffer_mut().mark_sent(field, marks.when(is_dark));
             }
+        }
+        let system = self.session.system;
+        let mut outcomes = Vec::new();
+        if system == Some(System::Ims) {
+            let given = ims.form_of(self.session.number, self.records);
+            outcomes = self.ims.input(inbound, given, &self.session, ims, ims_password);
         }
         let typed = Typed { inbound, reception, sent, code_page, ims_password };
         input_mask.typed(&typed, &mut self.keeper, self.display.buffer_mut());
@@ -63,8 +76,8 @@ impl Conversation {
         };
         let can_tell =
             is_whole || aid.is_short_read() || reception.text.is_some() || !sent.is_empty();
-        let cics =
-            (settings.ims.is_none() && can_tell).then(|| predictor.predict(&received, &around));
+        let is_cics = system.is_none_or(|system| system == System::Cics);
+        let cics = (is_cics && can_tell).then(|| predictor.predict(&received, &around));
         let transaction = cics.as_ref().and_then(|cics| cics.transaction);
         if let Some(transaction) = transaction.or(ims.iter().find_map(|ims| ims.destination())) {
             transaction.clone_into(self.session.transaction.get_or_insert_default());
@@ -81,6 +94,7 @@ impl Conversation {
             is_doubtful: turn == Turn::Doubtful,
             withholds_unknown: mask.withholds_unknown(),
             screen: self.screen(),
+            system,
             cics: cics.as_ref(),
             ims: &ims,
             sent,
@@ -89,6 +103,17 @@ impl Conversation {
             data_offset,
         };
         context.emit(Some(&self.session), EventKind::Input(&input));
+        let key = Key {
+            record: self.records,
+            aid,
+            system,
+            map: choice.filter(|_| cics.is_some()).and_then(|choice| choice.id),
+            cause: cics.as_ref().map(|cics| cics.receipt.cause),
+            starts_task: cics.as_ref().is_some_and(|cics| cics.starts_task),
+            action: if let [only] = &ims[..] { Some(only.action()) } else { None },
+            transit,
+        };
+        self.waiter.start(key, &self.session, context);
         if matches!(aid, Aid::CLEAR | Aid::CLEAR_PARTITION) {
             self.display.clear();
         }

@@ -3,12 +3,15 @@
 mod host;
 mod key;
 mod protocol;
+mod system;
 mod terminal;
+
+use std::borrow::Cow;
 
 use super::context::Context;
 use super::display::{Display, History, Sizes};
+use super::exchange::Waiter;
 use super::ims::ImsTerminals;
-use super::keyboard::Keyboard;
 use super::reads::Reads;
 use super::{EventKind, Session};
 use crate::base::{Findings, Side, Spans};
@@ -16,8 +19,9 @@ use crate::bms::Recogniser;
 use crate::cics::Predictor;
 use crate::datastream::{Address, Command, ScreenSize};
 use crate::ebcdic::CodePage;
-use crate::read::wire::{Envelope, Opening, Payload, Slot};
-use crate::screen::{Screen, Sent};
+use crate::ims;
+use crate::read::wire::{Ending, Envelope, Opening, Payload, Slot};
+use crate::screen::{Phrases, Screen, Sent, Written};
 use crate::secret::{InputMask, Keeper, OutputMask, Permission};
 use crate::settings::Settings;
 
@@ -27,10 +31,12 @@ pub(super) struct Conversation {
     records: u64,
     /// The largest RU from the terminal, as the BIND says.
     inbound_ru: Option<usize>,
+    /// It is known to be TN3270, and not TN3270E.
+    is_classic: bool,
     display: Display,
     history: History,
     keeper: Keeper,
-    keyboard: Keyboard,
+    waiter: Waiter,
     reads: Reads,
     ims: ImsTerminals,
 }
@@ -39,6 +45,9 @@ pub(super) struct Conversation {
 pub(super) struct Workspace<'a> {
     output_mask: OutputMask,
     positions: Vec<(usize, Address)>,
+    written: Written,
+    phrases: Phrases,
+    gist: String,
     input_mask: InputMask,
     ims_password: Spans,
     sent: Vec<Sent>,
@@ -48,6 +57,8 @@ pub(super) struct Workspace<'a> {
     spare_histories: Vec<History>,
     recogniser: Recogniser<'a>,
     predictor: Predictor,
+    /// The user's, or else those for an IMS that only the traffic shows.
+    ims: Cow<'a, ims::Settings>,
 }
 
 impl<'a> Workspace<'a> {
@@ -55,6 +66,9 @@ impl<'a> Workspace<'a> {
         Self {
             output_mask: OutputMask::default(),
             positions: Vec::new(),
+            written: Written::default(),
+            phrases: Phrases::default(),
+            gist: String::new(),
             input_mask: InputMask::default(),
             ims_password: Spans::default(),
             sent: Vec::new(),
@@ -62,6 +76,10 @@ impl<'a> Workspace<'a> {
             spare_histories: Vec::new(),
             recogniser: Recogniser::new(&settings.maps, settings.forced_map),
             predictor: Predictor::default(),
+            ims: settings.ims.as_ref().map_or_else(
+                || Cow::Owned(ims::Settings { form: Some(ims::Form::Mfs), ..Default::default() }),
+                Cow::Borrowed,
+            ),
         }
     }
 }
@@ -88,6 +106,9 @@ impl Conversation {
             joined_late: opening.joined_late,
             started: context.place.time(),
             transaction: None,
+            system: settings.given_system(),
+            ended_by: None,
+            is_reset: false,
             slot,
         };
         context.emit(Some(&session), EventKind::SessionStart);
@@ -103,13 +124,21 @@ impl Conversation {
             display: Display::new(Sizes::new(settings), context.room),
             history: work.spare_histories.pop().unwrap_or_default(),
             keeper: Keeper::new(permission),
-            keyboard: Keyboard::default(),
+            waiter: Waiter::default(),
+            is_classic: false,
             reads: Reads::default(),
-            ims: settings.ims.as_ref().map(ImsTerminals::new).unwrap_or_default(),
+            ims: ImsTerminals::default(),
         }
     }
 
-    pub(super) fn close(mut self, work: &mut Workspace<'_>, context: &mut Context<'_>) {
+    pub(super) fn close(
+        mut self,
+        ending: Ending,
+        work: &mut Workspace<'_>,
+        context: &mut Context<'_>,
+    ) {
+        (self.session.ended_by, self.session.is_reset) = (ending.by, ending.is_reset);
+        self.waiter.end_with_session(ending, &self.session, context);
         context.emit(Some(&self.session), EventKind::SessionEnd);
         if self.display.close(context.room) {
             self.history.reset();
@@ -129,8 +158,18 @@ impl Conversation {
         work: &mut Workspace<'_>,
         context: &mut Context<'_>,
     ) {
-        let Envelope { from, payload, transit } = envelope;
+        let Envelope { from, payload, transit, restores_keyboard } = envelope;
+        let records = self.records;
+        if from == Side::Host {
+            self.waiter.hear_host(transit);
+        }
         match (payload, from) {
+            (Payload::Transport(transport), _) => {
+                self.waiter.transport(from, transport, transit, context.place.time())
+            }
+            (Payload::Data3270(_), _) if bytes.is_empty() && restores_keyboard => {
+                self.restore_keyboard(transit, context)
+            }
             // Hosts send empty records to pass the turn or to keep a session alive.
             (Payload::Data3270(_), _) if bytes.is_empty() => {}
             (Payload::Data3270(_), _)
@@ -140,7 +179,7 @@ impl Conversation {
                 self.print_data(from, bytes.len(), context);
             }
             (Payload::Data3270(condition), Side::Host) => {
-                self.output(bytes, condition, transit, work, context)
+                self.output(bytes, condition, envelope, work, context)
             }
             (Payload::Data3270(_) | Payload::Headless { .. }, _) => {
                 self.inbound(envelope, bytes, work, context)
@@ -149,14 +188,15 @@ impl Conversation {
                 self.other_record(envelope, header, bytes, work, context)
             }
             (Payload::Command, _) => self.negotiate(from, bytes, context),
-            (Payload::PlainText, _) => self.plain_text(from, bytes, context),
+            (Payload::PlainText, _) => self.plain_text(envelope, bytes, context),
         }
-        context.report_findings(&self.session);
+        context.report_findings(&self.session, Some(self.records).filter(|&now| now > records));
+        self.waiter.end_if_answered(&self.session, context);
     }
 
     /// Bytes from one side were lost.
-    pub(super) fn lose(&mut self, from: Side) {
-        self.keyboard.forget();
+    pub(super) fn lose(&mut self, from: Side, context: &mut Context<'_>) {
+        self.waiter.end_at_gap(&self.session, context);
         self.reads.forget();
         self.history.clear();
         self.display.lose(from);

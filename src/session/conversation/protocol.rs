@@ -10,6 +10,7 @@ use crate::read::telnet::{self, DataType, Header, Negotiation};
 use crate::read::wire::{Envelope, Transit};
 use crate::session::context::Context;
 use crate::session::display::Change;
+use crate::session::exchange::Said;
 use crate::session::{Bind, EventKind, Message, MessageKind};
 
 const NEW_LINE: u8 = 0x15;
@@ -22,7 +23,38 @@ impl Conversation {
         text: Option<&dyn Display>,
         context: &mut Context<'_>,
     ) {
-        context.emit(Some(&self.session), EventKind::Message(&Message { from, kind, text }));
+        let message = Message { from, kind, text, key: None, response_time: None };
+        context.emit(Some(&self.session), EventKind::Message(&message));
+    }
+
+    /// Reports text outside 3270 records. From the host, it leaves the keyboard unlocked.
+    fn say_text(
+        &mut self,
+        envelope: Envelope,
+        kind: MessageKind,
+        text: Option<&str>,
+        context: &mut Context<'_>,
+    ) {
+        let mut response_time = None;
+        if envelope.from == Side::Host {
+            let line =
+                text.and_then(|text| text.lines().find(|line| line.contains(char::is_alphabetic)));
+            let said = Said { unlocks: true, text: line.map(str::trim), ..Said::default() };
+            (_, response_time) = self.waiter.answer(said, envelope.transit, context.place.time());
+        }
+        let text = text.as_ref().map(|text| text as &dyn Display);
+        let message = Message { from: envelope.from, kind, text, key: None, response_time };
+        context.emit(Some(&self.session), EventKind::Message(&message));
+    }
+
+    /// A record that has no data, but the KEYBOARD-RESTORE flag.
+    pub(super) fn restore_keyboard(&mut self, transit: Transit, context: &mut Context<'_>) {
+        let said = Said { unlocks: true, ..Said::default() };
+        let (_, response_time) = self.waiter.answer(said, transit, context.place.time());
+        let (kind, text) = (MessageKind::Request, &"keyboard restore");
+        let message =
+            Message { from: Side::Host, kind, text: Some(text), key: None, response_time };
+        context.emit(Some(&self.session), EventKind::Message(&message));
     }
 
     pub(super) fn negotiate(&mut self, from: Side, command: &[u8], context: &mut Context<'_>) {
@@ -41,6 +73,7 @@ impl Conversation {
                     session.lu = device.lu.map(ascii).or(session.lu.take());
                 }
                 session.is_printer = device.is_printer();
+                self.is_classic = matches!(negotiation, Negotiation::TerminalType(_));
             }
             Negotiation::DeviceRejected(reason) => {
                 context.findings.add(|| {
@@ -60,18 +93,26 @@ impl Conversation {
         if self.records == 0 && negotiation.is_about_device_type() {
             self.display.start_empty();
         }
-        self.say(from, MessageKind::Negotiation, Some(&negotiation), context);
+        let key = negotiation.key(self.is_classic).filter(|_| from == Side::Terminal);
+        let (kind, text) = (MessageKind::Negotiation, &negotiation);
+        let message = Message { from, kind, text: Some(text), key, response_time: None };
+        context.emit(Some(&self.session), EventKind::Message(&message));
     }
 
-    pub(super) fn plain_text(&self, from: Side, bytes: &[u8], context: &mut Context<'_>) {
+    pub(super) fn plain_text(
+        &mut self,
+        envelope: Envelope,
+        bytes: &[u8],
+        context: &mut Context<'_>,
+    ) {
         let lines: Vec<_> = bytes
             .split(|byte| matches!(byte, 0 | b'\r' | b'\n'))
             .filter(|line| !line.is_empty())
             .map(ascii)
             .collect();
         let text = lines.join("\n");
-        let may_show = self.keeper.shows_telnet_text(from);
-        self.say(from, MessageKind::Nvt, may_show.then_some(&text), context);
+        let may_show = self.keeper.shows_telnet_text(envelope.from);
+        self.say_text(envelope, MessageKind::Nvt, may_show.then_some(&text), context);
     }
 
     pub(super) fn print_data(&mut self, from: Side, length: usize, context: &mut Context<'_>) {
@@ -98,6 +139,7 @@ impl Conversation {
             DataType::Bind => self.bind(data, transit, context),
             DataType::Unbind => {
                 self.display.sizes().bind(None);
+                self.waiter.unbind(context.place.time());
                 self.start_afresh(transit, context);
                 let reason = match data.first() {
                     Some(0x01) => "normal end".to_owned(),
@@ -122,9 +164,14 @@ impl Conversation {
                     .split(NEW_LINE)
                     .map(|line| line.redacted(code_page))
                     .collect();
-                self.say(from, MessageKind::SscpLu, Some(&lines.join("\n").trim_end()), context);
+                self.say_text(
+                    envelope,
+                    MessageKind::SscpLu,
+                    Some(lines.join("\n").trim_end()),
+                    context,
+                );
             }
-            DataType::Nvt => self.plain_text(from, data, context),
+            DataType::Nvt => self.plain_text(envelope, data, context),
             DataType::Scs => self.print_data(from, data.len(), context),
             DataType::PrintEndOfJob => {
                 self.say(from, MessageKind::Print, Some(&"end of job"), context)
@@ -155,7 +202,8 @@ impl Conversation {
         };
         self.display.sizes().bind(parsed.sizes);
         self.start_afresh(transit, context);
-        self.inbound_ru = parsed.inbound_ru;
+        (self.inbound_ru, self.session.system) =
+            (parsed.inbound_ru, context.settings.given_system());
         self.session.is_printer |= parsed.is_printer;
         self.session.application.clone_from(&parsed.application);
         let bind = Bind {

@@ -4,7 +4,7 @@ use super::{Conversation, Workspace};
 use crate::base::Side;
 use crate::cics::Turn;
 use crate::datastream::{Aid, Command, Inbound};
-use crate::read::wire::{Condition, Envelope, Payload};
+use crate::read::wire::{Condition, Envelope, Payload, Transit};
 use crate::secret::{Mask, Typed};
 use crate::session::context::Context;
 use crate::session::display::{Canvas, Display, History, Timing};
@@ -39,7 +39,7 @@ impl Conversation {
             },
             _ => return,
         };
-        self.read_inbound(&inbound, condition, timing, work, context);
+        self.read_inbound(&inbound, (condition, envelope.transit), timing, work, context);
         if is_about_screen {
             self.in_history(work, context, |history, display, canvas| {
                 history.catch_up(timing, display, canvas)
@@ -60,6 +60,7 @@ impl Conversation {
             keeper: &mut self.keeper,
             mask: &mut work.output_mask,
             positions: None,
+            written: None,
             room: context.room,
             findings: &mut work.repeated_findings,
         };
@@ -70,7 +71,7 @@ impl Conversation {
     fn read_inbound(
         &mut self,
         inbound: &Inbound<'_>,
-        condition: Condition,
+        (condition, transit): (Condition, Transit),
         timing: Timing,
         work: &mut Workspace<'_>,
         context: &mut Context<'_>,
@@ -113,7 +114,7 @@ impl Conversation {
                 };
                 work.ims_password.clear();
                 if !inbound.aid().is_reply() {
-                    return self.key(inbound, &reception, turn, work, context);
+                    return self.key(inbound, &reception, (turn, transit), work, context);
                 }
                 let (code_page, ims_password) = (self.session.code_page, &work.ims_password);
                 let typed = Typed {

@@ -10,7 +10,7 @@ use crate::datastream::{
     Address, AddressMode, Command, Fault, Order, Outbound, Request, ScreenSize, Wcc,
 };
 use crate::read::wire::Condition;
-use crate::screen::{Buffer, Knowledge, WriteTrouble};
+use crate::screen::{Buffer, Knowledge, WriteTrouble, Written};
 use crate::secret::{Keeper, OutputMask};
 use crate::session::trouble;
 
@@ -20,6 +20,7 @@ pub(in crate::session) struct Effects {
     /// Of its last write.
     pub(in crate::session) wcc: Option<Wcc>,
     pub(in crate::session) unlocks: bool,
+    pub(in crate::session) erases: bool,
     pub(in crate::session) read: Option<Command>,
     /// It holds a read or a query.
     pub(in crate::session) asks: bool,
@@ -32,6 +33,8 @@ pub(in crate::session) struct Canvas<'a> {
     pub(in crate::session) mask: &'a mut OutputMask,
     /// Gets the offset of each order and the position where it acts, if they are wanted.
     pub(in crate::session) positions: Option<&'a mut Vec<(usize, Address)>>,
+    /// Gets where text goes, if that is wanted.
+    pub(in crate::session) written: Option<&'a mut Written>,
     pub(in crate::session) room: &'a mut Room,
     pub(in crate::session) findings: &'a mut Findings,
 }
@@ -90,6 +93,8 @@ impl Painter<'_, '_> {
 
     #[inline]
     fn erase(&mut self, size: ScreenSize) {
+        self.effects.erases = true;
+        self.canvas.written.iter_mut().for_each(|written| written.clear());
         self.display.erase(size, self.erased(), self.canvas.room, self.canvas.findings);
     }
 
@@ -201,7 +206,7 @@ impl Painter<'_, '_> {
 
     #[inline]
     fn write(&mut self, outbound: Outbound<'_>) {
-        let Canvas { keeper, mask, positions, findings, .. } = &mut *self.canvas;
+        let Canvas { keeper, mask, positions, written, findings, .. } = &mut *self.canvas;
         let (orders, buffer) =
             (outbound.orders(self.display.picture.address_mode), &mut self.display.picture.buffer);
         let (size, is_whole) = (buffer.size(), self.condition.is_whole);
@@ -210,10 +215,16 @@ impl Painter<'_, '_> {
             stopped_at = found.stopped_at();
             trouble::in_write(found, size, is_whole, findings);
         };
-        if mask.start_write(&orders, keeper) || positions.is_some() {
+        let is_masked = mask.start_write(&orders, keeper) || positions.is_some();
+        if is_masked || written.is_some() {
             let observe = |buffer: &Buffer, span: &Range<usize>, order: &Order<'_>, at| {
                 positions.iter_mut().for_each(|positions| positions.push((span.start, at)));
-                mask.order(buffer, span, order, at);
+                if let (Some(written), Order::Text(text)) = (&mut *written, order) {
+                    written.add(at, text.len(), size.positions());
+                }
+                if is_masked {
+                    mask.order(buffer, span, order, at);
+                }
             };
             buffer.write(orders.clone(), observe, report);
         } else {

@@ -86,6 +86,11 @@ impl History {
         self.steps.push(Step { change, span: start..self.bytes.len(), end });
     }
 
+    /// The screen from before the host's latest records.
+    pub(in crate::session) fn earliest(&self) -> &Buffer {
+        &self.first.buffer
+    }
+
     /// The present screen is the only one that the terminal can have.
     #[inline]
     pub(in crate::session) fn clear(&mut self) {

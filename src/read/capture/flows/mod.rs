@@ -9,10 +9,10 @@ use foldhash::HashMap;
 pub(super) use key::Key;
 
 use super::probe::{could_be_tn3270, wakes_interest};
-use super::stream::{Shared, Stream, TELNET_TLS_PORT};
+use super::stream::{Farewell, Shared, Stream, TELNET_TLS_PORT};
 use super::tcp::{End, Piece, Reassembler, Segment, is_near};
 use super::tls::Tls;
-use crate::base::{Finding, FindingCode, NANOS_PER_SECOND, Place, Side, limits};
+use crate::base::{Finding, FindingCode, NANOS_PER_SECOND, Place, Side, Timestamp, limits};
 use crate::read::wire::{Control, Outlet, Slot, Wire};
 
 /// Closed connections are remembered, so that a late retransmission is not a new session.
@@ -21,6 +21,7 @@ struct Followed {
     tcp: Reassembler,
     stream: Stream,
     last_place: Place,
+    farewell: Option<Farewell>,
     /// What it last added to the totals, as (all bytes, bytes as a probe).
     charged: (usize, usize),
     is_listed_as_waiting: bool,
@@ -53,6 +54,10 @@ pub(super) struct Flows<'a> {
     buffered_bytes: usize,
     probe_bytes: usize,
     pub(super) now: i64,
+    /// The time of the latest packet of any kind.
+    pub(super) captured_until: Option<Timestamp>,
+    /// Where files ended that the next did not follow closely.
+    pub(super) breaks: Vec<Timestamp>,
     last_tick: i64,
     last_sweep: i64,
     segments_since_tick: usize,
@@ -69,6 +74,8 @@ impl<'a> Flows<'a> {
             buffered_bytes: 0,
             probe_bytes: 0,
             now: 0,
+            captured_until: None,
+            breaks: Vec::new(),
             last_tick: 0,
             last_sweep: 0,
             segments_since_tick: 0,
@@ -114,9 +121,16 @@ impl<'a> Flows<'a> {
             return self.unfollowed(key, from, segment, place, wire);
         }
         followed.last_place = place;
-        let Followed { tcp, stream, .. } = &mut **followed;
+        let Followed { tcp, stream, farewell, .. } = &mut **followed;
         let shared = &mut self.shared;
+        if segment.fin || segment.rst {
+            let (is_reset, time) = (segment.rst, place.time());
+            farewell.get_or_insert(Farewell { from: Some(from), is_reset, time });
+        }
         if !segment.rst {
+            if let Some(transport) = tcp.observe(from, segment, place) {
+                stream.signal(from, transport, segment, place, wire);
+            }
             tcp.accept(from, segment, place, &mut |from, piece: Piece<'_>, passage| {
                 stream.feed(from, piece, passage, shared, wire)
             });
@@ -248,6 +262,7 @@ impl<'a> Flows<'a> {
             tcp,
             stream,
             last_place: place,
+            farewell: None,
             charged: (0, 0),
             is_listed_as_waiting: false,
         };

@@ -2,6 +2,7 @@
 
 use super::{Flow, Flows, Followed, Key, State};
 use crate::base::Place;
+use crate::read::capture::stream::Farewell;
 use crate::read::capture::tcp::{End, Piece};
 use crate::read::wire::Wire;
 
@@ -20,12 +21,17 @@ impl Flows<'_> {
         };
         self.buffered_bytes -= followed.charged.0;
         self.probe_bytes -= followed.charged.1;
-        let Followed { tcp, stream, last_place, .. } = &mut *followed;
+        let Followed { tcp, stream, last_place, farewell, .. } = &mut *followed;
+        let farewell = farewell.unwrap_or_else(|| {
+            let next_break = self.breaks.partition_point(|&end| Some(end) < last_place.time());
+            let time = self.breaks.get(next_break).copied().or(self.captured_until);
+            Farewell { time, ..Farewell::default() }
+        });
         let shared = &mut self.shared;
         tcp.finish(*last_place, &mut |from, piece: Piece<'_>, passage| {
             stream.feed(from, piece, passage, shared, wire)
         });
-        stream.close(*last_place, shared, wire);
+        stream.close(*last_place, farewell, shared, wire);
         End::BOTH.map(|end| tcp.next_sequence(end))
     }
 
@@ -104,5 +110,6 @@ impl Flows<'_> {
         self.table.clear();
         self.closed.clear();
         self.waiting.clear();
+        self.breaks.clear();
     }
 }

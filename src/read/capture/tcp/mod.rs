@@ -5,12 +5,15 @@
 
 mod half;
 mod segment;
+mod watch;
 
 use half::{Arrival, Half, Held};
 use segment::distance;
 pub(crate) use segment::{End, Passage, Piece, Segment, is_near};
+use watch::Watch;
 
 use crate::base::{NANOS_PER_SECOND, Place, Timestamp, limits};
+use crate::read::wire::Transport;
 
 /// How long to wait for bytes that were acknowledged, and so can only be late in the capture.
 const ACKNOWLEDGED_PATIENCE: u64 = 3 * NANOS_PER_SECOND as u64;
@@ -20,6 +23,7 @@ const RETRANSMISSION_PATIENCE: u64 = 60 * NANOS_PER_SECOND as u64;
 #[derive(Default)]
 pub(crate) struct Reassembler {
     halves: [Half; 2],
+    watches: [Watch; 2],
     arrivals: u64,
 }
 
@@ -38,6 +42,21 @@ impl Reassembler {
     pub(super) fn first_sequence(&self, end: End) -> Option<u32> {
         let half = &self.halves[end as usize];
         half.next.map(|next| next.wrapping_sub(half.position as u32))
+    }
+
+    /// What a segment that is about to be accepted tells of a wait.
+    #[inline]
+    pub(super) fn observe(
+        &mut self,
+        end: End,
+        segment: &Segment<'_>,
+        place: Place,
+    ) -> Option<Transport> {
+        self.watches[end as usize].observe(
+            segment,
+            &self.halves[end.other() as usize],
+            place.time(),
+        )
     }
 
     #[inline]

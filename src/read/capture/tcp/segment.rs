@@ -1,6 +1,6 @@
 //! Segments, their sequence numbers, and the pieces of a stream that they yield.
 
-use crate::base::Place;
+use crate::base::{Place, Side};
 use crate::read::wire::Transit;
 
 /// Sequence numbers further apart than any window are from different connections.
@@ -20,6 +20,11 @@ impl End {
     pub(crate) fn other(self) -> Self {
         if self == Self::A { Self::B } else { Self::A }
     }
+
+    #[inline]
+    pub(crate) fn side(self, host: Self) -> Side {
+        if self == host { Side::Host } else { Side::Terminal }
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -30,6 +35,8 @@ pub(crate) struct Segment<'a> {
     pub(crate) fin: bool,
     pub(crate) rst: bool,
     pub(crate) push: bool,
+    /// Its window is 0.
+    pub(crate) is_full: bool,
     pub(crate) payload: &'a [u8],
     /// Payload bytes that the capture cut off.
     pub(crate) missing: u32,
@@ -38,6 +45,13 @@ pub(crate) struct Segment<'a> {
 impl Segment<'_> {
     pub(crate) fn first_data_sequence(&self) -> u32 {
         self.sequence.wrapping_add(self.syn.into())
+    }
+
+    /// The sequence number after its data.
+    #[inline]
+    pub(crate) fn end_sequence(&self) -> u32 {
+        let length = (self.payload.len() as u32).wrapping_add(self.missing);
+        self.first_data_sequence().wrapping_add(length)
     }
 
     pub(crate) fn has_data(&self) -> bool {

@@ -1,14 +1,20 @@
 //! JSON Lines. `docs/json.md` describes every key.
 
+mod exchange;
+mod predictions;
+
+use super::by_slot::BySlot;
 use super::dissect::{self, Piece};
 use super::json::{Clock, Json, key};
-use super::{Options, Report, predictions};
+use super::{Options, Report, Seen};
 use crate::datastream::{Address, Aid, Command, Inbound, Outbound, ScreenSize, StructuredFields};
 use crate::session::{Detail, Event, EventKind, FieldInput, Input, Output, Reply, Session};
+use crate::system::System;
 
 pub(super) struct JsonLines {
     options: Options,
     clock: Clock,
+    drafts: BySlot<Vec<u8>>,
 }
 
 #[inline(always)]
@@ -45,10 +51,16 @@ pub(super) fn session_members(json: &mut Json<'_>, session: &Session) {
     json.optional(key!("terminal_type"), session.terminal_type.as_deref())
         .optional(key!("lu"), session.lu.as_deref())
         .optional(key!("application"), session.application.as_deref())
+        .when(key!("system"), session.system.map(System::name), Json::word)
         .display(key!("codepage"), session.code_page)
         .flag(key!("printer"), session.is_printer)
         .flag(key!("tls"), session.is_encrypted)
         .flag(key!("joined_late"), session.joined_late);
+    match session.ended_by {
+        Some(side) => json.word(key!("ended_by"), side.name()),
+        None => json.raw(",\"ended_by\":null"),
+    }
+    .flag(key!("reset"), session.is_reset);
 }
 
 fn orders(json: &mut Json<'_>, pieces: Vec<Piece<'_>>) {
@@ -71,7 +83,7 @@ fn structured_fields(json: &mut Json<'_>, fields: StructuredFields<'_>) {
 
 impl JsonLines {
     pub(super) fn new(options: Options) -> Self {
-        Self { options, clock: Clock::default() }
+        Self { options, clock: Clock::default(), drafts: BySlot::default() }
     }
 
     fn output(&self, json: &mut Json<'_>, output: &Output<'_>, session: &Session) {
@@ -85,9 +97,8 @@ impl JsonLines {
                 .flag(key!("reset_mdt"), wcc.resets_mdt());
         }
         json.number(key!("length"), output.bytes.len());
-        if let Some(time) = output.response_time {
-            json.number(key!("response_us"), time.as_micros() as u64);
-        }
+        json.when(key!("response_us"), output.response_time, Json::micros);
+        output.message.into_iter().for_each(|message| exchange::message(json, message));
         if output.command == Some(Command::WriteStructuredField)
             && let Ok(outbound) = Outbound::parse(output.bytes.unmasked())
         {
@@ -153,6 +164,7 @@ impl JsonLines {
         };
         json.flag(key!("screen_known"), input.screen.is_known())
             .optional(key!("in_transaction"), session.transaction.as_deref());
+        exchange::system(json, input.system);
         if input.crossed {
             json.flag(key!("crossed"), true);
         }
@@ -204,6 +216,10 @@ impl Report for JsonLines {
     fn event(&mut self, event: &Event<'_>, out: &mut Vec<u8>) {
         let json = &mut Json(out);
         let kind = match event.kind {
+            EventKind::Input(_) | EventKind::Output(_) if self.options.brief => return,
+            EventKind::Exchange(_) if !self.options.brief => return,
+            EventKind::Exchange(_) => "exchange",
+            EventKind::System(_) => "system",
             EventKind::SessionStart => "session-start",
             EventKind::SessionEnd => "session-end",
             EventKind::Output(_) => "output",
@@ -233,6 +249,11 @@ impl Report for JsonLines {
                     json.display(key!("client"), client).display(key!("host"), host);
                 }
             }
+            (EventKind::Exchange(exchange), _) => exchange::exchange(json, exchange),
+            (EventKind::System(evidence), Some(session)) => {
+                exchange::system(json, session.system);
+                json.string(key!("evidence"), evidence);
+            }
             (EventKind::SessionEnd, Some(session)) => session_members(json, session),
             (EventKind::Bind(bind), _) => {
                 json.optional(key!("application"), bind.application.as_deref());
@@ -244,11 +265,14 @@ impl Report for JsonLines {
             (EventKind::Message(message), _) => {
                 json.word(key!("from"), message.from.name());
                 json.when(key!("text"), message.text, Json::display);
+                json.when(key!("key"), message.key, Json::word);
+                json.when(key!("response_us"), message.response_time, Json::micros);
             }
             (EventKind::Finding(finding), _) => {
                 json.word(key!("code"), finding.code.name())
                     .string(key!("message"), &finding.message);
                 json.when(key!("offset"), finding.offset, Json::number);
+                json.when(key!("record"), finding.record, Json::number);
             }
             (EventKind::Reading(text), _) => _ = json.string(key!("message"), text),
             (_, None) => {}
@@ -256,11 +280,34 @@ impl Report for JsonLines {
         json.raw("}\n");
     }
 
+    fn hold(&mut self, event: &Event<'_>, session: &Session) {
+        let mut draft = self.drafts.take(session);
+        self.event(event, &mut draft);
+        *self.drafts.of(session) = draft;
+    }
+
+    fn settle(&mut self, _: &Event<'_>, session: &Session, is_wanted: bool, out: &mut Vec<u8>) {
+        let draft = self.drafts.take(session);
+        out.extend(if is_wanted { &draft[..] } else { &[] });
+    }
+
+    fn reads_answers(&self) -> bool {
+        self.options.brief
+    }
+
+    fn finish(&mut self, seen: &Seen, _: &mut Vec<u8>) -> Vec<String> {
+        seen.masking_hint().filter(|_| !self.options.brief).into_iter().collect()
+    }
+
     fn twin(&self) -> Option<Box<dyn Report>> {
         Some(Box::new(Self::new(self.options)))
     }
 
     fn detail(&self) -> Detail {
-        if self.options.verbose { Detail::Orders } else { Detail::Inputs }
+        match self.options {
+            Options { verbose: true, .. } => Detail::Orders,
+            Options { brief: true, .. } => Detail::Outcomes,
+            _ => Detail::Inputs,
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The `cics` and `ims` members of an input's JSON object.
 
-use super::json::{Json, key};
 use crate::base::Basis;
+use crate::report::json::{Json, key};
 use crate::session::Input;
 use crate::{cics, ims};
 
@@ -45,6 +45,7 @@ pub(super) fn cics_json(json: &mut Json<'_>, cics: &cics::Prediction<'_>, input:
         json.number(key!("eibcposn"), cursor.get());
     }
     json.optional(key!("transaction"), cics.transaction);
+    json.flag(key!("starts_task"), cics.starts_task);
     json.when(key!("handled_by"), cics.handled_by, Json::display);
     json.when(key!("abend"), cics.abend, Json::word);
     if let Some(how) = cics.map_match() {

@@ -1,0 +1,86 @@
+//! An exchange in words, for every report but JSON Lines.
+
+use std::time::Duration;
+
+use crate::base::text::{counted, lapse};
+use crate::cics::Resp;
+use crate::session::{Answer, Check, Exchange, PATIENCE};
+
+/// A shorter wait needs no explaining.
+const NOTICEABLE: Duration = Duration::from_secs(1);
+
+/// A longer one is worth a look.
+pub(super) const SLOW: Duration = Duration::from_secs(5);
+
+/// The prediction in a word or two.
+pub(super) fn verdict(exchange: &Exchange<'_>) -> &'static str {
+    match (exchange.resp(), exchange.action) {
+        (Some(Resp::Mapfail), _) if !exchange.is_mapfail() => "starts task",
+        (Some(resp), _) => resp.name(),
+        (None, Some(action)) => action.name(),
+        (None, None) => "",
+    }
+}
+
+/// What is wrong with the answer in a word or two, if anything is.
+pub(super) fn trouble(exchange: &Exchange<'_>) -> Option<String> {
+    match (exchange.abend(), exchange.answer) {
+        (Some(abend), _) => Some(format!("abend {abend}")),
+        (None, _) if exchange.ends_session => None,
+        (None, Answer::None) => Some("no answer".to_owned()),
+        (None, Answer::Locked) => Some("left locked".to_owned()),
+        (None, Answer::Unlocked | Answer::Unknown) => None,
+    }
+}
+
+/// The message of the system, or else the text on the screen.
+pub(super) fn text<'a>(exchange: &Exchange<'a>) -> &'a str {
+    exchange.message.map(|message| &message.text[..]).or(exchange.text).unwrap_or_default()
+}
+
+/// What TCP had to do, if that was anything unusual.
+pub(super) fn network(exchange: &Exchange<'_>) -> Option<String> {
+    let counts =
+        [(exchange.retransmissions, "TCP retransmission"), (exchange.zero_windows, "zero window")];
+    let parts: Vec<_> = counts
+        .iter()
+        .filter(|(count, _)| *count > 0)
+        .map(|&(count, what)| counted(count, what))
+        .collect();
+    (!parts.is_empty()).then(|| parts.join(" and "))
+}
+
+/// Sentences on all that the records of an exchange and its findings do not show.
+pub(super) fn remarks(exchange: &Exchange<'_>) -> Vec<String> {
+    let short_wait = exchange.waited.filter(|&waited| waited < PATIENCE && !exchange.ends_session);
+    let state = short_wait.map(|waited| {
+        let what = if exchange.answer == Answer::None { "answer" } else { "unlock the keyboard" };
+        format!("The host did not {what} in {}.", lapse(waited))
+    });
+    let check = exchange.check.filter(|&check| check == Check::Confirmed).map(|_| {
+        let cause = if exchange.starts_task {
+            " The program issued RECEIVE MAP for the input that started it."
+        } else {
+            ""
+        };
+        format!(
+            "Confirmed: the host reports the predicted {}.{cause}",
+            exchange.resp().map_or("rejection", Resp::name)
+        )
+    });
+    let split =
+        exchange.response_time.filter(|&time| time >= NOTICEABLE).zip(exchange.host_time).map(
+            |(time, host)| {
+                format!(
+                    "The host had the key within {}, and answered {} later.",
+                    lapse(time.saturating_sub(host)),
+                    lapse(host)
+                )
+            },
+        );
+    let delay = exchange.resent_for.map_or(String::new(), |delay| {
+        format!("; the answer was last sent {} after it was first seen", lapse(delay))
+    });
+    let network = network(exchange).map(|network| format!("The wait had {network}{delay}."));
+    [state, check, split, network].into_iter().flatten().collect()
+}

@@ -1,0 +1,32 @@
+//! Something for each open session.
+
+use crate::session::Session;
+
+#[derive(Debug, Clone)]
+pub(super) struct BySlot<T>(Vec<T>);
+
+impl<T> Default for BySlot<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+impl<T: Default> BySlot<T> {
+    #[inline]
+    pub(super) fn of(&mut self, session: &Session) -> &mut T {
+        let slot = session.slot.0 as usize;
+        if self.0.len() <= slot {
+            self.0.resize_with(slot + 1, T::default);
+        }
+        &mut self.0[slot]
+    }
+
+    pub(super) fn all(&mut self) -> impl Iterator<Item = &mut T> {
+        self.0.iter_mut()
+    }
+
+    #[inline]
+    pub(super) fn take(&mut self, session: &Session) -> T {
+        std::mem::take(self.of(session))
+    }
+}

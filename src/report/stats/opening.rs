@@ -1,0 +1,72 @@
+//! Writes the list of problems that `stats` opens with.
+
+use super::Stats;
+use super::problems::Problem;
+use super::render::{PROBLEM_COLUMNS, write_csv};
+use crate::report::Format;
+use crate::report::json::{Json, key};
+use crate::report::sheet::{Sheet, Value};
+
+/// Of one kind, in a table that is not verbose.
+const MOST_SHOWN: usize = 5;
+
+impl Stats {
+    fn command(&self, problem: &Problem) -> Option<String> {
+        let record = problem.record.map_or(String::new(), |record| format!(" --record {record}"));
+        problem
+            .session
+            .map(|session| format!("{} --session {session}{record}", self.analyze_command))
+    }
+
+    pub(super) fn write_problems(&self, out: &mut Vec<u8>) {
+        for problem in self.problems.listed() {
+            if self.options.format == Format::Csv {
+                let mut row =
+                    vec![Value::text(Some("problem")), Value::text(Some(problem.kind.name()))];
+                row.resize(PROBLEM_COLUMNS, Value::text(None::<&str>));
+                row.extend([problem.session, problem.record].map(Value::number));
+                row.push(Value::number(self.options.zone.stamp(problem.place)));
+                row.extend([Some(problem.message.clone()), self.command(problem)].map(Value::text));
+                write_csv(&row, out);
+                continue;
+            }
+            Json(out)
+                .word("{\"type\":\"problem\",\"kind\":", problem.kind.name())
+                .when(key!("session"), problem.session, Json::number)
+                .when(key!("record"), problem.record, Json::number)
+                .when(key!("time"), problem.place.time(), Json::display)
+                .optional(key!("lu"), problem.lu.as_deref())
+                .when(key!("waited_us"), problem.wait, Json::micros)
+                .string(key!("message"), &problem.message)
+                .optional(key!("command"), self.command(problem).as_deref())
+                .raw("}\n");
+        }
+    }
+
+    fn item(&self, problem: &Problem) -> (String, Option<String>) {
+        let session = problem.session.map(|number| format!("session {number}"));
+        let time = problem.place.time().map(|_| self.options.zone.format(problem.place, "%T"));
+        let place: Vec<_> = [session, problem.lu.clone(), time].into_iter().flatten().collect();
+        let place =
+            if place.is_empty() { String::new() } else { format!(" ({})", place.join(", ")) };
+        (format!("{}{place}: {}", problem.kind.name(), problem.message), self.command(problem))
+    }
+
+    pub(super) fn problem_sheet(&self) -> Sheet {
+        let most = if self.is_short() { MOST_SHOWN } else { usize::MAX };
+        let mut items = Vec::new();
+        for (kind, (count, listed)) in &self.problems.0 {
+            items.extend(listed.iter().take(most).map(|problem| self.item(problem)));
+            let more = count - listed.len().min(most) as u64;
+            let command =
+                format!("{} {}", self.analyze_command, kind.filter().unwrap_or("--brief"));
+            items.extend(
+                (more > 0).then(|| (format!("{}: {more} more", kind.name()), Some(command))),
+            );
+        }
+        let nothing =
+            "Nothing: no abend, no key unanswered or slower than 5 seconds, and no finding.";
+        let remarks = items.is_empty().then(|| nothing.to_owned()).into_iter().collect();
+        Sheet { title: "Worth a look".to_owned(), remarks, items, ..Sheet::default() }
+    }
+}

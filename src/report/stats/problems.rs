@@ -1,0 +1,145 @@
+//! What is worth a look, worst first.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use crate::base::text::lapse;
+use crate::base::{Finding, FindingCode, Place, Timestamp};
+use crate::report::answer;
+use crate::session::{Event, Exchange};
+
+/// So that one kind cannot crowd out the others.
+const MOST_OF_A_KIND: usize = 50;
+
+/// In the order of the list.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Kind {
+    Abend,
+    NoAnswer,
+    KeyboardLocked,
+    Slow,
+    Finding(&'static str),
+}
+
+impl Kind {
+    fn of(code: FindingCode) -> Self {
+        match code {
+            FindingCode::Abend => Self::Abend,
+            FindingCode::NoAnswer => Self::NoAnswer,
+            FindingCode::KeyboardLocked => Self::KeyboardLocked,
+            _ => Self::Finding(code.name()),
+        }
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Abend => FindingCode::Abend.name(),
+            Self::NoAnswer => FindingCode::NoAnswer.name(),
+            Self::KeyboardLocked => FindingCode::KeyboardLocked.name(),
+            Self::Slow => "slow",
+            Self::Finding(code) => code,
+        }
+    }
+
+    /// The filter that shows all of this kind.
+    pub(super) fn filter(self) -> Option<&'static str> {
+        match self {
+            Self::Abend => Some("--brief --outcome abend"),
+            Self::NoAnswer => Some("--brief --outcome unanswered --slower-than 30s"),
+            Self::KeyboardLocked => Some("--brief --outcome locked --slower-than 30s"),
+            Self::Slow => Some("--brief --slower-than 5s"),
+            Self::Finding(_) => None,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Problem {
+    pub(super) kind: Kind,
+    pub(super) session: Option<u64>,
+    pub(super) record: Option<u64>,
+    pub(super) lu: Option<String>,
+    pub(super) place: Place,
+    /// Of a slow key.
+    pub(super) wait: Option<Duration>,
+    pub(super) message: String,
+}
+
+impl Problem {
+    fn new(kind: Kind, event: &Event<'_>, record: Option<u64>, message: String) -> Self {
+        let (session, lu) = (
+            event.session.map(|session| session.number),
+            event.session.and_then(|session| session.lu.clone()),
+        );
+        Self { kind, session, record, lu, place: event.place, wait: None, message }
+    }
+
+    pub(super) fn of_finding(event: &Event<'_>, finding: &Finding) -> Self {
+        let transaction = event
+            .session
+            .and_then(|session| session.transaction.as_deref())
+            .filter(|_| finding.code.is_about_answer());
+        let message = transaction
+            .map_or(finding.message.clone(), |id| format!("in {id}, {}", finding.message));
+        Self::new(Kind::of(finding.code), event, finding.record, message)
+    }
+
+    /// A key that had no answer at all is a finding instead.
+    #[inline]
+    pub(super) fn of_slow_key(event: &Event<'_>, exchange: &Exchange<'_>) -> Option<Self> {
+        let wait = exchange
+            .response_time
+            .and(exchange.whole_wait())
+            .filter(|&wait| wait > answer::SLOW)?;
+        let transaction = exchange.transaction.map_or(String::new(), |id| format!("in {id}, "));
+        let network =
+            answer::network(exchange).map_or(String::new(), |network| format!(", with {network}"));
+        let message = format!("{transaction}{} took {}{network}", exchange.aid, lapse(wait));
+        Some(Self {
+            wait: Some(wait),
+            ..Self::new(Kind::Slow, event, Some(exchange.record), message)
+        })
+    }
+
+    /// The slowest first, or else the earliest.
+    fn rank(&self) -> (Reverse<Option<Duration>>, Option<Timestamp>, Option<u64>, Option<u64>) {
+        (Reverse(self.wait), self.place.time(), self.session, self.record)
+    }
+}
+
+/// For each kind, how many there are, and the first of them in order.
+#[derive(Default)]
+pub(super) struct Problems(pub(super) BTreeMap<Kind, (u64, Vec<Problem>)>);
+
+impl Problems {
+    pub(super) fn add(&mut self, problem: Problem) {
+        let (count, listed) = self.0.entry(problem.kind).or_default();
+        *count += 1;
+        let at = listed.partition_point(|earlier| earlier.rank() <= problem.rank());
+        if at < MOST_OF_A_KIND {
+            listed.truncate(MOST_OF_A_KIND - 1);
+            listed.insert(at, problem);
+        }
+    }
+
+    pub(super) fn absorb(&mut self, other: Self) {
+        for (kind, (count, listed)) in other.0 {
+            self.0.entry(kind).or_default().0 += count - listed.len() as u64;
+            listed.into_iter().for_each(|problem| self.add(problem));
+        }
+    }
+
+    pub(super) fn listed(&self) -> impl Iterator<Item = &Problem> {
+        self.0.values().flat_map(|(_, listed)| listed)
+    }
+
+    /// How many findings there are of each code, by code.
+    pub(super) fn finding_counts(&self) -> BTreeMap<&'static str, u64> {
+        self.0
+            .iter()
+            .filter(|(kind, _)| **kind != Kind::Slow)
+            .map(|(kind, (count, _))| (kind.name(), *count))
+            .collect()
+    }
+}

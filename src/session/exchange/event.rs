@@ -1,0 +1,112 @@
+//! What is reported of a key once its answer is complete.
+
+use std::time::Duration;
+
+use super::Check;
+use crate::bms::Map;
+use crate::cics::{Cause, Resp};
+use crate::datastream::Aid;
+use crate::ims::Action;
+use crate::system::{System, SystemMessage};
+
+/// A wait in vain is a finding after this long. An operator who gives up sooner may just have
+/// closed the window.
+pub(crate) const PATIENCE: Duration = Duration::from_secs(30);
+
+/// How far the host answered a key.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Answer {
+    /// It unlocked the keyboard.
+    Unlocked,
+    /// It wrote, but never unlocked the keyboard.
+    Locked,
+    /// It sent nothing.
+    None,
+    /// Bytes were lost during the wait, or the input holds nothing at all from the host.
+    Unknown,
+}
+
+impl Answer {
+    /// The name that reports use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Unlocked => "unlocked",
+            Self::Locked => "locked",
+            Self::None => "none",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+/// A key and the host's answer, which runs to the record that unlocks the keyboard.
+///
+/// Every [`Input`](crate::Input) has one, which comes before the session's next input. The
+/// event's place is that of the key.
+#[non_exhaustive]
+pub struct Exchange<'a> {
+    /// The key's number among the session's 3270 records.
+    pub record: u64,
+    /// The key.
+    pub aid: Aid,
+    /// What the terminal talked to, if that was known when the key was pressed.
+    pub system: Option<System>,
+    /// The transaction that the key counts under.
+    pub transaction: Option<&'a str>,
+    /// The map that the key is received with.
+    pub map: Option<&'a Map>,
+    /// Why RECEIVE MAP would end as it does, if there is a CICS prediction.
+    pub cause: Option<Cause>,
+    /// The key starts a CICS task.
+    pub starts_task: bool,
+    /// What IMS does with the key, if there is one IMS prediction.
+    pub action: Option<Action>,
+    /// How far the host answered.
+    pub answer: Answer,
+    /// From the key to the record that unlocks the keyboard.
+    pub response_time: Option<Duration>,
+    /// If there is no such record: from the key to the next, or to the first sign of the end.
+    pub waited: Option<Duration>,
+    /// The part of `response_time` after the host's TCP had acknowledged the key. The rest is
+    /// the most that the network can have taken between the point of capture and the host.
+    pub host_time: Option<Duration>,
+    /// From the record that unlocks the keyboard to the last time that the answer was sent again.
+    pub resent_for: Option<Duration>,
+    /// How many TCP segments of the key or the answer were sent again.
+    pub retransmissions: u32,
+    /// How often either end had no room for more data.
+    pub zero_windows: u32,
+    /// What the answer put on the screen, in a few words.
+    pub text: Option<&'a str>,
+    /// A message of the system itself in the answer.
+    pub message: Option<&'a SystemMessage>,
+    /// Whether the prediction held, if the answer says.
+    pub check: Option<Check>,
+    /// The host soon ended the session in an orderly way, as after a logoff.
+    pub(crate) ends_session: bool,
+}
+
+impl Exchange<'_> {
+    /// The condition that RECEIVE MAP would raise.
+    pub fn resp(&self) -> Option<Resp> {
+        self.cause.map(Cause::resp)
+    }
+
+    /// The abend that the host reports.
+    pub fn abend(&self) -> Option<&str> {
+        self.message?.abend.as_deref()
+    }
+
+    /// Whether the key counts as a MAPFAIL. One that starts a task does only if the host confirms it.
+    #[inline]
+    pub fn is_mapfail(&self) -> bool {
+        self.resp() == Some(Resp::Mapfail)
+            && (!self.starts_task || self.check == Some(Check::Confirmed))
+    }
+
+    /// How long the operator is known to have waited, with or without an answer.
+    #[inline]
+    pub fn whole_wait(&self) -> Option<Duration> {
+        self.response_time.map(|time| time + self.resent_for.unwrap_or_default()).or(self.waited)
+    }
+}

@@ -1,0 +1,140 @@
+//! What in a screen's text shows which system wrote it.
+
+use super::message::leading_id;
+use super::{System, SystemMessage};
+use crate::ebcdic::invariant;
+use crate::screen::{Buffer, Phrase, Phrases};
+
+const ARROW: [u8; 4] = [0x7E, 0x7E, 0x7E, 0x6E];
+/// "croll" and "CROLL", of the field that every ISPF and SDSF listing has.
+const SCROLL: [[u8; 5]; 2] = [[0x83, 0x99, 0x96, 0x93, 0x93], invariant(b"CROLL")];
+const VM_STATES: [&str; 6] =
+    ["RUNNING", "CP READ", "VM READ", "MORE...", "HOLDING", "NOT ACCEPTED"];
+/// The status area takes the last positions of the screen, after its attribute.
+const VM_STATUS_AREA: usize = 20;
+const TSO_TITLES: [&str; 9] = [
+    "TSO/E LOGON",
+    "ISPF PRIMARY OPTION MENU",
+    "ISPF/PDF PRIMARY OPTION MENU",
+    "ISPF COMMAND SHELL",
+    "SDSF PRIMARY OPTION MENU",
+    "SDSF MENU",
+    "SDSF STATUS DISPLAY",
+    "SDSF OUTPUT DISPLAY",
+    "SDSF SYSLOG",
+];
+/// Nobody is sent more messages of CICS or IMS at once. More are a log that is being read.
+const MOST_MESSAGES: usize = 3;
+
+/// What a record says of the system.
+pub(crate) enum Clue {
+    /// With the evidence, in words.
+    Is(System, String),
+    /// The terminal has left it.
+    Left(String),
+}
+
+/// What one record wrote, and the screen that it left.
+pub(crate) struct Page<'a> {
+    pub(crate) phrases: &'a Phrases,
+    pub(crate) buffer: &'a Buffer,
+    pub(crate) is_erased: bool,
+}
+
+impl Page<'_> {
+    fn columns(&self) -> usize {
+        self.buffer.size().columns().into()
+    }
+
+    fn ids(&self) -> impl Iterator<Item = (System, &str)> {
+        self.phrases.iter().filter_map(|phrase| leading_id(phrase.text))
+    }
+
+    /// Whether any messages of CICS and IMS are only being read, as data.
+    fn is_listing(&self) -> bool {
+        self.ids().filter(|(system, _)| matches!(system, System::Cics | System::Ims)).count()
+            > MOST_MESSAGES
+            || (self.buffer.shows(&ARROW) && SCROLL.iter().any(|word| self.buffer.shows(word)))
+    }
+
+    /// A part of the screen that only one system draws.
+    fn furniture(&self, phrase: &Phrase<'_>) -> Option<(System, String)> {
+        let (start, columns) = (phrase.positions.start, self.columns());
+        let (row, column) = (start / columns, start % columns);
+        let has = |title: &&&str| {
+            phrase.text.trim_start_matches(['-', ' ']).to_ascii_uppercase().starts_with(**title)
+        };
+        let is_alone = || {
+            self.phrases.iter().filter(|other| other.positions.start / columns == row).count() == 1
+        };
+        if start + VM_STATUS_AREA == self.buffer.size().positions() {
+            let state = VM_STATES
+                .iter()
+                .find(|state| phrase.text.to_ascii_uppercase().starts_with(**state))?;
+            Some((System::Vm, format!("the status area, with {state}")))
+        } else if let Some(title) =
+            TSO_TITLES.iter().filter(|_| row < 3 && phrase.is_constant).find(has)
+        {
+            Some((System::Tso, format!("the title {title}")))
+        } else if row == 0
+            && phrase.text == "Utilities"
+            && self.phrases.text().contains("Menu Utilities")
+        {
+            Some((System::Tso, "the action bar of ISPF".to_owned()))
+        } else {
+            (phrase.text == "READY" && column <= 1 && is_alone())
+                .then(|| (System::Tso, "the prompt READY".to_owned()))
+        }
+    }
+
+    /// `present` is the system so far. TSO and VM show all sorts of text, so they are left only
+    /// for a new screen that has no command line.
+    pub(crate) fn clue(&self, present: Option<System>) -> Option<Clue> {
+        if self.ids().any(|(_, id)| id == "IKJ56470I") && !self.is_listing() {
+            return Some(Clue::Left("the message IKJ56470I, which follows a logoff".to_owned()));
+        }
+        if present == Some(System::Vm)
+            && self.phrases.iter().any(|phrase| phrase.text.starts_with("DIALED TO "))
+        {
+            return Some(Clue::Left("the message DIALED TO".to_owned()));
+        }
+        let furniture = self.phrases.iter().filter_map(|phrase| self.furniture(&phrase));
+        let is_listing = self.is_listing();
+        let messages = self
+            .ids()
+            .filter(|_| !is_listing)
+            .map(|(system, id)| (system, format!("the message {id}")));
+        let clues: Vec<_> = furniture.chain(messages).collect();
+        let holds_on = matches!(present, Some(System::Tso | System::Vm))
+            && (!self.is_erased || self.buffer.shows(&ARROW));
+        if holds_on || clues.iter().any(|&(system, _)| Some(system) == present) {
+            return None;
+        }
+        let rank = |system| {
+            [System::Vm, System::Tso].iter().position(|&first| first == system).unwrap_or(2)
+        };
+        clues
+            .into_iter()
+            .min_by_key(|&(system, _)| rank(system))
+            .map(|(system, evidence)| Clue::Is(system, evidence))
+    }
+
+    /// The message of the `present` system that matters most: an abend, or else the first.
+    pub(crate) fn message(&self, present: Option<System>) -> Option<SystemMessage> {
+        let is_meant =
+            |system| present.is_none_or(|present| present == system || present == System::Other);
+        let mut phrases = self.phrases.iter();
+        let mut first = None;
+        while let (rest, Some(phrase)) = (phrases.clone(), phrases.next()) {
+            if leading_id(phrase.text).is_some_and(|(system, _)| is_meant(system)) {
+                let message = SystemMessage::read(rest, self.columns())?;
+                if message.abend.is_some() {
+                    first = Some(message);
+                    break;
+                }
+                first.get_or_insert(message);
+            }
+        }
+        first.filter(|_| !self.is_listing())
+    }
+}
