@@ -47,7 +47,7 @@ impl Reporter {
     }
 
     /// Evidence for CICS that comes later makes good what was assumed before it.
-    #[inline]
+    #[inline(always)]
     fn follow_assumption(&mut self, event: &Event<'_>, session: &Session, fate: Fate) {
         match event.kind {
             EventKind::Exchange(exchange)

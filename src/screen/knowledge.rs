@@ -12,6 +12,12 @@ impl Buffer {
         self.knowledge
     }
 
+    /// Whether it is wholly known, and has no marks.
+    #[inline]
+    pub(crate) fn is_plain(&self) -> bool {
+        self.knowledge == Knowledge::Whole && self.marks.is_empty() && !self.is_misread
+    }
+
     /// Whether a position lies in a non-display field.
     pub(crate) fn is_in_hidden_field(&self, address: Address) -> bool {
         self.index.governing(address.index()).is_some_and(|at| self.attribute(at).is_hidden())

@@ -40,7 +40,12 @@ impl Conversation {
             _ => return,
         };
         self.read_inbound(&inbound, (condition, envelope.transit), timing, work, context);
-        if is_about_screen {
+        let is_sound_key = envelope.payload == Payload::Data3270(Condition::SOUND)
+            && self.waiter.last_key() == Some(self.records);
+        // To tell what an answer changed takes a copy of the screen anyway.
+        if is_sound_key && timing == Timing::InTurn && !context.reads_answers {
+            self.history.settle(record, &self.display);
+        } else if is_about_screen {
             self.in_history(work, context, |history, display, canvas| {
                 history.catch_up(timing, display, canvas)
             });

@@ -1,28 +1,35 @@
 //! The screens that the terminal has had since its last input.
 //!
 //! A key and a host record can pass each other on the wire. The key then belongs to an earlier
-//! screen, which is rebuilt here from one copy of the screen and the records that followed it.
+//! screen, which is rebuilt here from the records that drew it. They start with an erase or, failing
+//! that, with a copy of the screen. Copying for each key would cost more than all else.
 
 use std::ops::Range;
 
 use super::picture::Picture;
-use super::{Canvas, Display};
-use crate::datastream::{Command, Inbound, Outbound};
+use super::{Canvas, Display, Sizes};
+use crate::datastream::{Aid, Command, Inbound, Outbound};
 use crate::read::wire::{Condition, SequenceNumber};
 use crate::screen::Buffer;
+use crate::secret::{Keeper, Permission};
 
 /// A key crosses one record or two. Past these limits the oldest screens are forgotten.
 const MOST_STEPS: usize = 16;
 const MOST_BYTES: usize = 16 * 1024;
+/// Past these, a copy of the screen takes the place of the records from before the last input.
+const MOST_SETTLED_STEPS: usize = 48;
+const MOST_SETTLED_BYTES: usize = 4 * 1024;
 /// How many inputs may each have the same records drawn again.
 const MOST_REWINDS: u8 = 4;
 
-/// Something that the host did to the screen.
+/// Something that was done to the screen.
 #[derive(Clone, Copy)]
 pub(in crate::session) enum Change<'a> {
     Record(&'a [u8], Condition),
     Reset,
     HandedToVtam,
+    /// A key that left no marks.
+    Key,
 }
 
 struct Step {
@@ -30,6 +37,9 @@ struct Step {
     change: Change<'static>,
     span: Range<usize>,
     end: Option<SequenceNumber>,
+    sizes: Sizes,
+    /// What came before it no longer shows.
+    erases: bool,
 }
 
 /// What the acknowledgement of an input says.
@@ -45,10 +55,12 @@ pub(in crate::session) enum Timing {
 
 #[derive(Default)]
 pub(in crate::session) struct History {
-    /// The screen before the first step.
+    /// The screen before the first step, unless that is a settled one that erases.
     first: Picture,
     steps: Vec<Step>,
     bytes: Vec<u8>,
+    /// How many steps and bytes lead up to the last input. The terminal has had all of those.
+    settled: (usize, usize),
     /// The end of the newest record that came before `first`, if the terminal may lack it.
     forgotten_until: Option<SequenceNumber>,
     rewinds: u8,
@@ -65,28 +77,95 @@ impl History {
         end: Option<SequenceNumber>,
         display: &mut Display,
     ) {
-        if self.steps.len() == MOST_STEPS || self.bytes.len() > MOST_BYTES {
+        let (steps, bytes) = self.settled;
+        if self.steps.len() - steps == MOST_STEPS || self.bytes.len() - bytes > MOST_BYTES {
             self.forget_steps();
         }
-        let (record, change) = match change {
-            Change::Record(record, condition) => (record, Change::Record(&[], condition)),
-            Change::Reset => (&[][..], Change::Reset),
-            Change::HandedToVtam => (&[][..], Change::HandedToVtam),
+        let (record, change, erases) = match change {
+            Change::Record(record, condition) => (
+                record,
+                Change::Record(&[], condition),
+                !condition.is_doubtful && is_erase_write(record),
+            ),
+            Change::Reset => (&[][..], Change::Reset, true),
+            Change::HandedToVtam => (&[][..], Change::HandedToVtam, false),
+            Change::Key => (&[][..], Change::Key, false),
         };
         if self.steps.is_empty() {
-            let erases = match change {
-                Change::Record(_, condition) => !condition.is_doubtful && is_erase_write(record),
-                Change::Reset => true,
-                Change::HandedToVtam => false,
-            };
             display.picture.save_to(&mut self.first, erases);
         }
-        let start = self.bytes.len();
-        self.bytes.extend_from_slice(record);
-        self.steps.push(Step { change, span: start..self.bytes.len(), end });
+        self.push(change, record, end, (display.sizes, erases));
     }
 
-    /// The screen from before the host's latest records.
+    #[inline]
+    fn push(
+        &mut self,
+        change: Change<'static>,
+        record: &[u8],
+        end: Option<SequenceNumber>,
+        (sizes, erases): (Sizes, bool),
+    ) {
+        let start = self.bytes.len();
+        self.bytes.extend_from_slice(record);
+        self.steps.push(Step { change, span: start..self.bytes.len(), end, sizes, erases });
+    }
+
+    /// Notes a key that was made on the present screen. The records so far are kept if they and
+    /// the key are all that it takes to draw that screen again.
+    #[inline]
+    pub(in crate::session) fn settle(&mut self, key: &[u8], display: &Display) {
+        if self.steps.is_empty() || !display.picture.is_plain() {
+            return self.clear();
+        }
+        let unsettled = &self.steps[self.settled.0..];
+        if let Some(at) =
+            unsettled.iter().rposition(|step| step.erases).map(|at| self.settled.0 + at)
+        {
+            self.drop_steps(at);
+        }
+        if self.steps.len() >= MOST_SETTLED_STEPS
+            || self.bytes.len() + key.len() > MOST_SETTLED_BYTES
+        {
+            return self.clear();
+        }
+        self.push(Change::Key, key, None, (display.sizes, false));
+        (self.settled, self.forgotten_until, self.rewinds) =
+            ((self.steps.len(), self.bytes.len()), None, 0);
+    }
+
+    #[inline]
+    fn drop_steps(&mut self, count: usize) {
+        let cut = self.steps.get(count).map_or(self.bytes.len(), |step| step.span.start);
+        self.steps.drain(..count);
+        self.bytes.drain(..cut);
+        self.steps
+            .iter_mut()
+            .for_each(|step| step.span = step.span.start - cut..step.span.end - cut);
+        self.settled = (0, 0);
+    }
+
+    /// Draws the settled steps into `first`, which is then the screen as of the last input.
+    #[cold]
+    fn rebuild_first(&mut self, display: &mut Display, canvas: &mut Canvas<'_>) {
+        // These records left no marks, and must not stir what the session remembers of secrets.
+        let keeper = &mut Keeper::new(Permission::default());
+        let Canvas { mask, room, findings, .. } = canvas;
+        let canvas = &mut Canvas {
+            is_printer: false,
+            keeper,
+            mask,
+            positions: None,
+            written: None,
+            room,
+            findings,
+        };
+        std::mem::swap(&mut display.picture, &mut self.first);
+        self.replay(0..self.settled.0, display, canvas);
+        std::mem::swap(&mut display.picture, &mut self.first);
+        self.drop_steps(self.settled.0);
+    }
+
+    /// The screen from before the host's latest records, if no key has been settled.
     pub(in crate::session) fn earliest(&self) -> &Buffer {
         &self.first.buffer
     }
@@ -96,7 +175,7 @@ impl History {
     pub(in crate::session) fn clear(&mut self) {
         self.steps.clear();
         self.bytes.clear();
-        (self.forgotten_until, self.rewinds) = (None, 0);
+        (self.settled, self.forgotten_until, self.rewinds) = ((0, 0), None, 0);
     }
 
     /// Makes it fit for another session.
@@ -132,6 +211,7 @@ impl History {
         if unseen == 0 && !is_forgotten {
             return Timing::InTurn;
         }
+        self.rebuild_first(display, canvas);
         let (seen, present) = (self.steps.len() - unseen, display.picture.clone());
         if unseen > 0 {
             display.picture = self.first.clone();
@@ -157,7 +237,7 @@ impl History {
     ) {
         let Timing::Crossed { seen } = timing else { return self.clear() };
         self.first = display.picture.clone();
-        self.steps.drain(..seen);
+        self.drop_steps(seen);
         self.replay(0..self.steps.len(), display, canvas);
         self.rewinds += 1;
         if self.rewinds == MOST_REWINDS {
@@ -170,11 +250,15 @@ impl History {
     /// The earlier screens that an input fits.
     #[cold]
     pub(in crate::session) fn fitting(
-        &self,
+        &mut self,
         inbound: &Inbound<'_>,
         display: &mut Display,
         canvas: &mut Canvas<'_>,
     ) -> Vec<Buffer> {
+        if self.steps.len() == self.settled.0 {
+            return Vec::new();
+        }
+        self.rebuild_first(display, canvas);
         let present = std::mem::replace(&mut display.picture, self.first.clone());
         let mut fitting = Vec::new();
         for step in 0..self.steps.len() {
@@ -188,15 +272,29 @@ impl History {
     }
 
     fn replay(&self, steps: Range<usize>, display: &mut Display, canvas: &mut Canvas<'_>) {
+        let sizes = display.sizes;
         for step in &self.steps[steps] {
+            display.sizes = step.sizes;
             match step.change {
                 Change::Record(_, condition) => {
                     _ = display.draw(&self.bytes[step.span.clone()], condition, canvas)
                 }
                 Change::Reset => display.reset(canvas.room, canvas.findings),
                 Change::HandedToVtam => display.hand_to_vtam(),
+                Change::Key => {
+                    let Ok(key) =
+                        Inbound::parse(&self.bytes[step.span.clone()], display.address_mode())
+                    else {
+                        continue;
+                    };
+                    display.receive(&key, Condition::SOUND, &mut Vec::new(), canvas.findings);
+                    if matches!(key.aid(), Aid::CLEAR | Aid::CLEAR_PARTITION) {
+                        display.clear();
+                    }
+                }
             }
         }
+        display.sizes = sizes;
         // They were reported when the records were first drawn.
         canvas.findings.clear();
     }

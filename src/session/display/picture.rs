@@ -19,12 +19,18 @@ impl Picture {
     /// Copies it into `copy`. If an erase comes next, the two just change places.
     #[inline]
     pub(super) fn save_to(&mut self, copy: &mut Self, is_about_to_be_erased: bool) {
-        if is_about_to_be_erased {
+        if is_about_to_be_erased && self.is_drawn {
             return std::mem::swap(self, copy);
         }
         copy.buffer.copy_from(&self.buffer);
         copy.before_gap.clone_from(&self.before_gap);
         (copy.address_mode, copy.is_drawn) = (self.address_mode, self.is_drawn);
+    }
+
+    /// Whether it holds nothing but what records put there: no marks, and no doubt.
+    #[inline]
+    pub(super) fn is_plain(&self) -> bool {
+        self.is_drawn && self.before_gap.is_none() && self.buffer.is_plain()
     }
 
     /// Whether a keyboard could have made an input on it. `None` if too little is known to say.
