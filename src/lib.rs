@@ -60,13 +60,15 @@ mod settings;
 mod system;
 
 pub use analyzer::Analyzer;
-pub use base::{Basis, Certainty, Error, Finding, FindingCode, ParseError, Place, Side, Timestamp};
+pub use base::{
+    Basis, Certainty, Check, Error, Finding, FindingCode, ParseError, Place, Side, Timestamp,
+};
 pub use read::capture::KeyLog;
 pub use read::dump::Area;
 pub use secret::{Masked, Run};
 pub use session::{
-    Answer, Bind, Check, Event, EventKind, Exchange, FieldInput, Input, Message, MessageKind,
-    Output, Reply, Session,
+    Answer, Bind, Event, EventKind, Exchange, FieldInput, Input, Message, MessageKind, Output,
+    Reply, Session,
 };
 pub use settings::Settings;
 pub use system::{System, SystemMessage};

@@ -41,6 +41,8 @@ pub struct Settings {
     pub dump_sender: Option<Side>,
     /// Reads dumps as input data that has lost its AID and cursor.
     pub dump_area: Option<Area>,
+    /// The symbolic input map that a program really got. Every input is compared with it.
+    pub(crate) got: Option<Vec<u8>>,
 }
 
 impl Settings {

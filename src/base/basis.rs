@@ -1,6 +1,6 @@
 //! What a prediction rests on, and how sure it is.
 
-/// How far a prediction can be trusted. No rule was checked against a running CICS or IMS.
+/// How far a prediction can be trusted, going by its sources. See also [`Basis::is_observed`].
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Certainty {
@@ -91,6 +91,18 @@ impl Basis {
     /// The certainty of the weakest step.
     pub fn certainty(&self) -> Certainty {
         self.certainty
+    }
+
+    /// Whether results from real CICS systems bear out every rule, and nothing else is in doubt.
+    #[inline]
+    pub fn is_observed(&self) -> bool {
+        let bits = |rules: &[Rule]| Self::of(rules).rules;
+        let observed = bits(&[Rule::Bms02, Rule::Bms20, Rule::Bms21, Rule::Bms23, Rule::Bms31]);
+        // These come with the others: what a terminal sends, and that a MAPFAIL maps nothing.
+        let implied = bits(&[Rule::Ds01, Rule::Bms08]);
+        self.rules & observed != 0
+            && self.rules & !(observed | implied) == 0
+            && self.certainty != Certainty::Assumed
     }
 
     /// The ids of the rules, such as `BMS-01`, in alphabetical order.

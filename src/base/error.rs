@@ -25,6 +25,11 @@ impl Error {
         self
     }
 
+    /// Puts some words before the cause.
+    pub(crate) fn after(self, lead: &str) -> Self {
+        Self { cause: format!("{lead}: {}", self.cause), ..self }
+    }
+
     pub(crate) fn at_line(mut self, line: u64) -> Self {
         self.line = Some(line);
         self

@@ -71,8 +71,10 @@ finding_codes! {
     NoAnswer = "no-answer",
     /// The host answered a key, but left the keyboard locked for 30 seconds and for good.
     KeyboardLocked = "keyboard-locked",
-    /// The host's answer shows that the prediction did not hold.
+    /// The host's answer, or what the program really got, shows that the prediction did not hold.
     PredictionDiffers = "prediction-differs",
+    /// Bytes in a dump do not read as what they were taken for.
+    DoubtfulDump = "doubtful-dump",
 }
 
 impl FindingCode {

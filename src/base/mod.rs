@@ -1,6 +1,7 @@
 //! Errors, findings, limits, places and text. This module knows no other.
 
 mod basis;
+mod check;
 mod error;
 mod finding;
 pub(crate) mod limits;
@@ -11,6 +12,7 @@ pub(crate) mod text;
 
 pub(crate) use basis::Rule;
 pub use basis::{Basis, Certainty};
+pub use check::Check;
 pub use error::{Error, ParseError};
 pub(crate) use finding::Findings;
 pub use finding::{Finding, FindingCode};

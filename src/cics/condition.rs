@@ -39,7 +39,12 @@ pub(super) fn decide(input: &Received<'_>, around: &Circumstances<'_>) -> (Cause
         return failure(Cause::ShortRead, Rule::Bms01);
     }
     if input.sent.is_empty() && input.record.len() > input.data_offset {
-        return failure(Cause::Unformatted, Rule::Bms04);
+        let (cause, mut basis) = failure(Cause::Unformatted, Rule::Bms04);
+        // No source says whether the cursor can prevent MAPFAIL here.
+        if map.is_some_and(|(map, _)| map.cursor_location) {
+            basis.doubt(Certainty::Assumed);
+        }
+        return (cause, basis);
     }
     let is_mapped =
         |field: &&Sent| map.is_none_or(|(_, targets)| targets.at(field.address).next().is_some());

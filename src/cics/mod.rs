@@ -1,15 +1,19 @@
 //! What CICS gives a program for an input. `docs/cics.md` lists the rules.
 
 mod condition;
+mod field;
 mod mapping;
 mod predict;
 mod prediction;
 mod received;
 mod settings;
+mod stored;
 mod translate;
 mod traps;
 
+pub use field::MappedField;
 pub(crate) use predict::Predictor;
-pub use prediction::{Cause, Handler, MappedField, Prediction, Receipt, Resp, Routing};
+pub use prediction::{Cause, Handler, Prediction, Receipt, Resp, Routing};
 pub(crate) use received::{Circumstances, Received, Turn};
 pub use settings::{InputMessage, Settings, Uctran};
+pub(crate) use stored::{PREFIX, StoredMap, differences};

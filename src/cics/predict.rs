@@ -146,6 +146,7 @@ impl Predictor {
             handled_by,
             abend: receipt.resp().abend().filter(|_| handled_by.is_none() && !settings.nohandle),
             routing,
+            check: None,
             choice: around.choice,
             notes,
         }

@@ -1,7 +1,9 @@
 //! The result of the CICS rules for one input.
 
-use crate::base::{Basis, Notes};
-use crate::bms::{Choice, Map, MapField, MapMatch};
+use super::MappedField;
+use super::field::fields;
+use crate::base::{Basis, Check, Notes};
+use crate::bms::{Choice, Map, MapMatch};
 use crate::datastream::Aid;
 use crate::secret::Masked;
 
@@ -160,32 +162,6 @@ impl std::fmt::Display for Handler {
     }
 }
 
-/// The L, F and I of one named field.
-#[derive(Debug, Clone, Copy)]
-#[non_exhaustive]
-pub struct MappedField<'a> {
-    /// The field.
-    pub field: &'a MapField,
-    /// The number of characters received.
-    pub l: u16,
-    /// X'80' if erased, plus X'02' if it holds the cursor.
-    pub f: u8,
-    /// The data, justified and padded.
-    pub i: Masked<'a>,
-}
-
-impl MappedField<'_> {
-    /// The constant in the DFHBMSCA copybook for F, if a flag is set.
-    pub(crate) fn flag_name(&self) -> Option<&'static str> {
-        match self.f {
-            0x80 => Some("DFHBMEOF"),
-            0x02 => Some("DFHBMCUR"),
-            0x82 => Some("DFHBMEC"),
-            _ => None,
-        }
-    }
-}
-
 /// What one program's receive gives it.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
@@ -211,13 +187,7 @@ impl<'a> Receipt<'a> {
 
     /// The named fields in source order, if there is an [`area`](Self::area).
     pub fn fields(&self) -> impl Iterator<Item = MappedField<'a>> + use<'a> {
-        let area = self.area.unwrap_or_default();
-        let fields = self.map.filter(|_| self.area.is_some()).map_or(&[][..], Map::fields);
-        fields.iter().map(move |field| {
-            let header = &area.unmasked()[field.offset()..][..3];
-            let i = area.slice(field.data_offset()..field.data_offset() + field.length());
-            MappedField { field, l: u16::from_be_bytes([header[0], header[1]]), f: header[2], i }
-        })
+        self.map.zip(self.area).into_iter().flat_map(|(map, area)| fields(map, area))
     }
 }
 
@@ -250,6 +220,8 @@ pub struct Prediction<'a> {
     pub abend: Option<&'static str>,
     /// What a dynamic routing program sees, for an input that can start a task.
     pub routing: Option<Routing<'a>>,
+    /// Whether it agrees with a dump of what the program really got, if one was given.
+    pub check: Option<Check>,
     pub(super) choice: Option<Choice<'a>>,
     pub(super) notes: &'a Notes,
 }

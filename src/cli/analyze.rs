@@ -48,6 +48,7 @@ impl Analyze {
             show_unknown: self.output.show_unknown,
             ..self.site.settings()?
         };
+        let settings = Settings { got: self.output.got(&settings)?, ..settings };
         let inputs = self.inputs.resolve(&settings);
         let options =
             report::Options { name_files: inputs.are_several(), zone, ..self.output.options() };

@@ -7,14 +7,15 @@ use clap::{Args, ValueEnum};
 
 use super::console::{self, Failure, Status};
 use super::inputs::is_standard_input;
-use super::options::{Output, conclude};
+use super::options::{FailOn, Output, conclude};
 use super::site::Site;
 use super::sources;
 use crate::base::text::parse_hex;
 use crate::base::{Side, limits};
+use crate::cics::StoredMap;
 use crate::datastream::{Address, Aid};
 use crate::pipeline::Pipeline;
-use crate::read::dump::Area;
+use crate::read::dump::{Area, read_storage};
 use crate::report::{self, Filter};
 use crate::settings::Settings;
 
@@ -23,6 +24,7 @@ Examples:
   dissect3270 decode 7D 40C4 11 40C1 C1C2
   dissect3270 decode --file ticket.txt --bms orders.bms --map ORDER
   dissect3270 decode --area tioa --aid PF3 1140C1C1C2
+  dissect3270 decode --area map --bms orders.bms --map ORDER --file storage.txt
   xxd record.bin | dissect3270 decode --from host --screens";
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -37,6 +39,8 @@ enum AreaKind {
     Tioa,
     /// The same after a 12-byte prefix, as for RECEIVE MAP FROM
     From,
+    /// A symbolic input map from storage; needs --bms and --map
+    Map,
 }
 
 #[derive(Args)]
@@ -50,7 +54,7 @@ pub(super) struct Decode {
     /// Who sent what has no direction mark [default: inferred, and said]
     #[arg(long, ignore_case = true)]
     from: Option<Sender>,
-    /// The data has lost its AID and cursor
+    /// The data is from a program's storage, and has no AID or cursor
     #[arg(long, ignore_case = true)]
     area: Option<AreaKind>,
     /// EIBAID for such data; implies --area tioa [default: ENTER]
@@ -63,6 +67,31 @@ pub(super) struct Decode {
     output: Output,
     #[command(flatten)]
     site: Site,
+}
+
+fn symbolic_map(
+    name: &str,
+    contents: &[u8],
+    settings: &Settings,
+    output: &Output,
+) -> Result<Status, Failure> {
+    let Some(map) = settings.forced_map.map(|id| &settings.maps.maps()[id.0]) else {
+        return Err(Failure::Other(
+            "--area map needs the map: give its source with --bms, and its name with --map".into(),
+        ));
+    };
+    let bytes = read_storage(contents).map_err(|error| error.in_file(name))?;
+    let (stored, mut text) = (StoredMap::new(map, &bytes, settings.show_hidden), Vec::new());
+    let remarks = report::write_area(
+        &stored,
+        settings.code_page.unwrap_or_default(),
+        output.options(),
+        &mut text,
+    );
+    console::print(&text)?;
+    remarks.iter().for_each(|remark| console::remark(remark));
+    let fails = output.fail_on.contains(&FailOn::Finding) && !stored.findings.is_empty();
+    Ok(if fails { Status::FailOnMatched } else { Status::Done })
 }
 
 impl Decode {
@@ -117,6 +146,10 @@ impl Decode {
                 .then_some(area),
             ..self.site.settings()?
         };
+        if self.area == Some(AreaKind::Map) {
+            return symbolic_map(&name, &contents, &settings, &self.output);
+        }
+        let settings = Settings { got: self.output.got(&settings)?, ..settings };
         let report =
             report::of_events(report::Options { dissect: true, zone, ..self.output.options() });
         let mut pipeline = Pipeline::new(&settings, report, &Filter::default(), std::io::stdout());

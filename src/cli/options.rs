@@ -1,13 +1,18 @@
 //! How the report is written, and what makes the exit status 1.
 
 use std::io::IsTerminal;
+use std::path::PathBuf;
 
 use clap::{Args, ColorChoice, ValueEnum};
 
 use super::console::{self, Failure, Status};
+use super::sources;
+use crate::base::limits;
 use crate::base::text::counted;
 use crate::pipeline::{Pipeline, Summary};
+use crate::read::dump::read_storage;
 use crate::report::{self, Format};
+use crate::settings::Settings;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum FormatName {
@@ -79,12 +84,24 @@ pub(super) struct Output {
     /// Show everything, including non-display fields and passwords
     #[arg(long)]
     pub(super) show_hidden: bool,
+    /// Compare the prediction for one input with this dump of the symbolic map that the program got
+    #[arg(long, value_name = "FILE")]
+    got: Option<PathBuf>,
     /// Exit with 1 if this is in the report
     #[arg(long, value_name = "WHAT", value_delimiter = ',', ignore_case = true)]
     pub(super) fail_on: Vec<FailOn>,
 }
 
 impl Output {
+    pub(super) fn got(&self, settings: &Settings) -> Result<Option<Vec<u8>>, Failure> {
+        let Some(path) = &self.got else { return Ok(None) };
+        if settings.maps.maps().is_empty() {
+            return Err(Failure::Other("--got needs the BMS source: give it with --bms".into()));
+        }
+        let contents = sources::read_file(path, limits::DUMP_BYTES)?;
+        Ok(Some(read_storage(&contents).map_err(|error| error.in_file(path.display()))?))
+    }
+
     pub(super) fn options(&self) -> report::Options {
         report::Options {
             brief: self.brief,
@@ -101,7 +118,13 @@ pub(super) fn conclude(
     fail_on: &[FailOn],
     errors: Vec<crate::base::Error>,
 ) -> Result<Status, Failure> {
-    let Summary { sessions, seen, is_filtered } = pipeline.summary();
+    let Summary { sessions, seen, is_filtered, compares } = pipeline.summary();
+    if compares && errors.is_empty() && (seen.keys, seen.checked_keys) != (1, 1) {
+        return Err(Failure::Other(match seen.keys {
+            1 => "--got has nothing to compare: the input has no map or is not NORMAL, or the dump is shorter than the map".to_owned(),
+            count => format!("--got is for one input, but there are {count}; choose one with --session and --record"),
+        }));
+    }
     let has_nothing = !errors.is_empty() && sessions == 0 && seen.findings == 0;
     let remarks = if has_nothing { Ok(Vec::new()) } else { pipeline.finish() };
     let is_unusable = !errors.is_empty();

@@ -35,7 +35,7 @@ pub fn dump(bytes: &[u8]) {
     }
     let Some((&shape, data)) = bytes.split_first().filter(|_| bytes.len() <= 160) else { return };
     // Field data holds no order and no X'FF', which would make another record of it.
-    let data = data.iter().map(|&byte| if byte == 0xFF { 0xFE } else { byte | 0x40 });
+    let data = data.iter().map(|&byte| (byte | 0x40).min(0xFE));
     let record: Vec<u8> = [0x7D, 0xC1, 0xC5, 0x11, 0xC1, 0xC1].into_iter().chain(data).collect();
     let text = shapes::write(&record, shape);
     let settings = Settings { dump_sender: Some(Side::Terminal), ..Settings::default() };

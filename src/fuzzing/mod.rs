@@ -6,6 +6,7 @@ mod bms;
 mod capture;
 mod dump;
 mod harness;
+mod layouts;
 mod operator;
 mod record;
 mod sealer;
@@ -18,6 +19,7 @@ mod tls;
 pub use bms::bms;
 pub use capture::{capture, packets};
 pub use dump::dump;
+pub use layouts::layouts;
 pub use operator::operator;
 pub use record::{inbound, outbound, structured};
 pub use session::session;
@@ -29,12 +31,13 @@ pub use tls::{keylog, tls};
 pub type Target = fn(&[u8]);
 
 /// Each target with its name, which is also that of its folder in `corpus/`.
-pub const TARGETS: [(&str, Target); 13] = [
+pub const TARGETS: [(&str, Target); 14] = [
     ("bms", bms),
     ("capture", capture),
     ("dump", dump),
     ("inbound", inbound),
     ("keylog", keylog),
+    ("layouts", layouts),
     ("operator", operator),
     ("outbound", outbound),
     ("packets", packets),

@@ -10,10 +10,10 @@ use crate::base::{Place, Side};
 use crate::bms::{MapId, MapLibrary};
 use crate::datastream::Aid;
 use crate::ebcdic::CodePage;
-use crate::read::telnet::{Connection, END_OF_RECORD};
+use crate::read::telnet::{Connection, END_OF_RECORD, Trust};
 use crate::read::wire::{Ending, Opening, Outlet, Slots, Wire};
 use crate::report::Format;
-use crate::session::EventKind;
+use crate::session::{Event, EventKind, Interpreter, Sink};
 use crate::settings::Settings;
 use crate::{cics, ims};
 
@@ -100,7 +100,7 @@ fn play(mut conversation: &[u8], pasted: bool, wire: &mut dyn Wire) {
     let mut slots = Slots::default();
     let slot = slots.open(Opening { pasted, ..Opening::default() }, Place::default(), wire);
     let (mut out, mut connection) =
-        (Outlet::of_session(wire, Place::default(), slot), Connection::pasted());
+        (Outlet::of_session(wire, Place::default(), slot), Connection::pasted(Trust::Pasted));
     while let Some((&side, rest)) = conversation.split_first() {
         let from = Side::BOTH[usize::from(side & 1)];
         let bytes;
@@ -113,6 +113,24 @@ fn play(mut conversation: &[u8], pasted: bool, wire: &mut dyn Wire) {
     }
     connection.finish(&mut out);
     slots.close(Ending::default(), &mut out);
+}
+
+/// How each input was read. Reading answers makes a session keep copies of its screens.
+struct Inputs {
+    reads_answers: bool,
+    seen: Vec<(bool, String)>,
+}
+
+impl Sink for Inputs {
+    fn event(&mut self, event: &Event<'_>) {
+        if let EventKind::Input(input) = event.kind {
+            self.seen.push((input.is_doubtful, input.bytes.to_string()));
+        }
+    }
+
+    fn reads_answers(&self) -> bool {
+        self.reads_answers
+    }
 }
 
 /// Every event is consistent, every report is well formed, and no IMS password reaches a segment.
@@ -139,6 +157,15 @@ pub fn session(bytes: &[u8]) {
             }
         },
     );
+    if second & 0x03 == 0 {
+        let [from_copies, from_records] = [true, false].map(|reads_answers| {
+            let mut interpreter =
+                Interpreter::new(&settings, Inputs { reads_answers, seen: Vec::new() });
+            play(conversation, pasted, &mut interpreter);
+            interpreter.sink.seen
+        });
+        assert_eq!(from_copies, from_records, "an earlier screen is rebuilt wrongly");
+    }
     // Reports are slow to draw, so short conversations get most of them.
     let format = [Format::Table, Format::Html, Format::Csv]
         .get(bytes.len() % 16)

@@ -3,9 +3,9 @@
 use crate::ebcdic::CodePage;
 use crate::secret::Masked;
 
-pub(super) const COUNT: u8 = 14;
+pub(super) const COUNT: u8 = 18;
 
-fn grouped(bytes: &[u8], size: usize, between: &str) -> String {
+pub(super) fn grouped(bytes: &[u8], size: usize, between: &str) -> String {
     bytes
         .chunks(size)
         .map(|group| Masked::open(group).to_string())
@@ -13,7 +13,7 @@ fn grouped(bytes: &[u8], size: usize, between: &str) -> String {
         .join(between)
 }
 
-fn gutter(bytes: &[u8], is_ebcdic: bool) -> String {
+pub(super) fn gutter(bytes: &[u8], is_ebcdic: bool) -> String {
     let character =
         |&byte: &u8| if is_ebcdic { CodePage::default().character(byte) } else { char::from(byte) };
     bytes
@@ -23,7 +23,7 @@ fn gutter(bytes: &[u8], is_ebcdic: bool) -> String {
         .collect()
 }
 
-fn rows(bytes: &[u8], width: usize, row: impl Fn(usize, &[u8]) -> String) -> String {
+pub(super) fn rows(bytes: &[u8], width: usize, row: impl Fn(usize, &[u8]) -> String) -> String {
     bytes.chunks(width).enumerate().map(|(index, bytes)| row(index * width, bytes) + "\n").collect()
 }
 
@@ -108,6 +108,46 @@ pub(super) fn write(bytes: &[u8], shape: u8) -> String {
                 })
         }
         12 => rows(bytes, 32, |at, row| format!("> {at:<#5x} {}", grouped(row, 32, ""))),
+        13 => rows(bytes, 16, |at, row| {
+            let offset = if at == 0 { String::new() } else { format!("+{at:X}") };
+            let heading = if at == 0 { " Address  Offset  Hex\n" } else { "" };
+            format!(
+                "{heading} {:08X} {offset:>6}  {:35} *{:16}*",
+                0x1A20_4000 + at,
+                grouped(row, 4, " "),
+                gutter(row, true)
+            )
+        }),
+        14 => rows(&[bytes, &[0; 21]].concat(), 16, |at, row| {
+            format!(
+                "  +{at:4X}  {:35}  * {:16} *  55A2{:02X}",
+                grouped(row, 4, " "),
+                gutter(row, true),
+                at & 0xFF
+            )
+        }),
+        15 => {
+            let item = |at, row: &[u8]| {
+                format!(
+                    "  {}{at:04X}  {:71}  *{:32}*",
+                    if at == 0 { "2-" } else { "  " },
+                    grouped(row, 4, " "),
+                    gutter(row, true)
+                )
+            };
+            format!(
+                "AP 0017 USER EVENT\n  1-0000  E4E2C5D9  *USER*\n{}  3-0000  C7D6E3C9 D5D7E4E3  *GOTINPUT*",
+                rows(bytes, 32, item)
+            )
+        }
+        16 => format!(
+            "Is this right?\n{}",
+            rows(bytes, 16, |at, row| format!(
+                "> > {at:04x}   {:47}   {}",
+                grouped(row, 1, " "),
+                gutter(row, true)
+            ))
+        ),
         _ => rows(bytes, 16, |at, row| {
             format!("2025-06-15 14:02:11,120 DEBUG [io-3] {at:04X}: {}", grouped(row, 1, " "))
         }),

@@ -25,6 +25,7 @@ pub(crate) struct Pipeline<'a> {
     /// One or two.
     lanes: Vec<Lane<'a>>,
     output: Output<'a>,
+    compares: bool,
 }
 
 /// How a run went.
@@ -32,6 +33,8 @@ pub(crate) struct Summary {
     pub(crate) sessions: u64,
     pub(crate) seen: Seen,
     pub(crate) is_filtered: bool,
+    /// Inputs were compared with what a program got.
+    pub(crate) compares: bool,
 }
 
 impl<'a> Pipeline<'a> {
@@ -41,9 +44,16 @@ impl<'a> Pipeline<'a> {
         filter: &Filter,
         output: impl Write + 'a,
     ) -> Self {
-        let output = Output::new(Box::new(output), report.preamble(), report.has_opening());
+        // A comparison is reported only if it turns out to be of one input.
+        let compares = settings.got.is_some();
+        let output =
+            Output::new(Box::new(output), report.preamble(), report.has_opening() || compares);
         let lane = |report| Interpreter::new(settings, Reporter::new(report, filter.clone()));
-        Self { lanes: report.twin().into_iter().chain([report]).map(lane).collect(), output }
+        Self {
+            lanes: report.twin().into_iter().chain([report]).map(lane).collect(),
+            output,
+            compares,
+        }
     }
 
     /// Runs `read` and each lane on a thread of its own, and writes the report on this one.
@@ -86,6 +96,7 @@ impl<'a> Pipeline<'a> {
                 .map(|lane| lane.sink.seen(lane.other_tls))
                 .fold(Seen::default(), Seen::plus),
             is_filtered: self.lanes[0].sink.is_filtered(),
+            compares: self.compares,
         }
     }
 

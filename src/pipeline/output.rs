@@ -5,7 +5,7 @@ use std::io::{self, IoSlice, Seek, Write};
 use tempfile::SpooledTempFile;
 
 const WRITE_BYTES: usize = 64 * 1024;
-/// Text that waits for an opening goes to a temporary file past this.
+/// Text that waits for the end of the input goes to a temporary file past this.
 const SPOOL_BYTES: usize = 4 << 20;
 
 pub(super) struct Output<'a> {
@@ -18,8 +18,8 @@ pub(super) struct Output<'a> {
 }
 
 impl<'a> Output<'a> {
-    pub(super) fn new(writer: Box<dyn Write + 'a>, preamble: Vec<u8>, has_opening: bool) -> Self {
-        let spool = has_opening.then(|| SpooledTempFile::new(SPOOL_BYTES));
+    pub(super) fn new(writer: Box<dyn Write + 'a>, preamble: Vec<u8>, waits: bool) -> Self {
+        let spool = waits.then(|| SpooledTempFile::new(SPOOL_BYTES));
         Self { pending: Vec::new(), preamble, writer, spool, error: None }
     }
 

@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use crate::base::{Error, Place, Timestamp};
+use crate::base::{Error, Place, Timestamp, limits};
 use crate::read::capture::{self, Format, Traffic, Window};
 use crate::read::dump::{self, Hints};
 use crate::read::wire::{Control, Envelope, Outlet, Slot, Wire};
@@ -32,10 +32,33 @@ impl<'a> Reader<'a> {
             match Format::detect(window, wire)? {
                 Format::Pcap => capture::read_pcap(window, &mut self.traffic, wire),
                 Format::Pcapng => capture::read_pcapng(window, &mut self.traffic, wire),
-                Format::Text => dump::read_trace(window, false, self.traffic.slots(), wire),
+                Format::Text => self.text(window, live, wire),
             }
         };
         read().map_err(|error| error.in_file(name))
+    }
+
+    /// A trace is read as it comes, and any other text as one dump.
+    fn text(
+        &mut self,
+        window: &mut Window<'_>,
+        live: bool,
+        wire: &mut dyn Wire,
+    ) -> Result<(), Error> {
+        /// The heading of a trace may have been cut off, and much commentary be left.
+        const START_BYTES: usize = 1 << 20;
+        // A live trace must not be waited for.
+        let mut wanted = if live { 0 } else { START_BYTES };
+        let mut has_more = window.need(wanted, wire).map_err(Error::new)?;
+        while !dump::starts_like_trace(&window.bytes()[..window.bytes().len().min(START_BYTES)]) {
+            if !has_more || wanted > limits::DUMP_BYTES {
+                return dump::read_dump(window.bytes(), self.hints, self.traffic.slots(), wire)
+                    .map_err(|error| error.after("this is not a capture or an x3270 trace, and as a dump for `decode` it fails too"));
+            }
+            wanted = 2 * window.bytes().len();
+            has_more = window.need(wanted, wire).map_err(Error::new)?;
+        }
+        dump::read_trace(window, false, self.traffic.slots(), wire)
     }
 
     pub(crate) fn dump(

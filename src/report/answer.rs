@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
+use crate::base::Check;
 use crate::base::text::{counted, lapse};
 use crate::cics::Resp;
-use crate::session::{Answer, Check, Exchange, PATIENCE};
+use crate::session::{Answer, Exchange, PATIENCE};
 
 /// A shorter wait needs no explaining.
 const NOTICEABLE: Duration = Duration::from_secs(1);
@@ -26,7 +27,8 @@ pub(super) fn verdict(exchange: &Exchange<'_>) -> &'static str {
 pub(super) fn trouble(exchange: &Exchange<'_>) -> Option<String> {
     match (exchange.abend(), exchange.answer) {
         (Some(abend), _) => Some(format!("abend {abend}")),
-        (None, _) if exchange.ends_session => None,
+        // Where there are no times, the input may simply stop here.
+        (None, _) if exchange.ends_session || exchange.waited.is_none() => None,
         (None, Answer::None) => Some("no answer".to_owned()),
         (None, Answer::Locked) => Some("left locked".to_owned()),
         (None, Answer::Unlocked | Answer::Unknown) => None,

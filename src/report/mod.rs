@@ -1,6 +1,7 @@
 //! Turns events into tables, JSON Lines, CSV, HTML, totals and fuzz seeds.
 
 mod answer;
+mod area;
 mod by_slot;
 mod csv;
 mod describe;
@@ -23,6 +24,7 @@ mod table;
 mod writer;
 mod zone;
 
+pub(crate) use area::write_area;
 pub(crate) use filter::{AddressPattern, Filter, Moment, OUTCOMES, Period, parse_offset};
 pub(crate) use maps::write_maps;
 pub(crate) use options::{Format, Options};

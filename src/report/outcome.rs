@@ -1,8 +1,8 @@
 //! Predictions in words, for the table and the page.
 
 use super::fields::{compact_hex, flag};
-use crate::base::Basis;
-use crate::cics::{self, Resp};
+use crate::base::{Basis, Check};
+use crate::cics::{self, PREFIX, Resp};
 use crate::ims;
 use crate::secret::Masked;
 use crate::session::Input;
@@ -26,8 +26,9 @@ pub(super) struct Outcome {
 impl Outcome {
     pub(super) fn grounds(&self) -> String {
         format!(
-            "{}: {}",
+            "{}{}: {}",
             self.basis.certainty().name(),
+            if self.basis.is_observed() { ", observed" } else { "" },
             self.basis.rules().collect::<Vec<_>>().join(", ")
         )
     }
@@ -52,7 +53,17 @@ fn receipt_outcome(subject: &str, receipt: &cics::Receipt<'_>, verbose: bool) ->
     if verbose || receipt.cause == cics::Cause::Unformatted {
         details.push(("plain RECEIVE", counted_hex(receipt.receive)));
     }
-    details.extend(receipt.area.filter(|_| verbose).map(|area| ("input area", counted_hex(area))));
+    if let Some((area, map)) = receipt.area.zip(receipt.map).filter(|_| verbose) {
+        let text = match map.has_prefix {
+            true => format!(
+                "{} bytes: the {PREFIX}-byte prefix is left unchanged, then {}",
+                area.len(),
+                compact_hex(area.skip(PREFIX))
+            ),
+            false => counted_hex(area),
+        };
+        details.push(("input area", text));
+    }
     Outcome {
         subject: receipt.map.map_or(subject.to_owned(), |map| format!("{subject} {}", map.name())),
         result: receipt.resp().name().to_owned(),
@@ -104,6 +115,9 @@ fn cics_outcomes(cics: &cics::Prediction<'_>, input: &Input<'_>, verbose: bool) 
                 counted_hex(routing.buffer)
             ),
         ));
+    }
+    if cics.check == Some(Check::Confirmed) {
+        outcome.details.push(("Confirmed", "the program got exactly these L, F and I".to_owned()));
     }
     outcome.notes = cics.notes().map(str::to_owned).collect();
     let routed = cics.routing.and_then(|routing| routing.routed).map(|routed| {

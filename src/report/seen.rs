@@ -12,6 +12,8 @@ pub(crate) struct Seen {
     pub(crate) keys: u64,
     /// Keys that have a CICS prediction.
     pub(crate) cics_keys: u64,
+    /// Keys that were compared with what a program got.
+    pub(crate) checked_keys: u64,
     pub(crate) mapfails: u64,
     pub(crate) findings: u64,
     /// An input is masked for its unknown screen.
@@ -36,6 +38,7 @@ impl Seen {
                 self.records += 1;
                 self.keys += 1;
                 self.cics_keys += u64::from(input.cics.is_some());
+                self.checked_keys += u64::from(input.cics.is_some_and(|cics| cics.check.is_some()));
                 self.withheld_unknown |= input.withholds_unknown;
             }
             EventKind::Exchange(exchange) => self.mapfails += u64::from(exchange.is_mapfail()),
@@ -52,6 +55,7 @@ impl Seen {
             records: self.records + other.records,
             keys: self.keys + other.keys,
             cics_keys: self.cics_keys + other.cics_keys,
+            checked_keys: self.checked_keys + other.checked_keys,
             mapfails: self.mapfails + other.mapfails,
             findings: self.findings + other.findings,
             withheld_unknown: self.withheld_unknown || other.withheld_unknown,

@@ -17,6 +17,6 @@ mod trouble;
 pub use event::{Bind, Event, EventKind, Message, MessageKind, Output, Reply, Session};
 pub(crate) use event::{Detail, Sink};
 pub(crate) use exchange::PATIENCE;
-pub use exchange::{Answer, Check, Exchange};
+pub use exchange::{Answer, Exchange};
 pub use input::{FieldInput, Input};
 pub(crate) use interpreter::Interpreter;

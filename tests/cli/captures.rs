@@ -202,7 +202,7 @@ fn formats_that_are_not_read_are_named() {
         ("\"GMBU 0002", "NetMon"),
         ("0050 0000 'SYSTCPDA", "CTRACE"),
         ("FD \"7zXZ 00", "xz"),
-        ("\"7D40C4 0A", "decode"),
+        ("\"Dear_all, 0A", "decode"),
         ("", "empty"),
     ];
     for (start, name) in formats {

@@ -80,7 +80,7 @@ fn bms_03_and_bms_26_cursloc_averts_mapfail_in_a_named_field() {
 
 #[test]
 fn bms_04_and_bms_09_data_with_no_sba_fails_and_is_copied_unmapped() {
-    let found = cics("--map CURSOR", &["> 7D =1,11 'ORD1"]);
+    let found = cics("--map PLAIN", &["> 7D =1,11 'ORD1"]);
     assert_outcome(&found, "MAPFAIL", "BMS-04", "documented");
     assert_has(found["notes"][0].as_str().unwrap(), "copied unmapped");
 }

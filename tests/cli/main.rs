@@ -1,5 +1,6 @@
 //! End-to-end tests of the command line.
 
+mod areas;
 mod bms;
 mod captures;
 mod cics;
@@ -9,6 +10,7 @@ mod dumps;
 mod exchanges;
 mod filters;
 mod ims;
+mod layouts;
 mod limits;
 mod masking;
 mod packets;

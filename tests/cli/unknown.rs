@@ -49,7 +49,8 @@ fn a_dump_that_is_misread_uncovers_nothing() {
     let screen = "F5C3 @6,17 1D4C @6,26 1DF0";
     // The screen is given to the wrong side, is cut short, or is passed over as a sentence.
     assert_masked("decode", dump(&[&format!("> {screen}"), KEY]));
-    assert_masked("decode", dump(&[&format!("< {screen}"), "< F5C1C5 @6,18 'SESAME"]));
+    let misgiven = dump(&[&format!("< {screen}"), "< F5C1C5 @6,18 'SESAME"]);
+    assert!(!shows_secret("decode", misgiven.as_bytes()));
     assert_masked("decode", dump(&["< F5C3 @1,1 1D60", KEY]));
     assert_masked(
         "decode",

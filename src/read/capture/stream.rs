@@ -6,7 +6,7 @@ use super::probe::{Probe, Verdict};
 use super::tcp::{End, Passage, Piece, Segment};
 use super::tls::{Keys, Tls, TlsEvent, Trouble};
 use crate::base::{Finding, FindingCode, Place, Side, Timestamp, limits};
-use crate::read::telnet::Connection;
+use crate::read::telnet::{Connection, Trust};
 use crate::read::wire::{
     Control, Ending, Opening, Outlet, Payload, SequenceNumber, Slot, Slots, Transit, Transport,
     Wire,
@@ -289,7 +289,7 @@ impl Plain {
         };
         let slot = shared.slots.open(opening, first_place, wire);
         let telnet = match (shared.pasted, negotiated) {
-            (true, _) => Connection::pasted(),
+            (true, _) => Connection::pasted(Trust::Pasted),
             (false, true) => Connection::default(),
             (false, false) if self.saw_start => Connection::unnegotiated(),
             (false, false) => Connection::joined_late(),

@@ -1,79 +1,13 @@
 //! Turns the blocks of a dump into the records of a session.
 
-use super::block::{Block, Shape};
-use super::scan::{Scanned, scan};
+use super::block::{Block, Content, Transcript};
+use super::rating::{PREFIX, area_of, link_of};
+use super::transcribe::{Text, transcribe};
 use super::{Area, Hints, sender, trace};
-use crate::base::text::{self, Encoding, counted};
 use crate::base::{Error, Finding, FindingCode, Place, Side, limits};
-use crate::datastream::{AddressMode, Aid, Coherence, Inbound, code};
-use crate::read::capture::{LinkType, Traffic, Window, holds_tcp};
-use crate::read::telnet::{Connection, Frame, Framer, IAC, Negotiation, best_coherence};
-use crate::read::wire::{Control, Ending, Opening, Outlet, Payload, Slots, Wire};
-
-const PREFIX: usize = 12;
-
-fn link_of(bytes: &[u8]) -> Option<LinkType> {
-    let links = [
-        LinkType::RAW,
-        LinkType::ETHERNET,
-        LinkType::LINUX_SLL,
-        LinkType::LINUX_SLL2,
-        LinkType::NULL,
-    ];
-    links.into_iter().find(|&link| holds_tcp(link, bytes))
-}
-
-fn rate(bytes: &[u8]) -> Coherence {
-    let (mut framer, mut rest) = (Framer::default(), bytes);
-    let either_side = |record: &[u8]| {
-        best_coherence(record, Side::Host).max(best_coherence(record, Side::Terminal))
-    };
-    match framer.next(&mut rest) {
-        _ if link_of(bytes).is_some() => Coherence::Convincing,
-        Some(Frame::Record(record)) => either_side(record),
-        Some(Frame::Command(_)) if bytes[0] == IAC => Coherence::Convincing,
-        // The first line of several may end inside an order.
-        _ => (0..bytes.len().min(3))
-            .map(|cut| either_side(&bytes[..bytes.len() - cut]))
-            .take(if bytes.len() > 6 { 3 } else { 1 })
-            .max()
-            .unwrap_or(Coherence::None),
-    }
-}
-
-/// Whether a file holds the bytes themselves, and not text about them.
-fn is_raw(contents: &[u8]) -> bool {
-    let is_control = |byte: &u8| matches!(byte, 0..=8 | 0x0E..=0x19 | 0x1C..=0x1F);
-    let ordinary = contents
-        .iter()
-        .filter(|byte| byte.is_ascii_alphanumeric() || byte.is_ascii_whitespace())
-        .count();
-    let is_short_read = matches!(contents, [only] if Aid::new(*only).is_short_read());
-    let is_not_text = std::str::from_utf8(contents).is_err()
-        || contents.iter().any(is_control)
-        || contents.starts_with(b"}@");
-    is_short_read
-        || (text::sniff(contents) == (Encoding::Narrow, 0)
-            && is_not_text
-            && 2 * ordinary < contents.len())
-}
-
-/// Wireshark's "Copy as Base64".
-fn from_base64(text: &str) -> Option<Vec<u8>> {
-    const DIGITS: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    let text: Vec<u8> = text.trim().bytes().filter(|&byte| byte != b'\n').collect();
-    let values = text
-        .iter()
-        .take_while(|&&byte| byte != b'=')
-        .map(|byte| DIGITS.iter().position(|digit| digit == byte));
-    let values: Vec<usize> =
-        values.collect::<Option<_>>().filter(|_| text.len().is_multiple_of(4))?;
-    let bytes = values.chunks(4).flat_map(|four| {
-        let bits = four.iter().fold(0, |bits, value| bits << 6 | value) << (6 * (4 - four.len()));
-        (bits as u32).to_be_bytes().into_iter().skip(1).take(four.len() - 1)
-    });
-    Some(bytes.collect::<Vec<_>>()).filter(|bytes| rate(bytes) == Coherence::Convincing)
-}
+use crate::read::capture::{Traffic, Window};
+use crate::read::telnet::{Connection, Frame, Framer, Header, IAC, Negotiation, Trust};
+use crate::read::wire::{Condition, Control, Ending, Opening, Outlet, Payload, Slots, Wire};
 
 pub(crate) fn read_dump(
     contents: &[u8],
@@ -81,58 +15,45 @@ pub(crate) fn read_dump(
     slots: &mut Slots,
     wire: &mut dyn Wire,
 ) -> Result<(), Error> {
-    if contents.len() > limits::DUMP_BYTES {
-        return Err(Error::new(format!(
-            "a dump may have at most {} bytes; use `analyze` for captures and traces",
-            limits::DUMP_BYTES
-        )));
-    }
-    let whole = |bytes: &[u8]| {
-        let mut block = Block::new(None, Shape::Checked);
-        block.push(bytes, 0);
-        Scanned { blocks: vec![block], passed_over: Vec::new(), lost_screens: Vec::new() }
-    };
-    let Scanned { blocks, passed_over, lost_screens } = if is_raw(contents) {
-        whole(contents)
-    } else {
-        let text = text::decode(contents);
-        if trace::is_trace(&text) {
-            return trace::read_trace(
-                &mut Window::new(Box::new(text.as_bytes()), false),
-                true,
-                slots,
-                wire,
-            );
+    let Transcript { mut blocks, remarks, lost_screens } = match transcribe(contents)? {
+        Text::Dump(transcript) => transcript,
+        Text::Trace(text) => {
+            let window = &mut Window::new(Box::new(text.as_bytes()), false);
+            return trace::read_trace(window, true, slots, wire);
         }
-        scan(&text, rate)
-            .or_else(|error| from_base64(&text).map(|bytes| whole(&bytes)).ok_or(error))?
     };
-    if !passed_over.is_empty() {
-        let listed: Vec<_> = passed_over.iter().take(8).map(u64::to_string).collect();
-        let more = if passed_over.len() > listed.len() { ", ..." } else { "" };
-        let text = format!(
-            "Passed over {} of text: {}{more}.",
-            counted(passed_over.len(), "line"),
-            listed.join(", ")
-        );
-        Outlet::new(wire, Place::default()).control(Control::Reading(text));
+    if let Some(map) = blocks.iter().find(|block| block.content == Content::SymbolicMap) {
+        let cause = "this is a symbolic map and not a 3270 record; read it with `decode --area map --bms PATH --map NAME`";
+        return Err(Error::new(cause).at_line(map.last_line()));
     }
-    if hints.area.is_none() && blocks.iter().any(|block| link_of(&block.bytes).is_some()) {
+    for remark in remarks {
+        Outlet::new(wire, Place::default()).control(Control::Reading(remark));
+    }
+    if hints.area.is_none()
+        && blocks
+            .iter()
+            .any(|block| block.content == Content::Unknown && link_of(&block.bytes).is_some())
+    {
         read_packets(&blocks, !lost_screens.is_empty(), hints, slots, wire);
         return Ok(());
     }
-    let place = Place::at_line(blocks[0].lines[0].1, None);
-    let slot = slots.open(Opening { pasted: true, ..Opening::default() }, place, wire);
-    let mut out = Outlet::of_session(wire, place, slot);
-    let mut conversation = Conversation {
-        hints,
-        telnet: Connection::pasted(),
-        unmarked: Framer::default(),
-        previous: None,
-        has_said: false,
-    };
-    conversation.read(&blocks, &lost_screens, &mut out);
-    slots.close(Ending::default(), &mut out);
+    blocks.sort_by_key(|block| block.session);
+    for blocks in blocks.chunk_by(|one, next| one.session == next.session) {
+        let place = Place::at_line(blocks[0].lines[0].1, None);
+        let slot = slots.open(Opening { pasted: true, ..Opening::default() }, place, wire);
+        let mut out = Outlet::of_session(wire, place, slot);
+        let is_guessed =
+            blocks.iter().any(|block| matches!(block.content, Content::Unknown | Content::Storage));
+        let mut conversation = Conversation {
+            hints,
+            telnet: Connection::pasted(if is_guessed { Trust::Guessed } else { Trust::Pasted }),
+            unmarked: Framer::default(),
+            previous: None,
+            has_said: false,
+        };
+        conversation.read(blocks, &lost_screens, &mut out);
+        slots.close(Ending::default(), &mut out);
+    }
     Ok(())
 }
 
@@ -191,15 +112,31 @@ impl Conversation<'_> {
             if lost_screens.split_off(..before).is_some_and(|lost| !lost.is_empty()) {
                 out.control(Control::Gap(Side::Host));
             }
-            match self.hints.area.filter(|_| from != Some(Side::Host)) {
-                Some(area) => send_area(&block.bytes, area, out),
-                None if is_framed => {
+            let area = self.hints.area.filter(|_| from != Some(Side::Host));
+            match (block.content, area, from) {
+                (Content::Lost(why), _, _) => {
+                    Side::BOTH
+                        .into_iter()
+                        .filter(|&side| from != Some(side.other()))
+                        .for_each(|side| self.telnet.gap(side, out));
+                    out.finding(Finding::new(FindingCode::Gap, why));
+                }
+                (Content::Received(area), None, _) | (_, Some(area), _) => {
+                    send_area(block.data(), area, out)
+                }
+                (Content::Record { is_whole }, _, Some(from)) => {
+                    send_record(from, &block.bytes, is_whole, out)
+                }
+                (Content::Headed, _, Some(from)) => Header::split(&block.bytes)
+                    .into_iter()
+                    .for_each(|(header, data)| out.payload(from, Payload::Other(header), data)),
+                (content, _, _) if is_framed || content == Content::Stream => {
                     for (bytes, line) in block.by_line() {
                         out.place = Place::at_line(line, None);
                         self.framed(from, bytes, out);
                     }
                 }
-                None => self.record(from, &block.bytes, out),
+                _ => self.record(from, block.data(), out),
             }
             self.previous = from.or(self.previous);
         }
@@ -231,13 +168,7 @@ impl Conversation<'_> {
                     self.previous = if command.len() > 1 { Some(from) } else { self.previous };
                     self.telnet.feed_command(from, command, out);
                 }
-                Frame::OversizeRecord => out.finding(Finding::new(
-                    FindingCode::Limit,
-                    format!(
-                        "a record is longer than {} bytes and was dropped",
-                        limits::RECORD_BYTES
-                    ),
-                )),
+                Frame::OversizeRecord => drop_oversize(out),
                 Frame::StrayIac | Frame::BadSubnegotiation => {
                     self.telnet.note_garbling();
                     out.finding(Finding::new(FindingCode::MalformedTelnet, "an X'FF' is neither doubled nor part of a sound Telnet command; some bytes were dropped"));
@@ -249,10 +180,7 @@ impl Conversation<'_> {
 
     fn record(&mut self, from: Option<Side>, record: &[u8], out: &mut Outlet<'_>) {
         if record.len() > limits::RECORD_BYTES {
-            return out.finding(Finding::new(
-                FindingCode::Limit,
-                format!("a record is longer than {} bytes and was dropped", limits::RECORD_BYTES),
-            ));
+            return drop_oversize(out);
         }
         if let Some(area) = area_of(record).filter(|_| from != Some(Side::Host)) {
             let what = if area.has_prefix {
@@ -262,6 +190,13 @@ impl Conversation<'_> {
             };
             out.control(Control::Reading(format!("The data has no AID or cursor, so it is read as {what}. ENTER is assumed; --area, --aid and --cursor set them.")));
             return send_area(record, area, out);
+        }
+        if from.is_none() && sender::is_mere_text(record) {
+            let message = format!(
+                "these {} bytes are all EBCDIC letters, digits and blanks, so they are more likely a name than a 3270 record; if they are one, give --from, and if they are what a program received, --area tioa",
+                record.len()
+            );
+            return out.finding(Finding::new(FindingCode::DoubtfulDump, message));
         }
         let from = from.unwrap_or_else(|| {
             let (from, explanation) = sender::infer(record, self.previous);
@@ -277,15 +212,25 @@ impl Conversation<'_> {
     }
 }
 
-/// Recognises data that starts with an SBA, or with a null prefix and an SBA, as no record does.
-fn area_of(bytes: &[u8]) -> Option<Area> {
-    let has_prefix = bytes.get(..PREFIX).is_some_and(|prefix| prefix.iter().all(|&byte| byte == 0));
-    let data = &bytes[if has_prefix { PREFIX } else { 0 }..];
-    let fields = || Inbound::without_header(data, Aid::ENTER, None, AddressMode::Standard).fields();
-    let is_area = data.first() == Some(&code::SBA)
-        && best_coherence(data, Side::Host) <= Coherence::Faulty
-        && fields().all(|field| field.is_ok_and(|field| !field.has_orders));
-    is_area.then_some(Area { has_prefix, ..Area::default() })
+fn drop_oversize(out: &mut Outlet<'_>) {
+    Side::BOTH.into_iter().for_each(|side| out.control(Control::Gap(side)));
+    let message = format!("a record is longer than {} bytes and was dropped", limits::RECORD_BYTES);
+    out.finding(Finding::new(FindingCode::Limit, message));
+}
+
+fn send_record(from: Side, record: &[u8], is_whole: bool, out: &mut Outlet<'_>) {
+    if record.len() > limits::RECORD_BYTES {
+        return drop_oversize(out);
+    }
+    out.payload(from, Payload::Data3270(Condition { is_whole, is_doubtful: false }), record);
+    if !is_whole {
+        let message = format!(
+            "the dump has only the first {} bytes of this record from the {}",
+            record.len(),
+            from.name()
+        );
+        out.finding(Finding::new(FindingCode::IncompleteRecord, message));
+    }
 }
 
 fn send_area(bytes: &[u8], area: Area, out: &mut Outlet<'_>) {

@@ -12,9 +12,10 @@ pub(super) type Span = Range<usize>;
 /// Stands for any character outside ASCII.
 const FOREIGN: u8 = 0x7F;
 
+#[derive(Clone)]
 pub(super) struct Line<'a> {
     pub(super) number: u64,
-    source: &'a str,
+    pub(super) source: &'a str,
     /// One byte a column.
     pub(super) text: Vec<u8>,
 }
@@ -100,6 +101,25 @@ impl<'a> Line<'a> {
             source,
             text: expand_tabs(source.trim_end()).into_iter().map(narrow).collect(),
         }
+    }
+
+    pub(super) fn all(text: &'a str) -> Vec<Self> {
+        let mut lines: Vec<Self> = Vec::new();
+        for (number, source) in (1..).zip(text.lines()) {
+            // One blank line says all that many do.
+            if !source.trim().is_empty() || lines.last().is_some_and(|last| !last.text.is_empty()) {
+                lines.push(Self::new(number, source));
+            }
+        }
+        lines
+    }
+
+    pub(super) fn source_trimmed(&self) -> &'a str {
+        self.source.trim()
+    }
+
+    pub(super) fn words(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.source.split_whitespace()
     }
 
     pub(super) fn words_from(&self, mut at: usize) -> impl Iterator<Item = Span> {

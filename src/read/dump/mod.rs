@@ -1,20 +1,26 @@
 //! Hex dumps in the shapes that people paste, and x3270 traces. `docs/dumps.md` shows each shape.
 
+mod base64;
 mod block;
 mod conversation;
 mod form;
 mod gutter;
 mod hints;
+mod layouts;
 mod line;
 mod literal;
 mod offsets;
+mod quoting;
+mod rating;
 mod row;
 mod scan;
 mod sender;
 mod trace;
+mod transcribe;
 mod vertical;
 
 pub(crate) use conversation::read_dump;
 pub use hints::Area;
 pub(crate) use hints::Hints;
-pub(crate) use trace::read_trace;
+pub(crate) use trace::{read_trace, starts_like_trace};
+pub(crate) use transcribe::read_storage;

@@ -1,19 +1,12 @@
-//! Goes through the lines of a dump, and gathers their bytes into blocks.
+//! The general reader, for text in no known layout. It gathers the bytes of lines into blocks.
 
-use super::block::{Block, Rate, Shape};
+use super::block::{Block, Rate, Shape, Transcript};
 use super::line::{Line, Span, Start, is_prose, nibble};
 use super::row::is_repeat;
 use super::{gutter, literal, offsets, vertical};
+use crate::base::text::counted;
 use crate::base::{Error, Side, limits};
 use crate::datastream::Coherence;
-
-pub(super) struct Scanned {
-    pub(super) blocks: Vec<Block>,
-    /// The lines with words on them that were not taken for data.
-    pub(super) passed_over: Vec<u64>,
-    /// Those of them that seem to define a non-display field.
-    pub(super) lost_screens: Vec<u64>,
-}
 
 struct Scanner {
     rate: Rate,
@@ -31,14 +24,7 @@ struct Scanner {
     half: Option<(u8, Error)>,
 }
 
-pub(super) fn scan(text: &str, rate: Rate) -> Result<Scanned, Error> {
-    let mut lines: Vec<Line<'_>> = Vec::new();
-    for (number, source) in (1..).zip(text.lines()) {
-        // One blank line says all that many do.
-        if !source.trim().is_empty() || lines.last().is_some_and(|last| !last.text.is_empty()) {
-            lines.push(Line::new(number, source));
-        }
-    }
+pub(super) fn scan(lines: &[Line<'_>], rate: Rate) -> Result<Transcript, Error> {
     let mut scanner = Scanner {
         rate,
         blocks: Vec::new(),
@@ -52,7 +38,7 @@ pub(super) fn scan(text: &str, rate: Rate) -> Result<Scanned, Error> {
     };
     let mut index = 0;
     while index < lines.len() {
-        index = scanner.step(&lines, index)?;
+        index = scanner.step(lines, index)?;
     }
     scanner.close()?;
 
@@ -79,10 +65,22 @@ pub(super) fn scan(text: &str, rate: Rate) -> Result<Scanned, Error> {
         .find(|line| line.text.iter().any(u8::is_ascii_alphanumeric))
         .or(lines.first())
     {
-        _ if !blocks.is_empty() => Ok(Scanned { blocks, passed_over, lost_screens }),
+        _ if !blocks.is_empty() => Ok(Transcript {
+            blocks,
+            remarks: remark(&passed_over).into_iter().collect(),
+            lost_screens,
+        }),
         Some(line) => Err(line.stray(0)),
         None => Err(Error::new("there are no hex digits in it")),
     }
+}
+
+fn remark(passed_over: &[u64]) -> Option<String> {
+    let listed: Vec<_> = passed_over.iter().take(8).map(u64::to_string).collect();
+    let more = if passed_over.len() > listed.len() { ", ..." } else { "" };
+    let count = counted(passed_over.len(), "line");
+    (!listed.is_empty())
+        .then(|| format!("Passed over {count} of text: {}{more}.", listed.join(", ")))
 }
 
 impl Scanner {
@@ -121,7 +119,7 @@ impl Scanner {
         {
             return self.close().map(|()| index + 1);
         }
-        let start = data_start(line);
+        let start = line.start();
         let groups = start.map_or(Vec::new(), |start| line.groups_from(start.column));
         if let Some(start) = start
             && let Some((mut block, next)) = offsets::read(
@@ -291,21 +289,6 @@ impl Scanner {
             .or(leading_mark(line).filter(|_| digits + others == 0))
             .or(self.heading);
         Ok(())
-    }
-}
-
-/// As [`Line::start`], but past the transmission and request headers of a VTAM buffer trace.
-fn data_start(line: &Line<'_>) -> Option<Start> {
-    let find =
-        |key: &[u8]| line.words_from(0).find(|word| line.text[word.clone()].starts_with(key));
-    match (find(b"TH="), find(b"RH=")) {
-        (_, Some(header)) => line.words_from(header.end).next().map(|word| Start {
-            column: word.start,
-            mark: None,
-            is_prefixed: true,
-        }),
-        (Some(_), None) => None,
-        (None, None) => line.start(),
     }
 }
 

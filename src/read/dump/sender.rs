@@ -2,6 +2,7 @@
 
 use crate::base::Side;
 use crate::datastream::{Aid, Coherence, Command};
+use crate::ebcdic::{BLANK, CodePage};
 use crate::read::telnet::{Header, best_coherence};
 
 /// The likelier sender, and an explanation if the first byte is both a command and an AID.
@@ -38,4 +39,12 @@ pub(super) fn infer(record: &[u8], previous: Option<Side>) -> (Side, Option<Stri
         })
     };
     (side, data.first().and_then(explain))
+}
+
+/// Whether bytes are a name or some words. Letters and digits are also AIDs and commands.
+pub(super) fn is_mere_text(bytes: &[u8]) -> bool {
+    let is_text =
+        |&byte: &u8| byte == BLANK || CodePage::default().character(byte).is_ascii_alphanumeric();
+    // A blank in second place is how a cursor address in the top row starts.
+    bytes.len() >= 6 && bytes[1] != BLANK && bytes.iter().all(is_text)
 }

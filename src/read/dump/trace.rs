@@ -7,7 +7,7 @@ use crate::base::{Error, Finding, FindingCode, Place, Side, Timestamp, limits};
 use crate::datastream::ScreenSize;
 use crate::ebcdic::CodePage;
 use crate::read::capture::Window;
-use crate::read::telnet::Connection;
+use crate::read::telnet::{Connection, Trust};
 use crate::read::wire::{Control, Ending, Opening, Outlet, Slot, Slots, Wire};
 
 /// Takes `20211224.142017.473` off the front of a line. A trace does not give its time zone.
@@ -54,6 +54,20 @@ pub(super) fn is_trace(text: &str) -> bool {
     lines().any(is_data) && lines().any(is_commentary)
 }
 
+/// Whether the first bytes of a text of any length are those of a trace.
+pub(crate) fn starts_like_trace(start: &[u8]) -> bool {
+    let text = text::decode(start);
+    let is_of_trace = |line: &str| {
+        let (time, rest) = split_time(line.trim());
+        time.is_some()
+            || rest.starts_with("Trace started")
+            || data_line(rest)
+                .is_some_and(|(from, _, digits)| from == Side::Host && !digits.contains("  "))
+    };
+    text.lines().any(is_of_trace)
+        || (is_trace(&text) && !text.lines().any(|line| line.starts_with("> <")))
+}
+
 #[derive(Default)]
 struct Trace {
     session: Option<(Slot, Connection)>,
@@ -89,7 +103,14 @@ impl Trace {
                 slot,
                 Control::Emulator { size: self.size, code_page: self.code_page },
             );
-            (slot, if self.is_pasted { Connection::pasted() } else { Connection::default() })
+            (
+                slot,
+                if self.is_pasted {
+                    Connection::pasted(Trust::Pasted)
+                } else {
+                    Connection::default()
+                },
+            )
         });
         let mut out = Outlet::of_session(wire, place, *slot);
         let expected = &mut self.next_offset[from as usize];
@@ -235,7 +256,7 @@ pub(crate) fn read_trace(
     match trace.is_recognised {
         true => result,
         false => Err(Error::new(
-            "this text is not a capture or an x3270 trace; for a hex dump, use `decode --file`",
+            "this text has no data of an x3270 trace; if it holds a hex dump, use `decode --file`",
         )),
     }
 }

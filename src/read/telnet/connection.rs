@@ -1,6 +1,6 @@
 //! Both directions of one Telnet connection, and whether the TN3270E header is in use.
 
-use super::record::{Arrival, deliver, starts_properly};
+use super::record::{Arrival, Trust, deliver, starts_properly};
 use super::{Frame, Framer, Header, IAC, Negotiation, Verb, best_coherence, option};
 use crate::base::{Finding, FindingCode, Side, limits};
 use crate::datastream::Coherence;
@@ -26,8 +26,7 @@ pub(crate) struct Connection {
     directions: [Direction; 2],
     /// Records or their negotiation were seen, so data is not line-by-line text.
     record_mode: bool,
-    /// Pasted records need not agree with each other on the header.
-    independent_records: bool,
+    trust: Trust,
 }
 
 impl Connection {
@@ -43,8 +42,8 @@ impl Connection {
         connection
     }
 
-    pub(crate) fn pasted() -> Self {
-        Self { independent_records: true, ..Self::default() }
+    pub(crate) fn pasted(trust: Trust) -> Self {
+        Self { trust, ..Self::default() }
     }
 
     /// Decodes bytes from one side. It stops after START-TLS FOLLOWS, and returns what is left.
@@ -89,10 +88,11 @@ impl Connection {
                         }
                     }
                     let has_header = direction.has_header.unwrap_or_else(|| Header::seems_present(record));
-                    if direction.has_header.is_none() && !self.independent_records && best_coherence(record, from) == Coherence::Convincing {
+                    // Pasted records need not agree with each other on the header.
+                    if direction.has_header.is_none() && self.trust == Trust::Captured && best_coherence(record, from) == Coherence::Convincing {
                         direction.has_header = Some(has_header);
                     }
-                    let arrival = Arrival { has_header, is_whole: true, may_be_tail, is_garbled, is_pasted: self.independent_records };
+                    let arrival = Arrival { has_header, is_whole: true, may_be_tail, is_garbled, trust: self.trust };
                     deliver(from, record, arrival, out);
                 }
                 Frame::Command(command) => {
@@ -162,7 +162,13 @@ impl Connection {
         deliver(
             from,
             record,
-            Arrival { has_header, is_whole: true, may_be_tail: false, is_garbled, is_pasted: true },
+            Arrival {
+                has_header,
+                is_whole: true,
+                may_be_tail: false,
+                is_garbled,
+                trust: self.trust,
+            },
             out,
         );
     }
@@ -237,7 +243,7 @@ impl Connection {
             let framer = &self.directions[from as usize].framer;
             let (length, in_command) = (framer.pending().len(), framer.is_in_command());
             // People often leave the last IAC EOR off what they paste.
-            let whole = self.independent_records && !in_command;
+            let whole = self.trust != Trust::Captured && !in_command;
             self.flush_record(from, whole, out);
             if !whole && (length > 0 || in_command) {
                 out.finding(Finding::new(
@@ -268,7 +274,7 @@ impl Connection {
                     is_whole: whole,
                     may_be_tail,
                     is_garbled: std::mem::take(&mut direction.is_garbled),
-                    is_pasted: self.independent_records,
+                    trust: self.trust,
                 },
                 out,
             );

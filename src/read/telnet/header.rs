@@ -41,6 +41,13 @@ impl Header {
         Some((Self { data_type, request_flag, response_flag, sequence }, data))
     }
 
+    /// What follows the header of a record, if that is 3270 data.
+    pub(super) fn data_3270(record: &[u8]) -> Option<&[u8]> {
+        Self::split(record)
+            .filter(|(header, _)| header.data_type == DataType::Data3270)
+            .map(|(_, data)| data)
+    }
+
     /// The KEYBOARD-RESTORE flag of contention resolution.
     #[inline]
     pub(crate) fn restores_keyboard(self) -> bool {

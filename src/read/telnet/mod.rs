@@ -12,3 +12,4 @@ pub(crate) use connection::Connection;
 pub(crate) use framer::{END_OF_RECORD, Frame, Framer, IAC, frame_record};
 pub(crate) use header::{DataType, Header, best_coherence};
 pub(crate) use negotiation::{Negotiation, Verb, option};
+pub(crate) use record::Trust;

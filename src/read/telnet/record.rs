@@ -1,8 +1,9 @@
 //! Judges one framed record, takes its header off, and hands it on.
 
 use super::{DataType, Header, best_coherence};
+use crate::base::text::counted;
 use crate::base::{Finding, FindingCode, Side};
-use crate::datastream::{Aid, Coherence};
+use crate::datastream::{Aid, Coherence, coherence};
 use crate::read::wire::{Condition, Control, Outlet, Payload};
 
 /// Whether bytes that follow a gap are the start of a record, and not the tail of one.
@@ -35,8 +36,41 @@ pub(super) struct Arrival {
     pub(super) may_be_tail: bool,
     /// Some of its bytes were dropped.
     pub(super) is_garbled: bool,
-    /// Nothing but the user or a guess says who sent it.
-    pub(super) is_pasted: bool,
+    pub(super) trust: Trust,
+}
+
+/// How sure it is that some bytes are records, and from the side that they are given to.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Trust {
+    #[default]
+    Captured,
+    /// A known layout says so, in text that someone has cut out.
+    Pasted,
+    /// Only a mark, the user or a guess says so.
+    Guessed,
+}
+
+/// Why a record cannot be from the side that it was given to, and what to try.
+#[cold]
+fn objection(from: Side, data: &[u8]) -> Option<String> {
+    let [own, other] = [from, from.other()].map(|side| coherence(data, side));
+    let (&first, count) = (data.first()?, counted(data.len(), "byte"));
+    let (side, other_side, mark) =
+        (from.name(), from.other().name(), if from == Side::Host { '>' } else { '<' });
+    let advice = format!("give --from {other_side} or mark them with {mark}");
+    match (own, other) {
+        (Coherence::Convincing, _) => None,
+        (_, Coherence::Convincing) => Some(format!(
+            "{count} are given to the {side}, but read much better as a record from the {other_side}; {advice}"
+        )),
+        (Coherence::None, Coherence::Plain) => Some(format!(
+            "{count} cannot be from the {side}, but could be from the {other_side}; {advice}"
+        )),
+        (Coherence::None, _) => Some(format!(
+            "{count} that start with X'{first:02X}' are no 3270 record from the {side}; take off any offset or header that comes before the record, or give --area if it has lost its AID"
+        )),
+        _ => None,
+    }
 }
 
 /// A terminal sends no nulls, so the middle of an input cannot pass for a header. A header that
@@ -47,13 +81,21 @@ fn is_true_header(record: &[u8]) -> bool {
 
 #[inline]
 pub(super) fn deliver(from: Side, record: &[u8], arrival: Arrival, out: &mut Outlet<'_>) {
-    let Arrival { has_header, is_whole, may_be_tail, is_garbled, is_pasted } = arrival;
+    let Arrival { has_header, is_whole, may_be_tail, is_garbled, trust } = arrival;
+    if trust == Trust::Guessed
+        && let Some(data) = if has_header { Header::data_3270(record) } else { Some(record) }
+        && let Some(objection) = objection(from, data)
+    {
+        // It may have been a screen, or an input, whichever side it was given to.
+        Side::BOTH.into_iter().for_each(|side| out.control(Control::Gap(side)));
+        return out.finding(Finding::new(FindingCode::DoubtfulDump, objection));
+    }
     let may_be_tail =
         may_be_tail && !(has_header && from == Side::Terminal && is_true_header(record));
     let is_convincing = |side| best_coherence(record, side) == Coherence::Convincing;
     let is_doubtful = may_be_tail
         || is_garbled
-        || (is_pasted && is_convincing(from.other()) && !is_convincing(from));
+        || (trust == Trust::Pasted && is_convincing(from.other()) && !is_convincing(from));
     let payload = Payload::Data3270(Condition { is_whole, is_doubtful });
     if !has_header {
         return out.payload(from, payload, record);

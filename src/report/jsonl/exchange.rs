@@ -1,9 +1,10 @@
 //! The JSON members of an exchange, a system and its message.
 
+use crate::base::Check;
 use crate::cics::{Cause, Resp};
 use crate::ims::Action;
 use crate::report::json::{Json, key};
-use crate::session::{Check, Exchange};
+use crate::session::Exchange;
 use crate::system::{System, SystemMessage};
 
 #[inline]

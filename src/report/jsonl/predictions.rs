@@ -1,6 +1,6 @@
 //! The `cics` and `ims` members of an input's JSON object.
 
-use crate::base::Basis;
+use crate::base::{Basis, Check};
 use crate::report::json::{Json, key};
 use crate::session::Input;
 use crate::{cics, ims};
@@ -19,7 +19,7 @@ fn receipt(json: &mut Json<'_>, lead: &str, receipt: &cics::Receipt<'_>) {
         .number(key!("eibresp"), receipt.resp().eibresp());
     json.word(key!("cause"), receipt.cause.name());
     grounds(json, receipt.cause.reason(), receipt.basis);
-    json.hex(key!("receive"), receipt.receive);
+    json.flag(key!("observed"), receipt.basis.is_observed()).hex(key!("receive"), receipt.receive);
     if let Some(map) = receipt.map {
         json.string(key!("map"), map.name()).string(key!("mapset"), map.mapset());
     }
@@ -46,6 +46,7 @@ pub(super) fn cics_json(json: &mut Json<'_>, cics: &cics::Prediction<'_>, input:
     }
     json.optional(key!("transaction"), cics.transaction);
     json.flag(key!("starts_task"), cics.starts_task);
+    json.when(key!("check"), cics.check.map(Check::name), Json::word);
     json.when(key!("handled_by"), cics.handled_by, Json::display);
     json.when(key!("abend"), cics.abend, Json::word);
     if let Some(how) = cics.map_match() {

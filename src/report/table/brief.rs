@@ -1,9 +1,10 @@
 //! One line for each key, with its answer.
 
 use super::pen::{BAD, BOLD, DIM, PLAIN, Pen, WARNING};
+use crate::base::Check;
 use crate::base::text::lapse;
 use crate::report::{answer, describe};
-use crate::session::{Check, Event, EventKind, Exchange};
+use crate::session::{Event, EventKind, Exchange};
 
 const TIME_COLUMN: usize = 6;
 const KEY_COLUMN: usize = 15;

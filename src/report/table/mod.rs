@@ -106,7 +106,10 @@ impl Story {
                 let is_waiting = session.is_some_and(|session| {
                     let is_waiting = self.is_waiting.of(session);
                     match event.kind {
-                        EventKind::Input(_) => *is_waiting = true,
+                        // What --got finds is no part of the line.
+                        EventKind::Input(input) => {
+                            *is_waiting = input.cics.is_none_or(|cics| cics.check.is_none())
+                        }
                         EventKind::Exchange(_) | EventKind::SessionStart => *is_waiting = false,
                         _ => {}
                     }

@@ -1,8 +1,9 @@
 //! A key that the operator pressed: the rules are applied, and the event is made.
 
 use super::{Conversation, Workspace};
+use crate::base::Check;
 use crate::bms::MapMatch;
-use crate::cics::{Circumstances, Received, Turn};
+use crate::cics::{self, Circumstances, Received, Turn};
 use crate::datastream::{Aid, Inbound};
 use crate::ims;
 use crate::read::wire::Transit;
@@ -72,12 +73,19 @@ impl Conversation {
             ru_size: settings.cics.ru_size.or(self.inbound_ru),
             choice,
             turn,
-            outcome_only: context.detail == Detail::Outcomes,
+            outcome_only: context.detail == Detail::Outcomes && settings.got.is_none(),
         };
         let can_tell =
             is_whole || aid.is_short_read() || reception.text.is_some() || !sent.is_empty();
         let is_cics = system.is_none_or(|system| system == System::Cics);
-        let cics = (is_cics && can_tell).then(|| predictor.predict(&received, &around));
+        let mut cics = (is_cics && can_tell).then(|| predictor.predict(&received, &around));
+        if let Some((cics, got)) = cics.as_mut().zip(settings.got.as_ref())
+            && let Some(differences) = cics::differences(&cics.receipt, got)
+        {
+            cics.check =
+                Some(if differences.is_empty() { Check::Confirmed } else { Check::Contradicted });
+            differences.into_iter().for_each(|finding| context.findings.add(|| finding));
+        }
         let transaction = cics.as_ref().and_then(|cics| cics.transaction);
         if let Some(transaction) = transaction.or(ims.iter().find_map(|ims| ims.destination())) {
             transaction.clone_into(self.session.transaction.get_or_insert_default());

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::Check;
+use crate::base::Check;
 use crate::bms::Map;
 use crate::cics::{Cause, Resp};
 use crate::datastream::Aid;

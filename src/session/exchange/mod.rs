@@ -5,7 +5,6 @@ mod event;
 mod trouble;
 mod waiter;
 
-pub use check::Check;
 pub(crate) use event::PATIENCE;
 pub use event::{Answer, Exchange};
 pub(super) use trouble::abend;

@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use super::check::reported_condition;
 use super::event::PATIENCE;
-use super::{Answer, Check, Exchange};
+use super::{Answer, Exchange};
 use crate::base::text::lapse;
-use crate::base::{Finding, FindingCode, Side};
+use crate::base::{Check, Finding, FindingCode, Side};
 use crate::cics::Resp;
 use crate::read::wire::Ending;
 use crate::system::SystemMessage;

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::check::check;
 use super::trouble::{self, Until};
-use super::{Answer, Check, Exchange};
+use super::{Answer, Exchange};
 use crate::base::{Place, Side, Timestamp};
 use crate::bms::MapId;
 use crate::cics::Cause;
@@ -272,7 +273,7 @@ impl Waiter {
             zero_windows: wait.zero_windows,
             text: Some(&self.text[..]).filter(|text| !text.is_empty()),
             message,
-            check: message.and_then(|message| Check::of(key.cause, key.action, message)),
+            check: message.and_then(|message| check(key.cause, key.action, message)),
         };
         let (receipt, can_tell) = self.host_receipt;
         let has_arrived =

@@ -1,0 +1,19 @@
+//! Base64, as Wireshark copies and exports bytes.
+
+const DIGITS: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+/// Line ends are passed over.
+pub(super) fn decode(text: &str) -> Option<Vec<u8>> {
+    let text: Vec<u8> = text.trim().bytes().filter(|&byte| byte != b'\n').collect();
+    let values = text
+        .iter()
+        .take_while(|&&byte| byte != b'=')
+        .map(|byte| DIGITS.iter().position(|digit| digit == byte));
+    let values: Vec<usize> =
+        values.collect::<Option<_>>().filter(|_| text.len().is_multiple_of(4))?;
+    let bytes = values.chunks(4).flat_map(|four| {
+        let bits = four.iter().fold(0, |bits, value| bits << 6 | value) << (6 * (4 - four.len()));
+        (bits as u32).to_be_bytes().into_iter().skip(1).take(four.len() - 1)
+    });
+    Some(bytes.collect())
+}

@@ -1,0 +1,94 @@
+//! Follow Stream, from Wireshark's window or from `tshark -z follow`.
+
+use super::Reading;
+use super::ends::{Piece, assign};
+use super::rows::spaced_bytes;
+use crate::base::Error;
+use crate::base::text::parse_hex;
+use crate::read::dump::base64;
+use crate::read::dump::block::Content;
+use crate::read::dump::line::Line;
+
+const SKIP: &str = "the offsets skip, so lines of the dump are missing";
+
+fn indent(line: &Line<'_>) -> usize {
+    line.words_from(0).next().map_or(0, |word| word.start)
+}
+
+/// The second end's lines are indented, and each end counts its own offsets.
+pub(super) fn read_hex(lines: &[Line<'_>]) -> Reading {
+    let heading = lines.iter().find(|line| line.words().next() == Some("Follow:"));
+    let is_raw = heading.is_some_and(|line| line.source.contains(",raw"));
+    let row = |line| {
+        if is_raw {
+            Some((0, parse_hex(Line::source_trimmed(line))?)).filter(|(_, bytes)| !bytes.is_empty())
+        } else {
+            spaced_bytes(line, 8)
+        }
+    };
+    let rows: Vec<_> = lines.iter().filter_map(|line| Some((line, row(line)?))).collect();
+    let margin = heading.map(indent).or(rows.iter().map(|(line, _)| indent(line)).min())?;
+    let is_indented = |line: &Line<'_>| indent(line) >= margin + 4;
+    if heading.is_none() && !rows.iter().any(|(line, _)| is_indented(line)) {
+        return None;
+    }
+    if rows.is_empty() {
+        return Some(Err(Error::new("only its forms hex, raw and yaml keep every byte")));
+    }
+    let (mut pieces, mut due) = (Vec::new(), [None; 2]);
+    for (line, (offset, bytes)) in rows {
+        let (is_second, line) = (is_indented(line), line.number);
+        let was_due = due[usize::from(is_second)].replace(offset + bytes.len() as u64);
+        if !is_raw && offset != 0 && was_due.is_some_and(|due| due != offset) {
+            pieces.push(Piece { is_second, content: Content::Lost(SKIP), bytes: Vec::new(), line });
+        }
+        pieces.push(Piece { is_second, content: Content::Stream, bytes, line });
+    }
+    let port = |node: &str| {
+        lines.iter().find_map(|line| {
+            line.source.trim().strip_prefix(node)?.rsplit(':').next()?.parse().ok()
+        })
+    };
+    Some(Ok(assign(pieces, [port("Node 0:"), port("Node 1:")]).into()))
+}
+
+/// Before Wireshark 3.6 a packet is `peer0_5: !!binary |`, and since then an item with a `peer`.
+pub(super) fn read_yaml(lines: &[Line<'_>]) -> Reading {
+    let starts_data = |line: &Line<'_>| line.source.trim_end().ends_with("!!binary |");
+    if !lines.iter().any(starts_data) {
+        return None;
+    }
+    let (mut pieces, mut ports, mut is_second) = (Vec::new(), [None; 2], false);
+    for (at, line) in lines.iter().enumerate() {
+        let (key, value) =
+            line.source.trim().trim_start_matches("- ").split_once(':').unwrap_or_default();
+        match key {
+            "peer" => is_second = value.trim() == "1",
+            "port" => ports[usize::from(is_second)] = value.trim().parse().ok(),
+            _ if starts_data(line) => {
+                is_second =
+                    key.strip_prefix("peer").map_or(is_second, |rest| rest.starts_with('1'));
+                let is_digits = |line: &&Line<'_>| {
+                    !line.text.is_empty()
+                        && !line.source.contains([':', '#'])
+                        && !line.source.trim().starts_with("===")
+                };
+                let body: Vec<_> = lines[at + 1..].iter().take_while(is_digits).collect();
+                let digits: String = body.iter().map(|line| line.source_trimmed()).collect();
+                let Some(bytes) = base64::decode(&digits) else {
+                    return Some(Err(
+                        Error::new("the Base64 that follows is damaged").at_line(line.number)
+                    ));
+                };
+                pieces.push(Piece {
+                    is_second,
+                    content: Content::Stream,
+                    bytes,
+                    line: body.last().unwrap_or(&line).number,
+                });
+            }
+            _ => {}
+        }
+    }
+    Some(Ok(assign(pieces, ports).into()))
+}

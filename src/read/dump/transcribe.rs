@@ -1,0 +1,118 @@
+//! Finds the layout of a dump, and has its bytes read.
+
+use super::block::{Block, Content, Transcript};
+use super::line::Line;
+use super::rating::rate;
+use super::scan::scan;
+use super::{base64, layouts, quoting, trace};
+use crate::base::text::{self, Encoding};
+use crate::base::{Error, limits};
+use crate::datastream::{Aid, Coherence};
+
+/// Replies to replies go no deeper than this in practice.
+const DEEPEST_QUOTING: usize = 4;
+const QUOTED: &str = "The `>` at the start of each line is taken for the quoting of a mail, and not for the terminal.";
+
+pub(super) enum Text {
+    Dump(Transcript),
+    /// An x3270 trace, which has a reader of its own.
+    Trace(String),
+}
+
+/// Whether a file holds the bytes themselves, and not text about them.
+fn is_raw(contents: &[u8]) -> bool {
+    let is_control = |byte: &u8| matches!(byte, 0..=8 | 0x0E..=0x19 | 0x1C..=0x1F);
+    let ordinary = contents
+        .iter()
+        .filter(|byte| byte.is_ascii_alphanumeric() || byte.is_ascii_whitespace())
+        .count();
+    let is_short_read = matches!(contents, [only] if Aid::new(*only).is_short_read());
+    let is_not_text = std::str::from_utf8(contents).is_err()
+        || contents.iter().any(is_control)
+        || contents.starts_with(b"}@");
+    is_short_read
+        || (text::sniff(contents) == (Encoding::Narrow, 0)
+            && is_not_text
+            && 2 * ordinary < contents.len())
+}
+
+/// Reads a layout that is known, or else in the general way. Also returns which it was.
+fn read(text: &str) -> (bool, Result<Transcript, Error>) {
+    let lines = Line::all(text);
+    match layouts::read(&lines) {
+        Some(result) => (true, result),
+        None => (false, scan(&lines, rate)),
+    }
+}
+
+fn read_text(text: String, depth: usize) -> Result<Text, Error> {
+    let inner = quoting::unquoted(&text).filter(|_| depth < DEEPEST_QUOTING);
+    let has_inner_marks = inner
+        .as_ref()
+        .is_some_and(|inner| inner.lines().any(|line| line.trim_start().starts_with(['<', '>'])));
+    if !has_inner_marks && trace::is_trace(&text) {
+        return Ok(Text::Trace(text));
+    }
+    let marked = read(&text).1;
+    let Some(inner) = inner else { return marked.map(Text::Dump) };
+    let (is_known, plain) = read(&inner);
+    let is_quoted = match (&marked, &plain) {
+        _ if is_known || has_inner_marks => true,
+        (Ok(marked), Ok(plain)) => quoting::misfits(plain) < quoting::misfits(marked),
+        (marked, plain) => marked.is_err() && plain.is_ok(),
+    };
+    let mut result = match is_quoted {
+        false => return marked.map(Text::Dump),
+        true if has_inner_marks => read_text(inner, depth + 1)?,
+        true => Text::Dump(plain?),
+    };
+    if let Text::Dump(Transcript { remarks, .. }) = &mut result
+        && !remarks.iter().any(|remark| remark == QUOTED)
+    {
+        remarks.insert(0, QUOTED.to_owned());
+    }
+    Ok(result)
+}
+
+pub(super) fn transcribe(contents: &[u8]) -> Result<Text, Error> {
+    if contents.len() > limits::DUMP_BYTES {
+        return Err(Error::new(format!(
+            "a dump may have at most {} bytes; only captures and x3270 traces, given to `analyze`, may be longer",
+            limits::DUMP_BYTES
+        )));
+    }
+    let whole = |bytes: &[u8]| Text::Dump(vec![Block::of(None, Content::Unknown, bytes, 0)].into());
+    if is_raw(contents) {
+        return Ok(whole(contents));
+    }
+    read_text(text::decode(contents), 0).or_else(|error| {
+        let bytes = base64::decode(&text::decode(contents))
+            .filter(|bytes| rate(bytes) == Coherence::Convincing);
+        bytes.map(|bytes| whole(&bytes)).ok_or(error)
+    })
+}
+
+/// The bytes of a dump that shows one area of storage.
+pub(crate) fn read_storage(contents: &[u8]) -> Result<Vec<u8>, Error> {
+    let blocks = match is_raw(contents) {
+        true => return Ok(contents.to_vec()),
+        false => {
+            let text = text::decode(contents);
+            let lines = Line::all(&text);
+            // Storage is no 3270 record, so nothing can be settled by how well it reads as one.
+            layouts::read_storage(&lines).unwrap_or_else(|| scan(&lines, rate_storage))?.blocks
+        }
+    };
+    match &blocks[..] {
+        [only] => Ok(only.bytes.clone()),
+        [_, second, ..] => {
+            Err(Error::new("a second stretch of hex starts here; give only the lines of the map")
+                .at_line(second.lines[0].1))
+        }
+        [] => Err(Error::new("there are no hex digits in it")),
+    }
+}
+
+fn rate_storage(_: &[u8]) -> Coherence {
+    Coherence::Plain
+}
