@@ -36,14 +36,14 @@ impl Drop for Emulator {
 }
 
 impl Emulator {
-    fn connect(model: u8) -> Self {
+    fn connect(model: u8, code_page: &str) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let mut process = Command::new("s3270")
             .args([
                 "-model",
                 &format!("3279-{model}"),
                 "-codepage",
-                "cp037",
+                code_page,
                 "-utf8",
                 "-xrm",
                 "s3270.aidWait: false",
@@ -154,7 +154,7 @@ fn framed(record: &[u8]) -> Vec<u8> {
 
 /// Returns how many screens were compared.
 fn play(script: &Script, seed: u64) -> usize {
-    let (mut emulator, mut expected) = (Emulator::connect(script.model()), Vec::new());
+    let (mut emulator, mut expected) = (Emulator::connect(script.model(), "cp037"), Vec::new());
     for turn in script.turns() {
         for output in &turn.outputs {
             // The answer to a timing mark shows that the record before it has been carried out.
@@ -199,10 +199,75 @@ fn play(script: &Script, seed: u64) -> usize {
     expected.len()
 }
 
+fn is_missing() -> bool {
+    Command::new("s3270")
+        .arg("-v")
+        .output()
+        .inspect_err(|_| eprintln!("skipped: s3270 is not installed"))
+        .is_err()
+}
+
+/// What s3270 and the model each show after one record.
+fn rows_after(code_page: &str, record: &[u8]) -> [Vec<String>; 2] {
+    let mut emulator = Emulator::connect(2, code_page);
+    emulator.send(&[&framed(record)[..], b"\xFF\xFD\x06"].concat());
+    emulator.receive(&[0x06]);
+    let (mut settings, mut ours) = (Settings::default(), Vec::new());
+    settings.code_page = code_page.parse().ok();
+    let mut analyzer = Analyzer::new(&settings, |event: &Event| {
+        if let EventKind::Output(output) = event.kind {
+            ours = output.screen.unwrap().rows();
+        }
+    });
+    analyzer.read_capture("trace", emulator.trace.as_bytes()).unwrap();
+    analyzer.finish();
+    [ours, emulator.snapshot().0]
+}
+
+#[test]
+fn bracket_and_a_double_byte_repeat_agree_with_s3270() {
+    if is_missing() {
+        return;
+    }
+    let graphics: Vec<u8> = [0xF5, 0xC3].into_iter().chain(0x42..0xCA).collect();
+    let [ours, theirs] = rows_after("bracket", &graphics);
+    assert_eq!(ours, theirs);
+    // Under a character attribute, and after SO. s3270 4.1 draws no text of a DBCS field as such.
+    for (record, row) in [
+        (
+            b"\xF5\xC3\x1D\x60\x28\x43\xF8\x3C\x40\xC7\x45\x62\x28\x00\x00\x1D\x60\xC1".as_slice(),
+            " 日日日 A",
+        ),
+        (b"\xF5\xC3\x1D\x60\x0E\x3C\x40\xC8\x45\x62\x0F\x1D\x60\xC1", "  日日日  A"),
+    ] {
+        let [ours, theirs] = rows_after("cp939", record);
+        assert_eq!((&ours[0][..], &ours), (row, &theirs), "{record:02X?}");
+    }
+}
+
+#[test]
+fn s3270_repeats_a_pending_key_for_read_modified() {
+    if is_missing() {
+        return;
+    }
+    let mut emulator = Emulator::connect(2, "cp037");
+    emulator.act("Enter()");
+    let key = emulator.receive(&[0xFF, 0xEF]);
+    emulator.send(&framed(&[0xF6]));
+    assert_eq!(emulator.receive(&[0xFF, 0xEF]), key);
+    let (settings, mut keys) = (Settings::default(), 0);
+    let mut analyzer = Analyzer::new(&settings, |event: &Event| {
+        keys += u32::from(matches!(event.kind, EventKind::Input(_)))
+    });
+    analyzer.read_capture("trace", emulator.trace.as_bytes()).unwrap();
+    analyzer.finish();
+    assert_eq!(keys, 1);
+}
+
 #[test]
 fn the_model_agrees_with_s3270() {
-    if Command::new("s3270").arg("-v").output().is_err() {
-        return eprintln!("skipped: s3270 is not installed");
+    if is_missing() {
+        return;
     }
     let scripts = std::env::var("DISSECT3270_SCRIPTS").map_or(30, |count| count.parse().unwrap());
     let mut compared = 0;

@@ -25,7 +25,7 @@ macro_rules! finding_codes {
 finding_codes! {
     /// The file is cut short or damaged.
     DamagedFile = "damaged-file",
-    /// Packets are of a link type that is not read.
+    /// Packets are of a link type or framing that is not read.
     UnsupportedLink = "unsupported-link",
     /// Packets were cut by a snap length.
     SnapLength = "snap-length",
@@ -75,6 +75,8 @@ finding_codes! {
     PredictionDiffers = "prediction-differs",
     /// Bytes in a dump do not read as what they were taken for.
     DoubtfulDump = "doubtful-dump",
+    /// The terminal announces a code page that is not supported.
+    UnsupportedCodePage = "unsupported-code-page",
 }
 
 impl FindingCode {

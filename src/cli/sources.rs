@@ -102,5 +102,6 @@ pub(super) fn load_key_logs(paths: &[PathBuf]) -> Result<KeyLog, Error> {
             .iter()
             .for_each(console::warn);
     }
+    key_log.files = paths.to_vec();
     Ok(key_log)
 }

@@ -34,6 +34,7 @@ static NAME_OF: [Option<&str>; 256] = {
 };
 
 impl Aid {
+    pub(crate) const TRIGGER: Self = Self(0x7F);
     /// The ENTER key.
     pub const ENTER: Self = Self(0x7D);
     /// The CLEAR key.

@@ -77,6 +77,11 @@ impl Command {
 pub struct Wcc(u8);
 
 impl Wcc {
+    /// With an erase, it ends all explicit partitions.
+    pub(crate) fn resets(self) -> bool {
+        self.0 & 0x40 != 0
+    }
+
     /// The WCC with this byte.
     pub const fn new(code: u8) -> Self {
         Self(code)

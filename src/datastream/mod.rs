@@ -39,5 +39,5 @@ pub(crate) use order::code;
 pub use order::{Order, Orders};
 pub use outbound::Outbound;
 pub(crate) use query::QueryReply;
-pub(crate) use structured::Request;
+pub(crate) use structured::{PartitionId, Request, partition_input};
 pub use structured::{StructuredField, StructuredFields};

@@ -124,6 +124,14 @@ impl<'a> Orders<'a> {
         self.at
     }
 
+    /// Takes the next byte, if it makes a double-byte character or a double null with `first`.
+    pub(crate) fn second_byte(&mut self, first: u8) -> Option<u8> {
+        let second = *self.record.get(self.at)?;
+        let is_pair = matches!([first, second], [0, 0] | [0x40..=0xFE, 0x40..=0xFE]);
+        self.at += usize::from(is_pair);
+        is_pair.then_some(second)
+    }
+
     #[inline]
     pub(super) fn next_is_sba(&self) -> bool {
         self.record.get(self.at) == Some(&code::SBA)

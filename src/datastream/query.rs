@@ -1,6 +1,7 @@
 //! Query replies: what a terminal says of its size and character sets.
 
 use super::StructuredField;
+use crate::ebcdic::Announced;
 
 /// Rows and columns as the terminal gave them, not yet checked against any limit.
 type Dimensions = (u16, u16);
@@ -8,15 +9,8 @@ type Dimensions = (u16, u16);
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum QueryReply {
     UsableArea(Dimensions),
-    ImplicitPartition {
-        default: Dimensions,
-        alternate: Dimensions,
-    },
-    /// The CPGIDs of the base character set and of the double-byte one.
-    CharacterSets {
-        single: u16,
-        double: Option<u16>,
-    },
+    ImplicitPartition { default: Dimensions, alternate: Dimensions },
+    CharacterSets(Announced),
 }
 
 fn halfword(bytes: &[u8], at: usize) -> Option<u16> {
@@ -57,8 +51,10 @@ impl QueryReply {
             return None;
         }
         let mut sets = descriptors.chunks_exact(length);
-        let single = halfword(sets.next()?, cpgid_at)?;
+        let single = halfword(sets.next()?, cpgid_at).filter(|&number| number != 0)?;
         let double = sets.find(|set| set[1] & DOUBLE_BYTE != 0 || set[2] == 0xF8);
-        Some(Self::CharacterSets { single, double: double.and_then(|set| halfword(set, cpgid_at)) })
+        let of_double = |at| double.and_then(|set| halfword(set, at));
+        let (double, double_set) = (of_double(cpgid_at), of_double(cpgid_at - 2));
+        Some(Self::CharacterSets(Announced { single, double, double_set }))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{AddressMode, Command, Fault, FaultKind, Outbound, ScreenSize};
+use super::{AddressMode, Aid, Command, Fault, FaultKind, Outbound, ScreenSize};
 use crate::base::Side;
 
 /// One structured field: a length, an id and parameters.
@@ -14,15 +14,39 @@ pub struct StructuredField<'a> {
     from: Side,
 }
 
+/// The number of a partition. A record that names none is for partition 0.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct PartitionId(pub(crate) u8);
+
+/// The partition and the record inside an Inbound 3270DS field, or else the record as it is.
+#[inline]
+pub(crate) fn partition_input(record: &[u8]) -> (Option<PartitionId>, &[u8]) {
+    const STRUCTURED: u8 = Aid::STRUCTURED_FIELD.code();
+    let [STRUCTURED, ..] = record else { return (None, record) };
+    let fields = || StructuredFields::new(record, 1, Side::Terminal);
+    let mut bodies = fields().flatten().map(|field| field.body()).filter(|body| body[0] != 0x0F);
+    match (bodies.next(), bodies.next()) {
+        (Some([0x80, id, inner @ ..]), None)
+            if inner.first().is_some_and(|&aid| aid != STRUCTURED)
+                && fields().all(|field| field.is_ok()) =>
+        {
+            (Some(PartitionId(*id)), inner)
+        }
+        _ => (None, record),
+    }
+}
+
 /// What an outbound structured field asks of the screen.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Request<'a> {
-    Outbound3270(Outbound<'a>),
+    Outbound3270(PartitionId, Outbound<'a>),
     EraseReset { alternate: bool },
     SetReplyMode(&'static str),
     Query,
     Read(Command),
-    CreatePartition { mode: AddressMode, size: Option<ScreenSize> },
+    CreatePartition { id: PartitionId, mode: AddressMode, size: Option<ScreenSize> },
+    ActivatePartition(PartitionId),
+    DestroyPartition(PartitionId),
     Other,
 }
 
@@ -103,7 +127,7 @@ impl<'a> StructuredField<'a> {
 
     pub(crate) fn request(&self) -> Result<Request<'a>, Fault> {
         if let Some(inner) = self.outbound() {
-            return inner.map(Request::Outbound3270);
+            return inner.map(|inner| Request::Outbound3270(PartitionId(self.body()[1]), inner));
         }
         Ok(match *self.body() {
             [0x01, _, 0x02 | 0x03, ..] => Request::Query,
@@ -123,7 +147,10 @@ impl<'a> StructuredField<'a> {
                 2 => "character",
                 _ => "unknown",
             }),
-            [0x0C, _, flags, ref rest @ ..] => Request::CreatePartition {
+            [0x0D, id, ..] => Request::DestroyPartition(PartitionId(id)),
+            [0x0E, id, ..] => Request::ActivatePartition(PartitionId(id)),
+            [0x0C, id, flags, ref rest @ ..] => Request::CreatePartition {
+                id: PartitionId(id),
                 mode: if flags & 0x0F == 1 {
                     AddressMode::SixteenBit
                 } else {

@@ -7,13 +7,15 @@ use super::{CodePage, UNASSIGNED};
 const FIRST: u8 = 0x41;
 const PER_ROW: usize = 190;
 
-const SOURCES: [&str; 6] = [
+const SOURCES: [&str; 8] = [
     include_str!("tables/double-930.txt"),
     include_str!("tables/double-933.txt"),
     include_str!("tables/double-935.txt"),
     include_str!("tables/double-937.txt"),
     include_str!("tables/double-1388.txt"),
     include_str!("tables/double-1390.txt"),
+    include_str!("tables/double-1364.txt"),
+    include_str!("tables/double-1371.txt"),
 ];
 
 struct DoubleBytes {
@@ -49,6 +51,8 @@ impl CodePage {
             937 => Some(3),
             1388 => Some(4),
             1390 | 1399 => Some(5),
+            1364 => Some(6),
+            1371 => Some(7),
             _ => None,
         }
     }

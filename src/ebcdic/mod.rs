@@ -1,5 +1,6 @@
 //! EBCDIC code pages, single-byte and mixed.
 
+mod announced;
 mod apl;
 mod double;
 mod text;
@@ -8,6 +9,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::OnceLock;
 
+pub(crate) use announced::Announced;
 pub(crate) use apl::apl_character;
 
 pub(crate) const BLANK: u8 = 0x40;
@@ -15,10 +17,11 @@ pub(crate) const SHIFT_OUT: u8 = 0x0E;
 pub(crate) const SHIFT_IN: u8 = 0x0F;
 pub(crate) const UNASSIGNED: char = char::REPLACEMENT_CHARACTER;
 
-const NUMBERS: [u16; 37] = [
-    37, 273, 275, 277, 278, 280, 284, 285, 297, 424, 500, 870, 871, 875, 880, 1025, 1026, 1047,
-    1140, 1141, 1142, 1143, 1144, 1145, 1146, 1147, 1148, 1149, 1160, 930, 933, 935, 937, 939,
-    1388, 1390, 1399,
+const NUMBERS: [u16; 59] = [
+    37, 273, 275, 277, 278, 280, 284, 285, 290, 297, 420, 424, 500, 803, 838, 870, 871, 875, 880,
+    918, 924, 1025, 1026, 1047, 1097, 1112, 1122, 1123, 1130, 1132, 1137, 1140, 1141, 1142, 1143,
+    1144, 1145, 1146, 1147, 1148, 1149, 1153, 1154, 1155, 1156, 1157, 1158, 1160, 1164, 930, 933,
+    935, 937, 939, 1364, 1371, 1388, 1390, 1399,
 ];
 
 /// A host code page. The default is 037.
@@ -44,33 +47,23 @@ pub(crate) struct SingleBytes {
 }
 
 impl CodePage {
+    /// x3270's default: 037, with the square brackets at X'AD' and X'BD'.
+    pub const BRACKET: Self = Self { index: NUMBERS.len() as u8 };
+
     /// The code page with this CCSID, if it is supported.
     pub fn new(number: u16) -> Option<Self> {
         let index = NUMBERS.iter().position(|&known| known == number)?;
         Some(Self { index: index as u8 })
     }
 
-    /// Every supported code page.
+    /// Every supported code page that has a CCSID of its own.
     pub fn all() -> impl Iterator<Item = Self> {
         (0..NUMBERS.len() as u8).map(|index| Self { index })
     }
 
-    /// The CCSID.
+    /// The CCSID. That of [`BRACKET`](Self::BRACKET) is 37.
     pub fn number(self) -> u16 {
-        NUMBERS[usize::from(self.index)]
-    }
-
-    /// The code page for the CPGIDs of a terminal's single-byte and double-byte character sets.
-    pub(crate) fn announced(single: u16, double: Option<u16>) -> Option<Self> {
-        Self::new(match (single, double) {
-            (290, Some(300)) => 930,
-            (1027, Some(300)) => 939,
-            (833, _) => 933,
-            (836, _) => 935,
-            (37, Some(835)) => 937,
-            (838, _) => 1160,
-            _ => single,
-        })
+        NUMBERS.get(usize::from(self.index)).copied().unwrap_or(37)
     }
 
     /// The character for one single-byte code, or U+FFFD if it has no glyph.
@@ -92,16 +85,16 @@ impl CodePage {
 
     #[inline]
     pub(crate) fn single_bytes(self) -> &'static SingleBytes {
-        static TABLES: [OnceLock<SingleBytes>; NUMBERS.len()] =
-            [const { OnceLock::new() }; NUMBERS.len()];
-        TABLES[usize::from(self.index)].get_or_init(|| SingleBytes::load(self.number()))
+        static TABLES: [OnceLock<SingleBytes>; NUMBERS.len() + 1] =
+            [const { OnceLock::new() }; NUMBERS.len() + 1];
+        TABLES[usize::from(self.index)].get_or_init(|| SingleBytes::load(self))
     }
 }
 
 impl SingleBytes {
-    fn load(number: u16) -> Self {
+    fn load(page: CodePage) -> Self {
         let mut characters = [UNASSIGNED; 256];
-        let prefix = format!("{number} ");
+        let prefix = format!("{page} ");
         let graphics = include_str!("tables/single.txt")
             .lines()
             .find_map(|line| line.strip_prefix(&prefix))
@@ -161,7 +154,10 @@ pub(crate) fn invariant_text(bytes: &[u8]) -> String {
 
 impl fmt::Display for CodePage {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:03}", self.number())
+        match *self {
+            Self::BRACKET => f.write_str("bracket"),
+            _ => write!(f, "{:03}", self.number()),
+        }
     }
 }
 
@@ -174,16 +170,20 @@ impl fmt::Debug for CodePage {
 impl FromStr for CodePage {
     type Err = crate::base::ParseError;
 
-    /// Reads `037`, `37`, `cp037`, `IBM-037` and the like.
+    /// Reads `037`, `37`, `cp037`, `IBM-037` and the like, and `bracket`.
     fn from_str(name: &str) -> Result<Self, Self::Err> {
         let lower = name.trim().to_ascii_lowercase();
+        if lower == "bracket" {
+            return Ok(Self::BRACKET);
+        }
         let digits = ["ccsid", "cp", "ibm"]
             .iter()
             .find_map(|prefix| lower.strip_prefix(prefix))
             .unwrap_or(&lower)
             .trim_start_matches(['-', '_', ' ']);
         digits.parse().ok().and_then(Self::new).ok_or_else(|| {
-            let known: Vec<_> = Self::all().map(|page| page.to_string()).collect();
+            let known: Vec<_> =
+                Self::all().chain([Self::BRACKET]).map(|page| page.to_string()).collect();
             crate::base::ParseError::new(
                 name,
                 format!("one of the code pages {}", known.join(", ")),
@@ -209,12 +209,5 @@ mod tests {
         for page in CodePage::all() {
             assert_eq!(page.decode(&[0xC1, 0xE9, 0x40, 0xF9]), "AZ 9", "{page}");
         }
-    }
-
-    #[test]
-    fn mixed_pages_are_told_by_both_character_sets() {
-        assert_eq!(CodePage::announced(37, Some(835)), CodePage::new(937));
-        assert_eq!(CodePage::announced(37, None), CodePage::new(37));
-        assert_eq!(CodePage::announced(290, Some(300)), CodePage::new(930));
     }
 }

@@ -26,7 +26,7 @@ impl<'a> Reader<'a> {
         wire: &mut dyn Wire,
     ) -> Result<(), Error> {
         Outlet::new(wire, Place::default()).control(Control::File(name.to_owned()));
-        self.traffic.start_file();
+        self.traffic.start_file(live);
         let read = || {
             let window = &mut Window::new(capture::unpack(source).map_err(Error::new)?, live);
             match Format::detect(window, wire)? {
@@ -88,6 +88,7 @@ impl<'a> Reader<'a> {
     /// Ends the sessions that are still open.
     pub(crate) fn finish(&mut self, wire: &mut dyn Wire) {
         self.traffic.finish(wire);
+        self.traffic.report_unread(wire);
     }
 }
 

@@ -6,7 +6,7 @@ use std::net::SocketAddr;
 
 use crate::base::{Finding, Place, Side, Timestamp};
 use crate::datastream::{Address, Aid, ScreenSize};
-use crate::ebcdic::CodePage;
+use crate::ebcdic::{Announced, CodePage};
 use crate::read::telnet::Header;
 
 /// A small number that names a session while it is open, and is then used again.
@@ -39,6 +39,10 @@ impl Slots {
     pub(crate) fn close(&mut self, ending: Ending, out: &mut Outlet<'_>) {
         out.control(Control::Close(ending));
         self.free.push(out.slot);
+    }
+
+    pub(crate) fn has_had_session(&self) -> bool {
+        self.sessions > 0
     }
 
     pub(crate) fn in_use(&self) -> usize {
@@ -163,7 +167,9 @@ pub(crate) enum Control {
     /// What a trace's heading says of the emulator.
     Emulator {
         size: Option<ScreenSize>,
-        code_page: Option<CodePage>,
+        /// The code page by name, which is more exact than the numbers that go with it.
+        named: Option<CodePage>,
+        announced: Option<Announced>,
     },
     /// The name of the input that is read from here on.
     File(String),

@@ -147,7 +147,9 @@ impl<'a> Dissector<'a> {
             let (span, name) = (field.span(), field.name().unwrap_or("unknown structured field"));
             let heading = format!("{name}, {}", counted(span.len(), "byte"));
             let detail = match (from_host.then(|| field.request()), QueryReply::parse(&field)) {
-                (Some(Ok(Request::Outbound3270(inner))), _) => {
+                (Some(Ok(Request::Outbound3270(id, inner))), _) => {
+                    let heading =
+                        if id.0 == 0 { heading } else { format!("{heading}: partition {}", id.0) };
                     self.add(inner.offset(), "structured", heading);
                     self.command(inner, span.end);
                     continue;
@@ -156,6 +158,14 @@ impl<'a> Dissector<'a> {
                 (Some(Ok(Request::EraseReset { alternate })), _) => {
                     format!(": {} size", if alternate { "alternate" } else { "default" })
                 }
+                (
+                    Some(Ok(
+                        Request::CreatePartition { id, .. }
+                        | Request::ActivatePartition(id)
+                        | Request::DestroyPartition(id),
+                    )),
+                    _,
+                ) => format!(": partition {}", id.0),
                 (Some(Ok(Request::SetReplyMode(mode))), _) => format!(": {mode} mode"),
                 (Some(Ok(Request::Query)), _) => ": query".to_owned(),
                 (Some(Ok(Request::Read(command))), _) => format!(": {}", command.name()),
@@ -168,8 +178,8 @@ impl<'a> Dissector<'a> {
                         default.0, default.1, alternate.0, alternate.1
                     )
                 }
-                (None, Some(QueryReply::CharacterSets { single, .. })) => {
-                    format!(": code page {single:03}")
+                (None, Some(QueryReply::CharacterSets(announced))) => {
+                    format!(": code page {announced}")
                 }
                 _ => String::new(),
             };

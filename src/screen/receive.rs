@@ -73,7 +73,8 @@ impl Buffer {
         }
         self.is_misread |= is_misread;
         if !aid.is_short_read() {
-            self.settle_mdts(sent, reception.is_whole);
+            // A trigger sends its own field only, and says nothing of the others.
+            self.settle_mdts(sent, reception.is_whole && aid != Aid::TRIGGER);
         }
         if let Some(cursor) = inbound.cursor() {
             self.move_cursor(cursor);

@@ -7,6 +7,7 @@ use super::{Buffer, Knowledge, Marks, Style};
 use crate::datastream::{
     Address, Attribute, ExtendedAttribute, ExtendedAttributes, Fault, Order, Orders,
 };
+use crate::ebcdic::{SHIFT_IN, SHIFT_OUT};
 
 /// Something in a write that a terminal would refuse.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -45,13 +46,14 @@ impl Buffer {
     pub(crate) fn write(
         &mut self,
         orders: Orders<'_>,
+        is_mixed: bool,
         observe: impl FnMut(&Self, &Range<usize>, &Order<'_>, Address),
         report: impl FnMut(WriteTrouble),
     ) {
         match self.knowledge {
-            Knowledge::Whole => self.write_orders::<false>(orders, observe, report),
+            Knowledge::Whole => self.write_orders::<false>(orders, is_mixed, observe, report),
             Knowledge::Partial | Knowledge::Layout => {
-                self.write_orders::<true>(orders, observe, report)
+                self.write_orders::<true>(orders, is_mixed, observe, report)
             }
         }
     }
@@ -59,7 +61,8 @@ impl Buffer {
     /// `DOUBT` is a constant, so that the usual write pays nothing for it.
     fn write_orders<const DOUBT: bool>(
         &mut self,
-        orders: Orders<'_>,
+        mut orders: Orders<'_>,
+        is_mixed: bool,
         mut observe: impl FnMut(&Self, &Range<usize>, &Order<'_>, Address),
         mut report: impl FnMut(WriteTrouble),
     ) {
@@ -75,7 +78,7 @@ impl Buffer {
             |attribute: Attribute| Marks::ONCE_HIDDEN.when(DOUBT && attribute.is_hidden());
         // A PT nulls the rest of its field if it starts at this offset: straight after text.
         let mut nulling_tab = usize::MAX;
-        for item in orders {
+        while let Some(item) = orders.next() {
             let (span, order) = match item {
                 Ok(found) => found,
                 Err(fault) => return report(WriteTrouble::Malformed(fault)),
@@ -122,9 +125,24 @@ impl Buffer {
                     if stop.index() >= self.cells.len() {
                         return report(outside(stop));
                     }
-                    for range in self.stretch(at, stop.index()) {
+                    let is_double = is_mixed && !escaped && self.is_double_byte_at(at, style);
+                    let second = is_double.then(|| orders.second_byte(character)).flatten();
+                    if let Some(character) = second {
+                        let rest = Order::RepeatToAddress { stop, character, escaped };
+                        observe(self, &(span.end..span.end + 1), &rest, Address::from_index(at));
+                    }
+                    let ranges = self.stretch(at, stop.index());
+                    for range in ranges.clone() {
                         self.fill(range.clone(), character, style.escaped(escaped));
                         self.mark(range, marks);
+                    }
+                    if let Some(second) = second {
+                        ranges
+                            .into_iter()
+                            .flatten()
+                            .skip(1)
+                            .step_by(2)
+                            .for_each(|at| self.cells[at] = second);
                     }
                     at = stop.index();
                 }
@@ -164,6 +182,17 @@ impl Buffer {
                 Order::Unknown(code) => report(WriteTrouble::UnknownOrder { offset, code }),
             }
         }
+    }
+
+    /// Whether text at a position is DBCS: by its own style, by its field's, or after an SO.
+    #[cold]
+    fn is_double_byte_at(&self, at: usize, style: Style) -> bool {
+        let field = self.index.governing(at);
+        let start = field.map_or(0, |field| if field < at { field + 1 } else { 0 });
+        let before = &self.cells[start..at];
+        style.over(field.map(|field| self.field_style(field)).unwrap_or_default()).is_double_byte()
+            || memchr::memrchr2(SHIFT_OUT, SHIFT_IN, before)
+                .is_some_and(|shift| before[shift] == SHIFT_OUT)
     }
 
     /// The Erase All Unprotected command.

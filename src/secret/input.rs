@@ -198,7 +198,7 @@ impl InputMask {
         self.mask.add_unreadable(inbound.data_offset()..inbound.record().len());
     }
 
-    /// Masks structured fields. The input of a partition is not set against any screen.
+    /// Masks structured fields. A partition's input is among them only if the record is unsound.
     pub(crate) fn structured(&mut self, inbound: &Inbound<'_>, keeper: &Keeper, screen: &Buffer) {
         const INBOUND_3270DS: u8 = 0x80;
         self.mask.start(inbound.record().len(), keeper.withheld(screen));

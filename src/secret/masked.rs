@@ -106,13 +106,16 @@ impl<'a> Masked<'a> {
         Self { bytes: &self.bytes[range], base: start, hidden }
     }
 
-    /// The stretches between the bytes that equal `separator`.
-    pub(crate) fn split(self, separator: u8) -> impl Iterator<Item = Self> {
-        let mut start = 0;
-        self.bytes.split(move |&byte| byte == separator).map(move |part| {
-            start += part.len() + 1;
-            self.slice(start - part.len() - 1..start - 1)
-        })
+    /// The bytes, with an EBCDIC `*` for each hidden one.
+    pub(crate) fn starred(&self) -> Vec<u8> {
+        let mut bytes = Vec::with_capacity(self.len());
+        for run in self.runs() {
+            match run {
+                Run::Shown(shown) => bytes.extend(shown),
+                Run::Hidden(count) => bytes.extend(std::iter::repeat_n(0x5C, count)),
+            }
+        }
+        bytes
     }
 
     #[inline]

@@ -218,6 +218,8 @@ pub struct Message<'a> {
     pub key: Option<&'static str>,
     /// The time since the last input, if this is the first thing to unlock the keyboard.
     pub response_time: Option<Duration>,
+    /// For SSCP-LU data, the logon panel with this text on it.
+    pub screen: Option<Screen<'a>>,
 }
 
 /// How much a sink needs. What it does not need is not worked out.

@@ -22,6 +22,9 @@ pub struct Input<'a> {
     pub text: Option<Masked<'a>>,
     /// False if the record's end was lost or is malformed.
     pub is_whole: bool,
+    /// The explicit partition that it came from, if it came in an Inbound 3270DS field. `bytes` is
+    /// then the record inside that field.
+    pub partition: Option<u8>,
     /// The terminal sent it before it had the host's latest record. It is read against the
     /// screen that the terminal had.
     pub crossed: bool,
@@ -33,7 +36,8 @@ pub struct Input<'a> {
     pub screen: Screen<'a>,
     /// What the terminal talks to. `None` if there is no evidence yet, and then CICS is assumed.
     pub system: Option<System>,
-    /// What CICS does with it, unless the system is another or too little of it is left to tell.
+    /// What CICS does with it, unless the system is another, it has a `partition`, or too little of
+    /// it is left to tell.
     pub cics: Option<&'a cics::Prediction<'a>>,
     /// What IMS does with it: one prediction, or one for each form if the form is not known.
     pub ims: &'a [ims::Prediction<'a>],

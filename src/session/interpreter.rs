@@ -81,8 +81,8 @@ impl<S: Sink> Wire for Interpreter<'_, S> {
                 .into_iter()
                 .for_each(|ended| ended.close(ending, &mut self.work, context)),
             (Control::Gap(from), Some(conversation)) => conversation.lose(from, context),
-            (Control::Emulator { size, code_page }, Some(conversation)) => {
-                conversation.announce(size, code_page, self.settings)
+            (Control::Emulator { size, named, announced }, Some(conversation)) => {
+                conversation.take_heading(size, named, announced, context)
             }
             (Control::Finding(finding), open) => {
                 context.emit(open.map(|open| open.session()), EventKind::Finding(&finding))

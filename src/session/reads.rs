@@ -13,29 +13,62 @@ pub(super) enum Layout {
 #[derive(Default)]
 pub(super) struct Reads {
     pending: Option<Command>,
+    /// The AID of the last key, which a terminal repeats in its answers until it is unlocked.
+    held: Option<Aid>,
+    /// The AID that the answer to the pending read has, if it has that of a key.
+    expected: Option<Aid>,
+    /// A key came where the answer was due. It may have been the answer, for a key that was not seen.
+    was_crossed: bool,
 }
 
 impl Reads {
     pub(super) fn ask(&mut self, read: Command) {
-        self.pending = Some(read);
+        (self.pending, self.expected, self.was_crossed) = (Some(read), self.held, false);
     }
 
     pub(super) fn forget(&mut self) {
-        self.pending = None;
+        *self = Self::default();
     }
 
-    /// The layout of a record, and the read that it answers.
+    /// The host has restored the keyboard.
     #[inline]
-    pub(super) fn answer(&mut self, inbound: &Inbound<'_>) -> (Layout, Option<Command>) {
-        if inbound.aid() == Aid::STRUCTURED_FIELD {
+    pub(super) fn unlock(&mut self) {
+        self.held = None;
+        if self.was_crossed {
+            self.forget();
+        }
+    }
+
+    /// The layout of a record, and the read that it answers. A key answers none.
+    #[inline]
+    pub(super) fn answer(
+        &mut self,
+        inbound: &Inbound<'_>,
+        is_whole: bool,
+        size: ScreenSize,
+    ) -> (Layout, Option<Command>) {
+        let (aid, length) = (inbound.aid(), inbound.record().len());
+        if aid == Aid::STRUCTURED_FIELD {
             return (Layout::Structured, None);
         }
-        // A key pressed just as the host sent its read is not the answer to it.
-        let answers = self.pending.take_if(|_| inbound.record().len() > 1);
         let has_attribute =
             || inbound.orders().flatten().any(|(_, order)| order.started_field().is_some());
-        let is_whole_buffer = answers == Some(Command::ReadBuffer)
-            || (inbound.record().len() > ScreenSize::MODEL_2.positions() && has_attribute());
-        (if is_whole_buffer { Layout::WholeBuffer } else { Layout::ModifiedFields }, answers)
+        let is_answer = aid.is_reply() || self.expected == Some(aid);
+        let is_whole_buffer = match self.pending {
+            Some(Command::ReadBuffer) => {
+                length > 1
+                    && (is_answer || !is_whole || length > size.positions() || has_attribute())
+            }
+            _ => length > ScreenSize::MODEL_2.positions() && has_attribute(),
+        };
+        let layout = if is_whole_buffer { Layout::WholeBuffer } else { Layout::ModifiedFields };
+        let answers = self
+            .pending
+            .take_if(|read| is_whole_buffer || (is_answer && *read != Command::ReadBuffer));
+        if answers.is_none() && !aid.is_reply() && !is_whole_buffer {
+            (self.held, self.expected, self.was_crossed) =
+                (Some(aid), Some(aid), self.pending.is_some());
+        }
+        (layout, answers)
     }
 }

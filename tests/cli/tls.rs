@@ -1,5 +1,7 @@
 //! TLS, against what OpenSSL sent. `tests/tls/record.py` made the capture of all the variants.
 
+use std::io::{BufRead, BufReader, Write};
+
 use crate::packets::{connection, pcap};
 use crate::support::*;
 
@@ -145,4 +147,61 @@ fn secrets_are_in_no_output() {
             && secrets.iter().all(|secret| !everything.contains(&secret[..12]))
     );
     assert_refused(&format!("analyze {SAMPLE} --keylog README.md"), "", "README.md:");
+}
+
+#[test]
+fn a_secret_that_is_logged_during_a_live_capture_is_used() {
+    let (scratch, capture) = (Scratch::new(), std::fs::read(SAMPLE).unwrap());
+    let keys = scratch.file("keys", "");
+    let mut child =
+        tool().args(["analyze", "-", "--format=jsonl", "--keylog", &keys]).spawn().unwrap();
+    let (mut stdin, mut lines) =
+        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    // A plain session, in the sample's framing, shows when the tool has got past the ServerHello.
+    let plain = std::fs::read(ORDER_ENTRY).unwrap();
+    let is_server_hello = |packet: &[usize]| {
+        capture[packet[0]..packet[1]].windows(6).any(|start| matches!(start, [22, 3, 3, _, _, 2]))
+    };
+    let cut =
+        packet_offsets(&capture).windows(2).find(|packet| is_server_hello(packet)).unwrap()[1];
+    stdin.write_all(&[&capture[..cut], &plain[24..]].concat()).unwrap();
+    assert!(lines.any(|line| line.unwrap().contains(r#""type":"input""#)));
+    std::fs::write(&keys, read(KEYS)).unwrap();
+    std::thread::spawn(move || stdin.write_all(&capture[cut..]));
+    let rest: String = lines.map(Result::unwrap).collect();
+    assert!(child.wait().unwrap().success());
+    assert!(rest.contains(r#""tls":true"#) && !rest.contains("tls-no-key"), "{rest}");
+}
+
+/// The sample's TCP payloads, as lines for `connection`.
+fn sample_lines() -> Vec<String> {
+    let capture = std::fs::read(SAMPLE).unwrap();
+    let line = |packet: &[usize]| {
+        let packet =
+            etherparse::SlicedPacket::from_ethernet(&capture[packet[0] + 16..packet[1]]).ok()?;
+        let etherparse::TransportSlice::Tcp(tcp) = packet.transport? else { return None };
+        let digits: String = tcp.payload().iter().map(|byte| format!("{byte:02X}")).collect();
+        let mark = if tcp.source_port() < tcp.destination_port() { '<' } else { '>' };
+        (!digits.is_empty()).then(|| format!("{mark} {digits}"))
+    };
+    packet_offsets(&capture).windows(2).filter_map(line).collect()
+}
+
+#[test]
+fn tls_after_a_proxy_is_found() {
+    let expected = with_keys(&std::fs::read(SAMPLE).unwrap(), &read(KEYS)).each("input", "/aid");
+    assert_ne!(expected, json!([]));
+    let lines = sample_lines();
+    let joined = format!("> \"PROXY_TCP4_10.0.0.1_10.0.0.2_1_992 0D0A {}", &lines[0][1..]);
+    let starts: [&[&str]; 3] = [
+        &["> \"CONNECT_host:992_HTTP/1.1 0D0A0D0A", "< \"HTTP/1.1_200_OK 0D0A0D0A", &lines[0]],
+        &["> 050100", "< 0500", "> 05010001C000020103E0", "< 05000001000000000000", &lines[0]],
+        &[&joined],
+    ];
+    for start in starts {
+        let all: Vec<_> =
+            start.iter().copied().chain(lines[1..].iter().map(String::as_str)).collect();
+        let found = with_keys(&pcap(&connection(1, 3128, &all)), &read(KEYS));
+        assert_eq!((found.each("input", "/aid"), found.findings()), (expected.clone(), json!([])));
+    }
 }

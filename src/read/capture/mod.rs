@@ -6,6 +6,7 @@ mod fragments;
 mod packet;
 mod pcap;
 mod pcapng;
+mod prelude;
 mod probe;
 mod stream;
 pub(crate) mod tcp;

@@ -1,5 +1,6 @@
 //! Peels link, network and tunnel headers off a packet until TCP shows.
 
+use std::fmt;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use etherparse::{
@@ -72,6 +73,28 @@ pub(super) enum Content<'a> {
     /// TCP, cut before its header ends.
     CutTcp,
     UnknownLink,
+    Unread(Unread),
+}
+
+/// A framing that is not read, and may have a session inside.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Unread {
+    EtherType(u16),
+    /// By its destination service access point.
+    Llc(u8),
+    Ipsec,
+}
+
+impl fmt::Display for Unread {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::EtherType(0x88E5) => f.write_str("MACsec"),
+            Self::EtherType(0x80D5) | Self::Llc(0x04 | 0x08 | 0x0C) => f.write_str("SNA"),
+            Self::EtherType(kind) => write!(f, "EtherType {kind:#06X}"),
+            Self::Llc(point) => write!(f, "LLC to SAP {point:#04X}"),
+            Self::Ipsec => f.write_str("IPsec ESP"),
+        }
+    }
 }
 
 enum Layer<'a> {
@@ -81,6 +104,7 @@ enum Layer<'a> {
 }
 
 const TCP: u8 = 6;
+const ESP: u8 = 50;
 /// Tags and tunnels that one packet may be wrapped in.
 const DEEPEST: usize = 24;
 
@@ -127,6 +151,7 @@ fn peel(mut layer: Layer<'_>, cut: u32) -> Option<Content<'_>> {
                 match (fragment, datagram.protocol) {
                     (Some(fragment), _) => return Some(Content::Fragment(datagram, fragment)),
                     (None, TCP) => return tcp(datagram),
+                    (None, ESP) => return Some(Content::Unread(Unread::Ipsec)),
                     (None, _) => tunnel(datagram)?,
                 }
             }
@@ -139,10 +164,44 @@ fn peel(mut layer: Layer<'_>, cut: u32) -> Option<Content<'_>> {
                 (label, rest) if label[2] & 1 == 0 => Layer::EtherType(mpls, rest),
                 (_, rest) => Layer::Ip(rest),
             },
-            _ => return None,
+            Layer::EtherType(kind, rest) => match rarer_framing(kind, rest)? {
+                Ok(layer) => layer,
+                Err(unread) => return Some(Content::Unread(unread)),
+            },
+            Layer::Ethernet(_) => return None,
         };
     }
     None
+}
+
+/// What is inside. `None` for a frame that is cut short, or that only keeps the network running.
+#[cold]
+fn rarer_framing(kind: u16, bytes: &[u8]) -> Option<Result<Layer<'_>, Unread>> {
+    let typed_after =
+        |length| Some(Layer::EtherType(halfword(bytes, length)?, bytes.get(length + 2..)?));
+    Some(Ok(match (kind, bytes) {
+        // Cisco's VN-Tag, its TrustSec tag, and a provider backbone's I-tag.
+        (0x8926, _) => typed_after(4)?,
+        (0x8909, _) => typed_after(6)?,
+        (0x88E7, _) => Layer::Ethernet(bytes.get(4..)?),
+        // PPPoE, with PPP's protocol number in two bytes or one.
+        (
+            0x8864,
+            [_, _, _, _, _, _, 0, 0x21 | 0x57, packet @ ..]
+            | [_, _, _, _, _, _, 0x21 | 0x57, packet @ ..],
+        ) => Layer::Ip(packet),
+        // A length, or the mark of a jumbo frame, and then LLC with SNAP.
+        (..=1500 | 0x8870, [0xAA, 0xAA, 3, 0, 0, 0 | 0xF8, ..]) => typed_after(6)?,
+        // Spanning tree, IS-IS, and vendors' own protocols.
+        (..=1500, [] | [0x42 | 0xFE | 0xAA, ..]) => return None,
+        (..=1500, [point, ..]) => return Some(Err(Unread::Llc(*point))),
+        // ARP, RARP, link control, PPP control, EAPOL, LLDP, PTP and loop tests.
+        (
+            0x0806 | 0x8035 | 0x8808 | 0x8809 | 0x8863 | 0x8864 | 0x888E | 0x88CC | 0x88F7 | 0x9000,
+            _,
+        ) => return None,
+        _ => return Some(Err(Unread::EtherType(kind))),
+    }))
 }
 
 /// The payload and its missing bytes. Under segmentation offload the declared length is 0.

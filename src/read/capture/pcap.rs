@@ -92,9 +92,17 @@ pub(crate) fn read_pcap(
     window.consume(FILE_HEADER);
     // The high bits of the link type say whether frames end in a check sequence.
     let link = LinkType(header.network.0 as u16);
+    // AIX's tcpdump writes version 2.2, with SNMP's interface types and with nanoseconds.
+    let on_aix = match (header.version_major, header.version_minor, link.0) {
+        (2, 2, 6) => Some(LinkType::ETHERNET),
+        (2, 2, 24) => Some(LinkType::NULL),
+        _ => None,
+    };
+    let link = on_aix.unwrap_or(link);
     let big_endian = header.is_bigendian();
     let parse = if big_endian { parse_pcap_frame_be } else { parse_pcap_frame };
-    let nanos_per_tick = if header.is_nanosecond_precision() { 1 } else { 1000 };
+    let nanos_per_tick =
+        if header.is_nanosecond_precision() || on_aix.is_some() { 1 } else { 1000 };
     let packet_header = if header.is_modified_format() { 24 } else { 16 };
 
     let mut frames = 0;

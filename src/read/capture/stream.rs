@@ -2,9 +2,10 @@
 
 use std::net::SocketAddr;
 
+use super::prelude::client_hello;
 use super::probe::{Probe, Verdict};
 use super::tcp::{End, Passage, Piece, Segment};
-use super::tls::{Keys, Tls, TlsEvent, Trouble};
+use super::tls::{Keys, Parked, Tls, TlsEvent, Trouble};
 use crate::base::{Finding, FindingCode, Place, Side, Timestamp, limits};
 use crate::read::telnet::{Connection, Trust};
 use crate::read::wire::{
@@ -53,6 +54,8 @@ struct Plain {
 pub(super) struct Stream {
     plain: Plain,
     tls: Option<Box<Tls>>,
+    /// The start of TLS, while its secrets may yet be written to the key log.
+    parked: Option<Box<Parked>>,
     /// The ends whose bytes are TLS from here on.
     tls_from: [bool; 2],
     /// No data has come yet, so the next may start TLS.
@@ -67,7 +70,14 @@ impl Stream {
         let probe = Probe::new(server.or(End::BOTH.into_iter().find(is_telnet)));
         let plain =
             Plain { addresses, content: Content::Probing(probe), encrypted: false, saw_start };
-        Self { plain, tls: None, tls_from: [false; 2], is_fresh: true, after_start_tls: false }
+        Self {
+            plain,
+            tls: None,
+            parked: None,
+            tls_from: [false; 2],
+            is_fresh: true,
+            after_start_tls: false,
+        }
     }
 
     #[inline]
@@ -86,12 +96,35 @@ impl Stream {
         {
             self.tls_from = [true; 2];
         }
+        if let (Content::Probing(probe), Piece::Data(data)) = (&mut self.plain.content, piece)
+            && self.tls_from == [false; 2]
+            && let Some(hello) = client_hello(data)
+        {
+            (*probe, piece, self.tls_from) =
+                (Probe::new(Some(from.other())), Piece::Data(hello), [true; 2]);
+        }
         if !self.tls_from[from as usize] {
             let Some(rest) = self.plain.feed(from, piece, passage, shared, wire) else { return };
             (self.tls_from[from as usize], self.after_start_tls) = (true, true);
             piece = Piece::Data(rest);
         }
+        if self.tls.is_none() && shared.keys.may_grow() {
+            if let Piece::Data(data) = piece {
+                if self.parked.get_or_insert_default().add(from, data, passage, &mut shared.keys) {
+                    self.unpark(shared, wire);
+                }
+                return;
+            }
+            self.unpark(shared, wire);
+        }
         self.feed_tls(from, piece, passage, shared, wire);
+    }
+
+    fn unpark(&mut self, shared: &mut Shared<'_>, wire: &mut dyn Wire) {
+        let Some(parked) = self.parked.take() else { return };
+        for (from, data, passage) in parked.release(&mut shared.keys) {
+            self.feed_tls(from, Piece::Data(&data), passage, shared, wire);
+        }
     }
 
     fn feed_tls(
@@ -124,6 +157,7 @@ impl Stream {
                     }
                 }
                 TlsEvent::Trouble(trouble) => {
+                    let is_expected = is_expected || tls.has_secret(&shared.keys);
                     self.plain.trouble(from, trouble, is_expected, passage.place, shared, wire)
                 }
             }
@@ -162,6 +196,7 @@ impl Stream {
         shared: &mut Shared<'_>,
         wire: &mut dyn Wire,
     ) {
+        self.unpark(shared, wire);
         if let Some(trouble) = self.tls.as_ref().and_then(|tls| tls.last_word())
             && !self.is_other()
         {
@@ -186,6 +221,10 @@ impl Stream {
         self.plain.slot()
     }
 
+    pub(super) fn is_encrypted(&self) -> bool {
+        self.plain.encrypted
+    }
+
     #[inline]
     pub(super) fn is_other(&self) -> bool {
         matches!(self.plain.content, Content::Other)
@@ -198,7 +237,8 @@ impl Stream {
             Content::Session { telnet, .. } => telnet.footprint(),
             Content::Other => 0,
         };
-        content + self.tls.as_ref().map_or(0, |tls| tls.footprint())
+        let parked = self.parked.as_ref().map_or(0, |parked| parked.footprint());
+        content + parked + self.tls.as_ref().map_or(0, |tls| tls.footprint())
     }
 }
 

@@ -2,10 +2,11 @@
 
 use super::flows::{Flows, Key};
 use super::fragments::Fragments;
-use super::packet::{Content, Datagram, dissect, dissect_datagram};
+use super::packet::{Content, Datagram, Unread, dissect, dissect_datagram};
 use super::stream::Shared;
 use super::tls::Keys;
 use super::{KeyLog, LinkType};
+use crate::base::text::counted;
 use crate::base::{Finding, FindingCode, NANOS_PER_SECOND, Place, Side, Timestamp};
 use crate::read::wire::{Outlet, Slots, Wire};
 
@@ -18,6 +19,8 @@ pub(crate) struct Traffic<'a> {
     is_new_file: bool,
     reported_snap_length: bool,
     reported_links: Vec<LinkType>,
+    /// How many frames there were of each of the first few framings that are not read.
+    unread: Vec<(Unread, u64)>,
 }
 
 impl<'a> Traffic<'a> {
@@ -51,6 +54,7 @@ impl<'a> Traffic<'a> {
             is_new_file: true,
             reported_snap_length: false,
             reported_links: Vec::new(),
+            unread: Vec::new(),
         }
     }
 
@@ -59,7 +63,8 @@ impl<'a> Traffic<'a> {
     }
 
     /// Sessions carry on into a file that starts no earlier than the last one ended.
-    pub(crate) fn start_file(&mut self) {
+    pub(crate) fn start_file(&mut self, is_live: bool) {
+        self.flows.shared.keys.is_live = is_live;
         (self.is_new_file, self.reported_snap_length) = (true, false);
     }
 
@@ -129,6 +134,7 @@ impl<'a> Traffic<'a> {
             }
             Content::CutTcp => true,
             Content::UnknownLink => false,
+            Content::Unread(kind) => return self.count_unread(kind),
         };
         if is_cut && !std::mem::replace(&mut self.reported_snap_length, true) {
             let message = format!(
@@ -162,6 +168,32 @@ impl<'a> Traffic<'a> {
             );
             Outlet::new(wire, place).finding(Finding::new(FindingCode::UnsupportedLink, message));
         }
+    }
+
+    #[cold]
+    fn count_unread(&mut self, kind: Unread) {
+        match self.unread.iter().position(|&(known, _)| known == kind) {
+            Some(at) => self.unread[at].1 += 1,
+            None if self.unread.len() < 16 => self.unread.push((kind, 1)),
+            None => {}
+        }
+    }
+
+    /// Says where the sessions may be, if none was found.
+    pub(crate) fn report_unread(&mut self, wire: &mut dyn Wire) {
+        if self.unread.is_empty() || self.slots().has_had_session() {
+            return;
+        }
+        let named = |(kind, count): (Unread, u64)| {
+            format!("{} of {kind}", counted(count as usize, "frame"))
+        };
+        let kinds: Vec<_> = self.unread.drain(..).map(named).collect();
+        let message = format!(
+            "no session was found, but some framing is not read: {}. Capture nearer to the terminal or the host",
+            kinds.join(", ")
+        );
+        Outlet::new(wire, Place::default())
+            .finding(Finding::new(FindingCode::UnsupportedLink, message));
     }
 
     /// Ends every connection.

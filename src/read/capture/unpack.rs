@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::io::{self, BufRead, BufReader, Read};
 use std::rc::Rc;
 
+use flate2::bufread::GzDecoder;
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
@@ -22,7 +23,7 @@ pub(crate) fn unpack<'a>(mut source: impl Read + 'a) -> io::Result<Box<dyn Read 
     let packed_bytes = Rc::new(Cell::new(0));
     let packed = BufReader::new(Counted { source, count: Rc::clone(&packed_bytes) });
     let unpacked: Box<dyn Read> = if is_gzip {
-        Box::new(flate2::bufread::MultiGzDecoder::new(packed))
+        Box::new(Gzip(Some(GzDecoder::new(packed))))
     } else {
         let mut decoder = FrameDecoder::new();
         decoder.set_max_window_size(limits::ZSTD_WINDOW_BYTES as u64);
@@ -64,6 +65,30 @@ impl Read for Guarded<'_> {
         let read = self.unpacked.read(buffer)?;
         self.unpacked_bytes += read as u64;
         Ok(read)
+    }
+}
+
+/// Reads every member of a gzip stream. A tape or a fixed-block data set pads them with zeros.
+struct Gzip<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for Gzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = &mut self.0 {
+            let read = member.read(buffer)?;
+            if read > 0 || buffer.is_empty() {
+                return Ok(read);
+            }
+            let packed = member.get_mut();
+            match packed.fill_buf()? {
+                [] => self.0 = None,
+                padded @ [0, ..] => {
+                    let zeros = padded.iter().take_while(|&&byte| byte == 0).count();
+                    packed.consume(zeros);
+                }
+                _ => self.0 = self.0.take().map(|member| GzDecoder::new(member.into_inner())),
+            }
+        }
+        Ok(0)
     }
 }
 

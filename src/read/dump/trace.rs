@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::base::text::{self, Encoding, parse_hex};
 use crate::base::{Error, Finding, FindingCode, Place, Side, Timestamp, limits};
 use crate::datastream::ScreenSize;
-use crate::ebcdic::CodePage;
+use crate::ebcdic::{Announced, CodePage};
 use crate::read::capture::Window;
 use crate::read::telnet::{Connection, Trust};
 use crate::read::wire::{Control, Ending, Opening, Outlet, Slot, Slots, Wire};
@@ -75,7 +75,8 @@ struct Trace {
     /// It has a heading or data that only a trace has.
     is_recognised: bool,
     size: Option<ScreenSize>,
-    code_page: Option<CodePage>,
+    named: Option<CodePage>,
+    announced: Option<Announced>,
     time: Option<Timestamp>,
     next_offset: [usize; 2],
     /// How long each side's read before the present one was.
@@ -101,7 +102,7 @@ impl Trace {
             wire.control(
                 place,
                 slot,
-                Control::Emulator { size: self.size, code_page: self.code_page },
+                Control::Emulator { size: self.size, named: self.named, announced: self.announced },
             );
             (
                 slot,
@@ -163,7 +164,12 @@ impl Trace {
                 self.close(place, slots, wire);
             }
             ["Model", _, rows, "rows", "x", columns, "cols", ..] => {
-                self.size = format!("{rows}x{columns}").parse().ok()
+                self.size = format!("{rows}x{columns}").parse().ok();
+                let name = |part: &str| {
+                    let part = part.trim();
+                    part.strip_prefix("code page ").or(part.strip_suffix(" charset"))?.parse().ok()
+                };
+                (self.named, self.announced) = (line.split(',').find_map(name), None);
             }
             [verb @ ("SENT" | "RCVD"), "disconnect"]
             | [_, verb @ ("SENT" | "RCVD"), "disconnect"]
@@ -172,7 +178,7 @@ impl Trace {
                 let by = Some(if verb == "SENT" { Side::Terminal } else { Side::Host });
                 self.ending.get_or_insert(Ending { by, is_reset: false, time: self.time });
             }
-            ["Host", "codepage:", name] => self.code_page = name.parse().ok(),
+            ["Host", "codepage:", name] => self.announced = Announced::parse(name),
             _ => {}
         }
     }

@@ -6,6 +6,9 @@ use crate::base::{Finding, FindingCode, Side, limits};
 use crate::datastream::Coherence;
 use crate::read::wire::{Control, Outlet, Payload, SequenceNumber, Transit};
 
+/// The lowest of the commands that negotiate.
+const SUBNEGOTIATION: u8 = 0xFA;
+
 #[derive(Default)]
 struct Direction {
     framer: Framer,
@@ -17,6 +20,8 @@ struct Direction {
     was_answered: bool,
     /// Bytes of the record in hand were dropped.
     is_garbled: bool,
+    /// Outside record mode, the pending bytes are not lines of text. They may yet be a record.
+    is_binary: bool,
     /// What the sender had of the other stream when it began the record in hand.
     acknowledged: Option<SequenceNumber>,
 }
@@ -26,6 +31,8 @@ pub(crate) struct Connection {
     directions: [Direction; 2],
     /// Records or their negotiation were seen, so data is not line-by-line text.
     record_mode: bool,
+    /// END-OF-RECORD has been turned off, so BINARY alone does not bring records back.
+    lacks_end_of_record: bool,
     trust: Trust,
 }
 
@@ -75,8 +82,8 @@ impl Connection {
                     other.was_answered |= other.out_of_step && other.framer.pending().is_empty();
                     let may_be_tail = direction.out_of_step && !direction.was_answered;
                     let is_garbled = std::mem::take(&mut direction.is_garbled);
-                    self.record_mode = true;
-                    if direction.out_of_step {
+(self.record_mode, direction.is_binary) = (true, false);
+if direction.out_of_step {
                         direction.out_of_step = false;
                         if !starts_properly(record, from, direction.has_header) {
                             out.control(Control::Gap(from));
@@ -99,7 +106,10 @@ impl Connection {
                     let effect = Effect::of(&Negotiation::parse(command));
                     if has_text {
                         let command = command.to_vec();
-                        self.flush_text(from, true, out);
+self.flush_text(from, true, out);
+if command[0] >= SUBNEGOTIATION {
+self.flush_prelude(from, out);
+}
                         out.payload(from, Payload::Command, &command);
                     } else {
                         out.payload(from, Payload::Command, command);
@@ -188,17 +198,26 @@ impl Connection {
                 (host.has_header, terminal.has_header) = (Some(false), Some(false))
             }
             Effect::RecordsOn => {
+                self.lacks_end_of_record = false;
                 for direction in [host, terminal] {
                     direction.has_header.get_or_insert(false);
                 }
             }
-            Effect::RecordsOff => {}
+            Effect::RecordsOff => self.lacks_end_of_record = true,
+            Effect::BinaryOn | Effect::BinaryOff => {}
         }
+        let is_classic = self.directions[Side::Host as usize].has_header == Some(false);
+        let is_on = match effect {
+            Effect::BinaryOn => is_classic && !self.lacks_end_of_record,
+            _ => matches!(effect, Effect::HeaderOn | Effect::RecordsOn),
+        };
         match effect {
-            Effect::HeaderOn | Effect::RecordsOn if !self.record_mode => {
+            _ if is_on && !self.record_mode => {
                 self.flush_text(from.other(), true, out);
+                self.flush_prelude(from.other(), out);
                 self.record_mode = true;
             }
+            Effect::BinaryOff if is_classic => self.record_mode = false,
             Effect::HeaderOff | Effect::RecordsOff => self.record_mode = false,
             _ => {}
         }
@@ -207,8 +226,8 @@ impl Connection {
 
     /// Passes on pending plain Telnet text, a line at a time. `all` includes an unfinished line.
     fn flush_text(&mut self, from: Side, all: bool, out: &mut Outlet<'_>) {
-        let framer = &mut self.directions[from as usize].framer;
-        loop {
+        let Direction { framer, is_binary, .. } = &mut self.directions[from as usize];
+        while !*is_binary {
             let pending = framer.pending();
             let line =
                 memchr::memchr(b'\n', pending).map(|at| at + 1).or(all.then_some(pending.len()));
@@ -220,8 +239,24 @@ impl Connection {
                 Some(length) if is_text(&pending[..length]) && !Header::seems_present(pending) => {
                     out.payload(from, Payload::PlainText, framer.take_pending(length));
                 }
-                Some(_) => return self.record_mode = true,
+                Some(_) => *is_binary = true,
             }
+        }
+    }
+
+    /// Negotiation shows that what came before it was no record: a proxy's handshake, or a banner.
+    fn flush_prelude(&mut self, from: Side, out: &mut Outlet<'_>) {
+        let Direction { framer, is_binary, .. } = &mut self.directions[from as usize];
+        // Only its start is judged, so that many commands do not each pay for all of it.
+        let start = &framer.pending()[..framer.pending().len().min(256)];
+        // SOCKS and PROXY start with bytes that are also commands in the local coding.
+        let may_be_record =
+            Header::seems_present(start) && start[0] == 0 && start.len() > Header::LENGTH
+                || start.first() >= Some(&0x60);
+        let is_record = may_be_record && best_coherence(start, from) == Coherence::Convincing;
+        if !start.is_empty() && !is_record {
+            out.payload(from, Payload::PlainText, framer.take_pending(usize::MAX));
+            *is_binary = false;
         }
     }
 
@@ -229,6 +264,7 @@ impl Connection {
     pub(crate) fn gap(&mut self, from: Side, out: &mut Outlet<'_>) {
         self.flush_record(from, false, out);
         let direction = &mut self.directions[from as usize];
+        direction.is_binary = false;
         (direction.framer, direction.out_of_step, direction.was_answered) =
             (Framer::default(), true, false);
         out.control(Control::Gap(from));
@@ -294,6 +330,8 @@ enum Effect {
     HeaderOff,
     RecordsOn,
     RecordsOff,
+    BinaryOn,
+    BinaryOff,
     TlsFollows,
 }
 
@@ -306,6 +344,8 @@ impl Effect {
             Negotiation::Option(Verb::Wont | Verb::Dont, option::TN3270E) => Self::HeaderOff,
             Negotiation::Option(Verb::Will | Verb::Do, option::END_OF_RECORD) => Self::RecordsOn,
             Negotiation::Option(Verb::Wont | Verb::Dont, option::END_OF_RECORD) => Self::RecordsOff,
+            Negotiation::Option(Verb::Will | Verb::Do, option::BINARY) => Self::BinaryOn,
+            Negotiation::Option(Verb::Wont | Verb::Dont, option::BINARY) => Self::BinaryOff,
             Negotiation::TlsFollows => Self::TlsFollows,
             _ => Self::Nothing,
         }

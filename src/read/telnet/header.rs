@@ -62,6 +62,7 @@ impl Header {
             record,
             [0x00, 0..=7, 0..=2, _, _, ..]
                 | [0x01 | 0x05 | 0x07..=0x09, 0, 0..=2, _, _, ..]
+                | [0x09, 1..=7, 0..=2, _, _]
                 | [0x02 | 0x04, 0, 0..=2, _, _, _]
                 | [0x03, 0, 0..=2, _, _, 0x31, ..]
                 | [0x04 | 0x06, 0, 0..=2, _, _]
@@ -77,6 +78,7 @@ pub(crate) fn best_coherence(record: &[u8], from: Side) -> Coherence {
     };
     match (header.data_type, from) {
         // Two unlikely things together, a header and a sound record, do not happen by chance.
+        (DataType::Data3270, Side::Host) if data.is_empty() => Coherence::Plain,
         (DataType::Data3270, _) => match coherence(data, from) {
             Coherence::Plain if data.len() < 4 => Coherence::Convincing,
             rating => rating,

@@ -5,6 +5,7 @@ use std::fmt;
 use crate::base::Side;
 use crate::base::text::ascii;
 use crate::datastream::ScreenSize;
+use crate::ebcdic::Announced;
 
 pub(crate) mod option {
     pub(crate) const BINARY: u8 = 0;
@@ -162,12 +163,12 @@ impl<'a> Negotiation<'a> {
     }
 
     /// The value of the CODEPAGE variable.
-    pub(crate) fn code_page(&self) -> Option<u16> {
+    pub(crate) fn code_page(&self) -> Option<Announced> {
         let Self::Environment(variables) = self else { return None };
         let value = variables
             .split(|byte| matches!(byte, 0 | 3))
             .find_map(|pair| pair.strip_prefix(b"CODEPAGE\x01"))?;
-        std::str::from_utf8(value).ok()?.parse().ok()
+        Announced::parse(std::str::from_utf8(value).ok()?)
     }
 }
 
@@ -276,7 +277,7 @@ mod tests {
     #[test]
     fn the_environment_gives_a_code_page_and_nothing_else() {
         let offered = Negotiation::parse(b"\xFA\x27\x00\x00USER\x01me\x03CODEPAGE\x01273");
-        assert_eq!(offered.code_page(), Some(273));
+        assert_eq!(offered.code_page().map(|page| page.single), Some(273));
         assert_eq!(offered.to_string(), "NEW-ENVIRON IS (21 bytes)");
     }
 }

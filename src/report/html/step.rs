@@ -120,7 +120,8 @@ impl Step {
             (EventKind::Message(message), _)
                 if options.verbose || !describe::is_routine(message) =>
             {
-                step.title = describe::message(message)
+                step.title = describe::message(message);
+                message.screen.into_iter().for_each(|panel| step.set_screen(panel, &[]));
             }
             (EventKind::Finding(finding), _) => {
                 step.title = finding.code.name().to_owned();

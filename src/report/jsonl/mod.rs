@@ -165,6 +165,7 @@ impl JsonLines {
         json.flag(key!("screen_known"), input.screen.is_known())
             .optional(key!("in_transaction"), session.transaction.as_deref());
         exchange::system(json, input.system);
+        json.when(key!("partition"), input.partition, Json::number);
         if input.crossed {
             json.flag(key!("crossed"), true);
         }
@@ -267,6 +268,9 @@ impl Report for JsonLines {
                 json.when(key!("text"), message.text, Json::display);
                 json.when(key!("key"), message.key, Json::word);
                 json.when(key!("response_us"), message.response_time, Json::micros);
+                if let Some(screen) = message.screen.filter(|_| self.options.screens) {
+                    json.strings(key!("screen"), screen.rows());
+                }
             }
             (EventKind::Finding(finding), _) => {
                 json.word(key!("code"), finding.code.name())

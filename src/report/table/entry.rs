@@ -39,6 +39,9 @@ pub(super) fn write(event: &Event<'_>, pen: &mut Pen<'_>) {
                 pen.blank_line();
             }
             headline(event, None, ink, &describe::message(message), pen);
+            if let Some(panel) = message.screen.filter(|_| pen.options.screens) {
+                screen::draw(panel, None, INDENT, pen);
+            }
         }
         (EventKind::Exchange(exchange), _) => {
             answer::remarks(exchange).iter().for_each(|remark| pen.paragraph(INDENT, "", remark))
@@ -145,9 +148,16 @@ fn write_input(event: &Event<'_>, input: &Input<'_>, pen: &mut Pen<'_>) {
     let cursor = input.cursor.map_or(String::new(), |cursor| {
         format!(", cursor at {}", input.screen.size().describe(cursor))
     });
+    let partition = input.partition.map_or(String::new(), |id| format!(" in partition {id}"));
     let assumed = if input.data_offset == 0 { " (not in the data)" } else { "" };
     pen.blank_line();
-    headline(event, Some(input.record), BOLD, &format!("{}{assumed}{cursor}", input.aid), pen);
+    headline(
+        event,
+        Some(input.record),
+        BOLD,
+        &format!("{}{assumed}{partition}{cursor}", input.aid),
+        pen,
+    );
     if shows_bytes(pen) {
         write_pieces(dissect::input(input), pen);
     }

@@ -35,6 +35,7 @@ impl Conversation {
         work.written.clear();
         let mut canvas = Canvas {
             is_printer,
+            is_mixed: self.session.code_page.is_mixed(),
             keeper: &mut self.keeper,
             mask: &mut work.output_mask,
             positions: (context.detail == Detail::Orders).then_some(&mut work.positions),
@@ -43,6 +44,11 @@ impl Conversation {
             findings: context.findings,
         };
         let effects = self.display.draw(record, condition, &mut canvas);
+        self.panel = None;
+        let unlocks = effects.unlocks || envelope.restores_keyboard;
+        if unlocks {
+            self.reads.unlock();
+        }
         if let Some(read) = effects.read {
             self.reads.ask(read);
         }
@@ -62,7 +68,7 @@ impl Conversation {
         }
         let text = message.as_ref().map_or(&work.gist, |message| &message.text);
         let said = Said {
-            unlocks: effects.unlocks || envelope.restores_keyboard,
+            unlocks,
             erases: effects.erases,
             text: Some(&text[..]).filter(|text| wants_gist && !text.is_empty()),
             message: message.as_ref(),

@@ -4,7 +4,7 @@ use super::{Conversation, Workspace};
 use crate::base::Check;
 use crate::bms::MapMatch;
 use crate::cics::{self, Circumstances, Received, Turn};
-use crate::datastream::{Aid, Inbound};
+use crate::datastream::{Inbound, PartitionId};
 use crate::ims;
 use crate::read::wire::Transit;
 use crate::screen::{Marks, Reception};
@@ -20,7 +20,7 @@ impl Conversation {
         &mut self,
         inbound: &Inbound<'_>,
         reception: &Reception,
-        (turn, transit): (Turn, Transit),
+        (turn, transit, partition): (Turn, Transit, Option<PartitionId>),
         work: &mut Workspace<'_>,
         context: &mut Context<'_>,
     ) {
@@ -77,7 +77,8 @@ impl Conversation {
         };
         let can_tell =
             is_whole || aid.is_short_read() || reception.text.is_some() || !sent.is_empty();
-        let is_cics = system.is_none_or(|system| system == System::Cics);
+        // What a program gets from a partition depends on its partition set, which no rule covers.
+        let is_cics = system.is_none_or(|system| system == System::Cics) && partition.is_none();
         let mut cics = (is_cics && can_tell).then(|| predictor.predict(&received, &around));
         if let Some((cics, got)) = cics.as_mut().zip(settings.got.as_ref())
             && let Some(differences) = cics::differences(&cics.receipt, got)
@@ -98,6 +99,7 @@ impl Conversation {
             cursor,
             text: reception.text.clone().map(|span| bytes.slice(span)),
             is_whole,
+            partition: partition.map(|id| id.0),
             crossed: turn == Turn::Crossed,
             is_doubtful: turn == Turn::Doubtful,
             withholds_unknown: mask.withholds_unknown(),
@@ -122,8 +124,6 @@ impl Conversation {
             transit,
         };
         self.waiter.start(key, &self.session, context);
-        if matches!(aid, Aid::CLEAR | Aid::CLEAR_PARTITION) {
-            self.display.clear();
-        }
+        self.display.press(aid);
     }
 }

@@ -14,14 +14,14 @@ use super::exchange::Waiter;
 use super::ims::ImsTerminals;
 use super::reads::Reads;
 use super::{EventKind, Session};
-use crate::base::{Findings, Side, Spans};
+use crate::base::{Finding, FindingCode, Findings, Side, Spans};
 use crate::bms::Recogniser;
 use crate::cics::Predictor;
 use crate::datastream::{Address, Command, ScreenSize};
-use crate::ebcdic::CodePage;
+use crate::ebcdic::{Announced, CodePage};
 use crate::ims;
 use crate::read::wire::{Ending, Envelope, Opening, Payload, Slot};
-use crate::screen::{Phrases, Screen, Sent, Written};
+use crate::screen::{Buffer, Phrases, Screen, Sent, Written};
 use crate::secret::{InputMask, Keeper, OutputMask, Permission};
 use crate::settings::Settings;
 
@@ -33,7 +33,13 @@ pub(super) struct Conversation {
     inbound_ru: Option<usize>,
     /// It is known to be TN3270, and not TN3270E.
     is_classic: bool,
+    /// The user or a trace has named the code page, so what the terminal says does not count.
+    is_code_page_settled: bool,
+    /// The one that has had its finding.
+    unsupported_code_page: Option<u16>,
     display: Display,
+    /// What VTAM has shown since the last application.
+    panel: Option<Box<Buffer>>,
     history: History,
     keeper: Keeper,
     waiter: Waiter,
@@ -126,6 +132,9 @@ impl Conversation {
             keeper: Keeper::new(permission),
             waiter: Waiter::default(),
             is_classic: false,
+            is_code_page_settled: settings.code_page.is_some(),
+            unsupported_code_page: None,
+            panel: None,
             reads: Reads::default(),
             ims: ImsTerminals::default(),
         }
@@ -205,15 +214,33 @@ impl Conversation {
         }
     }
 
-    /// Takes what the terminal says of itself.
-    pub(super) fn announce(
+    /// Takes what a trace says of its emulator.
+    pub(super) fn take_heading(
         &mut self,
         size: Option<ScreenSize>,
-        code_page: Option<CodePage>,
-        settings: &Settings,
+        named: Option<CodePage>,
+        announced: Option<Announced>,
+        context: &mut Context<'_>,
     ) {
         self.display.sizes().announce(None, size);
-        self.session.code_page = settings.code_page.or(code_page).unwrap_or(self.session.code_page);
+        if let Some(named) = named.filter(|_| !self.is_code_page_settled) {
+            (self.session.code_page, self.is_code_page_settled) = (named, true);
+        }
+        self.take_code_page(announced, context);
+        context.report_findings(&self.session, None);
+    }
+
+    fn take_code_page(&mut self, announced: Option<Announced>, context: &mut Context<'_>) {
+        let Some(announced) = announced.filter(|_| !self.is_code_page_settled) else { return };
+        if let Some(code_page) = announced.code_page() {
+            self.session.code_page = code_page;
+        } else if self.unsupported_code_page.replace(announced.single) != Some(announced.single) {
+            let message = format!(
+                "the terminal's code page {announced} is not supported, so its text is read as {} and may be wrong; the bytes are exact, and --codepage chooses a nearer page",
+                self.session.code_page
+            );
+            context.findings.add(|| Finding::new(FindingCode::UnsupportedCodePage, message));
+        }
     }
 
     #[inline]

@@ -5,15 +5,13 @@ use std::fmt::Display;
 use super::{Conversation, Workspace};
 use crate::base::text::{ascii, counted};
 use crate::base::{Finding, FindingCode, Side};
-use crate::ebcdic::CodePage;
 use crate::read::telnet::{self, DataType, Header, Negotiation};
 use crate::read::wire::{Envelope, Transit};
+use crate::screen::{Buffer, NEW_LINE, Screen, filter_vtam_text};
 use crate::session::context::Context;
 use crate::session::display::Change;
 use crate::session::exchange::Said;
 use crate::session::{Bind, EventKind, Message, MessageKind};
-
-const NEW_LINE: u8 = 0x15;
 
 impl Conversation {
     fn say(
@@ -23,7 +21,7 @@ impl Conversation {
         text: Option<&dyn Display>,
         context: &mut Context<'_>,
     ) {
-        let message = Message { from, kind, text, key: None, response_time: None };
+        let message = Message { from, kind, text, key: None, response_time: None, screen: None };
         context.emit(Some(&self.session), EventKind::Message(&message));
     }
 
@@ -43,17 +41,26 @@ impl Conversation {
             (_, response_time) = self.waiter.answer(said, envelope.transit, context.place.time());
         }
         let text = text.as_ref().map(|text| text as &dyn Display);
-        let message = Message { from: envelope.from, kind, text, key: None, response_time };
+        let panel = self.panel.as_deref().filter(|_| kind == MessageKind::SscpLu);
+        let screen = panel.map(|buffer| Screen { buffer, ..self.screen() });
+        let message = Message { from: envelope.from, kind, text, key: None, response_time, screen };
         context.emit(Some(&self.session), EventKind::Message(&message));
     }
 
     /// A record that has no data, but the KEYBOARD-RESTORE flag.
     pub(super) fn restore_keyboard(&mut self, transit: Transit, context: &mut Context<'_>) {
+        self.reads.unlock();
         let said = Said { unlocks: true, ..Said::default() };
         let (_, response_time) = self.waiter.answer(said, transit, context.place.time());
         let (kind, text) = (MessageKind::Request, &"keyboard restore");
-        let message =
-            Message { from: Side::Host, kind, text: Some(text), key: None, response_time };
+        let message = Message {
+            from: Side::Host,
+            kind,
+            text: Some(text),
+            key: None,
+            response_time,
+            screen: None,
+        };
         context.emit(Some(&self.session), EventKind::Message(&message));
     }
 
@@ -83,11 +90,7 @@ impl Conversation {
                     )
                 });
             }
-            Negotiation::Environment(_) => self.announce(
-                None,
-                negotiation.code_page().and_then(CodePage::new),
-                context.settings,
-            ),
+            Negotiation::Environment(_) => self.take_code_page(negotiation.code_page(), context),
             _ => {}
         }
         if self.records == 0 && negotiation.is_about_device_type() {
@@ -95,7 +98,8 @@ impl Conversation {
         }
         let key = negotiation.key(self.is_classic).filter(|_| from == Side::Terminal);
         let (kind, text) = (MessageKind::Negotiation, &negotiation);
-        let message = Message { from, kind, text: Some(text), key, response_time: None };
+        let message =
+            Message { from, kind, text: Some(text), key, response_time: None, screen: None };
         context.emit(Some(&self.session), EventKind::Message(&message));
     }
 
@@ -151,26 +155,7 @@ impl Conversation {
                 self.say(from, MessageKind::Unbind, Some(&reason), context);
             }
             DataType::Response => self.response(from, header, data, context),
-            DataType::SscpLu => {
-                if from == Side::Host {
-                    self.history.note(Change::HandedToVtam, transit.end, &mut self.display);
-                }
-                self.display.hand_to_vtam();
-                let (code_page, mask) = (self.session.code_page, &mut work.input_mask);
-                mask.vtam_text(from, data, code_page, &mut self.keeper, self.display.buffer());
-                let lines: Vec<_> = mask
-                    .mask()
-                    .over(data)
-                    .split(NEW_LINE)
-                    .map(|line| line.redacted(code_page))
-                    .collect();
-                self.say_text(
-                    envelope,
-                    MessageKind::SscpLu,
-                    Some(lines.join("\n").trim_end()),
-                    context,
-                );
-            }
+            DataType::SscpLu => self.vtam_text(envelope, data, work, context),
             DataType::Nvt => self.plain_text(envelope, data, context),
             DataType::Scs => self.print_data(from, data.len(), context),
             DataType::PrintEndOfJob => {
@@ -184,10 +169,32 @@ impl Conversation {
         }
     }
 
+    fn vtam_text(
+        &mut self,
+        envelope: Envelope,
+        data: &[u8],
+        work: &mut Workspace<'_>,
+        context: &mut Context<'_>,
+    ) {
+        if envelope.from == Side::Host {
+            self.history.note(Change::HandedToVtam, envelope.transit.end, &mut self.display);
+        }
+        self.display.hand_to_vtam();
+        let (code_page, mask) = (self.session.code_page, &mut work.input_mask);
+        mask.vtam_text(envelope.from, data, code_page, &mut self.keeper, self.display.buffer());
+        let text = filter_vtam_text(&mask.mask().over(data).starred());
+        let size = self.display.sizes().default_size();
+        self.panel.get_or_insert_with(|| Box::new(Buffer::empty(size))).add_lines(&text);
+        let lines: Vec<_> =
+            text.split(|&byte| byte == NEW_LINE).map(|line| code_page.decode(line)).collect();
+        self.say_text(envelope, MessageKind::SscpLu, Some(lines.join("\n").trim_end()), context);
+    }
+
     fn start_afresh(&mut self, transit: Transit, context: &mut Context<'_>) {
         self.history.note(Change::Reset, transit.end, &mut self.display);
         self.display.reset(context.room, context.findings);
         self.reads.forget();
+        self.panel = None;
         (self.session.transaction, self.inbound_ru) = (None, None);
     }
 

@@ -3,7 +3,7 @@
 use super::{Conversation, Workspace};
 use crate::base::Side;
 use crate::cics::Turn;
-use crate::datastream::{Aid, Command, Inbound};
+use crate::datastream::{Aid, Command, Inbound, PartitionId, partition_input};
 use crate::read::wire::{Condition, Envelope, Payload, Transit};
 use crate::secret::{Mask, Typed};
 use crate::session::context::Context;
@@ -21,6 +21,10 @@ impl Conversation {
         context: &mut Context<'_>,
     ) {
         self.records += 1;
+        let (partition, record) = match envelope.payload {
+            Payload::Data3270(_) => partition_input(record),
+            _ => (None, record),
+        };
         // A query reply is the same whatever is on the screen.
         let is_about_screen = record.first() != Some(&Aid::STRUCTURED_FIELD.code());
         let acknowledged = envelope.transit.acknowledged.filter(|_| is_about_screen);
@@ -28,6 +32,13 @@ impl Conversation {
             history.rewind(acknowledged, record, display, canvas)
         });
         self.display.prepare(Side::Terminal, context.room, context.findings);
+        if is_about_screen {
+            self.display.select_partition(
+                partition.unwrap_or_default(),
+                context.room,
+                context.findings,
+            );
+        }
         let mode = self.display.address_mode();
         let (inbound, condition) = match envelope.payload {
             Payload::Headless { aid, cursor } => {
@@ -39,7 +50,13 @@ impl Conversation {
             },
             _ => return,
         };
-        self.read_inbound(&inbound, (condition, envelope.transit), timing, work, context);
+        self.read_inbound(
+            &inbound,
+            (condition, envelope.transit, partition),
+            timing,
+            work,
+            context,
+        );
         let is_sound_key = envelope.payload == Payload::Data3270(Condition::SOUND)
             && self.waiter.last_key() == Some(self.records);
         // To tell what an answer changed takes a copy of the screen anyway.
@@ -62,6 +79,7 @@ impl Conversation {
     ) -> T {
         let mut canvas = Canvas {
             is_printer: false,
+            is_mixed: self.session.code_page.is_mixed(),
             keeper: &mut self.keeper,
             mask: &mut work.output_mask,
             positions: None,
@@ -76,19 +94,20 @@ impl Conversation {
     fn read_inbound(
         &mut self,
         inbound: &Inbound<'_>,
-        (condition, transit): (Condition, Transit),
+        (condition, transit, partition): (Condition, Transit, Option<PartitionId>),
         timing: Timing,
         work: &mut Workspace<'_>,
         context: &mut Context<'_>,
     ) {
-        trouble::check_header(inbound, self.display.buffer().size(), context.findings);
-        let (layout, answers) = self.reads.answer(inbound);
+        let size = self.display.buffer().size();
+        trouble::check_header(inbound, size, context.findings);
+        let (layout, answers) = self.reads.answer(inbound, condition.is_whole, size);
         let (buffer, mask) = (self.display.buffer(), &mut work.input_mask);
         match layout {
             Layout::Structured => {
                 mask.structured(inbound, &self.keeper, buffer);
                 let code_page = self.display.sizes().read_query_replies(inbound, context.findings);
-                self.announce(None, code_page, context.settings);
+                self.take_code_page(code_page, context);
                 let fault = inbound.structured_fields().find_map(Result::err);
                 fault.into_iter().for_each(|fault| {
                     trouble::malformed(fault, condition.is_whole, context.findings)
@@ -118,8 +137,14 @@ impl Conversation {
                     Timing::InTurn | Timing::Disproved => self.weigh_misfit(inbound, work, context),
                 };
                 work.ims_password.clear();
-                if !inbound.aid().is_reply() {
-                    return self.key(inbound, &reception, (turn, transit), work, context);
+                if !inbound.aid().is_reply() && answers.is_none() {
+                    return self.key(
+                        inbound,
+                        &reception,
+                        (turn, transit, partition),
+                        work,
+                        context,
+                    );
                 }
                 let (code_page, ims_password) = (self.session.code_page, &work.ims_password);
                 let typed = Typed {

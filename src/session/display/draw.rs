@@ -3,11 +3,10 @@
 use std::ops::Range;
 
 use super::picture::Picture;
-use super::sizes::address_mode;
 use super::{Display, Room};
 use crate::base::{Finding, FindingCode, Findings, Side};
 use crate::datastream::{
-    Address, AddressMode, Command, Fault, Order, Outbound, Request, ScreenSize, Wcc,
+    Address, AddressMode, Command, Fault, Order, Outbound, PartitionId, Request, ScreenSize, Wcc,
 };
 use crate::read::wire::Condition;
 use crate::screen::{Buffer, Knowledge, WriteTrouble, Written};
@@ -29,6 +28,8 @@ pub(in crate::session) struct Effects {
 /// What drawing needs, and what it tells of its work.
 pub(in crate::session) struct Canvas<'a> {
     pub(in crate::session) is_printer: bool,
+    /// The code page has double-byte characters.
+    pub(in crate::session) is_mixed: bool,
     pub(in crate::session) keeper: &'a mut Keeper,
     pub(in crate::session) mask: &'a mut OutputMask,
     /// Gets the offset of each order and the position where it acts, if they are wanted.
@@ -68,7 +69,7 @@ impl Display {
                     }
                 }
             }
-            Ok(outbound) => painter.command(outbound),
+            Ok(outbound) => painter.plain_command(outbound),
             Err(fault) => painter.fault(fault),
         }
         painter.prepare();
@@ -109,10 +110,20 @@ impl Painter<'_, '_> {
     fn request(&mut self, request: Request<'_>) {
         let sizes = self.display.sizes;
         match request {
-            Request::Outbound3270(outbound) => self.command(outbound),
-            Request::EraseReset { alternate: true } => self.erase(sizes.alternate_size()),
-            Request::EraseReset { alternate: false } => self.erase(sizes.default_size()),
-            Request::CreatePartition { mode, size } => {
+            Request::Outbound3270(id, outbound) => {
+                self.select(id);
+                self.command(outbound);
+            }
+            Request::EraseReset { alternate: true } => self.reset(sizes.alternate_size()),
+            Request::EraseReset { alternate: false } => self.reset(sizes.default_size()),
+            Request::ActivatePartition(id) => self.select(id),
+            Request::DestroyPartition(id) => {
+                if self.display.destroy_partition(id) {
+                    self.reset(sizes.default_size());
+                }
+            }
+            Request::CreatePartition { id, mode, size } => {
+                self.display.create_partition(id);
                 self.erase(size.unwrap_or(sizes.alternate_size()));
                 if mode == AddressMode::SixteenBit {
                     self.display.picture.address_mode = mode;
@@ -124,6 +135,30 @@ impl Painter<'_, '_> {
             Request::Query => self.effects.asks = true,
             Request::SetReplyMode(_) | Request::Other => {}
         }
+    }
+
+    fn reset(&mut self, size: ScreenSize) {
+        self.display.picture.partitions = None;
+        self.erase(size);
+    }
+
+    fn select(&mut self, id: PartitionId) {
+        self.canvas.written.iter_mut().for_each(|written| written.clear());
+        self.display.select_partition(id, self.canvas.room, self.canvas.findings);
+    }
+
+    /// A command outside any structured field is for partition 0, unless it ends all partitions.
+    #[inline]
+    fn plain_command(&mut self, outbound: Outbound<'_>) {
+        if self.display.has_partitions() {
+            let erases = outbound.command() != Command::Write;
+            if erases && outbound.wcc().is_some_and(|wcc| wcc.resets()) {
+                self.display.picture.partitions = None;
+            } else {
+                self.select(PartitionId::default());
+            }
+        }
+        self.command(outbound);
     }
 
     #[inline]
@@ -144,14 +179,14 @@ impl Painter<'_, '_> {
         let may_be_alternate = command == Command::EraseWriteAlternate
             || (command == Command::Write
                 && self.display.picture.buffer.knowledge() == Knowledge::Partial);
-        if may_be_alternate && self.display.sizes.announced_alternate().is_none() {
+        if may_be_alternate
+            && !self.display.has_partitions()
+            && self.display.sizes.announced_alternate().is_none()
+        {
             self.guess_size(outbound);
         }
         let (erased, sizes) = (self.erased(), &self.display.sizes);
-        let Picture { buffer, is_drawn, address_mode: mode, .. } = &mut self.display.picture;
-        // Inside a partition, an erase keeps the partition's own size and addressing.
-        let in_partition =
-            outbound.offset() > 0 && *is_drawn && *mode != address_mode(buffer.size());
+        let Picture { buffer, is_drawn, partitions, .. } = &mut self.display.picture;
         match command {
             Command::Write => {
                 *is_drawn = true;
@@ -159,7 +194,11 @@ impl Painter<'_, '_> {
                     buffer.reset_mdts();
                 }
             }
-            _ if in_partition => buffer.erase(buffer.size(), erased),
+            // A partition keeps its own size and addressing.
+            _ if partitions.is_some() => {
+                self.effects.erases = true;
+                buffer.erase(buffer.size(), erased);
+            }
             _ => {
                 let is_default = command == Command::EraseWrite;
                 let size = if is_default { sizes.default_size() } else { sizes.alternate_size() };
@@ -206,7 +245,7 @@ impl Painter<'_, '_> {
 
     #[inline]
     fn write(&mut self, outbound: Outbound<'_>) {
-        let Canvas { keeper, mask, positions, written, findings, .. } = &mut *self.canvas;
+        let Canvas { is_mixed, keeper, mask, positions, written, findings, .. } = &mut *self.canvas;
         let (orders, buffer) =
             (outbound.orders(self.display.picture.address_mode), &mut self.display.picture.buffer);
         let (size, is_whole) = (buffer.size(), self.condition.is_whole);
@@ -226,9 +265,9 @@ impl Painter<'_, '_> {
                     mask.order(buffer, span, order, at);
                 }
             };
-            buffer.write(orders.clone(), observe, report);
+            buffer.write(orders.clone(), *is_mixed, observe, report);
         } else {
-            buffer.write(orders.clone(), |_, _, _, _| {}, report);
+            buffer.write(orders.clone(), *is_mixed, |_, _, _, _| {}, report);
         }
         // A terminal with a larger screen goes on, and the end of a paste may be missing.
         if stopped_at.is_some_and(|offset| outbound.may_define_fields_from(offset)) {

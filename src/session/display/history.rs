@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::picture::Picture;
 use super::{Canvas, Display, Sizes};
-use crate::datastream::{Aid, Command, Inbound, Outbound};
+use crate::datastream::{Command, Inbound, Outbound};
 use crate::read::wire::{Condition, SequenceNumber};
 use crate::screen::Buffer;
 use crate::secret::{Keeper, Permission};
@@ -91,6 +91,7 @@ impl History {
             Change::HandedToVtam => (&[][..], Change::HandedToVtam, false),
             Change::Key => (&[][..], Change::Key, false),
         };
+        let erases = erases && !display.has_partitions();
         if self.steps.is_empty() {
             display.picture.save_to(&mut self.first, erases);
         }
@@ -149,9 +150,10 @@ impl History {
     fn rebuild_first(&mut self, display: &mut Display, canvas: &mut Canvas<'_>) {
         // These records left no marks, and must not stir what the session remembers of secrets.
         let keeper = &mut Keeper::new(Permission::default());
-        let Canvas { mask, room, findings, .. } = canvas;
+        let Canvas { is_mixed, mask, room, findings, .. } = canvas;
         let canvas = &mut Canvas {
             is_printer: false,
+            is_mixed: *is_mixed,
             keeper,
             mask,
             positions: None,
@@ -159,6 +161,9 @@ impl History {
             room,
             findings,
         };
+        if self.steps.first().is_some_and(|step| step.erases) {
+            self.first.partitions = None;
+        }
         std::mem::swap(&mut display.picture, &mut self.first);
         self.replay(0..self.settled.0, display, canvas);
         std::mem::swap(&mut display.picture, &mut self.first);
@@ -288,9 +293,7 @@ impl History {
                         continue;
                     };
                     display.receive(&key, Condition::SOUND, &mut Vec::new(), canvas.findings);
-                    if matches!(key.aid(), Aid::CLEAR | Aid::CLEAR_PARTITION) {
-                        display.clear();
-                    }
+                    display.press(key.aid());
                 }
             }
         }

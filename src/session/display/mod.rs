@@ -2,6 +2,7 @@
 
 mod draw;
 mod history;
+mod partitions;
 mod picture;
 mod receive;
 mod room;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::partitions::Partitions;
 use crate::datastream::{AddressMode, Inbound};
 use crate::screen::Buffer;
 
@@ -13,6 +14,8 @@ pub(super) struct Picture {
     pub(super) is_drawn: bool,
     /// The last known screen, while a gap leaves it open whether the terminal still has it.
     pub(super) before_gap: Option<Arc<Buffer>>,
+    /// `None` while the screen is one implicit partition, as it nearly always is.
+    pub(super) partitions: Option<Box<Partitions>>,
 }
 
 impl Picture {
@@ -20,22 +23,29 @@ impl Picture {
     #[inline]
     pub(super) fn save_to(&mut self, copy: &mut Self, is_about_to_be_erased: bool) {
         if is_about_to_be_erased && self.is_drawn {
+            copy.partitions = None;
             return std::mem::swap(self, copy);
         }
         copy.buffer.copy_from(&self.buffer);
         copy.before_gap.clone_from(&self.before_gap);
+        copy.partitions.clone_from(&self.partitions);
         (copy.address_mode, copy.is_drawn) = (self.address_mode, self.is_drawn);
     }
 
     /// Whether it holds nothing but what records put there: no marks, and no doubt.
     #[inline]
     pub(super) fn is_plain(&self) -> bool {
-        self.is_drawn && self.before_gap.is_none() && self.buffer.is_plain()
+        self.is_drawn
+            && self.before_gap.is_none()
+            && self.partitions.is_none()
+            && self.buffer.is_plain()
     }
 
     /// Whether a keyboard could have made an input on it. `None` if too little is known to say.
     pub(super) fn fits(&self, record: &[u8]) -> Option<bool> {
-        let inbound = Inbound::parse(record, self.address_mode).ok().filter(|_| self.is_drawn)?;
+        let inbound = Inbound::parse(record, self.address_mode)
+            .ok()
+            .filter(|_| self.is_drawn && self.partitions.is_none())?;
         self.buffer.fits(&inbound)
     }
 }

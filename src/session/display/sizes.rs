@@ -2,7 +2,7 @@
 
 use crate::base::{Finding, FindingCode, Findings, limits};
 use crate::datastream::{AddressMode, Inbound, Order, Orders, QueryReply, ScreenSize};
-use crate::ebcdic::CodePage;
+use crate::ebcdic::Announced;
 use crate::read::telnet::BindSizes;
 use crate::settings::Settings;
 
@@ -47,7 +47,7 @@ impl Sizes {
         &mut self,
         inbound: &Inbound<'_>,
         findings: &mut Findings,
-    ) -> Option<CodePage> {
+    ) -> Option<Announced> {
         let mut size = |(rows, columns)| {
             let size = ScreenSize::new(rows, columns);
             if size.is_none() {
@@ -67,9 +67,7 @@ impl Sizes {
                 QueryReply::ImplicitPartition { default, alternate } => {
                     implicit = (size(default), size(alternate))
                 }
-                QueryReply::CharacterSets { single, double } => {
-                    code_page = CodePage::announced(single, double)
-                }
+                QueryReply::CharacterSets(announced) => code_page = Some(announced),
             }
         }
         self.announce(implicit.0, implicit.1.or(area));

@@ -6,7 +6,7 @@ use super::picture::Picture;
 use super::room::{Grant, Room};
 use super::sizes::{Sizes, address_mode};
 use crate::base::{Findings, Side};
-use crate::datastream::{AddressMode, ScreenSize};
+use crate::datastream::{AddressMode, Aid, ScreenSize};
 use crate::screen::{Buffer, Knowledge};
 
 pub(in crate::session) struct Display {
@@ -96,6 +96,7 @@ impl Display {
 
     /// A BIND or UNBIND leaves an empty screen of the default size.
     pub(in crate::session) fn reset(&mut self, room: &mut Room, findings: &mut Findings) {
+        self.picture.partitions = None;
         self.erase(self.sizes.default_size(), Knowledge::Whole, room, findings);
     }
 
@@ -106,14 +107,23 @@ impl Display {
         }
     }
 
-    /// The CLEAR key.
-    pub(in crate::session) fn clear(&mut self) {
+    /// Does what a key does to the screen once it is sent.
+    #[inline]
+    pub(in crate::session) fn press(&mut self, aid: Aid) {
+        if !matches!(aid, Aid::CLEAR | Aid::CLEAR_PARTITION) {
+            return;
+        }
+        let mut size = self.picture.buffer.size();
+        if aid == Aid::CLEAR && self.picture.partitions.take().is_some() {
+            size = self.sizes.default_size();
+            self.picture.address_mode = address_mode(size);
+        }
         // If the host has not been heard, what it draws next will not be seen either.
         let knowledge = match self.picture.buffer.knowledge() {
             Knowledge::Partial => Knowledge::Partial,
             Knowledge::Layout | Knowledge::Whole => Knowledge::Whole,
         };
-        self.picture.buffer.erase(self.picture.buffer.size(), knowledge);
+        self.picture.buffer.erase(size, knowledge);
         self.picture.before_gap = None;
     }
 
@@ -121,12 +131,14 @@ impl Display {
     pub(super) fn lose_track(&mut self) {
         self.starts_empty = false;
         self.picture.buffer.lose_track();
+        self.picture.partitions.iter_mut().for_each(|all| all.forget_others());
     }
 
     /// Bytes from one side were lost.
     pub(in crate::session) fn lose(&mut self, from: Side) {
         self.starts_empty = false;
-        let Picture { buffer, is_drawn, before_gap, .. } = &mut self.picture;
+        let Picture { buffer, is_drawn, before_gap, partitions, .. } = &mut self.picture;
+        partitions.iter_mut().for_each(|all| all.forget_others());
         buffer.note_misreading();
         match from {
             _ if !*is_drawn => {}

@@ -1,43 +1,40 @@
 //! The table of TCP connections, and which of them to follow.
 
+mod followed;
 mod key;
 mod release;
 
 use std::collections::VecDeque;
 
 use foldhash::HashMap;
+use followed::{Followed, Standing};
 pub(super) use key::Key;
 
+use super::prelude::client_hello;
 use super::probe::{could_be_tn3270, wakes_interest};
-use super::stream::{Farewell, Shared, Stream, TELNET_TLS_PORT};
-use super::tcp::{End, Piece, Reassembler, Segment, is_near};
+use super::stream::{Shared, Stream, TELNET_TLS_PORT};
+use super::tcp::{End, Handshake, Piece, Reassembler, Segment, distance, is_near};
 use super::tls::Tls;
 use crate::base::{Finding, FindingCode, NANOS_PER_SECOND, Place, Side, Timestamp, limits};
 use crate::read::wire::{Control, Outlet, Slot, Wire};
 
 /// Closed connections are remembered, so that a late retransmission is not a new session.
 const REMEMBERED_CLOSED: usize = 1024;
-struct Followed {
-    tcp: Reassembler,
-    stream: Stream,
-    last_place: Place,
-    farewell: Option<Farewell>,
-    /// What it last added to the totals, as (all bytes, bytes as a probe).
-    charged: (usize, usize),
-    is_listed_as_waiting: bool,
-}
+/// After an RST, this long a silence shows that new data was not already on its way.
+const IN_FLIGHT_SECONDS: i64 = 3;
 
 enum State {
-    /// A handshake was seen, with these first sequence numbers, but no data yet.
-    Opening {
-        first: [Option<u32>; 2],
-        server: End,
-    },
+    /// A handshake was seen, but no data yet.
+    Opening(Handshake),
     Followed(Box<Followed>),
     /// Something else, for now.
-    Dormant,
+    Dormant {
+        is_tls: bool,
+    },
     Closed {
         next: [Option<u32>; 2],
+        /// The sender and the second of the RST that ended it.
+        reset: Option<(End, i64)>,
     },
 }
 
@@ -106,36 +103,42 @@ impl<'a> Flows<'a> {
         flow.last_second = self.now;
         let followed = match &mut flow.state {
             State::Followed(followed) => followed,
-            State::Dormant
+            State::Dormant { is_tls }
                 if !(segment.syn
                     || segment.fin
                     || segment.rst
-                    || wakes_interest(segment.payload)) =>
+                    || wakes_interest(segment.payload)
+                    || (!*is_tls && client_hello(segment.payload).is_some())) =>
             {
                 return false;
             }
             _ => return self.unfollowed(key, from, segment, place, wire),
         };
-        if followed.is_superseded_by(from, segment) {
-            self.release(key, wire);
-            return self.unfollowed(key, from, segment, place, wire);
-        }
-        followed.last_place = place;
-        let Followed { tcp, stream, farewell, .. } = &mut **followed;
-        let shared = &mut self.shared;
-        if segment.fin || segment.rst {
-            let (is_reset, time) = (segment.rst, place.time());
-            farewell.get_or_insert(Farewell { from: Some(from), is_reset, time });
-        }
-        if !segment.rst {
-            if let Some(transport) = tcp.observe(from, segment, place) {
-                stream.signal(from, transport, segment, place, wire);
+        let unshifted = &followed.tcp.unshift(from, segment, place);
+        let is_reset = match followed.weigh(from, unshifted, place) {
+            Standing::Own => false,
+            Standing::Reset => true,
+            Standing::Stray => return false,
+            Standing::Successor(handshake) => {
+                self.release(key, wire);
+                handshake
+                    .into_iter()
+                    .for_each(|handshake| self.set(key, State::Opening(handshake), wire));
+                return self.unfollowed(key, from, segment, place, wire);
             }
-            tcp.accept(from, segment, place, &mut |from, piece: Piece<'_>, passage| {
+        };
+        followed.last_place = place;
+        let Followed { tcp, stream, .. } = &mut **followed;
+        let shared = &mut self.shared;
+        if !is_reset {
+            if let Some(transport) = tcp.observe(from, unshifted, place) {
+                stream.signal(from, transport, unshifted, place, wire);
+            }
+            tcp.accept(from, unshifted, place, &mut |from, piece: Piece<'_>, passage| {
                 stream.feed(from, piece, passage, shared, wire)
             });
         }
-        let is_over = segment.rst || tcp.is_finished();
+        let is_over = is_reset || tcp.is_finished();
         let is_other = stream.is_other();
         if tcp.is_waiting() && !std::mem::replace(&mut followed.is_listed_as_waiting, true) {
             self.waiting.push(key);
@@ -159,22 +162,26 @@ impl<'a> Flows<'a> {
         footprint: usize,
         wire: &mut dyn Wire,
     ) {
+        let Some(Flow { state: State::Followed(followed), .. }) = self.table.get(&key) else {
+            return;
+        };
         if is_over {
+            let reset = followed.farewell.filter(|farewell| farewell.is_reset);
+            let reset = reset.and_then(|reset| Some((reset.from?, self.now)));
             let next = self.release(key, wire);
-            self.remember_closed(key, next, wire);
+            self.remember_closed(key, State::Closed { next, reset }, wire);
         } else if is_other {
+            let is_tls = followed.stream.is_encrypted();
             self.release(key, wire);
-            self.set(key, State::Dormant, wire);
+            self.set(key, State::Dormant { is_tls }, wire);
         } else if self.buffered_bytes > limits::BUFFERED_BYTES && footprint > 8192 {
-            if let Some(Flow { state: State::Followed(followed), .. }) = self.table.get(&key) {
-                let message = format!(
-                    "sessions hold over {} bytes of unfinished data; this one is ended here, and picked up anew if it goes on",
-                    limits::BUFFERED_BYTES
-                );
-                let slot = followed.stream.slot().unwrap_or(Slot::NONE);
-                Outlet::of_session(wire, followed.last_place, slot)
-                    .finding(Finding::new(FindingCode::Limit, message));
-            }
+            let message = format!(
+                "sessions hold over {} bytes of unfinished data; this one is ended here, and picked up anew if it goes on",
+                limits::BUFFERED_BYTES
+            );
+            let slot = followed.stream.slot().unwrap_or(Slot::NONE);
+            Outlet::of_session(wire, followed.last_place, slot)
+                .finding(Finding::new(FindingCode::Limit, message));
             self.release(key, wire);
         } else if self.probe_bytes > limits::ALL_PROBES_BYTES {
             self.shed_older_half(
@@ -184,8 +191,8 @@ impl<'a> Flows<'a> {
         }
     }
 
-    fn remember_closed(&mut self, key: Key, next: [Option<u32>; 2], wire: &mut dyn Wire) {
-        self.set(key, State::Closed { next }, wire);
+    fn remember_closed(&mut self, key: Key, closed: State, wire: &mut dyn Wire) {
+        self.set(key, closed, wire);
         self.closed.push_back(key);
         if self.closed.len() > REMEMBERED_CLOSED
             && let Some(oldest) = self.closed.pop_front()
@@ -209,64 +216,60 @@ impl<'a> Flows<'a> {
             return false;
         }
         let sequence = segment.first_data_sequence();
-        let (mut first, mut server) = ([None; 2], None);
+        let mut handshake = None;
         match self.table.get(&key).map(|flow| &flow.state) {
-            Some(State::Closed { next })
-                if !segment.syn
-                    && next[from as usize].is_none_or(|next| is_near(next, sequence)) =>
-            {
+            Some(&State::Closed { next, reset }) if !segment.syn => {
+                let next = next[from as usize];
+                // An RST that a third party sent may not have ended the connection.
+                let goes_on = !segment.rst
+                    && segment.has_data()
+                    && next.is_some_and(|next| distance(next, segment.end_sequence()) > 0)
+                    && reset.is_some_and(|(by, second)| {
+                        by == from || self.now - second > IN_FLIGHT_SECONDS
+                    });
+                if !goes_on
+                    && (!segment.has_data() || next.is_none_or(|next| is_near(next, sequence)))
+                {
+                    return false;
+                }
+            }
+            Some(State::Dormant { .. }) if segment.fin || segment.rst => {
+                self.remember_closed(key, State::Closed { next: [None; 2], reset: None }, wire);
                 return false;
             }
-            Some(State::Dormant) if segment.fin || segment.rst => {
-                self.remember_closed(key, [None; 2], wire);
-                return false;
-            }
-            Some(State::Opening { first: known, server: known_server })
-                if known[from as usize].is_none_or(|known| {
-                    known == sequence || (!segment.syn && is_near(known, sequence))
-                }) =>
-            {
-                (first, server) = (*known, Some(*known_server));
+            Some(State::Opening(known)) if segment.syn || known.admits(from, sequence) => {
+                handshake = Some(*known)
             }
             _ => {}
         }
         if segment.syn {
-            first[from as usize] = Some(sequence);
-            server = Some(if segment.acknowledged.is_some() { from } else { from.other() });
+            handshake = Some(Handshake::with(handshake, from, segment));
         }
-        let is_out_of_order = first[from as usize].is_some_and(|first| first != sequence);
+        let first = handshake.and_then(|handshake| handshake.firsts(from, Some(sequence))[0]);
+        let is_out_of_order = first.is_some_and(|first| first != sequence);
         if segment.rst || (!segment.has_data() && segment.fin && !is_out_of_order) {
             self.table.remove(&key);
             return false;
         }
-        if let Some(server) = server.filter(|_| segment.syn && !segment.has_data()) {
-            self.set(key, State::Opening { first, server }, wire);
+        if let Some(handshake) = handshake.filter(|_| segment.syn && !segment.has_data()) {
+            self.set(key, State::Opening(handshake), wire);
             return false;
         }
-        if !is_out_of_order && !self.is_promising(key, segment.payload, place, wire) {
-            self.set(key, State::Dormant, wire);
+        let payload = client_hello(segment.payload).unwrap_or(segment.payload);
+        if !is_out_of_order && !self.is_promising(key, payload, place, wire) {
+            self.set(key, State::Dormant { is_tls: Tls::starts_record(payload) }, wire);
             return false;
         }
-        let mut tcp = Reassembler::default();
-        for (end, sequence) in End::BOTH.into_iter().zip(first) {
-            if let Some(sequence) = sequence {
-                tcp.start(end, sequence);
-            }
-        }
+        let tcp = handshake.map_or_else(Reassembler::default, |handshake| {
+            Reassembler::after(&handshake, from, segment)
+        });
         let given = self
             .shared
             .first_sender
             .map(|side| if side == Side::Host { from } else { from.other() });
+        let server = handshake.map(|handshake| handshake.server);
         let stream = Stream::new(key.addresses(), server.or(given), server.is_some());
-        let followed = Followed {
-            tcp,
-            stream,
-            last_place: place,
-            farewell: None,
-            charged: (0, 0),
-            is_listed_as_waiting: false,
-        };
-        self.set(key, State::Followed(Box::new(followed)), wire);
+        self.set(key, State::Followed(Box::new(Followed::new(tcp, stream, place))), wire);
         self.segment(key, from, segment, place, wire)
     }
 
@@ -275,7 +278,8 @@ impl<'a> Flows<'a> {
         if payload.len() < 3 || !Tls::starts_record(payload) {
             return self.shared.pasted || could_be_tn3270(payload);
         }
-        let may_decrypt = Tls::starts_hello(payload) && !self.shared.keys.is_empty();
+        let may_decrypt = Tls::starts_hello(payload)
+            && (!self.shared.keys.is_empty() || self.shared.keys.may_grow());
         if !is_telnet_tls && !may_decrypt {
             wire.control(place, Slot::NONE, Control::OtherTls);
         }
@@ -293,24 +297,5 @@ impl<'a> Flows<'a> {
 impl Flow {
     fn is_session(&self) -> bool {
         matches!(&self.state, State::Followed(followed) if followed.stream.slot().is_some())
-    }
-}
-
-impl Followed {
-    /// Whether a segment belongs to a new connection between the same ports.
-    #[inline(always)]
-    fn is_superseded_by(&self, from: End, segment: &Segment<'_>) -> bool {
-        let sequence = segment.first_data_sequence();
-        if segment.syn {
-            return self.tcp.first_sequence(from).is_some_and(|first| first != sequence);
-        }
-        segment.has_data()
-            && self.tcp.next_sequence(from).is_some_and(|next| !is_near(next, sequence))
-    }
-
-    #[inline]
-    fn charge(&self) -> (usize, usize) {
-        let footprint = self.tcp.footprint() + self.stream.footprint();
-        (footprint, if self.stream.slot().is_some() { 0 } else { footprint + size_of::<Self>() })
     }
 }

@@ -4,12 +4,16 @@
 //! acknowledges. So an input is never applied to the screen before the output that it answers.
 
 mod half;
+mod handshake;
 mod segment;
+mod shift;
 mod watch;
 
 use half::{Arrival, Half, Held};
-use segment::distance;
+pub(super) use handshake::Handshake;
+pub(super) use segment::distance;
 pub(crate) use segment::{End, Passage, Piece, Segment, is_near};
+use shift::Shifts;
 use watch::Watch;
 
 use crate::base::{NANOS_PER_SECOND, Place, Timestamp, limits};
@@ -25,12 +29,79 @@ pub(crate) struct Reassembler {
     halves: [Half; 2],
     watches: [Watch; 2],
     arrivals: u64,
+    shifts: Shifts,
+    saw_handshake: bool,
+}
+
+/// What an RST is worth. An end heeds only one with the very number that it expects.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reset {
+    Exact,
+    /// It may be right, if the capture lacks some segments.
+    Near,
+    Stray,
 }
 
 impl Reassembler {
     /// Notes where one end's data starts, from its SYN.
     pub(crate) fn start(&mut self, end: End, first_sequence: u32) {
         self.halves[end as usize].next.get_or_insert(first_sequence);
+    }
+
+    /// Goes on from a handshake, with the first segment that follows it.
+    pub(super) fn after(handshake: &Handshake, from: End, segment: &Segment<'_>) -> Self {
+        let mut tcp = Self { saw_handshake: true, ..Self::default() };
+        for (end, seen) in [(from, Some(segment.sequence)), (from.other(), segment.acknowledged)] {
+            let [first, shifted] = handshake.firsts(end, seen);
+            first.into_iter().for_each(|first| tcp.start(end, first));
+            tcp.shifts.by[end as usize] =
+                shifted.zip(first).map(|(shifted, first)| shifted.wrapping_sub(first));
+        }
+        tcp
+    }
+
+    /// Whether a number lies too far from an end's stream to be part of it.
+    #[inline]
+    pub(super) fn is_far(&self, end: End, sequence: u32) -> bool {
+        self.next_sequence(end).is_some_and(|next| !is_near(next, sequence))
+    }
+
+    /// A segment with the numbers that it has on the side of a firewall that is followed.
+    #[inline(always)]
+    pub(super) fn unshift<'a>(
+        &mut self,
+        from: End,
+        segment: &Segment<'a>,
+        place: Place,
+    ) -> Segment<'a> {
+        if !self.saw_handshake
+            && let Some(now) = place.time()
+        {
+            if !self.is_far(from, segment.sequence) {
+                self.shifts.remember(from, segment, now);
+            } else if self.shifts.by[from as usize].is_none() {
+                self.shifts.learn(from, segment, now);
+            }
+        }
+        if self.shifts.by == [None; 2] {
+            return *segment;
+        }
+        let undo = |end, number| self.shifts.undo(end, self.next_sequence(end), number);
+        let acknowledged = segment.acknowledged.map(|number| undo(from.other(), number));
+        Segment { sequence: undo(from, segment.sequence), acknowledged, ..*segment }
+    }
+
+    pub(super) fn weigh_reset(&self, from: End, sequence: u32) -> Reset {
+        const USUAL_WINDOW: i64 = 65_535;
+        let half = &self.halves[from as usize];
+        match half.next.map(|next| distance(next, sequence) - i64::from(half.finished)) {
+            None | Some(0) => Reset::Exact,
+            // Some systems do not count their FIN.
+            Some(-1) if half.finished => Reset::Exact,
+            _ if half.acknowledged == Some(sequence) => Reset::Exact,
+            Some(off) if off.abs() <= USUAL_WINDOW => Reset::Near,
+            Some(_) => Reset::Stray,
+        }
     }
 
     /// The sequence number expected next from an end that has been heard.
@@ -70,7 +141,10 @@ impl Reassembler {
         let [a, b] = &mut self.halves;
         let (half, other) = if end == End::A { (a, b) } else { (b, a) };
         if let Some(acknowledged) = segment.acknowledged
-            && other.acknowledged.is_none_or(|known| distance(known, acknowledged) > 0)
+            && other.next.is_none_or(|next| is_near(next, acknowledged))
+            && other.acknowledged.is_none_or(|known| {
+                distance(known, acknowledged) > 0 || !is_near(known, acknowledged)
+            })
         {
             other.acknowledged = Some(acknowledged);
         }

@@ -1,6 +1,9 @@
 //! TLS secrets in the format of `SSLKEYLOGFILE`.
 
 use std::fmt;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
 
 use foldhash::HashMap;
 use sha2::{Digest, Sha256};
@@ -28,6 +31,8 @@ pub(crate) enum Label {
 #[derive(Clone, Default)]
 pub struct KeyLog {
     secrets: HashMap<(Label, Random), Vec<u8>>,
+    /// The files that it came from, which an emulator may still be writing.
+    pub(crate) files: Vec<PathBuf>,
 }
 
 impl KeyLog {
@@ -111,12 +116,29 @@ pub(super) fn digest(session_id_or_ticket: &[u8]) -> Random {
     Sha256::digest(session_id_or_ticket).into()
 }
 
-/// The user's key log, with what the capture itself adds.
+/// The user's key log, with what the capture adds and what is logged during a live one.
 pub(crate) struct Keys<'a> {
     given: &'a KeyLog,
     embedded: KeyLog,
     /// Master secrets of sessions that may be resumed. Some key logs name only the first use.
     resumable: KeyLog,
+    /// The packets come as they are sent.
+    pub(crate) is_live: bool,
+    /// How far each of the key log's files has been read again.
+    offsets: Vec<u64>,
+}
+
+/// The whole lines that a file has from `offset` on. A file that has shrunk is read from its start.
+fn new_lines(path: &Path, offset: &mut u64) -> io::Result<Vec<u8>> {
+    let (metadata, mut lines) = (path.metadata()?, Vec::new());
+    if metadata.is_file() && metadata.len() != *offset {
+        let mut file = File::open(path)?;
+        *offset = file.seek(SeekFrom::Start(if metadata.len() < *offset { 0 } else { *offset }))?;
+        file.take(limits::KEY_LOG_BYTES as u64).read_to_end(&mut lines)?;
+        lines.truncate(memchr::memrchr(b'\n', &lines).map_or(0, |end| end + 1));
+        *offset += lines.len() as u64;
+    }
+    Ok(lines)
 }
 
 impl<'a> Keys<'a> {
@@ -124,11 +146,37 @@ impl<'a> Keys<'a> {
     const MOST_RESUMABLE: usize = 50_000;
 
     pub(crate) fn new(given: &'a KeyLog) -> Self {
-        Self { given, embedded: KeyLog::default(), resumable: KeyLog::default() }
+        Self {
+            given,
+            embedded: KeyLog::default(),
+            resumable: KeyLog::default(),
+            is_live: false,
+            offsets: vec![0; given.files.len()],
+        }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
         self.given.secrets.is_empty() && self.embedded.secrets.is_empty()
+    }
+
+    /// Whether secrets may yet be added to the key log's files in time to be of use.
+    pub(crate) fn may_grow(&self) -> bool {
+        self.is_live && !self.offsets.is_empty()
+    }
+
+    /// A file that cannot be read now shows later, as a connection with no key.
+    pub(super) fn read_again(&mut self) {
+        for (at, path) in self.given.files.iter().enumerate() {
+            let lines = new_lines(path, &mut self.offsets[at]).unwrap_or_default();
+            self.add_embedded(&lines);
+        }
+    }
+
+    /// Whether there are secrets for both directions of a connection.
+    pub(super) fn opens(&self, client_random: Random) -> bool {
+        let has = |label| self.get(label, client_random).is_some();
+        has(Label::Master)
+            || [true, false].into_iter().all(|client| has(Label::Application { client }))
     }
 
     /// A line that cannot be read shows later, as a connection with no key.

@@ -3,6 +3,7 @@
 mod handshake;
 mod hello;
 mod keylog;
+mod parked;
 mod protection;
 pub(crate) mod suite;
 mod trouble;
@@ -10,6 +11,7 @@ mod trouble;
 use hello::Hello;
 pub use keylog::KeyLog;
 pub(crate) use keylog::{Keys, Label};
+pub(crate) use parked::Parked;
 use protection::{Construction, Protection};
 use suite::Suite;
 pub(crate) use trouble::Trouble;
@@ -142,6 +144,11 @@ impl Tls {
             let count = (wanted - half.record.len()).min(input.len());
             half.record.extend_from_slice(input.split_off(..count).filter(|_| count > 0)?);
         }
+    }
+
+    /// Whether the key log names this connection, which shows that the user cares about it.
+    pub(crate) fn has_secret(&self, keys: &Keys<'_>) -> bool {
+        self.client.is_some_and(|(_, hello)| keys.opens(hello.random))
     }
 
     fn is_tls13(&self) -> bool {
