@@ -30,6 +30,11 @@ impl Error {
         Self { cause: format!("{lead}: {}", self.cause), ..self }
     }
 
+    /// Makes a warning of it.
+    pub(crate) fn passed_over(self) -> Self {
+        Self { cause: self.cause + "; it is passed over", ..self }
+    }
+
     pub(crate) fn at_line(mut self, line: u64) -> Self {
         self.line = Some(line);
         self

@@ -1,17 +1,20 @@
 //! Builds maps from DFHMSD, DFHMDI and DFHMDF statements.
 
+use std::sync::Arc;
+
 use super::field_macro::FieldMacro;
 use super::map::{Definition, Map, MapField, Mode, Position};
 use super::operand::Operands;
-use super::statement::{Statement, Statements};
+use super::statement::Statement;
 use crate::base::{Error, limits};
+use crate::datastream::ScreenSize;
 use crate::ebcdic::CodePage;
 
 const PREFIX: usize = 12;
 const EXTENDED_TYPES: [&str; 7] = ["COLOR", "PS", "HILIGHT", "VALIDN", "OUTLINE", "SOSI", "TRANSP"];
 
-/// A map with the line of its DFHMDI.
-type MapAtLine = (Map, u64);
+/// A map with the `file:line` of its DFHMDI.
+pub(super) type Placed = (Map, String);
 
 /// The operands that a map takes from its mapset unless it codes its own.
 #[derive(Clone, Default)]
@@ -25,14 +28,21 @@ struct Inherited {
 }
 
 impl Inherited {
-    fn overridden(mut self, operands: &Operands<'_>) -> Result<Self, Error> {
+    fn overridden(
+        mut self,
+        operands: &Operands<'_>,
+        warnings: &mut Vec<Error>,
+    ) -> Result<Self, Error> {
         self.has_prefix = operands.yes_or_no("TIOAPFX")?.unwrap_or(self.has_prefix);
-        self.cursor_location = operands.yes_or_no("CURSLOC")?.unwrap_or(self.cursor_location);
+        match operands.yes_or_no("CURSLOC") {
+            Ok(given) => self.cursor_location = given.unwrap_or(self.cursor_location),
+            Err(slip) => warnings.push(slip.passed_over()),
+        }
         let extatt =
             operands.choice("EXTATT", &[("YES", true), ("NO", false), ("MAPONLY", false)])?;
         self.has_extatt = extatt.unwrap_or(self.has_extatt);
         if operands.get("DSATTS").is_some() {
-            self.dsatts = operands.words("DSATTS", &EXTENDED_TYPES)?;
+            self.dsatts = operands.words("DSATTS", &EXTENDED_TYPES).collect::<Result<_, _>>()?;
         }
         Ok(self)
     }
@@ -47,37 +57,55 @@ impl Inherited {
 }
 
 #[derive(Default)]
-struct Assembler {
+pub(super) struct Assembler {
     mapset: Option<Inherited>,
-    maps: Vec<MapAtLine>,
+    pub(super) maps: Vec<Placed>,
     is_in_map: bool,
     extended_bytes: usize,
     /// The name of the open group, and the index of its first member.
     group: Option<(String, usize)>,
     field_count: usize,
-    warnings: Vec<Error>,
-}
-
-/// The maps in a source, each with its line, and the warnings.
-pub(super) fn assemble(
-    text: &str,
-    code_page: CodePage,
-) -> Result<(Vec<MapAtLine>, Vec<Error>), Error> {
-    let (mut statements, mut assembler) = (Statements::new(text), Assembler::default());
-    while let Some(statement) = statements.next()? {
-        match &statement.operation[..] {
-            "DFHMSD" => assembler.mapset(&statement),
-            "DFHMDI" => assembler.map(&statement),
-            _ => assembler.field(&statement, code_page),
-        }?;
-    }
-    let mut warnings = statements.warnings;
-    warnings.append(&mut assembler.warnings);
-    warnings.sort_by_key(Error::line);
-    Ok((assembler.maps, warnings))
+    /// Why the maps from here on may be wrong.
+    doubt: Option<Arc<str>>,
+    pub(super) warnings: Vec<Error>,
 }
 
 impl Assembler {
+    /// Takes a DFHMSD, DFHMDI or DFHMDF.
+    pub(super) fn add(
+        &mut self,
+        statement: &Statement<'_>,
+        file: &str,
+        code_page: CodePage,
+    ) -> Result<(), Error> {
+        match &statement.operation[..] {
+            "DFHMSD" => self.mapset(statement),
+            "DFHMDI" => self.map(statement, file),
+            _ => self.field(statement, code_page),
+        }
+    }
+
+    pub(super) fn is_in_mapset(&self) -> bool {
+        self.mapset.is_some()
+    }
+
+    /// Something that was not carried out may have put fields into the map in hand.
+    pub(super) fn doubt_map(&mut self, cause: &str) {
+        if let Some((map, _)) = self.maps.last_mut().filter(|_| self.is_in_map) {
+            map.doubt.get_or_insert_with(|| cause.into());
+        }
+    }
+
+    /// The same, and it may affect the rest of the assembly too.
+    pub(super) fn doubt_all(&mut self, cause: &str) {
+        self.doubt_map(cause);
+        self.doubt = Some(cause.into());
+    }
+
+    pub(super) fn end(&mut self) {
+        self.doubt = None;
+    }
+
     fn mapset(&mut self, statement: &Statement<'_>) -> Result<(), Error> {
         let operands = Operands::parse(statement)?;
         (self.mapset, self.is_in_map) = (None, false);
@@ -92,16 +120,16 @@ impl Assembler {
             has_prefix: operands.get("STORAGE").is_some_and(|operand| operand.is("AUTO")),
             ..Inherited::default()
         };
-        self.mapset = Some(defaults.overridden(&operands)?);
+        self.mapset = Some(defaults.overridden(&operands, &mut self.warnings)?);
         Ok(())
     }
 
-    fn map(&mut self, statement: &Statement<'_>) -> Result<(), Error> {
+    fn map(&mut self, statement: &Statement<'_>, file: &str) -> Result<(), Error> {
         let operands = Operands::parse(statement)?;
         let mapset = self.mapset.clone().ok_or_else(|| {
             statement.error("this DFHMDI is in no mapset: a DFHMSD must come first")
         })?;
-        let inherited = mapset.overridden(&operands)?;
+        let inherited = mapset.overridden(&operands, &mut self.warnings)?;
         if statement.name.is_empty() && inherited.mapset.is_empty() {
             return Err(statement.error("a map needs a name"));
         }
@@ -120,7 +148,11 @@ impl Assembler {
                 .map(|operand| operand.number(side.clone()).map(|number| number as u16))
                 .transpose()
         };
-        let justify = operands.words("JUSTIFY", &["LEFT", "RIGHT", "FIRST", "LAST", "BOTTOM"])?;
+        let justify = operands.known_words(
+            "JUSTIFY",
+            &["LEFT", "RIGHT", "FIRST", "LAST", "BOTTOM"],
+            &mut self.warnings,
+        );
         let either = |first: &String, second: &String| {
             if first.is_empty() { second.clone() } else { first.clone() }
         };
@@ -137,9 +169,10 @@ impl Assembler {
             has_prefix: inherited.has_prefix,
             cursor_location: inherited.cursor_location,
             length: if inherited.has_prefix { PREFIX } else { 0 },
+            doubt: self.doubt.clone(),
             ..Map::default()
         };
-        self.maps.push((map, statement.line()));
+        self.maps.push((map, format!("{file}:{}", statement.line())));
         (self.is_in_map, self.extended_bytes, self.group) =
             (true, inherited.extended_bytes(), None);
         Ok(())
@@ -150,7 +183,7 @@ impl Assembler {
             return Err(statement.error("this DFHMDF is in no map: a DFHMDI must come first"));
         };
         let width = map.size.map(|(_, columns)| columns);
-        let field = FieldMacro::parse(statement, width, code_page)?;
+        let field = FieldMacro::parse(statement, width, code_page, &mut self.warnings)?;
         let is_named = !statement.name.is_empty();
         let length = field.length.unwrap_or_else(|| {
             if is_named {
@@ -253,9 +286,14 @@ fn lay_out(
         capacity: Some(length),
         extent,
     };
+    let width = map.size.map_or(ScreenSize::MODEL_2.columns(), |(_, columns)| columns);
     if let Some(first) = first_member.map(|index| &mut map.fields[index]) {
         first.capacity = first.capacity.map(|capacity| capacity + length);
-        first.extent += length;
+        // The members need not touch.
+        let (rows, columns) =
+            (position.row - first.position.row, position.column - first.position.column);
+        let start = usize::try_from(rows * i32::from(width) + columns).unwrap_or_default();
+        first.extent = first.extent.max(start) + length;
         (laid_out.offset, laid_out.data_offset) = (first.offset, map.length);
         (laid_out.attribute, laid_out.capacity) = (first.attribute, None);
     }

@@ -1,7 +1,11 @@
 //! The map that an input is received with, and how it was chosen.
 
+use super::footprint::Footprint;
+use super::nearest::Nearest;
+use super::placement::Placement;
 use super::{Map, MapField, MapId, MapLibrary, Targets};
 use crate::datastream::Address;
+use crate::screen::Sent;
 
 /// How the map for an input was chosen, or why there is none.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -13,12 +17,14 @@ pub enum MapMatch {
     Recognised,
     /// Only part of the screen was seen, or it was sent DATAONLY, and one map alone agrees.
     Partial,
-    /// Several maps fit equally well.
+    /// Several maps fit equally well, and they give different bytes.
     Ambiguous,
     /// No map fits.
     Unmatched,
     /// A record from the host was lost, and the input fits the map from before it.
     Kept,
+    /// No screen was seen, and one map alone has named fields at all the input's addresses.
+    Addresses,
 }
 
 impl MapMatch {
@@ -31,7 +37,26 @@ impl MapMatch {
             Self::Ambiguous => "ambiguous",
             Self::Unmatched => "none",
             Self::Kept => "kept",
+            Self::Addresses => "addresses",
         }
+    }
+}
+
+/// The other maps that bear on an input.
+#[derive(Default)]
+pub(super) struct Others {
+    /// Those that fit equally, and then those that share the screen.
+    pub(super) all: Vec<MapId>,
+    pub(super) tied: usize,
+    /// Those that share the screen, unless it is open which map is in their place.
+    pub(super) beside: Vec<Placement>,
+}
+
+impl Others {
+    pub(super) fn clear(&mut self) {
+        self.all.clear();
+        self.beside.clear();
+        self.tied = 0;
     }
 }
 
@@ -42,17 +67,23 @@ pub(crate) struct Choice<'a> {
     pub(crate) id: Option<MapId>,
     /// The map is on the screen this many rows lower than BMS puts it for input.
     pub(crate) rows_lower: usize,
-    /// The maps that fit equally, or that share the screen with the chosen one.
-    pub(crate) others: &'a [MapId],
+    pub(super) company: Option<(&'a Others, &'a [Footprint])>,
+    pub(super) nearest: Option<MapId>,
     pub(crate) library: &'a MapLibrary,
 }
 
 impl<'a> Choice<'a> {
-    /// The named field of the chosen map that starts at an address.
+    /// The named field that starts at an address, in the chosen map or in one beside it.
     #[inline]
     pub(crate) fn field_at(&self, address: Address) -> Option<&'a MapField> {
-        let (map, targets) = self.map?;
-        Some(&map.fields()[targets.at(address).next()?])
+        let in_map = |(map, targets): (&'a Map, &Targets), address| {
+            Some(&map.fields()[targets.at(address).next()?])
+        };
+        in_map(self.map?, address).or_else(|| {
+            self.beside().find_map(|(_, map, shift)| {
+                in_map(map, Address::from_index(address.index().checked_sub(shift)?))
+            })
+        })
     }
 
     #[inline]
@@ -60,8 +91,50 @@ impl<'a> Choice<'a> {
         self.field_at(address).map(MapField::name)
     }
 
+    /// The maps that share the screen, each with how much further on it is than BMS puts it for input.
+    fn beside(&self) -> impl Iterator<Item = (MapId, (&'a Map, &'a Targets), usize)> + use<'a> {
+        let maps = self.library.maps();
+        self.company.into_iter().flat_map(move |(others, footprints)| {
+            others.beside.iter().map(move |at| {
+                (MapId(at.map), (&maps[at.map], &footprints[at.map].targets), at.shift)
+            })
+        })
+    }
+
+    /// The choice of each other map on the screen that takes some of an input.
+    #[inline]
+    pub(crate) fn partners<'s>(
+        &self,
+        sent: &'s [Sent],
+    ) -> impl Iterator<Item = Self> + use<'a, 's> {
+        let main = *self;
+        let takes_part =
+            |targets: &Targets| sent.iter().any(|field| targets.at(field.address).next().is_some());
+        let partners = self
+            .beside()
+            .filter(move |&(_, (_, targets), shift)| shift == 0 && takes_part(targets));
+        partners.map(move |(id, map, _)| Self {
+            map: Some(map),
+            id: Some(id),
+            rows_lower: 0,
+            ..main
+        })
+    }
+
+    /// The maps that fit equally, and then those that share the screen with the chosen one.
     pub(crate) fn other_maps(&self) -> impl Iterator<Item = &'a Map> + use<'a> {
         let maps = self.library.maps();
-        self.others.iter().map(|id| &maps[id.0])
+        self.company.into_iter().flat_map(|(others, _)| &others.all).map(|id| &maps[id.0])
+    }
+
+    /// How many of the other maps fit equally. If one is chosen, it is the first, and all give its bytes.
+    pub(crate) fn tied(&self) -> usize {
+        self.company.map_or(0, |(others, _)| others.tied)
+    }
+
+    /// If no map fits, the one that nearly does.
+    pub(crate) fn nearest(&self) -> Option<Nearest<'a>> {
+        let (MapId(index), (_, footprints)) = self.nearest.zip(self.company)?;
+        Some(Nearest { map: &self.library.maps()[index], footprint: &footprints[index] })
     }
 }

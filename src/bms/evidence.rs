@@ -1,14 +1,20 @@
 //! Chooses among the maps that fit a screen, by what the operator did with it.
 
-use super::fit::{Fit, Placement};
+use foldhash::HashMap;
+
+use super::choice::Others;
+use super::fit::{Fit, TELLING_TEXT};
 use super::footprint::Footprint;
+use super::placement::Placement;
 use super::{Map, MapId, MapMatch};
 use crate::datastream::Address;
 use crate::ebcdic::CodePage;
-use crate::screen::{Buffer, Knowledge, Sent};
+use crate::screen::{Buffer, FieldState, Knowledge, Sent};
 
-/// Letters and digits of constant text that identify a map even on a screen that holds much else.
-const TELLING_TEXT: usize = 8;
+/// More would not be read.
+const MOST_TIED: usize = 20;
+
+type Verdict = (MapMatch, Option<Placement>);
 
 /// One input with its screen, against which maps are weighed.
 pub(super) struct Evidence<'a> {
@@ -29,19 +35,29 @@ impl Evidence<'_> {
     }
 
     /// Greater for the map that the program more likely receives.
-    fn rank(&self, placement: Placement) -> impl Ord + use<> {
+    fn rank(&self, placement: Placement, is_pop_up: bool) -> impl Ord + use<> {
         let (map, footprint) = (&self.maps[placement.map], &self.footprints[placement.map]);
-        let cursor = self
-            .cursor
-            .and_then(|cursor| cursor.index().checked_sub(placement.shift))
-            .map(Address::from_index);
+        let in_map = |at: usize| at.checked_sub(placement.shift);
+        let cursor = self.cursor.and_then(|cursor| in_map(cursor.index())).map(Address::from_index);
         let defaults = footprint
             .defaults
             .iter()
             .filter(|text| text.is_on(self.buffer, placement.shift, self.code_page));
+        let typed = self.sent.iter().filter(|field| {
+            field.state != FieldState::Resent && footprint.takes(field.address, placement.shift)
+        });
+        let taken = self.fields_taken(placement);
+        let is_latest = self
+            .buffer
+            .latest_field()
+            .and_then(in_map)
+            .is_some_and(|at| footprint.has_attribute(at));
         (
-            self.fields_taken(placement),
-            map.fields.iter().any(|field| !field.attribute.is_protected()),
+            typed.count(),
+            // A line of PF keys that is sent last is not what the program receives.
+            is_latest && (taken > 0 || footprint.has_inputs || is_pop_up),
+            taken,
+            footprint.has_inputs,
             cursor.is_some_and(|cursor| {
                 footprint.targets.around(map, cursor, self.buffer.size()).is_some()
             }),
@@ -50,71 +66,125 @@ impl Evidence<'_> {
         )
     }
 
-    pub(super) fn judge(
-        &self,
-        fit: &Fit,
-        others: &mut Vec<MapId>,
-    ) -> (MapMatch, Option<Placement>) {
-        let best = match fit.placements[..] {
-            [only] => only,
-            ref several => {
-                let ranks: Vec<_> = several.iter().map(|&placement| self.rank(placement)).collect();
-                let top = ranks.iter().max();
-                let leaders = several
-                    .iter()
-                    .zip(&ranks)
-                    .filter(|(_, rank)| Some(*rank) == top)
-                    .map(|(placement, _)| *placement);
-                let leaders: Vec<_> = leaders.collect();
-                let Some(&first) = leaders.first() else { return (MapMatch::Unmatched, None) };
-                let is_tied = leaders.iter().any(|leader| leader.map != first.map);
-                let is_beside = |other: &Placement| {
-                    let first_attribute = self.footprints[other.map].required[0] + other.shift;
-                    other.map != first.map
-                        && !first_attribute
-                            .checked_sub(first.shift)
-                            .is_some_and(|at| self.footprints[first.map].has_attribute(at))
-                };
-                let listed = if is_tied {
-                    leaders
-                } else {
-                    several.iter().copied().filter(is_beside).collect()
-                };
-                others.extend(listed.iter().map(|placement| MapId(placement.map)));
-                others.dedup();
-                if is_tied && fit.is_whole {
-                    return (MapMatch::Ambiguous, None);
-                }
-                first
-            }
+    /// Whether two maps are each other's alternatives, and not parts of one screen.
+    fn compete(&self, one: Placement, other: Placement) -> bool {
+        let starts_in = |one: Placement, other: Placement| {
+            let first = self.footprints[one.map].required[0] + one.shift;
+            first
+                .checked_sub(other.shift)
+                .is_some_and(|at| self.footprints[other.map].has_attribute(at))
         };
-        if fit.is_whole {
-            return (MapMatch::Recognised, Some(best));
-        }
-        // The rest of the screen is from elsewhere, so the input must be for this part of it.
-        let text: usize =
-            self.footprints[best.map].constants.iter().map(|text| text.weight()).sum();
-        let has_inputs =
-            self.maps[best.map].fields.iter().any(|field| !field.attribute.is_protected());
-        match others.contains(&MapId(best.map)) {
-            _ if text < TELLING_TEXT
-                || !has_inputs
-                || self.fields_taken(best) < self.sent.len() =>
-            {
-                others.clear();
-                (MapMatch::Unmatched, None)
-            }
-            true => (MapMatch::Ambiguous, None),
-            false => (MapMatch::Recognised, Some(best)),
-        }
+        one.map == other.map || starts_in(one, other)
     }
 
-    /// For a screen that holds only what SEND MAP DATAONLY puts there: named fields.
+    fn give_same_bytes(&self, one: Placement, other: Placement) -> bool {
+        (self.footprints[one.map].shape, one.shift)
+            == (self.footprints[other.map].shape, other.shift)
+    }
+
+    /// Chooses the first of some maps that are equally likely, unless the choice matters.
+    fn settle(
+        &self,
+        how: MapMatch,
+        mut leaders: impl Iterator<Item = Placement>,
+        others: &mut Others,
+    ) -> Verdict {
+        let Some(first) = leaders.next() else { return (MapMatch::Unmatched, None) };
+        let mut are_alike = true;
+        for leader in leaders.filter(|leader| leader.map != first.map) {
+            are_alike &= self.give_same_bytes(first, leader);
+            if others.all.is_empty() {
+                others.all.push(MapId(first.map));
+            }
+            if others.all.len() < MOST_TIED && !others.all.contains(&MapId(leader.map)) {
+                others.all.push(MapId(leader.map));
+            } else if !are_alike {
+                break;
+            }
+        }
+        others.tied = others.all.len();
+        if are_alike { (how, Some(first)) } else { (MapMatch::Ambiguous, None) }
+    }
+
+    pub(super) fn judge(&self, fit: &Fit, others: &mut Others) -> Verdict {
+        let verdict = match fit.placements[..] {
+            [] => return (MapMatch::Unmatched, None),
+            [only] => (MapMatch::Recognised, Some(only)),
+            _ => self.judge_several(fit, others),
+        };
+        // If the rest of the screen is from elsewhere, the input must be for this part of it.
+        let is_enough = |map: MapId| {
+            let placement = fit.placements.iter().find(|placement| placement.map == map.0);
+            let (footprint, taken) = (
+                &self.footprints[map.0],
+                verdict.1.or(placement.copied()).map_or(0, |best| self.fields_taken(best)),
+            );
+            let all_taken = || {
+                self.sent.iter().all(|field| {
+                    fit.placements
+                        .iter()
+                        .any(|at| self.footprints[at.map].takes(field.address, at.shift))
+                })
+            };
+            footprint.text_weight() >= TELLING_TEXT
+                && (footprint.has_inputs || taken > 0)
+                && all_taken()
+        };
+        if fit.is_whole
+            || verdict
+                .1
+                .map(|best| MapId(best.map))
+                .or(others.all.first().copied())
+                .is_some_and(is_enough)
+        {
+            return verdict;
+        }
+        others.clear();
+        (MapMatch::Unmatched, None)
+    }
+
+    fn judge_several(&self, fit: &Fit, others: &mut Others) -> Verdict {
+        let (intact, beneath) = fit.placements.split_at(fit.intact);
+        let rank = |(at, &placement)| self.rank(placement, at < fit.intact && !beneath.is_empty());
+        let ranks: Vec<_> = fit.placements.iter().enumerate().map(rank).collect();
+        let top = ranks.iter().max();
+        let leaders = fit.placements.iter().zip(&ranks).filter(|(_, rank)| Some(*rank) == top);
+        let mut leaders: Vec<_> = leaders.map(|(placement, _)| *placement).collect();
+        let is_rival = |one: Placement, other: Placement| {
+            beneath.contains(&one) == beneath.contains(&other) && self.compete(one, other)
+        };
+        // Of parts of one screen that were all typed in, the one sent last is furthest down.
+        if let Some(&last) =
+            leaders.iter().max_by_key(|at| self.footprints[at.map].required[0] + at.shift)
+            && self.fields_taken(last) > 0
+        {
+            leaders.retain(|&leader| is_rival(leader, last) || is_rival(last, leader));
+        }
+        let verdict = self.settle(MapMatch::Recognised, leaders.iter().copied(), others);
+        let Some(best) = verdict.1 else { return verdict };
+        let is_beside = |other: &&Placement| !is_rival(**other, best) && !leaders.contains(other);
+        for &other in intact.iter().chain(beneath).filter(is_beside).take(MOST_TIED) {
+            if !others.all.contains(&MapId(other.map)) {
+                others.all.push(MapId(other.map));
+            }
+            let mut rivals = fit.placements.iter().filter(|&&rival| is_rival(rival, other));
+            if rivals.clone().next() == Some(&other)
+                && rivals.all(|&rival| self.give_same_bytes(rival, other))
+            {
+                others.beside.push(other);
+            }
+        }
+        verdict
+    }
+
+    /// For a screen that holds only what SEND MAP DATAONLY puts there, which is named fields, or that
+    /// was not seen at all.
     pub(super) fn judge_part(
         &self,
         supersets: &[usize],
-        others: &mut Vec<MapId>,
-    ) -> (MapMatch, Option<Placement>) {
+        by_address: &HashMap<Address, Vec<usize>>,
+        others: &mut Others,
+    ) -> Verdict {
         let (buffer, cells) = (self.buffer, self.buffer.cells());
         let is_partial = buffer.knowledge() == Knowledge::Partial;
         let mut starts: Vec<usize> =
@@ -132,20 +202,22 @@ impl Evidence<'_> {
         starts.extend(self.sent.iter().map(|field| field.address.index()));
         starts.sort_unstable();
         starts.dedup();
-        if seen_from_host == 0 || starts.len() < 2 {
-            return (MapMatch::Unmatched, None);
-        }
-        let agrees = |&&map: &&usize| {
-            starts.iter().all(|&start| self.footprints[map].takes(Address::from_index(start), 0))
-        };
-        others.extend(supersets.iter().filter(agrees).map(|&map| MapId(map)));
-        match others[..] {
-            [] => (MapMatch::Unmatched, None),
-            [MapId(map)] => {
-                others.clear();
-                (MapMatch::Partial, Some(Placement { map, shift: 0 }))
+        let (how, maps) = match (seen_from_host, self.sent.first()) {
+            (0, Some(first)) if is_partial => {
+                (MapMatch::Addresses, by_address.get(&first.address).map_or(&[][..], Vec::as_slice))
             }
-            _ => (MapMatch::Ambiguous, None),
-        }
+            (1.., _) if starts.len() >= 2 => (MapMatch::Partial, supersets),
+            _ => return (MapMatch::Unmatched, None),
+        };
+        let agrees = |&&map: &&usize| {
+            let (targets, fields) = (&self.footprints[map].targets, self.maps[map].fields());
+            let has_room = |sent: &Sent| {
+                sent.has_orders
+                    || targets.at(sent.address).any(|index| sent.span.len() <= fields[index].extent)
+            };
+            starts.iter().all(|&start| self.footprints[map].takes(Address::from_index(start), 0))
+                && (how == MapMatch::Partial || self.sent.iter().all(has_room))
+        };
+        self.settle(how, maps.iter().filter(agrees).map(|&map| Placement { map, shift: 0 }), others)
     }
 }

@@ -25,15 +25,23 @@ impl FieldMacro {
         statement: &Statement<'_>,
         map_width: Option<u16>,
         code_page: CodePage,
+        warnings: &mut Vec<Error>,
     ) -> Result<Self, Error> {
         let operands = Operands::parse(statement)?;
         let number =
             |keyword, range| operands.get(keyword).map(|operand| operand.number(range)).transpose();
-        let attrb = operands.words(
+        let attrb = operands.known_words(
             "ATTRB",
             &["ASKIP", "PROT", "UNPROT", "NUM", "BRT", "NORM", "DRK", "DET", "IC", "FSET"],
-        )?;
-        let initial = initial(&operands, code_page)?;
+            warnings,
+        );
+        let initial = match initial(&operands, code_page) {
+            Err(slip) if operands.get("LENGTH").is_some() => {
+                warnings.push(slip.passed_over());
+                None
+            }
+            found => found?,
+        };
         let picture =
             |keyword| operands.get(keyword).map(|operand| operand.string().to_ascii_uppercase());
         let implied =
@@ -59,7 +67,7 @@ impl FieldMacro {
             attribute: attribute(&attrb),
             is_detectable: attrb.contains(&"DET"),
             justify: justify(
-                &operands.words("JUSTIFY", &["LEFT", "RIGHT", "BLANK", "ZERO"])?,
+                &operands.known_words("JUSTIFY", &["LEFT", "RIGHT", "BLANK", "ZERO"], warnings),
                 attrb.contains(&"NUM"),
             ),
             initial: initial

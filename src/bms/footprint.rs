@@ -1,6 +1,9 @@
 //! What a map leaves on a screen of a given size, and where it takes input.
 
+use std::sync::Arc;
+
 use super::Map;
+use super::map::Definition;
 use crate::base::Spans;
 use crate::datastream::{Address, ScreenSize};
 use crate::ebcdic::CodePage;
@@ -55,16 +58,19 @@ impl Targets {
 pub(super) struct Text {
     pub(super) start: usize,
     pub(super) expected: Vec<u8>,
+    /// As the source has it.
+    pub(super) initial: Arc<str>,
 }
 
 impl Text {
     /// Only characters that survive every code page and file transfer are compared, without case.
-    fn new(start: usize, text: &str, length: usize) -> Self {
+    fn new(start: usize, text: &Arc<str>, length: usize) -> Self {
         let is_stable = |c: char| c.is_ascii_alphanumeric() || " .,:;()+-*/=<>%&?_'".contains(c);
         // A double-byte character takes more positions than one, so the rest cannot be placed.
         let narrow = text.chars().take(length.min(LONGEST_TEXT)).take_while(|&c| c < '\u{1100}');
         Self {
             start,
+            initial: Arc::clone(text),
             expected: narrow
                 .map(|c| if is_stable(c) { c.to_ascii_uppercase() as u8 } else { 0 })
                 .collect(),
@@ -72,12 +78,24 @@ impl Text {
     }
 
     pub(super) fn is_on(&self, buffer: &Buffer, shift: usize, code_page: CodePage) -> bool {
+        self.misses(buffer, shift, code_page).next().is_none()
+    }
+
+    /// The positions where the screen has something else.
+    pub(super) fn misses(
+        &self,
+        buffer: &Buffer,
+        shift: usize,
+        code_page: CodePage,
+    ) -> impl Iterator<Item = usize> {
         let characters = &code_page.single_bytes().characters;
         let cells = buffer.cells().get(self.start + shift..).unwrap_or_default();
-        self.expected.iter().zip(cells).all(|(&expected, &cell)| {
-            let shown = if cell == 0 { ' ' } else { characters[usize::from(cell)] };
-            expected == 0 || char::from(expected) == shown.to_ascii_uppercase()
-        })
+        (self.start + shift..).zip(self.expected.iter().zip(cells)).filter_map(
+            move |(at, (&expected, &cell))| {
+                let shown = if cell == 0 { ' ' } else { characters[usize::from(cell)] };
+                (expected != 0 && char::from(expected) != shown.to_ascii_uppercase()).then_some(at)
+            },
+        )
     }
 
     pub(super) fn weight(&self) -> usize {
@@ -90,16 +108,23 @@ pub(super) struct Footprint {
     pub(super) required: Vec<usize>,
     /// All attribute positions, ascending.
     pub(super) attributes: Vec<usize>,
-    /// The text of unnamed fields, which no program can change.
+    /// The same, 64 to a word.
+    pub(super) layout: Vec<u64>,
+    /// All the positions that sending the map may write.
+    pub(super) written: Spans,
+    /// The text of unnamed protected fields, which neither the program nor the operator can change.
     pub(super) constants: Vec<Text>,
-    /// The INITIAL of named fields, which a program may replace.
+    /// The INITIAL of the other fields.
     pub(super) defaults: Vec<Text>,
     pub(super) targets: Targets,
     pub(super) drift: usize,
+    pub(super) has_inputs: bool,
+    /// The same for all the maps that give the same bytes for any input.
+    pub(super) shape: usize,
 }
 
 impl Footprint {
-    pub(super) fn new(map: &Map, screen: ScreenSize) -> Self {
+    pub(super) fn new(map: &Map, screen: ScreenSize, shape: usize) -> Self {
         let positions = screen.positions();
         let mut placed: Vec<_> = map
             .definitions
@@ -132,9 +157,19 @@ impl Footprint {
             defaults: Vec::new(),
             targets: Targets::new(map, screen),
             drift: map.drift(screen),
+            layout: vec![0; positions.div_ceil(64)],
+            written,
+            has_inputs: map.fields.iter().any(|field| !field.attribute.is_protected()),
+            shape,
         };
+        // Of two attributes in one place, either may be the one that stays.
+        let is_unprotected = |(_, definition): &&(usize, &Definition)| {
+            definition.attribute.is_some_and(|attribute| !attribute.is_protected())
+        };
+        let unprotected: Vec<_> = placed.iter().filter(is_unprotected).map(|&(at, _)| at).collect();
         for &(at, definition) in &placed {
             if definition.attribute.is_some() {
+                footprint.layout[at / 64] |= 1 << (at % 64);
                 footprint.attributes.push(at);
                 footprint.required.extend((!contested.contains(at)).then_some(at));
             }
@@ -144,7 +179,7 @@ impl Footprint {
                     .zip(&mut text.expected)
                     .filter(|(at, _)| contested.contains(*at))
                     .for_each(|(_, byte)| *byte = 0);
-                if definition.is_named {
+                if definition.is_named || unprotected.binary_search(&at).is_ok() {
                     &mut footprint.defaults
                 } else {
                     &mut footprint.constants
@@ -158,6 +193,10 @@ impl Footprint {
 
     pub(super) fn has_attribute(&self, at: usize) -> bool {
         self.attributes.binary_search(&at).is_ok()
+    }
+
+    pub(super) fn text_weight(&self) -> usize {
+        self.constants.iter().map(Text::weight).sum()
     }
 
     /// Whether data sent from `address` belongs to a named field, with the map `shift` further on.

@@ -2,7 +2,8 @@
 
 use foldhash::HashMap;
 
-use super::{Map, assemble, source};
+use super::Map;
+use super::expand::{Members, expand};
 use crate::base::{Error, ParseError, limits};
 use crate::ebcdic::CodePage;
 
@@ -20,8 +21,12 @@ pub struct MapLibrary {
 }
 
 impl MapLibrary {
+    /// The cause of the error for a file that has nothing to do with BMS.
+    pub(crate) const NO_MAP: &str = "there is no BMS map (DFHMDI) in it";
+
     /// Adds the maps in a source file, and returns the warnings. `code_page` applies to a source
     /// in EBCDIC and to XINIT. A map that is already there, the same in every way, is kept once.
+    /// No other file is read, so a COPY gets a warning.
     ///
     /// # Errors
     ///
@@ -32,7 +37,17 @@ impl MapLibrary {
         contents: &[u8],
         code_page: CodePage,
     ) -> Result<Vec<Error>, Error> {
-        const MOST_WARNINGS: usize = 20;
+        self.add_with_members(name, contents, code_page, &mut |_| None)
+    }
+
+    /// The same, with somewhere for COPY to find its members.
+    pub(crate) fn add_with_members(
+        &mut self,
+        name: &str,
+        contents: &[u8],
+        code_page: CodePage,
+        members: Members<'_>,
+    ) -> Result<Vec<Error>, Error> {
         const MOST_COMPARED: usize = 16;
         if contents.len() > limits::SOURCE_BYTES {
             return Err(Error::new(format!(
@@ -41,21 +56,19 @@ impl MapLibrary {
             ))
             .in_file(name));
         }
-        let text = source::decode(contents, code_page);
-        let (maps, warnings) =
-            assemble::assemble(&text, code_page).map_err(|error| error.in_file(name))?;
+        let (maps, warnings) = expand(name, contents, code_page, members)?;
         if maps.is_empty() {
-            return Err(Error::new("there is no BMS map (DFHMDI) in it").in_file(name));
+            return Err(Error::new(Self::NO_MAP).in_file(name));
         }
-        for (map, line) in maps {
+        for (map, origin) in maps {
             let namesakes = self.by_name.entry(map.name.clone()).or_default();
             if !namesakes.iter().take(MOST_COMPARED).any(|&known| self.maps[known] == map) {
                 namesakes.push(self.maps.len());
                 self.maps.push(map);
-                self.origins.push(format!("{name}:{line}"));
+                self.origins.push(origin);
             }
         }
-        Ok(warnings.into_iter().take(MOST_WARNINGS).map(|warning| warning.in_file(name)).collect())
+        Ok(warnings)
     }
 
     /// The maps, in the order in which they were added.

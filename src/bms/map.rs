@@ -94,6 +94,8 @@ pub struct Map {
     pub(super) is_last: bool,
     pub(crate) has_prefix: bool,
     pub(crate) cursor_location: bool,
+    /// Why its layout may be wrong: something in its source was not carried out.
+    pub(crate) doubt: Option<std::sync::Arc<str>>,
     pub(super) length: usize,
     pub(super) definitions: Vec<Definition>,
     pub(super) fields: Vec<MapField>,
@@ -110,6 +112,17 @@ impl Map {
         &self.mapset
     }
 
+    /// `MAPSET.MAP`.
+    pub(crate) fn full_name(&self) -> String {
+        format!("{}.{}", self.mapset, self.name)
+    }
+
+    /// Whether an upper-case `MAP` or `MAPSET.MAP` names it.
+    pub(crate) fn is_called(&self, name: &str) -> bool {
+        name.split_once('.')
+            .map_or(name == self.name, |both| both == (&self.mapset[..], &self.name[..]))
+    }
+
     /// The length of the input structure. For a MODE=OUT map, which has none, this and the
     /// offsets are what MODE=INOUT would give.
     pub fn length(&self) -> usize {
@@ -124,6 +137,31 @@ impl Map {
     /// The first data position of one of its fields, as the map is placed for input.
     pub fn address_of(&self, field: &MapField, screen: ScreenSize) -> Address {
         Address::from_index((self.locate(field.position, screen) + 1) % screen.positions())
+    }
+
+    /// All that decides which bytes an input gives, as numbers. Names and text play no part.
+    pub(super) fn shape(&self, screen: ScreenSize) -> Vec<usize> {
+        let own = [
+            self.length,
+            self.mode as usize,
+            self.cursor_location.into(),
+            self.fits(screen).1.into(),
+            self.doubt.is_some().into(),
+        ];
+        let of_field = |field: &MapField| {
+            let Justify { right, zero_fill, .. } = field.justify;
+            [
+                self.address_of(field, screen).index(),
+                field.offset,
+                field.data_offset,
+                field.length,
+                field.extent,
+                right.into(),
+                zero_fill.into(),
+                field.is_selection.into(),
+            ]
+        };
+        own.into_iter().chain(self.fields.iter().flat_map(of_field)).collect()
     }
 
     /// The rows above the map and the columns to its left (MAP-03 to MAP-06).

@@ -17,15 +17,20 @@
 mod assemble;
 mod choice;
 mod evidence;
+mod expand;
 mod field_macro;
 mod fit;
 mod footprint;
+mod layout;
 mod library;
 mod map;
+mod nearest;
 mod operand;
+mod placement;
 mod recognise;
 mod source;
 mod statement;
+mod variables;
 
 pub(crate) use choice::Choice;
 pub use choice::MapMatch;

@@ -66,20 +66,38 @@ impl<'a> Operands<'a> {
         self.choice(keyword, &[("YES", true), ("NO", false)])
     }
 
-    /// The words of a list operand, each of which must be among `allowed`.
+    /// The words of a list operand, with an error for each that is not among `allowed`.
     pub(super) fn words(
         &self,
         keyword: &str,
         allowed: &[&'static str],
-    ) -> Result<Vec<&'static str>, Error> {
-        let Some(operand) = self.get(keyword) else { return Ok(Vec::new()) };
-        let known = |item: &str| {
+    ) -> impl Iterator<Item = Result<&'static str, Error>> {
+        let items = self
+            .get(keyword)
+            .into_iter()
+            .flat_map(|operand| operand.items().map(move |item| (operand, item)));
+        items.filter(|(_, item)| !item.is_empty()).map(|(operand, item)| {
             let found = allowed.iter().find(|word| word.eq_ignore_ascii_case(item));
             found.copied().ok_or_else(|| {
                 operand.error(format!("has {item:?}, which is not one of {}", allowed.join(", ")))
             })
-        };
-        operand.items().filter(|item| !item.is_empty()).map(known).collect()
+        })
+    }
+
+    /// The same for a list that cannot change the layout, where a wrong word is only a warning.
+    pub(super) fn known_words(
+        &self,
+        keyword: &str,
+        allowed: &[&'static str],
+        warnings: &mut Vec<Error>,
+    ) -> Vec<&'static str> {
+        let mut slip = None;
+        let known = self
+            .words(keyword, allowed)
+            .filter_map(|word| word.map_err(|error| slip = Some(error)).ok())
+            .collect();
+        warnings.extend(slip.map(Error::passed_over));
+        known
     }
 }
 

@@ -6,33 +6,27 @@
 
 use foldhash::HashMap;
 
+use super::choice::Others;
 use super::evidence::Evidence;
-use super::fit::{Fit, Placement};
+use super::fit::Fit;
 use super::footprint::Footprint;
+use super::layout::Layout;
 use super::{Choice, Map, MapId, MapLibrary, MapMatch, Targets};
-use crate::base::Spans;
 use crate::datastream::{Address, ScreenSize};
 use crate::ebcdic::CodePage;
-use crate::screen::{Buffer, Sent};
+use crate::screen::{Buffer, Knowledge, Sent};
 
 const MOST_SIZES: usize = 16;
 const CACHE_BYTES: usize = 8 << 20;
 
-/// What follows from where a screen's attributes are.
-struct Layout {
-    candidates: Vec<Placement>,
-    /// Where the candidates have constants.
-    probes: Spans,
-    fits: HashMap<Vec<u8>, Fit>,
-    /// The maps that have a field at every one of these attributes, and more.
-    supersets: Vec<usize>,
-}
-
 struct ForSize {
     size: ScreenSize,
     footprints: Vec<Footprint>,
+    /// The maps that have a named field at each address.
+    by_address: HashMap<Address, Vec<usize>>,
     layouts: HashMap<Vec<u64>, usize>,
-    known: Vec<Layout>,
+    /// Each with what fits for the text under its probes.
+    known: Vec<(Layout, HashMap<Vec<u8>, Fit>)>,
 }
 
 pub(crate) struct Recogniser<'a> {
@@ -42,7 +36,7 @@ pub(crate) struct Recogniser<'a> {
     cached_bytes: usize,
     layout_key: Vec<u64>,
     text_key: Vec<u8>,
-    others: Vec<MapId>,
+    others: Others,
 }
 
 impl<'a> Recogniser<'a> {
@@ -57,7 +51,7 @@ impl<'a> Recogniser<'a> {
             cached_bytes: 0,
             layout_key: Vec::new(),
             text_key: Vec::new(),
-            others: Vec::new(),
+            others: Others::default(),
         }
     }
 
@@ -74,8 +68,10 @@ impl<'a> Recogniser<'a> {
         if self.library.maps().is_empty() {
             return None;
         }
-        let mut gives_map =
-            |buffer| self.choose_among_maps(buffer, code_page, sent, cursor).map.is_some();
+        let mut gives_map = |buffer| {
+            let choice = self.choose_among_maps(buffer, code_page, sent, cursor);
+            choice.map.is_some() && choice.how != MapMatch::Addresses
+        };
         Some(match before_gap.filter(|earlier| !gives_map(present) && gives_map(earlier)) {
             Some(earlier) => Choice {
                 how: MapMatch::Kept,
@@ -98,7 +94,8 @@ impl<'a> Recogniser<'a> {
             map: None,
             id: None,
             rows_lower: 0,
-            others: &[],
+            company: None,
+            nearest: None,
             library,
         };
         if let Some((id, placed_for, targets)) = &mut self.forced {
@@ -123,95 +120,70 @@ impl<'a> Recogniser<'a> {
             Some(at) => at,
             None if self.sizes.len() == MOST_SIZES => return choice,
             None => {
-                let footprints =
-                    library.maps().iter().map(|map| Footprint::new(map, size)).collect();
-                self.sizes.push(ForSize {
-                    size,
-                    footprints,
-                    layouts: HashMap::default(),
-                    known: Vec::new(),
-                });
+                self.sizes.push(ForSize::new(library.maps(), size));
                 self.sizes.len() - 1
             }
         };
-        let ForSize { footprints, layouts, known, .. } = &mut self.sizes[at];
+        let ForSize { footprints, by_address, layouts, known, .. } = &mut self.sizes[at];
 
         self.layout_key.clear();
         self.layout_key.extend(buffer.layout());
         let index = layouts.get(&self.layout_key).copied().unwrap_or_else(|| {
-            let layout = Layout::new(library.maps(), footprints, buffer);
-            self.cached_bytes += 256
-                + 8 * (self.layout_key.len()
-                    + 2 * layout.candidates.len()
-                    + layout.supersets.len());
-            known.push(layout);
+            let layout = Layout::new(library.maps(), footprints, buffer, &self.layout_key);
+            self.cached_bytes += layout.bytes() + 8 * self.layout_key.len();
+            known.push((layout, HashMap::default()));
             layouts.insert(self.layout_key.clone(), known.len() - 1);
             known.len() - 1
         });
-        let layout = &mut known[index];
+        let (layout, fits) = &mut known[index];
 
         self.others.clear();
-        let mut best = None;
-        if !layout.candidates.is_empty() {
+        let (mut best, mut nearest) = (None, None);
+        let evidence =
+            Evidence { maps: library.maps(), footprints, buffer, code_page, sent, cursor };
+        if !layout.candidates.is_empty() || !layout.near.is_empty() {
             self.text_key.clear();
             self.text_key.extend(code_page.number().to_be_bytes());
-            layout
-                .probes
-                .as_slice()
-                .iter()
-                .for_each(|probe| self.text_key.extend_from_slice(&buffer.cells()[probe.clone()]));
-            if !layout.fits.contains_key(&self.text_key) {
-                let fit = Fit::new(&layout.candidates, footprints, buffer, code_page);
-                self.cached_bytes += 128 + self.text_key.len() + 16 * fit.placements.len();
-                layout.fits.insert(self.text_key.clone(), fit);
+            for probe in layout.probes.as_slice() {
+                self.text_key.extend_from_slice(&buffer.cells()[probe.clone()]);
             }
-            let evidence =
-                Evidence { maps: library.maps(), footprints, buffer, code_page, sent, cursor };
-            (choice.how, best) = evidence.judge(&layout.fits[&self.text_key], &mut self.others);
+            let fit = match fits.get(&self.text_key) {
+                Some(fit) => fit,
+                None => {
+                    let fit = Fit::new(layout, footprints, buffer, code_page);
+                    self.cached_bytes += 160 + self.text_key.len() + 16 * fit.placements.len();
+                    fits.entry(self.text_key.clone()).or_insert(fit)
+                }
+            };
+            (choice.how, best) = evidence.judge(fit, &mut self.others);
+            nearest = fit.nearest.filter(|_| buffer.knowledge() != Knowledge::Partial);
         }
         if choice.how == MapMatch::Unmatched && !layout.supersets.is_empty() {
-            let evidence =
-                Evidence { maps: library.maps(), footprints, buffer, code_page, sent, cursor };
-            (choice.how, best) = evidence.judge_part(&layout.supersets, &mut self.others);
+            (choice.how, best) =
+                evidence.judge_part(&layout.supersets, by_address, &mut self.others);
         }
         Choice {
             map: best.map(|best| (&library.maps()[best.map], &footprints[best.map].targets)),
             id: best.map(|best| MapId(best.map)),
             rows_lower: best.map_or(0, |best| best.shift / usize::from(size.columns())),
-            others: &self.others,
+            company: Some((&self.others, footprints)),
+            nearest: nearest.filter(|_| choice.how == MapMatch::Unmatched).map(MapId),
             ..choice
         }
     }
 }
 
-impl Layout {
-    fn new(maps: &[Map], footprints: &[Footprint], buffer: &Buffer) -> Self {
-        let (size, positions) = (buffer.size(), buffer.size().positions());
-        let mut layout = Self {
-            candidates: Vec::new(),
-            probes: Spans::default(),
-            fits: HashMap::default(),
-            supersets: Vec::new(),
+impl ForSize {
+    fn new(maps: &[Map], size: ScreenSize) -> Self {
+        let (mut shapes, mut by_address) = (HashMap::default(), HashMap::<_, Vec<_>>::default());
+        let footprint = |(index, map): (usize, &Map)| {
+            for field in map.fields().iter().filter(|_| map.fits(size).0) {
+                let takers = by_address.entry(map.address_of(field, size)).or_default();
+                takers.extend((takers.last() != Some(&index)).then_some(index));
+            }
+            Footprint::new(map, size, *shapes.entry(map.shape(size)).or_insert(index))
         };
-        for (map, footprint) in
-            footprints.iter().enumerate().filter(|(map, _)| maps[*map].fits(size).0)
-        {
-            let shifts = (0..=footprint.drift).map(|rows| rows * usize::from(size.columns()));
-            for shift in shifts.filter(|_| !footprint.required.is_empty()) {
-                if footprint.required.iter().all(|at| buffer.is_attribute(at + shift)) {
-                    layout.candidates.push(Placement { map, shift });
-                    for text in &footprint.constants {
-                        layout.probes.add(
-                            text.start + shift
-                                ..positions.min(text.start + shift + text.expected.len()),
-                        );
-                    }
-                }
-            }
-            if buffer.attribute_positions().all(|at| footprint.has_attribute(at)) {
-                layout.supersets.push(map);
-            }
-        }
-        layout
+        let footprints = maps.iter().enumerate().map(footprint).collect();
+        Self { size, footprints, by_address, layouts: HashMap::default(), known: Vec::new() }
     }
 }

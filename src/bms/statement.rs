@@ -6,6 +6,12 @@ use crate::base::text::expand_tabs;
 /// Counted from 0: operands resume in column 16 and end in column 71.
 const RESUME: usize = 15;
 const END: usize = 71;
+/// How far from its column a continuation mark is still taken for one.
+const NEAR: usize = 4;
+
+pub(super) fn is_bms_macro(word: &str) -> bool {
+    matches!(word, "DFHMSD" | "DFHMDI" | "DFHMDF")
+}
 
 /// One line, in columns.
 struct Card<'a> {
@@ -73,66 +79,88 @@ impl Statement<'_> {
 pub(super) struct Statements<'a> {
     lines: std::iter::Peekable<std::iter::Zip<std::ops::RangeFrom<u64>, std::str::Lines<'a>>>,
     pub(super) warnings: Vec<Error>,
+    /// The text has JCL, so statements outside a mapset may be for other programs.
+    pub(super) is_job: bool,
+    /// The statements are those of a macro's definition, which need not be whole.
+    pub(super) skips_operands: bool,
 }
 
 impl<'a> Statements<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Self { lines: (1..).zip(text.lines()).peekable(), warnings: Vec::new() }
+        Self {
+            lines: (1..).zip(text.lines()).peekable(),
+            warnings: Vec::new(),
+            is_job: false,
+            skips_operands: false,
+        }
     }
 
-    /// The next BMS macro.
+    /// The next statement that is no comment. Only those that can shape a map have operands.
     pub(super) fn next(&mut self) -> Result<Option<Statement<'a>>, Error> {
         while let Some((number, source)) = self.lines.next() {
-            if source.trim().is_empty()
-                || ["//", "/*", "./"].iter().any(|control| source.starts_with(control))
-            {
+            let is_control = ["//", "/*", "./"].iter().any(|control| source.starts_with(control));
+            self.is_job |= source.starts_with("//");
+            if is_control || source.trim().is_empty() {
                 continue;
             }
             let card = Card::new(number, source);
             let (name, name_end) = card.word(0);
             let (operation, operation_end) = card.word(card.first_mark(name_end));
             let is_comment = name.starts_with('*') || name.starts_with(".*");
-            if !is_comment && matches!(&operation[..], "DFHMSD" | "DFHMDI" | "DFHMDF") {
-                let statement =
-                    Statement { name, operation, operands: String::new(), lines: Vec::new() };
+            let is_set =
+                name.starts_with('&') && matches!(&operation[..], "SETA" | "SETB" | "SETC");
+            let is_read =
+                !is_comment && !self.skips_operands && (is_bms_macro(&operation) || is_set);
+            let mut statement =
+                Statement { name, operation, operands: String::new(), lines: Vec::new() };
+            if is_read {
                 return self.read_operands(statement, card, operation_end).map(Some);
-            }
-            if !is_comment {
-                self.remark_on(&card, &name, &operation)?;
             }
             // A row of stars that reaches column 72 must not swallow the statement after it.
             let mut continues = card.continues;
             while continues && let Some(next) = self.continuation(RESUME) {
                 continues = next.continues;
             }
+            if !is_comment {
+                statement.operands = card.word(card.first_mark(operation_end)).0;
+                statement.lines.push((0, number, source));
+                return Ok(Some(statement));
+            }
         }
         Ok(None)
     }
 
-    /// Other statements are passed over, but not in silence if that may lose part of a map.
-    fn remark_on(&mut self, card: &Card<'_>, name: &str, operation: &str) -> Result<(), Error> {
-        let (third, _) =
-            card.word(card.first_mark(card.word(card.first_mark(name.chars().count().min(END))).1));
-        let is_macro = |word: &str| matches!(word, "DFHMSD" | "DFHMDI" | "DFHMDF");
-        if (is_macro(name) && operation.contains('=')) || (is_macro(&third) && operation != "TITLE")
-        {
-            return Err(card.error(
-                "the columns are wrong: a name starts in column 1, and a macro never does",
-            ));
+    /// Takes a lone character near column 72 for the mark, if more operands follow in the next line.
+    fn mend_mark(&mut self, card: &mut Card<'a>, start: usize, quoted: bool) {
+        let Some(&(number, source)) = self.lines.peek().filter(|_| !card.continues) else { return };
+        let columns = expand_tabs(card.source);
+        let is_blank = |at: usize| columns.get(at).is_none_or(|&character| character == ' ');
+        let is_mark = |&at: &usize| {
+            // A mark that is too far right pushes the sequence number along.
+            let is_before_number = at > END
+                && columns.len() > at + 8
+                && columns[at + 1..at + 9].iter().all(char::is_ascii_digit);
+            at > start
+                && !is_blank(at)
+                && is_blank(at - 1)
+                && (is_blank(at + 1) || is_before_number)
+        };
+        let Some(at) = (END - NEAR..=END + NEAR).rev().find(is_mark) else { return };
+        if (at + 1..END).any(|after| !is_blank(after)) {
+            return;
         }
-        if operation.starts_with("DFHM") && third.contains('=') {
-            return Err(card.error(format!("{operation} is not DFHMSD, DFHMDI or DFHMDF")));
-        }
-        if operation.contains('=') && name.is_empty() {
-            self.warnings.push(
-                card.error("these operands are ignored: the line before has no mark in column 72"),
-            );
-        } else if matches!(operation, "COPY" | "MACRO" | "AIF" | "AGO") {
+        let (next, before) = (Card::new(number, source), &card.columns[start..at.min(END)]);
+        let (first, quotes) =
+            (next.first_mark(0), before.iter().filter(|&&character| character == '\'').count());
+        let is_in_string = quoted != (quotes % 2 == 1);
+        if (RESUME..END).contains(&first) && (is_in_string || next.word(first).0.contains('=')) {
+            card.columns[at.min(END)..].fill(' ');
+            card.continues = true;
             self.warnings.push(card.error(format!(
-                "{operation} is not carried out, so maps that depend on it may be wrong"
+                "the continuation mark is in column {} and not 72; it is taken as meant",
+                at + 1
             )));
         }
-        Ok(())
     }
 
     /// The next line, if it is blank up to column `indent`.
@@ -151,6 +179,7 @@ impl<'a> Statements<'a> {
         let mut start = card.first_mark(after);
         let (mut quoted, mut ended) = (false, false);
         loop {
+            self.mend_mark(&mut card, start, quoted);
             statement.lines.push((statement.operands.len(), card.number, card.source));
             for &character in card.columns[start..].iter().filter(|_| !ended) {
                 if character == ' ' && !quoted {

@@ -81,11 +81,11 @@ fn deliver(
         basis.cite(Rule::Bms21);
         let length = data.len().min(capacity);
         match data.len().cmp(&capacity) {
-            std::cmp::Ordering::Greater => basis.cite(Rule::Bms28),
+            std::cmp::Ordering::Greater if data.len() > field.extent => basis.cite(Rule::Bms28),
             std::cmp::Ordering::Less => {
                 basis.cite(if field.justify.is_explicit { Rule::Bms32 } else { Rule::Bms31 })
             }
-            std::cmp::Ordering::Equal => {}
+            std::cmp::Ordering::Equal | std::cmp::Ordering::Greater => {}
         }
         if capacity != field.length() {
             basis.cite(Rule::Map15);

@@ -1,5 +1,6 @@
 //! Applies the CICS rules to one input.
 
+use super::prediction::Share;
 use super::{
     Circumstances, Handler, InputMessage, Prediction, Receipt, Received, Resp, Routing, Settings,
     Turn, Uctran, condition, mapping, translate, traps,
@@ -23,6 +24,11 @@ pub(crate) struct Predictor {
     program: Receiver,
     routed_program: Receiver,
     routing_copy: MaskedBuffer,
+    /// For the other maps on the screen.
+    partner: Receiver,
+    shares: Vec<Share>,
+    /// The site's settings, with those of the map or transaction in hand.
+    own_settings: Settings,
     transaction: String,
     notes: Notes,
 }
@@ -40,6 +46,9 @@ impl Receiver {
         let settings = around.settings;
         let (cause, mut basis) = condition::decide(&input, around);
         let map = around.choice.and_then(|choice| choice.map);
+        if map.is_some_and(|(map, _)| map.doubt.is_some()) {
+            basis.doubt(Certainty::Assumed);
+        }
         let mut receipt = Receipt {
             cause,
             basis,
@@ -85,9 +94,29 @@ impl Predictor {
         &'a mut self,
         input: &Received<'a>,
         around: &Circumstances<'a>,
+        running: Option<&str>,
     ) -> Prediction<'a> {
-        let Self { program, routed_program, routing_copy, transaction, notes } = self;
-        let settings = around.settings;
+        let Self {
+            program,
+            routed_program,
+            routing_copy,
+            partner,
+            shares,
+            own_settings,
+            transaction,
+            notes,
+        } = self;
+        let mut around = *around;
+        if !around.settings.programs.is_empty() {
+            translate::transaction(input, &around, transaction);
+            let id = Some(&transaction[..]).filter(|id| !id.is_empty()).or(running);
+            *own_settings = around
+                .settings
+                .for_program(around.choice.and_then(|choice| choice.map).map(|(map, _)| map), id);
+            around.settings = own_settings;
+        }
+        let (around, settings) = (&around, around.settings);
+        shares.clear();
         notes.clear();
         let mut receipt = program.receive(*input, input.record, around, notes);
         let after_blanks = translate::transaction(input, around, transaction);
@@ -113,7 +142,9 @@ impl Predictor {
                 basis.doubt(Certainty::Inferred);
             }
             if around.turn != Turn::InOrder
-                || around.choice.is_some_and(|choice| choice.how == MapMatch::Kept)
+                || around.choice.is_some_and(|choice| {
+                    matches!(choice.how, MapMatch::Kept | MapMatch::Addresses)
+                })
             {
                 basis.doubt(Certainty::Assumed);
             }
@@ -135,6 +166,12 @@ impl Predictor {
                 traps::note_map(&choice, around, notes);
             }
             traps::note_fields(input, &receipt, around, notes);
+            for choice in around.choice.iter().flat_map(|choice| choice.partners(input.sent)) {
+                let around = Circumstances { choice: Some(choice), ..*around };
+                let mut own = partner.receive(*input, input.record, &around, &mut Notes::default());
+                own.basis.doubt(receipt.basis.certainty());
+                shares.extend(Share::of(&own, choice));
+            }
             if !settings.conversational && !settings.no_terminal {
                 routing = Some(route(input, around, routing_copy, routed_program, notes));
             }
@@ -148,6 +185,7 @@ impl Predictor {
             routing,
             check: None,
             choice: around.choice,
+            shares,
             notes,
         }
     }

@@ -3,9 +3,9 @@
 use super::MappedField;
 use super::field::fields;
 use crate::base::{Basis, Check, Notes};
-use crate::bms::{Choice, Map, MapMatch};
+use crate::bms::{Choice, Map, MapId, MapMatch};
 use crate::datastream::Aid;
-use crate::secret::Masked;
+use crate::secret::{Masked, MaskedBuffer};
 
 /// The condition that RECEIVE MAP raises.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -191,6 +191,22 @@ impl<'a> Receipt<'a> {
     }
 }
 
+/// What another map on the screen takes from an input.
+pub(super) struct Share {
+    map: MapId,
+    cause: Cause,
+    basis: Basis,
+    area: MaskedBuffer,
+}
+
+impl Share {
+    pub(super) fn of(receipt: &Receipt<'_>, choice: Choice<'_>) -> Option<Self> {
+        let mut area = MaskedBuffer::default();
+        area.push(receipt.area?);
+        Some(Self { map: choice.id?, cause: receipt.cause, basis: receipt.basis, area })
+    }
+}
+
 /// What a dynamic routing program sees.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
@@ -223,6 +239,7 @@ pub struct Prediction<'a> {
     /// Whether it agrees with a dump of what the program really got, if one was given.
     pub check: Option<Check>,
     pub(super) choice: Option<Choice<'a>>,
+    pub(super) shares: &'a [Share],
     pub(super) notes: &'a Notes,
 }
 
@@ -235,6 +252,24 @@ impl<'a> Prediction<'a> {
     /// The maps that fit the screen equally well, or that share it with the chosen one.
     pub fn other_maps(&self) -> impl Iterator<Item = &'a Map> + use<'a> {
         self.choice.into_iter().flat_map(|choice| choice.other_maps())
+    }
+
+    /// What each other map on the screen gives, if some of the input is for it. A program gets
+    /// that by mapping the same input again, with RECEIVE MAP FROM.
+    pub fn other_receipts(&self) -> impl Iterator<Item = Receipt<'a>> + use<'a> {
+        let (receipt, choice) = (self.receipt, self.choice);
+        self.shares.iter().map(move |share| Receipt {
+            cause: share.cause,
+            basis: share.basis,
+            map: choice.map(|choice| &choice.library.maps()[share.map.0]),
+            area: Some(share.area.view()),
+            ..receipt
+        })
+    }
+
+    /// If no map fits the screen, the one that nearly does. A note says how it differs.
+    pub fn nearest_map(&self) -> Option<&'a Map> {
+        Some(self.choice?.nearest()?.map)
     }
 
     /// Traps in sound traffic that a programmer should know of.

@@ -1,5 +1,9 @@
 //! What a capture cannot show: how the terminal, the transaction and the program are set up.
 
+use std::sync::Arc;
+
+use super::Handler;
+use crate::bms::Map;
 use crate::datastream::Aid;
 
 /// The UCTRAN attribute of a TYPETERM.
@@ -50,4 +54,51 @@ pub struct Settings {
     pub field_separators: String,
     /// What a routing program puts in place of the input.
     pub input_message: Option<InputMessage>,
+    /// Where programs differ from the above.
+    pub(crate) programs: Arc<[Program]>,
+}
+
+/// Which inputs a [`Program`] receives. Names of maps are in upper case.
+#[derive(Debug, Clone)]
+pub(crate) enum Scope {
+    Transaction(String),
+    Map(String),
+}
+
+/// The options of one program's receive. `None` leaves one as it is.
+#[derive(Debug, Clone)]
+pub(crate) struct Program {
+    pub(crate) scope: Scope,
+    pub(crate) asis: Option<bool>,
+    pub(crate) conversational: Option<bool>,
+    pub(crate) nohandle: Option<bool>,
+    pub(crate) handlers: Option<Vec<Handler>>,
+}
+
+impl Settings {
+    pub(crate) fn set_handlers(&mut self, handlers: &[Handler]) {
+        self.handle_any_key = handlers.contains(&Handler::AnyKey);
+        let key =
+            |handler: &Handler| if let Handler::Key(aid) = handler { Some(*aid) } else { None };
+        self.handle_aid = handlers.iter().filter_map(key).collect();
+    }
+
+    /// The settings for one input. A map says more than a transaction, so it comes last.
+    pub(super) fn for_program(&self, map: Option<&Map>, transaction: Option<&str>) -> Self {
+        let is_for_transaction = |program: &&Program| matches!(&program.scope, Scope::Transaction(id) if transaction.is_some_and(|typed| typed.eq_ignore_ascii_case(id)));
+        let is_for_map = |program: &&Program| matches!(&program.scope, Scope::Map(name) if map.is_some_and(|map| map.is_called(name)));
+        let mut own = self.clone();
+        for program in self
+            .programs
+            .iter()
+            .filter(is_for_transaction)
+            .chain(self.programs.iter().filter(is_for_map))
+        {
+            own.asis = program.asis.unwrap_or(own.asis);
+            own.conversational = program.conversational.unwrap_or(own.conversational);
+            own.nohandle = program.nohandle.unwrap_or(own.nohandle);
+            program.handlers.iter().for_each(|handlers| own.set_handlers(handlers));
+        }
+        own
+    }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::{Cause, Circumstances, Receipt, Received, Resp};
 use crate::base::Notes;
-use crate::bms::{Choice, MapMatch, Mode};
+use crate::bms::{Choice, Map, MapMatch, Mode};
 use crate::datastream::Address;
 use crate::screen::FieldState;
 
@@ -56,7 +56,10 @@ pub(super) fn note_fields(
     }
     for sent in input.sent {
         match targets.at(sent.address).next().map(|index| &map.fields()[index]) {
+None if around.choice.is_some_and(|choice| choice.field_at(sent.address).is_some()) => {}
             None => notes.add(format_args!("{} is no named field of this map, so its data is dropped (BMS-30).", Called(sent.address, around))),
+Some(field) if Some(sent.span.len()) > field.capacity && sent.span.len() <= field.extent && !field.is_selection => notes.add(format_args!(
+"The members of the group that starts with {} do not touch, and data came from between them. No source says how BMS divides that (MAP-15).", field.name())),
             Some(field) if !sent.has_orders && !field.is_selection && Some(sent.span.len()) > field.capacity => notes.add(format_args!(
                 "{} got {} bytes, more than its LENGTH; the leftmost are assumed to be kept (BMS-28).",
                 field.name(),
@@ -81,36 +84,45 @@ pub(super) fn note_fields(
 }
 
 pub(super) fn note_map(choice: &Choice<'_>, around: &Circumstances<'_>, notes: &mut Notes) {
-    let others = || {
-        let names: Vec<_> = choice
-            .other_maps()
-            .take(6)
-            .map(|map| format!("{}.{}", map.mapset(), map.name()))
-            .collect();
-        names.join(", ") + if choice.others.len() > names.len() { " and more" } else { "" }
+    let names = |range: std::ops::Range<usize>| {
+        let mut maps = choice.other_maps().take(range.end).skip(range.start);
+        let names: Vec<_> = maps.by_ref().take(6).map(Map::full_name).collect();
+        names.join(", ") + if maps.next().is_some() { " and more" } else { "" }
     };
+    let tied = choice.tied();
     match choice.how {
         MapMatch::Ambiguous => notes.add(format_args!(
-            "The maps {} fit this screen equally well; name one with --map.",
-            others()
+            "The maps {} fit equally well; name one with --map.", names(0..tied)
         )),
         MapMatch::Unmatched if around.is_unformatted() => {}
-        MapMatch::Unmatched if around.buffer.is_formatted() => {
-            notes.add("No loaded map fits this screen; --map forces one.")
-        }
+        MapMatch::Unmatched if around.buffer.is_formatted() => match choice.nearest() {
+Some(nearest) => notes.add(format_args!(
+"No loaded map fits this screen. The nearest is {}, whose source may be from another release than the running map: {}. --map forces it.",
+nearest.map.full_name(), nearest.differences(around.buffer, around.code_page))),
+None => notes.add("No loaded map fits this screen; --map forces one."),
+},
         MapMatch::Unmatched => {
             notes.add("No screen was seen to recognise a map from; name one with --map.")
         }
         MapMatch::Kept => notes.add("A record from the host was lost. The map is the one from before it, which this input still fits."),
         MapMatch::Partial => notes
             .add("The map was recognised from its named fields alone, as after SEND MAP DATAONLY."),
-        _ if !choice.others.is_empty() => notes.add(format_args!(
-            "The screen also holds {}; use --map if the program receives that.",
-            others()
-        )),
+MapMatch::Addresses => notes.add("No screen was seen. The map is the only loaded one with fields at these addresses, which is weak evidence."),
         _ => {}
     }
     let Some((map, _)) = choice.map else { return };
+    if tied > 0 {
+        notes.add(format_args!("The maps {} fit equally well and give the same bytes; the names are those of the first.", names(0..tied)));
+    }
+    if choice.other_maps().nth(tied).is_some() {
+        notes.add(format_args!(
+            "The screen also holds {}; use --map if the program receives that.",
+            names(tied..usize::MAX)
+        ));
+    }
+    if let Some(cause) = &map.doubt {
+        notes.add(format_args!("The layout of {} is in doubt: {cause}.", map.name()));
+    }
     if choice.rows_lower > 0 {
         notes.add(format_args!(
             "The map was sent {} further down than BMS places it for input, so its fields do not line up (MAP-04).",

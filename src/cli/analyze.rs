@@ -34,7 +34,7 @@ pub(super) struct Analyze {
     #[command(flatten)]
     filters: Filters,
     #[command(flatten)]
-    site: Site,
+    pub(super) site: Site,
     /// Has no effect here, since captures and traces say who sent what
     #[arg(long, hide = true, value_parser = ["host", "terminal"])]
     from: Option<String>,
@@ -89,7 +89,7 @@ pub(super) struct Stats {
     #[command(flatten)]
     filters: Filters,
     #[command(flatten)]
-    site: Site,
+    pub(super) site: Site,
 }
 
 impl Stats {

@@ -8,19 +8,24 @@ use clap::{Arg, ArgMatches, Args, Command};
 use toml::de::{DeTable, DeValue};
 
 use super::site::Site;
-use super::sources;
+use super::{programs, sources};
 use crate::base::{Error, text};
+use crate::cics::Program;
 use crate::system::System;
 
 const LARGEST_FILE: usize = 1 << 20;
 
-/// The options that the file named by `--config` stands for, less those that were `given`.
-pub(super) fn arguments(
-    given: &ArgMatches,
-    command: Option<&Command>,
-) -> Result<Vec<OsString>, Error> {
+#[derive(Default)]
+pub(super) struct Config {
+    /// The options that it stands for.
+    pub(super) arguments: Vec<OsString>,
+    pub(super) programs: Vec<Program>,
+}
+
+/// What the file named by `--config` says, less what was `given`.
+pub(super) fn read(given: &ArgMatches, command: Option<&Command>) -> Result<Config, Error> {
     let (Ok(Some(path)), Some(command)) = (given.try_get_one::<PathBuf>("config"), command) else {
-        return Ok(Vec::new());
+        return Ok(Config::default());
     };
     let source = text::decode(&sources::read_file(path, LARGEST_FILE)?);
     let error_at = |offset: usize, cause: &str| {
@@ -42,13 +47,19 @@ pub(super) fn arguments(
     };
 
     let given_system = given.try_get_one::<System>("system").ok().flatten();
-    let mut arguments = Vec::new();
+    let mut config = Config::default();
     for (key, value) in table.get_ref() {
         let name = key.get_ref().replace('_', "-");
+        if programs::SECTIONS.contains(&&name[..]) {
+            let found = programs::read(&name, key.span().start, value.get_ref(), &was_given);
+            config.programs.extend(found.map_err(|(offset, cause)| error_at(offset, &cause))?);
+            continue;
+        }
         let fail = |cause: String| error_at(key.span().start, &cause);
         let settable = || site.get_arguments().filter(|option| option.get_id() != "config");
         let Some(option) = settable().find(|option| option.get_long() == Some(&name)) else {
-            let known: Vec<_> = settable().filter_map(Arg::get_long).collect();
+            let known: Vec<_> =
+                settable().filter_map(Arg::get_long).chain(programs::SECTIONS).collect();
             return Err(fail(format!("`{name}` is not a setting; there are {}", known.join(", "))));
         };
         let own =
@@ -73,10 +84,10 @@ pub(super) fn arguments(
             id => was_given(id),
         };
         if !is_overridden && command.get_arguments().any(|known| known.get_long() == Some(&name)) {
-            arguments.extend(own);
+            config.arguments.extend(own);
         }
     }
-    Ok(arguments)
+    Ok(config)
 }
 
 /// Paths count from the `folder` of the file.
@@ -112,7 +123,7 @@ fn as_arguments(
             .concat(),
         _ => {
             return Err(format!(
-                "`{name}` takes a string, a number or a list of them; the file has no sections"
+                "`{name}` takes a string, a number or a list of them; the only sections are [for-map.NAME] and [for-transaction.ID]"
             ));
         }
     })

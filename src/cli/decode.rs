@@ -66,7 +66,7 @@ pub(super) struct Decode {
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    site: Site,
+    pub(super) site: Site,
 }
 
 fn symbolic_map(

@@ -11,6 +11,7 @@ mod inputs;
 mod live;
 mod maps;
 mod options;
+mod programs;
 mod repeat;
 mod site;
 mod sources;
@@ -87,8 +88,11 @@ fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
     let mut definition = Cli::command();
     let mut matches = definition.try_get_matches_from_mut(&arguments)?;
     let analyze_command = matches.subcommand_matches("stats").map(repeat::analyze_command);
+    let mut programs = Vec::new();
     if let Some((name, given)) = matches.subcommand() {
-        let site_settings = config::arguments(given, definition.find_subcommand(name))?;
+        let config = config::read(given, definition.find_subcommand(name))?;
+        let site_settings = config.arguments;
+        programs = config.programs;
         site::check_ims_options(given, &site_settings)?;
         if !site_settings.is_empty() {
             arguments.splice(2..2, site_settings);
@@ -96,7 +100,14 @@ fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
         }
     }
     let mut text = Vec::new();
-    match Cli::from_arg_matches(&matches)?.command {
+    let mut command = Cli::from_arg_matches(&matches)?.command;
+    match &mut command {
+        Command::Analyze(analyze::Analyze { site, .. })
+        | Command::Stats(analyze::Stats { site, .. })
+        | Command::Decode(decode::Decode { site, .. }) => site.programs = programs,
+        _ => {}
+    }
+    match command {
         Command::Analyze(command) => return command.run(),
         Command::Decode(command) => return command.run(),
         Command::Stats(command) => return command.run(analyze_command.unwrap_or_default()),

@@ -1,17 +1,17 @@
 //! The options that describe a site: its terminals, its maps, and how CICS or IMS is set up.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, ValueEnum, value_parser};
 use jiff::tz::TimeZone;
 
-use super::console::Failure;
+use super::console::{self, Failure};
 use super::sources;
-use crate::base::ParseError;
-use crate::cics::{Handler, InputMessage};
+use crate::base::{Error, ParseError};
+use crate::cics::{Handler, InputMessage, Program, Scope};
 use crate::datastream::ScreenSize;
 use crate::ebcdic::CodePage;
 use crate::report::{Zone, parse_offset};
@@ -27,6 +27,9 @@ pub(super) struct Site {
     cics: Cics,
     #[command(flatten)]
     ims: Ims,
+    /// Only the settings file can give these.
+    #[arg(skip)]
+    pub(super) programs: Vec<Program>,
 }
 
 fn system() -> impl TypedValueParser<Value = System> {
@@ -83,7 +86,7 @@ enum Uctran {
     No,
 }
 
-fn handler(name: &str) -> Result<Handler, ParseError> {
+pub(super) fn handler(name: &str) -> Result<Handler, ParseError> {
     if name.eq_ignore_ascii_case("ANYKEY") {
         Ok(Handler::AnyKey)
     } else {
@@ -235,7 +238,7 @@ impl Site {
 
     /// Loads the maps and key logs that the options name.
     pub(super) fn settings(self) -> Result<Settings, Failure> {
-        let Self { terminal, cics, ims } = self;
+        let Self { terminal, cics, ims, programs } = self;
         let implied = ims
             .ims
             .map(|_| ("--ims", System::Ims))
@@ -262,6 +265,17 @@ impl Site {
                 .transpose()
                 .map_err(|error| Failure::Other(format!("--map: {error}")))?,
         };
+        for program in programs.iter().filter(|_| !cics.bms.is_empty()) {
+            if let Scope::Map(name) = &program.scope
+                && maps.named(name).is_empty()
+            {
+                let file = terminal.config.as_deref().unwrap_or(Path::new("")).display();
+                console::warn(
+                    &Error::new(format!("[for-map.{name}] names no map that is loaded"))
+                        .in_file(file),
+                );
+            }
+        }
         Ok(Settings {
             code_page: terminal.codepage,
             default_size: terminal.size.or(model.map(|_| ScreenSize::MODEL_2)),
@@ -269,7 +283,7 @@ impl Site {
             key_log: sources::load_key_logs(&terminal.keylog)?,
             maps,
             forced_map,
-            cics: cics.settings(),
+            cics: cics.settings(programs),
             system: terminal.system,
             ims: ims.settings(terminal.system),
             ..Settings::default()
@@ -278,8 +292,8 @@ impl Site {
 }
 
 impl Cics {
-    fn settings(self) -> cics::Settings {
-        cics::Settings {
+    fn settings(self, programs: Vec<Program>) -> cics::Settings {
+        let mut settings = cics::Settings {
             uctran: match self.uctran {
                 Uctran::Yes => cics::Uctran::Yes,
                 Uctran::Tranid => cics::Uctran::Tranid,
@@ -288,20 +302,16 @@ impl Cics {
             profile_uctran: self.profile_uctran,
             asis: self.asis,
             conversational: self.conversational,
-            handle_any_key: self.handle_aid.contains(&Handler::AnyKey),
-            handle_aid: self
-                .handle_aid
-                .iter()
-                .filter_map(
-                    |handler| if let Handler::Key(aid) = handler { Some(*aid) } else { None },
-                )
-                .collect(),
             nohandle: self.nohandle,
             no_terminal: self.no_terminal,
             ru_size: self.ru_size.map(|size| size as usize),
             field_separators: self.fldsep.unwrap_or_default(),
             input_message: self.inputmsg,
-        }
+            programs: programs.into(),
+            ..cics::Settings::default()
+        };
+        settings.set_handlers(&self.handle_aid);
+        settings
     }
 }
 

@@ -1,5 +1,6 @@
 //! Loads BMS source and key logs from disk.
 
+use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -50,48 +51,111 @@ fn files_in(folder: &Path, files: &mut Vec<PathBuf>) -> Result<(), Error> {
     Ok(())
 }
 
+/// The files that COPY may name, by their names up to the first full stop, in upper case.
+#[derive(Default)]
+struct Members {
+    by_name: HashMap<String, Vec<PathBuf>>,
+    copied: HashSet<PathBuf>,
+}
+
+impl Members {
+    fn add(&mut self, file: PathBuf) {
+        let name = file.file_name().unwrap_or_default().to_string_lossy().to_uppercase();
+        self.by_name
+            .entry(name.split('.').next().unwrap_or_default().to_owned())
+            .or_default()
+            .push(file);
+    }
+
+    /// Of several with the name, one in the folder of `source` comes first, and a program or its
+    /// copybook last.
+    fn find(&mut self, name: &str, source: &Path) -> Option<(String, Vec<u8>)> {
+        const PROGRAMS: [&str; 6] = ["c", "cbl", "cob", "cpy", "h", "pli"];
+        let rank = |file: &&PathBuf| {
+            let extension = file.extension().unwrap_or_default();
+            (
+                PROGRAMS.iter().any(|program| extension.eq_ignore_ascii_case(program)),
+                file.parent() != source.parent(),
+            )
+        };
+        let file =
+            self.by_name.get(name)?.iter().filter(|file| *file != source).min_by_key(rank)?;
+        let contents = read_file(file, limits::SOURCE_BYTES).inspect_err(console::warn).ok()?;
+        self.copied.insert(file.clone());
+        Some((file.display().to_string(), contents))
+    }
+}
+
 /// A file that is named must be sound. In a folder, one that is not is a warning.
 pub(super) fn load_maps(paths: &[PathBuf], code_page: CodePage) -> Result<MapLibrary, Error> {
-    let mut library = MapLibrary::default();
-    let mut load = |path: &Path| {
-        let warnings = library.add(
-            &path.display().to_string(),
-            &read_file(path, limits::SOURCE_BYTES)?,
-            code_page,
-        )?;
-        warnings.iter().for_each(console::warn);
-        Ok::<(), Error>(())
-    };
+    let (mut library, mut members, mut groups) =
+        (MapLibrary::default(), Members::default(), Vec::new());
+    let mut listed = HashSet::new();
     for path in paths {
+        let mut files = Vec::new();
+        if path.is_dir() {
+            files_in(path, &mut files)?;
+            files.iter().cloned().for_each(|file| members.add(file));
+        } else {
+            files.push(path.clone());
+            let folder = path.parent().unwrap_or(Path::new(""));
+            let beside = listed.insert(folder).then(|| fs::read_dir(Path::new(".").join(folder)));
+            let mut beside: Vec<_> = beside
+                .into_iter()
+                .flatten()
+                .flatten()
+                .flatten()
+                .map(|entry| folder.join(entry.file_name()))
+                .collect();
+            beside.sort();
+            beside.into_iter().filter(|file| file.is_file()).for_each(|file| members.add(file));
+        }
+        groups.push((path, files));
+    }
+    let mut failures = Vec::new();
+    for (_, files) in &groups {
+        let load = |file: &PathBuf| {
+            let (name, contents) =
+                (file.display().to_string(), read_file(file, limits::SOURCE_BYTES)?);
+            let warnings =
+                library.add_with_members(&name, &contents, code_page, &mut |member| {
+                    members.find(member, file)
+                })?;
+            warnings.iter().for_each(console::warn);
+            Ok(())
+        };
+        failures.push(files.iter().map(load).map(Result::err).collect::<Vec<Option<Error>>>());
+    }
+    for ((path, files), errors) in groups.iter().zip(failures) {
+        // A member is only part of a source, and need not stand alone.
+        let errors = files.iter().zip(errors).filter(|(file, _)| !members.copied.contains(*file));
+        let mut errors: Vec<_> = errors.filter_map(|(_, error)| error).collect();
         if !path.is_dir() {
-            load(path)?;
+            errors.pop().map_or(Ok(()), Err)?;
             continue;
         }
-        let (mut files, mut loaded, mut unrelated) = (Vec::new(), 0, 0);
-        files_in(path, &mut files)?;
-        for file in files {
-            let Err(error) = load(&file).map(|()| loaded += 1) else { continue };
-            unrelated += usize::from(error.line().is_none());
-            if error.line().is_some() || unrelated <= MOST_UNRELATED_NAMED {
-                console::warn(&error);
-            }
-        }
-        if unrelated > MOST_UNRELATED_NAMED {
-            console::warn(
-                &Error::new(format!(
-                    "{} more files hold no BMS map",
-                    unrelated - MOST_UNRELATED_NAMED
-                ))
-                .in_file(path.display()),
-            );
-        }
-        if loaded == 0 {
+        warn_of_folder(path, &errors);
+        if errors.len() == files.len() {
             return Err(
                 Error::new("no file in this folder holds a sound BMS map").in_file(path.display())
             );
         }
     }
     Ok(library)
+}
+
+fn warn_of_folder(folder: &Path, errors: &[Error]) {
+    let (unrelated, broken): (Vec<_>, Vec<_>) =
+        errors.iter().partition(|error| error.cause() == MapLibrary::NO_MAP);
+    broken
+        .into_iter()
+        .chain(unrelated.iter().copied().take(MOST_UNRELATED_NAMED))
+        .for_each(console::warn);
+    if let Some(more @ 1..) = unrelated.len().checked_sub(MOST_UNRELATED_NAMED) {
+        console::warn(
+            &Error::new(format!("{more} more files hold no BMS map")).in_file(folder.display()),
+        );
+    }
 }
 
 pub(super) fn load_key_logs(paths: &[PathBuf]) -> Result<KeyLog, Error> {

@@ -57,6 +57,7 @@ fn settings(first: u8, second: u8) -> Settings {
         settings.maps = MAPS.clone();
         settings.forced_map = Some(MapId(usize::from(first & 7).wrapping_sub(1)));
         settings.cics = cics::Settings {
+            programs: Default::default(),
             uctran: [cics::Uctran::No, cics::Uctran::Yes, cics::Uctran::Tranid, cics::Uctran::No]
                 [usize::from(second & 3)],
             profile_uctran: second & 3 == 3,

@@ -57,12 +57,14 @@ pub(super) fn field_rows<'a>(input: &Input<'a>) -> Vec<FieldRow<'a>> {
             is_idle: false,
         })
         .collect();
-    let Some((receipt, map)) = input.cics.and_then(|cics| Some((cics.receipt, cics.receipt.map?)))
-    else {
-        return rows;
-    };
+    let receipts = input
+        .cics
+        .into_iter()
+        .flat_map(|cics| std::iter::once(cics.receipt).chain(cics.other_receipts()));
     let on_screen = rows.len();
-    for mapped in receipt.fields() {
+    for (map, mapped) in receipts
+        .flat_map(|receipt| receipt.fields().filter_map(move |mapped| Some((receipt.map?, mapped))))
+    {
         let address = map.address_of(mapped.field, input.screen.size());
         let found = rows[..on_screen].binary_search_by_key(&address, |row| row.address).ok();
         match found.filter(|&at| rows[at].mapped.is_none()) {

@@ -40,6 +40,7 @@ fn write_json(map: &Map, origin: &str, draws: bool, json: &mut Json<'_>) {
     json.word(key!("mode"), mode(map))
         .flag(key!("tioapfx"), map.has_prefix)
         .flag(key!("cursloc"), map.cursor_location);
+    json.when(key!("doubt"), map.doubt.as_deref(), Json::string);
     if let Some((rows, columns)) = map.size {
         json.display(key!("size"), format_args!("{rows}x{columns}"));
     }
@@ -86,7 +87,9 @@ fn sheet(map: &Map, origin: &str, draws: bool) -> Sheet {
     };
     Sheet {
         title: format!("Map {} in mapset {} ({origin})", map.name(), map.mapset()),
-        remarks: vec![format!("{size}MODE={}{cursor}. {structure}", mode(map))],
+        remarks: std::iter::once(format!("{size}MODE={}{cursor}. {structure}", mode(map)))
+            .chain(map.doubt.iter().map(|cause| format!("This layout is in doubt: {cause}.")))
+            .collect(),
         header: vec!["Field", "Row", "Column", "L at", "I at", "Length", "Attribute", "Justify"],
         rows: placed(map).map(row).collect(),
         drawing: if draws { map.draw() } else { Vec::new() },

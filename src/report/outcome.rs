@@ -137,7 +137,10 @@ fn cics_outcomes(cics: &cics::Prediction<'_>, input: &Input<'_>, verbose: bool) 
         }));
         outcome
     });
-    std::iter::once(outcome).chain(routed).collect()
+    let others = cics
+        .other_receipts()
+        .map(|other| receipt_outcome("With FROM, RECEIVE MAP", &other, verbose));
+    std::iter::once(outcome).chain(others).chain(routed).collect()
 }
 
 fn ims_outcome(ims: &ims::Prediction<'_>, input: &Input<'_>) -> Outcome {

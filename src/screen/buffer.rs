@@ -35,6 +35,8 @@ pub(crate) struct Buffer {
     /// Empty until some text has a mark. `NON_DISPLAY` follows from the fields, and is not here.
     pub(super) marks: Vec<Marks>,
     pub(super) cursor: usize,
+    /// The latest attribute that was written over a screen which was already there.
+    pub(super) latest_field: Option<u16>,
     pub(super) any_typed: bool,
     /// The host has reset the MDTs since something was typed.
     pub(super) has_reset_typing: bool,
@@ -55,6 +57,7 @@ impl Buffer {
         self.character_styles.clear();
         self.marks.clear();
         self.sure_attributes.clear();
+        self.latest_field = None;
         self.is_misread &= knowledge != Knowledge::Whole;
         (self.has_reset_typing, self.has_styled_field) = (false, false);
         (self.size, self.cursor, self.any_typed, self.knowledge) = (size, 0, false, knowledge);
@@ -68,7 +71,7 @@ impl Buffer {
         if other.has_styled_field {
             self.field_styles.clone_from(&other.field_styles);
         }
-        self.has_styled_field = other.has_styled_field;
+        (self.has_styled_field, self.latest_field) = (other.has_styled_field, other.latest_field);
         self.character_styles.clone_from(&other.character_styles);
         self.marks.clone_from(&other.marks);
         self.sure_attributes.clone_from(&other.sure_attributes);
@@ -102,6 +105,16 @@ impl Buffer {
     /// Whether some text stands on it, in any field.
     pub(crate) fn shows(&self, text: &[u8]) -> bool {
         memchr::memmem::find(&self.cells, text).is_some()
+    }
+
+    pub(crate) fn latest_field(&self) -> Option<usize> {
+        self.latest_field.map(usize::from)
+    }
+
+    /// The fields of an erase and its write all come at once, so none is later than another.
+    #[inline]
+    pub(crate) fn forget_latest_field(&mut self) {
+        self.latest_field = None;
     }
 
     pub(crate) fn is_formatted(&self) -> bool {

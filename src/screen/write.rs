@@ -108,7 +108,7 @@ impl Buffer {
                     marks = after(self, self.before(at));
                 }
                 Order::StartField(attribute) => {
-                    self.cells[at] = attribute.bits();
+                    (self.cells[at], self.latest_field) = (attribute.bits(), Some(at as u16));
                     self.index.insert(at, attribute);
                     (at, marks) = (self.advance(at, 1), after_new(attribute));
                 }
@@ -221,7 +221,7 @@ impl Buffer {
             self.field_styles.resize(self.cells.len(), Style::default());
         }
         (self.field_styles[at], self.has_styled_field) = (style, true);
-        self.cells[at] = attribute.bits() | STYLED;
+        (self.cells[at], self.latest_field) = (attribute.bits() | STYLED, Some(at as u16));
         self.index.insert(at, attribute);
     }
 

@@ -193,7 +193,7 @@ fn an_error_shows_the_file_the_line_and_the_source() {
         ),
         ("A DFHMDF POS=(1,1,LENGTH=1", "m:3: the parentheses"),
         ("A DFHMDF INITIAL='OPEN", "m:3: a quoted string is not closed"),
-        ("A DFHMDF ATTRB=(ASKIP,BLINK)", "has \"BLINK\""),
+        ("N DFHMDI DSATTS=(COLOR,BLINK)", "has \"BLINK\""),
         ("A DFHMDX POS=1", "is not DFHMSD, DFHMDI or DFHMDF"),
     ];
     for (statement, wanted) in cases {

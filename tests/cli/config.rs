@@ -29,8 +29,33 @@ fn a_wrong_setting_is_an_error_with_its_line() {
         ("uctran = \"maybe\"", "site:1: invalid value 'maybe'"),
         ("asis = 1", "true or false"),
         ("bms = [", "site:1:"),
+        ("[for-map.A]\nuctran = true", "site:2: `uctran` is not a setting of a program"),
+        ("for-map = 1", "[for-map.ORDR]"),
     ];
     for (text, wanted) in cases {
         assert_refused(&format!("decode 6D --config {}", scratch.file("site", text)), "", wanted);
     }
+}
+
+#[test]
+fn a_map_or_a_transaction_may_have_settings_of_its_own() {
+    let scratch = Scratch::new();
+    let text = "nohandle = true\n[for-transaction.ORDR]\nnohandle = false\nhandle-aid = [\"PA1\"]\n[for-map.order]\nhandle_aid = \"PA2,PF3\"\n";
+    let path = scratch.file("site.toml", text);
+    let keys = |options: &str, id: &str| {
+        let start = format!("> 7D4040 '{id}");
+        let found = decode(
+            &format!("--config {path} {options}"),
+            &["< F5C3", &start, "< F5C3 1D40", "> 6C", "< F1C3", "> 6E"],
+        );
+        [1, 2]
+            .map(|at| ["handled_by", "abend"].map(|key| found.of("input")[at]["cics"][key].clone()))
+    };
+    assert_eq!(json!(keys("", "MENU")), json!([[null, null], [null, null]]));
+    assert_eq!(json!(keys("", "ORDR")), json!([["PA1", null], [null, "AEI9"]]));
+    assert_eq!(
+        json!(keys("--bms captures/orders.bms --map ORDER", "ORDR")),
+        json!([[null, "AEI9"], ["PA2", null]])
+    );
+    assert_eq!(json!(keys("--nohandle", "ORDR")), json!([[null, null], [null, null]]));
 }

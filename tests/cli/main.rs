@@ -1,6 +1,7 @@
 //! End-to-end tests of the command line.
 
 mod areas;
+mod assembler;
 mod bms;
 mod captures;
 mod cics;

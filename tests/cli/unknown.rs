@@ -100,8 +100,11 @@ fn after_a_lost_write_the_map_is_kept_while_the_input_fits_it() {
     );
     assert_masked(command, &fitting);
     assert_masked("analyze - --show-unknown", &fitting);
-    for other in ["> 7D4040 @7,18 'ANN", "> 7D4040 @5,18 'ANNABELLE"] {
-        assert_eq!(objects(command, capture(other)).last("input")["cics"]["map_match"], "none");
+    // The order screen has a field at the first address, and no map has room for the second.
+    for (other, how) in
+        [("> 7D4040 @7,18 'ANN", "addresses"), ("> 7D4040 @5,18 'ANNABELLE", "none")]
+    {
+        assert_eq!(objects(command, capture(other)).last("input")["cics"]["map_match"], how);
     }
 }
 

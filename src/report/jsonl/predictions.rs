@@ -54,6 +54,16 @@ pub(super) fn cics_json(json: &mut Json<'_>, cics: &cics::Prediction<'_>, input:
     }
     if cics.other_maps().next().is_some() {
         json.strings(key!("other_maps"), cics.other_maps().take(20).map(|map| map.name()));
+        json.strings(key!("other_mapsets"), cics.other_maps().take(20).map(|map| map.mapset()));
+    }
+    if cics.other_receipts().next().is_some() {
+        json.list(key!("also"), cics.other_receipts(), |json, other| {
+            receipt(json, "", &other);
+            json.raw("}");
+        });
+    }
+    if let Some(map) = cics.nearest_map() {
+        json.string(key!("nearest_map"), &map.full_name());
     }
     if let Some(routing) = &cics.routing {
         json.number(",\"routing\":{\"dyrblgth\":", routing.dyrblgth)

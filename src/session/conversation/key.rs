@@ -79,7 +79,8 @@ impl Conversation {
             is_whole || aid.is_short_read() || reception.text.is_some() || !sent.is_empty();
         // What a program gets from a partition depends on its partition set, which no rule covers.
         let is_cics = system.is_none_or(|system| system == System::Cics) && partition.is_none();
-        let mut cics = (is_cics && can_tell).then(|| predictor.predict(&received, &around));
+        let mut cics = (is_cics && can_tell)
+            .then(|| predictor.predict(&received, &around, self.session.transaction.as_deref()));
         if let Some((cics, got)) = cics.as_mut().zip(settings.got.as_ref())
             && let Some(differences) = cics::differences(&cics.receipt, got)
         {

@@ -206,6 +206,9 @@ impl Painter<'_, '_> {
             }
         }
         self.write(outbound);
+        if command != Command::Write {
+            self.display.picture.buffer.forget_latest_field();
+        }
     }
 
     fn simple_command(&mut self, outbound: Outbound<'_>) {

@@ -1,5 +1,6 @@
-//! Explicit partitions. The display's buffer is that of the one in use, and the others wait here.
+//! Creates and destroys explicit partitions, and moves between them.
 
+use super::picture::Partitions;
 use super::{Display, Room};
 use crate::base::Findings;
 use crate::datastream::{AddressMode, PartitionId, ScreenSize};
@@ -8,19 +9,6 @@ use crate::screen::{Buffer, Knowledge};
 /// What a 3290 has room for. Past it, the one that was used longest ago is no longer known.
 const MOST_PARTITIONS: usize = 16;
 const MOST_POSITIONS: usize = 24 * 1024;
-
-#[derive(Clone, Default)]
-pub(super) struct Partitions {
-    current: PartitionId,
-    others: Vec<(PartitionId, Buffer, AddressMode)>,
-}
-
-impl Partitions {
-    /// What was lost may have changed any of them.
-    pub(super) fn forget_others(&mut self) {
-        self.others.clear();
-    }
-}
 
 impl Display {
     #[inline]

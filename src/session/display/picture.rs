@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use super::partitions::Partitions;
-use crate::datastream::{AddressMode, Inbound};
+use crate::datastream::{AddressMode, Inbound, PartitionId};
 use crate::screen::Buffer;
 
 #[derive(Clone, Default)]
@@ -16,6 +15,20 @@ pub(super) struct Picture {
     pub(super) before_gap: Option<Arc<Buffer>>,
     /// `None` while the screen is one implicit partition, as it nearly always is.
     pub(super) partitions: Option<Box<Partitions>>,
+}
+
+/// The picture's buffer is that of the current one, and the others wait here.
+#[derive(Clone, Default)]
+pub(super) struct Partitions {
+    pub(super) current: PartitionId,
+    pub(super) others: Vec<(PartitionId, Buffer, AddressMode)>,
+}
+
+impl Partitions {
+    /// What was lost may have changed any of them.
+    pub(super) fn forget_others(&mut self) {
+        self.others.clear();
+    }
 }
 
 impl Picture {
