@@ -43,11 +43,13 @@ pub mod ebcdic;
 #[doc(hidden)]
 pub mod fuzzing;
 pub mod ims;
+pub mod mfs;
 pub mod screen;
 #[cfg(feature = "arbitrary")]
 pub mod simulate;
 
 mod analyzer;
+mod assembler;
 mod base;
 #[cfg(feature = "reports")]
 mod pipeline;

@@ -4,6 +4,7 @@ use crate::base::Side;
 use crate::bms::{MapId, MapLibrary};
 use crate::datastream::ScreenSize;
 use crate::ebcdic::CodePage;
+use crate::mfs::FormatLibrary;
 use crate::read::Reader;
 use crate::read::capture::KeyLog;
 use crate::read::dump::{Area, Hints};
@@ -28,12 +29,14 @@ pub struct Settings {
     pub maps: MapLibrary,
     /// The one of `maps` that every input is received with, whatever is on the screen.
     pub forced_map: Option<MapId>,
-    /// What every terminal talks to. By default that is IMS if `ims` is set, CICS if `forced_map`
+    /// The MFS formats to recognise, and their MIDs.
+    pub formats: FormatLibrary,
+    /// What every terminal talks to. By default that is IMS if `ims` or `formats` is set, CICS if `forced_map`
     /// is, and otherwise told from the traffic.
     pub system: Option<System>,
     /// How CICS is set up.
     pub cics: cics::Settings,
-    /// Predicts for IMS MFS bypass, and not for CICS.
+    /// Predicts for IMS, and not for CICS.
     pub ims: Option<ims::Settings>,
     /// Secrets for TLS.
     pub key_log: KeyLog,
@@ -48,8 +51,9 @@ pub struct Settings {
 impl Settings {
     /// The system that the user has named or implied.
     pub(crate) fn given_system(&self) -> Option<System> {
-        let implied =
-            self.ims.as_ref().map(|_| System::Ims).or(self.forced_map.map(|_| System::Cics));
+        let implied = (self.ims.is_some() || !self.formats.is_empty())
+            .then_some(System::Ims)
+            .or(self.forced_map.map(|_| System::Cics));
         self.system.or(implied)
     }
 

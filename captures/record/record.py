@@ -63,6 +63,7 @@ SAMPLES: dict[str, Callable[[str], None]] = {
     "order-entry": lambda name: record_plain(name, stories.ORDER_ENTRY),
     "help-desk": lambda name: record_plain(name, *stories.HELP_DESK),
     "ims-parts": lambda name: record_plain(name, stories.IMS_PARTS),
+    "ims-stock": lambda name: record_plain(name, stories.IMS_STOCK),
     "classic-german": lambda name: record_plain(name, stories.CLASSIC_GERMAN),
     "order-tls": record_tls,
 }

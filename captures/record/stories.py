@@ -85,6 +85,27 @@ IMS_PARTS = Story(lu="TERM0107", application="IMSA", steps=[
     Step(NEW_SCREEN + "DFS058I RESET COMMAND COMPLETED".encode("cp037")),
 ])
 
+
+def dfld(row: int, column: int, attribute: int, text: str = "", length: int = 0) -> bytes:
+    """A field of stock.mfs by its POS, and the attribute that MFS puts after it where there is room."""
+    return field(row, column - 1, attribute, text) + (field(row, column + length, SKIP | DARK) if length else b"")
+
+
+STOCK = (NEW_SCREEN + dfld(1, 31, SKIP | BRIGHT, "STOCK CONTROL", 13)
+         + dfld(3, 3, SKIP, "Part . . . . .") + dfld(3, 18, UNPROTECTED, length=10)
+         + dfld(4, 3, SKIP, "Quantity . . .") + dfld(4, 18, NUMERIC, length=5)
+         + dfld(5, 3, SKIP, "Bin  . . . . .") + dfld(5, 18, UNPROTECTED, "B-12", 4)
+         + dfld(6, 3, SKIP, "Password . . .") + dfld(6, 18, DARK, length=8)
+         + dfld(22, 3, SKIP | BRIGHT, length=40) + at(3, 18) + INSERT_CURSOR)
+
+IMS_STOCK = Story(lu="TERM0108", application="IMSA", steps=[
+    Step(NEW_SCREEN, ['String("/FORMAT STOCKO")', "Enter()"]),
+    Step(STOCK, [*typed(3, "an960c10"), "Enter()"], delay=0.03),
+    Step(message("1200 IN STOCK"), [*typed(3, "an960c10"), *typed(4, "25"), *typed(5, ""), *typed(6, "SESAME"), "PF(5)"], delay=0.06),
+    Step(message("1225 IN STOCK, BIN NOT CHANGED"), ["PF(8)"], delay=0.08),
+    Step(SAME_SCREEN),
+])
+
 ADDRESS = (ERASE_WRITE_ALTERNATE + UNLOCK_AND_RESET_MDTS + field(1, 30, SKIP | BRIGHT, "LIEFERADRESSE")
            + field(30, 2, SKIP, "Straße", "cp273") + field(30, 17, UNPROTECTED) + INSERT_CURSOR + field(30, 48, SKIP)
            + field(31, 2, SKIP, "Ort") + field(31, 17, UNPROTECTED, "Köln", "cp273") + field(31, 48, SKIP)

@@ -26,7 +26,7 @@ impl Certainty {
 
 macro_rules! rules {
     ($($rule:ident $id:literal $certainty:ident,)*) => {
-        /// A rule of `docs/cics.md` or `docs/ims.md` that a prediction can cite.
+        /// A rule of `docs/cics.md`, `docs/ims.md` or `docs/mfs.md` that a prediction can cite.
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub(crate) enum Rule {
             $($rule,)*
@@ -54,7 +54,18 @@ rules! {
     Ims21 "IMS-21" Documented, Ims22 "IMS-22" Documented, Ims23 "IMS-23" Documented,
     Ims24 "IMS-24" Documented, Ims26 "IMS-26" Documented, Ims27 "IMS-27" Assumed,
     Ims28 "IMS-28" Documented, Map04 "MAP-04" Documented, Map07 "MAP-07" Documented,
-    Map15 "MAP-15" Assumed, Mfs16 "MFS-16" Documented, Tc02 "TC-02" Documented, Tc10 "TC-10" Documented,
+    Map15 "MAP-15" Assumed,
+    Mfs14 "MFS-14" Documented, Mfs16 "MFS-16" Documented, Mfs17 "MFS-17" Assumed,
+    Mfs18 "MFS-18" Documented, Mfs19 "MFS-19" Documented, Mfs20 "MFS-20" Documented,
+    Mfs21 "MFS-21" Documented, Mfs22 "MFS-22" Inferred, Mfs23 "MFS-23" Documented,
+    Mfs24 "MFS-24" Documented, Mfs25 "MFS-25" Documented, Mfs26 "MFS-26" Documented,
+    Mfs27 "MFS-27" Documented, Mfs28 "MFS-28" Documented, Mfs29 "MFS-29" Documented,
+    Mfs30 "MFS-30" Documented, Mfs31 "MFS-31" Inferred, Mfs32 "MFS-32" Documented,
+    Mfs33 "MFS-33" Documented, Mfs35 "MFS-35" Documented, Mfs36 "MFS-36" Documented,
+    Mfs37 "MFS-37" Inferred, Mfs38 "MFS-38" Inferred, Mfs39 "MFS-39" Documented,
+    Mfs40 "MFS-40" Inferred, Mfs41 "MFS-41" Documented, Mfs42 "MFS-42" Assumed,
+    Mfs45 "MFS-45" Inferred,
+    Tc02 "TC-02" Documented, Tc10 "TC-10" Documented,
     Tc11 "TC-11" Documented, Tc12 "TC-12" Documented, Tc13 "TC-13" Documented,
     Uc01 "UC-01" Documented, Uc02 "UC-02" Documented, Uc03 "UC-03" Documented,
 }
@@ -62,11 +73,12 @@ rules! {
 /// The rules behind a prediction.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Basis {
-    rules: u64,
+    /// A bit for each rule. Two words keep its alignment, and so the size of all that holds it, small.
+    rules: [u64; 2],
     certainty: Certainty,
 }
 
-const _: () = assert!(RULES.len() <= u64::BITS as usize);
+const _: () = assert!(RULES.len() <= u128::BITS as usize);
 
 impl Basis {
     #[inline]
@@ -78,8 +90,13 @@ impl Basis {
 
     #[inline]
     pub(crate) fn cite(&mut self, rule: Rule) {
-        self.rules |= 1 << rule as usize;
+        self.rules[rule as usize / 64] |= 1 << (rule as usize % 64);
         self.doubt(RULES[rule as usize].1);
+    }
+
+    #[inline]
+    fn bits(&self) -> u128 {
+        u128::from(self.rules[1]) << 64 | u128::from(self.rules[0])
     }
 
     /// Lowers the certainty, for a corner that a rule leaves open.
@@ -96,19 +113,19 @@ impl Basis {
     /// Whether results from real CICS systems bear out every rule, and nothing else is in doubt.
     #[inline]
     pub fn is_observed(&self) -> bool {
-        let bits = |rules: &[Rule]| Self::of(rules).rules;
+        let bits = |rules: &[Rule]| Self::of(rules).bits();
         let observed = bits(&[Rule::Bms02, Rule::Bms20, Rule::Bms21, Rule::Bms23, Rule::Bms31]);
         // These come with the others: what a terminal sends, and that a MAPFAIL maps nothing.
         let implied = bits(&[Rule::Ds01, Rule::Bms08]);
-        self.rules & observed != 0
-            && self.rules & !(observed | implied) == 0
+        self.bits() & observed != 0
+            && self.bits() & !(observed | implied) == 0
             && self.certainty != Certainty::Assumed
     }
 
     /// The ids of the rules, such as `BMS-01`, in alphabetical order.
     pub fn rules(&self) -> impl Iterator<Item = &'static str> + use<> {
         let remaining =
-            std::iter::successors(Some(self.rules), |bits| Some(bits & bits.wrapping_sub(1)));
+            std::iter::successors(Some(self.bits()), |bits| Some(bits & bits.wrapping_sub(1)));
         remaining.take_while(|&bits| bits != 0).map(|bits| RULES[bits.trailing_zeros() as usize].0)
     }
 }

@@ -25,6 +25,11 @@ impl Error {
         self
     }
 
+    /// Names the file, unless the error is from one that this file takes in.
+    pub(crate) fn or_in_file(self, file: &str) -> Self {
+        if self.file.is_empty() { self.in_file(file) } else { self }
+    }
+
     /// Puts some words before the cause.
     pub(crate) fn after(self, lead: &str) -> Self {
         Self { cause: format!("{lead}: {}", self.cause), ..self }

@@ -34,6 +34,7 @@ pub(crate) const FIELDS_PER_MAP: usize = 8192;
 pub(crate) const FIELDS_PER_SOURCE: usize = 200_000;
 pub(crate) const INPUT_STRUCTURE_BYTES: usize = 128 * KIB;
 pub(crate) const WARNINGS_PER_SOURCE: usize = 20;
+pub(crate) const MFS_FIELD_LENGTH: usize = 8000;
 pub(crate) const KEY_LOG_BYTES: usize = 256 * MIB;
 pub(crate) const TLS_HANDSHAKE_BYTES: usize = 256 * KIB;
 pub(crate) const FINDINGS_PER_RECORD: usize = 16;

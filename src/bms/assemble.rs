@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::field_macro::FieldMacro;
 use super::map::{Definition, Map, MapField, Mode, Position};
-use super::operand::Operands;
-use super::statement::Statement;
+use crate::assembler::{Operands, Statement};
 use crate::base::{Error, limits};
 use crate::datastream::ScreenSize;
 use crate::ebcdic::CodePage;

@@ -68,7 +68,7 @@ pub(crate) struct Choice<'a> {
     /// The map is on the screen this many rows lower than BMS puts it for input.
     pub(crate) rows_lower: usize,
     pub(super) company: Option<(&'a Others, &'a [Footprint])>,
-    pub(super) nearest: Option<MapId>,
+    pub(crate) nearest: Option<MapId>,
     pub(crate) library: &'a MapLibrary,
 }
 
@@ -130,6 +130,14 @@ impl<'a> Choice<'a> {
     /// How many of the other maps fit equally. If one is chosen, it is the first, and all give its bytes.
     pub(crate) fn tied(&self) -> usize {
         self.company.map_or(0, |(others, _)| others.tied)
+    }
+
+    /// The chosen map, or all those that fit equally.
+    pub(crate) fn fitting(&self) -> Vec<MapId> {
+        match self.company.filter(|(others, _)| others.tied > 0) {
+            Some((others, _)) => others.all[..others.tied].to_vec(),
+            None => self.id.into_iter().collect(),
+        }
     }
 
     /// If no map fits, the one that nearly does.

@@ -1,15 +1,10 @@
 //! The assembler's own part: COPY, variable symbols, macro definitions and END (ASM-08 to ASM-11).
 
 use super::assemble::{Assembler, Placed};
-use super::source;
-use super::statement::{Statement, Statements, is_bms_macro};
 use super::variables::Variables;
+use crate::assembler::{self, Library, Members, Statement, Statements};
 use crate::base::{Error, limits};
 use crate::ebcdic::CodePage;
-
-const DEEPEST_COPY: usize = 8;
-/// What a COPY counts for besides its text, so that empty members are bounded too.
-const COPY_BYTES: usize = 4096;
 
 /// Instructions that put nothing into a map.
 const HARMLESS: [&str; 31] = [
@@ -18,16 +13,21 @@ const HARMLESS: [&str; 31] = [
     "PRINT", "PUNCH", "PUSH", "RMODE", "SPACE", "START", "TITLE", "DFHPSD", "DFHPDI",
 ];
 
-/// Gives the file name and contents of a member that COPY names.
-pub(crate) type Members<'a> = &'a mut dyn FnMut(&str) -> Option<(String, Vec<u8>)>;
+fn is_bms_macro(word: &str) -> bool {
+    matches!(word, "DFHMSD" | "DFHMDI" | "DFHMDF")
+}
+
+fn has_operands(name: &str, operation: &str) -> bool {
+    is_bms_macro(operation)
+        || (name.starts_with('&') && matches!(operation, "SETA" | "SETB" | "SETC"))
+}
 
 struct Expander<'a> {
     assembler: Assembler,
     variables: Variables,
-    members: Members<'a>,
+    library: Library<'a>,
     code_page: CodePage,
-    /// How many more bytes COPY and variables may add.
-    room: usize,
+
     /// END has come, and no DFHMSD of a further assembly since.
     has_ended: bool,
     warnings: Vec<Error>,
@@ -43,9 +43,8 @@ pub(super) fn expand(
     let mut expander = Expander {
         assembler: Assembler::default(),
         variables: Variables::default(),
-        members,
+        library: Library::new(members),
         code_page,
-        room: limits::SOURCE_BYTES,
         has_ended: false,
         warnings: Vec::new(),
     };
@@ -55,10 +54,9 @@ pub(super) fn expand(
 
 impl Expander<'_> {
     fn file(&mut self, file: &str, contents: &[u8], depth: usize) -> Result<(), Error> {
-        let placed =
-            |error: Error| if error.file().is_empty() { error.in_file(file) } else { error };
-        let text = source::decode(contents, self.code_page).map_err(placed)?;
-        let mut statements = Statements::new(&text);
+        let placed = |error: Error| error.or_in_file(file);
+        let text = assembler::decode(contents, self.code_page).map_err(placed)?;
+        let mut statements = Statements::new(&text, has_operands);
         while let Some(statement) = statements.next().map_err(placed)? {
             let warning =
                 self.statement(statement, &mut statements, file, depth).map_err(placed)?;
@@ -101,13 +99,11 @@ impl Expander<'_> {
                     statement.error("this value is no simple constant, and is not worked out")
                 }));
             }
-            "COPY" => match (self.members)(&statement.operands) {
+            "COPY" => match self.library.member(&statement, depth)? {
                 Some((member, contents)) => {
-                    return self.copy(&statement, &member, &contents, depth).map(|()| None);
+                    return self.file(&member, &contents, depth + 1).map(|()| None);
                 }
-                None => {
-                    format!("the COPY member {} is not among the files given", statement.operands)
-                }
+                None => Library::missing(&statement),
             },
             "MACRO" if !self.has_ended => {
                 return pass_over_definition(&statement, rest).map(|()| None);
@@ -139,34 +135,10 @@ impl Expander<'_> {
     }
 
     fn fill_in(&mut self, text: &str, statement: &Statement<'_>) -> Result<String, Error> {
-        self.variables.fill_in(text, &mut self.room).ok_or_else(|| too_much(statement))
+        self.variables
+            .fill_in(text, &mut self.library.room)
+            .ok_or_else(|| Library::too_much(statement))
     }
-
-    fn copy(
-        &mut self,
-        statement: &Statement<'_>,
-        member: &str,
-        contents: &[u8],
-        depth: usize,
-    ) -> Result<(), Error> {
-        if depth == DEEPEST_COPY {
-            return Err(statement.error(format!(
-                "COPY goes more than {DEEPEST_COPY} deep; a member may be copying itself"
-            )));
-        }
-        self.room = self
-            .room
-            .checked_sub(COPY_BYTES + contents.len())
-            .ok_or_else(|| too_much(statement))?;
-        self.file(member, contents, depth + 1)
-    }
-}
-
-fn too_much(statement: &Statement<'_>) -> Error {
-    statement.error(format!(
-        "COPY and variables may add at most {} bytes to a source",
-        limits::SOURCE_BYTES
-    ))
 }
 
 /// Refuses what was meant for a BMS macro and is none.

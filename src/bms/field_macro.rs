@@ -1,8 +1,7 @@
 //! The operands of one DFHMDF.
 
 use super::map::{Justify, Position};
-use super::operand::Operands;
-use super::statement::Statement;
+use crate::assembler::{Operands, Statement};
 use crate::base::{Error, limits, text};
 use crate::datastream::Attribute;
 use crate::ebcdic::CodePage;

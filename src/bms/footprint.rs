@@ -169,7 +169,6 @@ impl Footprint {
         let unprotected: Vec<_> = placed.iter().filter(is_unprotected).map(|&(at, _)| at).collect();
         for &(at, definition) in &placed {
             if definition.attribute.is_some() {
-                footprint.layout[at / 64] |= 1 << (at % 64);
                 footprint.attributes.push(at);
                 footprint.required.extend((!contested.contains(at)).then_some(at));
             }
@@ -187,6 +186,11 @@ impl Footprint {
                 .push(text);
             }
         }
+        for (at, definition) in placed.iter().filter(|_| map.closes_fields) {
+            footprint.attributes.push((at + 1 + definition.length) % positions);
+        }
+        footprint.attributes.sort_unstable();
+        footprint.attributes.iter().for_each(|at| footprint.layout[at / 64] |= 1 << (at % 64));
         footprint.attributes.dedup();
         footprint
     }

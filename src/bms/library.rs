@@ -3,8 +3,9 @@
 use foldhash::HashMap;
 
 use super::Map;
-use super::expand::{Members, expand};
-use crate::base::{Error, ParseError, limits};
+use super::expand::expand;
+use crate::assembler::Members;
+use crate::base::{Error, ParseError};
 use crate::ebcdic::CodePage;
 
 /// Names one map of a [`MapLibrary`].
@@ -49,13 +50,6 @@ impl MapLibrary {
         members: Members<'_>,
     ) -> Result<Vec<Error>, Error> {
         const MOST_COMPARED: usize = 16;
-        if contents.len() > limits::SOURCE_BYTES {
-            return Err(Error::new(format!(
-                "BMS source may have at most {} bytes",
-                limits::SOURCE_BYTES
-            ))
-            .in_file(name));
-        }
         let (maps, warnings) = expand(name, contents, code_page, members)?;
         if maps.is_empty() {
             return Err(Error::new(Self::NO_MAP).in_file(name));
@@ -69,6 +63,12 @@ impl MapLibrary {
             }
         }
         Ok(warnings)
+    }
+
+    /// Adds a map that did not come from BMS source.
+    pub(crate) fn push(&mut self, map: Map, origin: String) {
+        self.maps.push(map);
+        self.origins.push(origin);
     }
 
     /// The maps, in the order in which they were added.

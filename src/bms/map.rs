@@ -92,6 +92,10 @@ pub struct Map {
     pub(super) from_right: bool,
     pub(super) at_bottom: bool,
     pub(super) is_last: bool,
+    /// It is only ever sent to a screen of its own size.
+    pub(super) needs_exact_size: bool,
+    /// An attribute may follow each field, though no definition says so.
+    pub(super) closes_fields: bool,
     pub(crate) has_prefix: bool,
     pub(crate) cursor_location: bool,
     /// Why its layout may be wrong: something in its source was not carried out.
@@ -190,6 +194,9 @@ impl Map {
     /// Whether SIZE fits the screen, and whether it still does at its LINE and COLUMN (BMS-11).
     pub(crate) fn fits(&self, screen: ScreenSize) -> (bool, bool) {
         let Some((rows, columns)) = self.size else { return (true, true) };
+        if self.needs_exact_size && (rows, columns) != (screen.rows(), screen.columns()) {
+            return (false, false);
+        }
         let fits_from = |(top, left): (i32, i32)| {
             top + i32::from(rows) <= screen.rows().into()
                 && left + i32::from(columns) <= screen.columns().into()

@@ -25,11 +25,9 @@ mod layout;
 mod library;
 mod map;
 mod nearest;
-mod operand;
+mod page;
 mod placement;
 mod recognise;
-mod source;
-mod statement;
 mod variables;
 
 pub(crate) use choice::Choice;
@@ -38,4 +36,5 @@ pub(crate) use footprint::Targets;
 pub use library::{MapId, MapLibrary};
 pub(crate) use map::Mode;
 pub use map::{Map, MapField};
+pub(crate) use page::PageField;
 pub(crate) use recognise::Recogniser;

@@ -78,7 +78,16 @@ pub(super) fn read(given: &ArgMatches, command: Option<&Command>) -> Result<Conf
         let is_overridden = match option.get_id().as_str() {
             "model" | "size" => was_given("model") || was_given("size"),
             "bms" | "keylog" => false,
-            "system" => was_given("system") || was_given("ims") || was_given("map"),
+            "mfs" | "mid"
+                if was_given("map")
+                    || given_system.is_some_and(|&system| system != System::Ims) =>
+            {
+                true
+            }
+            "mfs" => false,
+            "system" => {
+                was_given("system") || was_given("ims") || was_given("mfs") || was_given("map")
+            }
             "ims" => was_given("ims") || given_system.is_some_and(|&system| system != System::Ims),
             "map" => was_given("map") || given_system.is_some_and(|&system| system != System::Cics),
             id => was_given(id),
@@ -99,7 +108,7 @@ fn as_arguments(
 ) -> Result<Vec<OsString>, String> {
     let with_value = |value: &str| {
         let mut argument = OsString::from(format!("--{name}="));
-        argument.push(if matches!(name, "bms" | "keylog") {
+        argument.push(if matches!(name, "bms" | "mfs" | "keylog") {
             folder.join(value)
         } else {
             value.into()

@@ -14,17 +14,21 @@ use crate::report;
 pub(super) const EXAMPLES: &str = "\
 Examples:
   dissect3270 maps maps/
-  dissect3270 maps orders.bms --map ORDER --draw";
+  dissect3270 maps orders.bms --map ORDER --draw
+  dissect3270 maps parts.mfs";
 
 #[derive(Args)]
 pub(super) struct Maps {
-    /// BMS source, as files or folders
-    #[arg(value_name = "PATH", required_unless_present_any = ["config", "bms"])]
+    /// BMS or MFS source, as files or folders
+    #[arg(value_name = "PATH", required_unless_present_any = ["config", "bms", "mfs"])]
     paths: Vec<PathBuf>,
     /// The same as PATH, for config files
     #[arg(long, hide = true)]
     bms: Vec<PathBuf>,
-    /// List this map alone
+    /// The same as PATH, for config files
+    #[arg(long, hide = true)]
+    mfs: Vec<PathBuf>,
+    /// List this map, MID or format alone
     #[arg(long, value_name = "NAME")]
     map: Option<String>,
     /// Draw each map as its screen
@@ -42,17 +46,18 @@ pub(super) struct Maps {
 
 impl Maps {
     pub(super) fn run(self) -> Result<Status, Failure> {
-        let paths = if self.paths.is_empty() { &self.bms } else { &self.paths };
+        let paths = &if self.paths.is_empty() { [self.bms, self.mfs].concat() } else { self.paths };
         if paths.is_empty() {
             return Err(Failure::Other(
-                "name the BMS source, here or as `bms` in the config file".into(),
+                "name the source, here or as `bms` or `mfs` in the config file".into(),
             ));
         }
-        let library = sources::load_maps(paths, self.codepage.unwrap_or_default())?;
+        let (library, formats) = sources::load_either(paths, self.codepage.unwrap_or_default())?;
+        let formats = report::Listing::new(&formats, self.map.as_deref());
         let chosen = match &self.map {
             None => (0..library.maps().len()).map(MapId).collect(),
             Some(name) => match (library.named(name), library.find(name)) {
-                (none, Err(error)) if none.is_empty() => {
+                (none, Err(error)) if none.is_empty() && formats.is_empty() => {
                     return Err(Failure::Other(format!("--map: {error}")));
                 }
                 (namesakes, _) => namesakes,
@@ -62,6 +67,7 @@ impl Maps {
         report::write_maps(
             &library,
             &chosen,
+            &formats,
             report::Options { screens: self.draw, ..self.layout.options() },
             &mut text,
         );

@@ -50,7 +50,7 @@ enum Command {
     /// Dissect a hex dump, in whatever shape it was pasted
     #[command(after_help = decode::EXAMPLES)]
     Decode(decode::Decode),
-    /// List the maps in BMS source, with their symbolic input layout
+    /// List the maps in BMS source and the MIDs in MFS source, with their input layout
     #[command(after_help = maps::EXAMPLES)]
     Maps(maps::Maps),
     /// List abends, unanswered keys and long waits, then totals and response times

@@ -170,6 +170,15 @@ fn transaction_code(code: &str) -> Result<String, ParseError> {
 #[derive(Args)]
 #[command(next_help_heading = "IMS")]
 struct Ims {
+    /// MFS source, as a file or a folder (repeatable)
+    #[arg(long, value_name = "PATH")]
+    mfs: Vec<PathBuf>,
+    /// The MID where the screen cannot tell, or for some records, such as 5-8=PARTI (repeatable)
+    #[arg(long, value_name = "[RANGE=]NAME", value_delimiter = ',')]
+    mid: Vec<ims::MidChoice>,
+    /// Transaction codes that start a conversation
+    #[arg(long, value_name = "CODE,...", value_delimiter = ',', value_parser = transaction_code)]
+    ims_conversational: Vec<String>,
     /// Predict for MFS bypass with MOD name DFS.EDT, DFS.EDTN, both side by side, or neither
     #[arg(long, value_name = "FORM", ignore_case = true)]
     ims: Option<Form>,
@@ -217,14 +226,16 @@ pub(super) fn check_ims_options(
         .collect();
     let says_ims = |argument: &OsString| {
         argument.as_encoded_bytes().starts_with(b"--ims=")
+            || argument.as_encoded_bytes().starts_with(b"--mfs=")
             || argument.eq_ignore_ascii_case("--system=ims")
     };
     let has_form = typed.contains(&"ims")
+        || typed.contains(&"mfs")
         || given.try_get_one("system").is_ok_and(|system| system == Some(&System::Ims))
         || from_config.iter().any(says_ims);
     match typed.iter().find(|id| id.starts_with("ims_")) {
         Some(option) if !has_form => Err(Failure::Other(format!(
-            "--{} needs --ims edt, edtn, both or mfs",
+            "--{} needs --ims edt, edtn, both or mfs, or else --mfs",
             option.replace('_', "-")
         ))),
         _ => Ok(()),
@@ -242,6 +253,7 @@ impl Site {
         let implied = ims
             .ims
             .map(|_| ("--ims", System::Ims))
+            .or(ims.mfs.first().map(|_| ("--mfs", System::Ims)))
             .or(cics.map.as_ref().map(|_| ("--map", System::Cics)));
         if let Some(((option, implied), system)) =
             implied.zip(terminal.system).filter(|((_, implied), system)| implied != system)
@@ -253,6 +265,19 @@ impl Site {
         }
         let model = terminal.model.and_then(ScreenSize::of_model);
         let maps = sources::load_maps(&cics.bms, terminal.codepage.unwrap_or_default())?;
+        let formats = sources::load_formats(&ims.mfs, terminal.codepage.unwrap_or_default())?;
+        if let Some(unknown) = ims.mid.iter().find(|mid| formats.mid(&mid.name).is_none()) {
+            let known: Vec<_> = formats.mids().take(12).collect();
+            let cause = if known.is_empty() {
+                "give the MFS source with --mfs".to_owned()
+            } else {
+                format!("those loaded include {}", known.join(", "))
+            };
+            return Err(Failure::Other(format!(
+                "--mid: there is no MID {}; {cause}",
+                unknown.name
+            )));
+        }
         let forced_map = match &cics.map {
             Some(_) if cics.bms.is_empty() => {
                 return Err(Failure::Other(
@@ -283,6 +308,7 @@ impl Site {
             key_log: sources::load_key_logs(&terminal.keylog)?,
             maps,
             forced_map,
+            formats,
             cics: cics.settings(programs),
             system: terminal.system,
             ims: ims.settings(terminal.system),
@@ -318,7 +344,11 @@ impl Cics {
 impl Ims {
     fn settings(self, system: Option<System>) -> Option<ims::Settings> {
         Some(ims::Settings {
-            form: match self.ims.or((system == Some(System::Ims)).then_some(Form::Mfs))? {
+            form: match self
+                .ims
+                .or(self.mfs.first().map(|_| Form::Both))
+                .or((system == Some(System::Ims)).then_some(Form::Mfs))?
+            {
                 Form::Edt => Some(ims::Form::Edt),
                 Form::Edtn => Some(ims::Form::Edtn),
                 Form::Mfs => Some(ims::Form::Mfs),
@@ -338,6 +368,8 @@ impl Ims {
             stays_locked: self.ims_lock,
             no_page_delete: self.ims_paging.eq_ignore_ascii_case("npgdel"),
             logical_terminals: self.ims_lterm,
+            conversational: self.ims_conversational,
+            mids: self.mid,
         })
     }
 }

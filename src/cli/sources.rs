@@ -1,4 +1,4 @@
-//! Loads BMS source and key logs from disk.
+//! Loads BMS and MFS source and key logs from disk.
 
 use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
@@ -6,9 +6,11 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::console;
+use crate::assembler;
 use crate::base::{Error, limits};
 use crate::bms::MapLibrary;
 use crate::ebcdic::CodePage;
+use crate::mfs::FormatLibrary;
 use crate::read::capture::KeyLog;
 
 /// A folder may hold thousands of programs beside its maps.
@@ -86,10 +88,52 @@ impl Members {
     }
 }
 
-/// A file that is named must be sound. In a folder, one that is not is a warning.
+const NEITHER: &str = "there is no BMS map (DFHMDI), MFS format (FMT) or message (MSG) in it";
+
+/// Adds a file to a library, given its name, its contents and its members. Returns the warnings.
+type Add<'a> = &'a mut dyn FnMut(&str, &[u8], assembler::Members<'_>) -> Result<Vec<Error>, Error>;
+
 pub(super) fn load_maps(paths: &[PathBuf], code_page: CodePage) -> Result<MapLibrary, Error> {
-    let (mut library, mut members, mut groups) =
-        (MapLibrary::default(), Members::default(), Vec::new());
+    let mut maps = MapLibrary::default();
+    load(paths, "BMS map", &mut |name, contents, members| {
+        maps.add_with_members(name, contents, code_page, members)
+    })?;
+    Ok(maps)
+}
+
+pub(super) fn load_formats(paths: &[PathBuf], code_page: CodePage) -> Result<FormatLibrary, Error> {
+    let mut formats = FormatLibrary::default();
+    load(paths, "MFS definition", &mut |name, contents, members| {
+        formats.add_with_members(name, contents, code_page, members)
+    })?;
+    Ok(formats)
+}
+
+pub(super) fn load_either(
+    paths: &[PathBuf],
+    code_page: CodePage,
+) -> Result<(MapLibrary, FormatLibrary), Error> {
+    let (mut maps, mut formats) = (MapLibrary::default(), FormatLibrary::default());
+    load(paths, "BMS map or MFS definition", &mut |name, contents, members| match maps
+        .add_with_members(name, contents, code_page, members)
+    {
+        Err(error) if is_unrelated(&error) => {
+            formats.add_with_members(name, contents, code_page, members).map_err(|error| {
+                if is_unrelated(&error) { Error::new(NEITHER).in_file(name) } else { error }
+            })
+        }
+        result => result,
+    })?;
+    Ok((maps, formats))
+}
+
+fn is_unrelated(error: &Error) -> bool {
+    [MapLibrary::NO_MAP, FormatLibrary::NO_DEFINITION, NEITHER].contains(&error.cause())
+}
+
+/// A file that is named must be sound. In a folder, one that is not is a warning.
+fn load(paths: &[PathBuf], kind: &str, add: Add<'_>) -> Result<(), Error> {
+    let (mut members, mut groups) = (Members::default(), Vec::new());
     let mut listed = HashSet::new();
     for path in paths {
         let mut files = Vec::new();
@@ -117,10 +161,7 @@ pub(super) fn load_maps(paths: &[PathBuf], code_page: CodePage) -> Result<MapLib
         let load = |file: &PathBuf| {
             let (name, contents) =
                 (file.display().to_string(), read_file(file, limits::SOURCE_BYTES)?);
-            let warnings =
-                library.add_with_members(&name, &contents, code_page, &mut |member| {
-                    members.find(member, file)
-                })?;
+            let warnings = add(&name, &contents, &mut |member| members.find(member, file))?;
             warnings.iter().for_each(console::warn);
             Ok(())
         };
@@ -134,26 +175,25 @@ pub(super) fn load_maps(paths: &[PathBuf], code_page: CodePage) -> Result<MapLib
             errors.pop().map_or(Ok(()), Err)?;
             continue;
         }
-        warn_of_folder(path, &errors);
+        warn_of_folder(path, kind, &errors);
         if errors.len() == files.len() {
-            return Err(
-                Error::new("no file in this folder holds a sound BMS map").in_file(path.display())
-            );
+            return Err(Error::new(format!("no file in this folder holds a sound {kind}"))
+                .in_file(path.display()));
         }
     }
-    Ok(library)
+    Ok(())
 }
 
-fn warn_of_folder(folder: &Path, errors: &[Error]) {
+fn warn_of_folder(folder: &Path, kind: &str, errors: &[Error]) {
     let (unrelated, broken): (Vec<_>, Vec<_>) =
-        errors.iter().partition(|error| error.cause() == MapLibrary::NO_MAP);
+        errors.iter().partition(|error| is_unrelated(error));
     broken
         .into_iter()
         .chain(unrelated.iter().copied().take(MOST_UNRELATED_NAMED))
         .for_each(console::warn);
     if let Some(more @ 1..) = unrelated.len().checked_sub(MOST_UNRELATED_NAMED) {
         console::warn(
-            &Error::new(format!("{more} more files hold no BMS map")).in_file(folder.display()),
+            &Error::new(format!("{more} more files hold no {kind}")).in_file(folder.display()),
         );
     }
 }

@@ -7,6 +7,7 @@ mod capture;
 mod dump;
 mod harness;
 mod layouts;
+mod mfs;
 mod operator;
 mod record;
 mod sealer;
@@ -20,6 +21,7 @@ pub use bms::bms;
 pub use capture::{capture, packets};
 pub use dump::dump;
 pub use layouts::layouts;
+pub use mfs::mfs;
 pub use operator::operator;
 pub use record::{inbound, outbound, structured};
 pub use session::session;
@@ -31,13 +33,14 @@ pub use tls::{keylog, tls};
 pub type Target = fn(&[u8]);
 
 /// Each target with its name, which is also that of its folder in `corpus/`.
-pub const TARGETS: [(&str, Target); 14] = [
+pub const TARGETS: [(&str, Target); 15] = [
     ("bms", bms),
     ("capture", capture),
     ("dump", dump),
     ("inbound", inbound),
     ("keylog", keylog),
     ("layouts", layouts),
+    ("mfs", mfs),
     ("operator", operator),
     ("outbound", outbound),
     ("packets", packets),

@@ -80,6 +80,8 @@ fn settings(first: u8, second: u8) -> Settings {
         return settings;
     }
     settings.ims = Some(ims::Settings {
+        conversational: vec!["A".to_owned()],
+        mids: Vec::new(),
         form: [None, Some(ims::Form::Edt), Some(ims::Form::Edtn), Some(ims::Form::Mfs)]
             [usize::from(first & 3)],
         ranges: "1:4-5=edtn".parse().into_iter().filter(|_| first & 4 != 0).collect(),

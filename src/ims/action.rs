@@ -16,7 +16,7 @@ pub enum Action {
     Discarded,
     /// The input is refused with a message.
     Rejected,
-    /// MFS formats the input, which is not predicted.
+    /// MFS formats the input, and its MID is not known.
     Formatted,
 }
 

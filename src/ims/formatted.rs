@@ -1,4 +1,4 @@
-//! Input after output that went through MFS (MFS-16).
+//! Input after output that went through MFS, where no MID is known or needed (MFS-16).
 
 use super::verdict::{Case, Verdict};
 use super::{Action, Function, basic_edit};
@@ -21,6 +21,6 @@ pub(super) fn take(case: &Case<'_>, is_unformatted: bool, changes_mode: bool) ->
         return Verdict::new(Action::Command, reason, &[Rule::Ims02, Rule::Ims14])
             .doubted(Certainty::Inferred);
     }
-    let reason = "The last output did not bypass MFS, so its MID builds the segment, which is not predicted.";
+    let reason = "The last output did not bypass MFS, so a MID builds the segments. Give its source with --mfs to see them.";
     Verdict::new(Action::Formatted, reason, &[Rule::Ims02])
 }

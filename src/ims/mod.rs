@@ -1,10 +1,13 @@
-//! What IMS gives a program for an input under MFS bypass. `docs/ims.md` lists the rules.
+//! What IMS gives a program for an input. `docs/ims.md` and `docs/mfs.md` list the rules.
 
 mod action;
 mod basic_edit;
+mod choose;
 mod command;
 mod duties;
 mod formatted;
+mod mid_input;
+mod mid_segments;
 mod prediction;
 mod segment;
 mod settings;
@@ -13,8 +16,9 @@ mod unedited;
 mod verdict;
 
 pub use action::{Action, Function};
+pub(crate) use choose::OnScreen;
 pub use duties::ReadDisposition;
 pub(crate) use prediction::Outcome;
 pub use prediction::Prediction;
-pub use settings::{Form, ModRange, Mode, Settings};
+pub use settings::{Form, MidChoice, ModRange, Mode, Settings};
 pub(crate) use terminal::Terminal;

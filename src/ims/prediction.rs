@@ -1,9 +1,11 @@
 //! The result of the IMS rules for one input.
 
+use std::ops::Range;
+
 use super::segment::{Byte, Origin};
-use super::verdict::Verdict;
+use super::verdict::{Part, Verdict};
 use super::{Action, Form, Mode};
-use crate::base::{Basis, Certainty, Spans};
+use crate::base::{Basis, Certainty, Rule, Spans};
 use crate::secret::{Masked, MaskedBuffer};
 
 /// A [`Verdict`] with its segment masked.
@@ -12,17 +14,34 @@ pub(crate) struct Outcome {
     pub(super) mode: Mode,
     pub(super) verdict: Verdict,
     pub(super) destination: Option<String>,
+    /// All the segments, end to end, and where each lies.
     pub(super) data: MaskedBuffer,
+    pub(super) spans: Vec<Range<usize>>,
+    pub(super) starts_conversation: bool,
+    /// The format on the screen, and the MID that applies.
+    pub(super) format: Option<String>,
+    pub(super) mid: Option<String>,
 }
 
 impl Outcome {
-    /// Builds the segment, hiding what came from `hidden` parts of the record.
+    /// Adds what the choice of a format or MID rests on.
+    pub(super) fn qualify(&mut self, certainty: Certainty, note: Option<&str>) {
+        self.verdict.basis.cite(Rule::Mfs45);
+        self.verdict.basis.doubt(certainty);
+        note.into_iter().for_each(|note| self.verdict.note(note.to_owned()));
+    }
+
+    /// Builds the segments, hiding what came from `hidden` parts of the record.
     pub(crate) fn mask(&mut self, hidden: &Spans, is_whole: bool) {
         let is_hidden =
             |byte: &Byte| matches!(byte.origin, Origin::Record(at) if hidden.contains(at));
-        for (at, byte) in self.verdict.segment.iter().enumerate() {
-            self.data.bytes.push(byte.value);
-            if is_hidden(byte) {
+        let later =
+            self.verdict.formatting.iter().flat_map(|formatting| &formatting.later_segments);
+        for segment in std::iter::once(&self.verdict.segment).chain(later) {
+            let start = self.data.bytes.len();
+            self.data.bytes.extend(segment.iter().map(|byte| byte.value));
+            self.spans.push(start..start + segment.len());
+            for (at, _) in (start..).zip(segment).filter(|(_, byte)| is_hidden(byte)) {
                 self.data.mask.add(at..at + 1);
             }
         }
@@ -31,7 +50,7 @@ impl Outcome {
         }
         if !is_whole {
             self.verdict.basis.doubt(Certainty::Assumed);
-            self.verdict.notes.push("The end of this input is missing or malformed, so IMS may have got more than is shown.");
+            self.verdict.note("The end of this input is missing or malformed, so IMS may have got more than is shown.");
         }
     }
 }
@@ -71,9 +90,40 @@ impl<'a> Prediction<'a> {
         self.0.destination.as_deref()
     }
 
-    /// The segment's data, after LL and ZZ. It never holds the password.
+    /// The first segment's data, after LL and ZZ. It never holds the password.
     pub fn data(&self) -> Option<Masked<'a>> {
-        matches!(self.action(), Action::Deliver | Action::Switch).then(|| self.0.data.view())
+        self.segments().next()
+    }
+
+    /// The data of each segment, as GU and then GN return them. Only a MID makes more than one.
+    pub fn segments(&self) -> impl Iterator<Item = Masked<'a>> + use<'a> {
+        let (outcome, is_sent) =
+            (self.0, matches!(self.action(), Action::Deliver | Action::Switch));
+        outcome
+            .spans
+            .iter()
+            .filter(move |_| is_sent)
+            .map(|span| outcome.data.view().slice(span.clone()))
+    }
+
+    /// The fields of a segment that a MID built.
+    pub(crate) fn parts(&self, segment: usize) -> &'a [Part] {
+        self.0.verdict.formatting.as_ref().map_or(&[], |formatting| &formatting.parts[segment])
+    }
+
+    /// The two bytes after LL. The second is the MID's option; the first is taken to be 0.
+    pub fn zz(&self) -> [u8; 2] {
+        [0, self.0.verdict.formatting.as_ref().map_or(0, |formatting| formatting.option)]
+    }
+
+    /// The MFS format that is on the screen.
+    pub fn format(&self) -> Option<&'a str> {
+        self.0.format.as_deref()
+    }
+
+    /// The MID that takes the input.
+    pub fn mid(&self) -> Option<&'a str> {
+        self.0.mid.as_deref()
     }
 
     /// The segment's LL, which counts itself and ZZ.
@@ -83,11 +133,12 @@ impl<'a> Prediction<'a> {
 
     /// Whether the first GU returns the scratch pad area, and the segment comes after it.
     pub fn follows_spa(&self) -> bool {
-        self.action() == Action::Deliver && self.mode() == Mode::Conversation
+        self.action() == Action::Deliver
+            && (self.mode() == Mode::Conversation || self.0.starts_conversation)
     }
 
     /// Traps that a programmer should know of.
     pub fn notes(&self) -> impl Iterator<Item = &'a str> + use<'a> {
-        self.0.verdict.notes.iter().copied()
+        self.0.verdict.notes.iter().map(|note| &note[..])
     }
 }

@@ -52,11 +52,56 @@ impl Mode {
     }
 }
 
+/// Some records, written `[SESSION:]FIRST[-[LAST]]`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+struct Records {
+    session: Option<u64>,
+    numbers: RangeInclusive<u64>,
+}
+
+impl Records {
+    fn parse(text: &str) -> Option<Self> {
+        let (session, range) = match text.split_once(':') {
+            Some((session, range)) => (Some(session.parse().ok()?), range),
+            None => (None, text),
+        };
+        let (first, last) = range.split_once('-').unwrap_or((range, range));
+        let numbers =
+            first.parse().ok()?..=if last.is_empty() { u64::MAX } else { last.parse().ok()? };
+        (!numbers.is_empty()).then_some(Self { session, numbers })
+    }
+
+    fn hold(&self, session: u64, record: u64) -> bool {
+        self.session.is_none_or(|named| named == session) && self.numbers.contains(&record)
+    }
+}
+
+/// The MID to take where the screen cannot tell, written `NAME` or `[SESSION:]FIRST[-[LAST]]=NAME`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct MidChoice {
+    records: Option<Records>,
+    pub(crate) name: String,
+}
+
+impl FromStr for MidChoice {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        let (records, name) = match text.split_once('=') {
+            Some((place, name)) => (Records::parse(place).map(Some), name),
+            None => (Some(None), text),
+        };
+        let records = records.ok_or_else(|| {
+            ParseError::new(text, "NAME or [SESSION:]FIRST[-[LAST]]=NAME, such as 5-8=PARTI")
+        })?;
+        Ok(Self { records, name: name.to_uppercase() })
+    }
+}
+
 /// The form for some records, written `[SESSION:]FIRST[-[LAST]]=edt|edtn|mfs`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ModRange {
-    session: Option<u64>,
-    records: RangeInclusive<u64>,
+    records: Records,
     form: Form,
 }
 
@@ -72,14 +117,7 @@ impl FromStr for ModRange {
                 "mfs" | "neither" => Form::Mfs,
                 _ => return None,
             };
-            let (session, range) = match place.split_once(':') {
-                Some((session, range)) => (Some(session.parse().ok()?), range),
-                None => (None, place),
-            };
-            let (first, last) = range.split_once('-').unwrap_or((range, range));
-            let records =
-                first.parse().ok()?..=if last.is_empty() { u64::MAX } else { last.parse().ok()? };
-            (!records.is_empty()).then_some(Self { session, records, form })
+            Some(Self { records: Records::parse(place)?, form })
         };
         parse().ok_or_else(|| {
             ParseError::new(text, "[SESSION:]FIRST[-[LAST]]=edt|edtn|mfs, such as 5-8=edtn")
@@ -87,7 +125,7 @@ impl FromStr for ModRange {
     }
 }
 
-/// The IMS definitions that bear on bypass.
+/// The IMS definitions that bear on input.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Settings {
@@ -113,14 +151,32 @@ pub struct Settings {
     pub no_page_delete: bool,
     /// The logical terminal names, which make an input a message switch.
     pub logical_terminals: Vec<String>,
+    /// The transaction codes that start a conversation.
+    pub conversational: Vec<String>,
+    /// MIDs for where the screen cannot tell. One for a range wins, and then the last.
+    pub mids: Vec<MidChoice>,
 }
 
 impl Settings {
     /// The form that the user gave for one record.
     pub(crate) fn form_of(&self, session: u64, record: u64) -> Option<Form> {
-        let applies = |range: &&ModRange| {
-            range.session.is_none_or(|named| named == session) && range.records.contains(&record)
+        self.ranges
+            .iter()
+            .rfind(|range| range.records.hold(session, record))
+            .map(|range| range.form)
+    }
+
+    /// The MIDs that the user gave for one record, the strongest first, and whether each is for a range.
+    pub(crate) fn mids_of(&self, session: u64, record: u64) -> impl Iterator<Item = (&str, bool)> {
+        let in_range = move |mid: &&MidChoice| {
+            mid.records.as_ref().is_some_and(|records| records.hold(session, record))
         };
-        self.ranges.iter().rfind(applies).map(|range| range.form)
+        let general = self.mids.iter().rev().filter(|mid| mid.records.is_none());
+        self.mids
+            .iter()
+            .rev()
+            .filter(in_range)
+            .chain(general)
+            .map(|mid| (&mid.name[..], mid.records.is_some()))
     }
 }

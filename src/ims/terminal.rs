@@ -1,15 +1,25 @@
 //! One terminal's mode, and the way of an input through the rules.
 
 use super::command::{ModeChange, mode_change};
+use super::mid_input::Formatted;
 use super::segment::{blanked, from_first, locate, name, password, starts_with_slash};
-use super::verdict::Case;
+use super::verdict::{Case, Verdict};
 use super::{Action, Form, Mode, Outcome, Settings, basic_edit, formatted, unedited};
-use crate::base::Spans;
+use crate::base::{Rule, Spans};
 use crate::datastream::{Aid, Inbound};
 use crate::ebcdic::{BLANK, CodePage};
 use crate::secret::MaskedBuffer;
 
-#[derive(Debug, Clone, Default)]
+/// What formats an input, if MFS does.
+#[derive(Clone, Copy)]
+pub(super) enum Route<'a> {
+    Mid(Formatted<'a>),
+    /// The MOD names no MID.
+    Unnamed,
+    Unknown,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Terminal {
     mode: Mode,
     destination: Option<String>,
@@ -25,10 +35,10 @@ impl Terminal {
     }
 
     /// Applies the rules to an input, follows any change of mode, and adds the bytes of a transaction's password (IMS-10) to `passwords`.
-    pub(crate) fn input(
+    pub(super) fn input(
         &mut self,
         input: &Inbound<'_>,
-        form: Form,
+        (form, route): (Form, Route<'_>),
         settings: &Settings,
         (code_page, lu): (CodePage, Option<&str>),
         passwords: &mut Spans,
@@ -36,7 +46,8 @@ impl Terminal {
         let record = input.record();
         let text = blanked(input, record, settings.one_blank_per_order);
         let typed = from_first(&text, BLANK + 1);
-        let change = starts_with_slash(typed).then(|| mode_change(typed, code_page, lu)).flatten();
+        let mut change =
+            starts_with_slash(typed).then(|| mode_change(typed, code_page, lu)).flatten();
         if let Some(span) =
             password(typed).filter(|_| self.mode == Mode::Plain && !starts_with_slash(typed))
         {
@@ -54,10 +65,29 @@ impl Terminal {
             settings,
             code_page,
         };
-        let verdict = match form {
-            Form::Edt => basic_edit::edit(&case),
-            Form::Edtn => unedited::pass(&case, change.as_ref()),
-            Form::Mfs => {
+        let is_key_of_mid = !input.aid().is_short_read()
+            && input.fields().flatten().next().is_none_or(|field| field.address.is_some());
+        let route = if is_key_of_mid { route } else { Route::Unknown };
+        let mut verdict = match (form, route) {
+            (Form::Mfs, Route::Mid(formatted)) => {
+                let (verdict, start) = formatted.take(&case);
+                change =
+                    starts_with_slash(&start).then(|| mode_change(&start, code_page, lu)).flatten();
+                password(&start)
+                    .filter(|_| self.mode == Mode::Plain)
+                    .into_iter()
+                    .for_each(|span| locate(&start[span], passwords));
+                verdict
+            }
+            (Form::Mfs, Route::Unnamed) => {
+                let mut verdict = basic_edit::edit(&case);
+                verdict.basis.cite(Rule::Mfs17);
+                verdict.note("The MOD names no MID with NXT, so the input is assumed to get basic edit (MFS-17).");
+                verdict
+            }
+            (Form::Edt, _) => basic_edit::edit(&case),
+            (Form::Edtn, _) => unedited::pass(&case, change.as_ref()),
+            (Form::Mfs, Route::Unknown) => {
                 let is_unformatted =
                     input.fields().flatten().next().is_some_and(|field| field.address.is_none());
                 formatted::take(&case, is_unformatted, change.is_some())
@@ -70,12 +100,38 @@ impl Terminal {
             Action::Deliver | Action::Switch => Some(name(&verdict.typed_destination, code_page)),
             _ => None,
         };
-        let mut outcome =
-            Outcome { form, mode: self.mode, verdict, destination, data: MaskedBuffer::default() };
+        let is_conversational = |code: &String| {
+            settings.conversational.iter().any(|known| known.eq_ignore_ascii_case(code))
+        };
+        let starts_conversation = self.mode == Mode::Plain
+            && verdict.action == Action::Deliver
+            && destination.as_ref().is_some_and(is_conversational);
+        if starts_conversation {
+            move_code_to_spa(&mut verdict);
+        }
+        let mid = if let (Form::Mfs, Route::Mid(formatted)) = (form, route) {
+            Some(formatted.mid)
+        } else {
+            None
+        };
+        let mut outcome = Outcome {
+            form,
+            mode: self.mode,
+            verdict,
+            destination,
+            data: MaskedBuffer::default(),
+            spans: Vec::new(),
+            starts_conversation,
+            format: mid.map(|mid| mid.format.clone()),
+            mid: mid.map(|mid| mid.name.clone()),
+        };
         self.awaits_answer_to_clear =
             input.aid() == Aid::CLEAR && form == Form::Edtn && self.mode == Mode::Preset;
         if let Some(change) = change.filter(|_| outcome.verdict.action == Action::Command) {
-            outcome.verdict.notes.extend(self.change_mode(change));
+            self.change_mode(change).into_iter().for_each(|note| outcome.verdict.note(note));
+        }
+        if starts_conversation {
+            (self.mode, self.destination) = (Mode::Conversation, outcome.destination.clone());
         }
         outcome
     }
@@ -104,5 +160,17 @@ impl Terminal {
             }
             _ => None,
         }
+    }
+}
+
+/// MFS-40.
+fn move_code_to_spa(verdict: &mut Verdict) {
+    verdict.basis.cite(Rule::Mfs40);
+    verdict.note("This input starts a conversation, which is taken to last until /EXIT or /HOLD. A program can also end it, and that does not show (MFS-40).");
+    if verdict.formatting.as_ref().is_none_or(|formatting| formatting.option != 3) {
+        let code = verdict.typed_destination.len();
+        let has_blank = verdict.segment.get(code).is_some_and(|next| next.value == BLANK);
+        verdict
+            .replace_start((code + usize::from(has_blank)).min(verdict.segment.len()), Vec::new());
     }
 }

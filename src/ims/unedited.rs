@@ -53,13 +53,11 @@ pub(super) fn pass(case: &Case<'_>, change: Option<&ModeChange>) -> Verdict {
     };
     if starts_with_slash(typed) && case.mode == Mode::Preset {
         verdict.basis.cite(Rule::Ims24);
-        verdict.notes.push(
+        verdict.note(
             "The slash is data here. Only /RESET on an unformatted screen is a command (IMS-24).",
         );
     } else if starts_with_slash(typed) {
-        verdict
-            .notes
-            .push("The slash is data here, so the program gets the command's text (IMS-21).");
+        verdict.note("The slash is data here, so the program gets the command's text (IMS-21).");
     }
     verdict
 }

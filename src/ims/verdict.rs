@@ -1,10 +1,14 @@
 //! What each form of editing is given, and what it gives back.
 
+use std::borrow::Cow;
+use std::ops::Range;
+
 use super::segment::{ADDED_BLANK, Byte, Origin};
 use super::{Action, Mode, Settings};
 use crate::base::{Basis, Certainty, Rule};
 use crate::datastream::Aid;
 use crate::ebcdic::CodePage;
+use crate::screen::FieldState;
 
 /// What the rules decided.
 pub(super) struct Verdict {
@@ -14,7 +18,48 @@ pub(super) struct Verdict {
     pub(super) segment: Vec<Byte>,
     /// The destination, if it was typed in this input.
     pub(super) typed_destination: Vec<Byte>,
-    pub(super) notes: Vec<&'static str>,
+    pub(super) notes: Vec<Cow<'static, str>>,
+    pub(super) formatting: Option<Formatting>,
+}
+
+/// What a MID makes besides the first segment.
+pub(super) struct Formatting {
+    pub(super) option: u8,
+    pub(super) later_segments: Vec<Vec<Byte>>,
+    /// The fields of each segment, the first included.
+    pub(super) parts: Vec<Vec<Part>>,
+}
+
+/// One field of a segment.
+pub(crate) struct Part {
+    pub(crate) name: Option<String>,
+    /// That of its DFLD, if the screen has one.
+    pub(crate) state: Option<FieldState>,
+    pub(crate) source: Source,
+    /// Where it lies, after LL and ZZ.
+    pub(crate) span: Range<usize>,
+}
+
+/// Where the bytes of a [`Part`] come from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Source {
+    /// A field that was sent, a key or the cursor.
+    Data,
+    Literal,
+    /// The literal that stands in for missing data.
+    Default,
+    Fill,
+}
+
+impl Source {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Data => "data",
+            Self::Literal => "literal",
+            Self::Default => "default",
+            Self::Fill => "fill",
+        }
+    }
 }
 
 impl Verdict {
@@ -26,7 +71,30 @@ impl Verdict {
             segment: Vec::new(),
             typed_destination: Vec::new(),
             notes: Vec::new(),
+            formatting: None,
         }
+    }
+
+    pub(super) fn note(&mut self, note: impl Into<Cow<'static, str>>) {
+        const MOST: usize = 24;
+        let note = note.into();
+        if self.notes.len() < MOST && !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
+    /// Puts other bytes in place of the first `count` of the first segment.
+    pub(super) fn replace_start(&mut self, count: usize, with: Vec<Byte>) {
+        let moved = |offset: usize| offset.saturating_sub(count) + with.len();
+        for part in self
+            .formatting
+            .iter_mut()
+            .filter_map(|formatting| formatting.parts.first_mut())
+            .flatten()
+        {
+            part.span = moved(part.span.start)..moved(part.span.end);
+        }
+        self.segment.splice(..count, with);
     }
 
     pub(super) fn doubted(mut self, certainty: Certainty) -> Self {
@@ -57,7 +125,7 @@ impl Case<'_> {
         let code = self.destination.and_then(|code| self.code_page.encode(code));
         if code.is_none() {
             verdict.basis.doubt(Certainty::Assumed);
-            verdict.notes.push("The preset code is not known, and is missing from the front of the segment; give it with --ims-tran.");
+            verdict.note("The preset code is not known, and is missing from the front of the segment; give it with --ims-tran.");
         }
         if self.destination_is_terminal {
             verdict.action = Action::Switch;

@@ -95,8 +95,11 @@ fn rows_of(
         .into_iter()
         .chain(input.ims.iter().map(|ims| (ims.action().name(), ims.reason(), ims.basis())))
         .collect();
-    let segments: Vec<_> =
-        input.ims.iter().map(|ims| cell(ims.data().map(|data| format!("{data:?}")))).collect();
+    let segments: Vec<_> = input
+        .ims
+        .iter()
+        .map(|ims| ims.segments().map(|data| format!("{data:?}")).collect::<Vec<_>>().join(" "))
+        .collect();
     let shared = [
         as_text(event.file),
         session.number.to_string(),
@@ -111,7 +114,7 @@ fn rows_of(
         verdicts.iter().map(|verdict| verdict.1).collect::<Vec<_>>().join(" / "),
         verdicts.iter().map(|verdict| verdict.2.certainty().name()).collect::<Vec<_>>().join(" / "),
         cell(session.transaction.as_deref().map(as_text)),
-        cell(receipt.and_then(|receipt| receipt.map).map(|map| as_text(map.name()))),
+        cell(input.map_name().map(as_text)),
         input.screen.is_known().to_string(),
         segments.join(" / "),
     ];

@@ -96,6 +96,14 @@ impl Json<'_> {
         self.raw("]")
     }
 
+    /// A member that is always there, as one that opens an object must be.
+    pub(super) fn string_or_null(&mut self, lead: &str, text: Option<&str>) -> &mut Self {
+        match text {
+            Some(text) => self.string(lead, text),
+            None => self.raw(lead).raw("null"),
+        }
+    }
+
     #[inline]
     pub(super) fn strings<T: AsRef<str>>(
         &mut self,

@@ -1,5 +1,6 @@
 //! The report of `maps`: each map with its symbolic input layout.
 
+use super::formats::Listing;
 use super::json::{Json, key};
 use super::sheet::{Sheet, Value, write_csv_row, write_sheets};
 use super::{Format, Options};
@@ -101,13 +102,15 @@ fn sheet(map: &Map, origin: &str, draws: bool) -> Sheet {
 pub(crate) fn write_maps(
     library: &MapLibrary,
     chosen: &[MapId],
+    formats: &Listing<'_>,
     options: Options,
     out: &mut Vec<u8>,
 ) {
     let maps = chosen.iter().map(|&id| (&library.maps()[id.0], library.origin(id)));
     match options.format {
         Format::Jsonl => {
-            maps.for_each(|(map, origin)| write_json(map, origin, options.screens, &mut Json(out)))
+            maps.for_each(|(map, origin)| write_json(map, origin, options.screens, &mut Json(out)));
+            formats.write_json(options.screens, &mut Json(out));
         }
         Format::Csv => {
             out.extend(super::csv::header(&[
@@ -132,11 +135,19 @@ pub(crate) fn write_maps(
                 ];
                 write_csv_row(&[shared, row(field)].concat(), out);
             }
+            formats.write_csv(out);
         }
         Format::Table | Format::Html => {
-            let sheets: Vec<_> =
-                maps.map(|(map, origin)| sheet(map, origin, options.screens)).collect();
-            write_sheets("BMS maps", &sheets, options, out);
+            let sheets: Vec<_> = maps
+                .map(|(map, origin)| sheet(map, origin, options.screens))
+                .chain(formats.sheets(options.screens))
+                .collect();
+            write_sheets(
+                if formats.is_empty() { "BMS maps" } else { "Maps and formats" },
+                &sheets,
+                options,
+                out,
+            );
         }
     }
 }

@@ -8,6 +8,7 @@ mod describe;
 pub(crate) mod dissect;
 mod fields;
 mod filter;
+mod formats;
 mod html;
 mod json;
 mod jsonl;
@@ -26,6 +27,7 @@ mod zone;
 
 pub(crate) use area::write_area;
 pub(crate) use filter::{AddressPattern, Filter, Moment, OUTCOMES, Period, parse_offset};
+pub(crate) use formats::Listing;
 pub(crate) use maps::write_maps;
 pub(crate) use options::{Format, Options};
 pub(crate) use reporter::Reporter;

@@ -3,8 +3,10 @@
 use super::fields::{compact_hex, flag};
 use crate::base::{Basis, Check};
 use crate::cics::{self, PREFIX, Resp};
+use crate::ebcdic::BLANK;
 use crate::ims;
-use crate::secret::Masked;
+use crate::screen::FieldState;
+use crate::secret::{Masked, Run};
 use crate::session::Input;
 
 /// One prediction in words.
@@ -164,15 +166,32 @@ fn ims_outcome(ims: &ims::Prediction<'_>, input: &Input<'_>) -> Outcome {
             ),
         ));
     }
-    if let Some((ll, data)) = ims.ll().zip(ims.data()) {
-        details.push((
-            if ims.follows_spa() { "next segment" } else { "segment" },
-            format!("LL {ll}, ZZ 0000, data {}", compact_hex(data)),
-        ));
+    for (at, data) in ims.segments().enumerate() {
+        let label = if ims.follows_spa() || at > 0 { "next segment" } else { "segment" };
+        let (ll, zz) = (data.len() + 4, u16::from_be_bytes(ims.zz()));
+        details.push((label, format!("LL {ll}, ZZ {zz:04X}, data {}", compact_hex(data))));
+        let text = |bytes: Masked<'_>| format!("\"{}\"", bytes.redacted(input.screen.code_page));
         if ims.form() == ims::Form::Edt {
-            details.push(("as text", format!("\"{}\"", data.redacted(input.screen.code_page))));
+            details.push(("as text", text(data)));
+        }
+        for part in ims.parts(at) {
+            let bytes = data.slice(part.span.clone());
+            let is_text = bytes.runs().all(
+                |run| !matches!(run, Run::Shown(shown) if shown.iter().any(|&byte| byte < BLANK)),
+            );
+            let origin =
+                [part.name.as_deref(), part.state.map(FieldState::name)].into_iter().flatten();
+            let origin: Vec<_> =
+                origin.chain(Some(part.source.name()).filter(|&source| source != "data")).collect();
+            let shown = if is_text { text(bytes) } else { format!("{bytes:?}") };
+            details.push(("", format!("+{} {}: {shown}", part.span.start + 4, origin.join(", "))));
         }
     }
+    let form = match (ims.format(), ims.mid()) {
+        (Some(format), Some(mid)) => format!("{form}, format {format}, MID {mid}"),
+        (Some(format), None) => format!("{form}, format {format}"),
+        _ => form.to_owned(),
+    };
     Outcome {
         subject: if ims.mode() == ims::Mode::Plain {
             format!("IMS {form}")

@@ -4,7 +4,7 @@ use super::Session;
 use super::display::Effects;
 use crate::base::{Findings, Spans};
 use crate::datastream::Inbound;
-use crate::ims::{Form, Outcome, ReadDisposition, Settings, Terminal};
+use crate::ims::{Form, OnScreen, Outcome, ReadDisposition, Settings, Terminal};
 
 #[derive(Default)]
 pub(super) struct ImsTerminals {
@@ -24,11 +24,12 @@ impl ImsTerminals {
     }
 
     /// Checks that output does its duties. `given` is the form that the user gave for it, and
-    /// `is_formatted` the state in which it leaves the screen, if there is one.
+    /// `is_formatted` the state in which it leaves the screen, if there is one. `is_mfs` says
+    /// that the formats which are loaded give no sign of bypass.
     pub(super) fn output(
         &mut self,
         effects: &Effects,
-        is_formatted: Option<bool>,
+        (is_formatted, is_mfs): (Option<bool>, bool),
         given: Option<Form>,
         settings: &Settings,
         findings: &mut Findings,
@@ -37,7 +38,7 @@ impl ImsTerminals {
         self.last_mod = given;
         // Side by side, the duties are those of the last form, DFS.EDTN.
         let (usual, terminal) = self.by_form.last_mut()?;
-        let form = given.unwrap_or(*usual);
+        let form = given.unwrap_or(if is_mfs { Form::Mfs } else { *usual });
         if let Some((wcc, is_formatted)) = effects.wcc.zip(is_formatted) {
             terminal.check_write(wcc, is_formatted, form, settings, findings);
         }
@@ -49,20 +50,28 @@ impl ImsTerminals {
         &mut self,
         inbound: &Inbound<'_>,
         given: Option<Form>,
+        screen: &OnScreen<'_>,
         session: &Session,
         settings: &Settings,
         passwords: &mut Spans,
     ) -> Vec<Outcome> {
         self.prepare(settings);
         let given = given.or(self.last_mod);
-        let device = (session.code_page, session.lu.as_deref());
+        let is_mfs = !screen.library.is_empty() && !screen.shows_bypass();
+        let (form, device) =
+            (given.or(is_mfs.then_some(Form::Mfs)), (session.code_page, session.lu.as_deref()));
+        screen.find_passwords(passwords);
         let predict = |(usual, terminal): &mut (Form, Terminal)| {
-            terminal.input(inbound, given.unwrap_or(*usual), settings, device, passwords)
+            terminal.predict(
+                inbound,
+                (form.unwrap_or(*usual), given.is_some()),
+                screen,
+                settings,
+                device,
+                passwords,
+            )
         };
-        let mut outcomes: Vec<_> = self.by_form.iter_mut().map(predict).collect();
-        if given.is_some() {
-            outcomes.truncate(1);
-        }
-        outcomes
+        let by_form: Vec<_> = self.by_form.iter_mut().map(predict).collect();
+        by_form.into_iter().take(if form.is_some() { 1 } else { 2 }).flatten().collect()
     }
 }

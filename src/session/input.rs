@@ -39,7 +39,7 @@ pub struct Input<'a> {
     /// What CICS does with it, unless the system is another, it has a `partition`, or too little of
     /// it is left to tell.
     pub cics: Option<&'a cics::Prediction<'a>>,
-    /// What IMS does with it: one prediction, or one for each form if the form is not known.
+    /// What IMS does with it: one prediction, or one for each form or MID that may apply.
     pub ims: &'a [ims::Prediction<'a>],
     /// By ascending address.
     pub(crate) sent: &'a [Sent],
@@ -125,6 +125,14 @@ impl<'a> Input<'a> {
                 Some(field)
             },
         )
+    }
+
+    /// The BMS map that receives it, or the one MID that does.
+    pub(crate) fn map_name(&self) -> Option<&'a str> {
+        match self.ims {
+            [only] => only.mid(),
+            _ => Some(self.cics?.receipt.map?.name()),
+        }
     }
 
     /// The text that a field sent, with `*` for each hidden byte.

@@ -14,6 +14,7 @@ mod ims;
 mod layouts;
 mod limits;
 mod masking;
+mod mfs;
 mod packets;
 mod page;
 mod partitions;

@@ -143,7 +143,6 @@ impl Filter {
 
     /// Masked data is searched as its stars, so a filter cannot be used to guess it.
     fn allows_input(&self, input: &Input<'_>, session: &Session) -> bool {
-        let map = input.cics.and_then(|cics| cics.receipt.map);
         let mut sent = input
             .fields()
             .filter_map(|field| input.text_of(&field))
@@ -151,7 +150,7 @@ impl Filter {
         allows(&self.records, |&record| record == input.record)
             && allows(&self.keys, |&key| key == input.aid)
             && allows_name(&self.transactions, session.transaction.as_deref())
-            && allows_name(&self.maps, map.map(|map| map.name()))
+            && allows_name(&self.maps, input.map_name())
             && allows(&self.states, |&state| input.fields().any(|field| field.state == state))
             && self
                 .sent_text

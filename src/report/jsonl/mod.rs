@@ -184,6 +184,11 @@ impl JsonLines {
         match input.ims {
             [] => {}
             [only] => predictions::ims_json(json, key!("ims"), only),
+            [first, ..] if first.form() == crate::ims::Form::Mfs => {
+                json.list(key!("ims_mids"), input.ims, |json, ims| {
+                    predictions::ims_json(json, "", ims)
+                });
+            }
             [edt, edtn, ..] => {
                 predictions::ims_json(json, key!("ims_edt"), edt);
                 predictions::ims_json(json, key!("ims_edtn"), edtn);

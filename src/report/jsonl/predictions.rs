@@ -2,6 +2,8 @@
 
 use crate::base::{Basis, Check};
 use crate::report::json::{Json, key};
+use crate::screen::FieldState;
+use crate::secret::Masked;
 use crate::session::Input;
 use crate::{cics, ims};
 
@@ -89,9 +91,26 @@ pub(super) fn ims_json(json: &mut Json<'_>, lead: &str, ims: &ims::Prediction<'_
     };
     if let Some((ll, data)) = ims.ll().zip(ims.data()) {
         json.number(key!("ll"), ll)
-            .word(key!("zz"), "0000")
+            .hex(key!("zz"), Masked::open(&ims.zz()))
             .hex(key!("data"), data)
             .flag(key!("after_spa"), ims.follows_spa());
+    }
+    json.when(key!("format"), ims.format(), Json::string);
+    json.when(key!("mid"), ims.mid(), Json::string);
+    if ims.mid().is_some() && ims.data().is_some() {
+        json.list(key!("segments"), ims.segments().enumerate(), |json, (at, data)| {
+            json.number("{\"ll\":", data.len() + 4)
+                .hex(key!("zz"), Masked::open(&ims.zz()))
+                .hex(key!("data"), data);
+            json.list(key!("fields"), ims.parts(at), |json, part| {
+                json.string_or_null("{\"name\":", part.name.as_deref())
+                    .optional(key!("state"), part.state.map(FieldState::name));
+                json.word(key!("source"), part.source.name())
+                    .number(key!("offset"), part.span.start + 4);
+                json.hex(key!("data"), data.slice(part.span.clone())).raw("}");
+            });
+            json.raw("}");
+        });
     }
     grounds(json, ims.reason(), ims.basis());
     json.strings(key!("notes"), ims.notes()).raw("}");

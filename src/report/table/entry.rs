@@ -183,7 +183,9 @@ fn write_input(event: &Event<'_>, input: &Input<'_>, pen: &mut Pen<'_>) {
             "",
             "Too little of this input is left to say what the program gets.",
         ),
-        [edt, edtn] if input.cics.is_none() => side_by_side([edt, edtn], pen),
+        [edt, edtn] if input.ims.first().is_some_and(|ims| ims.form() == crate::ims::Form::Edt) => {
+            side_by_side([edt, edtn], pen)
+        }
         outcomes => outcomes.iter().for_each(|outcome| write_outcome(outcome, pen)),
     }
 }

@@ -1,8 +1,9 @@
 //! A 3270 record from the host.
 
 use super::{Conversation, Workspace};
+use crate::bms::Recogniser;
 use crate::datastream::Command;
-use crate::ims::ReadDisposition;
+use crate::ims::{OnScreen, ReadDisposition};
 use crate::read::wire::{Condition, Envelope};
 use crate::screen::gist;
 use crate::session::context::Context;
@@ -80,8 +81,9 @@ impl Conversation {
                 .findings
                 .add(|| abend.on_record(self.waiter.last_key().unwrap_or(self.records)));
         }
+        let ims_read = self.ims_duties(&effects, &mut work.recogniser, context);
         let output = Output {
-            ims_read: self.ims_duties(&effects, context),
+            ims_read,
             record: self.records,
             bytes: work.output_mask.mask().over(record),
             command: Command::from_code(record[0]),
@@ -123,12 +125,18 @@ impl Conversation {
     fn ims_duties(
         &mut self,
         effects: &Effects,
+        recogniser: &mut Recogniser<'_>,
         context: &mut Context<'_>,
     ) -> Option<ReadDisposition> {
         let settings =
             context.settings.ims.as_ref().filter(|_| self.session.system == Some(System::Ims))?;
         let is_formatted = (!self.session.is_printer).then(|| self.display.buffer().is_formatted());
         let given = settings.form_of(self.session.number, self.records);
-        self.ims.output(effects, is_formatted, given, settings, context.findings)
+        let (library, buffer) = (&context.settings.formats, self.display.buffer());
+        let is_mfs = !library.is_empty() && {
+            let choice = recogniser.choose((buffer, None), self.session.code_page, &[], None);
+            !OnScreen { library, choice, buffer, sent: &[], given_mid: None }.shows_bypass()
+        };
+        self.ims.output(effects, (is_formatted, is_mfs), given, settings, context.findings)
     }
 }

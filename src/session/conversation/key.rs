@@ -53,7 +53,20 @@ impl Conversation {
         let mut outcomes = Vec::new();
         if system == Some(System::Ims) {
             let given = ims.form_of(self.session.number, self.records);
-            outcomes = self.ims.input(inbound, given, &self.session, ims, ims_password);
+            let library = &settings.formats;
+            let mids = ims
+                .mids_of(self.session.number, self.records)
+                .filter_map(|(name, is_for_record)| Some((library.mid(name)?, is_for_record)));
+            let choice = choice.filter(|_| !library.is_empty());
+            let screen = ims::OnScreen {
+                library,
+                choice,
+                buffer: self.display.buffer(),
+                sent,
+                given_mid: None,
+            }
+            .with_mid(mids);
+            outcomes = self.ims.input(inbound, given, &screen, &self.session, ims, ims_password);
         }
         let typed = Typed { inbound, reception, sent, code_page, ims_password };
         input_mask.typed(&typed, &mut self.keeper, self.display.buffer_mut());
@@ -89,7 +102,11 @@ impl Conversation {
             differences.into_iter().for_each(|finding| context.findings.add(|| finding));
         }
         let transaction = cics.as_ref().and_then(|cics| cics.transaction);
-        if let Some(transaction) = transaction.or(ims.iter().find_map(|ims| ims.destination())) {
+        // MIDs that may each apply need not lead to the same transaction.
+        let mut destinations = ims.iter().filter_map(|ims| ims.destination());
+        let destination =
+            destinations.next().filter(|first| destinations.all(|other| other == *first));
+        if let Some(transaction) = transaction.or(destination) {
             transaction.clone_into(self.session.transaction.get_or_insert_default());
         }
 

@@ -24,6 +24,7 @@ use crate::read::wire::{Ending, Envelope, Opening, Payload, Slot};
 use crate::screen::{Buffer, Phrases, Screen, Sent, Written};
 use crate::secret::{InputMask, Keeper, OutputMask, Permission};
 use crate::settings::Settings;
+use crate::system::System;
 
 pub(super) struct Conversation {
     session: Session,
@@ -80,10 +81,20 @@ impl<'a> Workspace<'a> {
             sent: Vec::new(),
             repeated_findings: Findings::default(),
             spare_histories: Vec::new(),
-            recogniser: Recogniser::new(&settings.maps, settings.forced_map),
+            recogniser: match settings.given_system() {
+                Some(System::Ims) if !settings.formats.is_empty() => {
+                    Recogniser::new(&settings.formats.screens, None)
+                }
+                _ => Recogniser::new(&settings.maps, settings.forced_map),
+            },
             predictor: Predictor::default(),
             ims: settings.ims.as_ref().map_or_else(
-                || Cow::Owned(ims::Settings { form: Some(ims::Form::Mfs), ..Default::default() }),
+                || {
+                    Cow::Owned(ims::Settings {
+                        form: settings.formats.is_empty().then_some(ims::Form::Mfs),
+                        ..Default::default()
+                    })
+                },
                 Cow::Borrowed,
             ),
         }

@@ -1,11 +1,14 @@
 //! The lines of a source file, however it left the mainframe.
 
-use crate::base::{Error, text};
+use crate::base::{Error, limits, text};
 use crate::ebcdic::{BLANK, CodePage, invariant};
 
 const CARD: usize = 80;
 
-pub(super) fn decode(bytes: &[u8], code_page: CodePage) -> Result<String, Error> {
+pub(crate) fn decode(bytes: &[u8], code_page: CodePage) -> Result<String, Error> {
+    if bytes.len() > limits::SOURCE_BYTES {
+        return Err(Error::new(format!("source may have at most {} bytes", limits::SOURCE_BYTES)));
+    }
     packaging(bytes).map_or_else(|| Ok(lines(bytes, code_page)), |cause| Err(Error::new(cause)))
 }
 

@@ -1,5 +1,7 @@
 //! Assembler statements: columns, continuation and remarks (ASM-01 to ASM-05).
 
+use std::borrow::Cow;
+
 use crate::base::Error;
 use crate::base::text::expand_tabs;
 
@@ -8,10 +10,6 @@ const RESUME: usize = 15;
 const END: usize = 71;
 /// How far from its column a continuation mark is still taken for one.
 const NEAR: usize = 4;
-
-pub(super) fn is_bms_macro(word: &str) -> bool {
-    matches!(word, "DFHMSD" | "DFHMDI" | "DFHMDF")
-}
 
 /// One line, in columns.
 struct Card<'a> {
@@ -51,43 +49,65 @@ impl<'a> Card<'a> {
     }
 }
 
-pub(super) struct Statement<'a> {
-    pub(super) name: String,
-    pub(super) operation: String,
-    pub(super) operands: String,
+#[derive(Clone)]
+pub(crate) struct Statement<'a> {
+    pub(crate) name: String,
+    pub(crate) operation: String,
+    pub(crate) operands: String,
     /// For each line: where its part of `operands` starts, its number and its text.
-    lines: Vec<(usize, u64, &'a str)>,
+    lines: Vec<(usize, u64, Cow<'a, str>)>,
 }
 
 impl Statement<'_> {
-    pub(super) fn line(&self) -> u64 {
+    pub(crate) fn to_kept(&self) -> Statement<'static> {
+        let lines = self
+            .lines
+            .iter()
+            .map(|(start, number, text)| (*start, *number, text.to_string().into()));
+        Statement {
+            name: self.name.clone(),
+            operation: self.operation.clone(),
+            operands: self.operands.clone(),
+            lines: lines.collect(),
+        }
+    }
+
+    /// About how many bytes it takes.
+    pub(crate) fn size(&self) -> usize {
+        80 + self.operands.len() + self.lines.iter().map(|line| line.2.len()).sum::<usize>()
+    }
+
+    pub(crate) fn line(&self) -> u64 {
         self.lines[0].1
     }
 
     /// An error on the line that holds this offset of the operands.
-    pub(super) fn error_at(&self, offset: usize, cause: impl std::fmt::Display) -> Error {
-        let (_, number, source) =
+    pub(crate) fn error_at(&self, offset: usize, cause: impl std::fmt::Display) -> Error {
+        let (_, number, ref source) =
             self.lines[self.lines.partition_point(|line| line.0 <= offset).max(1) - 1];
         Error::new(cause).at_line(number).quoting(source)
     }
 
-    pub(super) fn error(&self, cause: impl std::fmt::Display) -> Error {
-        Error::new(cause).at_line(self.line()).quoting(self.lines[0].2)
+    pub(crate) fn error(&self, cause: impl std::fmt::Display) -> Error {
+        Error::new(cause).at_line(self.line()).quoting(&self.lines[0].2)
     }
 }
 
-pub(super) struct Statements<'a> {
+pub(crate) struct Statements<'a> {
     lines: std::iter::Peekable<std::iter::Zip<std::ops::RangeFrom<u64>, std::str::Lines<'a>>>,
-    pub(super) warnings: Vec<Error>,
+    /// Whether a statement, by its name and operation, has operands that matter.
+    has_operands: fn(&str, &str) -> bool,
+    pub(crate) warnings: Vec<Error>,
     /// The text has JCL, so statements outside a mapset may be for other programs.
-    pub(super) is_job: bool,
+    pub(crate) is_job: bool,
     /// The statements are those of a macro's definition, which need not be whole.
-    pub(super) skips_operands: bool,
+    pub(crate) skips_operands: bool,
 }
 
 impl<'a> Statements<'a> {
-    pub(super) fn new(text: &'a str) -> Self {
+    pub(crate) fn new(text: &'a str, has_operands: fn(&str, &str) -> bool) -> Self {
         Self {
+            has_operands,
             lines: (1..).zip(text.lines()).peekable(),
             warnings: Vec::new(),
             is_job: false,
@@ -95,8 +115,8 @@ impl<'a> Statements<'a> {
         }
     }
 
-    /// The next statement that is no comment. Only those that can shape a map have operands.
-    pub(super) fn next(&mut self) -> Result<Option<Statement<'a>>, Error> {
+    /// The next statement that is no comment. If its operands do not matter, it has only their first word.
+    pub(crate) fn next(&mut self) -> Result<Option<Statement<'a>>, Error> {
         while let Some((number, source)) = self.lines.next() {
             let is_control = ["//", "/*", "./"].iter().any(|control| source.starts_with(control));
             self.is_job |= source.starts_with("//");
@@ -107,10 +127,8 @@ impl<'a> Statements<'a> {
             let (name, name_end) = card.word(0);
             let (operation, operation_end) = card.word(card.first_mark(name_end));
             let is_comment = name.starts_with('*') || name.starts_with(".*");
-            let is_set =
-                name.starts_with('&') && matches!(&operation[..], "SETA" | "SETB" | "SETC");
             let is_read =
-                !is_comment && !self.skips_operands && (is_bms_macro(&operation) || is_set);
+                !is_comment && !self.skips_operands && (self.has_operands)(&name, &operation);
             let mut statement =
                 Statement { name, operation, operands: String::new(), lines: Vec::new() };
             if is_read {
@@ -123,7 +141,7 @@ impl<'a> Statements<'a> {
             }
             if !is_comment {
                 statement.operands = card.word(card.first_mark(operation_end)).0;
-                statement.lines.push((0, number, source));
+                statement.lines.push((0, number, source.into()));
                 return Ok(Some(statement));
             }
         }
@@ -180,7 +198,7 @@ impl<'a> Statements<'a> {
         let (mut quoted, mut ended) = (false, false);
         loop {
             self.mend_mark(&mut card, start, quoted);
-            statement.lines.push((statement.operands.len(), card.number, card.source));
+            statement.lines.push((statement.operands.len(), card.number, card.source.into()));
             for &character in card.columns[start..].iter().filter(|_| !ended) {
                 if character == ' ' && !quoted {
                     break;

@@ -6,17 +6,17 @@ use super::statement::Statement;
 use crate::base::Error;
 
 #[derive(Clone, Copy)]
-pub(super) struct Operand<'a> {
+pub(crate) struct Operand<'a> {
     statement: &'a Statement<'a>,
     offset: usize,
     keyword: &'a str,
     value: &'a str,
 }
 
-pub(super) struct Operands<'a>(Vec<Operand<'a>>);
+pub(crate) struct Operands<'a>(Vec<Operand<'a>>);
 
 impl<'a> Operands<'a> {
-    pub(super) fn parse(statement: &'a Statement<'a>) -> Result<Self, Error> {
+    pub(crate) fn parse(statement: &'a Statement<'a>) -> Result<Self, Error> {
         let text = &statement.operands[..];
         let (mut operands, mut start, mut depth, mut quoted) = (Vec::new(), 0, 0_i64, false);
         for (at, character) in text.char_indices().chain([(text.len(), ',')]) {
@@ -25,9 +25,7 @@ impl<'a> Operands<'a> {
                 '(' if !quoted => depth += 1,
                 ')' if !quoted => depth -= 1,
                 ',' if !quoted && depth == 0 => {
-                    if let Some((keyword, value)) = text[start..at].split_once('=') {
-                        operands.push(Operand { statement, offset: start, keyword, value });
-                    }
+                    operands.push(Operand::new(statement, start, &text[start..at]));
                     start = at + 1;
                 }
                 _ => {}
@@ -40,13 +38,21 @@ impl<'a> Operands<'a> {
     }
 
     /// The operand with this keyword. The last one counts, and an empty one is as good as none.
-    pub(super) fn get(&self, keyword: &str) -> Option<Operand<'a>> {
+    pub(crate) fn get(&self, keyword: &str) -> Option<Operand<'a>> {
         let found = self.0.iter().rfind(|operand| operand.keyword.eq_ignore_ascii_case(keyword));
         found.copied().filter(|operand| !operand.value.is_empty())
     }
 
+    /// The operand with no keyword at a place, counted from 0.
+    pub(crate) fn positional(&self, place: usize) -> Option<Operand<'a>> {
+        self.0
+            .get(place)
+            .copied()
+            .filter(|operand| operand.keyword.is_empty() && !operand.value.is_empty())
+    }
+
     /// The meaning of a one-word operand, if it is there.
-    pub(super) fn choice<T: Copy>(
+    pub(crate) fn choice<T: Copy>(
         &self,
         keyword: &str,
         choices: &[(&str, T)],
@@ -62,12 +68,12 @@ impl<'a> Operands<'a> {
         }
     }
 
-    pub(super) fn yes_or_no(&self, keyword: &str) -> Result<Option<bool>, Error> {
+    pub(crate) fn yes_or_no(&self, keyword: &str) -> Result<Option<bool>, Error> {
         self.choice(keyword, &[("YES", true), ("NO", false)])
     }
 
     /// The words of a list operand, with an error for each that is not among `allowed`.
-    pub(super) fn words(
+    pub(crate) fn words(
         &self,
         keyword: &str,
         allowed: &[&'static str],
@@ -85,7 +91,7 @@ impl<'a> Operands<'a> {
     }
 
     /// The same for a list that cannot change the layout, where a wrong word is only a warning.
-    pub(super) fn known_words(
+    pub(crate) fn known_words(
         &self,
         keyword: &str,
         allowed: &[&'static str],
@@ -102,17 +108,52 @@ impl<'a> Operands<'a> {
 }
 
 impl<'a> Operand<'a> {
-    pub(super) fn error(&self, problem: impl std::fmt::Display) -> Error {
-        let value: String = self.value.chars().take(40).collect();
-        self.statement
-            .error_at(self.offset, format!("{}={value} {problem}", self.keyword.to_uppercase()))
+    fn new(statement: &'a Statement<'a>, offset: usize, text: &'a str) -> Self {
+        let has_keyword = |(keyword, _): &(&str, &str)| !keyword.contains(['\'', '(']);
+        let (keyword, value) = text.split_once('=').filter(has_keyword).unwrap_or(("", text));
+        Self { statement, offset, keyword, value }
     }
 
-    pub(super) fn is(&self, word: &str) -> bool {
+    /// The items of a list in parentheses, or else the value alone. Each may be a list in turn.
+    pub(crate) fn list(&self) -> Vec<Self> {
+        let inner = self.value.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        let (mut depth, mut quoted) = (0_i64, false);
+        let items = inner.unwrap_or(self.value).split(|character| {
+            quoted ^= character == '\'';
+            depth +=
+                if quoted { 0 } else { i64::from(character == '(') - i64::from(character == ')') };
+            character == ',' && !quoted && depth == 0
+        });
+        items.map(|value| Self { value, ..*self }).collect()
+    }
+
+    /// An item such as `3='A'`, with its own keyword.
+    pub(crate) fn keyed(&self) -> (&'a str, Self) {
+        let Self { keyword, value, .. } = Self::new(self.statement, self.offset, self.value);
+        (keyword, Self { value, ..*self })
+    }
+
+    pub(crate) fn text(&self) -> &'a str {
+        self.value
+    }
+
+    pub(crate) fn error(&self, problem: impl std::fmt::Display) -> Error {
+        let value: String = self.value.chars().take(40).collect();
+        self.statement.error_at(
+            self.offset,
+            format!(
+                "{}{}{value} {problem}",
+                self.keyword.to_uppercase(),
+                if self.keyword.is_empty() { "" } else { "=" }
+            ),
+        )
+    }
+
+    pub(crate) fn is(&self, word: &str) -> bool {
         self.value.eq_ignore_ascii_case(word)
     }
 
-    pub(super) fn name(&self) -> String {
+    pub(crate) fn name(&self) -> String {
         self.value.to_uppercase()
     }
 
@@ -121,7 +162,7 @@ impl<'a> Operand<'a> {
         inner.unwrap_or(self.value).split(',')
     }
 
-    pub(super) fn numbers(&self, range: RangeInclusive<usize>) -> Result<Vec<usize>, Error> {
+    pub(crate) fn numbers(&self, range: RangeInclusive<usize>) -> Result<Vec<usize>, Error> {
         let number = |item: &str| match item.parse() {
             Ok(number) if range.contains(&number) => Ok(number),
             _ if !item.is_empty() && item.bytes().all(|byte| byte.is_ascii_digit()) => {
@@ -132,7 +173,7 @@ impl<'a> Operand<'a> {
         self.items().map(number).collect()
     }
 
-    pub(super) fn number(&self, range: RangeInclusive<usize>) -> Result<usize, Error> {
+    pub(crate) fn number(&self, range: RangeInclusive<usize>) -> Result<usize, Error> {
         match self.numbers(range)?[..] {
             [number] => Ok(number),
             _ => Err(self.error("must be one number")),
@@ -140,13 +181,13 @@ impl<'a> Operand<'a> {
     }
 
     /// The characters of a quoted string (ASM-06), or the value as it stands.
-    pub(super) fn string(&self) -> String {
+    pub(crate) fn string(&self) -> String {
         let inner = self.value.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\''));
         inner.unwrap_or(self.value).replace("''", "'").replace("&&", "&")
     }
 
     /// Whether a lone `&` makes the value depend on a variable symbol.
-    pub(super) fn has_variable(&self) -> bool {
+    pub(crate) fn has_variable(&self) -> bool {
         self.value.replace("&&", "").contains('&')
     }
 }

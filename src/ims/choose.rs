@@ -1,0 +1,216 @@
+//! Whether MFS formats an input, and with which MID (MFS-14 to MFS-17, MFS-45 to MFS-47).
+
+use super::mid_input::Formatted;
+use super::terminal::Route;
+use super::{Form, Outcome, Settings, Terminal};
+use crate::base::{Certainty, Spans};
+use crate::bms::{Choice, MapId, MapMatch};
+use crate::datastream::{Address, Inbound};
+use crate::ebcdic::CodePage;
+use crate::mfs::{FormatLibrary, Message, Page, Successor};
+use crate::screen::{Buffer, Knowledge, Sent};
+
+/// More alternatives than this would not be read.
+const MOST_SHOWN: usize = 8;
+
+/// The screen that an input was made on, set against the formats that are loaded.
+#[derive(Clone, Copy)]
+pub(crate) struct OnScreen<'a> {
+    pub(crate) library: &'a FormatLibrary,
+    pub(crate) choice: Option<Choice<'a>>,
+    pub(crate) buffer: &'a Buffer,
+    pub(crate) sent: &'a [Sent],
+    /// The MID that the user gave, and whether that was for this very record.
+    pub(crate) given_mid: Option<(&'a Message, bool)>,
+}
+
+impl<'a> OnScreen<'a> {
+    /// Takes the first of the user's MIDs that is for this record or for the format on the screen.
+    pub(crate) fn with_mid(self, mids: impl Iterator<Item = (&'a Message, bool)>) -> Self {
+        let mids: Vec<_> = mids.collect();
+        let applies = |(mid, is_for_record): &&(&Message, bool)| {
+            *is_for_record || self.recognised().iter().any(|page| page.format == mid.format)
+        };
+        Self { given_mid: mids.iter().find(applies).or(mids.first()).copied(), ..self }
+    }
+
+    fn recognised(&self) -> Vec<&'a Page> {
+        self.choice
+            .iter()
+            .flat_map(Choice::fitting)
+            .map(|MapId(at)| &self.library.pages[at])
+            .collect()
+    }
+
+    /// The pages that the input may be from.
+    fn pages(&self) -> Vec<&'a Page> {
+        let recognised = self.recognised();
+        let Some((mid, is_for_record)) = self.given_mid else { return recognised };
+        let own: Vec<_> =
+            recognised.iter().copied().filter(|page| page.format == mid.format).collect();
+        let is_open = recognised.is_empty() && self.buffer.knowledge() == Knowledge::Partial;
+        if !own.is_empty() || !(is_for_record || is_open) {
+            return if own.is_empty() { recognised } else { own };
+        }
+        let size = self.buffer.size();
+        let taken = |page: &&Page| {
+            page.fields.iter().filter(|field| self.sent_at(field.address(size)).is_some()).count()
+        };
+        let indexes = self.library.pages_of(&mid.format).iter().rev();
+        let suited = indexes.filter(|&&at| self.library.screens.maps()[at].fits(size).0);
+        suited.map(|&at| &self.library.pages[at]).max_by_key(taken).into_iter().collect()
+    }
+
+    fn sent_at(&self, address: Address) -> Option<&'a Sent> {
+        self.sent.binary_search_by_key(&address, |sent| sent.address).ok().map(|at| &self.sent[at])
+    }
+
+    /// Formats are loaded, and the screen has fields but fits none of them.
+    pub(crate) fn shows_bypass(&self) -> bool {
+        let is_seen = self.buffer.is_formatted() && self.buffer.knowledge() != Knowledge::Partial;
+        !self.library.is_empty() && is_seen && self.pages().is_empty()
+    }
+
+    /// Adds the data of each field that any MID takes for a password (MFS-33). A page that only
+    /// nearly fits counts too, since its source may just be out of date.
+    pub(crate) fn find_passwords(&self, passwords: &mut Spans) {
+        let nearest =
+            self.choice.and_then(|choice| choice.nearest).map(|MapId(at)| &self.library.pages[at]);
+        for page in self.recognised().into_iter().chain(self.pages()).chain(nearest) {
+            let lpages = self.library.messages_of(&page.format).flat_map(|message| &message.pages);
+            let names: Vec<_> = lpages
+                .flat_map(|lpage| &lpage.password)
+                .filter_map(|field| field.name.as_ref())
+                .collect();
+            let secret = page.fields.iter().filter(|field| {
+                field.is_password || field.name.as_ref().is_some_and(|name| names.contains(&name))
+            });
+            secret
+                .filter_map(|field| self.sent_at(field.address(self.buffer.size())))
+                .for_each(|sent| passwords.add(sent.span.clone()));
+        }
+    }
+
+    /// Says on a prediction for bypass that the screen is the evidence for it.
+    fn explain_bypass(&self, outcome: &mut Outcome, code_page: CodePage) {
+        let note = match self.choice.and_then(|choice| choice.nearest()) {
+            Some(nearest) => format!(
+                "No loaded format fits this screen, so bypass is assumed. But {} nearly does, and its source may be from another release: {}. --mid with a record number forces it.",
+                nearest.map.mapset(),
+                nearest.differences(self.buffer, code_page)
+            ),
+            None => "No loaded format fits this screen, which points to bypass. It may also be one of IMS's own formats, or one that is not loaded (MFS-47).".to_owned(),
+        };
+        outcome.qualify(Certainty::Assumed, Some(&note));
+    }
+
+    /// How sure the choice of a page is.
+    fn footing(&self, page: &Page) -> (Certainty, Option<&'static str>) {
+        match self.choice.map(|choice| choice.how) {
+            _ if !self.recognised().iter().any(|&known| std::ptr::eq(known, page)) => (
+                Certainty::Assumed,
+                Some("The format was not recognised on the screen; it is that of the MID given."),
+            ),
+            Some(MapMatch::Kept) => (
+                Certainty::Assumed,
+                Some(
+                    "A record from the host was lost. The format is the one from before it, which this input still fits.",
+                ),
+            ),
+            _ if self.buffer.knowledge() == Knowledge::Partial
+                || self.choice.is_some_and(|choice| choice.how == MapMatch::Partial) =>
+            {
+                (
+                    Certainty::Assumed,
+                    Some(
+                        "The whole screen was not seen, so the format was told from little evidence (MFS-46).",
+                    ),
+                )
+            }
+            _ => (Certainty::Inferred, None),
+        }
+    }
+}
+
+impl Terminal {
+    /// One outcome, or one for each MID that may apply. `is_given` says that the form is the user's
+    /// for this record. What the rules take for a password is added to `passwords`.
+    pub(crate) fn predict(
+        &mut self,
+        input: &Inbound<'_>,
+        (form, is_given): (Form, bool),
+        screen: &OnScreen<'_>,
+        settings: &Settings,
+        device: (CodePage, Option<&str>),
+        passwords: &mut Spans,
+    ) -> Vec<Outcome> {
+        let mut ways = Vec::new();
+        for page in
+            screen.pages().into_iter().filter(|_| form == Form::Mfs && !input.aid().is_short_read())
+        {
+            let given = screen
+                .given_mid
+                .filter(|(mid, _)| mid.format == page.format)
+                .map(|(mid, _)| vec![Successor::Mid(mid)]);
+            let successors = given.unwrap_or_else(|| screen.library.successors(page, MOST_SHOWN));
+            ways.extend(successors.into_iter().map(|successor| (page, successor)));
+        }
+        // The DEVs of one format often have the same page.
+        let mut seen = Vec::new();
+        ways.retain(|&(page, successor)| {
+            let key =
+                (&page.format, &page.fields, &page.cursor_field, &page.device.keys, successor);
+            let is_new = seen.len() < MOST_SHOWN && !seen.contains(&key);
+            seen.extend(is_new.then_some(key));
+            is_new
+        });
+        if ways.is_empty() {
+            let mut outcome =
+                self.input(input, (form, Route::Unknown), settings, device, passwords);
+            if !is_given && form != Form::Mfs && screen.shows_bypass() {
+                screen.explain_bypass(&mut outcome, device.0);
+            }
+            outcome.format = screen
+                .choice
+                .and_then(|choice| choice.map)
+                .filter(|_| form == Form::Mfs)
+                .map(|(map, _)| map.mapset().to_owned());
+            return vec![outcome];
+        }
+        let (mut outcomes, mut after) = (Vec::new(), Vec::new());
+        for &(page, successor) in &ways {
+            let route = match successor {
+                Successor::Mid(mid) => Route::Mid(Formatted {
+                    page,
+                    mid,
+                    sent: screen.sent,
+                    cursor: input.cursor(),
+                    size: screen.buffer.size(),
+                    allows_paging: screen
+                        .library
+                        .messages_of(&page.format)
+                        .any(|message| message.allows_paging),
+                }),
+                Successor::Missing(_) => Route::Unknown,
+                Successor::Unnamed => Route::Unnamed,
+            };
+            let mut terminal = self.clone();
+            let mut outcome = terminal.input(input, (form, route), settings, device, passwords);
+            let (certainty, note) = screen.footing(page);
+            outcome.qualify(certainty, note);
+            if let Successor::Missing(name) = successor {
+                outcome.qualify(certainty, Some(&format!("The MOD names the MID {name}, and none of that name is loaded for this format.")));
+            }
+            if ways.len() > 1 {
+                outcome.qualify(Certainty::Assumed, Some("The screen cannot tell which of these applies; choose with --mid (MFS-14)."));
+            }
+            outcome.format = Some(page.format.clone());
+            outcomes.push(outcome);
+            after.push(terminal);
+        }
+        if after.iter().all(|terminal| *terminal == after[0]) {
+            *self = after.swap_remove(0);
+        }
+        outcomes
+    }
+}

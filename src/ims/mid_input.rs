@@ -1,0 +1,258 @@
+//! Input that a MID formats: what the device gives it, and where the message goes (MFS-25 to MFS-42).
+
+use super::mid_segments::{Builder, DeviceData, NULL, added, encoded};
+use super::segment::{Byte, copied, first_word, is_valid_code, name, starts_with_slash};
+use super::verdict::{Case, Formatting, Source, Verdict};
+use super::{Action, Function, Mode, basic_edit};
+use crate::base::{Certainty, Rule};
+use crate::datastream::{Address, Aid, ScreenSize};
+use crate::ebcdic::BLANK;
+use crate::mfs::{KeyEffect, Message, Page};
+use crate::screen::{FieldState, Sent};
+
+const QUESTION_MARK: u8 = 0x6F;
+
+/// An input, with the page that it was made on and the MID that takes it.
+#[derive(Clone, Copy)]
+pub(super) struct Formatted<'a> {
+    pub(super) page: &'a Page,
+    pub(super) mid: &'a Message,
+    pub(super) sent: &'a [Sent],
+    pub(super) cursor: Option<Address>,
+    pub(super) size: ScreenSize,
+    /// A MOD for the page has PAGE=YES.
+    pub(super) allows_paging: bool,
+}
+
+impl<'a> Formatted<'a> {
+    /// The field that the key puts something in, and what.
+    fn key_effect(&self, aid: Aid) -> Option<(Option<&'a str>, Option<&'a KeyEffect>)> {
+        let device = &self.page.device;
+        if aid == Aid::PEN {
+            let selected = self.page.fields.iter().find(
+                |field| matches!(self.sent, [only] if only.address == field.address(self.size)),
+            );
+            return Some((
+                device.pen_field.as_deref(),
+                selected.and_then(|field| field.pen.as_ref()),
+            ));
+        }
+        let (_, effect) = device.keys.iter().find(|(number, _)| Aid::pf(*number) == Some(aid))?;
+        Some((device.key_field.as_deref(), Some(effect)))
+    }
+
+    fn device_data(&self, case: &Case<'_>, verdict: &mut Verdict) -> DeviceData<'a> {
+        let mut data = DeviceData::default();
+        let substitute = self
+            .page
+            .device
+            .substitute
+            .as_ref()
+            .and_then(|literal| encoded(literal, case.code_page, verdict).pop());
+        for (field, name) in
+            self.page.fields.iter().filter_map(|field| Some((field, field.name.as_deref()?)))
+        {
+            let Ok(at) =
+                self.sent.binary_search_by_key(&field.address(self.size), |sent| sent.address)
+            else {
+                data.entry(name).or_insert((Some(FieldState::Untouched), Vec::new()));
+                continue;
+            };
+            let sent = &self.sent[at];
+            let span = if field.is_password { 0..0 } else { sent.span.clone() };
+            let mut bytes: Vec<_> =
+                copied(case.record, span).skip(field.strips.into()).take(field.length).collect();
+            for (byte, substitute) in bytes
+                .iter_mut()
+                .filter(|byte| byte.value == NULL)
+                .filter_map(|byte| Some((byte, substitute?)))
+            {
+                byte.value = substitute.value;
+                verdict.basis.cite(Rule::Mfs26);
+            }
+            if field.strips {
+                verdict.basis.cite(Rule::Mfs30);
+            }
+            if sent.has_orders || sent.span.len() > field.length {
+                verdict.basis.doubt(Certainty::Assumed);
+                verdict.note("A field holds orders, or more than its DFLD has room for. No source says what MFS does with that.");
+            }
+            if field.has_operator_control && !bytes.is_empty() {
+                verdict.basis.cite(Rule::Mfs42);
+                verdict.note(format!("{name} has OPCTL, whose table may turn this input into a paging function. That is not predicted (MFS-42)."));
+            }
+            data.insert(name, (Some(sent.state), bytes));
+        }
+        if let Some((Some(name), effect)) = self.key_effect(case.aid) {
+            verdict.basis.cite(if case.aid == Aid::PEN { Rule::Mfs31 } else { Rule::Mfs27 });
+            let bytes = match effect {
+                Some(KeyEffect::Literal(literal)) => encoded(literal, case.code_page, verdict),
+                _ => added([QUESTION_MARK]).collect(),
+            };
+            data.insert(name, (None, bytes));
+        }
+        if let Some((name, cursor)) = self.page.cursor_field.as_deref().zip(self.cursor) {
+            verdict.basis.cite(Rule::Mfs29);
+            let (row, column) = self.size.row_and_column(cursor);
+            data.insert(
+                name,
+                (
+                    None,
+                    added(
+                        [row, column].into_iter().flat_map(|number| (number as u16).to_be_bytes()),
+                    )
+                    .collect(),
+                ),
+            );
+        }
+        data
+    }
+
+    /// The verdict, and the start of the message, where IMS looks for a destination.
+    pub(super) fn take(&self, case: &Case<'_>) -> (Verdict, Vec<Byte>) {
+        let (page, mid) = (self.page, self.mid);
+        if let Some((_, Some(KeyEffect::Function(function)))) = self.key_effect(case.aid) {
+            return (key_function(function), Vec::new());
+        }
+        if case.aid == Aid::PF12
+            && case.settings.copy_allowed
+            && self.key_effect(case.aid).is_none()
+        {
+            return (basic_edit::screen_copy(), Vec::new());
+        }
+        let Some(lpage) = mid.pages_for(&page.dpage).next() else {
+            let reason = "No LPAGE of the MID is for the DPAGE on the screen, so the segments cannot be predicted.";
+            return (Verdict::new(Action::Formatted, reason, &[Rule::Mfs14]), Vec::new());
+        };
+        let reason = "MFS builds the message from the fields that were sent, as the MID says.";
+        let mut verdict = Verdict::new(Action::Deliver, reason, &[Rule::Mfs14, Rule::Mfs18]);
+        let data = &self.device_data(case, &mut verdict);
+        let keeps_lower_case = case.settings.keep_lower_case;
+        let mut builder =
+            Builder { data, code_page: case.code_page, keeps_lower_case, verdict: &mut verdict };
+        let (mut segments, parts): (Vec<_>, Vec<_>) =
+            builder.message(&lpage.segments, mid.option).into_iter().unzip();
+        let start = match lpage.segments.first().filter(|_| mid.option == 3) {
+            Some(first) => builder.segment(first, 1, 1).0,
+            None => segments.first().cloned().unwrap_or_default(),
+        };
+
+        if !lpage.password.is_empty() || page.fields.iter().any(|field| field.is_password) {
+            verdict.basis.cite(Rule::Mfs33);
+        }
+        let fields = || lpage.segments.iter().flat_map(|segment| &segment.fields);
+        let mut emptied: Vec<_> = fields()
+            .filter_map(|field| field.name.as_deref())
+            .filter(|name| matches!(data.get(name), Some((Some(FieldState::Erased), _))))
+            .collect();
+        emptied.dedup();
+        if !emptied.is_empty() {
+            verdict.note(format!("{} was erased, but the program gets the same bytes as for an untouched field, and cannot tell (MFS-25).", emptied[..emptied.len().min(6)].join(", ")));
+            if mid.option > 1
+                || parts.iter().flatten().any(|part| {
+                    part.source == Source::Default && part.state == Some(FieldState::Erased)
+                })
+            {
+                verdict.basis.doubt(Certainty::Assumed);
+            }
+        }
+        let asks_for_page = || case.text.iter().chain(&start).any(|byte| byte.value == 0x7E);
+        let unpredicted = [
+            (
+                fields().any(|field| field.has_exit)
+                    || lpage.segments.iter().any(|segment| segment.has_exit),
+                "An edit exit runs on this message, and may change or cancel it. The bytes are those from before it (MFS-42).",
+            ),
+            (
+                page.joins_pages,
+                "With MULT=YES, IMS may join this page with others into one message. Only this page is shown (MFS-42).",
+            ),
+            (
+                self.allows_paging && asks_for_page(),
+                "With PAGE=YES, input that starts with = asks for a page and does not reach the program. That is not predicted (MFS-42).",
+            ),
+        ];
+        for (_, note) in unpredicted.into_iter().filter(|(applies, _)| *applies) {
+            verdict.basis.cite(Rule::Mfs42);
+            verdict.note(note);
+        }
+        for cause in page.doubt.iter().chain(&mid.doubt) {
+            verdict.basis.doubt(Certainty::Assumed);
+            verdict.note(format!("The layout is in doubt: {cause}."));
+        }
+
+        if segments.is_empty() {
+            (verdict.action, verdict.reason) = (
+                Action::Discarded,
+                "The MID makes no segment of this input, so it is assumed that no message is made.",
+            );
+            return (verdict.doubted(Certainty::Assumed), start);
+        }
+        verdict.segment = segments.remove(0);
+        verdict.formatting =
+            Some(Formatting { option: mid.option, later_segments: segments, parts });
+        route(&mut verdict, &start, mid.option, case);
+        (verdict, start)
+    }
+}
+
+fn key_function(name: &str) -> Verdict {
+    let function = match name {
+        "NEXTPP" | "NEXTLP" => Function::NextPage,
+        "NEXTMSG" => Function::NextMessage,
+        "NEXTMSGP" => Function::NextMessageProtect,
+        _ => {
+            return Verdict::new(
+                Action::Formatted,
+                "The format gives this key a function, such as ending input of several pages, that is not predicted.",
+                &[Rule::Mfs28, Rule::Mfs42],
+            );
+        }
+    };
+    Verdict::new(
+        Action::Function(function),
+        "The format gives this key a function, which IMS carries out itself.",
+        &[Rule::Mfs28],
+    )
+}
+
+/// MFS-39 and MFS-41.
+fn route(verdict: &mut Verdict, start: &[Byte], option: u8, case: &Case<'_>) {
+    let code = first_word(start);
+    if starts_with_slash(start) && option != 3 {
+        verdict.basis.cite(Rule::Mfs39);
+        (verdict.action, verdict.reason) = (
+            Action::Command,
+            "The formatted message starts with a slash, so IMS runs it as a command.",
+        );
+        return;
+    }
+    match case.mode {
+        Mode::Conversation => return verdict.basis.cite(Rule::Mfs41),
+        Mode::Preset => {
+            let prefix = case.preset_prefix(verdict);
+            verdict.basis.doubt(Certainty::Assumed);
+            return verdict.replace_start(0, prefix);
+        }
+        Mode::Plain => verdict.basis.cite(Rule::Mfs39),
+    }
+    if !is_valid_code(code) || code[0].value == NULL {
+        (verdict.action, verdict.reason) = (
+            Action::Rejected,
+            "The formatted message does not start with a transaction code and a blank, so IMS answers DFS064.",
+        );
+        verdict.basis.doubt(Certainty::Assumed);
+        return verdict.note("In a conversation no code is needed; --ims-conversational or --ims-mode says that there is one (MFS-41).");
+    }
+    if option == 3 || start.get(code.len()).is_none_or(|next| next.value != BLANK) {
+        verdict.basis.doubt(Certainty::Assumed);
+    }
+    let typed = name(code, case.code_page);
+    if case.settings.logical_terminals.iter().any(|known| known.eq_ignore_ascii_case(&typed)) {
+        (verdict.action, verdict.reason) = (
+            Action::Switch,
+            "The formatted message starts with a logical terminal's name, so it goes to that terminal.",
+        );
+    }
+    verdict.typed_destination = code.to_vec();
+}

@@ -1,0 +1,153 @@
+//! What MSG describes: the segments of a MID, and the MID that a MOD names (MFS-06, MFS-13).
+
+use std::sync::Arc;
+
+use super::Literal;
+use crate::assembler::{Operand, Operands, Statement};
+use crate::base::{Error, limits};
+use crate::ebcdic::BLANK;
+
+/// A format is known by the first six characters of its name.
+pub(super) fn format_name(name: &str) -> String {
+    name.chars().take(6).collect()
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Fill {
+    With(Literal),
+    /// Nothing pads the field, and what follows it moves left.
+    Null,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct MessageField {
+    /// The DFLD that gives its data.
+    pub(crate) name: Option<String>,
+    /// All that it holds or, with a name, what it holds when there is no data.
+    pub(crate) literal: Option<Literal>,
+    pub(crate) length: usize,
+    /// How many bytes of the data are passed over.
+    pub(crate) skipped: usize,
+    /// The bytes at its front that are kept for attributes.
+    pub(crate) reserved: usize,
+    pub(crate) is_right_justified: bool,
+    pub(crate) fill: Fill,
+    pub(crate) has_exit: bool,
+}
+
+impl MessageField {
+    pub(super) fn parse(statement: &Statement<'_>) -> Result<Self, Error> {
+        let operands = Operands::parse(statement)?;
+        let (mut name, mut literal) = (None, None);
+        for item in operands.positional(0).map(|operand| operand.list()).unwrap_or_default() {
+            match Literal::parse(&item)? {
+                Some(found) => literal = Some(found),
+                None => name = name.or(Some(item.name())).filter(|name| !name.is_empty()),
+            }
+        }
+        let (skipped, length) = match operands.get("LTH") {
+            None => (0, literal.as_ref().map_or(1, Literal::len).min(limits::MFS_FIELD_LENGTH)),
+            Some(operand) => match operand.numbers(1..=limits::MFS_FIELD_LENGTH)?[..] {
+                [length] => (0, length),
+                [first, length] => (first - 1, length),
+                _ => return Err(operand.error("must be a length, or (first byte,length)")),
+            },
+        };
+        let mut reserved = 0;
+        for item in operands.get("ATTR").map(|operand| operand.list()).unwrap_or_default() {
+            reserved += match &item.name()[..] {
+                "" | "NO" => 0,
+                "YES" => 2,
+                _ => 2 * item.number(0..=16)?,
+            };
+        }
+        let is_literal = name.is_none() && literal.is_some();
+        if reserved > length && !is_literal {
+            return Err(
+                statement.error(format!("ATTR takes {reserved} bytes, and LTH must include them"))
+            );
+        }
+        Ok(Self {
+            name,
+            literal,
+            length,
+            skipped,
+            reserved: if is_literal { 0 } else { reserved },
+            is_right_justified: operands
+                .choice("JUST", &[("L", false), ("R", true)])?
+                .unwrap_or_default(),
+            fill: operands.get("FILL").map_or(Ok(Fill::With(Literal::Bytes(vec![BLANK]))), fill)?,
+            has_exit: operands.get("EXIT").is_some(),
+        })
+    }
+}
+
+fn fill(operand: Operand<'_>) -> Result<Fill, Error> {
+    match Literal::parse(&operand)? {
+        None if operand.is("NULL") => Ok(Fill::Null),
+        Some(Literal::Bytes(bytes)) if bytes == [0x3F] => Ok(Fill::Null),
+        Some(literal) if literal.len() == 1 => Ok(Fill::With(literal)),
+        _ => Err(operand.error("must be C'c', X'hh' or NULL")),
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Segment {
+    pub(crate) fields: Vec<MessageField>,
+    /// GRAPHIC=NO.
+    pub(crate) keeps_case: bool,
+    pub(crate) has_exit: bool,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct LogicalPage {
+    /// The DPAGEs that it is for. With none, it is for all.
+    pub(crate) dpages: Vec<String>,
+    pub(super) next: Option<String>,
+    pub(crate) password: Vec<MessageField>,
+    pub(crate) segments: Vec<Segment>,
+}
+
+/// A MID or a MOD. Nothing is kept of a MOD's fields.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Message {
+    pub(crate) name: String,
+    pub(crate) is_input: bool,
+    pub(crate) format: String,
+    pub(crate) option: u8,
+    pub(super) next: Option<String>,
+    /// PAGE=YES on a MOD.
+    pub(crate) allows_paging: bool,
+    pub(crate) pages: Vec<LogicalPage>,
+    /// Why its layout may be wrong.
+    pub(crate) doubt: Option<Arc<str>>,
+}
+
+impl Message {
+    pub(super) fn parse(statement: &Statement<'_>) -> Result<Self, Error> {
+        let operands = Operands::parse(statement)?;
+        let source = operands.get("SOR").filter(|_| !statement.name.is_empty());
+        let source = source.ok_or_else(|| {
+            statement.error("a MSG needs a name, and SOR= with the name of its format")
+        })?;
+        Ok(Self {
+            name: statement.name.clone(),
+            is_input: operands
+                .choice("TYPE", &[("INPUT", true), ("OUTPUT", false)])?
+                .unwrap_or(true),
+            format: format_name(&source.list()[0].name()),
+            option: operands.get("OPT").map_or(Ok(1), |operand| operand.number(1..=3))? as u8,
+            next: operands.get("NXT").map(|operand| operand.list()[0].name()),
+            allows_paging: operands.get("PAGE").is_some_and(|operand| operand.is("YES")),
+            pages: Vec::new(),
+            doubt: None,
+        })
+    }
+
+    /// The logical pages that serve a DPAGE (MFS-15).
+    pub(crate) fn pages_for<'a>(&'a self, dpage: &str) -> impl Iterator<Item = &'a LogicalPage> {
+        self.pages.iter().filter(move |page| {
+            page.dpages.is_empty() || page.dpages.iter().any(|name| name == dpage)
+        })
+    }
+}
