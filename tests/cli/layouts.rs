@@ -194,3 +194,24 @@ fn what_tshark_prints_tells_the_story_of_its_capture() {
         assert_eq!(story(objects("decode", printed.stdout)), expected, "{options}");
     }
 }
+
+#[test]
+fn columns_from_tshark_survive_a_ticket_and_a_damaged_row_is_refused() {
+    let rows =
+        "23\tfffd18\n50000\tfffb18\n23\tfffd19\n50000\tfffb19\n23\tf5c3ffef\n50000\t7d4040c1ffef\n";
+    for text in [
+        format!("See this:\n```\n{rows}```\nThanks\n"),
+        rows.replace("f5c3", "\x1B[1;31mf5c3\x1B[0m"),
+    ] {
+        let found = objects("decode", text);
+        assert_eq!(
+            (found.each("output", "/length"), found.each("input", "/text")),
+            (json!([2]), json!(["A"]))
+        );
+    }
+    assert_refused(
+        "decode",
+        rows.replace("50000\tfffb19", "n/a\tfffb19"),
+        "4: in columns from tshark -T fields",
+    );
+}

@@ -36,6 +36,18 @@ fn is_raw(contents: &[u8]) -> bool {
             && 2 * ordinary < contents.len())
 }
 
+/// Drops the colour codes that come along when a terminal's output is saved.
+fn without_colours(text: String) -> String {
+    let Some((first, rest)) = text.split_once("\x1B[") else { return text };
+    rest.split("\x1B[").fold(first.to_owned(), |plain, part| {
+        let after = part.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
+        match after.strip_prefix(['m', 'K']) {
+            Some(shown) => plain + shown,
+            None => plain + "\x1B[" + part,
+        }
+    })
+}
+
 /// Reads a layout that is known, or else in the general way. Also returns which it was.
 fn read(text: &str) -> (bool, Result<Transcript, Error>) {
     let lines = Line::all(text);
@@ -85,7 +97,7 @@ pub(super) fn transcribe(contents: &[u8]) -> Result<Text, Error> {
     if is_raw(contents) {
         return Ok(whole(contents));
     }
-    read_text(text::decode(contents), 0).or_else(|error| {
+    read_text(without_colours(text::decode(contents)), 0).or_else(|error| {
         let bytes = base64::decode(&text::decode(contents))
             .filter(|bytes| rate(bytes) == Coherence::Convincing);
         bytes.map(|bytes| whole(&bytes)).ok_or(error)
@@ -97,7 +109,7 @@ pub(crate) fn read_storage(contents: &[u8]) -> Result<Vec<u8>, Error> {
     let blocks = match is_raw(contents) {
         true => return Ok(contents.to_vec()),
         false => {
-            let text = text::decode(contents);
+            let text = without_colours(text::decode(contents));
             let lines = Line::all(&text);
             // Storage is no 3270 record, so nothing can be settled by how well it reads as one.
             layouts::read_storage(&lines).unwrap_or_else(|| scan(&lines, rate_storage))?.blocks

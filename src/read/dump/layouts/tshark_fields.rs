@@ -20,9 +20,20 @@ struct Row<'a> {
     line: u64,
 }
 
-/// Each row that has a payload. `None` unless every line is such a row, an empty one or a heading.
-fn rows<'a>(lines: &[Line<'a>]) -> Option<Vec<Row<'a>>> {
-    let has_tabs = lines.iter().any(|line| line.source_trimmed().contains('\t'));
+/// Each row that has a payload, and the numbers of the lines among them that are no such row, empty
+/// one or heading.
+fn rows<'a>(mut lines: &[Line<'a>]) -> Option<(Vec<Row<'a>>, Vec<u64>)> {
+    let has_tab = |line: &Line<'_>| line.source_trimmed().contains('\t');
+    let has_tabs = lines.iter().any(has_tab);
+    // Words before and after the rows, as in a ticket.
+    let is_prose = |line: &Line<'_>| {
+        let is_of_dump = |c: char| c.is_ascii_hexdigit() || " <>:".contains(c);
+        has_tabs
+            && !has_tab(line)
+            && (line.text.is_empty() || !line.source_trimmed().chars().all(is_of_dump))
+    };
+    lines = &lines[lines.iter().take_while(|line| is_prose(line)).count()..];
+    lines = &lines[..lines.len() - lines.iter().rev().take_while(|line| is_prose(line)).count()];
     let split = |line: &Line<'a>| -> Vec<&'a str> {
         let parts = line.source_trimmed().split(|c| c == '\t' || (!has_tabs && " ,;".contains(c)));
         parts
@@ -46,17 +57,18 @@ fn rows<'a>(lines: &[Line<'a>]) -> Option<Vec<Row<'a>>> {
             || column.parse::<IpAddr>().is_ok()
             || (has_tabs && column.contains(' '))
     };
-    let mut rows = Vec::new();
+    let (mut rows, mut strays) = (Vec::new(), Vec::new());
     for (at, (line, mut columns)) in all.into_iter().enumerate() {
         let payload = if columns.len() == width { columns.pop() } else { None };
         match payload.map(|hex| parse_hex(&hex.replace(':', ""))) {
             Some(None) if at == 0 && payload.is_some_and(|name| name.contains('.')) => {}
-            _ if !columns.iter().all(is_value) => return None,
-            Some(payload) => rows.push(Row { columns, payload: payload?, line }),
+            _ if !columns.iter().all(is_value) => strays.push(line),
+            Some(None) => strays.push(line),
+            Some(Some(payload)) => rows.push(Row { columns, payload, line }),
             None => {}
         }
     }
-    Some(rows)
+    Some((rows, strays))
 }
 
 /// Whether the first column counts the bytes before its row, as in many a plain dump.
@@ -113,7 +125,7 @@ fn connections<'a>(
 }
 
 pub(super) fn read(lines: &[Line<'_>]) -> Reading {
-    let rows = rows(lines)?;
+    let (rows, strays) = rows(lines)?;
     let is_telnet = |row: &Row<'_>| {
         row.payload.len() > 2 && (row.payload.ends_with(&END_OF_RECORD) || row.payload[0] == IAC)
     };
@@ -122,6 +134,12 @@ pub(super) fn read(lines: &[Line<'_>]) -> Reading {
         return None;
     }
     let naming = naming_columns(&rows);
+    if let Some(&stray) = strays.first() {
+        // Read in the general way, the ports would pass for bytes.
+        let is_damaged = has_tab && !naming.is_empty() && 4 * strays.len() < rows.len();
+        return is_damaged
+            .then(|| Err(Error::new("this line is not like the others").at_line(stray)));
+    }
     if naming.is_empty() {
         return Some(Ok(rows
             .iter()
