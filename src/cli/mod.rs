@@ -7,6 +7,7 @@ mod corpus;
 mod decode;
 mod files;
 mod filters;
+mod ims_options;
 mod inputs;
 mod live;
 mod maps;
@@ -93,7 +94,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
         let config = config::read(given, definition.find_subcommand(name))?;
         let site_settings = config.arguments;
         programs = config.programs;
-        site::check_ims_options(given, &site_settings)?;
+        ims_options::check_ims_options(given, &site_settings)?;
         if !site_settings.is_empty() {
             arguments.splice(2..2, site_settings);
             matches = definition.try_get_matches_from_mut(&arguments)?;

@@ -34,6 +34,9 @@ fn each_has_its_own_fields_and_size() {
     let found = analyze(&[&two_partitions(), &key("01", "HUNTER2"), &key("02", "OPEN")]);
     assert_eq!((found.each("input", "/partition"), found.findings()), (json!([1, 2]), json!([])));
     assert_eq!(found.each("input", "/fields/0/text"), json!([null, "OPEN"]));
+    let table = run("analyze -", pcap(&records(&[&two_partitions(), &key("02", "OPEN")]))).stdout;
+    assert_has(&table, "ENTER in partition 2");
+    assert_has(&table, "depends on its partition set");
     let rows = |input: &&Value| input["screen"].as_array().unwrap().len();
     assert_eq!(found.of("input").iter().map(rows).collect::<Vec<_>>(), [12, 40]);
 }

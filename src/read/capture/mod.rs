@@ -6,6 +6,7 @@ mod fragments;
 mod packet;
 mod pcap;
 mod pcapng;
+mod plain;
 mod prelude;
 mod probe;
 mod stream;

@@ -3,7 +3,7 @@
 use super::flows::{Flows, Key};
 use super::fragments::Fragments;
 use super::packet::{Content, Datagram, Unread, dissect, dissect_datagram};
-use super::stream::Shared;
+use super::plain::Shared;
 use super::tls::Keys;
 use super::{KeyLog, LinkType};
 use crate::base::text::counted;

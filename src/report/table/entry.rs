@@ -178,6 +178,7 @@ fn write_input(event: &Event<'_>, input: &Input<'_>, pen: &mut Pen<'_>) {
     }
     match &outcomes(input, pen.options.verbose)[..] {
         [] if input.system.is_some_and(|system| system != System::Cics) => {}
+[] if input.partition.is_some() => pen.paragraph(INDENT, "", "What the program gets from a partition depends on its partition set, and is not predicted."),
         [] => pen.paragraph(
             INDENT,
             "",

@@ -1,7 +1,8 @@
 //! A connection that is followed, and which segments belong to it.
 
 use crate::base::Place;
-use crate::read::capture::stream::{Farewell, Stream};
+use crate::read::capture::plain::Farewell;
+use crate::read::capture::stream::Stream;
 use crate::read::capture::tcp::{End, Handshake, Reassembler, Reset, Segment};
 
 pub(super) struct Followed {

@@ -10,9 +10,10 @@ use foldhash::HashMap;
 use followed::{Followed, Standing};
 pub(super) use key::Key;
 
+use super::plain::{Shared, TELNET_TLS_PORT};
 use super::prelude::client_hello;
 use super::probe::{could_be_tn3270, wakes_interest};
-use super::stream::{Shared, Stream, TELNET_TLS_PORT};
+use super::stream::Stream;
 use super::tcp::{End, Handshake, Piece, Reassembler, Segment, distance, is_near};
 use super::tls::Tls;
 use crate::base::{Finding, FindingCode, NANOS_PER_SECOND, Place, Side, Timestamp, limits};

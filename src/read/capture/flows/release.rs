@@ -2,7 +2,7 @@
 
 use super::{Flow, Flows, Followed, Key, State};
 use crate::base::Place;
-use crate::read::capture::stream::Farewell;
+use crate::read::capture::plain::Farewell;
 use crate::read::capture::tcp::{End, Piece};
 use crate::read::wire::Wire;
 
