@@ -174,6 +174,13 @@ fn binary_may_be_turned_off_for_a_while() {
 }
 
 #[test]
+fn a_record_that_late_negotiation_cuts_in_two_is_no_prelude() {
+    let lines = ["< 0DC3 1D40", "> FFFC28 FFFB19", "< @1,20 1D60 FFEF"];
+    let found = assert_one_sound_session(pcap(&session(&[&lines, &TWO_KEYS[1..]].concat())));
+    assert_eq!(found.of("output")[0]["length"], 9);
+}
+
+#[test]
 fn a_code_page_that_is_not_supported_gets_one_finding() {
     let lines = |number: &str| {
         let offer = format!("> FFFA2700 03 \"CODEPAGE 01 \"{number} FFF0");

@@ -22,6 +22,8 @@ struct Direction {
     is_garbled: bool,
     /// Outside record mode, the pending bytes are not lines of text. They may yet be a record.
     is_binary: bool,
+    /// The pending bytes began in record mode, so they stay a record whatever is negotiated meanwhile.
+    began_as_record: bool,
     /// What the sender had of the other stream when it began the record in hand.
     acknowledged: Option<SequenceNumber>,
 }
@@ -71,6 +73,7 @@ impl Connection {
             let has_text = !self.record_mode && (first != IAC || !is_between_records);
             if is_between_records {
                 direction.acknowledged = transit.acknowledged;
+                direction.began_as_record = self.record_mode;
             }
             let Some(frame) = direction.framer.next(&mut bytes) else { break };
             out.transit =
@@ -246,7 +249,8 @@ self.flush_prelude(from, out);
 
     /// Negotiation shows that what came before it was no record: a proxy's handshake, or a banner.
     fn flush_prelude(&mut self, from: Side, out: &mut Outlet<'_>) {
-        let Direction { framer, is_binary, .. } = &mut self.directions[from as usize];
+        let Direction { framer, is_binary, began_as_record, .. } =
+            &mut self.directions[from as usize];
         // Only its start is judged, so that many commands do not each pay for all of it.
         let start = &framer.pending()[..framer.pending().len().min(256)];
         // SOCKS and PROXY start with bytes that are also commands in the local coding.
@@ -254,7 +258,7 @@ self.flush_prelude(from, out);
             Header::seems_present(start) && start[0] == 0 && start.len() > Header::LENGTH
                 || start.first() >= Some(&0x60);
         let is_record = may_be_record && best_coherence(start, from) == Coherence::Convincing;
-        if !start.is_empty() && !is_record {
+        if !start.is_empty() && !is_record && !*began_as_record {
             out.payload(from, Payload::PlainText, framer.take_pending(usize::MAX));
             *is_binary = false;
         }
