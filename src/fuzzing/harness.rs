@@ -115,7 +115,8 @@ fn check_input(input: &Input<'_>) {
             "a non-display field shows"
         );
     }
-    for ims in input.ims {
+    // A MID pads its fields, and the `mfs` target checks its segments against their definition.
+    for ims in input.ims.iter().filter(|ims| ims.mid().is_none()) {
         assert!(
             ims.ll().is_none_or(|ll| ll <= input.bytes.len() + 4 + 10),
             "a segment holds more than the input and a code"
