@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use crate::datastream::Attribute;
 
-/// The attributes among 64 positions. `unprotected` and `modified` mean nothing where `start` is 0.
+/// The attributes among 64 positions. The other bits mean nothing where `start` is 0.
 #[derive(Clone, Copy, Default)]
 struct Word {
     start: u64,
     unprotected: u64,
     modified: u64,
+    hidden: u64,
 }
 
 #[derive(Clone, Default)]
@@ -47,6 +48,11 @@ impl FieldIndex {
         word.start |= bit;
         word.unprotected = word.unprotected & !bit | u64::from(!attribute.is_protected()) << shift;
         word.modified = word.modified & !bit | u64::from(attribute.is_modified()) << shift;
+        word.hidden = word.hidden & !bit | u64::from(attribute.is_hidden()) << shift;
+    }
+
+    pub(super) fn has_hidden(&self) -> bool {
+        self.words.iter().any(|word| word.start & word.hidden != 0)
     }
 
     /// Removes the attributes in a range that is not empty.

@@ -59,7 +59,7 @@ impl Buffer {
 
     /// All the marks that anything on the screen has.
     pub(crate) fn all_marks(&self) -> Marks {
-        let is_hidden = self.attribute_positions().any(|at| self.attribute(at).is_hidden());
+        let is_hidden = self.index.has_hidden();
         self.marks.iter().fold(Marks::NON_DISPLAY.when(is_hidden), |all, &marks| all | marks)
     }
 
