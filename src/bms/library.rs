@@ -58,14 +58,13 @@ impl MapLibrary {
             let namesakes = self.by_name.entry(map.name.clone()).or_default();
             if !namesakes.iter().take(MOST_COMPARED).any(|&known| self.maps[known] == map) {
                 namesakes.push(self.maps.len());
-                self.maps.push(map);
-                self.origins.push(origin);
+                self.push(map, origin);
             }
         }
         Ok(warnings)
     }
 
-    /// Adds a map that did not come from BMS source.
+    /// Adds a map without listing it by name, which is all that a page of an MFS format needs.
     pub(crate) fn push(&mut self, map: Map, origin: String) {
         self.maps.push(map);
         self.origins.push(origin);
@@ -84,13 +83,9 @@ impl MapLibrary {
     /// The maps called `MAP` or `MAPSET.MAP`, in any case.
     pub(crate) fn named(&self, name: &str) -> Vec<MapId> {
         let name = name.to_uppercase();
-        let (mapset, map) =
-            name.split_once('.').map_or((None, &name[..]), |(mapset, map)| (Some(mapset), map));
+        let map = name.split_once('.').map_or(&name[..], |(_, map)| map);
         let namesakes = self.by_name.get(map).into_iter().flatten().copied();
-        namesakes
-            .filter(|&index| mapset.is_none_or(|mapset| self.maps[index].mapset == mapset))
-            .map(MapId)
-            .collect()
+        namesakes.filter(|&index| self.maps[index].is_called(&name)).map(MapId).collect()
     }
 
     /// Finds the map called `MAP` or `MAPSET.MAP`, in any case.

@@ -1,6 +1,6 @@
 //! BMS source, as raw bytes.
 
-use super::harness::{observe, send_records};
+use super::harness::{assert_placed, observe, send_records};
 use crate::base::{Side, limits};
 use crate::bms::MapId;
 use crate::datastream::{AddressMode, Attribute, Order, ScreenSize};
@@ -10,17 +10,7 @@ use crate::settings::Settings;
 /// Any source gives maps whose fields tile their input structure, or an error with a real place.
 pub fn bms(source: &[u8]) {
     let mut settings = Settings::default();
-    let warnings = settings
-        .maps
-        .add("source", source, CodePage::default())
-        .unwrap_or_else(|error| vec![error]);
-    for warning in warnings {
-        assert!(
-            warning.line().is_none_or(|line| (1..=source.len() as u64).contains(&line)),
-            "{warning}"
-        );
-        assert!(!warning.to_string().contains(|c: char| c.is_control() && c != '\n'));
-    }
+    assert_placed(settings.maps.add("source", source, CodePage::default()), source);
     for map in settings.maps.maps() {
         let end = map.fields().iter().fold(if map.has_prefix { 12 } else { 0 }, |end, field| {
             let is_later_member = field.capacity.is_none();

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::base::{Place, Side};
+use crate::base::{Error, Place, Side};
 use crate::cics::Resp;
 use crate::pipeline::Pipeline;
 use crate::read::wire::{Condition, Ending, Opening, Outlet, Payload, Slots, Wire};
@@ -10,6 +10,17 @@ use crate::report::{self, Filter, Format, Options, dissect};
 use crate::secret::Masked;
 use crate::session::{Event, EventKind, Input, Interpreter};
 use crate::settings::Settings;
+
+/// Checks that the error or the warnings from loading a source name a real line, and are safe to show.
+pub(super) fn assert_placed(loaded: Result<Vec<Error>, Error>, source: &[u8]) {
+    for warning in loaded.unwrap_or_else(|error| vec![error]) {
+        assert!(
+            warning.line().is_none_or(|line| (1..=source.len() as u64).contains(&line)),
+            "{warning}"
+        );
+        assert!(!warning.to_string().contains(|c: char| c.is_control() && c != '\n'));
+    }
+}
 
 /// Sends 3270 records as one session.
 pub(super) fn send_records(records: &[(Side, &[u8])], pasted: bool, wire: &mut dyn Wire) {

@@ -1,6 +1,6 @@
 //! MFS source, as raw bytes.
 
-use super::harness::{observe, send_records};
+use super::harness::{assert_placed, observe, send_records};
 use crate::base::Side;
 use crate::datastream::{AddressMode, Order, ScreenSize};
 use crate::ebcdic::CodePage;
@@ -14,17 +14,7 @@ use crate::settings::Settings;
 pub fn mfs(source: &[u8]) {
     const SECRET: u8 = 0xFE;
     let mut settings = Settings::default();
-    let warnings = settings
-        .formats
-        .add("source", source, CodePage::default())
-        .unwrap_or_else(|error| vec![error]);
-    for warning in warnings {
-        assert!(
-            warning.line().is_none_or(|line| (1..=source.len() as u64).contains(&line)),
-            "{warning}"
-        );
-        assert!(!warning.to_string().contains(|c: char| c.is_control() && c != '\n'));
-    }
+    assert_placed(settings.formats.add("source", source, CodePage::default()), source);
     let (formats, size) = (&settings.formats, ScreenSize::default());
     formats.screens.maps().iter().take(4).for_each(|screen| assert!(screen.draw().len() >= 24));
     let Some(mid) = formats.mids().next().and_then(|name| formats.mid(name)).cloned() else {

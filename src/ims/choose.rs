@@ -5,7 +5,7 @@ use super::terminal::Route;
 use super::{Form, Outcome, Settings, Terminal};
 use crate::base::{Certainty, Spans};
 use crate::bms::{Choice, MapId, MapMatch};
-use crate::datastream::{Address, Inbound};
+use crate::datastream::Inbound;
 use crate::ebcdic::CodePage;
 use crate::mfs::{FormatLibrary, Message, Page, Successor};
 use crate::screen::{Buffer, Knowledge, Sent};
@@ -54,15 +54,11 @@ impl<'a> OnScreen<'a> {
         }
         let size = self.buffer.size();
         let taken = |page: &&Page| {
-            page.fields.iter().filter(|field| self.sent_at(field.address(size)).is_some()).count()
+            page.fields.iter().filter(|field| field.among(self.sent, size).is_some()).count()
         };
         let indexes = self.library.pages_of(&mid.format).iter().rev();
         let suited = indexes.filter(|&&at| self.library.screens.maps()[at].fits(size).0);
         suited.map(|&at| &self.library.pages[at]).max_by_key(taken).into_iter().collect()
-    }
-
-    fn sent_at(&self, address: Address) -> Option<&'a Sent> {
-        self.sent.binary_search_by_key(&address, |sent| sent.address).ok().map(|at| &self.sent[at])
     }
 
     /// Formats are loaded, and the screen has fields but fits none of them.
@@ -86,7 +82,7 @@ impl<'a> OnScreen<'a> {
                 field.is_password || field.name.as_ref().is_some_and(|name| names.contains(&name))
             });
             secret
-                .filter_map(|field| self.sent_at(field.address(self.buffer.size())))
+                .filter_map(|field| field.among(self.sent, self.buffer.size()))
                 .for_each(|sent| passwords.add(sent.span.clone()));
         }
     }

@@ -52,13 +52,10 @@ impl<'a> Formatted<'a> {
         for (field, name) in
             self.page.fields.iter().filter_map(|field| Some((field, field.name.as_deref()?)))
         {
-            let Ok(at) =
-                self.sent.binary_search_by_key(&field.address(self.size), |sent| sent.address)
-            else {
+            let Some(sent) = field.among(self.sent, self.size) else {
                 data.entry(name).or_insert((Some(FieldState::Untouched), Vec::new()));
                 continue;
             };
-            let sent = &self.sent[at];
             let span = if field.is_password { 0..0 } else { sent.span.clone() };
             let mut bytes: Vec<_> =
                 copied(case.record, span).skip(field.strips.into()).take(field.length).collect();

@@ -7,6 +7,7 @@ use crate::assembler::{Operand, Operands, Statement};
 use crate::base::{Error, limits};
 use crate::bms::{Map, PageField};
 use crate::datastream::{Address, Attribute, ScreenSize};
+use crate::screen::Sent;
 
 /// What a PF key or the selector pen stands for.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -181,6 +182,13 @@ impl DeviceField {
 
     pub(super) fn moved(&self, name: Option<String>, start: (u16, u16)) -> Self {
         Self { name, start, ..self.clone() }
+    }
+
+    /// What an input sent of it, from the input's fields by ascending address.
+    pub(crate) fn among<'a>(&self, sent: &'a [Sent], screen: ScreenSize) -> Option<&'a Sent> {
+        sent.binary_search_by_key(&self.address(screen), |sent| sent.address)
+            .ok()
+            .map(|at| &sent[at])
     }
 
     pub(crate) fn address(&self, screen: ScreenSize) -> Address {
