@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measure dissect3270 side by side with tshark and tcpdump, and print the ratios.
 
-Build with `cargo build --release` first. Needs tshark, tcpdump, GNU time and 3 GB of temporary space.
+Build with `cargo build --release` first. Needs tshark, tcpdump, GNU time and 1 GB of temporary space.
 """
 import argparse
 import statistics
@@ -15,20 +15,42 @@ from workload import TOOL
 TSHARK_FIELDS = ["frame.number", "tn3270.aid", "tn3270.buffer_address", "tn3270.field_data"]
 
 
-def side_by_side(commands: dict[str, list[str]], rounds: int) -> dict[str, Cost]:
-    """The median time and the highest memory of each. They take turns, so that noise hits all alike."""
+# Each report's arguments, and how many times as fast as tshark it should be.
+REPORTS = {
+    "analyze --format jsonl": 65,
+    "analyze --format jsonl --single-thread": 45,
+    "stats": 130,
+    "analyze --session 7": 130,
+    "analyze --outcome invmpsz": 100,
+    "analyze --outcome unanswered --slower-than 1h": 100,
+    "analyze --brief": 65,
+    "analyze --format csv": 30,
+    "analyze": 10,
+    "analyze --screens": 3,
+    "analyze --verbose": 3,
+}
+
+
+def side_by_side(commands: dict[str, list[str]], rounds: int) -> dict[str, list[Cost]]:
+    """The cost of each command in each round. They take turns, so that noise hits all alike."""
     costs: dict[str, list[Cost]] = {name: [] for name in commands}
-    for turn in range(rounds + 1):
+    for _ in range(rounds):
         for name, command in commands.items():
-            # tshark takes so long that it runs once, in the middle.
-            if name != "tshark" or turn == rounds // 2 + 1:
-                cost = measure(command)
-                assert cost.status == 0, f"{command} failed"
-                costs[name] += [cost] if turn else []
-    results = {name: Cost(statistics.median(cost.seconds for cost in runs), max(cost.megabytes for cost in runs), 0) for name, runs in costs.items()}
-    for name, cost in results.items():
-        print(f"  {name:24}{cost.seconds:8.3f} s{cost.megabytes:8.0f} MB")
-    return results
+            costs[name].append(measure(command))
+            assert costs[name][-1].status == 0, f"{command} failed"
+    return costs
+
+
+def ratios(slower: list[Cost], quicker: list[Cost]) -> list[float]:
+    return sorted(one.seconds / other.seconds for one, other in zip(slower, quicker))
+
+
+def peak(costs: list[Cost]) -> str:
+    return f"{max(cost.megabytes for cost in costs):.0f}"
+
+
+def reports(capture: Path) -> dict[str, list[str]]:
+    return {name: [TOOL, *name.split(), str(capture)] for name in REPORTS}
 
 
 def tcpdump(capture: Path) -> list[str]:
@@ -42,24 +64,27 @@ def analyze(capture: Path) -> list[str]:
 def throughput(capture: Path, maps: Path, rounds: int) -> None:
     print(f"TN3270 sessions, {capture.stat().st_size / 1e6:.0f} MB")
     fields = [word for field in TSHARK_FIELDS for word in ("-e", field)]
-    took = {name: cost.seconds for name, cost in side_by_side({
+    costs = side_by_side({
         "tshark": ["tshark", "-n", "-r", str(capture), "-Y", "tn3270.aid", "-T", "fields", *fields],
+        **reports(capture),
+        "maps": [*analyze(capture), "--bms", str(maps)],
         "tcpdump": tcpdump(capture),
-        "analyze": analyze(capture),
-        "analyze --bms": [*analyze(capture), "--bms", str(maps)],
-        "analyze --single-thread": [*analyze(capture), "--single-thread"],
-        "stats": [TOOL, "stats", str(capture)],
-    }, rounds).items()}
-    print(f"  analyze is {took['tshark'] / took['analyze']:.0f} times as fast as tshark (target: at least 50)")
-    print(f"  stats is {took['tshark'] / took['stats']:.0f} times as fast as tshark (target: at least 100)")
-    print(f"  stats takes {took['stats'] / took['tcpdump']:.2f} times as long as tcpdump (target: at most 2)")
-    print(f"  the maps make analyze take {took['analyze --bms'] / took['analyze']:.2f} times as long (target: at most 1.5)")
+    }, rounds)
+    print("| Command | Seconds | MB | Times tshark | Range | Target |\n|---|--:|--:|--:|--:|--:|")
+    for name, target in {"tshark": 1, **REPORTS}.items():
+        seconds, times = statistics.median(cost.seconds for cost in costs[name]), ratios(costs["tshark"], costs[name])
+        middle = statistics.median(times)
+        verdict = f"{target}{'' if middle >= target else ', missed'}"
+        print(f"| `{name}` | {seconds:.2f} | {peak(costs[name])} | {middle:.1f} | {times[0]:.1f} to {times[-1]:.1f} | {verdict} |")
+    print(f"stats takes {statistics.median(ratios(costs['stats'], costs['tcpdump'])):.2f} times as long as tcpdump (target: at most 2)")
+    with_maps = statistics.median(ratios(costs["maps"], costs["analyze --format jsonl"]))
+    print(f"The maps make JSON Lines take {with_maps:.2f} times as long (target: at most 1.5)")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--megabytes", type=float, default=200, help="size of the workload; memory is also measured at ten times this")
-    parser.add_argument("--rounds", type=int, default=9)
+    parser.add_argument("--megabytes", type=float, default=50, help="size of the workload; memory is also measured at ten times this")
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--capture", type=Path, help="measure only throughput, on this capture of port 23")
     parser.add_argument("--bms", type=Path, help="the maps for that capture")
     options = parser.parse_args()
@@ -71,15 +96,15 @@ def main() -> None:
         workload.write_sessions(capture, options.megabytes)
         throughput(capture, maps, options.rounds)
 
-        print("Other traffic")
         workload.write_other_traffic(capture, options.megabytes)
         other = side_by_side({"tcpdump": tcpdump(capture), "analyze": analyze(capture)}, options.rounds)
-        print(f"  analyze takes {other['analyze'].seconds / other['tcpdump'].seconds:.2f} times as long as tcpdump")
+        print(f"Other traffic takes {statistics.median(ratios(other['analyze'], other['tcpdump'])):.2f} times as long as tcpdump")
 
-        for title, megabytes, at_once in (("Ten times the sessions", 10 * options.megabytes, 500), ("50,000 sessions open at once", 0, 50_000)):
-            print(title)
+        for title, megabytes, at_once in (("ten times the sessions", 10 * options.megabytes, 500), ("50,000 sessions open at once", 0, 50_000)):
+            print(f"Peak memory with {title}")
             workload.write_sessions(capture, megabytes, at_once)
-            side_by_side({"analyze": analyze(capture), "stats": [TOOL, "stats", str(capture)]}, 1)
+            for name, costs in side_by_side(reports(capture), 1).items():
+                print(f"  {name:48}{peak(costs):>5} MB")
 
 
 if __name__ == "__main__":

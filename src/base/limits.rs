@@ -17,8 +17,8 @@ pub(crate) const OTHER_CONNECTIONS: usize = 100_000;
 pub(crate) const PROBE_BYTES: usize = 64 * KIB;
 pub(crate) const ALL_PROBES_BYTES: usize = 40 * MIB;
 pub(crate) const SCREEN_SIDE: u16 = 255;
-/// Positions beyond those of a model 5, over the open sessions of one lane.
-pub(crate) const OVERSIZE_POSITIONS: usize = 32 * MIB;
+/// Positions beyond those of a model 5, over all open sessions. Each group of them has an equal share.
+pub(crate) const OVERSIZE_POSITIONS: usize = 64 * MIB;
 pub(crate) const BLOCK_BYTES: usize = 16 * MIB;
 pub(crate) const INTERFACES: usize = 65_536;
 pub(crate) const ZSTD_WINDOW_BYTES: usize = 128 * MIB;

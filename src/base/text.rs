@@ -104,16 +104,31 @@ pub(crate) fn expand_tabs(line: &str) -> Vec<char> {
 
 /// A length of time, as exactly as a person wants it.
 pub(crate) fn lapse(time: std::time::Duration) -> String {
-    let seconds = time.as_secs_f64();
-    match time.as_micros() {
-        ..995 => format!("{:.2} ms", seconds * 1000.0),
-        995..9_950 => format!("{:.1} ms", seconds * 1000.0),
-        9_950..999_500 => format!("{:.0} ms", seconds * 1000.0),
-        999_500..99_950_000 => format!("{seconds:.1} s"),
-        99_950_000..999_500_000 => format!("{seconds:.0} s"),
-        999_500_000..7_200_000_000 => format!("{:.0} min", seconds / 60.0),
-        _ => format!("{:.1} h", seconds / 3600.0),
+    let micros = u64::try_from(time.as_micros()).unwrap_or(u64::MAX);
+    let rounded = |unit: u64| micros.saturating_add(unit / 2) / unit;
+    let tenths =
+        |unit: u64, name| format!("{}.{} {name}", rounded(unit / 10) / 10, rounded(unit / 10) % 10);
+    match micros {
+        ..995 => format!("0.{:02} ms", rounded(10)),
+        995..9_950 => tenths(1000, "ms"),
+        9_950..999_500 => format!("{} ms", rounded(1000)),
+        999_500..99_950_000 => tenths(1_000_000, "s"),
+        99_950_000..999_500_000 => format!("{} s", rounded(1_000_000)),
+        999_500_000..7_200_000_000 => format!("{} min", rounded(60_000_000)),
+        _ => tenths(3_600_000_000, "h"),
     }
+}
+
+/// Whether text is all ASCII that prints, so that each byte takes one column and needs no care.
+#[inline]
+pub(crate) fn is_plain(text: &str) -> bool {
+    text.bytes().fold(true, |all, byte| all & matches!(byte, 0x20..0x7F))
+}
+
+/// Arithmetic, unlike a table, lets the compiler do many bytes at once.
+#[inline(always)]
+pub(crate) fn hex_pair(byte: u8) -> [u8; 2] {
+    [byte >> 4, byte & 0x0F].map(|digit| digit + if digit < 10 { b'0' } else { b'A' - 10 })
 }
 
 /// Displays text so that it cannot steer a terminal or reorder what stands around it.
@@ -121,10 +136,14 @@ pub(crate) struct Printable<'a>(pub(crate) &'a str);
 
 impl fmt::Display for Printable<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if is_plain(self.0) {
+            return f.write_str(self.0);
+        }
         self.0.chars().try_for_each(|character| f.write_char(printable(character)))
     }
 }
 
+#[inline]
 pub(crate) fn printable(character: char) -> char {
     match character {
         '\t' => ' ',

@@ -34,7 +34,7 @@ pub(crate) struct Predictor {
 }
 
 impl Receiver {
-    #[inline]
+    #[inline(always)]
     fn receive<'a>(
         &'a mut self,
         input: Received<'_>,

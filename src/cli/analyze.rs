@@ -1,14 +1,17 @@
 //! `analyze` and `stats`, which read the same inputs and differ in their report.
 
+use std::collections::BTreeSet;
+use std::io::{IsTerminal, stdout};
+
 use clap::Args;
 
-use super::console::{Failure, Status};
+use super::console::{self, Failure, Status};
 use super::filters::Filters;
 use super::inputs::Inputs;
 use super::options::{FailOn, Layout, Output, conclude};
 use super::site::Site;
 use crate::pipeline::Pipeline;
-use crate::report;
+use crate::report::{self, Filter};
 use crate::settings::Settings;
 
 pub(super) const ANALYZE_EXAMPLES: &str = "\
@@ -17,6 +20,7 @@ Examples:
   dissect3270 analyze day.pcap.gz --brief --slower-than 2s
   dissect3270 analyze day.pcap.gz --lu TERM0042 --outcome mapfail --screens
   dissect3270 analyze trace.pcap --bms maps/ --format html > ticket.html
+  dissect3270 analyze day.pcap.gz --session 17 --format pcapng > vendor.pcapng
   dissect3270 analyze tls.pcap --keylog keys.log --ims edtn --ims-mode conversation
   tcpdump -U -w - port 23 | dissect3270 analyze -";
 
@@ -51,15 +55,46 @@ impl Analyze {
         let settings = Settings { got: self.output.got(&settings)?, ..settings };
         let inputs = self.inputs.resolve(&settings);
         let options =
-            report::Options { name_files: inputs.are_several(), zone, ..self.output.options() };
+            report::Options { name_files: inputs.are_several(), zone, ..self.output.options()? };
         // Scripts count the objects that a filter leaves, so they get no answers unasked.
         let keeps_answers = options.format != report::Format::Jsonl;
-        let filter = report::Filter { keeps_answers, ..self.filters.filter(&settings, zone) };
-        let mut pipeline =
-            Pipeline::new(&settings, report::of_events(options), &filter, std::io::stdout());
-        let errors = inputs.report(&settings, true, &mut pipeline);
-        conclude(pipeline, &self.output.fail_on, errors)
+        let filter = Filter { keeps_answers, ..self.filters.filter(&settings, zone) };
+        let filter = match options.format {
+            report::Format::Pcapng => whole_sessions(filter, &inputs, &settings)?,
+            _ => filter,
+        };
+        // A progress bar would get in the way of a report that goes to the same terminal.
+        let (shows_progress, mut errors) = (!stdout().is_terminal(), Vec::new());
+        let pipeline =
+            Pipeline { filter, lanes: inputs.lanes(), ..Pipeline::plain(&settings, stdout()) };
+        let run = pipeline.report_events(options, &mut |wire| {
+            errors = inputs.read(&settings, shows_progress, wire)
+        });
+        conclude(run, &self.output.fail_on, errors)
     }
+}
+
+/// A capture must hold all of a session to make sense. Where that a session is wanted shows only
+/// on the way, a first pass finds the sessions of which the filter lets anything through.
+fn whole_sessions(filter: Filter, inputs: &Inputs, settings: &Settings) -> Result<Filter, Failure> {
+    if !filter.chooses_parts() && filter.lus.is_empty() {
+        return Ok(filter);
+    }
+    if inputs.has_pipe() {
+        return Err(Failure::Other(
+            "--format pcapng must read its input twice for these filters; save the input to a file, or choose with --session, --client or --host".into(),
+        ));
+    }
+    if filter.chooses_parts() {
+        console::remark("the capture holds all of each session that the filters match");
+    }
+    // No session has the number 0, so the set is never empty, which would choose them all.
+    let mut sessions = BTreeSet::from([0]);
+    let pipeline =
+        Pipeline { filter, lanes: inputs.lanes(), ..Pipeline::plain(settings, std::io::sink()) };
+    // The second pass reports the errors.
+    pipeline.run(report::Chosen(&mut sessions), &mut |wire| _ = inputs.read(settings, true, wire));
+    Ok(Filter { sessions, ..Filter::default() })
 }
 
 #[derive(Args)]
@@ -101,15 +136,14 @@ impl Stats {
             show_unknown: self.show_unknown,
             ..self.site.settings()?
         };
-        let options = report::Options { verbose: self.verbose, zone, ..self.layout.options() };
-        let filter = report::Filter { keeps_answers: true, ..self.filters.filter(&settings, zone) };
-        let mut pipeline = Pipeline::new(
-            &settings,
-            Box::new(report::Stats::new(options, analyze_command)),
-            &filter,
-            std::io::stdout(),
-        );
-        let errors = self.inputs.resolve(&settings).report(&settings, false, &mut pipeline);
-        conclude(pipeline, &self.fail_on, errors)
+        let options =
+            report::Options { verbose: self.verbose, zone, ..self.layout.table_options()? };
+        let filter = Filter { keeps_answers: true, ..self.filters.filter(&settings, zone) };
+        let (inputs, mut errors) = (self.inputs.resolve(&settings), Vec::new());
+        let pipeline =
+            Pipeline { filter, lanes: inputs.lanes(), ..Pipeline::plain(&settings, stdout()) };
+        let report = report::Stats::new(options, analyze_command);
+        let run = pipeline.run(report, &mut |wire| errors = inputs.read(&settings, true, wire));
+        conclude(run, &self.fail_on, errors)
     }
 }

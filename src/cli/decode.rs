@@ -7,7 +7,7 @@ use clap::{Args, ValueEnum};
 
 use super::console::{self, Failure, Status};
 use super::inputs::is_standard_input;
-use super::options::{FailOn, Output, conclude};
+use super::options::{FailOn, Output, conclude, without_capture};
 use super::site::Site;
 use super::sources;
 use crate::base::text::parse_hex;
@@ -16,7 +16,7 @@ use crate::cics::StoredMap;
 use crate::datastream::{Address, Aid};
 use crate::pipeline::Pipeline;
 use crate::read::dump::{Area, read_storage};
-use crate::report::{self, Filter};
+use crate::report;
 use crate::settings::Settings;
 
 pub(super) const EXAMPLES: &str = "\
@@ -85,7 +85,7 @@ fn symbolic_map(
     let remarks = report::write_area(
         &stored,
         settings.code_page.unwrap_or_default(),
-        output.options(),
+        without_capture(output.options()?)?,
         &mut text,
     );
     console::print(&text)?;
@@ -150,10 +150,13 @@ impl Decode {
             return symbolic_map(&name, &contents, &settings, &self.output);
         }
         let settings = Settings { got: self.output.got(&settings)?, ..settings };
-        let report =
-            report::of_events(report::Options { dissect: true, zone, ..self.output.options() });
-        let mut pipeline = Pipeline::new(&settings, report, &Filter::default(), std::io::stdout());
-        settings.reader().dump(&name, &contents, &mut pipeline)?;
-        conclude(pipeline, &self.output.fail_on, Vec::new())
+        let options = report::Options { dissect: true, zone, ..self.output.options()? };
+        let mut result = Ok(());
+        let run = Pipeline::plain(&settings, std::io::stdout())
+            .report_events(options, &mut |wire| {
+                result = settings.reader().dump(&name, &contents, wire)
+            });
+        result?;
+        conclude(run, &self.output.fail_on, Vec::new())
     }
 }

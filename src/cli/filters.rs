@@ -8,7 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use super::console;
 use crate::base::ParseError;
 use crate::datastream::Aid;
-use crate::report::{AddressPattern, Filter, Moment, OUTCOMES, Period, Zone};
+use crate::report::{AddressPattern, Filter, Moment, OUTCOMES, Outcomes, Period, Zone};
 use crate::screen::FieldState;
 use crate::settings::Settings;
 
@@ -103,7 +103,7 @@ impl Filters {
         let words =
             |text: String| text.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ");
         Filter {
-            sessions: self.session,
+            sessions: self.session.into_iter().collect(),
             clients: self.client,
             hosts: self.host,
             lus: self.lu,
@@ -112,7 +112,7 @@ impl Filters {
             keys: self.key,
             transactions: self.transaction,
             maps: self.on_map,
-            outcomes: self.outcome,
+            outcomes: Outcomes::new(&self.outcome),
             states: self.state,
             sent_text: self.text.map(|text| text.to_lowercase()),
             screen_text: self.screen_text.map(|text| text.to_lowercase()),

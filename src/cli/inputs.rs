@@ -10,7 +10,6 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::files;
 use super::live::{Live, was_signalled};
 use crate::base::Error;
-use crate::pipeline::Pipeline;
 use crate::read::Reader;
 use crate::read::wire::Wire;
 use crate::settings::Settings;
@@ -19,14 +18,19 @@ use crate::settings::Settings;
 const LONG_BYTES: u64 = 32 << 20;
 /// Files smaller than this are read before a second thread pays.
 const THREADED_BYTES: u64 = 1 << 20;
+/// One thread reads the packets, and cannot keep more lanes than this busy.
+const USUAL_LANES: usize = 8;
 
 #[derive(Args)]
 pub(super) struct Inputs {
     /// Captures (pcap or pcapng, gzip or zstd) or x3270 traces; - is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
-    /// Use one core, not two; the output is the same
-    #[arg(long)]
+    /// How many threads read sessions; the output is the same [default: one for each core, up to 8]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=64))]
+    threads: Option<u8>,
+    /// The same as --threads 1
+    #[arg(long, conflicts_with = "threads")]
     single_thread: bool,
 }
 
@@ -58,21 +62,21 @@ impl Inputs {
         self.files.iter().map(|path| size_of(path)).sum()
     }
 
-    /// Reads the inputs into a report. `prints_early` says that it is written as reading goes on.
-    pub(super) fn report(
-        &self,
-        settings: &Settings,
-        prints_early: bool,
-        pipeline: &mut Pipeline<'_>,
-    ) -> Vec<Error> {
-        let shows_progress = !(prints_early && io::stdout().is_terminal());
-        let has_second_core =
-            || std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
-        let is_long = self.total_size().is_none_or(|total| total >= THREADED_BYTES);
-        if !self.single_thread && is_long && has_second_core() {
-            pipeline.run_threaded(|wire| self.read(settings, shows_progress, wire))
-        } else {
-            self.read(settings, shows_progress, pipeline)
+    /// A pipe can be read only once.
+    pub(super) fn has_pipe(&self) -> bool {
+        self.files.iter().any(|path| {
+            is_standard_input(path) || (path.exists() && !path.is_dir() && size_of(path).is_none())
+        })
+    }
+
+    pub(super) fn lanes(&self) -> usize {
+        let is_short = self.total_size().is_some_and(|total| total < THREADED_BYTES);
+        match self.threads {
+            Some(count) => count.into(),
+            None if self.single_thread || is_short => 1,
+            None => {
+                std::thread::available_parallelism().map_or(1, |cores| cores.get().min(USUAL_LANES))
+            }
         }
     }
 

@@ -68,7 +68,7 @@ impl Maps {
             &library,
             &chosen,
             &formats,
-            report::Options { screens: self.draw, ..self.layout.options() },
+            report::Options { screens: self.draw, ..self.layout.table_options()? },
             &mut text,
         );
         console::print(&text)

@@ -9,7 +9,7 @@ use super::console::{self, Failure, Status};
 use super::sources;
 use crate::base::limits;
 use crate::base::text::counted;
-use crate::pipeline::{Pipeline, Summary};
+use crate::pipeline::Run;
 use crate::read::dump::read_storage;
 use crate::report::{self, Format};
 use crate::settings::Settings;
@@ -20,12 +20,13 @@ enum FormatName {
     Jsonl,
     Csv,
     Html,
+    Pcapng,
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub(super) struct Layout {
-    /// How to write the report
+    /// How to write the report; pcapng is a clean, masked capture, from `analyze` and `decode`
     #[arg(long, default_value = "table")]
     format: FormatName,
     /// When to use colour; auto means on a terminal, unless NO_COLOR is set
@@ -33,8 +34,22 @@ pub(super) struct Layout {
     color: ColorChoice,
 }
 
+/// For a report that has no traffic to rebuild.
+pub(super) fn without_capture(options: report::Options) -> Result<report::Options, Failure> {
+    if options.format == Format::Pcapng {
+        return Err(Failure::Other(
+            "--format pcapng is for the traffic that `analyze` and `decode` read".into(),
+        ));
+    }
+    Ok(options)
+}
+
 impl Layout {
-    pub(super) fn options(&self) -> report::Options {
+    pub(super) fn table_options(&self) -> Result<report::Options, Failure> {
+        without_capture(self.options())
+    }
+
+    fn options(&self) -> report::Options {
         let is_terminal = std::io::stdout().is_terminal();
         let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
             || std::env::var_os("TERM").is_some_and(|name| name == "dumb");
@@ -47,6 +62,7 @@ impl Layout {
                 FormatName::Jsonl => Format::Jsonl,
                 FormatName::Csv => Format::Csv,
                 FormatName::Html => Format::Html,
+                FormatName::Pcapng => Format::Pcapng,
             },
             colour: self.color == ColorChoice::Always
                 || (self.color == ColorChoice::Auto && is_terminal && !is_unwanted),
@@ -102,23 +118,27 @@ impl Output {
         Ok(Some(read_storage(&contents).map_err(|error| error.in_file(path.display()))?))
     }
 
-    pub(super) fn options(&self) -> report::Options {
-        report::Options {
+    pub(super) fn options(&self) -> Result<report::Options, Failure> {
+        let options = self.layout.options();
+        if options.format == Format::Pcapng && std::io::stdout().is_terminal() {
+            return Err(Failure::Other("--format pcapng is not written to a terminal; send it to a file, with `> clean.pcapng`".into()));
+        }
+        Ok(report::Options {
             brief: self.brief,
             screens: self.screens,
             verbose: self.verbose,
-            ..self.layout.options()
-        }
+            ..options
+        })
     }
 }
 
 /// Ends a report, tells what it cannot, and works out the exit status.
 pub(super) fn conclude(
-    pipeline: Pipeline<'_>,
+    run: Run<'_>,
     fail_on: &[FailOn],
     errors: Vec<crate::base::Error>,
 ) -> Result<Status, Failure> {
-    let Summary { sessions, seen, is_filtered, compares } = pipeline.summary();
+    let Run { sessions, seen, is_filtered, compares, finish } = run;
     if compares && errors.is_empty() && (seen.keys, seen.checked_keys) != (1, 1) {
         return Err(Failure::Other(match seen.keys {
             1 => "--got has nothing to compare: the input has no map or is not NORMAL, or the dump is shorter than the map".to_owned(),
@@ -126,7 +146,7 @@ pub(super) fn conclude(
         }));
     }
     let has_nothing = !errors.is_empty() && sessions == 0 && seen.findings == 0;
-    let remarks = if has_nothing { Ok(Vec::new()) } else { pipeline.finish() };
+    let remarks = if has_nothing { Ok(Vec::new()) } else { finish() };
     let is_unusable = !errors.is_empty();
     errors.into_iter().for_each(|error| _ = console::report(error.into()));
     let matches = |wanted: &FailOn| {

@@ -175,7 +175,6 @@ impl<'a> Orders<'a> {
     fn order(&self, rest: &'a [u8]) -> Result<(Order<'a>, usize), Fault> {
         Ok(match *rest {
             [code::SBA, high, low, ..] => (Order::SetBufferAddress(self.address(high, low)?), 3),
-            [code::SF, attribute, ..] => (Order::StartField(Attribute::new(attribute)), 2),
             [first @ (code::SFE | code::MF), count, ref tail @ ..]
                 if tail.len() >= 2 * usize::from(count) =>
             {
@@ -237,7 +236,14 @@ impl<'a> Iterator for Orders<'a> {
     fn next(&mut self) -> Option<Self::Item> {
         let start = self.at;
         let rest = self.record.get(start..)?;
-        let (order, length) = if self.is_order(*rest.first()?) {
+        // Two tests are cheaper than the jump table that tells all orders apart.
+        let (order, length) = if let [code::SBA, high, low, ..] = *rest
+            && let Some(address) = Address::decode([high, low], self.mode)
+        {
+            (Order::SetBufferAddress(address), 3)
+        } else if let [code::SF, attribute, ..] = *rest {
+            (Order::StartField(Attribute::new(attribute)), 2)
+        } else if self.is_order(*rest.first()?) {
             match self.order(rest) {
                 Ok(found) => found,
                 Err(fault) => {

@@ -19,7 +19,7 @@ impl<'a> Outbound<'a> {
         Self::parse_at(record, 0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn parse_at(record: &'a [u8], start: usize) -> Result<Self, Fault> {
         let &code = record.get(start).ok_or(Fault::cut_short(start, "command", 1, 0))?;
         let command = Command::from_code(code)

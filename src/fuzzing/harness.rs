@@ -6,7 +6,7 @@ use crate::base::{Error, Place, Side};
 use crate::cics::Resp;
 use crate::pipeline::Pipeline;
 use crate::read::wire::{Condition, Ending, Opening, Outlet, Payload, Slots, Wire};
-use crate::report::{self, Filter, Format, Options, dissect};
+use crate::report::{Format, Options, dissect};
 use crate::secret::Masked;
 use crate::session::{Event, EventKind, Input, Interpreter};
 use crate::settings::Settings;
@@ -51,13 +51,11 @@ pub(super) fn observe(
 pub(super) fn render(
     settings: &Settings,
     options: Options,
-    read: impl FnOnce(&mut dyn Wire),
+    mut read: impl FnMut(&mut dyn Wire) + Send,
 ) -> String {
     let mut bytes = Vec::new();
-    let mut pipeline =
-        Pipeline::new(settings, report::of_events(options), &Filter::default(), &mut bytes);
-    read(&mut pipeline);
-    pipeline.finish().expect("memory takes every write");
+    (Pipeline::plain(settings, &mut bytes).report_events(options, &mut read).finish)()
+        .expect("memory takes every write");
     let text = String::from_utf8(bytes).expect("a report is UTF-8");
     assert!(
         !text.contains(|c: char| c.is_control() && !matches!(c, '\n' | '\r')),
@@ -68,9 +66,9 @@ pub(super) fn render(
             assert!(serde_json::from_str::<serde::de::IgnoredAny>(line).is_ok(), "not JSON: {line}")
         }),
         Format::Html => {
-            assert_eq!(text.matches("<script").count(), 3, "captured text became markup")
+            assert_eq!(text.matches("<script").count(), 4, "captured text became markup")
         }
-        Format::Csv | Format::Table => {}
+        Format::Csv | Format::Table | Format::Pcapng => {}
     }
     text
 }

@@ -1,66 +1,63 @@
-//! Puts the text that the lanes wrote back in the order of the messages.
+//! Puts what the lanes made back in the order of the messages.
 
 use std::io::IoSlice;
 use std::ops::Range;
 use std::sync::mpsc::{Receiver, SyncSender};
 
 use super::output::Output;
+use crate::report::{Draft, NoteOf, Report};
 
-/// A few small records can make much text, so a batch may need several chunks.
-const CHUNK_BYTES: usize = 256 * 1024;
+/// What one message made, by where that ends in its chunk.
+#[derive(Clone, Copy, Default)]
+struct Piece {
+    sequence: u64,
+    text: usize,
+    notes: usize,
+}
 
-#[derive(Default)]
-pub(super) struct Chunk {
-    text: Vec<u8>,
-    /// For each message that wrote anything, its sequence number and where its text ends.
-    pieces: Vec<(u64, usize)>,
+pub(super) struct Chunk<N> {
+    pub(super) draft: Draft<N>,
+    pieces: Vec<Piece>,
     /// The lane's later chunks have nothing for a lower sequence number than this.
-    horizon: u64,
+    pub(super) horizon: u64,
 }
 
-/// A lane's end of the merge. Its methods return `None` once the output has closed.
-pub(super) struct Renderer {
-    pieces: Vec<(u64, usize)>,
-    full: SyncSender<Chunk>,
-    spent: Receiver<Chunk>,
-}
-
-impl Renderer {
-    pub(super) fn new(full: SyncSender<Chunk>, spent: Receiver<Chunk>) -> Self {
-        Self { pieces: Vec::new(), full, spent }
+impl<N> Default for Chunk<N> {
+    fn default() -> Self {
+        Self { draft: Draft::default(), pieces: Vec::new(), horizon: 0 }
     }
+}
 
-    /// Notes that what is new in `text` came from this message.
+impl<N> Chunk<N> {
+    /// Notes that what is new in the draft that it will get came from this message.
     #[inline]
-    pub(super) fn note(&mut self, sequence: u64, text: &mut Vec<u8>) -> Option<()> {
-        if text.len() > self.pieces.last().map_or(0, |&(_, end)| end) {
-            self.pieces.push((sequence, text.len()));
+    pub(super) fn end_piece(&mut self, sequence: u64, draft: &Draft<N>) {
+        let (last, text, notes) =
+            (self.pieces.last().copied().unwrap_or_default(), draft.text.len(), draft.notes.len());
+        if (last.text, last.notes) != (text, notes) {
+            self.pieces.push(Piece { sequence, text, notes });
         }
-        if text.len() < CHUNK_BYTES { Some(()) } else { self.send(sequence + 1, text) }
     }
 
-    pub(super) fn send(&mut self, horizon: u64, text: &mut Vec<u8>) -> Option<()> {
-        let mut chunk = Chunk { horizon, ..self.spent.try_recv().unwrap_or_default() };
-        chunk.text.clear();
-        chunk.pieces.clear();
-        std::mem::swap(&mut chunk.text, text);
-        std::mem::swap(&mut chunk.pieces, &mut self.pieces);
-        self.full.send(chunk).ok()
+    pub(super) fn clear(&mut self) {
+        self.draft.clear();
+        self.pieces.clear();
     }
 }
 
 /// The writer's end for one lane.
-pub(super) struct Source {
-    chunks: Receiver<Chunk>,
-    give_back: SyncSender<Chunk>,
-    chunk: Chunk,
+pub(super) struct Source<N> {
+    chunks: Receiver<Chunk<N>>,
+    give_back: SyncSender<Chunk<N>>,
+    chunk: Chunk<N>,
     next_piece: usize,
-    next_byte: usize,
+    /// The piece before that.
+    done: Piece,
 }
 
-impl Source {
-    pub(super) fn new(chunks: Receiver<Chunk>, give_back: SyncSender<Chunk>) -> Self {
-        Self { chunks, give_back, chunk: Chunk::default(), next_piece: 0, next_byte: 0 }
+impl<N> Source<N> {
+    pub(super) fn new(chunks: Receiver<Chunk<N>>, give_back: SyncSender<Chunk<N>>) -> Self {
+        Self { chunks, give_back, chunk: Chunk::default(), next_piece: 0, done: Piece::default() }
     }
 
     /// The lowest sequence number that may still come from this lane. A piece in hand goes
@@ -70,32 +67,44 @@ impl Source {
         self.chunk
             .pieces
             .get(self.next_piece)
-            .map_or((self.chunk.horizon, true), |&(sequence, _)| (sequence, false))
+            .map_or((self.chunk.horizon, true), |piece| (piece.sequence, false))
     }
 }
 
-pub(super) fn merge(mut sources: Vec<Source>, output: &mut Output<'_>) {
+pub(super) fn merge<R: Report>(
+    mut sources: Vec<Source<NoteOf<R>>>,
+    report: &mut R,
+    output: &mut Output<'_>,
+) {
     // What is next in order, as a lane and a stretch of its text. It is written from where it lies.
     let mut ready: Vec<(usize, Range<usize>)> = Vec::new();
     while !output.is_closed()
         && let Some((lane, source)) =
             sources.iter_mut().enumerate().min_by_key(|(_, source)| source.front())
     {
-        if let Some(&(_, end)) = source.chunk.pieces.get(source.next_piece) {
-            match ready.last_mut() {
-                Some((last_lane, stretch)) if *last_lane == lane => stretch.end = end,
-                _ => ready.push((lane, source.next_byte..end)),
+        if let Some(&piece) = source.chunk.pieces.get(source.next_piece) {
+            let notes = std::iter::from_fn(|| source.chunk.draft.notes.pop_front());
+            for note in notes.take(piece.notes - source.done.notes) {
+                report.take(note, &mut |bytes| output.put(bytes));
             }
-            (source.next_piece, source.next_byte) = (source.next_piece + 1, end);
+            match ready.last_mut() {
+                Some((last_lane, stretch)) if *last_lane == lane => stretch.end = piece.text,
+                _ if piece.text == source.done.text => {}
+                _ => ready.push((lane, source.done.text..piece.text)),
+            }
+            (source.next_piece, source.done) = (source.next_piece + 1, piece);
             continue;
         }
-        let stretches =
-            ready.drain(..).map(|(lane, stretch)| IoSlice::new(&sources[lane].chunk.text[stretch]));
-        output.write_parts(&mut stretches.collect::<Vec<_>>());
+        let stretches = ready
+            .drain(..)
+            .map(|(lane, stretch)| IoSlice::new(&sources[lane].chunk.draft.text[stretch]));
+        output.write(&mut stretches.collect::<Vec<_>>());
         let source = &mut sources[lane];
         let _ = source.give_back.try_send(std::mem::take(&mut source.chunk));
         match source.chunks.recv() {
-            Ok(chunk) => (source.chunk, source.next_piece, source.next_byte) = (chunk, 0, 0),
+            Ok(chunk) => {
+                (source.chunk, source.next_piece, source.done) = (chunk, 0, Piece::default())
+            }
             Err(_) => drop(sources.remove(lane)),
         }
     }

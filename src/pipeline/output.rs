@@ -4,12 +4,12 @@ use std::io::{self, IoSlice, Seek, Write};
 
 use tempfile::SpooledTempFile;
 
-const WRITE_BYTES: usize = 64 * 1024;
+pub(super) const WRITE_BYTES: usize = 64 * 1024;
 /// Text that waits for the end of the input goes to a temporary file past this.
 const SPOOL_BYTES: usize = 4 << 20;
 
 pub(super) struct Output<'a> {
-    pub(super) pending: Vec<u8>,
+    pending: Vec<u8>,
     /// Goes before the first text, so that a run that fails at once prints nothing.
     preamble: Vec<u8>,
     writer: Box<dyn Write + 'a>,
@@ -23,25 +23,27 @@ impl<'a> Output<'a> {
         Self { pending: Vec::new(), preamble, writer, spool, error: None }
     }
 
+    /// Adds bytes that need not be written at once.
     #[inline]
-    pub(super) fn write_if_full(&mut self) {
-        if self.pending.len() >= WRITE_BYTES {
-            self.write();
+    pub(super) fn put(&mut self, bytes: &[u8]) {
+        if self.pending.len() + bytes.len() < WRITE_BYTES {
+            self.pending.extend_from_slice(bytes);
+        } else {
+            self.write(&mut [IoSlice::new(bytes)]);
         }
     }
 
-    pub(super) fn write(&mut self) {
+    /// Writes what is pending and then some parts, and flushes them.
+    pub(super) fn write(&mut self, parts: &mut [IoSlice<'_>]) {
         let mut pending = std::mem::take(&mut self.pending);
-        if !pending.is_empty() {
-            self.write_parts(&mut [IoSlice::new(&pending)]);
-        }
+        self.write_parts(&mut [IoSlice::new(&pending)]);
+        self.write_parts(parts);
         pending.clear();
         self.pending = pending;
     }
 
-    /// Writes parts that are not empty, and flushes them.
-    pub(super) fn write_parts(&mut self, parts: &mut [IoSlice<'_>]) {
-        if self.error.is_none() && !parts.is_empty() {
+    fn write_parts(&mut self, parts: &mut [IoSlice<'_>]) {
+        if self.error.is_none() && parts.iter().any(|part| !part.is_empty()) {
             self.error = self.try_write(parts).err();
         }
     }

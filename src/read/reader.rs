@@ -25,7 +25,7 @@ impl<'a> Reader<'a> {
         live: bool,
         wire: &mut dyn Wire,
     ) -> Result<(), Error> {
-        Outlet::new(wire, Place::default()).control(Control::File(name.to_owned()));
+        Outlet::new(wire, Place::default()).control(Control::File(name.into()));
         self.traffic.start_file(live);
         let read = || {
             let window = &mut Window::new(capture::unpack(source).map_err(Error::new)?, live);
@@ -72,7 +72,7 @@ impl<'a> Reader<'a> {
                 Error::new("this is a capture file and not a dump; use `analyze`").in_file(name)
             );
         }
-        Outlet::new(wire, Place::default()).control(Control::File(name.to_owned()));
+        Outlet::new(wire, Place::default()).control(Control::File(name.into()));
         dump::read_dump(contents, self.hints, self.traffic.slots(), wire)
             .map_err(|error| error.in_file(name))
     }

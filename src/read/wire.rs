@@ -3,6 +3,7 @@
 //! This is the one seam between the two halves of the pipeline, which may run on two threads.
 
 use std::net::SocketAddr;
+use std::sync::Arc;
 
 use crate::base::{Finding, Place, Side, Timestamp};
 use crate::datastream::{Address, Aid, ScreenSize};
@@ -16,6 +17,14 @@ pub(crate) struct Slot(pub(crate) u32);
 impl Slot {
     /// For what belongs to no session.
     pub(crate) const NONE: Self = Self(u32::MAX);
+    pub(crate) const GROUPS: usize = 256;
+
+    /// Sessions share a limit only within their group, and a group is never split between threads.
+    /// So the number of threads cannot change which session meets a limit.
+    #[inline]
+    pub(crate) fn group(self) -> usize {
+        self.0 as usize % Self::GROUPS
+    }
 }
 
 #[derive(Default)]
@@ -140,8 +149,16 @@ pub(crate) struct Envelope {
     pub(crate) from: Side,
     pub(crate) payload: Payload,
     pub(crate) transit: Transit,
-    /// A TN3270E header says that the keyboard is to be unlocked, whatever the data says.
-    pub(crate) restores_keyboard: bool,
+    /// The TN3270E header that came before them.
+    pub(crate) header: Option<Header>,
+}
+
+impl Envelope {
+    /// Whether the header says that the keyboard is to be unlocked, whatever the data says.
+    #[inline]
+    pub(crate) fn restores_keyboard(&self) -> bool {
+        self.from == Side::Host && self.header.is_some_and(Header::restores_keyboard)
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -172,13 +189,20 @@ pub(crate) enum Control {
         announced: Option<Announced>,
     },
     /// The name of the input that is read from here on.
-    File(String),
+    File(Arc<str>),
     /// A TLS connection that is not known to be TN3270 was passed over.
     OtherTls,
     /// The reader is about to wait for a live source.
     Waiting,
     /// That source has now been quiet for a while.
     Quiet,
+}
+
+impl Control {
+    /// Whether it concerns every session.
+    pub(crate) fn is_for_all(&self) -> bool {
+        matches!(self, Self::File(_) | Self::Waiting | Self::Quiet)
+    }
 }
 
 pub(crate) trait Wire {
@@ -211,15 +235,14 @@ impl<'a> Outlet<'a> {
 
     #[inline]
     pub(crate) fn payload(&mut self, from: Side, payload: Payload, bytes: &[u8]) {
-        let envelope = Envelope { from, payload, transit: self.transit, restores_keyboard: false };
+        let envelope = Envelope { from, payload, transit: self.transit, header: None };
         self.wire.payload(self.place, self.slot, envelope, bytes);
     }
 
     /// Hands on the data that follows a TN3270E header.
     #[inline]
     pub(crate) fn headed(&mut self, from: Side, header: Header, payload: Payload, bytes: &[u8]) {
-        let restores_keyboard = from == Side::Host && header.restores_keyboard();
-        let envelope = Envelope { from, payload, transit: self.transit, restores_keyboard };
+        let envelope = Envelope { from, payload, transit: self.transit, header: Some(header) };
         self.wire.payload(self.place, self.slot, envelope, bytes);
     }
 

@@ -42,6 +42,9 @@ pub(super) fn text<'a>(exchange: &Exchange<'a>) -> &'a str {
 
 /// What TCP had to do, if that was anything unusual.
 pub(super) fn network(exchange: &Exchange<'_>) -> Option<String> {
+    if exchange.retransmissions + exchange.zero_windows == 0 {
+        return None;
+    }
     let counts =
         [(exchange.retransmissions, "TCP retransmission"), (exchange.zero_windows, "zero window")];
     let parts: Vec<_> = counts
@@ -49,7 +52,7 @@ pub(super) fn network(exchange: &Exchange<'_>) -> Option<String> {
         .filter(|(count, _)| *count > 0)
         .map(|&(count, what)| counted(count, what))
         .collect();
-    (!parts.is_empty()).then(|| parts.join(" and "))
+    Some(parts.join(" and "))
 }
 
 /// Sentences on all that the records of an exchange and its findings do not show.

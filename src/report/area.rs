@@ -61,7 +61,7 @@ pub(crate) fn write_area(
             stored.fields().for_each(|mapped| write_csv_row(&row(mapped), out));
             return findings;
         }
-        Format::Table | Format::Html => {
+        _ => {
             let sheet = Sheet {
                 title: format!(
                     "Map {} in mapset {}, as the program holds it",

@@ -1,9 +1,10 @@
 //! Something for each open session.
 
+use crate::read::wire::Slot;
 use crate::session::Session;
 
 #[derive(Debug, Clone)]
-pub(super) struct BySlot<T>(Vec<T>);
+pub(crate) struct BySlot<T>(Vec<T>);
 
 impl<T> Default for BySlot<T> {
     fn default() -> Self {
@@ -13,8 +14,13 @@ impl<T> Default for BySlot<T> {
 
 impl<T: Default> BySlot<T> {
     #[inline]
-    pub(super) fn of(&mut self, session: &Session) -> &mut T {
-        let slot = session.slot.0 as usize;
+    pub(crate) fn of(&mut self, session: &Session) -> &mut T {
+        self.at(session.slot)
+    }
+
+    #[inline]
+    pub(crate) fn at(&mut self, slot: Slot) -> &mut T {
+        let slot = slot.0 as usize;
         if self.0.len() <= slot {
             self.0.resize_with(slot + 1, T::default);
         }

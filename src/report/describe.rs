@@ -1,5 +1,7 @@
 //! Sessions and records, each on one line.
 
+use std::fmt::Write;
+
 use super::Zone;
 use crate::base::Side;
 use crate::base::text::{counted, lapse};
@@ -42,7 +44,8 @@ pub(super) fn session(session: &Session, zone: Zone) -> String {
 
 /// A host record on one line.
 pub(super) fn output(output: &Output<'_>) -> String {
-    let mut text = output.command.map_or("not a 3270 command", Command::name).to_owned();
+    let mut text =
+        String::with_capacity(80) + output.command.map_or("not a 3270 command", Command::name);
     if let Ok(outbound) = Outbound::parse(output.bytes.unmasked()) {
         let names: Vec<_> = outbound
             .structured_fields()
@@ -52,8 +55,9 @@ pub(super) fn output(output: &Output<'_>) -> String {
             .collect();
         text.extend((!names.is_empty()).then(|| format!(": {}", names.join(", "))));
     }
-    text.extend(output.wcc.map(|wcc| format!(" ({wcc})")));
-    text.extend(output.response_time.map(|time| format!(" after {}", lapse(time))));
+    // Writing to memory cannot fail.
+    output.wcc.into_iter().for_each(|wcc| _ = write!(text, " ({wcc})"));
+    output.response_time.into_iter().for_each(|time| text.extend([" after ", &lapse(time)]));
     text + if output.is_whole { "" } else { ", cut short" }
 }
 

@@ -1,11 +1,11 @@
 //! A record as a list of pieces, each with its offset, bytes and meaning. The pieces cover it exactly.
 
-use std::ops::Range;
+use std::fmt::{self, Write};
 
 use crate::base::text::counted;
 use crate::datastream::{
-    Address, AddressMode, Aid, Attribute, Fault, Inbound, Order, Orders, Outbound, QueryReply,
-    Request, ScreenSize, StructuredFields,
+    Address, AddressMode, Aid, Attribute, ExtendedAttributes, Fault, Inbound, Order, Orders,
+    Outbound, QueryReply, Request, ScreenSize, StructuredFields,
 };
 use crate::ebcdic::CodePage;
 use crate::secret::Masked;
@@ -30,13 +30,77 @@ struct Dissector<'a> {
     pieces: Vec<Piece<'a>>,
 }
 
-fn attribute(attribute: Attribute) -> String {
-    attribute.dfhbmsca().map_or(attribute.to_string(), |name| format!("{attribute} ({name})"))
+/// A meaning in the making. There is one for every order, so it does without `format!`.
+struct Words(String);
+
+impl Words {
+    fn new(start: &str) -> Self {
+        Self(String::with_capacity(80)).and(start)
+    }
+
+    #[inline]
+    fn and(mut self, text: &str) -> Self {
+        self.0.push_str(text);
+        self
+    }
+
+    fn number(self, number: impl itoa::Integer) -> Self {
+        self.and(itoa::Buffer::new().format(number))
+    }
+
+    fn display(mut self, value: impl fmt::Display) -> Self {
+        // Writing to memory cannot fail.
+        let _ = write!(self.0, "{value}");
+        self
+    }
+
+    fn position(self, address: Address, size: ScreenSize) -> Self {
+        let (row, column) = size.row_and_column(address);
+        self.and("row ").number(row).and(", column ").number(column)
+    }
+
+    fn place(self, address: Address, size: ScreenSize) -> Self {
+        self.position(address, size).and(" (address ").number(address.get()).and(")")
+    }
+
+    fn attribute(self, attribute: Attribute) -> Self {
+        attribute
+            .dfhbmsca()
+            .into_iter()
+            .fold(self.display(attribute), |words, name| words.and(" (").and(name).and(")"))
+    }
+
+    fn pairs(self, pairs: ExtendedAttributes<'_>) -> Self {
+        pairs.iter().enumerate().fold(self, |words, (at, pair)| {
+            words.and(if at == 0 { "" } else { ", " }).display(pair)
+        })
+    }
+
+    fn text(self, bytes: Masked<'_>, code_page: CodePage) -> Self {
+        match bytes.visible() {
+            Some(nulls) if nulls.iter().all(|&byte| byte == 0) => {
+                self.and(&counted(nulls.len(), "null"))
+            }
+            shown => self.and("\"").and(&bytes.redacted(code_page)).and(if shown.is_some() {
+                "\""
+            } else {
+                "\" (masked)"
+            }),
+        }
+    }
 }
 
 impl<'a> Dissector<'a> {
     fn new(record: Masked<'a>, size: ScreenSize, mode: AddressMode, code_page: CodePage) -> Self {
-        Self { record, size, mode, code_page, positions: &[], field: None, pieces: Vec::new() }
+        Self {
+            record,
+            size,
+            mode,
+            code_page,
+            positions: &[],
+            field: None,
+            pieces: Vec::with_capacity((record.len() / 3).min(256) + 2),
+        }
     }
 
     fn covered(&self) -> usize {
@@ -44,14 +108,14 @@ impl<'a> Dissector<'a> {
     }
 
     /// Adds the piece from the end of the last one up to `end`.
-    fn add(&mut self, end: usize, order: &'static str, meaning: impl ToString) {
+    fn add(&mut self, end: usize, order: &'static str, meaning: impl Into<String>) {
         let (offset, end) = (self.covered(), end.min(self.record.len()));
         if offset < end {
             self.pieces.push(Piece {
                 offset,
                 bytes: self.record.slice(offset..end),
                 order,
-                meaning: meaning.to_string(),
+                meaning: meaning.into(),
                 field: self.field,
             });
         }
@@ -59,20 +123,7 @@ impl<'a> Dissector<'a> {
 
     fn fault(&mut self, fault: Fault, end: usize) {
         self.field = None;
-        self.add(end, "fault", fault);
-    }
-
-    fn place(&self, address: Address) -> String {
-        format!("{} (address {address})", self.size.describe(address))
-    }
-
-    fn text(&self, span: Range<usize>) -> String {
-        let bytes = self.record.slice(span);
-        match bytes.visible() {
-            Some(nulls) if nulls.iter().all(|&byte| byte == 0) => counted(nulls.len(), "null"),
-            Some(_) => format!("\"{}\"", bytes.redacted(self.code_page)),
-            None => format!("\"{}\" (masked)", bytes.redacted(self.code_page)),
-        }
+        self.add(end, "fault", fault.to_string());
     }
 
     fn orders(&mut self, orders: Orders<'_>, end: usize, is_inbound: bool) {
@@ -81,37 +132,40 @@ impl<'a> Dissector<'a> {
                 Ok(found) => found,
                 Err(fault) => return self.fault(fault, end),
             };
+            while self.positions.first().is_some_and(|&(offset, _)| offset < span.start) {
+                self.positions = &self.positions[1..];
+            }
             let at = self
                 .positions
-                .binary_search_by_key(&span.start, |&(offset, _)| offset)
-                .ok()
-                .map(|index| self.positions[index].1);
-            let here = at.map_or(String::new(), |at| format!(" at {}", self.size.describe(at)));
-            let pairs = |pairs: crate::datastream::ExtendedAttributes<'_>| {
-                pairs.iter().map(|pair| pair.to_string()).collect::<Vec<_>>().join(", ")
+                .first()
+                .filter(|&&(offset, _)| offset == span.start)
+                .map(|&(_, at)| at);
+            let (size, code_page, bytes) =
+                (self.size, self.code_page, self.record.slice(span.clone()));
+            let here = |what| {
+                at.into_iter()
+                    .fold(Words::new(what), |words, at| words.and(" at ").position(at, size))
             };
-            let meaning = match order {
-                Order::Text(_) => self.text(span.clone()),
-                Order::GraphicEscape(_) => format!("APL character {}", self.text(span.clone())),
-                Order::SetBufferAddress(address) => self.place(address),
-                Order::StartField(basic) => format!("field{here}: {}", attribute(basic)),
-                Order::StartFieldExtended(extended) => format!("field{here}: {}", pairs(extended)),
-                Order::ModifyField(extended) => {
-                    format!("change the field{here}: {}", pairs(extended))
-                }
-                Order::SetAttribute(pair) => pair.to_string(),
-                Order::InsertCursor => format!("cursor{here}"),
-                Order::ProgramTab => "tab to the next unprotected field".to_owned(),
+            let Words(meaning) = match order {
+                Order::Text(_) => Words::new("").text(bytes, code_page),
+                Order::GraphicEscape(_) => Words::new("APL character ").text(bytes, code_page),
+                Order::SetBufferAddress(address) => Words::new("").place(address, size),
+                Order::StartField(basic) => here("field").and(": ").attribute(basic),
+                Order::StartFieldExtended(pairs) => here("field").and(": ").pairs(pairs),
+                Order::ModifyField(pairs) => here("change the field").and(": ").pairs(pairs),
+                Order::SetAttribute(pair) => Words::new("").display(pair),
+                Order::InsertCursor => here("cursor"),
+                Order::ProgramTab => Words::new("tab to the next unprotected field"),
                 Order::RepeatToAddress { stop, character: 0, .. } => {
-                    format!("nulls up to {}", self.place(stop))
+                    Words::new("nulls up to ").place(stop, size)
                 }
                 Order::RepeatToAddress { stop, .. } => {
-                    format!("{} up to {}", self.text(span.start + 3..span.end), self.place(stop))
+                    Words::new("").text(bytes.skip(3), code_page).and(" up to ").place(stop, size)
                 }
                 Order::EraseUnprotectedToAddress(stop) => {
-                    format!("null unprotected data up to {}", self.place(stop))
+                    Words::new("null unprotected data up to ").place(stop, size)
                 }
-                Order::Unknown(_) => "neither an order nor a character".to_owned(),
+                Order::Unknown(_) => Words::new("neither an order nor a character"),
             };
             match order {
                 Order::SetBufferAddress(address) => self.field = is_inbound.then_some(address),
@@ -131,7 +185,7 @@ impl<'a> Dissector<'a> {
     fn command(&mut self, outbound: Outbound<'_>, end: usize) {
         self.add(outbound.offset() + 1, "command", outbound.command().name());
         if let Some(wcc) = outbound.wcc() {
-            self.add(outbound.offset() + 2, "WCC", wcc);
+            self.add(outbound.offset() + 2, "WCC", Words::new("").display(wcc).0);
         }
         self.orders(outbound.orders(self.mode), end, false);
         self.structured_fields(outbound.structured_fields(), true);
@@ -197,7 +251,9 @@ impl<'a> Dissector<'a> {
         );
         match (inbound.header_fault(), inbound.cursor()) {
             (Some(fault), _) => self.fault(fault, header),
-            (None, Some(cursor)) => self.add(header, "cursor", self.place(cursor)),
+            (None, Some(cursor)) => {
+                self.add(header, "cursor", Words::new("").place(cursor, self.size).0)
+            }
             (None, None) => {}
         }
         self.orders(inbound.orders(), self.record.len(), true);

@@ -1,8 +1,9 @@
 //! An input's fields as rows, which the table, the CSV file and the page all show.
 
+use crate::base::text::hex_pair;
 use crate::cics::MappedField;
 use crate::datastream::Address;
-use crate::screen::FieldState;
+use crate::screen::{FieldState, Screen};
 use crate::secret::{Masked, Run};
 use crate::session::Input;
 
@@ -11,7 +12,7 @@ pub(super) struct FieldRow<'a> {
     pub(super) address: Address,
     /// The name in the map.
     pub(super) name: Option<&'a str>,
-    pub(super) label: Option<String>,
+    screen: Screen<'a>,
     pub(super) state: FieldState,
     pub(super) text: Option<String>,
     pub(super) is_hidden: bool,
@@ -22,8 +23,12 @@ pub(super) struct FieldRow<'a> {
 }
 
 impl FieldRow<'_> {
-    pub(super) fn called(&self) -> &str {
-        self.name.or(self.label.as_deref()).unwrap_or_default()
+    pub(super) fn label(&self) -> Option<String> {
+        self.screen.label(self.address)
+    }
+
+    pub(super) fn called(&self) -> String {
+        self.name.map(str::to_owned).or_else(|| self.label()).unwrap_or_default()
     }
 
     /// What was sent, in quotes so that blanks show.
@@ -35,28 +40,25 @@ impl FieldRow<'_> {
                 if self.is_masked { text.to_owned() } else { format!("\"{text}\"") }
             ),
             Some(text) if self.is_masked => format!("{text} (masked)"),
-            Some(text) => format!("\"{text}\""),
+            Some(text) => ["\"", text, "\""].concat(),
         }
     }
 }
 
 /// The fields of the input and the named fields of its map, by address.
 pub(super) fn field_rows<'a>(input: &Input<'a>) -> Vec<FieldRow<'a>> {
-    let label = |address| input.screen.label(address);
-    let mut rows: Vec<_> = input
-        .fields()
-        .map(|field| FieldRow {
-            address: field.address,
-            name: field.name,
-            label: label(field.address),
-            state: field.state,
-            text: input.text_of(&field),
-            is_hidden: field.is_hidden,
-            is_masked: field.data.is_some_and(|data| data.visible().is_none()),
-            mapped: None,
-            is_idle: false,
-        })
-        .collect();
+    let mut rows = Vec::with_capacity(16);
+    rows.extend(input.fields().map(|field| FieldRow {
+        address: field.address,
+        name: field.name,
+        screen: input.screen,
+        state: field.state,
+        text: input.text_of(&field),
+        is_hidden: field.is_hidden,
+        is_masked: field.data.is_some_and(|data| data.visible().is_none()),
+        mapped: None,
+        is_idle: false,
+    }));
     let receipts = input
         .cics
         .into_iter()
@@ -72,7 +74,7 @@ pub(super) fn field_rows<'a>(input: &Input<'a>) -> Vec<FieldRow<'a>> {
             None => rows.push(FieldRow {
                 address,
                 name: Some(mapped.field.name()),
-                label: label(address),
+                screen: input.screen,
                 // A later member of a group shares the header of the first.
                 state: if mapped.l > 0 {
                     FieldState::Entered
@@ -95,39 +97,45 @@ pub(super) fn field_rows<'a>(input: &Input<'a>) -> Vec<FieldRow<'a>> {
 
 /// Hex in groups of four bytes, with a long run of one byte as `40×12`.
 pub(super) fn compact_hex(bytes: Masked<'_>) -> String {
-    let mut words = Vec::new();
+    let mut text = String::with_capacity(3 * bytes.len().min(64));
+    // Bytes in the word in hand. A full word takes no more.
+    let mut filled = 4;
+    let start_word = |text: &mut String| text.extend((!text.is_empty()).then_some(' '));
     for run in bytes.runs() {
-        let mut word = String::new();
         let shown = match run {
+            Run::Shown(shown) => shown,
             Run::Hidden(count) => {
-                words.push(if count > 4 { format!("**×{count}") } else { "**".repeat(count) });
+                start_word(&mut text);
+                text += &if count > 4 { format!("**×{count}") } else { "**".repeat(count) };
+                filled = 4;
                 continue;
             }
-            Run::Shown(shown) => shown,
         };
         for same in shown.chunk_by(PartialEq::eq) {
+            let digits = hex_pair(same[0]).map(char::from);
             if same.len() > 4 {
-                words
-                    .extend([std::mem::take(&mut word), format!("{:02X}×{}", same[0], same.len())]);
+                start_word(&mut text);
+                text.extend(digits.into_iter().chain(['×']));
+                text += itoa::Buffer::new().format(same.len());
+                filled = 4;
                 continue;
             }
-            for byte in same {
-                if word.len() == 8 {
-                    words.push(std::mem::take(&mut word));
+            for _ in same {
+                if filled == 4 {
+                    start_word(&mut text);
                 }
-                word += &format!("{byte:02X}");
+                text.extend(digits);
+                filled = filled % 4 + 1;
             }
         }
-        words.push(word);
     }
-    words.retain(|word| !word.is_empty());
-    words.join(" ")
+    text
 }
 
 pub(super) fn flag(mapped: &MappedField<'_>) -> String {
     mapped
         .flag_name()
-        .map_or(format!("{:02X}", mapped.f), |name| format!("{:02X} {name}", mapped.f))
+        .map_or_else(|| format!("{:02X}", mapped.f), |name| format!("{:02X} {name}", mapped.f))
 }
 
 /// Said once in a report that masks data only because its screen is not known.

@@ -1,8 +1,10 @@
 //! Writes JSON straight into a byte buffer. This is the hot path of `--format jsonl`.
 
 use std::fmt::{self, Write};
+use std::net::SocketAddr;
 use std::time::Duration;
 
+use crate::base::text::hex_pair;
 use crate::base::{NANOS_PER_SECOND, Timestamp};
 use crate::ebcdic::CodePage;
 use crate::secret::{Masked, Run};
@@ -14,12 +16,6 @@ macro_rules! key {
     };
 }
 pub(super) use key;
-
-/// Arithmetic, unlike a table, lets the compiler do many bytes at once.
-#[inline(always)]
-fn hex_pair(byte: u8) -> [u8; 2] {
-    [byte >> 4, byte & 0x0F].map(|digit| digit + if digit < 10 { b'0' } else { b'A' - 10 })
-}
 
 /// Each method writes `lead`, which is JSON already, and then a value.
 pub(super) struct Json<'a>(pub(super) &'a mut Vec<u8>);
@@ -34,6 +30,40 @@ impl Json<'_> {
     #[inline(always)]
     pub(super) fn number(&mut self, lead: &str, value: impl itoa::Integer) -> &mut Self {
         self.raw(lead).raw(itoa::Buffer::new().format(value))
+    }
+
+    /// A number that seldom has over four digits. A copy of a fixed length needs no call.
+    #[inline(always)]
+    pub(super) fn small(&mut self, lead: &str, value: impl Into<u64>) -> &mut Self {
+        /// The digits of each number from the left, and then nulls.
+        static DIGITS: [[u8; 4]; 10_000] = {
+            let (mut table, mut number) = ([*b"0\0\0\0"; 10_000], 1_usize);
+            while number < table.len() {
+                table[number] = table[number / 10];
+                table[number][number.ilog10() as usize] = b'0' + (number % 10) as u8;
+                number += 1;
+            }
+            table
+        };
+        let value = value.into();
+        let Some(digits) = usize::try_from(value).ok().and_then(|at| DIGITS.get(at)) else {
+            return self.number(lead, value);
+        };
+        self.raw(lead).0.extend_from_slice(digits);
+        self.0.truncate(self.0.len() - u32::from_le_bytes(*digits).leading_zeros() as usize / 8);
+        self
+    }
+
+    pub(super) fn address(&mut self, lead: &str, address: SocketAddr) -> &mut Self {
+        let SocketAddr::V4(four) = address else { return self.display(lead, address) };
+        let [a, b, c, d] = four.ip().octets();
+        self.raw(lead)
+            .small("\"", a)
+            .small(".", b)
+            .small(".", c)
+            .small(".", d)
+            .number(":", four.port())
+            .raw("\"")
     }
 
     #[inline]
@@ -179,15 +209,8 @@ impl Json<'_> {
     /// Escapes what JSON requires, and also what could steer a terminal or end a line.
     #[inline]
     fn escaped(&mut self, text: &str) -> &mut Self {
-        const IS_PLAIN: [bool; 256] = {
-            let (mut table, mut byte) = ([false; 256], 0x20);
-            while byte < 0x7F {
-                table[byte as usize] = byte != b'"' && byte != b'\\';
-                byte += 1;
-            }
-            table
-        };
-        if text.bytes().fold(true, |all, byte| all & IS_PLAIN[usize::from(byte)]) {
+        let is_plain = |byte| matches!(byte, 0x20..0x7F) & (byte != b'"') & (byte != b'\\');
+        if text.bytes().fold(true, |all, byte| all & is_plain(byte)) {
             self.raw(text)
         } else {
             self.with_escapes(text)

@@ -1,8 +1,10 @@
 //! A screen as runs of text that look alike, for a terminal or a page.
 
+use std::ops::Range;
+
 use super::fields::FieldRow;
 use crate::datastream::Address;
-use crate::screen::{FieldState, Glyph, GlyphKind, Screen};
+use crate::screen::{Content, FieldState, Screen, Stretch};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Look {
@@ -32,10 +34,10 @@ impl Look {
     }
 
     /// A 3279 colours a field by its protection and intensity, unless it has a colour of its own.
-    fn colour(glyph: &Glyph) -> u8 {
+    fn colour(stretch: &Stretch<'_>) -> u8 {
         match (
-            glyph.style.colour(),
-            glyph.field.map(|(_, attribute)| (attribute.is_protected(), attribute.is_bright())),
+            stretch.style.colour(),
+            stretch.field.map(|(_, attribute)| (attribute.is_protected(), attribute.is_bright())),
         ) {
             (0, Some((true, false))) => 1,
             (0, Some((false, true))) => 2,
@@ -45,55 +47,66 @@ impl Look {
         }
     }
 
-    /// The rows of a screen. `fields` is by ascending address.
-    pub(super) fn rows(screen: Screen<'_>, fields: &[FieldRow<'_>]) -> Vec<Vec<(Self, String)>> {
-        let columns = usize::from(screen.size().columns());
-        let mut rows: Vec<Vec<(Self, String)>> = vec![Vec::new(); screen.size().rows().into()];
-        let (mut field, mut state) = (None, None);
-        for (at, mut glyph) in screen.glyphs().into_iter().enumerate() {
-            if field != glyph.field.map(|(address, _)| address) {
-                field = glyph.field.map(|(address, _)| address);
+    /// Visits the runs of a screen in order, each with its row from 0. Every row has at least one.
+    /// `fields` is by ascending address.
+    pub(super) fn each_run(
+        screen: Screen<'_>,
+        fields: &[FieldRow<'_>],
+        mut visit: impl FnMut(usize, Self, &str),
+    ) {
+        let (columns, cursor) = (usize::from(screen.size().columns()), screen.cursor().index());
+        let (mut field, mut state, mut text, mut row) = (None, None, String::with_capacity(256), 0);
+        for mut stretch in screen.stretches() {
+            if field != stretch.field.map(|(address, _)| address) {
+                field = stretch.field.map(|(address, _)| address);
                 let found = field.and_then(|address| {
                     fields.binary_search_by_key(&address, |row| row.address).ok()
                 });
                 state =
                     found.filter(|&index| !fields[index].is_idle).map(|index| fields[index].state);
             }
-            let is_attribute = glyph.kind == GlyphKind::Attribute;
-            match glyph.kind {
-                GlyphKind::Attribute => glyph.character = state.map_or(' ', Self::mark),
-                GlyphKind::Empty
-                    if glyph.field.is_some_and(|(_, attribute)| !attribute.is_protected()) =>
+            row += usize::from(stretch.start == (row + 1) * columns);
+            let (column, is_mark) =
+                (stretch.start - row * columns, matches!(stretch.content, Content::Attribute));
+            stretch.content = match stretch.content {
+                Content::Attribute => Content::Same(state.map_or(' ', Self::mark)),
+                Content::Empty
+                    if stretch.field.is_some_and(|(_, attribute)| !attribute.is_protected()) =>
                 {
-                    glyph.character = '_'
+                    Content::Same('_')
                 }
                 // Half a character cannot be drawn on each of two rows.
-                GlyphKind::Wide if at % columns == columns - 1 => {
-                    (glyph.kind, glyph.character) = (GlyphKind::Text, '…')
-                }
-                GlyphKind::Covered if at % columns == 0 => glyph.kind = GlyphKind::Empty,
-                GlyphKind::Covered => continue,
-                _ => {}
-            }
+                Content::Wide(..) if column == columns - 1 => Content::Same('…'),
+                Content::Covered if column == 0 => Content::Empty,
+                Content::Covered => continue,
+                other => other,
+            };
             let look = Self {
-                colour: if is_attribute { 6 } else { Self::colour(&glyph) },
-                is_reverse: glyph.style.is_reverse() && !is_attribute,
-                is_underscored: glyph.style.is_underscored() && !is_attribute,
-                is_cursor: at == screen.cursor().index(),
-                is_mark: is_attribute,
-                is_wide: glyph.kind == GlyphKind::Wide,
+                colour: if is_mark { 6 } else { Self::colour(&stretch) },
+                is_reverse: stretch.style.is_reverse() && !is_mark,
+                is_underscored: stretch.style.is_underscored() && !is_mark,
+                is_cursor: false,
+                is_mark,
+                is_wide: matches!(stretch.content, Content::Wide(..)),
                 field,
                 // A protected field often runs on, empty, to the next one.
-                state: state.filter(|_| glyph.kind != GlyphKind::Empty || glyph.character != ' '),
+                state: state.filter(|_| !matches!(stretch.content, Content::Empty)),
             };
-            let row = &mut rows[at / columns];
-            if row.last().is_none_or(|(last, _)| *last != look) {
-                row.push((look, String::new()));
-            }
-            if let Some((_, text)) = row.last_mut() {
-                glyph.push_to(text);
+            let mut draw = |part: Range<usize>, is_cursor| {
+                if !part.is_empty() {
+                    text.clear();
+                    stretch.part(part.start, part.len()).push_to(&mut text);
+                    visit(row, Self { is_cursor, ..look }, &text);
+                }
+            };
+            match cursor.checked_sub(stretch.start).filter(|&at| at < stretch.length) {
+                None => draw(0..stretch.length, false),
+                Some(at) => {
+                    draw(0..at, false);
+                    draw(at..at + 1, true);
+                    draw(at + 1..stretch.length, false);
+                }
             }
         }
-        rows
     }
 }

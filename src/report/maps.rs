@@ -137,7 +137,7 @@ pub(crate) fn write_maps(
             }
             formats.write_csv(out);
         }
-        Format::Table | Format::Html => {
+        _ => {
             let sheets: Vec<_> = maps
                 .map(|(map, origin)| sheet(map, origin, options.screens))
                 .chain(formats.sheets(options.screens))

@@ -1,8 +1,9 @@
-//! Turns events into tables, JSON Lines, CSV, HTML, totals and fuzz seeds.
+//! Turns events into tables, JSON Lines, CSV, HTML, a clean capture, totals and fuzz seeds.
 
 mod answer;
 mod area;
 mod by_slot;
+mod chosen;
 mod csv;
 mod describe;
 pub(crate) mod dissect;
@@ -16,6 +17,7 @@ mod look;
 mod maps;
 mod options;
 mod outcome;
+mod pcapng;
 mod reporter;
 mod seeds;
 mod seen;
@@ -26,23 +28,20 @@ mod writer;
 mod zone;
 
 pub(crate) use area::write_area;
-pub(crate) use filter::{AddressPattern, Filter, Moment, OUTCOMES, Period, parse_offset};
+pub(crate) use by_slot::BySlot;
+pub(crate) use chosen::Chosen;
+pub(crate) use csv::Csv;
+pub(crate) use filter::{AddressPattern, Filter, Moment, OUTCOMES, Outcomes, Period, parse_offset};
 pub(crate) use formats::Listing;
+pub(crate) use html::Page;
+pub(crate) use jsonl::JsonLines;
 pub(crate) use maps::write_maps;
 pub(crate) use options::{Format, Options};
+pub(crate) use pcapng::Pcapng;
 pub(crate) use reporter::Reporter;
 pub(crate) use seeds::Seeds;
 pub(crate) use seen::Seen;
 pub(crate) use stats::Stats;
-pub(crate) use writer::Report;
+pub(crate) use table::Story;
+pub(crate) use writer::{Draft, NoteOf, Out, Report, Writer};
 pub(crate) use zone::Zone;
-
-/// The report of `analyze` and `decode`.
-pub(crate) fn of_events(options: Options) -> Box<dyn Report> {
-    match options.format {
-        Format::Table => Box::new(table::Story::new(options)),
-        Format::Jsonl => Box::new(jsonl::JsonLines::new(options)),
-        Format::Csv => Box::new(csv::Csv::new(options)),
-        Format::Html => Box::new(html::Page::new(options)),
-    }
-}

@@ -9,6 +9,7 @@ pub(crate) enum Format {
     Jsonl,
     Csv,
     Html,
+    Pcapng,
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -27,12 +27,16 @@ pub(super) struct Outcome {
 
 impl Outcome {
     pub(super) fn grounds(&self) -> String {
-        format!(
-            "{}{}: {}",
+        let mut text = String::with_capacity(64);
+        text.extend([
             self.basis.certainty().name(),
             if self.basis.is_observed() { ", observed" } else { "" },
-            self.basis.rules().collect::<Vec<_>>().join(", ")
-        )
+        ]);
+        self.basis
+            .rules()
+            .enumerate()
+            .for_each(|(at, rule)| text.extend([if at == 0 { ": " } else { ", " }, rule]));
+        text
     }
 }
 
@@ -67,7 +71,9 @@ fn receipt_outcome(subject: &str, receipt: &cics::Receipt<'_>, verbose: bool) ->
         details.push(("input area", text));
     }
     Outcome {
-        subject: receipt.map.map_or(subject.to_owned(), |map| format!("{subject} {}", map.name())),
+        subject: receipt
+            .map
+            .map_or_else(|| subject.to_owned(), |map| format!("{subject} {}", map.name())),
         result: receipt.resp().name().to_owned(),
         is_failure: receipt.resp() != Resp::Normal,
         is_routine: false,

@@ -2,33 +2,36 @@
 
 use super::by_slot::BySlot;
 use super::filter::{Fate, Gate};
-use super::{Filter, Report, Seen};
-use crate::session::{Detail, Event, EventKind, Session, Sink};
+use super::{Draft, Filter, Seen, Writer};
+use crate::base::Place;
+use crate::read::wire::Slot;
+use crate::session::{Carriage, Detail, Event, EventKind, Session, Sink};
 use crate::system::System;
 
 /// Two lanes on two cores must not share a cache line.
 #[repr(align(128))]
-pub(crate) struct Reporter {
-    pub(crate) report: Box<dyn Report>,
-    /// What the report has written, for the pipeline to take away.
-    pub(crate) text: Vec<u8>,
+pub(crate) struct Reporter<W: Writer> {
+    writer: W,
+    /// What the writer has made, for the pipeline to take away.
+    pub(crate) draft: Draft<W::Note>,
+    /// The filter has let something through since the pipeline last cleared this.
+    pub(crate) has_passed: bool,
     seen: Seen,
     gate: Option<Gate>,
-    held: BySlot<Seen>,
+    held: BySlot<(Seen, Draft<W::Note>)>,
     /// For a session with keys that were assumed to be for CICS, what its application suggests.
     assumed: BySlot<Option<Option<System>>>,
-    detail: Detail,
     reads_answers: bool,
 }
 
-impl Reporter {
-    pub(crate) fn new(report: Box<dyn Report>, filter: Filter) -> Self {
+impl<W: Writer> Reporter<W> {
+    pub(crate) fn new(writer: W, filter: Filter) -> Self {
         let gate = (!filter.is_empty()).then(|| Gate::new(filter));
         Self {
-            detail: report.detail(),
-            reads_answers: report.reads_answers() || gate.as_ref().is_some_and(Gate::reads_answers),
-            report,
-            text: Vec::new(),
+            reads_answers: writer.reads_answers() || gate.as_ref().is_some_and(Gate::reads_answers),
+            writer,
+            draft: Draft::default(),
+            has_passed: false,
             seen: Seen::default(),
             gate,
             held: BySlot::default(),
@@ -36,8 +39,15 @@ impl Reporter {
         }
     }
 
-    pub(crate) fn is_filtered(&self) -> bool {
-        self.gate.is_some()
+    /// Whether the filter has let any of the session in a slot through.
+    pub(crate) fn has_passed_any(&mut self, slot: Slot) -> bool {
+        self.gate.as_mut().is_none_or(|gate| gate.has_passed_any(slot))
+    }
+
+    /// The session in a slot jumps ahead, over events that the filter would have dropped.
+    pub(crate) fn skip(&mut self, slot: Slot, has_passed_any: bool) {
+        self.gate.iter_mut().for_each(|gate| gate.restart(slot, has_passed_any));
+        self.settle(slot, false);
     }
 
     pub(crate) fn seen(&self, other_tls: u64) -> Seen {
@@ -65,32 +75,44 @@ impl Reporter {
                     && session.system == Some(System::Cics);
                 if let Some(hinted) = self.assumed.take(session).filter(|_| !is_made_good) {
                     self.seen.assumes_cics = true;
-                    self.seen.hinted =
-                        self.seen.hinted.or(hinted.filter(|&system| system != System::Cics));
+                    self.seen.hinted = Seen::either_hint(
+                        self.seen.hinted,
+                        hinted.filter(|&system| system != System::Cics),
+                    );
                 }
             }
             _ => {}
         }
     }
 
+    fn settle(&mut self, slot: Slot, is_wanted: bool) {
+        let (seen, draft) = self.held.at(slot);
+        if is_wanted {
+            self.seen = self.seen.plus(*seen);
+            self.draft.append(draft);
+        }
+        draft.clear();
+        *seen = Seen::default();
+        self.writer.settle(slot, is_wanted);
+    }
+
     #[inline(never)]
     fn filter(&mut self, event: &Event<'_>, session: &Session) -> Fate {
         let Some(gate) = &mut self.gate else { return Fate::Pass };
         let (settled, fate) = gate.weigh(event, session);
-        if let Some(is_wanted) = settled {
-            let held = self.held.take(session);
-            self.seen = if is_wanted { self.seen.plus(held) } else { self.seen };
-            self.report.settle(event, session, is_wanted, &mut self.text);
-        }
+        settled.into_iter().for_each(|is_wanted| self.settle(session.slot, is_wanted));
+        self.has_passed |= settled == Some(true) || fate == Fate::Pass;
         if fate == Fate::Hold {
-            self.held.of(session).note(event);
-            self.report.hold(event, session);
+            let (seen, draft) = self.held.of(session);
+            seen.note(event);
+            draft.is_held = true;
+            self.writer.event(event, draft);
         }
         fate
     }
 }
 
-impl Sink for Reporter {
+impl<W: Writer> Sink for Reporter<W> {
     #[inline]
     fn event(&mut self, event: &Event<'_>) {
         // Trouble with the capture as a whole passes any filter. It may be why something is missing.
@@ -102,22 +124,34 @@ impl Sink for Reporter {
             }
         }
         self.seen.note(event);
-        self.report.event(event, &mut self.text);
+        self.writer.event(event, &mut self.draft);
     }
 
+    fn carriage(&mut self, session: &Session, place: Place, carriage: Carriage<'_>) {
+        if self.wants(session) {
+            self.writer.carriage(session, place, carriage, &mut self.draft);
+        }
+    }
+
+    fn wants(&self, session: &Session) -> bool {
+        self.gate.as_ref().is_none_or(|gate| gate.wants(session))
+    }
+
+    #[inline]
     fn detail(&self) -> Detail {
-        self.detail
+        self.writer.detail()
     }
 
+    #[inline]
     fn reads_answers(&self) -> bool {
         self.reads_answers
     }
 
     fn flush(&mut self) {
-        self.report.flush(&mut self.text);
+        self.writer.flush(&mut self.draft);
     }
 
     fn stop_waiting(&mut self) {
-        self.report.stop_waiting(&mut self.text);
+        self.writer.stop_waiting(&mut self.draft);
     }
 }

@@ -62,9 +62,14 @@ impl Seen {
             unsearched: self.unsearched + other.unsearched,
             left_out: self.left_out + other.left_out,
             assumes_cics: self.assumes_cics || other.assumes_cics,
-            hinted: self.hinted.or(other.hinted),
+            hinted: Self::either_hint(self.hinted, other.hinted),
             other_tls: self.other_tls + other.other_tls,
         }
+    }
+
+    /// The same one, in whatever order the sessions are read.
+    pub(super) fn either_hint(one: Option<System>, other: Option<System>) -> Option<System> {
+        one.into_iter().chain(other).min_by_key(|&system| system as u8)
     }
 
     /// How `--show-unknown` would help, if it would.

@@ -1,10 +1,9 @@
 //! Plain tables, for `maps` and `stats`, in any format but JSON Lines.
 
 use askama::Template;
-use comfy_table::{Cell, CellAlignment};
 
-use super::csv::{as_text, write_row};
-use super::table::Pen;
+use super::csv::Cells;
+use super::table::{Grid, Pen};
 use super::{Format, Options};
 
 #[derive(Debug, Clone)]
@@ -55,12 +54,15 @@ struct SheetsPage<'a> {
 }
 
 pub(super) fn write_csv_row(row: &[Value], out: &mut Vec<u8>) {
-    write_row(
-        row.iter().map(|value| {
-            if value.is_number() { value.as_str().to_owned() } else { as_text(value.as_str()) }
-        }),
-        out,
-    );
+    let mut cells = Cells(out);
+    for value in row {
+        if value.is_number() {
+            cells.own(value.as_str())
+        } else {
+            cells.text(value.as_str())
+        };
+    }
+    cells.end_row();
 }
 
 /// Writes a page if that is the format, and otherwise tables for a terminal.
@@ -82,21 +84,21 @@ pub(super) fn write_sheets(title: &str, sheets: &[Sheet], options: Options, out:
             command.iter().for_each(|command| pen.command(4, command));
         }
         pen.drawing(&sheet.drawing);
-        let cell = |value: &Value| {
-            let cell: Cell = Pen::cell(value.as_str());
-            if value.is_number() { cell.set_alignment(CellAlignment::Right) } else { cell }
-        };
         let left_out = sheet.spare_column.filter(|_| options.width < Options::default().width);
         let is_shown = |at: &usize| Some(*at) != left_out;
         let columns: Vec<_> = (0..sheet.header.len()).filter(is_shown).collect();
-        pen.table_of_words(
-            &columns.iter().map(|&at| sheet.header[at]).collect::<Vec<_>>(),
-            sheet
-                .rows
-                .iter()
-                .map(|row| columns.iter().filter_map(|&at| row.get(at)).map(cell).collect())
-                .collect(),
-        );
+        let header: Vec<_> = columns.iter().map(|&at| sheet.header[at]).collect();
+        let mut grid = Grid::new(&header);
+        for row in &sheet.rows {
+            for value in columns.iter().filter_map(|&at| row.get(at)) {
+                grid.cell(value.as_str());
+                if value.is_number() {
+                    grid.align_right();
+                }
+            }
+            grid.end_row();
+        }
+        grid.draw_whole_words(&mut pen);
     }
 }
 

@@ -1,19 +1,66 @@
-//! What every report can do.
+//! What every report can do. Each lane has a [`Writer`], and one [`Report`] gathers their work.
 
-use std::any::Any;
+use std::collections::VecDeque;
 
 use super::Seen;
-use crate::session::{Detail, Event, Session};
+use crate::base::Place;
+use crate::read::wire::Slot;
+use crate::session::{Carriage, Detail, Event, Session};
 
-/// One way of writing events. Each method appends to `out`.
-pub(crate) trait Report: Any + Send {
-    fn event(&mut self, event: &Event<'_>, out: &mut Vec<u8>);
+/// What a writer has made.
+pub(crate) struct Draft<N> {
+    /// It goes to the output as it is.
+    pub(crate) text: Vec<u8>,
+    /// For the report, which needs to see all sessions in order.
+    pub(crate) notes: VecDeque<N>,
+    /// The memory that the notes take.
+    note_bytes: usize,
+    /// A filter does not know yet whether it is wanted.
+    pub(super) is_held: bool,
+}
 
-    /// Keeps an event aside, until a filter knows whether it is wanted.
-    fn hold(&mut self, event: &Event<'_>, session: &Session);
+impl<N> Default for Draft<N> {
+    fn default() -> Self {
+        Self { text: Vec::new(), notes: VecDeque::new(), note_bytes: 0, is_held: false }
+    }
+}
 
-    /// Reports or forgets what is held for a session. `event` is the one that settled it.
-    fn settle(&mut self, event: &Event<'_>, session: &Session, is_wanted: bool, out: &mut Vec<u8>);
+impl<N> Draft<N> {
+    /// Adds a note that owns about so many `bytes`.
+    #[inline]
+    pub(crate) fn note(&mut self, note: N, bytes: usize) {
+        self.notes.push_back(note);
+        self.note_bytes += size_of::<N>() + bytes;
+    }
+
+    #[inline]
+    pub(crate) fn size(&self) -> usize {
+        self.text.len() + self.note_bytes
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.text.clear();
+        self.notes.clear();
+        self.note_bytes = 0;
+    }
+
+    pub(super) fn append(&mut self, other: &mut Self) {
+        self.text.append(&mut other.text);
+        self.notes.append(&mut other.notes);
+        self.note_bytes += std::mem::take(&mut other.note_bytes);
+    }
+}
+
+/// Writes the events of some sessions. What it writes for one must not depend on the others.
+pub(crate) trait Writer: Send {
+    type Note: Send;
+
+    fn event(&mut self, event: &Event<'_>, out: &mut Draft<Self::Note>);
+
+    fn carriage(&mut self, _: &Session, _: Place, _: Carriage<'_>, _out: &mut Draft<Self::Note>) {}
+
+    /// A filter has published or dropped what was held for a session.
+    fn settle(&mut self, _slot: Slot, _is_wanted: bool) {}
 
     fn detail(&self) -> Detail;
 
@@ -21,6 +68,28 @@ pub(crate) trait Report: Any + Send {
     fn reads_answers(&self) -> bool {
         true
     }
+
+    /// Writes what is held back, because a live source has nothing more just now.
+    fn flush(&mut self, _out: &mut Draft<Self::Note>) {}
+
+    /// Writes the keys that wait for their answers, because that source has been quiet for a while.
+    fn stop_waiting(&mut self, _out: &mut Draft<Self::Note>) {}
+}
+
+pub(crate) type NoteOf<R> = <<R as Report>::Writer as Writer>::Note;
+
+/// Takes the next bytes of the output.
+pub(crate) type Out<'a> = &'a mut dyn FnMut(&[u8]);
+
+/// One way of reporting events.
+pub(crate) trait Report {
+    type Writer: Writer;
+
+    fn writer(&self) -> Self::Writer;
+
+    /// Takes each note in the order of the capture. Only a report whose writers make no text
+    /// may write here.
+    fn take(&mut self, note: NoteOf<Self>, out: Out<'_>);
 
     /// What goes before all other text.
     fn preamble(&self) -> Vec<u8> {
@@ -35,20 +104,6 @@ pub(crate) trait Report: Any + Send {
     /// Writes what is known only at the end, and yet goes first.
     fn opening(&self, _out: &mut Vec<u8>) {}
 
-    /// A second report to take half of the sessions, if this kind can be split so.
-    fn twin(&self) -> Option<Box<dyn Report>> {
-        None
-    }
-
-    /// Takes over what its twin has gathered.
-    fn absorb(&mut self, _twin: Box<dyn Any>) {}
-
-    /// Writes what is held back, because a live source has nothing more just now.
-    fn flush(&mut self, _out: &mut Vec<u8>) {}
-
-    /// Writes the keys that wait for their answers, because that source has been quiet for a while.
-    fn stop_waiting(&mut self, _out: &mut Vec<u8>) {}
-
     /// Ends the report. Returns what the user should be told apart from it.
-    fn finish(&mut self, seen: &Seen, out: &mut Vec<u8>) -> Vec<String>;
+    fn finish(&mut self, seen: &Seen, out: Out<'_>) -> Vec<String>;
 }

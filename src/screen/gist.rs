@@ -7,13 +7,21 @@ const LONGEST_GIST: usize = 160;
 const SEPARATOR: &str = " | ";
 
 fn letters(text: &str) -> usize {
+    if text.is_ascii() {
+        return text.bytes().filter(u8::is_ascii_alphabetic).count();
+    }
     text.chars().filter(|character| character.is_alphabetic()).count()
 }
 
 /// Without the rules and leaders that frame it.
 fn unframed(text: &str) -> &str {
-    let is_frame = |character: char| " -=_+|<>~─│".contains(character);
+    let is_frame = |character| {
+        matches!(character, ' ' | '-' | '=' | '_' | '+' | '|' | '<' | '>' | '~' | '─' | '│')
+    };
     let text = text.trim_matches(is_frame);
+    if !text.starts_with('*') && !text.ends_with('*') {
+        return text;
+    }
     // Stars that touch a word may stand for masked text.
     let text = text
         .split_once(' ')
@@ -29,7 +37,8 @@ fn title(phrases: &Phrases, columns: usize) -> Option<&str> {
     let score = |phrase: &Phrase<'_>| {
         let (row, column) = (phrase.positions.start / columns, phrase.positions.start % columns);
         let off_centre = (column + phrase.positions.len() / 2).abs_diff(columns / 2);
-        let is_label = phrase.text.ends_with(':') || phrase.text.contains(": ");
+        let is_label = phrase.text.ends_with(':')
+            || phrase.text.as_bytes().windows(2).any(|pair| pair == b": ");
         let merit = 3 * letters(phrase.text).min(20) + 30 * usize::from(phrase.is_constant);
         merit as isize - (12 * row + off_centre + 25 * usize::from(is_label)) as isize
     };
@@ -46,7 +55,9 @@ pub(crate) fn add_to_gist(gist: &mut String, part: &str) {
         gist.push_str(SEPARATOR);
     }
     gist.push_str(part);
-    if let Some((cut, _)) = gist.char_indices().nth(LONGEST_GIST) {
+    if gist.len() > LONGEST_GIST
+        && let Some((cut, _)) = gist.char_indices().nth(LONGEST_GIST)
+    {
         gist.truncate(gist[..cut].trim_end_matches([' ', '|']).len());
         gist.push('…');
     }
@@ -69,12 +80,14 @@ pub(crate) fn gist(
     };
     let said = phrases.iter().filter(|phrase| phrase.text.contains(char::is_alphanumeric));
     let is_page = erases && now.is_formatted();
-    let title = title(phrases, now.size().columns().into()).filter(|_| is_page);
     // A new page with the old fields, such as the next of a list, has too much news to tell.
     let is_same_page =
         is_comparable && 2 * said.clone().filter(is_new).count() <= said.clone().count();
     let has_news = said.clone().any(|phrase| is_new(&phrase));
-    if let Some(title) = title.filter(|_| !is_same_page || !has_news) {
+    if is_page
+        && (!is_same_page || !has_news)
+        && let Some(title) = title(phrases, now.size().columns().into())
+    {
         return add_to_gist(gist, title);
     }
     // A message that is written again is still the answer. Sentences come before bare data.

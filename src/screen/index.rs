@@ -43,12 +43,31 @@ impl FieldIndex {
 
     #[inline]
     pub(super) fn insert(&mut self, at: usize, attribute: Attribute) {
-        let (word, shift) = (&mut self.words[at / 64], at % 64);
-        let bit = 1 << shift;
-        word.start |= bit;
-        word.unprotected = word.unprotected & !bit | u64::from(!attribute.is_protected()) << shift;
-        word.modified = word.modified & !bit | u64::from(attribute.is_modified()) << shift;
-        word.hidden = word.hidden & !bit | u64::from(attribute.is_hidden()) << shift;
+        /// For each attribute, a word that has it at every position.
+        const EVERYWHERE: [Word; 64] = {
+            const fn all(holds: bool) -> u64 {
+                if holds { !0 } else { 0 }
+            }
+            let (mut table, mut bits) =
+                ([Word { start: !0, unprotected: 0, modified: 0, hidden: 0 }; 64], 0);
+            while bits < 64 {
+                let word = &mut table[bits as usize];
+                word.unprotected = all(bits & Attribute::PROTECTED == 0);
+                word.modified = all(bits & Attribute::MODIFIED != 0);
+                word.hidden = all(bits & Attribute::NON_DISPLAY == Attribute::NON_DISPLAY);
+                bits += 1;
+            }
+            table
+        };
+        let (word, bit) = (&mut self.words[at / 64], 1 << (at % 64));
+        let new = &EVERYWHERE[usize::from(attribute.bits() & 0x3F)];
+        let mix = |old: u64, new: u64| old ^ (old ^ new) & bit;
+        *word = Word {
+            start: mix(word.start, new.start),
+            unprotected: mix(word.unprotected, new.unprotected),
+            modified: mix(word.modified, new.modified),
+            hidden: mix(word.hidden, new.hidden),
+        };
     }
 
     pub(super) fn has_hidden(&self) -> bool {

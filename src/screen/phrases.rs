@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::label::is_constant;
-use super::{GlyphKind, Screen};
+use super::stretch::glyph;
+use super::{Content, Screen, Stretch};
 use crate::datastream::Address;
 
 /// Where a record wrote text.
@@ -59,42 +59,48 @@ pub(crate) struct Phrases {
 
 impl Phrases {
     pub(crate) fn read(&mut self, screen: Screen<'_>, written: &mut Written) {
-        let Self { text, list } = self;
-        text.clear();
-        list.clear();
+        self.text.clear();
+        self.list.clear();
         let (columns, positions) =
             (usize::from(screen.size().columns()), screen.size().positions());
         for run in written.joined() {
-            let mut next = run.start;
-            screen.each_glyph(
-                run.start,
-                run.end.min(positions).saturating_sub(run.start),
-                |glyph| {
-                    let at = next;
-                    next += 1;
-                    let is_blank = glyph.character == ' ' && glyph.kind != GlyphKind::Covered;
-                    if is_blank || glyph.kind == GlyphKind::Hidden {
-                        return;
+            let count = run.end.min(positions).saturating_sub(run.start);
+            screen.each_stretch(run.start, count, |stretch| match stretch.content {
+                Content::Attribute
+                | Content::Empty
+                | Content::Same(' ')
+                | Content::Wide(' ', _) => {}
+                _ if stretch.is_hidden() => {}
+                Content::Text(bytes, characters) => {
+                    let mut at = 0;
+                    for word in bytes.split(|&byte| glyph(characters[usize::from(byte)]) == ' ') {
+                        if !word.is_empty() {
+                            self.add(&stretch.part(at, word.len()), columns);
+                        }
+                        at += word.len() + 1;
                     }
-                    let end = list.last().map(|(phrase, _)| phrase.positions.end);
-                    if end.is_some_and(|end| end != at) {
-                        text.push(' ');
-                    }
-                    // A word may run on into the next row, but a phrase does not.
-                    if end.is_none_or(|end| end != at && (end + 1 != at || at % columns <= 1)) {
-                        let phrase = Phrase {
-                            text: "",
-                            positions: at..at,
-                            is_constant: is_constant(&glyph),
-                        };
-                        list.push((phrase, text.len()..text.len()));
-                    }
-                    glyph.push_to(text);
-                    if let Some((phrase, span)) = list.last_mut() {
-                        (phrase.positions.end, span.end) = (at + 1, text.len());
-                    }
-                },
-            );
+                }
+                _ => self.add(&stretch, columns),
+            });
+        }
+    }
+
+    /// Adds a word, or a part of one.
+    #[inline]
+    fn add(&mut self, word: &Stretch<'_>, columns: usize) {
+        let (Self { text, list }, at) = (self, word.start);
+        let end = list.last().map(|(phrase, _)| phrase.positions.end);
+        if end.is_some_and(|end| end != at) {
+            text.push(' ');
+        }
+        // A word may run on into the next row, but a phrase does not.
+        if end.is_none_or(|end| end != at && (end + 1 != at || at % columns <= 1)) {
+            let phrase = Phrase { text: "", positions: at..at, is_constant: word.is_constant() };
+            list.push((phrase, text.len()..text.len()));
+        }
+        word.push_to(text);
+        if let Some((phrase, span)) = list.last_mut() {
+            (phrase.positions.end, span.end) = (at + word.length, text.len());
         }
     }
 

@@ -24,7 +24,7 @@ const LONGEST_PASSWORD: usize = 100;
 const MOST_PASSWORDS: usize = 8;
 const MOST_HIDDEN_BYTES: usize = 512;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Memory {
     /// From command lines, in upper case.
     passwords: Vec<Vec<u8>>,

@@ -14,6 +14,7 @@ pub(crate) struct Permission {
 }
 
 /// Keeps the secrets of one session.
+#[derive(Clone)]
 pub(crate) struct Keeper {
     permission: Permission,
     pub(super) memory: Memory,
@@ -36,6 +37,10 @@ impl Keeper {
     /// Nothing marks a password in Telnet text, so none of the terminal's is shown.
     pub(crate) fn shows_telnet_text(&self, from: Side) -> bool {
         from == Side::Host || self.permission.shows_hidden
+    }
+
+    pub(super) fn shows_everything(&self) -> bool {
+        self.permission.shows_hidden
     }
 
     /// An input was lost, and with it whatever was secret in it.

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use crate::base::Spans;
+use crate::base::text::hex_pair;
 use crate::ebcdic::CodePage;
 
 /// Borrowed bytes of which some may be hidden.
@@ -79,7 +80,7 @@ impl<'a> Masked<'a> {
 
     /// The text, with `*` for each hidden byte.
     pub fn redacted(&self, code_page: CodePage) -> String {
-        let mut text = String::new();
+        let mut text = String::with_capacity(self.len());
         for run in self.runs() {
             match run {
                 Run::Shown(bytes) => code_page.decode_into(bytes, false, &mut text),
@@ -87,6 +88,19 @@ impl<'a> Masked<'a> {
             }
         }
         text
+    }
+
+    /// Appends what it displays as.
+    #[inline]
+    pub(crate) fn push_hex(&self, text: &mut String) {
+        for run in self.runs() {
+            match run {
+                Run::Shown(bytes) => bytes.iter().for_each(|&byte| {
+                    text.extend(hex_pair(byte).map(|digit| char::from(digit & 0x7F)))
+                }),
+                Run::Hidden(count) => text.extend(std::iter::repeat_n('*', 2 * count)),
+            }
+        }
     }
 
     /// All the bytes, for the rules to work on. Never for a report.
@@ -131,10 +145,9 @@ impl<'a> Masked<'a> {
 
 impl fmt::Display for Masked<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.runs().try_for_each(|run| match run {
-            Run::Shown(bytes) => bytes.iter().try_for_each(|byte| write!(f, "{byte:02X}")),
-            Run::Hidden(count) => (0..count).try_for_each(|_| f.write_str("**")),
-        })
+        let mut hex = String::with_capacity(2 * self.len());
+        self.push_hex(&mut hex);
+        f.write_str(&hex)
     }
 }
 

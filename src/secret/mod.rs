@@ -14,6 +14,7 @@
 //! | | In an input that does not fit the screen, or whose start may be lost | Yes, unless pasted | No |
 //! | | Repeated by DFS555I from an input that was not seen or not known | Yes, unless pasted | No |
 //! | None | Telnet text from the terminal | Yes | Yes |
+//! | | In a rebuilt capture: print data, a BIND's key and user data, and subnegotiations other than TN3270's own | Yes | Yes |
 //!
 //! "Unless pasted" means that a dump shows such text, since a lone record has no screen. That
 //! ends as soon as any of the dump is lost or misread, until the host next erases the screen.
@@ -28,6 +29,7 @@ mod mask;
 mod masked;
 mod orders;
 mod output;
+mod stand_in;
 
 pub(crate) use input::{InputMask, Typed};
 pub(crate) use keeper::{Keeper, Permission};
@@ -35,3 +37,4 @@ pub(crate) use mask::Mask;
 pub(crate) use masked::MaskedBuffer;
 pub use masked::{Masked, Run};
 pub(crate) use output::OutputMask;
+pub(crate) use stand_in::{StandIns, shareable, starred_characters};

@@ -221,39 +221,3 @@ pub struct Message<'a> {
     /// For SSCP-LU data, the logon panel with this text on it.
     pub screen: Option<Screen<'a>>,
 }
-
-/// How much a sink needs. What it does not need is not worked out.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Detail {
-    /// Conditions and findings, but no areas or notes.
-    Outcomes,
-    /// Also the bytes that programs get. The bytes of outputs are all masked.
-    Inputs,
-    /// Also which bytes of an output may be shown, and where each order acted.
-    Orders,
-}
-
-pub(crate) trait Sink {
-    fn event(&mut self, event: &Event<'_>);
-
-    fn detail(&self) -> Detail {
-        Detail::Orders
-    }
-
-    /// Whether it needs the text of each record from the host.
-    fn reads_answers(&self) -> bool {
-        true
-    }
-
-    /// The reader is about to wait for a live source.
-    fn flush(&mut self) {}
-
-    /// That source has been quiet for a while, so answers may be long in coming.
-    fn stop_waiting(&mut self) {}
-}
-
-impl<F: FnMut(&Event<'_>)> Sink for F {
-    fn event(&mut self, event: &Event<'_>) {
-        self(event);
-    }
-}

@@ -6,7 +6,7 @@ use crate::base::{Findings, Spans};
 use crate::datastream::Inbound;
 use crate::ims::{Form, OnScreen, Outcome, ReadDisposition, Settings, Terminal};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct ImsTerminals {
     by_form: Vec<(Form, Terminal)>,
     /// The form that the user gave for the last output.

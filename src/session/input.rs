@@ -139,7 +139,7 @@ impl<'a> Input<'a> {
     pub fn text_of(&self, field: &FieldInput<'_>) -> Option<String> {
         let (data, code_page) = (field.data?, self.screen.code_page);
         let Some(bytes) = data.visible() else { return Some(data.redacted(code_page)) };
-        let mut text = String::new();
+        let mut text = String::with_capacity(bytes.len());
         code_page.decode_into(bytes, field.is_double_byte, &mut text);
         Some(text)
     }

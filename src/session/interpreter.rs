@@ -18,7 +18,7 @@ pub(crate) struct Interpreter<'a, S> {
     pub(crate) other_tls: u64,
     settings: &'a Settings,
     /// By slot.
-    open: Vec<Option<Conversation>>,
+    open: Vec<Option<Box<Conversation>>>,
     file: Arc<str>,
     findings: Findings,
     room: Room,
@@ -57,6 +57,43 @@ impl<'a, S: Sink> Interpreter<'a, S> {
     }
 }
 
+/// A session as it was at one moment.
+pub(crate) struct Snapshot(Conversation);
+
+impl<S> Interpreter<'_, S> {
+    fn conversation(&self, slot: Slot) -> Option<&Conversation> {
+        self.open.get(slot.0 as usize)?.as_deref()
+    }
+
+    pub(crate) fn last_key(&self, slot: Slot) -> Option<u64> {
+        self.conversation(slot)?.last_key()
+    }
+
+    pub(crate) fn snapshot(&self, slot: Slot) -> Option<Snapshot> {
+        self.conversation(slot).cloned().map(Snapshot)
+    }
+
+    /// Forgets the session in a slot without a word, and goes on from a snapshot if there is one.
+    pub(crate) fn replace(&mut self, slot: Slot, snapshot: Option<Snapshot>) {
+        let index = slot.0 as usize;
+        if let Some(old) = self.open.get_mut(index).and_then(Option::take) {
+            old.discard(&mut self.work, &mut self.room);
+        }
+        if let Some(Snapshot(conversation)) = snapshot {
+            conversation.move_into(&mut self.room);
+            self.insert(slot, conversation);
+        }
+    }
+
+    fn insert(&mut self, slot: Slot, conversation: Conversation) {
+        let index = slot.0 as usize;
+        if self.open.len() <= index {
+            self.open.resize_with(index + 1, || None);
+        }
+        self.open[index] = Some(Box::new(conversation));
+    }
+}
+
 impl<S: Sink> Wire for Interpreter<'_, S> {
     fn payload(&mut self, place: Place, slot: Slot, envelope: Envelope, bytes: &[u8]) {
         if let Some(Some(conversation)) = self.open.get_mut(slot.0 as usize) {
@@ -70,11 +107,9 @@ impl<S: Sink> Wire for Interpreter<'_, S> {
         match (control, self.open.get_mut(index).and_then(Option::as_mut)) {
             (Control::Open(number, opening), _) => {
                 self.sessions += 1;
-                if self.open.len() <= index {
-                    self.open.resize_with(index + 1, || None);
-                }
-                self.open[index] =
-                    Some(Conversation::open(number, slot, &opening, &mut self.work, context));
+                let conversation =
+                    Conversation::open(number, slot, &opening, &mut self.work, context);
+                self.insert(slot, conversation);
             }
             (Control::Close(ending), Some(_)) => self.open[index]
                 .take()
@@ -90,7 +125,7 @@ impl<S: Sink> Wire for Interpreter<'_, S> {
             (Control::Reading(text), open) => {
                 context.emit(open.map(|open| open.session()), EventKind::Reading(&text))
             }
-            (Control::File(name), _) => self.file = name.into(),
+            (Control::File(name), _) => self.file = name,
             (Control::OtherTls, _) => self.other_tls += 1,
             (Control::Waiting, _) => self.sink.flush(),
             (Control::Quiet, _) => self.sink.stop_waiting(),

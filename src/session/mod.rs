@@ -12,11 +12,12 @@ mod ims;
 mod input;
 mod interpreter;
 mod reads;
+mod sink;
 mod trouble;
 
 pub use event::{Bind, Event, EventKind, Message, MessageKind, Output, Reply, Session};
-pub(crate) use event::{Detail, Sink};
 pub(crate) use exchange::PATIENCE;
 pub use exchange::{Answer, Exchange};
 pub use input::{FieldInput, Input};
 pub(crate) use interpreter::Interpreter;
+pub(crate) use sink::{Carriage, Detail, Sink};

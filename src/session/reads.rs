@@ -10,7 +10,7 @@ pub(super) enum Layout {
     Structured,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Reads {
     pending: Option<Command>,
     /// The AID of the last key, which a terminal repeats in its answers until it is unlocked.

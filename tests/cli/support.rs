@@ -28,12 +28,16 @@ pub fn tool() -> Command {
 }
 
 /// `arguments` are split at blanks.
-pub fn run(arguments: &str, stdin: impl AsRef<[u8]>) -> Run {
+pub fn run_for_bytes(arguments: &str, stdin: impl AsRef<[u8]>) -> std::process::Output {
     let mut child = tool().args(arguments.split_whitespace()).spawn().unwrap();
     let (mut pipe, bytes) = (child.stdin.take().unwrap(), stdin.as_ref().to_vec());
     // The tool may refuse its input before it has read all of it.
     std::thread::spawn(move || pipe.write_all(&bytes));
-    let output = child.wait_with_output().unwrap();
+    child.wait_with_output().unwrap()
+}
+
+pub fn run(arguments: &str, stdin: impl AsRef<[u8]>) -> Run {
+    let output = run_for_bytes(arguments, stdin);
     let [stdout, stderr] =
         [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     Run { status: output.status.code().unwrap(), stdout, stderr }

@@ -19,7 +19,7 @@ mod window;
 pub(crate) use format::{Format, is_capture};
 pub(crate) use packet::{LinkType, holds_tcp};
 pub(crate) use pcap::read_pcap;
-pub(crate) use pcapng::read_pcapng;
+pub(crate) use pcapng::{UNTIMED_INTERFACE, read_pcapng};
 pub use tls::KeyLog;
 pub(crate) use traffic::Traffic;
 pub(crate) use unpack::unpack;

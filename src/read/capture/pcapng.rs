@@ -19,7 +19,11 @@ const SECRETS: u32 = 10;
 /// Journal entries and custom blocks, to which Wireshark gives frame numbers.
 const NUMBERED: [u32; 3] = [9, 0xBAD, 0x4000_0BAD];
 
+/// A packet with a comment must have a time. Ours that have none come from an interface of this name.
+pub(crate) const UNTIMED_INTERFACE: &str = "rebuilt by dissect3270, with no times";
+
 struct Interface {
+    has_times: bool,
     link: LinkType,
     snap_length: u32,
     ticks_per_second: u128,
@@ -38,6 +42,8 @@ impl Interface {
         let base: u128 = if resolution & 0x80 == 0 { 10 } else { 2 };
         let offset = option(OptionCode::IfTsoffset).and_then(|value| value.first_chunk().copied());
         Self {
+            has_times: !option(OptionCode::IfName)
+                .is_some_and(|name| name.starts_with(UNTIMED_INTERFACE.as_bytes())),
             link: LinkType(block.linktype.0 as u16),
             snap_length: block.snaplen,
             ticks_per_second: base.saturating_pow((resolution & 0x7F).into()),
@@ -134,7 +140,7 @@ impl Reader {
                     interface.link,
                     data,
                     packet.origlen,
-                    interface.time(packet.ts_high, packet.ts_low),
+                    interface.time(packet.ts_high, packet.ts_low).filter(|_| interface.has_times),
                 )
             }
             Block::SimplePacket(packet) => {

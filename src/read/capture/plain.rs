@@ -57,7 +57,6 @@ impl Plain {
     }
 
     /// Returns the bytes that follow START-TLS, if the piece holds that.
-    #[inline]
     pub(super) fn feed<'p>(
         &mut self,
         from: End,

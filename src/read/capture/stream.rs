@@ -39,8 +39,30 @@ impl Stream {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn feed(
+        &mut self,
+        from: End,
+        piece: Piece<'_>,
+        passage: Passage,
+        shared: &mut Shared<'_>,
+        wire: &mut dyn Wire,
+    ) {
+        // Nearly every segment is data of a session in the clear.
+        let (Content::Session { slot, host, telnet }, Piece::Data(data), false) =
+            (&mut self.plain.content, piece, self.tls_from[from as usize])
+        else {
+            return self.feed_any(from, piece, passage, shared, wire);
+        };
+        let mut out = Outlet { wire, place: passage.place, slot: *slot, transit: passage.transit };
+        if let Some(rest) = telnet.feed(from.side(*host), data, &mut out) {
+            (self.tls_from[from as usize], self.after_start_tls) = (true, true);
+            self.feed_any(from, Piece::Data(rest), passage, shared, wire);
+        }
+    }
+
+    #[inline(never)]
+    fn feed_any(
         &mut self,
         from: End,
         mut piece: Piece<'_>,
@@ -189,7 +211,7 @@ impl Stream {
         matches!(self.plain.content, Content::Other)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn footprint(&self) -> usize {
         let content = match &self.plain.content {
             Content::Probing(probe) => probe.footprint(),

@@ -73,7 +73,7 @@ impl<'a> Traffic<'a> {
     }
 
     /// Takes one frame, of which the capture dropped `cut` bytes.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn packet(
         &mut self,
         link: LinkType,

@@ -127,9 +127,11 @@ impl Conversation<'_> {
                 (Content::Record { is_whole }, _, Some(from)) => {
                     send_record(from, &block.bytes, is_whole, out)
                 }
-                (Content::Headed, _, Some(from)) => Header::split(&block.bytes)
-                    .into_iter()
-                    .for_each(|(header, data)| out.payload(from, Payload::Other(header), data)),
+                (Content::Headed, _, Some(from)) => {
+                    Header::split(&block.bytes).into_iter().for_each(|(header, data)| {
+                        out.headed(from, header, Payload::Other(header), data)
+                    })
+                }
                 (content, _, _) if is_framed || content == Content::Stream => {
                     for (bytes, line) in block.by_line() {
                         out.place = Place::at_line(line, None);

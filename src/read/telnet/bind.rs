@@ -27,6 +27,11 @@ fn ru_size(byte: u8) -> Option<usize> {
 }
 
 impl Bind {
+    /// Where the cryptography options are. The application's name follows them, after its length.
+    pub(crate) fn cryptography(image: &[u8]) -> std::ops::Range<usize> {
+        27..27 + usize::from(image.get(26).unwrap_or(&0) & 0x0F)
+    }
+
     /// Reads as much as the image holds. `None` if it is not a BIND request.
     pub(crate) fn parse(image: &[u8]) -> Option<Self> {
         if image.first() != Some(&0x31) {
@@ -44,8 +49,7 @@ impl Bind {
             Some(0x7F) => given(size(20), size(22)),
             _ => None,
         };
-        // Cryptography options, whose length is in the low half of byte 26, come before the name.
-        let name_at = 27 + usize::from(byte(26).unwrap_or(0) & 0x0F);
+        let name_at = Self::cryptography(image).end;
         let name = byte(name_at)
             .and_then(|length| image.get(name_at + 1..)?.get(..usize::from(length).min(17)));
         Some(Self {

@@ -56,8 +56,41 @@ impl Connection {
     }
 
     /// Decodes bytes from one side. It stops after START-TLS FOLLOWS, and returns what is left.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn feed<'a>(
+        &mut self,
+        from: Side,
+        bytes: &'a [u8],
+        out: &mut Outlet<'_>,
+    ) -> Option<&'a [u8]> {
+        let [host, terminal] = &self.directions;
+        let is_in_step = self.record_mode
+            && self.trust == Trust::Captured
+            && !host.out_of_step
+            && !terminal.out_of_step;
+        let direction = &mut self.directions[from as usize];
+        // Nearly every segment is exactly one record, of a session in which nothing is amiss.
+        if let Some(has_header) = direction.has_header
+            && is_in_step
+            && !(direction.is_garbled || direction.is_binary)
+            && let Some(record) = direction.framer.lone_record(bytes)
+        {
+            direction.acknowledged = out.transit.acknowledged;
+            let arrival = Arrival {
+                has_header,
+                is_whole: true,
+                may_be_tail: false,
+                is_garbled: false,
+                trust: Trust::Captured,
+            };
+            deliver(from, record, arrival, out);
+            return None;
+        }
+        self.feed_frames(from, bytes, out)
+    }
+
+    #[inline(never)]
+    fn feed_frames<'a>(
         &mut self,
         from: Side,
         mut bytes: &'a [u8],

@@ -55,7 +55,7 @@ impl Framer {
     /// Takes bytes from `input` up to the end of the next frame. `None` means that it needs more.
     ///
     /// A frame that lies whole in `input`, with no doubled IAC, is borrowed from it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn next<'s, 'i: 's>(&'s mut self, input: &mut &'i [u8]) -> Option<Frame<'s>> {
         if input.is_empty() {
             return None;
@@ -84,6 +84,15 @@ impl Framer {
             }
         }
         self.next_copying(input)
+    }
+
+    /// The record, if `input` is exactly one, has no doubled IAC, and follows a whole frame.
+    #[inline(always)]
+    pub(crate) fn lone_record<'i>(&self, input: &'i [u8]) -> Option<&'i [u8]> {
+        let is_idle = self.state == State::Data && self.record.is_empty() && !self.discarding;
+        let record = input.strip_suffix(&END_OF_RECORD).filter(|_| is_idle)?;
+        (record.len() <= limits::RECORD_BYTES && memchr::memchr(IAC, record).is_none())
+            .then_some(record)
     }
 
     fn next_copying(&mut self, input: &mut &[u8]) -> Option<Frame<'_>> {

@@ -3,6 +3,7 @@
 use crate::base::Side;
 use crate::datastream::{Coherence, coherence};
 
+/// In the order of their codes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum DataType {
     Data3270,
@@ -39,6 +40,11 @@ impl Header {
         let data_type = *TYPES.get(usize::from(data_type))?;
         let sequence = u16::from_be_bytes([high, low]);
         Some((Self { data_type, request_flag, response_flag, sequence }, data))
+    }
+
+    pub(crate) fn to_bytes(self) -> [u8; Self::LENGTH] {
+        let [high, low] = self.sequence.to_be_bytes();
+        [self.data_type as u8, self.request_flag, self.response_flag, high, low]
     }
 
     /// What follows the header of a record, if that is 3270 data.

@@ -79,7 +79,7 @@ fn is_true_header(record: &[u8]) -> bool {
     record.iter().take(Header::LENGTH).skip(3).all(|&byte| !Aid::new(byte).is_defined())
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn deliver(from: Side, record: &[u8], arrival: Arrival, out: &mut Outlet<'_>) {
     let Arrival { has_header, is_whole, may_be_tail, is_garbled, trust } = arrival;
     if trust == Trust::Guessed
@@ -104,7 +104,7 @@ pub(super) fn deliver(from: Side, record: &[u8], arrival: Arrival, out: &mut Out
         Some((header @ Header { data_type: DataType::Data3270, .. }, data)) => {
             out.headed(from, header, payload, data);
         }
-        Some((header, data)) => out.payload(from, Payload::Other(header), data),
+        Some((header, data)) => out.headed(from, header, Payload::Other(header), data),
         None if record.is_empty() => {}
         None => {
             out.control(Control::Gap(from));

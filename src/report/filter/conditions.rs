@@ -1,15 +1,16 @@
 //! What the user asks for, and whether a session, a key or an answer meets it.
 
+use std::collections::BTreeSet;
+use std::net::SocketAddr;
 use std::time::Duration;
 
 use super::{AddressPattern, Period, pattern};
-use crate::base::Place;
 use crate::cics::Resp;
 use crate::datastream::Aid;
 use crate::screen::FieldState;
 use crate::session::{Answer, Exchange, Input, Output, Session};
 
-/// The values that `outcomes` takes.
+/// The values that [`Outcomes`] takes.
 pub(crate) const OUTCOMES: [&str; 14] = [
     "normal",
     "mapfail",
@@ -27,10 +28,30 @@ pub(crate) const OUTCOMES: [&str; 14] = [
     "locked",
 ];
 
+/// A set of [`OUTCOMES`], one bit each.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Outcomes(u16);
+
+impl Outcomes {
+    pub(crate) fn new(names: &[String]) -> Self {
+        Self(names.iter().fold(0, |bits, name| bits | Self::bit(name)))
+    }
+
+    /// For a constant name, this folds to a constant.
+    #[inline(always)]
+    fn bit(name: &str) -> u16 {
+        OUTCOMES.iter().position(|known| known.eq_ignore_ascii_case(name)).map_or(0, |at| 1 << at)
+    }
+
+    fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+}
+
 /// An event must meet every condition that is set, and any one value of each.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Filter {
-    pub(crate) sessions: Vec<u64>,
+    pub(crate) sessions: BTreeSet<u64>,
     pub(crate) clients: Vec<AddressPattern>,
     pub(crate) hosts: Vec<AddressPattern>,
     pub(crate) lus: Vec<String>,
@@ -39,7 +60,7 @@ pub(crate) struct Filter {
     pub(crate) keys: Vec<Aid>,
     pub(crate) transactions: Vec<String>,
     pub(crate) maps: Vec<String>,
-    pub(crate) outcomes: Vec<String>,
+    pub(crate) outcomes: Outcomes,
     pub(crate) states: Vec<FieldState>,
     /// In lower case.
     pub(crate) sent_text: Option<String>,
@@ -75,48 +96,67 @@ fn allows_name(wanted: &[String], found: Option<&str>) -> bool {
 }
 
 impl Filter {
+    #[inline(always)]
     fn wants(&self, outcome: &str) -> bool {
-        self.outcomes.iter().any(|wanted| wanted.eq_ignore_ascii_case(outcome))
+        self.outcomes.0 & Outcomes::bit(outcome) != 0
     }
 
     fn wants_outcome_of_answer(&self) -> bool {
-        ["abend", "unanswered", "locked"].iter().any(|outcome| self.wants(outcome))
+        self.wants("abend") || self.wants("unanswered") || self.wants("locked")
     }
 
-    pub(super) fn chooses_by_answer(&self) -> bool {
+    pub(crate) fn chooses_by_answer(&self) -> bool {
         self.answer_text.is_some() || self.slower_than.is_some() || self.wants_outcome_of_answer()
     }
 
     pub(super) fn chooses_inputs(&self) -> bool {
-        let lists = [&self.transactions, &self.maps, &self.outcomes];
+        let lists = [&self.transactions, &self.maps];
         let texts = [&self.sent_text, &self.screen_text];
         !(self.keys.is_empty()
             && self.states.is_empty()
             && self.records.is_empty()
+            && self.outcomes.is_empty()
             && lists.iter().all(|list| list.is_empty()))
             || texts.iter().any(|text| text.is_some())
             || self.chooses_by_answer()
     }
 
-    pub(in crate::report) fn is_empty(&self) -> bool {
-        let chooses_sessions = !(self.sessions.is_empty()
+    pub(super) fn chooses_sessions(&self) -> bool {
+        !(self.sessions.is_empty()
             && self.clients.is_empty()
             && self.hosts.is_empty()
-            && self.lus.is_empty());
-        !(chooses_sessions || self.period.is_bounded() || self.chooses_inputs())
+            && self.lus.is_empty())
     }
 
-    /// Whether a session and a time are wanted.
-    pub(super) fn covers(&self, session: &Session, place: Place) -> bool {
-        allows(&self.sessions, |&number| number == session.number)
-            && allows(&self.clients, |pattern| {
-                session.client.is_some_and(|client| pattern.matches(client))
-            })
-            && allows(&self.hosts, |pattern| session.host.is_some_and(|host| pattern.matches(host)))
+    /// Whether it may want some of a session and not the rest.
+    pub(crate) fn chooses_parts(&self) -> bool {
+        self.period.is_bounded() || self.chooses_inputs()
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        !self.chooses_sessions() && !self.chooses_parts()
+    }
+
+    /// Whether a session may be wanted, by what is known from its start.
+    pub(crate) fn allows_ends(
+        &self,
+        number: u64,
+        client: Option<SocketAddr>,
+        host: Option<SocketAddr>,
+    ) -> bool {
+        let has = |patterns: &[AddressPattern], end: Option<SocketAddr>| {
+            allows(patterns, |pattern| end.is_some_and(|end| pattern.matches(end)))
+        };
+        (self.sessions.is_empty() || self.sessions.contains(&number))
+            && has(&self.clients, client)
+            && has(&self.hosts, host)
+    }
+
+    pub(super) fn allows_session(&self, session: &Session) -> bool {
+        self.allows_ends(session.number, session.client, session.host)
             && allows(&self.lus, |wanted| {
                 session.lu.as_deref().is_some_and(|lu| pattern::fits(wanted, lu))
             })
-            && self.period.contains(place)
     }
 
     /// `None` if no answer can make the key wanted.
@@ -143,10 +183,12 @@ impl Filter {
 
     /// Masked data is searched as its stars, so a filter cannot be used to guess it.
     fn allows_input(&self, input: &Input<'_>, session: &Session) -> bool {
-        let mut sent = input
-            .fields()
-            .filter_map(|field| input.text_of(&field))
-            .chain(input.text.map(|text| text.redacted(session.code_page)));
+        let sent = || {
+            input
+                .fields()
+                .filter_map(|field| input.text_of(&field))
+                .chain(input.text.map(|text| text.redacted(session.code_page)))
+        };
         allows(&self.records, |&record| record == input.record)
             && allows(&self.keys, |&key| key == input.aid)
             && allows_name(&self.transactions, session.transaction.as_deref())
@@ -155,7 +197,7 @@ impl Filter {
             && self
                 .sent_text
                 .as_ref()
-                .is_none_or(|wanted| sent.any(|text| text.to_lowercase().contains(wanted)))
+                .is_none_or(|wanted| sent().any(|text| text.to_lowercase().contains(wanted)))
             && self.screen_text.as_ref().is_none_or(|wanted| {
                 input.screen.rows().iter().any(|row| row.to_lowercase().contains(wanted))
             })
@@ -176,12 +218,9 @@ impl Filter {
 
     /// Returns whether the key may still be wanted.
     pub(super) fn weigh_exchange(&self, exchange: &Exchange<'_>, owed: &mut Owed) -> bool {
-        let outcomes = [
-            ("mapfail", exchange.is_mapfail()),
-            ("unanswered", exchange.answer == Answer::None),
-            ("locked", exchange.answer == Answer::Locked),
-        ];
-        owed.outcome &= !outcomes.iter().any(|&(name, holds)| holds && self.wants(name));
+        owed.outcome &= !((exchange.is_mapfail() && self.wants("mapfail"))
+            || (exchange.answer == Answer::None && self.wants("unanswered"))
+            || (exchange.answer == Answer::Locked && self.wants("locked")));
         owed.slowness &= exchange.whole_wait() <= self.slower_than;
         owed.text &= !self
             .answer_text

@@ -2,6 +2,7 @@
 
 use super::Filter;
 use super::conditions::Owed;
+use crate::read::wire::Slot;
 use crate::report::by_slot::BySlot;
 use crate::session::{Event, EventKind, Session};
 
@@ -45,6 +46,7 @@ impl Standing {
 
 pub(in crate::report) struct Gate {
     filter: Filter,
+    chooses_sessions: bool,
     chooses_inputs: bool,
     shows_answers: bool,
     standings: BySlot<Standing>,
@@ -57,6 +59,7 @@ pub(in crate::report) struct Gate {
 impl Gate {
     pub(in crate::report) fn new(filter: Filter) -> Self {
         Self {
+            chooses_sessions: filter.chooses_sessions(),
             chooses_inputs: filter.chooses_inputs(),
             shows_answers: filter.keeps_answers || filter.chooses_by_answer(),
             filter,
@@ -70,6 +73,19 @@ impl Gate {
         self.filter.answer_text.is_some()
     }
 
+    pub(in crate::report) fn wants(&self, session: &Session) -> bool {
+        self.filter.allows_session(session)
+    }
+
+    pub(in crate::report) fn has_passed_any(&mut self, slot: Slot) -> bool {
+        self.standings.at(slot).has_passed_any
+    }
+
+    /// Forgets the key in hand.
+    pub(in crate::report) fn restart(&mut self, slot: Slot, has_passed_any: bool) {
+        *self.standings.at(slot) = Standing { has_passed_any, ..Standing::default() };
+    }
+
     /// Returns whether the events held before this one are wanted, if it settles that, and then
     /// its own fate.
     pub(in crate::report) fn weigh(
@@ -77,10 +93,11 @@ impl Gate {
         event: &Event<'_>,
         session: &Session,
     ) -> (Option<bool>, Fate) {
-        let Self { filter, chooses_inputs, shows_answers, .. } = self;
+        let Self { filter, chooses_sessions, chooses_inputs, shows_answers, .. } = self;
         let standing = self.standings.of(session);
         let pass_if = |holds| if holds { Fate::Pass } else { Fate::Drop };
-        let is_covered = filter.covers(session, event.place);
+        let is_covered = (!*chooses_sessions || filter.allows_session(session))
+            && filter.period.contains(event.place);
         let otherwise = pass_if(is_covered && !*chooses_inputs);
         let as_answer = |standing: &Standing, is_answer: bool| match standing.key_fate {
             fate if is_answer && *shows_answers && otherwise == Fate::Drop => fate,

@@ -5,7 +5,7 @@ mod gate;
 mod pattern;
 mod period;
 
-pub(crate) use conditions::{Filter, OUTCOMES};
+pub(crate) use conditions::{Filter, OUTCOMES, Outcomes};
 pub(super) use gate::{Fate, Gate};
 pub(crate) use pattern::AddressPattern;
 pub(crate) use period::{Moment, Period, parse_offset};

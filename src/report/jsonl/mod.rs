@@ -3,18 +3,17 @@
 mod exchange;
 mod predictions;
 
-use super::by_slot::BySlot;
 use super::dissect::{self, Piece};
 use super::json::{Clock, Json, key};
-use super::{Options, Report, Seen};
+use super::{Draft, Options, Out, Report, Seen, Writer};
 use crate::datastream::{Address, Aid, Command, Inbound, Outbound, ScreenSize, StructuredFields};
+use crate::screen::FieldState;
 use crate::session::{Detail, Event, EventKind, FieldInput, Input, Output, Reply, Session};
 use crate::system::System;
 
-pub(super) struct JsonLines {
+pub(crate) struct JsonLines {
     options: Options,
     clock: Clock,
-    drafts: BySlot<Vec<u8>>,
 }
 
 #[inline(always)]
@@ -26,9 +25,9 @@ fn position<'a, 'b>(
 ) -> &'a mut Json<'b> {
     let (row, column) = size.row_and_column(address);
     json.raw(lead)
-        .number("{\"address\":", address.get())
-        .number(key!("row"), row)
-        .number(key!("column"), column)
+        .small("{\"address\":", address.get())
+        .small(key!("row"), row)
+        .small(key!("column"), column)
 }
 
 #[inline]
@@ -46,7 +45,7 @@ fn key_and_cursor(json: &mut Json<'_>, aid: Aid, cursor: Option<Address>, size: 
 /// What is known of a session, from its ends on.
 pub(super) fn session_members(json: &mut Json<'_>, session: &Session) {
     if let Some((client, host)) = session.client.zip(session.host) {
-        json.display(key!("client"), client).display(key!("host"), host);
+        json.address(key!("client"), client).address(key!("host"), host);
     }
     json.optional(key!("terminal_type"), session.terminal_type.as_deref())
         .optional(key!("lu"), session.lu.as_deref())
@@ -82,12 +81,12 @@ fn structured_fields(json: &mut Json<'_>, fields: StructuredFields<'_>) {
 }
 
 impl JsonLines {
-    pub(super) fn new(options: Options) -> Self {
-        Self { options, clock: Clock::default(), drafts: BySlot::default() }
+    pub(crate) fn new(options: Options) -> Self {
+        Self { options, clock: Clock::default() }
     }
 
     fn output(&self, json: &mut Json<'_>, output: &Output<'_>, session: &Session) {
-        json.number(key!("record"), output.record);
+        json.small(key!("record"), output.record);
         if let Some(command) = output.command {
             json.word(key!("command"), command.name());
         }
@@ -96,7 +95,7 @@ impl JsonLines {
                 .flag(key!("unlock"), wcc.unlocks_keyboard())
                 .flag(key!("reset_mdt"), wcc.resets_mdt());
         }
-        json.number(key!("length"), output.bytes.len());
+        json.small(key!("length"), output.bytes.len() as u64);
         json.when(key!("response_us"), output.response_time, Json::micros);
         output.message.into_iter().for_each(|message| exchange::message(json, message));
         if output.command == Some(Command::WriteStructuredField)
@@ -129,8 +128,12 @@ impl JsonLines {
 
     #[inline]
     fn field(&self, json: &mut Json<'_>, input: &Input<'_>, field: &FieldInput<'_>) {
-        position(json, "", field.address, input.screen.size())
-            .word(key!("state"), field.state.name());
+        position(json, "", field.address, input.screen.size());
+        // Most fields are untouched, and text of a known length is copied with no call.
+        match field.state {
+            FieldState::Untouched => json.word(key!("state"), FieldState::Untouched.name()),
+            state => json.word(key!("state"), state.name()),
+        };
         let is_masked = field.is_hidden && !input.screen.shows_hidden();
         match field.data.map(|data| (data, data.visible())) {
             None => &mut *json,
@@ -152,7 +155,7 @@ impl JsonLines {
     }
 
     fn input(&self, json: &mut Json<'_>, input: &Input<'_>, session: &Session) {
-        json.number(key!("record"), input.record);
+        json.small(key!("record"), input.record);
         key_and_cursor(json, input.aid, input.cursor, input.screen.size());
         json.list(key!("fields"), input.fields(), |json, field| self.field(json, input, &field));
         match input.text.map(|text| (text, text.visible())) {
@@ -203,7 +206,7 @@ impl JsonLines {
     }
 
     fn reply(&self, json: &mut Json<'_>, reply: &Reply<'_>, session: &Session) {
-        json.number(key!("record"), reply.record);
+        json.small(key!("record"), reply.record);
         key_and_cursor(json, reply.aid, reply.cursor, reply.size);
         json.optional(key!("answers"), reply.answers.map(Command::name))
             .number(key!("length"), reply.bytes.len());
@@ -219,8 +222,24 @@ impl JsonLines {
 }
 
 impl Report for JsonLines {
-    fn event(&mut self, event: &Event<'_>, out: &mut Vec<u8>) {
-        let json = &mut Json(out);
+    type Writer = Self;
+
+    fn writer(&self) -> Self {
+        Self::new(self.options)
+    }
+
+    fn take(&mut self, (): (), _: Out<'_>) {}
+
+    fn finish(&mut self, seen: &Seen, _: Out<'_>) -> Vec<String> {
+        seen.masking_hint().filter(|_| !self.options.brief).into_iter().collect()
+    }
+}
+
+impl Writer for JsonLines {
+    type Note = ();
+
+    fn event(&mut self, event: &Event<'_>, out: &mut Draft<()>) {
+        let json = &mut Json(&mut out.text);
         let kind = match event.kind {
             EventKind::Input(_) | EventKind::Output(_) if self.options.brief => return,
             EventKind::Exchange(_) if !self.options.brief => return,
@@ -252,7 +271,7 @@ impl Report for JsonLines {
             (EventKind::Reply(reply), Some(session)) => self.reply(json, reply, session),
             (EventKind::SessionStart, Some(session)) => {
                 if let Some((client, host)) = session.client.zip(session.host) {
-                    json.display(key!("client"), client).display(key!("host"), host);
+                    json.address(key!("client"), client).address(key!("host"), host);
                 }
             }
             (EventKind::Exchange(exchange), _) => exchange::exchange(json, exchange),
@@ -289,27 +308,8 @@ impl Report for JsonLines {
         json.raw("}\n");
     }
 
-    fn hold(&mut self, event: &Event<'_>, session: &Session) {
-        let mut draft = self.drafts.take(session);
-        self.event(event, &mut draft);
-        *self.drafts.of(session) = draft;
-    }
-
-    fn settle(&mut self, _: &Event<'_>, session: &Session, is_wanted: bool, out: &mut Vec<u8>) {
-        let draft = self.drafts.take(session);
-        out.extend(if is_wanted { &draft[..] } else { &[] });
-    }
-
     fn reads_answers(&self) -> bool {
         self.options.brief
-    }
-
-    fn finish(&mut self, seen: &Seen, _: &mut Vec<u8>) -> Vec<String> {
-        seen.masking_hint().filter(|_| !self.options.brief).into_iter().collect()
-    }
-
-    fn twin(&self) -> Option<Box<dyn Report>> {
-        Some(Box::new(Self::new(self.options)))
     }
 
     fn detail(&self) -> Detail {

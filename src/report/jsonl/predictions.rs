@@ -28,7 +28,7 @@ fn receipt(json: &mut Json<'_>, lead: &str, receipt: &cics::Receipt<'_>) {
     if let Some(area) = receipt.area {
         json.list(key!("fields"), receipt.fields(), |json, mapped| {
             json.string("{\"name\":", mapped.field.name())
-                .number(key!("l"), mapped.l)
+                .small(key!("l"), mapped.l)
                 .byte(key!("f"), mapped.f)
                 .hex(key!("i"), mapped.i)
                 .raw("}");
@@ -44,7 +44,7 @@ pub(super) fn cics_json(json: &mut Json<'_>, cics: &cics::Prediction<'_>, input:
         json.raw(",\"dfhaid\":\"DFH").raw(name).raw("\"");
     }
     if let Some(cursor) = input.cursor {
-        json.number(key!("eibcposn"), cursor.get());
+        json.small(key!("eibcposn"), cursor.get());
     }
     json.optional(key!("transaction"), cics.transaction);
     json.flag(key!("starts_task"), cics.starts_task);

@@ -45,7 +45,11 @@ impl Stats {
 
     fn item(&self, problem: &Problem) -> (String, Option<String>) {
         let session = problem.session.map(|number| format!("session {number}"));
-        let time = problem.place.time().map(|_| self.options.zone.format(problem.place, "%T"));
+        let time = self
+            .options
+            .zone
+            .time_of_day(problem.place)
+            .map(|time| time.to_the_second().to_owned());
         let place: Vec<_> = [session, problem.lu.clone(), time].into_iter().flatten().collect();
         let place =
             if place.is_empty() { String::new() } else { format!(" ({})", place.join(", ")) };

@@ -55,7 +55,7 @@ impl Kind {
 }
 
 #[derive(Clone)]
-pub(super) struct Problem {
+pub(crate) struct Problem {
     pub(super) kind: Kind,
     pub(super) session: Option<u64>,
     pub(super) record: Option<u64>,
@@ -120,13 +120,6 @@ impl Problems {
         if at < MOST_OF_A_KIND {
             listed.truncate(MOST_OF_A_KIND - 1);
             listed.insert(at, problem);
-        }
-    }
-
-    pub(super) fn absorb(&mut self, other: Self) {
-        for (kind, (count, listed)) in other.0 {
-            self.0.entry(kind).or_default().0 += count - listed.len() as u64;
-            listed.into_iter().for_each(|problem| self.add(problem));
         }
     }
 

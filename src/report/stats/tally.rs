@@ -42,7 +42,7 @@ pub(super) struct Tally {
 
 impl Tally {
     /// `cause` is the place in [`CAUSES`] of a MAPFAIL's.
-    #[inline]
+    #[inline(always)]
     pub(super) fn add_key(&mut self, cause: Option<usize>, response_time: Option<Duration>) {
         self.counts.inputs += 1;
         if let Some(cause) = cause {
@@ -56,17 +56,6 @@ impl Tally {
     pub(super) fn clear(&mut self) {
         self.counts = Counts::default();
         self.times.clear();
-    }
-
-    pub(super) fn absorb(&mut self, other: &Self) {
-        self.counts.inputs += other.counts.inputs;
-        self.counts.findings += other.counts.findings;
-        self.counts
-            .causes
-            .iter_mut()
-            .zip(other.counts.causes)
-            .for_each(|(ours, theirs)| *ours += theirs);
-        self.times.absorb(&other.times);
     }
 }
 
@@ -94,13 +83,6 @@ impl Groups {
             self.tallies.push(Tally { name: Some(name.to_owned()), ..Tally::default() });
             self.tallies.len() - 1
         })
-    }
-
-    pub(super) fn absorb(&mut self, other: &Self) {
-        for tally in other.ranked() {
-            let index = self.index(tally.name.as_deref());
-            self.tallies[index].absorb(tally);
-        }
     }
 
     /// The groups that have inputs, the busiest first.

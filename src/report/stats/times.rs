@@ -25,7 +25,7 @@ fn middle_of(bucket: usize) -> u64 {
 }
 
 impl Times {
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(&mut self, micros: u64) {
         self.count += 1;
         self.longest = self.longest.max(micros);
@@ -33,7 +33,7 @@ impl Times {
             return self.exact.push(micros);
         }
         self.leave_exact();
-        self.count_in(bucket_of(micros), 1);
+        self.count_in(bucket_of(micros));
     }
 
     pub(super) fn clear(&mut self) {
@@ -41,35 +41,21 @@ impl Times {
         (self.buckets, self.count, self.longest) = (Vec::new(), 0, 0);
     }
 
-    pub(super) fn absorb(&mut self, other: &Self) {
-        other.exact.iter().for_each(|&micros| self.add(micros));
-        if !other.buckets.is_empty() {
-            self.leave_exact();
-            other
-                .buckets
-                .iter()
-                .enumerate()
-                .for_each(|(bucket, &count)| self.count_in(bucket, count));
-            (self.count, self.longest) =
-                (self.count + other.count, self.longest.max(other.longest));
-        }
-    }
-
     #[inline]
     fn leave_exact(&mut self) {
         if !self.exact.is_empty() {
             std::mem::take(&mut self.exact)
                 .into_iter()
-                .for_each(|micros| self.count_in(bucket_of(micros), 1));
+                .for_each(|micros| self.count_in(bucket_of(micros)));
         }
     }
 
     #[inline]
-    fn count_in(&mut self, bucket: usize, count: u32) {
+    fn count_in(&mut self, bucket: usize) {
         if self.buckets.len() <= bucket {
             self.buckets.resize(bucket + 1, 0);
         }
-        self.buckets[bucket] = self.buckets[bucket].saturating_add(count);
+        self.buckets[bucket] = self.buckets[bucket].saturating_add(1);
     }
 
     /// The median, 95th percentile and maximum in microseconds, by nearest rank.

@@ -32,9 +32,7 @@ impl Stats {
                 let rows: Vec<_> = self.ranked().chain([("total", &self.total)]).map(row).collect();
                 rows.iter().for_each(|row| write_csv(row, out));
             }
-            Format::Table | Format::Html => {
-                write_sheets("TN3270 totals", &self.sheets(seen), self.options, out)
-            }
+            _ => write_sheets("TN3270 totals", &self.sheets(seen), self.options, out),
         }
     }
 

@@ -1,5 +1,7 @@
 //! One line for each key, with its answer.
 
+use std::borrow::Cow;
+
 use super::pen::{BAD, BOLD, DIM, PLAIN, Pen, WARNING};
 use crate::base::Check;
 use crate::base::text::lapse;
@@ -7,7 +9,6 @@ use crate::report::{answer, describe};
 use crate::session::{Event, EventKind, Exchange};
 
 const TIME_COLUMN: usize = 6;
-const KEY_COLUMN: usize = 15;
 
 /// `is_waiting` says that the line of the latest key is still to come.
 pub(super) fn write(event: &Event<'_>, is_waiting: bool, pen: &mut Pen<'_>) {
@@ -35,26 +36,34 @@ pub(super) fn write(event: &Event<'_>, is_waiting: bool, pen: &mut Pen<'_>) {
 }
 
 fn start_line(event: &Event<'_>, record: Option<u64>, pen: &mut Pen<'_>) {
-    pen.put(DIM, &record.map_or(String::new(), |record| format!("#{record} ")));
+    if let Some(record) = record {
+        pen.record(record);
+    }
     pen.move_to(TIME_COLUMN);
-    if event.place.time().is_some() {
-        pen.put(DIM, &pen.options.zone.format(event.place, "%T "));
-        pen.move_to(KEY_COLUMN);
+    if let Some(time) = pen.options.zone.time_of_day(event.place) {
+        pen.put_column(DIM, time.to_the_second(), 0);
     }
 }
 
 fn write_exchange(event: &Event<'_>, exchange: &Exchange<'_>, pen: &mut Pen<'_>) {
     start_line(event, Some(exchange.record), pen);
-    pen.put(BOLD, &format!("{:<5} ", exchange.aid.to_string()));
+    pen.put_column(
+        BOLD,
+        &exchange.aid.name().map_or_else(|| exchange.aid.to_string().into(), Cow::from),
+        5,
+    );
     let system =
         exchange.system.filter(|_| exchange.cause.is_none()).map(|system| system.to_string());
-    let names = [exchange.transaction.or(system.as_deref()), exchange.map.map(|map| map.name())];
-    pen.put(PLAIN, &format!("{:<12} ", names.into_iter().flatten().collect::<Vec<_>>().join(" ")));
-    pen.put(
-        if exchange.is_mapfail() { BAD } else { PLAIN },
-        &format!("{:<11} ", answer::verdict(exchange)),
-    );
-    pen.put(PLAIN, &format!("{:>6}  ", exchange.whole_wait().map(lapse).unwrap_or_default()));
+    let names =
+        match (exchange.transaction.or(system.as_deref()), exchange.map.map(|map| map.name())) {
+            (Some(first), Some(map)) => format!("{first} {map}").into(),
+            (first, map) => Cow::from(first.or(map).unwrap_or_default()),
+        };
+    pen.put_column(PLAIN, &names, 12);
+    pen.put_column(if exchange.is_mapfail() { BAD } else { PLAIN }, answer::verdict(exchange), 11);
+    let wait = exchange.whole_wait().map(lapse).unwrap_or_default();
+    pen.put(PLAIN, &"      "[wait.len().min(6)..]);
+    pen.put_column(PLAIN, &wait, wait.len() + 1);
     let check = exchange.check.map(|check| {
         if check == Check::Confirmed { "as predicted" } else { "not predicted" }.to_owned()
     });

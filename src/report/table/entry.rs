@@ -1,7 +1,6 @@
 //! One event in a session's story.
 
-use comfy_table::{Cell, CellAlignment, Color};
-
+use super::grid::{Grid, Tint};
 use super::pen::{BAD, BOLD, DIM, GOOD, Ink, PLAIN, Pen, WARNING};
 use super::screen;
 use crate::report::dissect::{self, Piece};
@@ -84,20 +83,23 @@ fn shows_bytes(pen: &Pen<'_>) -> bool {
 
 fn headline(event: &Event<'_>, record: Option<u64>, ink: Ink, text: &str, pen: &mut Pen<'_>) {
     if let Some(record) = record {
-        pen.put(DIM, &format!("#{record} "));
+        pen.record(record);
     }
     pen.flow(INDENT, ink, text);
-    let time = (ink != DIM).then(|| pen.options.zone.format(event.place, "%T%.3f  "));
-    pen.end_with(DIM, &format!("{}{}", time.unwrap_or_default(), event.place));
+    let time = (ink != DIM).then(|| pen.options.zone.time_of_day(event.place));
+    match time.flatten() {
+        Some(time) => pen.end_with(DIM, &format!("{}  {}", time.with_millis(), event.place)),
+        None => pen.end_with(DIM, &event.place.to_string()),
+    }
 }
 
 fn write_output(event: &Event<'_>, output: &Output<'_>, session: &Session, pen: &mut Pen<'_>) {
     if output.answers.is_none() || shows_bytes(pen) || pen.options.screens {
         pen.blank_line();
     }
-    headline(event, Some(output.record), DIM, &format!("host: {}", describe::output(output)), pen);
+    headline(event, Some(output.record), DIM, &["host: ", &describe::output(output)].concat(), pen);
     if let Some(text) = output.text {
-        pen.paragraph(INDENT, "", &format!("\"{text}\""));
+        pen.paragraph(INDENT, "", &["\"", text, "\""].concat());
     }
     // An abend's meaning is in its finding.
     if let Some(message) = output.message.filter(|message| message.abend.is_none()) {
@@ -121,27 +123,29 @@ fn write_output(event: &Event<'_>, output: &Output<'_>, session: &Session, pen: 
 }
 
 fn write_pieces(pieces: Vec<Piece<'_>>, pen: &mut Pen<'_>) {
-    let row = |piece: Piece<'_>| {
-        let hex: Vec<_> = piece
-            .bytes
-            .to_string()
-            .as_bytes()
-            .chunks(8)
-            .map(|word| String::from_utf8_lossy(word).into_owned())
-            .collect();
-        let lines: Vec<_> = hex.chunks(3).map(|line| line.join(" ")).collect();
-        vec![
-            Cell::new(piece.offset).set_alignment(CellAlignment::Right),
-            Cell::new(lines.join("\n")),
-            Cell::new(piece.order),
-            Pen::cell(&piece.meaning),
-        ]
-    };
-    pen.table(
-        INDENT,
-        &["Offset", "Bytes", "Order", "Meaning"],
-        pieces.into_iter().map(row).collect(),
-    );
+    /// The frame and the other columns, with two groups of four bytes to a line.
+    const BESIDE_MEANING: usize = 43;
+    let room = usize::from(pen.options.width).saturating_sub(INDENT + BESIDE_MEANING);
+    let (mut grid, mut hex) = (Grid::new(&["Offset", "Bytes", "Order", "Meaning"]), String::new());
+    for Piece { offset, bytes, order, meaning, .. } in pieces {
+        hex.clear();
+        bytes.push_hex(&mut hex);
+        let lines = (0..hex.len()).step_by(16).map(|start| {
+            let (first, second) =
+                hex[start..hex.len().min(start + 16)].split_at(8.min(hex.len() - start));
+            [first, if second.is_empty() { "" } else { " " }, second]
+        });
+        grid.number(offset).lines(lines).cell(order);
+        // A field's place and its attributes read best each on a line.
+        match Some(&meaning)
+            .filter(|_| meaning.len() > room && order != "text")
+            .and_then(|long| long.split_once(": "))
+        {
+            Some((place, attributes)) => grid.lines([[place, ":"], [attributes, ""]]),
+            None => grid.cell(&meaning),
+        };
+    }
+    grid.draw(INDENT, pen);
 }
 
 fn write_input(event: &Event<'_>, input: &Input<'_>, pen: &mut Pen<'_>) {
@@ -196,28 +200,25 @@ fn write_fields(input: &Input<'_>, rows: &[FieldRow<'_>], pen: &mut Pen<'_>) {
     let has_area = rows.iter().any(|row| row.mapped.is_some());
     let header =
         &["Field", "Row,col", "State", "Sent", "L", "F", "I (hex)"][..if has_area { 7 } else { 4 }];
-    let cells = |field: &FieldRow<'_>| {
+    let mut grid = Grid::new(header);
+    let add = |field: &FieldRow<'_>, grid: &mut Grid<'_>| {
         let (row, column) = input.screen.size().row_and_column(field.address);
-        let state = Cell::new(field.state.name()).fg(match field.state {
-            FieldState::Entered | FieldState::Selected => Color::Green,
-            FieldState::Erased => Color::Red,
-            FieldState::Resent => Color::Yellow,
-            FieldState::Untouched => Color::DarkGrey,
+        grid.cell(&field.called()).lines([[
+            itoa::Buffer::new().format(row),
+            ",",
+            itoa::Buffer::new().format(column),
+        ]]);
+        grid.cell(field.state.name()).tint(match field.state {
+            FieldState::Entered | FieldState::Selected => Tint::GREEN,
+            FieldState::Erased => Tint::RED,
+            FieldState::Resent => Tint::YELLOW,
+            FieldState::Untouched => Tint::GREY,
         });
-        let mut cells = vec![
-            Pen::cell(field.called()),
-            Cell::new(format!("{row},{column}")),
-            state,
-            Pen::cell(&field.sent()),
-        ];
-        cells.extend(field.mapped.iter().flat_map(|mapped| {
-            [
-                Cell::new(mapped.l).set_alignment(CellAlignment::Right),
-                Cell::new(flag(mapped)),
-                Cell::new(compact_hex(mapped.i)),
-            ]
-        }));
-        cells
+        grid.cell(&field.sent());
+        if let Some(mapped) = &field.mapped {
+            grid.number(mapped.l).cell(&flag(mapped)).cell(&compact_hex(mapped.i));
+        }
+        grid.end_row();
     };
     let shown: Vec<_> = rows.iter().filter(|row| verbose || !row.is_idle).collect();
     let is_quiet = |row: &FieldRow<'_>| {
@@ -225,29 +226,28 @@ fn write_fields(input: &Input<'_>, rows: &[FieldRow<'_>], pen: &mut Pen<'_>) {
             && row.state == FieldState::Untouched
             && row.mapped.is_none_or(|mapped| mapped.f == 0)
     };
-    let mut body = Vec::new();
     for run in shown.chunk_by(|first, second| is_quiet(first) && is_quiet(second)) {
         if run.len() <= LONGEST_RUN {
-            body.extend(run.iter().map(|row| cells(row)));
+            run.iter().for_each(|row| add(row, &mut grid));
         } else {
-            body.extend([cells(run[0]), folded_row(run.len() - 1, "more")]);
+            add(run[0], &mut grid);
+            add_folded(run.len() - 1, "more", &mut grid);
         }
     }
     if shown.len() < rows.len() {
-        body.push(folded_row(rows.len() - shown.len(), "protected"));
+        add_folded(rows.len() - shown.len(), "protected", &mut grid);
     }
-    pen.table(INDENT, header, body);
+    grid.draw(INDENT, pen);
 }
 
 /// One row that stands for several untouched fields.
-fn folded_row(count: usize, which: &str) -> Vec<Cell> {
-    [format!("… {count} {which}"), String::new(), "untouched".to_owned()]
-        .map(|text| Cell::new(text).fg(Color::DarkGrey))
-        .to_vec()
+fn add_folded(count: usize, which: &str, grid: &mut Grid<'_>) {
+    grid.lines([["… ", itoa::Buffer::new().format(count), " ", which]]).tint(Tint::GREY);
+    grid.cell("").cell("untouched").tint(Tint::GREY).end_row();
 }
 
 fn write_outcome(outcome: &Outcome, pen: &mut Pen<'_>) {
-    pen.flow(INDENT, PLAIN, &format!("{}: ", outcome.subject));
+    pen.flow(INDENT, PLAIN, &[&outcome.subject, ": "].concat());
     pen.flow(
         INDENT,
         if outcome.is_failure {
@@ -259,41 +259,29 @@ fn write_outcome(outcome: &Outcome, pen: &mut Pen<'_>) {
         },
         &outcome.result,
     );
-    pen.flow(INDENT + 2, PLAIN, &format!(". {} ", outcome.reason));
-    pen.flow(INDENT + 2, DIM, &format!("[{}]", outcome.grounds()));
+    pen.flow(INDENT + 2, PLAIN, &[". ", outcome.reason, " "].concat());
+    pen.flow(INDENT + 2, DIM, &["[", &outcome.grounds(), "]"].concat());
     pen.end_line();
     outcome.details.iter().for_each(|(label, text)| pen.paragraph(INDENT, label, text));
     outcome.notes.iter().for_each(|note| pen.labelled(INDENT, WARNING, "note", note));
 }
 
 fn side_by_side(outcomes: [&Outcome; 2], pen: &mut Pen<'_>) {
-    let row = |cell: &dyn Fn(&Outcome) -> Vec<String>| {
-        let lines = |outcome| {
-            cell(outcome)
-                .iter()
-                .map(|line| crate::base::text::Printable(line).to_string())
-                .collect::<Vec<_>>()
-                .join("\n")
-        };
-        Some(outcomes.map(lines))
-            .filter(|texts| texts.iter().any(|text| !text.is_empty()))
-            .map(|texts| texts.map(Cell::new).to_vec())
+    let header = outcomes.map(|outcome| &outcome.subject[..]);
+    let mut grid = Grid::new(&header);
+    let mut add_row = |lines: &dyn Fn(&Outcome) -> Vec<String>| {
+        let [left, right] = outcomes.map(lines);
+        if !(left.is_empty() && right.is_empty()) {
+            grid.lines(left.iter().map(|line| [&line[..]]))
+                .lines(right.iter().map(|line| [&line[..]]));
+        }
     };
-    let rows = [
-        row(&|outcome| {
-            vec![
-                outcome.result.to_uppercase(),
-                format!("{} [{}]", outcome.reason, outcome.grounds()),
-            ]
-        }),
-        row(&|outcome| {
-            outcome.details.iter().map(|(label, text)| format!("{label}: {text}")).collect()
-        }),
-        row(&|outcome| outcome.notes.iter().map(|note| format!("note: {note}")).collect()),
-    ];
-    pen.table(
-        INDENT,
-        &outcomes.map(|outcome| &outcome.subject[..]),
-        rows.into_iter().flatten().collect(),
-    );
+    add_row(&|outcome| {
+        vec![outcome.result.to_uppercase(), format!("{} [{}]", outcome.reason, outcome.grounds())]
+    });
+    add_row(&|outcome| {
+        outcome.details.iter().map(|(label, text)| format!("{label}: {text}")).collect()
+    });
+    add_row(&|outcome| outcome.notes.iter().map(|note| format!("note: {note}")).collect());
+    grid.draw(INDENT, pen);
 }

@@ -1,11 +1,11 @@
 //! Writes text for a terminal: wrapped, safe to print, and in colour if that is wanted.
 
-use comfy_table::{
-    Attribute, Cell, ColumnConstraint, ContentArrangement, ContentLineStyle, Table, Width, presets,
-};
+use std::borrow::Cow;
+
+use compact_str::CompactString;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use crate::base::text::{Printable, printable};
+use crate::base::text::{Printable, is_plain, printable};
 use crate::report::Options;
 
 /// The parameters of an ANSI escape sequence.
@@ -20,7 +20,7 @@ pub(super) const WARNING: Ink = "1;33";
 
 pub(in crate::report) struct Pen<'a> {
     pub(super) options: Options,
-    out: &'a mut Vec<u8>,
+    pub(super) out: &'a mut Vec<u8>,
     column: usize,
 }
 
@@ -30,15 +30,42 @@ impl<'a> Pen<'a> {
     }
 
     /// Writes text on the current line, however long it is.
+    #[inline]
     pub(super) fn put(&mut self, ink: &str, text: &str) {
-        let text = Printable(text).to_string();
+        if is_plain(text) {
+            self.column += text.len();
+            return self.put_sign(ink, text);
+        }
+        let is_safe = text.chars().all(|character| printable(character) == character);
+        let text = if is_safe { Cow::from(text) } else { Printable(text).to_string().into() };
         self.column += text.width();
-        let painted = if self.options.colour && !ink.is_empty() {
-            format!("\x1B[{ink}m{text}\x1B[0m")
+        self.put_sign(ink, &text);
+    }
+
+    /// Writes a part of a frame, which is safe to print and does not count as a column.
+    #[inline]
+    pub(super) fn put_sign(&mut self, ink: &str, text: &str) {
+        if self.options.colour && !ink.is_empty() {
+            ["\x1B[", ink, "m", text, "\x1B[0m"]
+                .iter()
+                .for_each(|part| self.out.extend(part.as_bytes()));
         } else {
-            text
-        };
-        self.out.extend(painted.as_bytes());
+            self.out.extend_from_slice(text.as_bytes());
+        }
+    }
+
+    /// Writes the number of a record.
+    pub(super) fn record(&mut self, number: u64) {
+        let mut text = CompactString::const_new("#");
+        text.push_str(itoa::Buffer::new().format(number));
+        self.put_column(DIM, &text, 0);
+    }
+
+    /// Writes text and a blank, in at least so many columns and that blank.
+    pub(super) fn put_column(&mut self, ink: Ink, text: &str, width: usize) {
+        let start = self.column;
+        self.put(ink, text);
+        self.move_to((start + width).max(self.column) + 1);
     }
 
     pub(super) fn end_line(&mut self) {
@@ -52,13 +79,18 @@ impl<'a> Pen<'a> {
     }
 
     pub(super) fn move_to(&mut self, column: usize) {
-        self.put(PLAIN, &" ".repeat(column.saturating_sub(self.column)));
+        self.out.resize(self.out.len() + column.saturating_sub(self.column), b' ');
+        self.column = self.column.max(column);
     }
 
     /// Writes text, carrying on at `indent` on further lines.
     pub(super) fn flow(&mut self, indent: usize, ink: Ink, text: &str) {
         let width = usize::from(self.options.width);
         self.move_to(indent);
+        let text = self.flow_plain(indent, ink, text);
+        if text.is_empty() {
+            return;
+        }
         let (mut line, mut used) = (String::new(), self.column);
         for word in text.split_inclusive(' ') {
             let mut breaks_first = used > indent && used + word.trim_end().width() > width;
@@ -77,9 +109,40 @@ impl<'a> Pen<'a> {
         self.put(ink, &line);
     }
 
+    /// Does the usual part of `flow` a line at a time, and returns what it leaves.
+    #[inline]
+    fn flow_plain<'t>(&mut self, indent: usize, ink: Ink, mut text: &'t str) -> &'t str {
+        // No character is wider than it has bytes.
+        if self.column + text.len() <= usize::from(self.options.width) {
+            self.put(ink, text);
+            return "";
+        }
+        if !is_plain(text) {
+            return text;
+        }
+        loop {
+            let room = usize::from(self.options.width).saturating_sub(self.column);
+            let next_word =
+                text.bytes().skip(room).position(|byte| byte != b' ').map(|at| room + at);
+            let cut = match next_word.map(|at| text[..at].rfind(' ')) {
+                None => text.len(),
+                Some(Some(blank)) => blank + 1,
+                Some(None) => return text,
+            };
+            let line;
+            (line, text) = text.split_at(cut);
+            self.put(ink, if text.is_empty() { line } else { line.trim_end() });
+            if text.is_empty() {
+                return text;
+            }
+            self.end_line();
+            self.move_to(indent);
+        }
+    }
+
     /// Ends the line with text at the right margin, on a line of its own if there is no room.
     pub(super) fn end_with(&mut self, ink: Ink, text: &str) {
-        let column = usize::from(self.options.width).saturating_sub(text.width());
+        let column = usize::from(self.options.width).saturating_sub(text.chars().count());
         if !text.is_empty() {
             if self.column + 2 > column {
                 self.end_line();
@@ -144,87 +207,5 @@ impl<'a> Pen<'a> {
             self.put(PLAIN, &line);
             self.end_line();
         }
-    }
-
-    pub(in crate::report) fn cell(text: &str) -> Cell {
-        Cell::new(Printable(text))
-    }
-
-    pub(in crate::report) fn table(
-        &mut self,
-        indent: usize,
-        header: &[&str],
-        rows: Vec<Vec<Cell>>,
-    ) {
-        /// Columns up to this wide are never squeezed.
-        const NARROW: u16 = 12;
-        let Some(mut table) = self.framed(header, rows) else { return };
-        let (widths, room) =
-            (table.column_max_content_widths(), self.options.width.saturating_sub(indent as u16));
-        if widths.iter().map(|&width| usize::from(width) + 3).sum::<usize>() >= usize::from(room) {
-            table.set_content_arrangement(ContentArrangement::Dynamic).set_width(room);
-            let needed: u16 = widths.iter().map(|&width| width.min(NARROW) + 3).sum();
-            for (column, width) in table.column_iter_mut().zip(widths) {
-                if width <= NARROW && needed < room {
-                    column.set_constraint(ColumnConstraint::ContentWidth);
-                }
-            }
-        }
-        for line in table.lines() {
-            self.move_to(indent);
-            self.out.extend(line.as_bytes());
-            self.end_line();
-        }
-    }
-
-    /// A table whose cells wrap only at plain blanks, even if it is then wider than the screen.
-    pub(in crate::report) fn table_of_words(&mut self, header: &[&str], rows: Vec<Vec<Cell>>) {
-        let longest_word =
-            |text: &str| text.split([' ', '\n']).map(UnicodeWidthStr::width).max().unwrap_or(0);
-        let mut widths: Vec<_> = header.iter().map(|name| longest_word(name)).collect();
-        for row in &rows {
-            widths
-                .iter_mut()
-                .zip(row)
-                .for_each(|(width, cell)| *width = longest_word(&cell.content()).max(*width));
-        }
-        let Some(mut table) = self.framed(header, rows) else { return };
-        let wanted = table.column_max_content_widths();
-        let mut spare = usize::from(self.options.width)
-            .saturating_sub(1 + widths.iter().map(|width| width + 3).sum::<usize>());
-        let mut by_need: Vec<_> = (0..widths.len()).collect();
-        by_need.sort_by_key(|&at| usize::from(wanted[at]).saturating_sub(widths[at]));
-        for (done, &at) in by_need.iter().enumerate() {
-            let need = usize::from(wanted[at]).saturating_sub(widths[at]);
-            // A few more positions keep a number beside its unit.
-            let more = need.min(if need <= 3 { spare } else { spare / (by_need.len() - done) });
-            (widths[at], spare) = (widths[at] + more, spare - more);
-        }
-        let fixed = |width: usize| {
-            ColumnConstraint::Absolute(Width::Fixed(u16::try_from(width + 2).unwrap_or(u16::MAX)))
-        };
-        table.set_constraints(widths.into_iter().map(fixed));
-        for line in table.lines() {
-            self.out.extend(line.replace('\u{A0}', " ").as_bytes());
-            self.end_line();
-        }
-    }
-
-    fn framed(&self, header: &[&str], rows: Vec<Vec<Cell>>) -> Option<Table> {
-        if rows.is_empty() {
-            return None;
-        }
-        let mut table = Table::new();
-        let bars = ContentLineStyle::new('│', '│', '│');
-        table
-            .load_style(presets::UTF8_FULL_CONDENSED.header_lines(bars).content_lines(bars))
-            .force_no_tty();
-        if self.options.colour {
-            table.enforce_styling();
-        }
-        table
-            .set_header(header.iter().map(|name| Cell::new(name).add_attribute(Attribute::Bold)))
-            .add_rows(rows);
-        Some(table)
     }
 }

@@ -25,7 +25,7 @@ pub(super) fn draw(
         (screen.cursor().index() / columns, screen.cursor().index() % columns);
     let rule = |left: char, mark: char, right: char, pen: &mut Pen<'_>| {
         pen.move_to(indent);
-        pen.put(
+        pen.put_sign(
             DIM,
             &format!(
                 "{left}{}{mark}{}{right}",
@@ -36,17 +36,28 @@ pub(super) fn draw(
         pen.end_line();
     };
     rule('┌', '▼', '┐', pen);
-    for (row, runs) in Look::rows(screen, fields.unwrap_or_default()).into_iter().enumerate() {
-        pen.move_to(indent);
-        pen.put(DIM, if row == cursor_row { "▶" } else { "│" });
-        for (look, text) in runs {
-            let is_bare_cursor =
-                look.is_cursor && !pen.options.colour && matches!(&text[..], " " | "_");
-            pen.put(&ink(&look), if is_bare_cursor { "█" } else { &text });
+    let edge = |row: usize, pointer, pen: &mut Pen<'_>| {
+        pen.put_sign(DIM, if row == cursor_row { pointer } else { "│" })
+    };
+    let (mut rows, mut inked) = (0, (None, String::new()));
+    Look::each_run(screen, fields.unwrap_or_default(), |row, look, text| {
+        if row == rows {
+            if row > 0 {
+                edge(row - 1, "◀", pen);
+                pen.end_line();
+            }
+            pen.move_to(indent);
+            edge(row, "▶", pen);
+            rows += 1;
         }
-        pen.put(DIM, if row == cursor_row { "◀" } else { "│" });
-        pen.end_line();
-    }
+        if pen.options.colour && inked.0.replace(look) != Some(look) {
+            inked.1 = ink(&look);
+        }
+        let is_bare_cursor = look.is_cursor && !pen.options.colour && matches!(text, " " | "_");
+        pen.put(&inked.1, if is_bare_cursor { "█" } else { text });
+    });
+    edge(rows - 1, "◀", pen);
+    pen.end_line();
     rule('└', '▲', '┘', pen);
     let states =
         [FieldState::Entered, FieldState::Erased, FieldState::Resent, FieldState::Selected];

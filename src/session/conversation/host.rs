@@ -39,14 +39,14 @@ impl Conversation {
             is_mixed: self.session.code_page.is_mixed(),
             keeper: &mut self.keeper,
             mask: &mut work.output_mask,
-            positions: (context.detail == Detail::Orders).then_some(&mut work.positions),
+            positions: (context.detail >= Detail::Orders).then_some(&mut work.positions),
             written: (may_tell_system || wants_gist).then_some(&mut work.written),
             room: context.room,
             findings: context.findings,
         };
         let effects = self.display.draw(record, condition, &mut canvas);
         self.panel = None;
-        let unlocks = effects.unlocks || envelope.restores_keyboard;
+        let unlocks = effects.unlocks || envelope.restores_keyboard();
         if unlocks {
             self.reads.unlock();
         }

@@ -1,5 +1,6 @@
 //! One open session. It holds the parts, and for each message calls them in order.
 
+mod carriage;
 mod host;
 mod key;
 mod protocol;
@@ -9,11 +10,11 @@ mod terminal;
 use std::borrow::Cow;
 
 use super::context::Context;
-use super::display::{Display, History, Sizes};
+use super::display::{Display, History, Room, Sizes};
 use super::exchange::Waiter;
 use super::ims::ImsTerminals;
 use super::reads::Reads;
-use super::{EventKind, Session};
+use super::{Carriage, Detail, EventKind, Session};
 use crate::base::{Finding, FindingCode, Findings, Side, Spans};
 use crate::bms::Recogniser;
 use crate::cics::Predictor;
@@ -26,6 +27,7 @@ use crate::secret::{InputMask, Keeper, OutputMask, Permission};
 use crate::settings::Settings;
 use crate::system::System;
 
+#[derive(Clone)]
 pub(super) struct Conversation {
     session: Session,
     /// How many 3270 records there have been.
@@ -46,6 +48,8 @@ pub(super) struct Conversation {
     waiter: Waiter,
     reads: Reads,
     ims: ImsTerminals,
+    /// The sink has a use for it, as far as its names are known.
+    is_wanted: bool,
 }
 
 /// Buffers for the record in hand, which all the sessions of a lane share.
@@ -135,10 +139,11 @@ impl Conversation {
             is_pasted: opening.pasted,
         };
         Self {
+            is_wanted: context.sink.wants(&session),
             session,
             records: 0,
             inbound_ru: None,
-            display: Display::new(Sizes::new(settings), context.room),
+            display: Display::new(Sizes::new(settings), slot, context.room),
             history: work.spare_histories.pop().unwrap_or_default(),
             keeper: Keeper::new(permission),
             waiter: Waiter::default(),
@@ -159,11 +164,26 @@ impl Conversation {
     ) {
         (self.session.ended_by, self.session.is_reset) = (ending.by, ending.is_reset);
         self.waiter.end_with_session(ending, &self.session, context);
+        self.report_carriage(Carriage::End(ending), context);
         context.emit(Some(&self.session), EventKind::SessionEnd);
-        if self.display.close(context.room) {
+        self.discard(work, context.room);
+    }
+
+    /// Gives its memory back, and reports nothing.
+    pub(super) fn discard(mut self, work: &mut Workspace<'_>, room: &mut Room) {
+        if self.display.close(room) {
             self.history.reset();
             work.spare_histories.push(self.history);
         }
+    }
+
+    /// Makes a copy from another interpreter count in this room.
+    pub(super) fn move_into(&self, room: &mut Room) {
+        self.display.move_into(room);
+    }
+
+    pub(super) fn last_key(&self) -> Option<u64> {
+        self.waiter.last_key()
     }
 
     pub(super) fn session(&self) -> &Session {
@@ -178,7 +198,12 @@ impl Conversation {
         work: &mut Workspace<'_>,
         context: &mut Context<'_>,
     ) {
-        let Envelope { from, payload, transit, restores_keyboard } = envelope;
+        let Envelope { from, payload, transit, .. } = envelope;
+        if !self.is_wanted && !matches!(payload, Payload::Command | Payload::PlainText) {
+            let is_record = matches!(payload, Payload::Data3270(_)) && !bytes.is_empty();
+            self.records += u64::from(is_record);
+            return;
+        }
         let records = self.records;
         if from == Side::Host {
             self.waiter.hear_host(transit);
@@ -187,7 +212,7 @@ impl Conversation {
             (Payload::Transport(transport), _) => {
                 self.waiter.transport(from, transport, transit, context.place.time())
             }
-            (Payload::Data3270(_), _) if bytes.is_empty() && restores_keyboard => {
+            (Payload::Data3270(_), _) if bytes.is_empty() && envelope.restores_keyboard() => {
                 self.restore_keyboard(transit, context)
             }
             // Hosts send empty records to pass the turn or to keep a session alive.
@@ -207,16 +232,31 @@ impl Conversation {
             (Payload::Other(header), _) => {
                 self.other_record(envelope, header, bytes, work, context)
             }
-            (Payload::Command, _) => self.negotiate(from, bytes, context),
+            (Payload::Command, _) => {
+                self.negotiate(from, bytes, context);
+                self.review_interest(context);
+            }
             (Payload::PlainText, _) => self.plain_text(envelope, bytes, context),
         }
         context.report_findings(&self.session, Some(self.records).filter(|&now| now > records));
         self.waiter.end_if_answered(&self.session, context);
+        if context.detail == Detail::Wire {
+            self.report_bytes(envelope, bytes, self.records > records, work, context);
+        }
+    }
+
+    /// Negotiation may have changed the LU. Records that were passed over until then count as lost.
+    fn review_interest(&mut self, context: &mut Context<'_>) {
+        let was_wanted = std::mem::replace(&mut self.is_wanted, context.sink.wants(&self.session));
+        if self.is_wanted && !was_wanted && self.records > 0 {
+            Side::BOTH.into_iter().for_each(|from| self.lose(from, context));
+        }
     }
 
     /// Bytes from one side were lost.
     pub(super) fn lose(&mut self, from: Side, context: &mut Context<'_>) {
         self.waiter.end_at_gap(&self.session, context);
+        self.report_carriage(Carriage::Gap(from), context);
         self.reads.forget();
         self.history.clear();
         self.display.lose(from);

@@ -122,7 +122,7 @@ impl Conversation {
                     trouble::malformed(fault, condition.is_whole, context.findings)
                 });
                 match context.detail {
-                    Detail::Orders => {
+                    Detail::Orders | Detail::Wire => {
                         mask.whole_buffer(inbound, condition.is_whole, &self.keeper, buffer)
                     }
                     _ => mask.unprinted(inbound, &self.keeper, buffer),

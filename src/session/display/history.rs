@@ -32,6 +32,7 @@ pub(in crate::session) enum Change<'a> {
     Key,
 }
 
+#[derive(Clone)]
 struct Step {
     /// With an empty record, whose bytes are at `span`.
     change: Change<'static>,
@@ -53,7 +54,7 @@ pub(in crate::session) enum Timing {
     Disproved,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::session) struct History {
     /// The screen before the first step, unless that is a settled one that erases.
     first: Picture,

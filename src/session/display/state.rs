@@ -7,8 +7,10 @@ use super::room::{Grant, Room};
 use super::sizes::{Sizes, address_mode};
 use crate::base::{Findings, Side};
 use crate::datastream::{AddressMode, Aid, ScreenSize};
+use crate::read::wire::Slot;
 use crate::screen::{Buffer, Knowledge};
 
+#[derive(Clone)]
 pub(in crate::session) struct Display {
     pub(super) picture: Picture,
     pub(super) sizes: Sizes,
@@ -18,9 +20,14 @@ pub(in crate::session) struct Display {
 }
 
 impl Display {
-    pub(in crate::session) fn new(sizes: Sizes, room: &mut Room) -> Self {
+    pub(in crate::session) fn new(sizes: Sizes, slot: Slot, room: &mut Room) -> Self {
         let picture = Picture { buffer: room.buffer(), ..Picture::default() };
-        Self { picture, sizes, grant: Grant::default(), starts_empty: false }
+        Self { picture, sizes, grant: Grant::new(slot), starts_empty: false }
+    }
+
+    /// Makes a copy from another room count in this one.
+    pub(in crate::session) fn move_into(&self, room: &mut Room) {
+        room.honour(&self.grant);
     }
 
     /// Returns whether its memory was small enough to keep for another session.

@@ -39,6 +39,7 @@ pub(in crate::session) struct Said<'a> {
     pub(in crate::session) message: Option<&'a SystemMessage>,
 }
 
+#[derive(Clone)]
 struct Wait {
     key: Key,
     place: Place,
@@ -57,7 +58,7 @@ struct Wait {
     message: Option<Box<SystemMessage>>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(in crate::session) struct Waiter {
     wait: Option<Wait>,
     /// Of the key in hand.

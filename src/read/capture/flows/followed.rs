@@ -93,7 +93,7 @@ impl Followed {
         Standing::Own
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn charge(&self) -> (usize, usize) {
         let footprint = self.tcp.footprint() + self.stream.footprint();
         (footprint, if self.stream.slot().is_some() { 0 } else { footprint + size_of::<Self>() })

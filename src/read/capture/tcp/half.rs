@@ -59,7 +59,7 @@ impl Half {
     }
 
     /// Delivers what is new in a segment that starts at or before the current position.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take(
         &mut self,
         start: i64,

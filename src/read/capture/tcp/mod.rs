@@ -116,7 +116,7 @@ impl Reassembler {
     }
 
     /// What a segment that is about to be accepted tells of a wait.
-    #[inline]
+    #[inline(always)]
     pub(super) fn observe(
         &mut self,
         end: End,
@@ -130,7 +130,7 @@ impl Reassembler {
         )
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn accept(
         &mut self,
         end: End,

@@ -20,7 +20,7 @@ pub(super) struct Watch {
 
 impl Watch {
     /// `other` is the stream that the segment acknowledges, before it takes note of that.
-    #[inline]
+    #[inline(always)]
     pub(super) fn observe(
         &mut self,
         segment: &Segment<'_>,

@@ -1,0 +1,83 @@
+//! The readers' messages, kept to be delivered later or on another thread.
+
+use crate::base::Place;
+use crate::read::wire::{Control, Envelope, Slot, Wire};
+
+#[derive(Clone, Copy)]
+pub(super) struct Entry {
+    pub(super) place: Place,
+    pub(super) slot: Slot,
+    /// Where its bytes start, or which of the controls it is.
+    start: u32,
+    length: u32,
+    /// A control has none.
+    envelope: Option<Envelope>,
+}
+
+/// One message.
+#[derive(Clone, Copy)]
+pub(super) enum Content<'a> {
+    Payload(Envelope, &'a [u8]),
+    Control(&'a Control),
+}
+
+impl Content<'_> {
+    #[inline(always)]
+    pub(super) fn deliver(self, place: Place, slot: Slot, wire: &mut impl Wire) {
+        match self {
+            Self::Payload(envelope, bytes) => wire.payload(place, slot, envelope, bytes),
+            Self::Control(control) => wire.control(place, slot, control.clone()),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Messages {
+    pub(super) entries: Vec<Entry>,
+    bytes: Vec<u8>,
+    controls: Vec<Control>,
+}
+
+impl Messages {
+    #[inline(always)]
+    pub(super) fn push(&mut self, place: Place, slot: Slot, content: Content<'_>) {
+        let (start, length, envelope) = match content {
+            Content::Payload(envelope, bytes) => {
+                self.bytes.extend_from_slice(bytes);
+                (self.bytes.len() - bytes.len(), bytes.len(), Some(envelope))
+            }
+            Content::Control(control) => {
+                self.controls.push(control.clone());
+                (self.controls.len() - 1, 0, None)
+            }
+        };
+        self.entries.push(Entry {
+            place,
+            slot,
+            start: start as u32,
+            length: length as u32,
+            envelope,
+        });
+    }
+
+    #[inline(always)]
+    pub(super) fn content(&self, entry: &Entry) -> Content<'_> {
+        let (start, length) = (entry.start as usize, entry.length as usize);
+        match entry.envelope {
+            Some(envelope) => Content::Payload(envelope, &self.bytes[start..start + length]),
+            None => Content::Control(&self.controls[start]),
+        }
+    }
+
+    /// About how much memory they fill.
+    #[inline(always)]
+    pub(super) fn size(&self) -> usize {
+        self.bytes.len() + size_of_val(&self.entries[..])
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.entries.clear();
+        self.bytes.clear();
+        self.controls.clear();
+    }
+}

@@ -1,0 +1,89 @@
+//! Runs the readers and each lane on a thread of its own, and writes the report on this one.
+
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+
+use super::batch::{Batch, Dispatcher};
+use super::lane::Lane;
+use super::merge::{Chunk, Source, merge};
+use super::output::Output;
+use crate::read::wire::Wire;
+use crate::report::{Filter, Report, Writer};
+
+/// Batches or chunks that may wait between two threads.
+const IN_FLIGHT: usize = 4;
+/// A few small records can make much text, so a batch may need several chunks.
+const CHUNK_BYTES: usize = 256 * 1024;
+
+/// Sends things to another thread, which gives them back to be used again.
+struct Loop<T> {
+    full: SyncSender<T>,
+    spent: Receiver<T>,
+}
+
+impl<T: Default> Loop<T> {
+    /// Also returns where the other thread gets them, and where it gives them back.
+    fn new() -> (Self, Receiver<T>, SyncSender<T>) {
+        let ((full, receiver), (give_back, spent)) =
+            (sync_channel(IN_FLIGHT), sync_channel(IN_FLIGHT + 2));
+        (Self { full, spent }, receiver, give_back)
+    }
+
+    /// `None` if the other thread has gone, because the output has closed.
+    fn exchange(&self, thing: &mut T) -> Option<()> {
+        self.full.send(std::mem::replace(thing, self.spent.try_recv().unwrap_or_default())).ok()
+    }
+}
+
+/// Runs one lane until its batches end or the output closes.
+fn work<W: Writer>(
+    lane: &mut Lane<'_, W>,
+    batches: Receiver<Batch>,
+    give_back: &SyncSender<Batch>,
+    chunks: &Loop<Chunk<W::Note>>,
+) -> Option<()> {
+    let mut chunk = Chunk::default();
+    let send = |chunk: &mut Chunk<W::Note>, lane: &mut Lane<'_, W>, horizon| {
+        chunk.horizon = horizon;
+        std::mem::swap(&mut chunk.draft, lane.draft());
+        chunks.exchange(chunk).map(|()| chunk.clear())
+    };
+    for batch in batches {
+        for (entry, &sequence) in batch.messages.entries.iter().zip(&batch.sequences) {
+            let draft = lane.take(entry.place, entry.slot, batch.messages.content(entry));
+            chunk.end_piece(sequence, draft);
+            if draft.size() >= CHUNK_BYTES {
+                send(&mut chunk, lane, sequence + 1)?;
+            }
+        }
+        send(&mut chunk, lane, batch.horizon)?;
+        // A batch that the reader has no room or use for is simply dropped.
+        let _ = give_back.try_send(batch);
+    }
+    Some(())
+}
+
+pub(super) fn run<R: Report>(
+    lanes: &mut [Lane<'_, R::Writer>],
+    filter: &Filter,
+    read: impl FnOnce(&mut dyn Wire) + Send,
+    report: &mut R,
+    output: &mut Output<'_>,
+) {
+    std::thread::scope(|scope| {
+        let (mut posts, mut sources) = (Vec::new(), Vec::new());
+        for lane in lanes {
+            let ((post, batches, spent_batches), (made, chunks, spent_chunks)) =
+                (Loop::new(), Loop::new());
+            posts.push(post);
+            sources.push(Source::new(chunks, spent_chunks));
+            scope.spawn(move || work(lane, batches, &spent_batches, &made));
+        }
+        scope.spawn(move || {
+            let mut post = |lane: usize, batch: &mut Batch| posts[lane].exchange(batch);
+            let mut dispatcher = Dispatcher::new(posts.len(), filter, &mut post);
+            read(&mut dispatcher);
+            dispatcher.send();
+        });
+        merge(sources, report, output);
+    });
+}

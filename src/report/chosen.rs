@@ -1,0 +1,46 @@
+//! Finds the sessions of which a filter lets anything through.
+
+use std::collections::BTreeSet;
+
+use super::{Draft, Out, Report, Seen, Writer};
+use crate::session::{Detail, Event, EventKind};
+
+/// Gets their numbers.
+pub(crate) struct Chosen<'a>(pub(crate) &'a mut BTreeSet<u64>);
+
+pub(crate) struct Numbers;
+
+impl Report for Chosen<'_> {
+    type Writer = Numbers;
+
+    fn writer(&self) -> Numbers {
+        Numbers
+    }
+
+    fn take(&mut self, number: u64, _: Out<'_>) {
+        self.0.insert(number);
+    }
+
+    fn finish(&mut self, _: &Seen, _: Out<'_>) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+impl Writer for Numbers {
+    type Note = u64;
+
+    /// The end of a session passes a filter if anything else of it has.
+    fn event(&mut self, event: &Event<'_>, out: &mut Draft<u64>) {
+        if let (EventKind::SessionEnd, Some(session)) = (event.kind, event.session) {
+            out.note(session.number, 0);
+        }
+    }
+
+    fn detail(&self) -> Detail {
+        Detail::Outcomes
+    }
+
+    fn reads_answers(&self) -> bool {
+        false
+    }
+}

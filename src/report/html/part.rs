@@ -1,0 +1,307 @@
+//! What the page is told of each event. Rows that many events have in common are JSON already.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use serde_json::json;
+
+use crate::base::text::lapse;
+use crate::report::dissect::{self, Piece};
+use crate::report::fields::{FieldRow, compact_hex, doubt, field_rows, flag};
+use crate::report::look::Look;
+use crate::report::outcome::{Outcome, outcomes};
+use crate::report::{Draft, Options, Writer, answer, describe};
+use crate::screen::Screen;
+use crate::session::{Detail, Event, EventKind, Exchange, Input, Session};
+
+/// A line of the page, as JSON. `data.js` gives the form of each kind.
+pub(super) type Row = String;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Kind {
+    Key,
+    /// A record from the host that answers a key.
+    Answer,
+    Host,
+    #[default]
+    Other,
+}
+
+/// One record or message.
+#[derive(Default)]
+pub(crate) struct Part {
+    pub(super) kind: Kind,
+    pub(super) record: Option<u64>,
+    pub(super) title: String,
+    /// What the screen says, in a few words.
+    pub(super) gist: String,
+    pub(super) verdicts: Vec<Row>,
+    /// Labelled lines.
+    pub(super) remarks: Vec<Row>,
+    pub(super) columns: u16,
+    pub(super) screen: Vec<Row>,
+    pub(super) fields: Vec<Row>,
+    /// Each with its length in bytes, so that the page can work out the offsets.
+    pub(super) pieces: Vec<Row>,
+    /// The options that let it show what would be masked: hidden data, and unknown screens.
+    pub(super) shows: [bool; 2],
+}
+
+pub(crate) struct Answer {
+    pub(super) micros: Option<u64>,
+    pub(super) wait: Option<String>,
+    pub(super) trouble: Option<String>,
+    pub(super) is_mapfail: bool,
+    pub(super) text: String,
+    pub(super) remarks: Vec<Row>,
+}
+
+pub(crate) enum News {
+    Part(Box<Part>),
+    /// A record that the page has no room for.
+    LeftOut,
+    Answer(Box<Answer>),
+    Finding {
+        code: &'static str,
+        message: String,
+        record: Option<u64>,
+    },
+    Remark(Row),
+    /// With how the session ended, if that was seen.
+    End(Option<String>),
+}
+
+pub(crate) struct Note {
+    /// What belongs to no session is number 0.
+    pub(super) session: u64,
+    pub(super) description: String,
+    pub(super) file: String,
+    pub(super) place: String,
+    /// In milliseconds, on the clock that people read.
+    pub(super) time: Option<i64>,
+    pub(super) news: News,
+}
+
+pub(crate) struct PartWriter {
+    pub(super) options: Options,
+    /// The page is behind every writer, so it has no room for whatever they write once this is set.
+    pub(super) is_full: Arc<AtomicBool>,
+}
+
+fn remark(label: &str, text: &str) -> Row {
+    json!([label, text]).to_string()
+}
+
+impl PartWriter {
+    fn news(&self, event: &Event<'_>) -> Option<News> {
+        let Options { brief, verbose, .. } = self.options;
+        let mut part = Part::default();
+        match (event.kind, event.session) {
+            (EventKind::Message(message), _) if message.key.is_some() => {
+                part.title = describe::message(message)
+            }
+            (
+                EventKind::Output(_)
+                | EventKind::Reply(_)
+                | EventKind::Bind(_)
+                | EventKind::Message(_),
+                _,
+            ) if brief => return None,
+            (EventKind::Input(_) | EventKind::Output(_) | EventKind::Reply(_), _)
+                if self.is_full.load(Ordering::Relaxed) =>
+            {
+                return Some(News::LeftOut);
+            }
+            (EventKind::Input(input), _) => part.set_input(input),
+            (EventKind::Output(output), Some(session)) => {
+                part.kind = if output.answers.is_some() { Kind::Answer } else { Kind::Host };
+                (part.record, part.title) = (Some(output.record), describe::output(output));
+                output.text.unwrap_or_default().clone_into(&mut part.gist);
+                let meaning = output
+                    .message
+                    .filter(|message| message.abend.is_none())
+                    .and_then(|message| message.meaning());
+                part.remarks.extend(meaning.map(|meaning| remark("Meaning", meaning)));
+                part.remarks.extend(output.ims_read.map(|read| remark("IMS", read.reason())));
+                output.screen.into_iter().for_each(|screen| part.set_screen(screen, &[]));
+                part.set_pieces(dissect::output(output, session.code_page));
+            }
+            (EventKind::Reply(reply), Some(session)) => {
+                (part.record, part.title) =
+                    (Some(reply.record), format!("terminal: {}", describe::reply(reply)));
+                part.set_pieces(dissect::reply(reply, session.code_page));
+            }
+            (EventKind::Bind(bind), _) => part.title = describe::bind(bind),
+            (EventKind::Message(message), _) if verbose || !describe::is_routine(message) => {
+                part.title = describe::message(message);
+                message.screen.into_iter().for_each(|panel| part.set_screen(panel, &[]));
+            }
+            (EventKind::Reading(text), _) => text.clone_into(&mut part.title),
+            (EventKind::Exchange(exchange), _) => {
+                return Some(News::Answer(Box::new(Answer::of(exchange))));
+            }
+            (EventKind::Finding(finding), _) => {
+                return Some(News::Finding {
+                    code: finding.code.name(),
+                    message: finding.message.clone(),
+                    record: finding.record,
+                });
+            }
+            (EventKind::System(evidence), Some(session)) => {
+                return Some(News::Remark(remark("", &describe::system(session, evidence))));
+            }
+            (EventKind::SessionEnd, Some(session)) => {
+                return Some(News::End(describe::ending(session)));
+            }
+            _ => return None,
+        }
+        Some(News::Part(Box::new(part)))
+    }
+}
+
+impl Writer for PartWriter {
+    type Note = Note;
+
+    fn event(&mut self, event: &Event<'_>, out: &mut Draft<Note>) {
+        let Some(news) = self.news(event) else { return };
+        let (zone, size) =
+            (self.options.zone, if let News::Part(part) = &news { part.size() } else { 0 });
+        let offset = 1000 * i64::from(zone.offset_at(event.place).seconds());
+        let describe = |session: &Session| describe::session(session, zone);
+        let note = Note {
+            session: event.session.map_or(0, |session| session.number),
+            description: event.session.map_or("The capture as a whole".to_owned(), describe),
+            // A ticket should not say where on someone's disk the capture was.
+            file: event.file.rsplit(['/', '\\']).next().unwrap_or_default().to_owned(),
+            place: event.place.to_string(),
+            time: event.place.time().map(|time| time.unix_nanos().div_euclid(1_000_000) + offset),
+            news,
+        };
+        out.note(note, size + 256);
+    }
+
+    fn detail(&self) -> Detail {
+        Detail::Orders
+    }
+}
+
+impl Answer {
+    fn of(exchange: &Exchange<'_>) -> Self {
+        Self {
+            micros: exchange.whole_wait().map(|wait| wait.as_micros() as u64),
+            wait: exchange.whole_wait().map(lapse),
+            trouble: answer::trouble(exchange),
+            is_mapfail: exchange.is_mapfail(),
+            text: answer::text(exchange).to_owned(),
+            remarks: answer::remarks(exchange).iter().map(|text| remark("", text)).collect(),
+        }
+    }
+}
+
+fn classes(look: &Look) -> String {
+    let flags = [
+        (look.is_reverse, " rev"),
+        (look.is_underscored, " und"),
+        (look.is_cursor, " cursor"),
+        (look.is_mark, " mark"),
+        (look.is_wide, " wide"),
+    ];
+    let mut classes = format!("c{}", look.colour);
+    classes.extend(flags.into_iter().filter(|(is_set, _)| *is_set).map(|(_, class)| class));
+    classes.extend(look.state.filter(|_| !look.is_mark).map(|state| format!(" {}", state.name())));
+    classes
+}
+
+fn verdict(outcome: Outcome) -> Row {
+    let Outcome { subject, result, is_failure, is_routine, reason, details, notes, .. } = &outcome;
+    let tone = match (is_routine, is_failure) {
+        (true, _) => "",
+        (_, true) => "bad",
+        _ => "good",
+    };
+    json!([subject, result, tone, reason, outcome.grounds(), notes, details]).to_string()
+}
+
+impl Part {
+    fn size(&self) -> usize {
+        let rows = [&self.verdicts, &self.remarks, &self.screen, &self.fields, &self.pieces]
+            .into_iter()
+            .flatten();
+        size_of::<Self>()
+            + self.title.len()
+            + rows.map(|row| size_of::<Row>() + row.capacity()).sum::<usize>()
+    }
+
+    fn set_input(&mut self, input: &Input<'_>) {
+        let (size, rows) = (input.screen.size(), field_rows(input));
+        let cursor = input
+            .cursor
+            .map_or(String::new(), |cursor| format!(", cursor at {}", size.describe(cursor)));
+        (self.record, self.kind, self.title) =
+            (Some(input.record), Kind::Key, format!("{}{cursor}", input.aid));
+        self.shows =
+            [input.screen.shows_hidden(), !input.screen.is_known() && input.screen.shows_unknown()];
+        let text = input.text.map(|text| format!("\"{}\"", text.redacted(input.screen.code_page)));
+        self.remarks.extend(text.map(|text| remark("Unformatted text", &text)));
+        self.remarks.extend(doubt(input).map(|doubt| remark("", doubt)));
+        self.set_screen(input.screen, &rows);
+        self.set_pieces(dissect::input(input));
+        for field in &rows {
+            let (row, column) = size.row_and_column(field.address);
+            let mut cells = vec![
+                field.called(),
+                format!("{row},{column}"),
+                field.state.name().to_owned(),
+                field.sent(),
+            ];
+            cells.extend(
+                field
+                    .mapped
+                    .iter()
+                    .flat_map(|mapped| [mapped.l.to_string(), flag(mapped), compact_hex(mapped.i)]),
+            );
+            self.fields.push(json!([cells, field.address.get()]).to_string());
+        }
+        self.verdicts = outcomes(input, true).into_iter().map(verdict).collect();
+    }
+
+    /// A row keeps its text in one piece, so that a search of the file finds what the screen shows.
+    fn set_screen(&mut self, screen: Screen<'_>, fields: &[FieldRow<'_>]) {
+        self.columns = screen.size().columns();
+        let mut rows: Vec<Vec<(Look, String)>> = vec![Vec::new(); screen.size().rows().into()];
+        Look::each_run(screen, fields, |row, look, text| match rows[row].last_mut() {
+            Some((last, run)) if *last == look && !look.is_wide => run.push_str(text),
+            _ => rows[row].push((look, text.to_owned())),
+        });
+        for mut row in rows {
+            let is_invisible = |(look, text): &mut (Look, String)| {
+                text.trim().is_empty()
+                    && look.state.is_none()
+                    && !(look.is_cursor || look.is_reverse || look.is_underscored)
+            };
+            while row.pop_if(is_invisible).is_some() {}
+            let text: String = row.iter().map(|(_, text)| &text[..]).collect();
+            let run = |(look, text): &(Look, String)| {
+                (
+                    text.encode_utf16().count(),
+                    classes(look),
+                    look.field.map(|address| address.get()),
+                )
+            };
+            self.screen.push(json!([text, row.iter().map(run).collect::<Vec<_>>()]).to_string());
+        }
+    }
+
+    fn set_pieces(&mut self, pieces: Vec<Piece<'_>>) {
+        let row = |piece: Piece<'_>| {
+            let field = piece.field.map(|address| address.get());
+            json!([
+                [compact_hex(piece.bytes), piece.order, piece.meaning],
+                field,
+                piece.bytes.len()
+            ])
+            .to_string()
+        };
+        self.pieces = pieces.into_iter().map(row).collect();
+    }
+}

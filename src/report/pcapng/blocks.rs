@@ -1,0 +1,66 @@
+//! The blocks of a pcapng file.
+
+use crate::base::Timestamp;
+use crate::read::capture::UNTIMED_INTERFACE;
+
+const COMMENT: u16 = 1;
+/// An option's length has 16 bits, and nobody reads more than this in Wireshark.
+const LONGEST_COMMENT: usize = 16 * 1024;
+
+fn pad(out: &mut Vec<u8>, length: usize) {
+    out.resize(out.len() + length.next_multiple_of(4) - length, 0);
+}
+
+fn block(kind: u32, words: &[u32], data: &[u8], options: &[(u16, &[u8])], out: &mut Vec<u8>) {
+    let start = out.len();
+    out.extend([kind, 0].iter().chain(words).flat_map(|word| word.to_le_bytes()));
+    out.extend_from_slice(data);
+    pad(out, data.len());
+    let end = (!options.is_empty()).then_some((0, &[][..]));
+    for (code, value) in options.iter().copied().chain(end) {
+        out.extend([code, value.len() as u16].map(u16::to_le_bytes).as_flattened());
+        out.extend_from_slice(value);
+        pad(out, value.len());
+    }
+    let length = ((out.len() - start + 4) as u32).to_le_bytes();
+    out.extend(length);
+    out[start + 4..start + 8].copy_from_slice(&length);
+}
+
+/// The section header and two Ethernet interfaces. The second is for packets whose time is not known.
+pub(super) fn start(comment: &str) -> Vec<u8> {
+    const APPLICATION: u16 = 4;
+    const NAME: u16 = 2;
+    const NANOSECONDS: (u16, &[u8]) = (9, &[9]);
+    let (mut out, application) = (Vec::new(), concat!("dissect3270 ", env!("CARGO_PKG_VERSION")));
+    let options = [(COMMENT, comment.as_bytes()), (APPLICATION, application.as_bytes())];
+    block(0x0A0D_0D0A, &[0x1A2B_3C4D, 1, !0, !0], &[], &options, &mut out);
+    for name in ["rebuilt by dissect3270", UNTIMED_INTERFACE] {
+        block(1, &[1, 0], &[], &[(NAME, name.as_bytes()), NANOSECONDS], &mut out);
+    }
+    out
+}
+
+/// A frame, less its last `cut` bytes.
+pub(super) fn packet(
+    frame: &[u8],
+    cut: usize,
+    time: Option<Timestamp>,
+    comment: &str,
+    out: &mut Vec<u8>,
+) {
+    let nanos = time.and_then(|time| u64::try_from(time.unix_nanos()).ok());
+    let (ticks, kept) = (nanos.unwrap_or(0), &frame[..frame.len() - cut]);
+    let words = [
+        u32::from(nanos.is_none()),
+        (ticks >> 32) as u32,
+        ticks as u32,
+        kept.len() as u32,
+        frame.len() as u32,
+    ];
+    let end = (0..=comment.len().min(LONGEST_COMMENT))
+        .rfind(|&end| comment.is_char_boundary(end))
+        .unwrap_or(0);
+    let comment = (end > 0).then_some((COMMENT, &comment.as_bytes()[..end]));
+    block(6, &words, kept, comment.as_slice(), out);
+}

@@ -1,0 +1,67 @@
+//! What a packet's comment says of the events that it caused.
+
+use crate::base::text::Printable;
+use crate::report::fields::{doubt, field_rows};
+use crate::report::outcome::outcomes;
+use crate::report::{answer, describe};
+use crate::session::{Event, EventKind, Input};
+
+fn of_input(event: &Event<'_>, input: &Input<'_>) -> Vec<String> {
+    let size = input.screen.size();
+    let cursor = input
+        .cursor
+        .map_or(String::new(), |cursor| format!(", cursor at {}", size.describe(cursor)));
+    let origin = event
+        .place
+        .frame()
+        .or(event.place.line())
+        .map_or(String::new(), |_| format!(" ({} of the original)", event.place));
+    let mut lines = vec![format!("#{} {}{cursor}{origin}", input.record, input.aid)];
+    let outcomes = outcomes(input, false);
+    lines.extend(outcomes.iter().map(|outcome| {
+        format!(
+            "{}: {}. {} [{}]",
+            outcome.subject,
+            outcome.result,
+            outcome.reason,
+            outcome.grounds()
+        )
+    }));
+    lines.extend(
+        input
+            .text
+            .map(|text| format!("unformatted text: \"{}\"", text.redacted(input.screen.code_page))),
+    );
+    for field in field_rows(input).iter().filter(|field| !field.is_idle) {
+        let line = format!(
+            "{} at {}: {} {}",
+            field.called(),
+            size.describe(field.address),
+            field.state.name(),
+            field.sent()
+        );
+        lines.push(line.trim().to_owned());
+    }
+    lines.extend(doubt(input).map(str::to_owned));
+    lines.extend(
+        outcomes.iter().flat_map(|outcome| &outcome.notes).map(|note| format!("note: {note}")),
+    );
+    lines
+}
+
+/// Adds a line for each thing that an event has to say.
+pub(super) fn add(event: &Event<'_>, comment: &mut String) {
+    let lines = match (event.kind, event.session) {
+        (EventKind::Input(input), _) => of_input(event, input),
+        (EventKind::Finding(finding), _) => {
+            vec![format!("finding {}: {}", finding.code.name(), finding.message)]
+        }
+        (EventKind::System(evidence), Some(session)) => vec![describe::system(session, evidence)],
+        (EventKind::Exchange(exchange), _) => {
+            let about = |remark| format!("After #{} {}: {remark}", exchange.record, exchange.aid);
+            answer::remarks(exchange).into_iter().map(about).collect()
+        }
+        _ => return,
+    };
+    comment.extend(lines.iter().map(|line| format!("{}\n", Printable(line))));
+}

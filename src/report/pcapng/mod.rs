@@ -1,0 +1,179 @@
+//! A capture that is rebuilt from the events: decrypted, in order, masked, and with comments.
+
+mod blocks;
+mod comment;
+mod tcp;
+mod telnet;
+
+use telnet::Telnet;
+
+use super::{BySlot, Draft, Out, Report, Seen, Writer};
+use crate::base::{Place, Timestamp};
+use crate::datastream::{AddressMode, Aid};
+use crate::secret::{StandIns, starred_characters};
+use crate::session::{Carriage, Detail, Event, EventKind, Input, Session};
+
+pub(crate) struct Pcapng {
+    shows_hidden: bool,
+    shows_unknown: bool,
+    /// When the capture ended, if a key was still waiting then.
+    waited_until: Option<Timestamp>,
+}
+
+impl Pcapng {
+    pub(crate) fn new(shows_hidden: bool, shows_unknown: bool) -> Self {
+        Self { shows_hidden, shows_unknown, waited_until: None }
+    }
+
+    fn warning(&self) -> Option<&'static str> {
+        match (self.shows_hidden, self.shows_unknown) {
+            (true, _) => Some("This capture was made with --show-hidden, and may hold passwords."),
+            (_, true) => Some(
+                "This capture was made with --show-unknown, and may hold passwords from screens that are not known.",
+            ),
+            _ => None,
+        }
+    }
+}
+
+impl Report for Pcapng {
+    type Writer = Rebuilder;
+
+    fn writer(&self) -> Rebuilder {
+        Rebuilder::default()
+    }
+
+    fn take(&mut self, time: Timestamp, _: Out<'_>) {
+        self.waited_until = self.waited_until.max(Some(time));
+    }
+
+    fn preamble(&self) -> Vec<u8> {
+        let masking = self.warning().unwrap_or(
+            "Masked bytes are replaced by * or #. All other text on the screens is as it was.",
+        );
+        blocks::start(&format!(
+            "TN3270 sessions, rebuilt by dissect3270: decrypted, in order, and without retransmissions. {masking} \
+             Each key's packet has a comment. If the host's port is not 23, use Decode As, Telnet."
+        ))
+    }
+
+    fn finish(&mut self, seen: &Seen, out: Out<'_>) -> Vec<String> {
+        if self.waited_until.is_some() {
+            // An empty frame of an EtherType that is set aside for experiments.
+            let mut frame = [0; 60];
+            frame[..14].copy_from_slice(&[2, 0, 0, 0, 0, 1, 2, 0, 0, 0, 0, 2, 0x88, 0xB5]);
+            let mut block = Vec::new();
+            blocks::packet(
+                &frame,
+                0,
+                self.waited_until,
+                "The original capture ends here, with a key still waiting.",
+                &mut block,
+            );
+            out(&block);
+        }
+        self.warning().map(str::to_owned).into_iter().chain(seen.masking_hint()).collect()
+    }
+}
+
+struct Open {
+    telnet: Telnet,
+    stand_ins: StandIns,
+    /// The latest exchange ended with no unlock.
+    waited_in_vain: bool,
+}
+
+#[derive(Default)]
+pub(crate) struct Rebuilder {
+    open: BySlot<Option<Open>>,
+    /// That of the latest event, until its carriage is known.
+    record: Vec<u8>,
+}
+
+/// Puts back what the event has taken off its record.
+fn whole_input(input: &Input<'_>, mut record: Vec<u8>) -> Vec<u8> {
+    const INBOUND_3270DS: u8 = 0x80;
+    if input.data_offset == 0 {
+        let cursor = (!input.aid.is_short_read())
+            .then(|| input.cursor.unwrap_or_default().encode(AddressMode::Standard));
+        record.splice(..0, [input.aid.code()].into_iter().chain(cursor.into_iter().flatten()));
+    }
+    if let Some(partition) = input.partition {
+        // A length of 0 means "to the end of the record".
+        let [high, low] = u16::try_from(record.len() + 4).unwrap_or(0).to_be_bytes();
+        record.splice(..0, [Aid::STRUCTURED_FIELD.code(), high, low, INBOUND_3270DS, partition]);
+    }
+    record
+}
+
+impl Rebuilder {
+    fn open(&mut self, session: &Session, out: &mut Vec<u8>) -> &mut Open {
+        self.open.of(session).get_or_insert_with(|| Open {
+            telnet: Telnet::open(session, (session.started, out)),
+            stand_ins: StandIns::default(),
+            waited_in_vain: false,
+        })
+    }
+}
+
+impl Writer for Rebuilder {
+    type Note = Timestamp;
+
+    fn event(&mut self, event: &Event<'_>, out: &mut Draft<Timestamp>) {
+        let Some(session) = event.session else { return };
+        if let EventKind::SessionEnd = event.kind {
+            self.open.take(session);
+            return;
+        }
+        let open = self.open(session, &mut out.text);
+        comment::add(event, &mut open.telnet.tcp.comment);
+        self.record = match event.kind {
+            EventKind::Output(output) => open.stand_ins.output(
+                output.bytes,
+                output.positions,
+                output.screen.map(|screen| screen.buffer),
+            ),
+            EventKind::Input(input) => {
+                whole_input(input, open.stand_ins.input(input.bytes, input.sent))
+            }
+            EventKind::Reply(reply) => starred_characters(reply.bytes),
+            EventKind::Exchange(exchange) => {
+                return open.waited_in_vain = exchange.waited.is_some();
+            }
+            _ => return,
+        };
+    }
+
+    fn carriage(
+        &mut self,
+        session: &Session,
+        place: Place,
+        carriage: Carriage<'_>,
+        out: &mut Draft<Timestamp>,
+    ) {
+        let record = std::mem::take(&mut self.record);
+        let Open { telnet, waited_in_vain, .. } = self.open(session, &mut out.text);
+        let moment = (place.time(), &mut out.text);
+        match carriage {
+            Carriage::Record(envelope) => telnet.send(session, envelope, &record, moment),
+            Carriage::Other(envelope, bytes) => telnet.send(session, envelope, bytes, moment),
+            Carriage::Gap(from) => telnet.lose(from, moment),
+            Carriage::End(ending) => {
+                telnet.tcp.close(ending, (ending.time, &mut out.text));
+                ending
+                    .time
+                    .filter(|_| ending.by.is_none() && *waited_in_vain)
+                    .into_iter()
+                    .for_each(|time| out.note(time, 0));
+            }
+        }
+    }
+
+    fn detail(&self) -> Detail {
+        Detail::Wire
+    }
+
+    fn reads_answers(&self) -> bool {
+        false
+    }
+}

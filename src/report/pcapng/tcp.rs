@@ -1,0 +1,178 @@
+//! A TCP connection with no fault in it, which carries what a real one delivered.
+
+use std::collections::VecDeque;
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+
+use etherparse::{PacketBuilder, TcpHeader, TcpOptionElement};
+
+use super::blocks;
+use crate::base::{Side, Timestamp};
+use crate::read::wire::{Ending, SequenceNumber, Transit};
+use crate::session::Session;
+
+/// Wireshark dissects a 3270 record only if it lies in one segment.
+const LONGEST_SEGMENT: usize = 60_000;
+/// Past this, an end is taken to have the oldest of them.
+const MOST_UNACKNOWLEDGED: usize = 256;
+
+/// One direction.
+struct Half {
+    address: SocketAddr,
+    next: u32,
+    /// How far the other end has acknowledged it.
+    acknowledged: u32,
+    /// Where each message that the other end lacks ends: in the real stream, and in this one.
+    unacknowledged: VecDeque<(Option<SequenceNumber>, u32)>,
+}
+
+pub(super) struct Connection {
+    /// By side.
+    halves: [Half; 2],
+    /// For the next packet.
+    pub(super) comment: String,
+}
+
+/// A time, and where packets go.
+pub(super) type Moment<'a> = (Option<Timestamp>, &'a mut Vec<u8>);
+
+impl Connection {
+    /// A session from a trace or dump gets addresses that RFC 5737 sets aside for examples.
+    pub(super) fn new(session: &Session) -> Self {
+        let host = session.host.unwrap_or((Ipv4Addr::new(192, 0, 2, 1), 23).into());
+        let port = 49_152 + (session.number % 16_384) as u16;
+        let client = session.client.unwrap_or((Ipv4Addr::new(198, 51, 100, 1), port).into());
+        // Sessions between the same ports must lie far apart.
+        let first = (session.number as u32).wrapping_mul(0x9E37_79B9);
+        let half = |address| Half {
+            address,
+            next: first,
+            acknowledged: first,
+            unacknowledged: VecDeque::new(),
+        };
+        Self { halves: [host, client].map(half), comment: String::new() }
+    }
+
+    pub(super) fn shake_hands(&mut self, (time, out): Moment<'_>) {
+        for from in [Side::Terminal, Side::Host] {
+            self.segment(from, &[], 0, (time, out), |header| {
+                (header.syn, header.ack) = (true, from == Side::Host);
+                header.acknowledgment_number *= u32::from(header.ack);
+                // Two options fit any header.
+                let _ = header.set_options(&[
+                    TcpOptionElement::MaximumSegmentSize(LONGEST_SEGMENT as u16),
+                    TcpOptionElement::WindowScale(14),
+                ]);
+            });
+            self.halves[from as usize].acknowledged = self.halves[from as usize].next;
+        }
+        self.segment(Side::Terminal, &[], 0, (time, out), |_| {});
+    }
+
+    /// Lets a side have what it really had, or everything if that is not known. Returns whether that is more than before.
+    fn receive(&mut self, by: Side, real: Option<SequenceNumber>) -> bool {
+        let half = &mut self.halves[by.other() as usize];
+        let before = half.acknowledged;
+        while let Some(&(end, ours)) = half.unacknowledged.front()
+            && (half.unacknowledged.len() > MOST_UNACKNOWLEDGED
+                || !end.zip(real).is_some_and(|(end, real)| end.is_beyond(real)))
+        {
+            half.acknowledged = ours;
+            half.unacknowledged.pop_front();
+        }
+        half.acknowledged != before
+    }
+
+    pub(super) fn acknowledge(&mut self, from: Side, transit: Transit, moment: Moment<'_>) {
+        if self.receive(from, transit.acknowledged) {
+            self.segment(from, &[], 0, moment, |_| {});
+        }
+    }
+
+    /// The comment goes on the last segment, which completes the bytes.
+    pub(super) fn send(
+        &mut self,
+        from: Side,
+        bytes: &[u8],
+        transit: Transit,
+        (time, out): Moment<'_>,
+    ) {
+        self.receive(from, transit.acknowledged);
+        let (mut comment, mut parts) =
+            (std::mem::take(&mut self.comment), bytes.chunks(LONGEST_SEGMENT).peekable());
+        while let Some(part) = parts.next() {
+            if parts.peek().is_none() {
+                self.comment = std::mem::take(&mut comment);
+            }
+            self.segment(from, part, 0, (time, out), |header| header.psh = true);
+        }
+        self.comment += &comment;
+        self.await_receipt(from, transit.end);
+    }
+
+    /// Marks a loss with a packet that lacks its one byte of data. Unlike a hole, that is no fault to TCP.
+    pub(super) fn lose(&mut self, from: Side, moment: Moment<'_>) {
+        self.segment(from, &[0], 1, moment, |header| header.psh = true);
+        self.await_receipt(from, None);
+    }
+
+    fn await_receipt(&mut self, from: Side, real_end: Option<SequenceNumber>) {
+        let half = &mut self.halves[from as usize];
+        if half.unacknowledged.len() > MOST_UNACKNOWLEDGED {
+            half.unacknowledged.pop_back();
+        }
+        half.unacknowledged.push_back((real_end, half.next));
+    }
+
+    pub(super) fn close(&mut self, ending: Ending, (time, out): Moment<'_>) {
+        let Some(by) = ending.by else { return };
+        if ending.is_reset {
+            return self.segment(by, &[], 0, (time, out), |header| header.rst = true);
+        }
+        // An end that never acknowledged the last data may be dead, and must not be made to answer.
+        let is_heard = self.halves[by as usize].unacknowledged.is_empty();
+        self.segment(by, &[], 0, (time, out), |header| header.fin = true);
+        if is_heard || by == Side::Host {
+            self.halves[by as usize].acknowledged = self.halves[by as usize].next;
+            self.segment(by.other(), &[], 0, (time, out), |header| header.fin = true);
+            self.halves[by.other() as usize].acknowledged = self.halves[by.other() as usize].next;
+            self.segment(by, &[], 0, (time, out), |_| {});
+        }
+    }
+
+    fn segment(
+        &mut self,
+        from: Side,
+        payload: &[u8],
+        cut: usize,
+        (time, out): Moment<'_>,
+        adjust: impl FnOnce(&mut TcpHeader),
+    ) {
+        const HOPS: u8 = 64;
+        let [own, other] = [from, from.other()].map(|side| &self.halves[side as usize]);
+        let mut header =
+            TcpHeader::new(own.address.port(), other.address.port(), own.next, u16::MAX);
+        (header.ack, header.acknowledgment_number) = (true, other.acknowledged);
+        adjust(&mut header);
+        let length = payload.len() as u32 + u32::from(header.syn || header.fin);
+        let link = PacketBuilder::ethernet2(
+            [2, 0, 0, 0, 0, 1 + from as u8],
+            [2, 0, 0, 0, 0, 1 + from.other() as u8],
+        );
+        let six = |address| match address {
+            IpAddr::V4(four) => four.to_ipv6_mapped().octets(),
+            IpAddr::V6(six) => six.octets(),
+        };
+        let network = match (own.address.ip(), other.address.ip()) {
+            (IpAddr::V4(source), IpAddr::V4(destination)) => {
+                link.ipv4(source.octets(), destination.octets(), HOPS)
+            }
+            (source, destination) => link.ipv6(six(source), six(destination), HOPS),
+        };
+        let mut frame = Vec::with_capacity(payload.len() + 100);
+        // A segment always fits an IP packet, and writing to memory cannot fail.
+        let _ = network.tcp_header(header).write(&mut frame, payload);
+        blocks::packet(&frame, cut, time, self.comment.trim_end(), out);
+        self.comment.clear();
+        self.halves[from as usize].next = self.halves[from as usize].next.wrapping_add(length);
+    }
+}

@@ -1,0 +1,222 @@
+//! What a screen shows, as stretches of positions that are all of one kind.
+
+use super::{Marks, Screen, Style};
+use crate::datastream::{Address, Attribute};
+use crate::ebcdic::{SHIFT_IN, SHIFT_OUT, UNASSIGNED, apl_character};
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Content<'a> {
+    Attribute,
+    /// Nulls or control codes.
+    Empty,
+    /// Bytes, and the character of each code.
+    Text(&'a [u8], &'a [char; 256]),
+    /// One character throughout: the `*` of masked text, or one from the APL set.
+    Same(char),
+    /// The first position of a double-byte character, with any combining mark.
+    Wide(char, Option<char>),
+    /// The second position of a double-byte character.
+    Covered,
+}
+
+/// Positions in one row and one field, with one style.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Stretch<'a> {
+    pub(crate) start: usize,
+    pub(crate) length: usize,
+    pub(crate) content: Content<'a>,
+    /// The first data position and the attribute of its field.
+    pub(crate) field: Option<(Address, Attribute)>,
+    pub(crate) style: Style,
+}
+
+const BLANKS: &str = "                                                                ";
+const UNDERSCORES: &str = "________________________________________________________________";
+
+#[inline]
+fn push_repeated(text: &mut String, run: &str, mut count: usize) {
+    while count > 0 {
+        text.push_str(&run[..count.min(run.len())]);
+        count = count.saturating_sub(run.len());
+    }
+}
+
+/// A terminal has no glyph for an unassigned code.
+#[inline]
+pub(super) fn glyph(character: char) -> char {
+    if character == UNASSIGNED { ' ' } else { character }
+}
+
+/// Whether a code takes a position with a character. DUP and FM have signs of their own.
+#[inline]
+fn is_graphic(byte: u8) -> bool {
+    matches!(byte, 0x1C | 0x1E | 0x3F..)
+}
+
+/// Most of a screen is nulls, so they are counted eight at a time.
+#[inline]
+fn leading_nulls(cells: &[u8]) -> usize {
+    let whole = 8 * cells.as_chunks().0.iter().take_while(|&&eight| eight == [0_u8; 8]).count();
+    whole + cells[whole..].iter().take_while(|&&cell| cell == 0).count()
+}
+
+impl<'a> Stretch<'a> {
+    #[inline]
+    pub(crate) fn is_hidden(&self) -> bool {
+        self.field.is_some_and(|(_, attribute)| attribute.is_hidden())
+    }
+
+    /// It is in no field that takes input or hides it.
+    #[inline]
+    pub(super) fn is_constant(&self) -> bool {
+        self.field.is_none_or(|(_, attribute)| attribute.is_protected() && !attribute.is_hidden())
+    }
+
+    /// The part that is `length` long, after the first `skip` positions.
+    #[inline]
+    pub(crate) fn part(&self, skip: usize, length: usize) -> Self {
+        let content = match self.content {
+            Content::Text(bytes, characters) => {
+                Content::Text(&bytes[skip..skip + length], characters)
+            }
+            other => other,
+        };
+        Self { start: self.start + skip, length, content, ..*self }
+    }
+
+    #[inline]
+    pub(crate) fn push_to(&self, text: &mut String) {
+        match self.content {
+            Content::Attribute | Content::Empty => push_repeated(text, BLANKS, self.length),
+            Content::Text(bytes, characters) => {
+                text.extend(bytes.iter().map(|&byte| glyph(characters[usize::from(byte)])))
+            }
+            Content::Same('_') => push_repeated(text, UNDERSCORES, self.length),
+            Content::Same(character) => text.extend(std::iter::repeat_n(character, self.length)),
+            Content::Wide(character, combining) => {
+                text.extend([character].into_iter().chain(combining))
+            }
+            Content::Covered => {}
+        }
+    }
+}
+
+impl<'a> Screen<'a> {
+    /// The whole screen, from its first position.
+    pub(crate) fn stretches(&self) -> Vec<Stretch<'a>> {
+        // Starting at an attribute keeps a wrapping field's shift state right.
+        let (first, mut all) = (self.buffer.index.next(0).unwrap_or(0), Vec::with_capacity(192));
+        self.each_stretch(first, self.buffer.cells.len(), |stretch| all.push(stretch));
+        let wrapped = all.partition_point(|stretch| stretch.start >= first);
+        all.rotate_left(wrapped);
+        all
+    }
+
+    /// Visits `count` positions from `start`, wrapping.
+    #[inline]
+    pub(super) fn each_stretch(
+        &self,
+        start: usize,
+        mut count: usize,
+        mut visit: impl FnMut(Stretch<'a>),
+    ) {
+        let (buffer, columns) = (self.buffer, usize::from(self.size().columns()));
+        let (characters, is_mixed) =
+            (&self.code_page.single_bytes().characters, self.code_page.is_mixed());
+        let describe = |at: usize| {
+            (
+                Some((Address::from_index(buffer.advance(at, 1)), buffer.attribute(at))),
+                buffer.field_style(at),
+            )
+        };
+        let (mut field, mut field_style) =
+            buffer.index.governing(start).map(describe).unwrap_or_default();
+        let (mut at, mut is_shifted) = (start, false);
+        let (mut row, mut data) = (0..0, 0..0);
+        while count > 0 {
+            if buffer.index.is_start(at) {
+                ((field, field_style), is_shifted) = (describe(at), false);
+                visit(Stretch {
+                    start: at,
+                    length: 1,
+                    content: Content::Attribute,
+                    field,
+                    style: field_style,
+                });
+                (at, count) = (buffer.advance(at, 1), count - 1);
+                continue;
+            }
+            if !row.contains(&at) {
+                row.start = at - at % columns;
+                row.end = row.start + columns;
+            }
+            if !data.contains(&at) {
+                data = at..buffer.index.next(at).unwrap_or(usize::MAX);
+            }
+            let cells = &buffer.cells[at..row.end.min(data.end).min(at + count)];
+            let mut stretch = Stretch {
+                start: at,
+                length: 1,
+                content: Content::Empty,
+                field,
+                style: buffer.character_style(at).over(field_style),
+            };
+            let is_masked = self
+                .withheld
+                .has(Marks::NON_DISPLAY.when(stretch.is_hidden()) | buffer.marks_at(at));
+            let is_double = is_mixed && (is_shifted || stretch.style.is_double_byte());
+            let next = buffer.advance(at, 1);
+            let cells = &cells[..same_run(
+                &buffer.marks,
+                at,
+                same_run(&buffer.character_styles, at, cells.len()),
+            )];
+            let alike =
+                |holds: fn(u8) -> bool| cells.iter().take_while(|&&cell| holds(cell)).count();
+            match cells[0] {
+                0 => stretch.length = leading_nulls(cells),
+                _ if is_masked => {
+                    (stretch.content, stretch.length) =
+                        (Content::Same('*'), alike(|cell| cell != 0))
+                }
+                first @ 0x40..
+                    if is_double
+                        && count > 1
+                        && !buffer.index.is_start(next)
+                        && buffer.cells[next] >= 0x40 =>
+                {
+                    visit(Stretch { content: self.wide([first, buffer.cells[next]]), ..stretch });
+                    (stretch.content, stretch.start, at, count) =
+                        (Content::Covered, next, next, count - 1);
+                }
+                code @ 0x40.. if stretch.style.is_apl() => {
+                    stretch.content = Content::Same(glyph(apl_character(code)))
+                }
+                code if is_graphic(code) => {
+                    stretch.length =
+                        if is_double || stretch.style.is_apl() { 1 } else { alike(is_graphic) };
+                    stretch.content = Content::Text(&cells[..stretch.length], characters);
+                }
+                code => is_shifted = code == SHIFT_OUT || (is_shifted && code != SHIFT_IN),
+            }
+            visit(stretch);
+            (at, count) = (buffer.advance(at, stretch.length), count - stretch.length);
+        }
+    }
+
+    #[cold]
+    fn wide(&self, code: [u8; 2]) -> Content<'a> {
+        let mut text = String::new();
+        self.code_page.push_double(code, &mut text);
+        let mut characters = text.chars();
+        Content::Wide(characters.next().unwrap_or(UNASSIGNED), characters.next())
+    }
+}
+
+/// How many of `length` values from `at` on equal the first. A list that is empty has one value throughout.
+#[inline]
+fn same_run<T: PartialEq>(values: &[T], at: usize, length: usize) -> usize {
+    values
+        .get(at..at + length)
+        .map_or(length, |values| values.iter().take_while(|value| **value == values[0]).count())
+}

@@ -1,0 +1,201 @@
+//! `--format pcapng`.
+
+use std::process::Command;
+
+use crate::packets::*;
+use crate::support::*;
+
+const SIGN_ON: &str = "< F5C3 @1,1 1D60 'SIGN_ON @2,1 1D40 @2,11 1D4C @2,21 1DF0";
+
+fn rebuild(arguments: &str, stdin: impl AsRef<[u8]>) -> Vec<u8> {
+    let output = run_for_bytes(&format!("{arguments} --format pcapng"), stdin);
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    output.stdout
+}
+
+/// The records and exchanges of each session in turn, without what says where they stood.
+fn story(arguments: &str, stdin: impl AsRef<[u8]>) -> Vec<Value> {
+    let [records, exchanges] =
+        ["--screens", "--brief"].map(|option| objects(&format!("{arguments} {option}"), &stdin).0);
+    let is_told = |object: &Value| {
+        ["input", "output", "reply", "bind", "sscp-lu", "exchange"]
+            .map(Value::from)
+            .contains(&object["type"])
+    };
+    let mut told: Vec<_> = records.into_iter().chain(exchanges).filter(is_told).collect();
+    told.sort_by_key(|object| object["session"].as_u64());
+    told.iter_mut().for_each(|object| {
+        object
+            .as_object_mut()
+            .unwrap()
+            .retain(|key, _| !["frame", "line", "retransmissions", "resent_us"].contains(&&key[..]))
+    });
+    assert!(!told.is_empty());
+    told
+}
+
+fn holds(file: &[u8], notation: &str) -> bool {
+    let wanted = bytes(notation);
+    file.windows(wanted.len()).any(|window| window == wanted)
+}
+
+/// What tshark prints of the packets that a filter chooses. `None` if it is not installed.
+fn tshark(file: &[u8], filter: &str, field: &str) -> Option<Vec<String>> {
+    let scratch = Scratch::new();
+    let path = scratch.file("rebuilt.pcapng", file);
+    let options = "-n -o tcp.check_checksum:TRUE -o ip.check_checksum:TRUE -d tcp.port==3270,telnet -T fields";
+    let Ok(output) = Command::new("tshark")
+        .args(options.split(' '))
+        .args(["-r", &path, "-Y", filter, "-e", field])
+        .output()
+    else {
+        eprintln!("skipped: tshark is not installed");
+        return None;
+    };
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    Some(String::from_utf8(output.stdout).unwrap().lines().map(str::to_owned).collect())
+}
+
+const FAULTS: &str = "tcp.analysis.flags || tcp.checksum.status == 0 || ip.checksum.status == 0";
+
+#[test]
+fn every_sample_tells_the_same_story_again() {
+    for (file, options) in [
+        (ORDER_ENTRY, "--bms captures/orders.bms"),
+        (HELP_DESK, ""),
+        ("captures/classic-german.pcap", ""),
+        ("captures/ims-parts.pcap", "--ims edt"),
+        ("captures/order-tls.pcap --keylog captures/order-tls.keylog", ""),
+    ] {
+        let rebuilt = rebuild(&format!("analyze {file} {options}"), "");
+        assert_eq!(
+            story(&format!("analyze - {options}"), &rebuilt),
+            story(&format!("analyze {file} {options}"), ""),
+            "{file}"
+        );
+        assert_eq!(tshark(&rebuilt, FAULTS, "frame.number").unwrap_or_default(), [""; 0], "{file}");
+    }
+}
+
+#[test]
+fn wireshark_dissects_each_key_and_shows_its_comment() {
+    let rebuilt = rebuild(&format!("analyze {ORDER_ENTRY} --bms captures/orders.bms"), "");
+    let Some(comments) = tshark(&rebuilt, "tn3270.aid && frame.comment", "frame.comment") else {
+        return;
+    };
+    assert_eq!(comments.len(), 10);
+    assert_has(&comments[3], "RECEIVE MAP ORDER: NORMAL");
+    assert_has(&comments[3], "QTY at row 7, column 18: entered \"1.5\"");
+}
+
+#[test]
+fn no_secret_is_in_the_file_unless_it_is_asked_for() {
+    let lines = [
+        "> FFFA2700 00 \"USER 01 \"secret1 03 \"CODEPAGE 01 \"273 03 \"IBMSUBSPW 01 \"secret2 FFF0",
+        "> FFFA25 \"secret3 FFF0",
+        &format!("{SIGN_ON} FFEF"),
+        "> 7D4040 @2,2 'ann @2,12 'secret4 FFEF",
+        "< F5C3 FFEF",
+        "> 7D4040 'CESN_USERID=ANN,PS=secret5 FFEF",
+        "< F1C3 @3,1 1D4C 'secret6 FFEF",
+    ];
+    let file =
+        pcap(&connection(1, 23, &[&["> \"secret7 0D0A"], &NEGOTIATION[..], &lines].concat()));
+    let [masked, open] =
+        ["", "--show-hidden"].map(|option| rebuild(&format!("analyze - {option}"), &file));
+    assert!(!holds(&masked, "'secret") && !holds(&masked, "\"secret"));
+    assert!((1..=7).all(|number| holds(&open, &format!("'secret{number}"))
+        || holds(&open, &format!("\"secret{number}"))));
+    assert!(holds(&masked, "'ann") && holds(&masked, "'PS=*******"));
+    assert_eq!(objects("analyze -", &masked).each("session-end", "/codepage"), json!(["273"]));
+}
+
+#[test]
+fn a_masked_field_keeps_its_state() {
+    let (again, rewrite) = ("< F1C2", "< F1C2 @2,12 'dddd 0000");
+    let key = |text| format!("> 7D4040 @2,12 '{text}");
+    let lines = [
+        SIGN_ON,
+        &key("aaaa"),
+        again,
+        &key("aaaa"),
+        again,
+        &key("bbbb"),
+        again,
+        &key("bbbb"),
+        rewrite,
+        &key("dddd"),
+        again,
+        &key("eeee"),
+        again,
+        &key("ffff"),
+    ];
+    let found = objects("analyze -", rebuild("analyze -", pcap(&records(&lines))));
+    assert_eq!(
+        found.each("input", "/fields/1/state"),
+        json!(["entered", "resent", "entered", "resent", "resent", "entered", "entered"])
+    );
+}
+
+#[test]
+fn a_key_still_crosses_and_a_loss_still_leaves_the_screen_unknown() {
+    let mut crossing = records(&[SIGN_ON, "< F5C3 @2,11 1D40", "> 7D4040 @2,12 'sesame"]);
+    crossing[9].acknowledged = crossing[8].sequence;
+    let mut lossy =
+        records(&[SIGN_ON, "< F1C2 @9,1 1D4C", "> 7D4040 @9,2 'sesame", SIGN_ON, "> 6C"]);
+    lossy.remove(8);
+    lossy.insert(8, lossy[7].clone());
+    for (packets, pointer, values) in
+        [(crossing, "/crossed", json!([true])), (lossy, "/screen_known", json!([false, true]))]
+    {
+        let rebuilt = rebuild("analyze -", pcap(&packets));
+        assert_eq!(objects("analyze -", &rebuilt).each("input", pointer), values);
+        assert!(!holds(&rebuilt, "'sesame"));
+        assert_eq!(tshark(&rebuilt, FAULTS, "frame.number").unwrap_or_default(), [""; 0]);
+    }
+}
+
+#[test]
+fn a_dump_becomes_a_capture_with_no_invented_times() {
+    let text = dump(&[SIGN_ON, "> 7D4040 @2,2 'ann FF", "< F1C2 @3,1 'Hello"]);
+    let rebuilt = rebuild("decode --codepage 500", &text);
+    assert_eq!(story("analyze -", &rebuilt), story("decode --codepage 500", &text));
+    assert_eq!(objects("analyze -", &rebuilt).each("session-end", "/codepage"), json!(["500"]));
+    assert!(tshark(&rebuilt, "tn3270.aid", "tn3270.aid").is_none_or(|keys| keys == ["0x7d"]));
+    // A Write is on a screen that was not seen, and stays so.
+    let partial = rebuild("decode", dump(&["< F1C2 @3,1 1D40", "> 7D4040 @3,2 'x"]));
+    assert_eq!(objects("analyze -", partial).each("input", "/screen_known"), json!([false]));
+}
+
+#[test]
+fn a_filter_chooses_whole_sessions() {
+    let abend = objects(&format!("analyze {HELP_DESK} --outcome abend"), "").last("session-end");
+    let whole = rebuild(&format!("analyze {HELP_DESK} --session {}", abend["session"]), "");
+    for filter in ["--outcome abend".to_owned(), format!("--lu {}", abend["lu"].as_str().unwrap())]
+    {
+        assert_eq!(rebuild(&format!("analyze {HELP_DESK} {filter}"), ""), whole);
+    }
+    assert_eq!(
+        objects("analyze -", whole).each("session-end", "/client"),
+        json!([abend["client"]])
+    );
+    assert_eq!(
+        objects("analyze -", rebuild(&format!("analyze {HELP_DESK} --lu NONE"), "")).0.len(),
+        0
+    );
+    assert_refused("analyze - --format pcapng --outcome abend", "", "save the input to a file");
+    assert_refused(&format!("stats {HELP_DESK} --format pcapng"), "", "is for the traffic");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn it_is_not_written_to_a_terminal() {
+    let terminal = std::fs::OpenOptions::new().write(true).open("/dev/ptmx").unwrap();
+    let output = tool()
+        .args(["analyze", ORDER_ENTRY, "--format", "pcapng"])
+        .stdout(terminal)
+        .output()
+        .unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert_has(&String::from_utf8_lossy(&output.stderr), "not written to a terminal");
+}
