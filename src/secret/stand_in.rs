@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::{Keeper, Mask, Masked, Run};
 use crate::base::Side;
 use crate::datastream::{Address, AddressMode, Order, Orders, code};
+use crate::ebcdic::BLANK;
 use crate::read::telnet::{Bind, DataType, Negotiation};
 use crate::read::wire::{Envelope, Payload};
 use crate::screen::{Buffer, FieldState, Misfit, Sent};
@@ -13,14 +14,14 @@ const STAR: u8 = 0x5C;
 /// EBCDIC `#`.
 const OTHER: u8 = 0x7B;
 
-/// Makes stand-ins for the 3270 records of one session.
+/// Makes stand-ins for the 3270 records of one session, so that each field keeps its state.
 ///
-/// Stars typed over stars would read as a field that came back unchanged. So where a masked field
-/// really changed, its stand-in starts with whichever of `*` and `#` it did not start with before.
+/// A masked field that came back unchanged repeats what the rebuilt records put there, and so
+/// tells nothing new. One that was changed starts with `*` or `#`, whichever it did not before.
 #[derive(Default)]
 pub(crate) struct StandIns {
-    /// The fields whose stand-in starts with `#`, each with the byte that is really there.
-    changed: Vec<(Address, u8)>,
+    /// What the rebuilt records last put at each position. It never holds a masked byte.
+    cells: Vec<u8>,
 }
 
 /// A null is no character, and is not sent back, so it stays. Screens show that much too.
@@ -35,73 +36,89 @@ pub(crate) fn starred_characters(record: Masked<'_>) -> Vec<u8> {
 }
 
 impl StandIns {
-    /// `positions` has the offset of each order and where it acted. `screen` is as the record left it.
+    /// `positions` has the offset of each order and where it acted, on a screen of `size` positions.
     pub(crate) fn output(
         &mut self,
         record: Masked<'_>,
         positions: &[(usize, Address)],
-        screen: Option<&Buffer>,
+        mode: AddressMode,
+        size: usize,
     ) -> Vec<u8> {
-        let cells = screen.map_or(&[][..], Buffer::cells);
-        self.changed.retain(|&(address, real)| cells.get(address.index()) == Some(&real));
-        for (index, &(offset, at)) in positions.iter().enumerate() {
-            let end = positions.get(index + 1).map_or(record.len(), |&(next, _)| next.max(offset));
-            let order = record.slice(offset..end);
-            if !self.changed.is_empty() && order.visible().is_none() {
-                let stop = match *order.unmasked() {
-                    [code::RA, high, low, ..] => {
-                        Address::decode([high, low], AddressMode::Standard)
-                            .map_or(0, Address::index)
-                    }
-                    _ => at.index() + order.len(),
-                };
-                let written = at.index()..if stop > at.index() { stop } else { usize::MAX };
-                self.changed.retain(|(address, _)| !written.contains(&address.index()));
+        let bytes = starred_characters(record);
+        self.cells.resize(size, STAR);
+        for (index, &(offset, at)) in
+            positions.iter().enumerate().filter(|(_, (_, at))| at.index() < size)
+        {
+            let end = positions.get(index + 1).map_or(bytes.len(), |&(next, _)| next.max(offset));
+            let around = (at.index()..size).chain(0..at.index());
+            match Orders::new(&bytes[..end], offset, mode, Side::Host).next().and_then(Result::ok) {
+                Some((_, Order::Text(text))) => {
+                    around.zip(text).for_each(|(at, &byte)| self.cells[at] = byte)
+                }
+                Some((_, Order::GraphicEscape(byte))) => self.cells[at.index()] = byte,
+                Some((_, Order::RepeatToAddress { stop, character, .. }))
+                    if stop.index() < size =>
+                {
+                    let (start, stop) = (at.index(), stop.index());
+                    let ranges =
+                        if start < stop { [start..stop, 0..0] } else { [start..size, 0..stop] };
+                    ranges.into_iter().for_each(|range| self.cells[range].fill(character));
+                }
+                _ => {}
             }
         }
-        starred_characters(record)
+        bytes
     }
 
-    pub(crate) fn input(&mut self, record: Masked<'_>, sent: &[Sent]) -> Vec<u8> {
-        let mut bytes = starred_characters(record);
+    /// `screen` is as the input left it.
+    pub(crate) fn input(&mut self, record: Masked<'_>, sent: &[Sent], screen: &Buffer) -> Vec<u8> {
+        let (mut bytes, real) = (starred_characters(record), screen.cells());
+        self.cells.resize(real.len(), STAR);
         for field in sent {
-            let data = record.slice(field.span.clone());
-            let first = keep_orders(data.unmasked(), &mut bytes[field.span.clone()]);
-            let known = self.changed.iter().position(|&(address, _)| address == field.address);
-            let was_other = known.map(|at| self.changed.swap_remove(at)).is_some();
+            let (data, stand_in) =
+                (record.slice(field.span.clone()), &mut bytes[field.span.clone()]);
+            let characters = keep_orders(data.unmasked(), stand_in);
+            let Some(attribute) = field.attribute else { continue };
             let is_masked =
-                |&at: &usize| matches!(data.skip(at).runs().next(), Some(Run::Hidden(_)));
-            let Some((first, attribute)) = first.filter(is_masked).zip(field.attribute) else {
-                continue;
-            };
-            let is_other = match field.state {
-                FieldState::Resent => was_other,
-                _ if attribute.is_modified() || field.misfit == Some(Misfit::ProtectedChanged) => {
-                    !was_other
+                |offset: usize| matches!(data.skip(offset).runs().next(), Some(Run::Hidden(_)));
+            let is_changed = field.misfit == Some(Misfit::ProtectedChanged);
+            let start = field.address.index();
+            let used = (start..real.len()).chain(0..start).filter(|&at| real[at] != 0);
+            if field.state == FieldState::Resent || (attribute.is_protected() && !is_changed) {
+                for (offset, at) in
+                    characters.into_iter().zip(used).filter(|&(offset, _)| is_masked(offset))
+                {
+                    stand_in[offset] = if self.cells[at] < BLANK { STAR } else { self.cells[at] };
                 }
-                _ => was_other && attribute.is_protected(),
-            };
-            if is_other {
-                bytes[field.span.start + first] = OTHER;
-                self.changed.push((field.address, data.unmasked()[first]));
+                continue;
             }
+            if let Some(&first) = characters
+                .first()
+                .filter(|&&first| is_masked(first) && (attribute.is_modified() || is_changed))
+            {
+                stand_in[first] = if self.cells[start] == OTHER { STAR } else { OTHER };
+            }
+            characters
+                .into_iter()
+                .zip(used)
+                .for_each(|(offset, at)| self.cells[at] = stand_in[offset]);
         }
         bytes
     }
 }
 
 /// Leaves each order in masked field data an order, so that the field does not seem to overflow.
-/// Returns the offset of the first character.
-fn keep_orders(data: &[u8], stand_in: &mut [u8]) -> Option<usize> {
-    let mut first = None;
+/// Returns the offsets of the characters.
+fn keep_orders(data: &[u8], stand_in: &mut [u8]) -> Vec<usize> {
+    let mut characters = Vec::with_capacity(data.len());
     for (span, order) in
         Orders::new(data, 0, AddressMode::Standard, Side::Terminal).map_while(Result::ok)
     {
         match order {
-            Order::Text(_) => _ = first.get_or_insert(span.start),
+            Order::Text(_) => characters.extend(span.filter(|&offset| data[offset] != 0)),
             Order::GraphicEscape(_) => {
                 stand_in[span.start] = code::GE;
-                first.get_or_insert(span.start + 1);
+                characters.push(span.start + 1);
             }
             Order::SetAttribute(_) if stand_in[span.start] == STAR => {
                 stand_in[span].copy_from_slice(&[code::SA, 0, 0])
@@ -109,7 +126,7 @@ fn keep_orders(data: &[u8], stand_in: &mut [u8]) -> Option<usize> {
             _ => {}
         }
     }
-    first
+    characters
 }
 
 /// What may be shared of bytes that are no 3270 record: only as much as the reports show of them.

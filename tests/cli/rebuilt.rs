@@ -138,6 +138,16 @@ fn a_masked_field_keeps_its_state() {
 }
 
 #[test]
+fn text_that_the_host_hides_later_still_comes_back_unchanged() {
+    let lines = ["< F5C3 @2,1 1D61 'page2 1D40", "< F1C2 @2,1 2C01C06D", "> 7D4040 @2,2 'page2"];
+    let found = objects("analyze -", rebuild("analyze -", pcap(&records(&lines))));
+    assert_eq!(
+        (found.each("input", "/fields/0/state"), found.findings()),
+        (json!(["resent"]), json!([]))
+    );
+}
+
+#[test]
 fn a_key_still_crosses_and_a_loss_still_leaves_the_screen_unknown() {
     let mut crossing = records(&[SIGN_ON, "< F5C3 @2,11 1D40", "> 7D4040 @2,12 'sesame"]);
     crossing[9].acknowledged = crossing[8].sequence;
