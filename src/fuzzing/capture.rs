@@ -4,14 +4,15 @@ use std::io::Read;
 
 use arbitrary::{Arbitrary, Unstructured};
 
-use super::harness::{fullest, observe, render};
-use super::operator::assert_no_secret;
+use super::harness::{assert_no_secret, observe, render};
 use crate::base::FindingCode;
 use crate::read::wire::Wire;
 use crate::report::{Format, Options};
+use crate::secret::Run;
 use crate::session::EventKind;
 use crate::settings::Settings;
-use crate::simulate::{Schedule, Script};
+use crate::simulate::page::capital;
+use crate::simulate::{SECRET, Schedule, Script};
 
 /// Gives at most `step` bytes a read, as a pipe may.
 struct Trickle<'a> {
@@ -67,49 +68,54 @@ pub fn packets(bytes: &[u8]) {
     else {
         return;
     };
-    let (settings, conversation) =
-        (Settings { show_hidden: true, ..Settings::default() }, script.conversation());
-    let records = |file: &[u8]| {
-        let (mut records, mut findings) = (Vec::new(), Vec::new());
-        observe(
-            &settings,
-            |wire| assert!(read(&settings, file, wire)),
-            |event| match event.kind {
-                EventKind::Output(output) => records.push(output.bytes.unmasked().to_vec()),
-                EventKind::Input(input) => records.push(input.bytes.unmasked().to_vec()),
-                // An unformatted input with a screenful of text is never an answer to Read Buffer.
-                EventKind::Reply(_) => panic!("an input was taken for a reply"),
-                EventKind::Finding(finding) => findings.push(finding.code),
-                _ => {}
-            },
-        );
-        (records, findings)
-    };
     let sent: Vec<_> = script
         .turns()
         .iter()
         .flat_map(|turn| turn.outputs.iter().chain([&turn.input]))
         .cloned()
         .collect();
-    assert_eq!(records(&schedule.capture(&conversation)), (sent.clone(), Vec::new()));
-
-    let (first_lost, count) = (2 + usize::from(lost[0]), 1 + usize::from(lost[1] % 3));
-    let damaged = schedule
-        .capture_without(&conversation, |index| (first_lost..first_lost + count).contains(&index));
-    let (received, findings) = records(&damaged);
+    // Half of the runs lose nothing.
+    let lost = usize::from(lost[0]) + 2
+        ..usize::from(lost[0]) + 2 + usize::from(lost[1] % 6).saturating_sub(2);
+    let file = schedule.capture_without(&script.conversation(), |index| lost.contains(&index));
+    let (settings, mut records, mut findings) = (Settings::default(), Vec::new(), Vec::new());
+    observe(
+        &settings,
+        |wire| assert!(read(&settings, &file[..], wire)),
+        |event| {
+            let (bytes, screen) = match event.kind {
+                EventKind::Output(output) => (output.bytes, output.screen),
+                EventKind::Input(input) => (input.bytes, Some(input.screen)),
+                // An unformatted input with a screenful of text is never an answer to Read Buffer.
+                EventKind::Reply(_) => panic!("an input was taken for a reply"),
+                EventKind::Finding(finding) => return findings.push(finding.code),
+                _ => return,
+            };
+            records.push(bytes.unmasked().to_vec());
+            if !script.shows_secret {
+                let is_secret = |three: &[u8]| {
+                    three.iter().copied().map(capital).eq(SECRET[..3].iter().copied().map(capital))
+                };
+                assert!(
+                    !bytes.runs().any(
+                        |run| matches!(run, Run::Shown(shown) if shown.windows(3).any(is_secret))
+                    ),
+                    "a record shows hidden text"
+                );
+                screen
+                    .filter(|screen| !screen.is_known())
+                    .into_iter()
+                    .for_each(|screen| assert_no_secret(&screen.rows().concat()));
+            }
+        },
+    );
+    if lost.is_empty() {
+        return assert_eq!((records, findings), (sent, Vec::new()));
+    }
+    let is_loss =
+        |code: &FindingCode| matches!(code, FindingCode::Gap | FindingCode::IncompleteRecord);
     assert!(
-        sent.starts_with(&received)
-            || findings
-                .iter()
-                .any(|code| matches!(code, FindingCode::Gap | FindingCode::IncompleteRecord)),
+        sent.starts_with(&records) || findings.iter().any(is_loss),
         "records are missing without a finding"
     );
-    if !script.shows_secret {
-        let masking = Settings::default();
-        assert_no_secret(&render(
-            &masking,
-            Options { screens: lost[1] > 200, brief: lost[1] < 30, ..fullest(Format::Jsonl) },
-            |wire| _ = read(&masking, &damaged[..], wire),
-        ));
-    }
 }

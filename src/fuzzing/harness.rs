@@ -1,15 +1,21 @@
 //! Ways to run the pipeline, and what must hold for every event whatever the input.
 
 use std::collections::HashMap;
+use std::sync::LazyLock;
+
+use aho_corasick::AhoCorasick;
 
 use crate::base::{Error, Place, Side};
 use crate::cics::Resp;
+use crate::datastream::ScreenSize;
 use crate::pipeline::Pipeline;
+use crate::read::telnet::Connection;
 use crate::read::wire::{Condition, Ending, Opening, Outlet, Payload, Slots, Wire};
-use crate::report::{Format, Options, dissect};
-use crate::secret::Masked;
+use crate::report::{Format, Options};
+use crate::secret::{Masked, Run};
 use crate::session::{Event, EventKind, Input, Interpreter};
 use crate::settings::Settings;
+use crate::simulate::device::Size;
 
 /// Checks that the error or the warnings from loading a source name a real line, and are safe to show.
 pub(super) fn assert_placed(loaded: Result<Vec<Error>, Error>, source: &[u8]) {
@@ -23,14 +29,62 @@ pub(super) fn assert_placed(loaded: Result<Vec<Error>, Error>, source: &[u8]) {
 }
 
 /// Sends 3270 records as one session.
-pub(super) fn send_records(records: &[(Side, &[u8])], pasted: bool, wire: &mut dyn Wire) {
+pub(super) fn send_records(
+    records: &[(Side, impl AsRef<[u8]>)],
+    pasted: bool,
+    wire: &mut dyn Wire,
+) {
     let mut slots = Slots::default();
     let slot = slots.open(Opening { pasted, ..Opening::default() }, Place::default(), wire);
     let mut out = Outlet::of_session(wire, Place::default(), slot);
-    records
-        .iter()
-        .for_each(|&(from, record)| out.payload(from, Payload::Data3270(Condition::SOUND), record));
+    records.iter().for_each(|(from, record)| {
+        out.payload(*from, Payload::Data3270(Condition::SOUND), record.as_ref())
+    });
     slots.close(Ending::default(), &mut out);
+}
+
+/// Sends the two Telnet streams of one session.
+pub(super) fn send_streams(conversation: &[(Side, Vec<u8>)], wire: &mut dyn Wire) {
+    let mut slots = Slots::default();
+    let slot = slots.open(Opening::default(), Place::default(), wire);
+    let (mut out, mut connection) =
+        (Outlet::of_session(wire, Place::default(), slot), Connection::default());
+    conversation.iter().for_each(|(from, bytes)| connection.feed_all(*from, bytes, &mut out));
+    connection.finish(&mut out);
+    slots.close(Ending::default(), &mut out);
+}
+
+/// Settings that give the default and the alternate size.
+pub(super) fn sized(default: Size, alternate: Size) -> Settings {
+    let [default_size, alternate_size] =
+        [default, alternate].map(|(rows, columns)| ScreenSize::new(rows as u16, columns as u16));
+    Settings { default_size, alternate_size, ..Settings::default() }
+}
+
+/// The bytes, with `None` for each that is masked.
+pub(super) fn readable(bytes: Masked<'_>) -> Vec<Option<u8>> {
+    let mut all = Vec::with_capacity(bytes.len());
+    bytes.runs().for_each(|run| match run {
+        Run::Shown(shown) => all.extend(shown.iter().copied().map(Some)),
+        Run::Hidden(count) => all.resize(all.len() + count, None),
+    });
+    all
+}
+
+/// The secret, as text and as hex, in either case.
+pub(super) fn assert_no_secret(report: &str) {
+    static FORMS: LazyLock<AhoCorasick> = LazyLock::new(|| {
+        AhoCorasick::new(["QZQ", "qzq", "98A998A9", "A998A998", "D8E9D8E9", "E9D8E9D8"])
+            .expect("the forms are few")
+    });
+    let leak = FORMS
+        .find(report)
+        .map(|found| &report.as_bytes()[found.start().saturating_sub(200)..found.end()]);
+    assert!(
+        leak.is_none(),
+        "hidden text shows at the end of {:?}",
+        leak.map(String::from_utf8_lossy)
+    );
 }
 
 /// Runs `read`, checks each event, and then shows it to `inspect`.
@@ -41,64 +95,47 @@ pub(super) fn observe(
 ) {
     let mut waiting = HashMap::new();
     read(&mut Interpreter::new(settings, |event: &Event<'_>| {
-        check_event(event);
+        if let EventKind::Input(input) = event.kind {
+            check_input(input);
+        }
         check_pairing(event, &mut waiting);
         inspect(event);
     }));
 }
 
-/// Runs `read` into a report, and checks that the report is safe to show.
-pub(super) fn render(
+/// Runs `read` into a report.
+pub(super) fn report(
     settings: &Settings,
     options: Options,
     mut read: impl FnMut(&mut dyn Wire) + Send,
-) -> String {
+) -> Vec<u8> {
     let mut bytes = Vec::new();
     (Pipeline::plain(settings, &mut bytes).report_events(options, &mut read).finish)()
         .expect("memory takes every write");
-    let text = String::from_utf8(bytes).expect("a report is UTF-8");
+    bytes
+}
+
+/// Runs `read` into a report of text, and checks that it is safe to show.
+pub(super) fn render(
+    settings: &Settings,
+    options: Options,
+    read: impl FnMut(&mut dyn Wire) + Send,
+) -> String {
+    let text = String::from_utf8(report(settings, options, read)).expect("a report is UTF-8");
+    // Only the data of a page is made from the input.
+    let made = text
+        .split_once("</main>")
+        .and_then(|(_, rest)| rest.rsplit_once("<script>"))
+        .map_or(&text[..], |(data, _)| data);
     assert!(
-        !text.contains(|c: char| c.is_control() && !matches!(c, '\n' | '\r')),
+        !made.contains(|c: char| c.is_control() && !matches!(c, '\n' | '\r')),
         "a report holds a control character"
     );
-    match options.format {
-        Format::Jsonl => text.lines().for_each(|line| {
-            assert!(serde_json::from_str::<serde::de::IgnoredAny>(line).is_ok(), "not JSON: {line}")
-        }),
-        Format::Html => {
-            assert_eq!(text.matches("<script").count(), 4, "captured text became markup")
-        }
-        Format::Csv | Format::Table | Format::Pcapng => {}
-    }
+    assert!(
+        options.format != Format::Html || made.matches('<').count() == 6,
+        "captured text became markup"
+    );
     text
-}
-
-/// The options that show the most.
-pub(super) fn fullest(format: Format) -> Options {
-    Options { format, screens: true, verbose: true, ..Options::default() }
-}
-
-fn assert_covered(pieces: &[dissect::Piece<'_>], record: Masked<'_>) {
-    let end = pieces.iter().fold(0, |end, piece| {
-        assert_eq!(piece.offset, end, "the pieces of a record overlap or leave a hole");
-        end + piece.bytes.len()
-    });
-    assert_eq!(end, record.len(), "the pieces stop short of the record's end");
-}
-
-fn check_event(event: &Event<'_>) {
-    let code_page = event.session.map(|session| session.code_page).unwrap_or_default();
-    match event.kind {
-        EventKind::Output(output) => {
-            assert_covered(&dissect::output(output, code_page), output.bytes)
-        }
-        EventKind::Reply(reply) => assert_covered(&dissect::reply(reply, code_page), reply.bytes),
-        EventKind::Input(input) => {
-            assert_covered(&dissect::input(input), input.bytes);
-            check_input(input);
-        }
-        _ => {}
-    }
 }
 
 /// Each input has one exchange, before the next input and the end of its session.
@@ -120,7 +157,7 @@ fn check_input(input: &Input<'_>) {
     assert!(input.fields().is_sorted_by_key(|field| field.address));
     for field in input.fields().filter(|field| field.is_hidden && !input.screen.shows_hidden()) {
         assert!(
-            field.data.is_none_or(|data| data.to_string().bytes().all(|digit| digit == b'*')),
+            field.data.is_none_or(|data| data.runs().all(|run| matches!(run, Run::Hidden(_)))),
             "a non-display field shows"
         );
     }

@@ -1,132 +1,155 @@
 //! A simulated operator, whose doings the analysis must recover.
 
-use arbitrary::{Arbitrary, Unstructured};
+use arbitrary::{Result, Unstructured};
 
-use super::harness::{fullest, observe, render};
-use crate::base::Side;
-use crate::bms::MapMatch;
-use crate::cics::Resp;
-use crate::read::wire::Wire;
-use crate::report::Format;
+use super::display::{assert_same_fields, assert_same_text};
+use super::harness::{assert_no_secret, observe, readable, send_streams, sized};
+use super::{read_back, receive_map};
 use crate::screen::FieldState;
-use crate::secret::Masked;
-use crate::session::{EventKind, Input};
+use crate::session::{Bind, EventKind, Input, Session};
 use crate::settings::Settings;
-use crate::simulate::{MapSource, Script, Turn};
-use crate::{cics, ims};
+use crate::simulate::device::{Device, Source};
+use crate::simulate::elements::{Element, element, is_short, keys};
+use crate::simulate::page::Page;
+use crate::simulate::{Script, Turn};
 
-/// The secret, as text and as hex, in either case.
-pub(super) fn assert_no_secret(report: &str) {
-    let compact = report.to_ascii_uppercase().replace(' ', "");
-    for form in ["QZQ", "98A998A998", "D8E9D8E9D8"] {
-        let leak = compact.lines().find(|line| line.contains(form));
-        assert!(leak.is_none(), "hidden text shows as {form} in {leak:?}");
+/// A session, and settings that say all that its traffic does not.
+fn any_session(u: &mut Unstructured<'_>) -> Result<(Script, Settings)> {
+    let (cics, script) = (receive_map::any_settings(u)?, Script::varied(u)?);
+    let device = &script.device;
+    let sizes = if device.source == Source::User {
+        sized(device.default, device.alternate)
+    } else {
+        Settings::default()
+    };
+    let mut settings = Settings {
+        cics,
+        code_page: device.page.name.parse().ok().filter(|_| !device.announces_page),
+        ..sizes
+    };
+    if script.turns().iter().any(|turn| turn.shows_map) {
+        assert_eq!(
+            settings.maps.add("test", script.map().text().as_bytes(), Default::default()),
+            Ok(Vec::new())
+        );
     }
+    Ok((script, settings))
 }
 
-/// The input structure, by the rules as `docs/cics.md` gives them. `None` for MAPFAIL.
-fn expected_area(map: &MapSource, turn: &Turn) -> Option<Vec<u8>> {
-    let (layout, length) = map.layout();
-    let (mut area, mut is_mapped) = (vec![0; length], false);
-    for field in layout.iter().filter(|_| !turn.key.is_short_read()) {
-        let sent = turn.fields.iter().find(|(address, state, _)| {
-            *address == field.address && *state != FieldState::Untouched
-        });
-        let has_cursor = map.cursor_location
-            && (field.address.index() - 1..field.address.index() + field.length)
-                .contains(&turn.cursor.index());
-        is_mapped |= sent.is_some() || has_cursor;
-        area[field.offset + 2] = u8::from(sent.is_some_and(|(.., data)| data.is_empty())) << 7
-            | u8::from(has_cursor) << 1;
-        if let Some((.., data)) = sent.filter(|(.., data)| !data.is_empty()) {
-            let data = &data[..data.len().min(field.length)];
-            let padding =
-                vec![if field.zero_fill { 0xF0 } else { 0x40 }; field.length - data.len()];
-            let start = field.offset + if map.has_extatt { 7 } else { 3 };
-            area[field.offset + 1] = data.len() as u8;
-            area.splice(
-                start..start + field.length,
-                if field.right { [&padding, data] } else { [data, &padding] }.concat(),
-            );
-        }
-    }
-    is_mapped.then_some(area)
-}
-
-fn check(input: &Input<'_>, turn: &Turn, map: &MapSource) {
+/// The fields of an input, what of them is masked, and their text.
+pub(super) fn check_fields(input: &Input<'_>, turn: &Turn, page: &Page) {
     let fields = input.fields().map(|field| {
         (field.address, field.state, field.data.unwrap_or_default().unmasked().to_vec())
     });
     assert_eq!((input.aid, fields.collect::<Vec<_>>()), (turn.key, turn.fields.clone()));
-    assert_eq!(input.cursor, (!turn.key.is_short_read()).then_some(turn.cursor));
-    assert!(input.screen.is_known());
-    let cics = input.cics.expect("CICS is the default");
-    if turn.shows_map {
-        assert_eq!(cics.map_match(), Some(MapMatch::Recognised));
+    assert_eq!(
+        input.cursor.map(|cursor| cursor.get().into()),
+        (!is_short(turn.key.code())).then_some(turn.screen.cursor)
+    );
+    assert!(input.screen.is_known() && input.is_whole && !input.is_doubtful);
+    let mut secret_bytes = 0;
+    for (field, (address, state, data)) in input.fields().zip(&turn.fields) {
+        let is_hidden = turn
+            .screen
+            .field_of((address.index() + turn.screen.size() - 1) % turn.screen.size())
+            .is_some_and(|(_, field)| field.is_hidden());
+        let (mut text, mut rest) = (String::new(), &data[..]);
+        while let Some((Element::Character(byte, is_escaped), length)) = element(rest, false, true)
+        {
+            text.push(if is_escaped { '┌' } else { page.character(byte) });
+            rest = &rest[length..];
+        }
+        let text = if is_hidden { "*".repeat(data.len()) } else { text };
         assert_eq!(
-            cics.receipt.area.map(|area| area.unmasked().to_vec()),
-            expected_area(map, turn)
+            (field.is_hidden, input.text_of(&field)),
+            (is_hidden, (*state != FieldState::Untouched).then_some(text))
         );
-    } else if cics.receipt.map.is_none() {
-        let has_sba = turn.fields.iter().any(|(_, state, _)| *state != FieldState::Untouched);
-        assert_eq!(cics.receipt.resp(), if has_sba { Resp::Normal } else { Resp::Mapfail });
+        secret_bytes += if is_hidden { data.len() } else { 0 };
     }
+    assert_eq!(
+        readable(input.bytes).iter().filter(|byte| byte.is_none()).count(),
+        secret_bytes,
+        "too much is masked"
+    );
+    let text =
+        turn.input.get(3..).filter(|text| turn.screen.attributes.is_empty() && !text.is_empty());
+    assert_eq!(input.text.map(|text| text.unmasked()), text);
 }
 
-/// Entered, erased, resent and untouched fields and the input area come out right, sound traffic
-/// has no finding, and hidden text is in no report.
-pub fn operator(bytes: &[u8]) {
-    let Ok((choice, script)) = <(u8, Script)>::arbitrary_take_rest(Unstructured::new(bytes)) else {
-        return;
-    };
-    let mut settings = Settings::default();
-    assert_eq!(
-        settings.maps.add("test", script.map().text().as_bytes(), Default::default()),
-        Ok(Vec::new())
-    );
-    let line = |(from, bytes): (Side, Vec<u8>)| {
-        format!("{} 0x0 {}\n", if from == Side::Host { '<' } else { '>' }, Masked::open(&bytes))
-    };
-    let trace: String = script.conversation().into_iter().map(line).collect();
-    let read = |settings: &Settings, wire: &mut dyn Wire| {
-        settings
-            .reader()
-            .capture("trace", trace.as_bytes(), false, wire)
-            .expect("the trace is sound")
-    };
+/// X'mn' is m times 2 to the n, if m is 8 or more.
+fn ru_size(code: u8) -> Option<usize> {
+    (code / 16 >= 8).then(|| usize::from(code / 16) * 2_usize.pow((code % 16).into()))
+}
 
-    let mut turns = script.turns().iter();
+fn check_bind(bind: &Bind, device: &Device) {
+    let sizes = [bind.default_size, bind.alternate_size]
+        .map(|size| (size.rows().into(), size.columns().into()));
+    assert_eq!(
+        (sizes, [bind.inbound_ru, bind.outbound_ru]),
+        ([device.default, device.alternate], device.ru_codes.map(ru_size))
+    );
+}
+
+fn check_session(session: &Session, device: &Device) {
+    let application = matches!(device.source, Source::Bind(_)).then_some("APPL1");
+    assert_eq!(
+        (&session.terminal_type, session.lu.as_deref()),
+        (&Some(device.name()), device.is_extended.then_some("LU1"))
+    );
+    assert_eq!(
+        (session.application.as_deref(), &session.code_page.to_string()[..], session.is_printer),
+        (application, device.page.name, false)
+    );
+}
+
+/// On any screen size and code page, the fields, the screen and the CICS prediction come out
+/// right, and sound traffic has no finding.
+pub fn operator(bytes: &[u8]) {
+    let Ok((script, settings)) = any_session(&mut Unstructured::new(bytes)) else { return };
+    let (device, mut turns) = (&script.device, script.turns().iter());
+    let bound_ru = ru_size(device.ru_codes[0]).filter(|_| matches!(device.source, Source::Bind(_)));
     observe(
         &settings,
-        |wire| read(&settings, wire),
-        |event| match event.kind {
-            EventKind::Input(input) => {
-                check(input, turns.next().expect("there are more inputs than turns"), script.map())
+        |wire| send_streams(&script.conversation(), wire),
+        |event| match (event.kind, event.session) {
+            (EventKind::Input(input), _) => {
+                let turn = turns.next().expect("there are more inputs than turns");
+                check_fields(input, turn, device.page);
+                assert_same_fields(input.screen, &turn.screen);
+                receive_map::check(
+                    input,
+                    turn,
+                    script.map(),
+                    device.page,
+                    &settings.cics,
+                    bound_ru,
+                );
+                if turns.len() == 0 {
+                    assert_same_text(input.screen, &turn.screen, device.page);
+                    assert_eq!(
+                        keys().find(|&(_, code)| code == turn.key.code()).map(|(name, _)| name),
+                        Some(input.aid.to_string())
+                    );
+                }
             }
-            EventKind::Finding(finding) => panic!("sound traffic has a finding: {finding:?}"),
+            (EventKind::Bind(bind), _) => check_bind(bind, device),
+            (EventKind::SessionEnd, Some(session)) => check_session(session, device),
+            (EventKind::Finding(finding), _) => panic!("sound traffic has a finding: {finding:?}"),
             _ => {}
         },
     );
     assert!(turns.next().is_none(), "an input is missing");
+}
 
+/// Each report of such a session says what the events say, and holds no hidden text.
+pub fn reports(bytes: &[u8]) {
+    let Some((&choice, rest)) = bytes.split_first() else { return };
+    let Ok((script, mut settings)) = any_session(&mut Unstructured::new(rest)) else { return };
+    settings.cics.input_message =
+        bytes.len().is_multiple_of(4).then_some(crate::cics::InputMessage::Copy);
+    let conversation = script.conversation();
+    let text = read_back::check(&settings, choice, &|wire| send_streams(&conversation, wire));
     if !script.shows_secret {
-        settings.cics.uctran =
-            if choice & 0x10 == 0 { cics::Uctran::No } else { cics::Uctran::Yes };
-        settings.cics.input_message = Some(cics::InputMessage::Copy);
-        settings.ims = (choice & 0x60 == 0x60).then(|| ims::Settings {
-            mode: if choice & 0x80 == 0 { ims::Mode::Conversation } else { ims::Mode::Plain },
-            ..Default::default()
-        });
-        // Tables and pages are slow to draw, so they get fewer of the runs.
-        let format = [Format::Table, Format::Html, Format::Csv]
-            .get(usize::from(choice & 0x0F))
-            .copied()
-            .unwrap_or(Format::Jsonl);
-        let options = crate::report::Options {
-            screens: choice & 0x0F < 6,
-            brief: choice & 0x0F > 13,
-            ..fullest(format)
-        };
-        assert_no_secret(&render(&settings, options, |wire| read(&settings, wire)));
+        assert_no_secret(&text);
     }
 }

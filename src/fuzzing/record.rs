@@ -1,158 +1,245 @@
-//! Single records, as raw bytes.
+//! Single records, as raw bytes, against a plain decoder.
 
-use super::harness::{observe, send_records};
-use crate::base::Side;
 use crate::datastream::{
-    AddressMode, Command, Inbound, Order, Orders, Outbound, ScreenSize, StructuredFields, coherence,
+    Address, AddressMode, Inbound, Order, Orders, Outbound, ScreenSize, StructuredFields,
 };
-use crate::session::EventKind;
-use crate::settings::Settings;
-use crate::simulate::terminal::Terminal;
+use crate::simulate::elements::{Element, coded, decoded, element, is_short, six_bits};
 
-/// The spans follow each other, and each order decodes from its own encoding.
-fn check_orders(orders: Orders<'_>, mut end: usize, record: &[u8], mode: AddressMode, from: Side) {
-    let (mut encoded, mut decoded) = (Vec::new(), Vec::new());
-    for item in orders {
-        let Ok((span, order)) = item else {
-            assert_eq!(item.unwrap_err().offset, end);
-            end = record.len();
-            break;
-        };
-        assert_eq!(span.start, end);
-        let before = encoded.len();
-        order.encode(mode, &mut encoded);
-        assert_eq!(encoded.len() - before, span.len(), "{order:?} has another length when encoded");
-        if let Order::Text(text) = order {
-            assert_eq!(text, &record[span.clone()]);
-            // One byte at a time, the search for the end of text takes none of its shortcuts.
-            let is_text = |byte: &[u8]| {
-                matches!(Orders::new(byte, 0, mode, from).next(), Some(Ok((_, Order::Text(_)))))
-            };
+/// The plain decoder's form of an order. Text is taken a character at a time.
+fn plain<'a>(order: Order<'a>, bytes: &'a [u8]) -> Element<'a> {
+    match order {
+        Order::Text(text) => Element::Character(text[0], false),
+        Order::GraphicEscape(character) => Element::Character(character, true),
+        Order::SetBufferAddress(address) => Element::Address(address.get().into()),
+        Order::StartField(attribute) => Element::Field(attribute.code() % 64),
+        Order::StartFieldExtended(pairs) | Order::ModifyField(pairs) => {
             assert!(
-                text.chunks(1).all(is_text)
-                    && !record.get(span.end..=span.end).is_some_and(is_text),
-                "text ends in the wrong place"
+                pairs
+                    .iter()
+                    .flat_map(|pair| [pair.kind, pair.value])
+                    .eq(bytes[2..].iter().copied())
+            );
+            if matches!(order, Order::ModifyField(_)) {
+                Element::Modify(&bytes[2..])
+            } else {
+                Element::ExtendedField(&bytes[2..])
+            }
+        }
+        Order::SetAttribute(pair) => Element::Style(pair.kind, pair.value),
+        Order::InsertCursor => Element::Cursor,
+        Order::ProgramTab => Element::Tab,
+        Order::RepeatToAddress { stop, character, escaped } => {
+            Element::Repeat(stop.get().into(), character, escaped)
+        }
+        Order::EraseUnprotectedToAddress(stop) => Element::Erase(stop.get().into()),
+        Order::Unknown(code) => Element::Unknown(code),
+    }
+}
+
+fn check_orders(
+    orders: Orders<'_>,
+    mut at: usize,
+    record: &[u8],
+    mode: AddressMode,
+    from_host: bool,
+) {
+    let (is_sixteen, mut encoded, mut follows_text) =
+        (mode == AddressMode::SixteenBit, Vec::new(), false);
+    for item in orders {
+        let expected = element(&record[at..], from_host, is_sixteen);
+        let (span, order) = match item {
+            Ok(found) => found,
+            Err(fault) => return assert_eq!((fault.offset, expected), (at, None)),
+        };
+        assert_eq!(span.start, at);
+        if let Order::Text(text) = order {
+            assert!(!follows_text && text == &record[span.clone()]);
+            assert!(text.chunks(1).all(|byte| element(byte, from_host, is_sixteen)
+                == Some((Element::Character(byte[0], false), 1))));
+        } else {
+            assert_eq!(Some((plain(order, &record[span.clone()]), span.len())), expected);
+            encoded.clear();
+            order.encode(mode, &mut encoded);
+            assert_eq!(
+                element(&encoded, from_host, is_sixteen),
+                expected,
+                "{order:?} is encoded wrongly"
             );
         }
-        decoded.push(order);
-        end = span.end;
+        (at, follows_text) = (span.end, matches!(order, Order::Text(_)));
     }
-    assert_eq!(end, record.len());
-    assert!(
-        Orders::new(&encoded, 0, mode, from)
-            .map(|item| item.map(|(_, order)| order))
-            .eq(decoded.into_iter().map(Ok))
-    );
+    assert_eq!(at, record.len());
+}
+
+fn mode_of(record: &[u8]) -> AddressMode {
+    if record.len() % 4 == 3 { AddressMode::SixteenBit } else { AddressMode::Standard }
 }
 
 /// A record from the terminal.
 pub fn inbound(record: &[u8]) {
-    for mode in [AddressMode::Standard, AddressMode::SixteenBit] {
-        let Ok(parsed) = Inbound::parse(record, mode) else { return assert!(record.is_empty()) };
-        if record[0] != 0x88 {
-            check_orders(parsed.orders(), parsed.data_offset(), record, mode, Side::Terminal);
+    let mode = mode_of(record);
+    let Ok(parsed) = Inbound::parse(record, mode) else { return assert!(record.is_empty()) };
+    let (key, cursor, start) = match *record {
+        [0x88, ..] => {
+            return assert!(parsed.cursor().is_none() && parsed.orders().next().is_none());
         }
-        let mut end = parsed.data_offset();
-        for field in parsed.fields().flatten() {
-            assert_eq!(
-                field.span.start,
-                end + if field.address.is_some() { 3 } else { 0 },
-                "the fields leave a hole"
-            );
-            assert_eq!(field.data, &record[field.span.clone()]);
-            end = field.span.end;
-        }
-        assert!(
-            end == record.len() || record[0] == 0x88 || parsed.fields().any(|field| field.is_err()),
-            "bytes were dropped in silence"
-        );
-    }
-    coherence(record, Side::Terminal);
-    // A non-display field, a protected one, one with its MDT on, and one that wraps.
-    const SCREEN: &[u8] =
-        b"\xF5\xC3\x11\x40\xC9\x1D\x4C\x11\x40\xD2\x1D\xE8\x6F\xC1\x1D\xC1\xC2\x11\x5D\x7F\x1D\x40";
-    observe(
-        &Settings::default(),
-        |wire| send_records(&[(Side::Host, SCREEN), (Side::Terminal, record)], false, wire),
-        |_| {},
+        // Test Request has a heading in place of its AID.
+        [0x01, 0x6C, 0x61, 0x02, ..] => (0xF0, None, 4),
+        [key, high, low, ..] => (key, decoded(high, low, mode == AddressMode::SixteenBit), 3),
+        _ => (record[0], None, record.len()),
+    };
+    assert_eq!(
+        (parsed.aid().code(), parsed.cursor().map(|cursor| cursor.get().into())),
+        (key, cursor)
     );
+    assert_eq!(parsed.aid().is_short_read(), is_short(key));
+    check_orders(parsed.orders(), start, record, mode, false);
+
+    // Each field with its address, where its data lies, and whether that holds orders.
+    let (mut expected, mut at) = (Vec::new(), start);
+    while let Some((found, length)) = element(&record[at..], false, mode == AddressMode::SixteenBit)
+    {
+        match (found, expected.last_mut()) {
+            (Element::Address(address), _) => expected.push((Some(address), at + 3..at + 3, false)),
+            (_, None) => expected.push((None, at..at + length, length > 1)),
+            (_, Some((_, span, has_orders))) => {
+                (span.end, *has_orders) = (at + length, *has_orders || length > 1)
+            }
+        }
+        at += length;
+    }
+    let fields = parsed
+        .fields()
+        .flatten()
+        .inspect(|field| assert_eq!(field.data, &record[field.span.clone()]));
+    assert!(
+        fields
+            .map(|field| (
+                field.address.map(|address| address.get().into()),
+                field.span,
+                field.has_orders
+            ))
+            .eq(expected)
+    );
+    let has_header =
+        cursor.is_some() || start == 4 || (record.len() == 1 && (is_short(key) || key == 0xF0));
+    assert_eq!(parsed.fields().any(|field| field.is_err()), at < record.len() || !has_header);
+
+    if let Some((cursor, size)) = cursor.zip(ScreenSize::new(255, u16::from(key).max(1))) {
+        let (address, columns) = (Address::new(cursor as u16), u32::from(size.columns()));
+        let (row, column) = size.row_and_column(address);
+        assert!(
+            (1..=columns).contains(&column) && (row - 1) * columns + column - 1 == cursor as u32
+        );
+        assert_eq!(address.encode(AddressMode::Standard), coded(cursor, cursor < 4096));
+    }
 }
 
-/// A record from the host. The screen model must agree with a plain terminal.
+/// A record from the host.
 pub fn outbound(record: &[u8]) {
-    coherence(record, Side::Host);
-    let size = ScreenSize::new(5, 40).unwrap_or_default();
-    let mut terminal = Terminal::new(size);
-    let write = Outbound::parse(record).ok().filter(|parsed| parsed.command().is_write());
-    if let Some(parsed) = write {
-        for mode in [AddressMode::Standard, AddressMode::SixteenBit] {
-            check_orders(parsed.orders(mode), 2, record, mode, Side::Host);
-        }
-        terminal.write(parsed.orders(AddressMode::Standard).flatten().map(|(_, order)| order));
-    }
-    let settings =
-        Settings { default_size: Some(size), alternate_size: Some(size), ..Settings::default() };
-    observe(
-        &settings,
-        |wire| send_records(&[(Side::Host, record)], true, wire),
-        |event| {
-            let (EventKind::Output(crate::session::Output { screen: Some(screen), .. }), Some(_)) =
-                (event.kind, write)
-            else {
-                return;
-            };
-            let before = |field: crate::screen::Field| {
-                ((field.address.index() + size.positions() - 1) % size.positions(), field.attribute)
-            };
-            assert_eq!(screen.fields().map(before).collect::<Vec<_>>(), terminal.fields());
-            assert_eq!(screen.cursor().index(), terminal.cursor);
-            for (at, (position, &cell)) in
-                terminal.positions.iter().zip(screen.buffer.cells()).enumerate()
-            {
-                assert!(
-                    position.attribute.is_some() || position.character == cell,
-                    "position {at} differs"
-                );
-            }
-            assert_eq!(screen.rows().len(), 5);
-        },
+    // Each command has an SNA code and a local one.
+    let name = record.first().and_then(|code| {
+        Some(match code {
+            0xF1 | 0x01 => "Write",
+            0xF5 | 0x05 => "Erase/Write",
+            0x7E | 0x0D => "Erase/Write Alternate",
+            0x6F | 0x0F => "Erase All Unprotected",
+            0xF2 | 0x02 => "Read Buffer",
+            0xF6 | 0x06 => "Read Modified",
+            0x6E | 0x0E => "Read Modified All",
+            0xF3 | 0x11 => "Write Structured Field",
+            0x03 => "No Operation",
+            _ => return None,
+        })
+    });
+    let writes = name.is_some_and(|name| name == "Write" || name.starts_with("Erase/"));
+    let parsed = Outbound::parse(record);
+    assert_eq!(
+        parsed.ok().map(|parsed| parsed.command().name()),
+        name.filter(|_| !writes || record.len() > 1)
     );
+    let Ok(parsed) = parsed else { return };
+    assert_eq!(
+        (parsed.command().is_write(), parsed.command().is_read()),
+        (writes, name.is_some_and(|name| name.starts_with("Read")))
+    );
+    let Some(wcc) = parsed.wcc() else {
+        return assert!(!writes && parsed.orders(AddressMode::Standard).next().is_none());
+    };
+    let bit = |byte: u8, number: u8| (byte >> number) % 2 == 1;
+    let flags =
+        [wcc.resets_mdt(), wcc.unlocks_keyboard(), wcc.sounds_alarm(), wcc.starts_printer()];
+    assert_eq!((wcc.code(), flags), (record[1], [0, 1, 2, 3].map(|number| bit(record[1], number))));
+    check_orders(parsed.orders(mode_of(record)), 2, record, mode_of(record), true);
+
+    if let Some(Ok((_, Order::StartField(attribute)))) = parsed.orders(AddressMode::Standard).next()
+    {
+        let (byte, display) = (record[3], record[3] / 4 % 4);
+        assert_eq!(
+            [attribute.is_protected(), attribute.is_numeric(), attribute.is_modified()],
+            [5, 4, 0].map(|number| bit(byte, number))
+        );
+        assert_eq!(
+            [attribute.is_detectable(), attribute.is_bright(), attribute.is_hidden()],
+            [display == 1 || display == 2, display == 2, display == 3]
+        );
+        assert_eq!(attribute.code(), six_bits(byte));
+    }
 }
 
 fn check_fields(fields: StructuredFields<'_>, record: &[u8]) {
-    let end = fields.fold(1, |end, item| {
-        assert_eq!(item.map_or_else(|fault| fault.offset, |field| field.span().start), end);
-        item.map_or(record.len(), |field| {
-            let declared = usize::from(u16::from_be_bytes([record[end], record[end + 1]]));
-            assert!(
-                declared == field.span().len()
-                    || (declared == 0 && field.span().end == record.len())
-            );
-            assert_eq!(field.body(), &record[end + 2..field.span().end]);
-            field.span().end
-        })
-    });
-    assert_eq!(end, record.len());
+    let mut at = 1;
+    for item in fields {
+        let length = record.get(at..at + 3).map(|start| {
+            match usize::from(start[0]) * 256 + usize::from(start[1]) {
+                0 => record.len() - at,
+                length => length,
+            }
+        });
+        let expected = length
+            .filter(|&length| length >= 3 && at + length <= record.len())
+            .map(|length| at..at + length);
+        assert_eq!(
+            item.map(|field| field.span()).map_err(|fault| fault.offset),
+            expected.ok_or(at)
+        );
+        let Ok(field) = item else { return };
+        assert_eq!(field.body(), &record[at + 2..field.span().end]);
+        if let (0xF3, &[0x40, _, command, ..]) = (record[0], field.body()) {
+            let is_whole = match command {
+                0xF1 | 0x01 | 0xF5 | 0x05 | 0x7E | 0x0D => field.body().len() > 3,
+                _ => matches!(command, 0x6F | 0x0F),
+            };
+            assert_eq!(field.outbound().map(|inner| inner.is_ok()), Some(is_whole));
+            if let Some(inner) =
+                field.outbound().and_then(Result::ok).filter(|inner| inner.wcc().is_some())
+            {
+                check_orders(
+                    inner.orders(AddressMode::Standard),
+                    at + 6,
+                    &record[..field.span().end],
+                    AddressMode::Standard,
+                    true,
+                );
+            }
+        }
+        at = field.span().end;
+    }
+    assert_eq!(at, record.len());
 }
 
 /// Structured fields, read as from each side. The first byte stands for the command or AID.
 pub fn structured(bytes: &[u8]) {
     let [outbound, inbound] =
         [0xF3, 0x88].map(|first| [&[first], bytes.get(1..).unwrap_or_default()].concat());
-    let parsed = Outbound::parse(&outbound).expect("a command alone is a record");
-    assert_eq!(parsed.command(), Command::WriteStructuredField);
-    check_fields(parsed.structured_fields(), &outbound);
+    check_fields(
+        Outbound::parse(&outbound).expect("a command alone is a record").structured_fields(),
+        &outbound,
+    );
     check_fields(
         Inbound::parse(&inbound, AddressMode::Standard)
             .expect("an AID alone is a record")
             .structured_fields(),
         &inbound,
     );
-    let records = [
-        (Side::Terminal, &inbound[..]),
-        (Side::Host, &[0x7E, 0xC3]),
-        (Side::Host, &outbound),
-        (Side::Terminal, &[0x7D, 0x40, 0x40, 0xC1]),
-    ];
-    observe(&Settings::default(), |wire| send_records(&records, false, wire), |_| {});
 }

@@ -5,14 +5,14 @@
 
 use std::sync::LazyLock;
 
-use super::harness::{fullest, observe, render};
+use super::harness::observe;
+use super::read_back;
 use crate::base::{Place, Side};
 use crate::bms::{MapId, MapLibrary};
 use crate::datastream::Aid;
 use crate::ebcdic::CodePage;
 use crate::read::telnet::{Connection, END_OF_RECORD, Trust};
 use crate::read::wire::{Ending, Opening, Outlet, Slots, Wire};
-use crate::report::Format;
 use crate::session::{Event, EventKind, Interpreter, Sink};
 use crate::settings::Settings;
 use crate::{cics, ims};
@@ -136,7 +136,7 @@ impl Sink for Inputs {
     }
 }
 
-/// Every event is consistent, every report is well formed, and no IMS password reaches a segment.
+/// Every event is consistent, every report says what the events say, and no IMS password reaches a segment.
 pub fn session(bytes: &[u8]) {
     let [first, second, conversation @ ..] = bytes else { return };
     let (settings, pasted) = (settings(*first, *second), first & 0x10 != 0);
@@ -160,7 +160,7 @@ pub fn session(bytes: &[u8]) {
             }
         },
     );
-    if second & 0x03 == 0 {
+    if second & 0x03 == 0 && first & 0x08 == 0 {
         let [from_copies, from_records] = [true, false].map(|reads_answers| {
             let mut interpreter =
                 Interpreter::new(&settings, Inputs { reads_answers, seen: Vec::new() });
@@ -169,12 +169,11 @@ pub fn session(bytes: &[u8]) {
         });
         assert_eq!(from_copies, from_records, "an earlier screen is rebuilt wrongly");
     }
-    // Reports are slow to draw, so short conversations get most of them.
-    let format = [Format::Table, Format::Html, Format::Csv]
-        .get(bytes.len() % 16)
-        .copied()
-        .unwrap_or(Format::Jsonl);
-    if first & 0x08 != 0 && conversation.len() < 600 {
-        render(&settings, fullest(format), |wire| play(conversation, pasted, wire));
+    if first & 0x08 != 0 {
+        read_back::check(
+            &settings,
+            conversation.iter().fold(0, |sum, &byte| sum ^ byte),
+            &|wire| play(conversation, pasted, wire),
+        );
     }
 }

@@ -1,21 +1,23 @@
 //! Writes bytes in the shapes of `docs/dumps.md`.
 
-use crate::ebcdic::CodePage;
-use crate::secret::Masked;
+use crate::simulate::page::PAGES;
 
 pub(super) const COUNT: u8 = 18;
 
 pub(super) fn grouped(bytes: &[u8], size: usize, between: &str) -> String {
-    bytes
-        .chunks(size)
-        .map(|group| Masked::open(group).to_string())
-        .collect::<Vec<_>>()
-        .join(between)
+    let mut text = String::with_capacity(3 * bytes.len());
+    for (at, &byte) in bytes.iter().enumerate() {
+        text += if at > 0 && at % size == 0 { between } else { "" };
+        text.extend(
+            [byte / 16, byte % 16].map(|digit| char::from(b"0123456789ABCDEF"[usize::from(digit)])),
+        );
+    }
+    text
 }
 
 pub(super) fn gutter(bytes: &[u8], is_ebcdic: bool) -> String {
     let character =
-        |&byte: &u8| if is_ebcdic { CodePage::default().character(byte) } else { char::from(byte) };
+        |&byte: &u8| if is_ebcdic { PAGES[0].character(byte) } else { char::from(byte) };
     bytes
         .iter()
         .map(character)

@@ -5,6 +5,7 @@ use crate::base::{Place, Side, limits};
 use crate::read::telnet::{Connection, Frame, Framer, frame_record};
 use crate::read::wire::{Ending, Opening, Outlet, Slots};
 use crate::settings::Settings;
+use crate::simulate::elements::framed;
 
 fn frames<'a>(chunks: impl Iterator<Item = &'a [u8]>) -> (Vec<(u8, Vec<u8>)>, Vec<u8>) {
     let (mut framer, mut found) = (Framer::default(), Vec::new());
@@ -24,13 +25,46 @@ fn frames<'a>(chunks: impl Iterator<Item = &'a [u8]>) -> (Vec<(u8, Vec<u8>)>, Ve
     (found, framer.pending().to_vec())
 }
 
-/// Where the stream is cut never matters, and any bytes survive being framed.
+/// The frames of a stream, read a byte at a time by RFC 854, as far as they are sound.
+fn plain_frames(mut stream: &[u8]) -> Vec<(u8, Vec<u8>)> {
+    let (mut found, mut record, mut suboption) = (Vec::new(), Vec::new(), None::<Vec<u8>>);
+    loop {
+        stream = match (stream, &mut suboption) {
+            ([0xFF, byte @ 0xFF, rest @ ..] | [byte @ ..=0xFE, rest @ ..], _) => {
+                suboption.as_mut().unwrap_or(&mut record).push(*byte);
+                rest
+            }
+            ([0xFF, 0xF0, rest @ ..], Some(_)) => {
+                found.extend(suboption.take().map(|command| (1, command)));
+                rest
+            }
+            ([0xFF, 0xFA, rest @ ..], None) => {
+                suboption = Some(vec![0xFA]);
+                rest
+            }
+            ([0xFF, 0xEF, rest @ ..], None) => {
+                found.push((0, std::mem::take(&mut record)));
+                rest
+            }
+            ([0xFF, 0xFB..=0xFE, _, rest @ ..] | [0xFF, 0xF0..=0xF9, rest @ ..], None) => {
+                found.push((1, stream[1..stream.len() - rest.len()].to_vec()));
+                rest
+            }
+            _ => return found,
+        };
+        if suboption.as_ref().is_some_and(|command| command.len() >= limits::SUBNEGOTIATION_BYTES) {
+            return found;
+        }
+    }
+}
+
+/// The frames are those of the RFC. Where the stream is cut never matters.
 pub fn telnet(stream: &[u8]) {
     let step = 2 + stream.len() % 7;
     let whole = frames([stream].into_iter());
-    assert_eq!(whole, frames(stream.chunks(1)));
-    assert_eq!(whole, frames(stream.chunks(step)));
-    assert_eq!(frames(frame_record(stream).chunks(step)), (vec![(0, stream.to_vec())], Vec::new()));
+    assert!(whole.0.starts_with(&plain_frames(stream)));
+    assert_eq!(whole, frames(stream.chunks(step - 1)));
+    assert_eq!(frame_record(stream), framed(stream));
 
     let read = |wire: &mut dyn crate::read::wire::Wire| {
         let mut slots = Slots::default();

@@ -7,23 +7,23 @@ use crate::datastream::Address;
 use crate::screen::{Content, FieldState, Screen, Stretch};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) struct Look {
+pub(crate) struct Look {
     /// 1 to 7: blue, red, pink, green, turquoise, yellow and white.
-    pub(super) colour: u8,
-    pub(super) is_reverse: bool,
-    pub(super) is_underscored: bool,
-    pub(super) is_cursor: bool,
+    pub(crate) colour: u8,
+    pub(crate) is_reverse: bool,
+    pub(crate) is_underscored: bool,
+    pub(crate) is_cursor: bool,
     /// A sign for the field's state, drawn where its attribute is.
-    pub(super) is_mark: bool,
+    pub(crate) is_mark: bool,
     /// A double-byte character, which takes two positions.
-    pub(super) is_wide: bool,
+    pub(crate) is_wide: bool,
     /// The first data position of the field.
-    pub(super) field: Option<Address>,
-    pub(super) state: Option<FieldState>,
+    pub(crate) field: Option<Address>,
+    pub(crate) state: Option<FieldState>,
 }
 
 impl Look {
-    pub(super) fn mark(state: FieldState) -> char {
+    pub(crate) fn mark(state: FieldState) -> char {
         match state {
             FieldState::Entered => '+',
             FieldState::Erased => '×',
@@ -49,7 +49,7 @@ impl Look {
 
     /// Visits the runs of a screen in order, each with its row from 0. Every row has at least one.
     /// `fields` is by ascending address.
-    pub(super) fn each_run(
+    pub(crate) fn each_run(
         screen: Screen<'_>,
         fields: &[FieldRow<'_>],
         mut visit: impl FnMut(usize, Self, &str),

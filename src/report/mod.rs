@@ -35,6 +35,8 @@ pub(crate) use filter::{AddressPattern, Filter, Moment, OUTCOMES, Outcomes, Peri
 pub(crate) use formats::Listing;
 pub(crate) use html::Page;
 pub(crate) use jsonl::JsonLines;
+#[cfg(feature = "fuzzing")]
+pub(crate) use look::Look;
 pub(crate) use maps::write_maps;
 pub(crate) use options::{Format, Options};
 pub(crate) use pcapng::Pcapng;

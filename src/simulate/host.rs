@@ -2,128 +2,119 @@
 
 use arbitrary::{Result, Unstructured};
 
+use super::device::Device;
+use super::elements::{EUA, GE, HIDDEN, IC, MDT, MF, PT, RA, SA, SBA, SF, SFE, coded, six_bits};
+use super::map::TITLE;
+use super::page::capital;
 use super::terminal::Terminal;
 use super::{MapSource, SECRET};
-use crate::datastream::{
-    Address, AddressMode, Attribute, ExtendedAttribute, ExtendedAttributes, Order, Outbound,
-    ScreenSize,
-};
-use crate::ebcdic::to_upper;
 
 /// Up to `longest` characters from an alphabet.
-pub(super) fn text(u: &mut Unstructured<'_>, alphabet: &[u8], longest: usize) -> Result<Vec<u8>> {
+pub(crate) fn text(u: &mut Unstructured<'_>, alphabet: &[u8], longest: usize) -> Result<Vec<u8>> {
     (0..u.int_in_range(1..=longest)?).map(|_| u.choose(alphabet).copied()).collect()
+}
+
+fn some_field(u: &mut Unstructured<'_>, terminal: &Terminal) -> Option<usize> {
+    terminal.attributes.keys().nth(u.choose_index(terminal.attributes.len()).ok()?).copied()
 }
 
 /// Faults gather at the edges of the screen and of the model's 64-bit words, and beside fields.
 fn address(u: &mut Unstructured<'_>, terminal: &Terminal, last: usize) -> Result<usize> {
-    let positions = terminal.positions.len();
+    let positions = terminal.size();
     let near = match u.int_in_range(0..=4)? {
         0 => return u.int_in_range(0..=positions - 1),
         1 => 0,
         2 => 64 * u.int_in_range(0..=positions / 64)?,
-        3 => u.choose(&terminal.fields()).map_or(0, |&(at, _)| at),
+        3 => some_field(u, terminal).unwrap_or(0),
         _ => last + u.int_in_range(0..=24)?,
     };
-    Ok((near + positions + u.int_in_range(0..=4)? - 2) % positions)
+    Ok((near + 2 * positions + u.int_in_range(0..=4)? - 2) % positions)
 }
 
-fn orders(u: &mut Unstructured<'_>, terminal: &Terminal, record: &mut Vec<u8>) -> Result<()> {
+fn attribute(u: &mut Unstructured<'_>) -> Result<u8> {
+    Ok(u.arbitrary::<u8>()? & 0x3D)
+}
+
+/// Orders for the screen as it is.
+pub(crate) fn orders(u: &mut Unstructured<'_>, terminal: &Terminal) -> Result<Vec<u8>> {
     const CAPITALS: &[u8] = b"\xC1\xC2\xC3\xC4\xD1\xD2\xE2\xF0\xF7\x40\x4B\x00";
-    let mut last = 0;
+    let (mut record, mut last) = (Vec::new(), 0);
     for _ in 0..u.int_in_range(0..=12)? {
-        // Under 4,096 the 16-bit form is the 14-bit form.
-        let mode = *u.choose(&[AddressMode::Standard, AddressMode::SixteenBit])?;
-        let mut add = |order: Order<'_>| order.encode(mode, record);
-        let (attribute, target) =
-            (Attribute::new(u.arbitrary::<u8>()? & 0x3D), address(u, terminal, last)?);
-        let (there, colour) = (Address::from_index(target), 0xF1 + u.int_in_range(0..=6)?);
+        let is_short = u.arbitrary::<bool>()? && terminal.size() <= 16_384;
+        let order = |code: u8, at: usize| [&[code][..], &coded(at, is_short && at < 4096)].concat();
+        let (bits, target) = (attribute(u)?, address(u, terminal, last)?);
+        let style = *u.choose(&[[0x42, 0xF1 + bits % 7], [0x41, 0xF2], [0x41, 0xF4]])?;
         last = target;
-        match u.int_in_range(0..=13)? {
-            0..=3 => {
-                add(Order::SetBufferAddress(there));
-                add(Order::StartField(attribute));
-            }
-            4 => {
-                let pairs =
-                    [ExtendedAttribute::COLOUR, colour, ExtendedAttribute::BASIC, attribute.code()];
-                ExtendedAttributes::new(&pairs)
-                    .into_iter()
-                    .for_each(|pairs| add(Order::StartFieldExtended(pairs)));
-            }
-            5 => add(Order::SetBufferAddress(there)),
-            6 | 7 => add(Order::Text(&text(u, CAPITALS, 12)?)),
-            8 => add(Order::RepeatToAddress {
-                stop: there,
-                character: *u.choose(CAPITALS)?,
-                escaped: false,
-            }),
-            9 => {
-                // After any other order, s3270 goes by the protection of the field that it was last in.
-                add(Order::SetBufferAddress(Address::from_index(address(u, terminal, target)?)));
-                add(Order::EraseUnprotectedToAddress(there));
-            }
-            10 => add(Order::ProgramTab),
-            11 => add(Order::InsertCursor),
-            12 => add(*u.choose(&[
-                Order::GraphicEscape(0xC5),
-                Order::SetAttribute(ExtendedAttribute {
-                    kind: ExtendedAttribute::COLOUR,
-                    value: colour,
-                }),
-            ])?),
-            _ => {
-                add(Order::StartField(Attribute::new(attribute.code() | Attribute::NON_DISPLAY)));
-                add(Order::Text(&SECRET.map(to_upper)));
-            }
-        }
+        record.extend(match u.int_in_range(0..=13)? {
+            0..=3 => [order(SBA, target), vec![SF, six_bits(bits)]].concat(),
+            4 => vec![SFE, 2, style[0], style[1], 0xC0, six_bits(bits)],
+            5 => order(SBA, target),
+            6 | 7 => text(u, CAPITALS, 12)?,
+            8 => match *u.choose(CAPITALS)? {
+                0 => [order(RA, target), vec![0]].concat(),
+                // A long run of characters would slow every check down.
+                character => [
+                    order(SBA, target),
+                    order(RA, (target + u.int_in_range(1..=70)?) % terminal.size()),
+                    vec![character],
+                ]
+                .concat(),
+            },
+            // After any other order, s3270 goes by the protection of the field that it was last in.
+            9 => [order(SBA, address(u, terminal, target)?), order(EUA, target)].concat(),
+            10 => vec![PT],
+            11 => vec![IC],
+            12 if u.arbitrary()? => vec![GE, 0xC5],
+            12 => vec![SA, style[0], style[1]],
+            _ => [SF, six_bits(bits | HIDDEN)].into_iter().chain(SECRET.map(capital)).collect(),
+        });
     }
-    Ok(())
+    Ok(record)
 }
 
 /// Makes a record, and carries it out on the terminal. Also says whether it sent the map.
 pub(super) fn record(
     u: &mut Unstructured<'_>,
     terminal: &mut Terminal,
-    alternate: ScreenSize,
+    device: &Device,
     map: &MapSource,
     must_erase: bool,
 ) -> Result<(Vec<u8>, bool)> {
     const UNLOCK: u8 = 0xC2;
     let kind = u.int_in_range(0..=if must_erase { 2 } else { 7 })?;
     let wcc = UNLOCK | u8::from(u.arbitrary::<bool>()?);
-    let mut record = match kind {
-        0 | 1 => vec![0xF5, wcc],
-        2 => vec![0x7E, wcc],
+    let command = match kind {
+        0..=2 => {
+            *terminal = Terminal::new(if kind == 2 { device.alternate } else { device.default });
+            if kind == 2 { 0x7E } else { 0xF5 }
+        }
         3 => {
             terminal.erase_all_unprotected();
             return Ok((vec![0x6F], false));
         }
-        _ => vec![0xF1, wcc],
+        _ => 0xF1,
     };
-    match kind {
-        0..=2 => *terminal = Terminal::new(if kind == 2 { alternate } else { ScreenSize::MODEL_2 }),
-        _ if wcc != UNLOCK => terminal.reset_mdts(),
-        _ => {}
+    if wcc & MDT != 0 {
+        terminal.reset_mdts();
     }
-    match kind {
-        0 => map.send(&mut record),
-        4 => {
-            if let Ok(&(at, _)) = u.choose(&terminal.fields()) {
-                Order::SetBufferAddress(Address::from_index(at))
-                    .encode(AddressMode::Standard, &mut record);
-                record.extend([
-                    crate::datastream::code::MF,
-                    1,
-                    ExtendedAttribute::BASIC,
-                    Attribute::new(u.arbitrary::<u8>()? & 0x3D).code(),
-                ]);
-            }
-        }
-        _ => orders(u, terminal, &mut record)?,
-    }
-    if let Ok(outbound) = Outbound::parse(&record) {
-        terminal.write(outbound.orders(AddressMode::Standard).flatten().map(|(_, order)| order));
-    }
-    Ok((record, kind == 0))
+    let sends_map = kind == 0
+        && terminal.rows >= 24
+        && terminal.columns == 80
+        && terminal.size() <= 4096
+        && !device.page.bytes(TITLE).contains(&0);
+    let orders = match kind {
+        _ if sends_map => map.orders(device.page),
+        4 => match some_field(u, terminal) {
+            Some(at) => [
+                &[SBA][..],
+                &coded(at, terminal.size() <= 4096),
+                &[MF, 1, 0xC0, six_bits(attribute(u)?)],
+            ]
+            .concat(),
+            None => Vec::new(),
+        },
+        _ => orders(u, terminal)?,
+    };
+    terminal.write(&orders);
+    Ok(([vec![command, wcc], orders].concat(), sends_map))
 }

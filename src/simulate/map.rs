@@ -2,10 +2,12 @@
 
 use arbitrary::{Arbitrary, Result, Unstructured};
 
-use crate::datastream::{Address, AddressMode, Attribute, Order};
-use crate::ebcdic::CodePage;
+use super::elements::{SBA, SF, coded, six_bits};
+use super::page::Page;
+use crate::datastream::Address;
 
-const TITLE: &str = "IT'S A & B TEST MAP, WITH A TITLE THAT RUNS OVER TWO LINES OF SOURCE";
+pub(super) const TITLE: &str =
+    "IT'S A & B TEST MAP, WITH A TITLE THAT RUNS OVER TWO LINES OF SOURCE";
 
 const ATTRIBUTES: [(&str, u8); 6] = [
     ("UNPROT", 0),
@@ -39,6 +41,7 @@ struct Planned {
 
 /// One named field, as the rules say that the program must see it.
 pub(crate) struct Expected {
+    pub(crate) name: String,
     pub(crate) address: Address,
     pub(crate) offset: usize,
     pub(crate) length: usize,
@@ -144,15 +147,12 @@ impl MapSource {
         format!("{name:7} {operation} {}\n", lines.join(&format!("X\n{:15}", "")).trim_end())
     }
 
-    pub(super) fn send(&self, record: &mut Vec<u8>) {
-        const SKIP: u8 = Attribute::PROTECTED | Attribute::NUMERIC;
+    /// The orders that draw it on an empty screen.
+    pub(super) fn orders(&self, page: &Page) -> Vec<u8> {
+        const SKIP: u8 = 0x30;
+        let mut record = Vec::new();
         let mut start_field = |at: usize, bits: u8| {
-            for order in [
-                Order::SetBufferAddress(Address::from_index(at)),
-                Order::StartField(Attribute::new(bits)),
-            ] {
-                order.encode(AddressMode::Standard, record);
-            }
+            record.extend([&[SBA][..], &coded(at, true), &[SF, six_bits(bits)]].concat());
         };
         for field in &self.fields {
             (field.address..field.end())
@@ -163,17 +163,22 @@ impl MapSource {
             }
         }
         start_field(0, SKIP);
-        record.extend(CodePage::default().encode(TITLE).unwrap_or_default());
+        [record, page.bytes(TITLE)].concat()
     }
 
     /// The named fields, and the length of the input structure.
     pub(crate) fn layout(&self) -> (Vec<Expected>, usize) {
         let (mut layout, mut offset) = (Vec::new(), if self.has_prefix { 12 } else { 0 });
-        for field in &self.fields {
+        for (number, field) in self.fields.iter().enumerate() {
             let is_numeric = field.attribute.0.contains("NUM");
             let (_, right, zero_fill) = field.justify.unwrap_or(("", is_numeric, is_numeric));
-            for at in (field.address..field.end()).step_by(field.length + 1) {
+            for (round, at) in (1..).zip((field.address..field.end()).step_by(field.length + 1)) {
                 layout.push(Expected {
+                    name: if field.occurs > 1 {
+                        format!("F{number}({round})")
+                    } else {
+                        format!("F{number}")
+                    },
                     address: Address::from_index(at + 1),
                     offset,
                     length: field.length,

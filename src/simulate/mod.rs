@@ -22,11 +22,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub(crate) mod device;
+pub(crate) mod elements;
 mod file;
-mod host;
+pub(crate) mod host;
 mod map;
+pub(crate) mod page;
 mod schedule;
-mod script;
+pub(crate) mod script;
 pub(crate) mod terminal;
 mod wrapping;
 

@@ -2,12 +2,13 @@
 
 use arbitrary::{Arbitrary, Result, Unstructured};
 
+use super::device::Device;
+use super::elements::{is_short, keys};
+use super::page::{PAGES, capital};
 use super::terminal::{Position, Terminal};
 use super::{MapSource, SECRET, host};
 use crate::base::Side;
-use crate::datastream::{Address, Aid, ScreenSize};
-use crate::ebcdic::{CodePage, to_upper};
-use crate::read::telnet::frame_record;
+use crate::datastream::{Address, Aid};
 use crate::screen::FieldState;
 
 /// What an operator does before pressing a key.
@@ -36,7 +37,8 @@ pub struct Turn {
     pub input: Vec<u8>,
     /// The fields that an analysis must report, by address, with the data of each.
     pub fields: Vec<(Address, FieldState, Vec<u8>)>,
-    pub(crate) cursor: Address,
+    /// As the operator left it.
+    pub(crate) screen: Terminal,
     /// The last record sent the map.
     pub(crate) shows_map: bool,
 }
@@ -44,75 +46,55 @@ pub struct Turn {
 /// A whole session in code page 037.
 #[derive(Debug, Clone)]
 pub struct Script {
-    model: u8,
-    is_extended: bool,
+    pub(crate) device: Device,
     map: MapSource,
     turns: Vec<Turn>,
     /// The host has uncovered what was in a non-display field, so it is no secret any more.
     pub(crate) shows_secret: bool,
 }
 
+/// What the operator may do.
+struct Habits {
+    keys: Vec<u8>,
+    letters: &'static [u8],
+    types_unformatted: bool,
+}
+
 impl<'a> Arbitrary<'a> for Script {
     fn arbitrary(u: &mut Unstructured<'a>) -> Result<Self> {
-        let mut script = Self {
-            model: u.int_in_range(2..=5)?,
-            is_extended: u.arbitrary()?,
-            map: u.arbitrary()?,
-            turns: Vec::new(),
-            shows_secret: false,
-        };
-        let alternate = ScreenSize::of_model(script.model).unwrap_or_default();
-        let mut terminal = Terminal::new(alternate);
-        while script.turns.is_empty() || (!u.is_empty() && script.turns.len() < 8) {
-            let (mut outputs, mut shows_map) = (Vec::new(), false);
-            for _ in 0..u.int_in_range(1..=2)? {
-                let is_first = script.turns.is_empty() && outputs.is_empty();
-                let record;
-                (record, shows_map) =
-                    host::record(u, &mut terminal, alternate, &script.map, is_first)?;
-                outputs.push(record);
-                let mut shown = terminal
-                    .positions
-                    .iter()
-                    .zip(terminal.governors())
-                    .filter(|(_, field)| !field.is_some_and(|field| field.is_hidden()));
-                script.shows_secret |=
-                    shown.any(|(position, _)| to_upper(position.character) == to_upper(SECRET[0]));
-            }
-            script.turns.push(Turn { outputs, shows_map, ..operate(u, &mut terminal)? });
-        }
-        Ok(script)
+        let keys = vec![0x7D, 0x7D, 0x7D, 0xF3, 0x4C, 0x6C, 0x6D];
+        let habits =
+            Habits { keys, letters: b"\x81\x82\x91\xA2\xF1\xF2", types_unformatted: false };
+        Self::on(Device::usual(u)?, &habits, u)
     }
+}
+
+/// One operator's work on one screen.
+pub(crate) fn turn(u: &mut Unstructured<'_>, terminal: &mut Terminal) -> Result<Turn> {
+    operate(
+        u,
+        terminal,
+        &Habits { keys: vec![0x7D, 0xF3], letters: b"\x81\xC2\xF1", types_unformatted: false },
+    )
 }
 
 /// The operator always erases a field before typing in it. Otherwise the nulls that are never
 /// sent would leave no one able to tell where the text stands.
-fn operate(u: &mut Unstructured<'_>, terminal: &mut Terminal) -> Result<Turn> {
-    const TYPED: &[u8] = b"\x81\x82\x91\xA2\xF1\xF2";
-    let key = *u.choose(&[
-        Aid::ENTER,
-        Aid::ENTER,
-        Aid::ENTER,
-        Aid::new(0xF3),
-        Aid::new(0x4C),
-        Aid::PA1,
-        Aid::CLEAR,
-    ])?;
+fn operate(u: &mut Unstructured<'_>, terminal: &mut Terminal, habits: &Habits) -> Result<Turn> {
+    let key = *u.choose(&habits.keys)?;
     let (mut keystrokes, mut fields) = (Vec::new(), Vec::new());
-    let on_screen = if key.is_short_read() { Vec::new() } else { terminal.fields() };
-    for (at, attribute) in on_screen {
-        let (data, address) =
-            (terminal.data(at), Address::from_index((at + 1) % terminal.positions.len()));
-        let before = terminal.content(data.iter().copied());
-        let typed = match if attribute.is_protected() || data.is_empty() {
+    for (at, attribute) in terminal.attributes.clone().into_iter().filter(|_| !is_short(key)) {
+        let (length, address) = (terminal.length(at), Address::from_index(terminal.after(at)));
+        let before = terminal.content(address.index(), length);
+        let typed = match if attribute.is_protected() || length == 0 {
             0
         } else {
             u.int_in_range(0..=3)?
         } {
             0 => None,
             1 => Some(Vec::new()),
-            _ if attribute.is_hidden() && data.len() >= SECRET.len() => Some(SECRET.to_vec()),
-            _ => Some(host::text(u, TYPED, data.len().min(16))?),
+            _ if attribute.is_hidden() && length >= SECRET.len() => Some(SECRET.to_vec()),
+            _ => Some(host::text(u, habits.letters, length.min(16))?),
         };
         let Some(typed) = typed.filter(|typed| !(attribute.is_modified() && *typed == before))
         else {
@@ -123,17 +105,11 @@ fn operate(u: &mut Unstructured<'_>, terminal: &mut Terminal) -> Result<Turn> {
             }
             continue;
         };
-        for (index, &at) in data.iter().enumerate() {
-            terminal.positions[at] = Position {
-                character: typed.get(index).copied().unwrap_or(0),
-                ..Position::default()
-            };
-        }
-        terminal.set_mdt(at, true);
+        terminal.retype(at, &typed);
         keystrokes.extend([
             Keystroke::MoveTo(address),
             Keystroke::EraseEof,
-            Keystroke::Type(CodePage::default().decode(&typed)),
+            Keystroke::Type(PAGES[0].text(&typed)),
         ]);
         fields.push((
             address,
@@ -141,24 +117,63 @@ fn operate(u: &mut Unstructured<'_>, terminal: &mut Terminal) -> Result<Turn> {
             typed,
         ));
     }
-    if !key.is_short_read() {
+    let is_blank =
+        terminal.attributes.is_empty() && terminal.characters.is_empty() && terminal.size() > 10;
+    if habits.types_unformatted && is_blank && !is_short(key) {
+        let start = u.int_in_range(0..=terminal.size() - 10)?;
+        let typed = host::text(u, habits.letters, 9)?.into_iter();
+        terminal.cursor = typed
+            .fold(start, |at, byte| terminal.put(at, Position { byte, ..Position::default() }));
+    } else if !is_short(key) {
         let near = u.choose(&fields).map_or(0, |(address, ..)| address.index());
-        terminal.cursor = (near + terminal.positions.len() - 2 + u.int_in_range(0..=16)?)
-            % terminal.positions.len();
+        terminal.cursor =
+            (near + 2 * terminal.size() - 2 + u.int_in_range(0..=16)?) % terminal.size();
         keystrokes.push(Keystroke::MoveTo(Address::from_index(terminal.cursor)));
     }
     fields.sort_by_key(|(address, ..)| *address);
-    let (input, cursor) = (terminal.read_modified(key), Address::from_index(terminal.cursor));
+    let (input, screen, key) = (terminal.read_modified(key), terminal.clone(), Aid::new(key));
     if key == Aid::CLEAR {
-        *terminal = Terminal::new(terminal.size);
+        *terminal = Terminal::new((terminal.rows, terminal.columns));
     }
-    Ok(Turn { outputs: Vec::new(), keystrokes, key, input, fields, cursor, shows_map: false })
+    Ok(Turn { outputs: Vec::new(), keystrokes, key, input, fields, screen, shows_map: false })
 }
 
 impl Script {
+    /// A session with any sizes, code page and keys.
+    pub(crate) fn varied(u: &mut Unstructured<'_>) -> Result<Self> {
+        // Each end of each run of small letters and its neighbour, national letters, and what JSON and CSV must escape.
+        let letters = b"\x80\x81\x89\x8A\x90\x91\x99\x9A\xA1\xA2\xA9\xAA\xC1\xF0\xF1\x40\x6B\x4A\x5A\xC0\xE0\x7F\x60\xFF";
+        let keys = [0x7D; 8].into_iter().chain(keys().map(|(_, code)| code)).collect();
+        Self::on(Device::any(u)?, &Habits { keys, letters, types_unformatted: true }, u)
+    }
+
+    fn on(device: Device, habits: &Habits, u: &mut Unstructured<'_>) -> Result<Self> {
+        let mut terminal = Terminal::new(device.alternate);
+        let mut script =
+            Self { device, map: u.arbitrary()?, turns: Vec::new(), shows_secret: false };
+        while script.turns.is_empty() || (!u.is_empty() && script.turns.len() < 8) {
+            let (mut outputs, mut shows_map) = (Vec::new(), false);
+            for _ in 0..u.int_in_range(1..=2)? {
+                let is_first = script.turns.is_empty() && outputs.is_empty();
+                let record;
+                (record, shows_map) =
+                    host::record(u, &mut terminal, &script.device, &script.map, is_first)?;
+                outputs.push(record);
+                let mut secrets = terminal.characters.iter().filter(|(_, position)| {
+                    [SECRET[0], capital(SECRET[0])].contains(&position.byte)
+                });
+                script.shows_secret |= secrets.any(|(&at, _)| {
+                    terminal.field_of(at).is_none_or(|(_, field)| !field.is_hidden())
+                });
+            }
+            script.turns.push(Turn { outputs, shows_map, ..operate(u, &mut terminal, habits)? });
+        }
+        Ok(script)
+    }
+
     /// The 3278 model, from 2 to 5.
     pub fn model(&self) -> u8 {
-        self.model
+        self.device.model
     }
 
     /// The map that some of the screens are sent from.
@@ -173,42 +188,15 @@ impl Script {
 
     /// The Telnet streams from the negotiation on, in the order of sending.
     pub fn conversation(&self) -> Vec<(Side, Vec<u8>)> {
-        let device = format!("IBM-3278-{}-E", self.model).into_bytes();
-        let around = |start: &[u8], end: &[u8]| [start, &device, end].concat();
-        let negotiation = if self.is_extended {
-            vec![
-                b"\xFF\xFD\x28".to_vec(),
-                b"\xFF\xFB\x28".to_vec(),
-                b"\xFF\xFA\x28\x08\x02\xFF\xF0".to_vec(),
-                around(b"\xFF\xFA\x28\x02\x07", b"\xFF\xF0"),
-                around(b"\xFF\xFA\x28\x02\x04", b"\x01LU1\xFF\xF0"),
-            ]
-        } else {
-            vec![
-                b"\xFF\xFD\x18".to_vec(),
-                b"\xFF\xFB\x18".to_vec(),
-                b"\xFF\xFA\x18\x01\xFF\xF0".to_vec(),
-                around(b"\xFF\xFA\x18\x00", b"\xFF\xF0"),
-                b"\xFF\xFD\x19\xFF\xFB\x19".to_vec(),
-            ]
-        };
-        // The sequence numbers pass X'FF', which must be doubled.
-        let header = |sequence: u8| {
-            if self.is_extended {
-                vec![0, 0, 0, 0, sequence.wrapping_add(0xFD)]
-            } else {
-                Vec::new()
-            }
-        };
         let records = self.turns.iter().flat_map(|turn| {
             turn.outputs
                 .iter()
                 .map(|output| (Side::Host, output))
                 .chain([(Side::Terminal, &turn.input)])
         });
-        let framed = records.zip(0..).map(|((from, record), sequence)| {
-            (from, frame_record(&[&header(sequence)[..], record].concat()))
-        });
-        Side::BOTH.into_iter().cycle().zip(negotiation).chain(framed).collect()
+        let framed = records
+            .zip(0..)
+            .map(|((from, record), sequence)| (from, self.device.frame(0, sequence, record)));
+        self.device.opening().into_iter().chain(framed).collect()
     }
 }

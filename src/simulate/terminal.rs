@@ -1,196 +1,256 @@
 //! A plain 3270, one position at a time. It is the oracle for the quick screen model, so it
-//! shares none of that model's shortcuts.
+//! shares no code with that model or its decoder.
 
-use crate::datastream::{Address, AddressMode, Aid, Attribute, Order, ScreenSize, code};
+use std::collections::BTreeMap;
 
+use super::elements::{Element, GE, HIDDEN, MDT, PROTECTED, SBA, coded, element, is_short};
+
+/// The values of the extended attributes. 0 is the default of each.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Looks {
+    pub(crate) colour: u8,
+    pub(crate) highlight: u8,
+    pub(crate) character_set: u8,
+}
+
+impl Looks {
+    fn set(&mut self, kind: u8, value: u8) {
+        match kind {
+            0x00 => *self = Self::default(),
+            0x41 => self.highlight = value,
+            0x42 => self.colour = value,
+            0x43 => self.character_set = value,
+            _ => {}
+        }
+    }
+}
+
+/// A character, or the six bits of an attribute.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Position {
-    pub(crate) character: u8,
-    pub(crate) attribute: Option<Attribute>,
-    pub(super) escaped: bool,
+    pub(crate) byte: u8,
+    pub(crate) is_escaped: bool,
+    pub(crate) looks: Looks,
+}
+
+impl Position {
+    pub(crate) fn is_protected(self) -> bool {
+        self.byte & PROTECTED != 0
+    }
+
+    pub(crate) fn is_hidden(self) -> bool {
+        self.byte & HIDDEN == HIDDEN
+    }
+
+    pub(crate) fn is_modified(self) -> bool {
+        self.byte & MDT != 0
+    }
 }
 
 #[derive(Debug, Clone)]
 pub(crate) struct Terminal {
-    pub(crate) size: ScreenSize,
-    pub(crate) positions: Vec<Position>,
+    pub(crate) rows: usize,
+    pub(crate) columns: usize,
+    pub(crate) attributes: BTreeMap<usize, Position>,
+    /// Nulls are left out.
+    pub(crate) characters: BTreeMap<usize, Position>,
     pub(crate) cursor: usize,
 }
 
-fn with_mdt(attribute: Attribute, is_on: bool) -> Attribute {
-    Attribute::new(attribute.code() & !Attribute::MODIFIED | u8::from(is_on))
-}
-
 impl Terminal {
-    pub(crate) fn new(size: ScreenSize) -> Self {
-        Self { size, positions: vec![Position::default(); size.positions()], cursor: 0 }
+    pub(crate) fn new((rows, columns): (usize, usize)) -> Self {
+        Self { rows, columns, attributes: BTreeMap::new(), characters: BTreeMap::new(), cursor: 0 }
     }
 
-    fn after(&self, at: usize) -> usize {
-        if at + 1 == self.positions.len() { 0 } else { at + 1 }
+    pub(crate) fn size(&self) -> usize {
+        self.rows * self.columns
     }
 
-    /// Each attribute with its position.
-    pub(crate) fn fields(&self) -> Vec<(usize, Attribute)> {
-        self.positions
-            .iter()
-            .enumerate()
-            .filter_map(|(at, position)| Some((at, position.attribute?)))
-            .collect()
+    pub(crate) fn after(&self, at: usize) -> usize {
+        (at + 1) % self.size()
     }
 
-    /// The data positions of the field whose attribute is at `at`.
-    pub(super) fn data(&self, at: usize) -> Vec<usize> {
-        let following = std::iter::successors(Some(self.after(at)), |&at| Some(self.after(at)));
-        following.take_while(|&at| self.positions[at].attribute.is_none()).collect()
+    /// How far `at` lies past `start`, wrapping.
+    fn distance(&self, start: usize, at: usize) -> usize {
+        (at + self.size() - start) % self.size()
     }
 
-    /// For each position, the attribute that governs it.
-    pub(super) fn governors(&self) -> Vec<Option<Attribute>> {
-        let mut current = self.positions.iter().rev().find_map(|position| position.attribute);
-        let follow = |position: &Position| {
-            current = position.attribute.or(current);
-            current
-        };
-        self.positions.iter().map(follow).collect()
+    /// How many data positions follow the attribute at `at`.
+    pub(crate) fn length(&self, at: usize) -> usize {
+        let next = self.attributes.range(at + 1..).chain(&self.attributes).next();
+        next.map_or(0, |(&next, _)| self.distance(self.after(at), next))
     }
 
-    pub(super) fn set_mdt(&mut self, at: usize, is_on: bool) {
-        self.positions[at].attribute =
-            self.positions[at].attribute.map(|attribute| with_mdt(attribute, is_on));
+    /// The attribute that governs a position, and where that is.
+    pub(crate) fn field_of(&self, at: usize) -> Option<(usize, Position)> {
+        let found =
+            self.attributes.range(..=at).next_back().or_else(|| self.attributes.last_key_value());
+        found.map(|(&start, &attribute)| (start, attribute))
     }
 
-    pub(super) fn reset_mdts(&mut self) {
-        self.fields().into_iter().for_each(|(at, _)| self.set_mdt(at, false));
+    /// The positions that hold a character, among `count` from `start` on.
+    fn used(&self, start: usize, count: usize) -> Vec<usize> {
+        let around =
+            self.characters.range(start..).chain(self.characters.range(..start)).map(|(&at, _)| at);
+        around.take_while(|&at| self.distance(start, at) < count).collect()
     }
 
-    pub(super) fn erase_all_unprotected(&mut self) {
-        self.erase_unprotected(0, 0);
-        let open: Vec<_> =
-            self.fields().into_iter().filter(|(_, attribute)| !attribute.is_protected()).collect();
-        open.iter().for_each(|&(at, _)| self.set_mdt(at, false));
-        self.cursor = open.first().map_or(0, |&(at, _)| self.after(at));
+    pub(crate) fn reset_mdts(&mut self) {
+        self.attributes.values_mut().for_each(|attribute| attribute.byte &= !MDT);
     }
 
-    fn erase_unprotected(&mut self, mut at: usize, stop: usize) {
-        let governors = self.governors();
-        loop {
-            if self.positions[at].attribute.is_none()
-                && !governors[at].is_some_and(Attribute::is_protected)
-            {
-                self.positions[at] = Position::default();
-            }
-            at = self.after(at);
-            if at == stop {
-                return;
+    pub(crate) fn erase_all_unprotected(&mut self) {
+        self.erase_unprotected(0, self.size());
+        let open = self.attributes.iter_mut().filter(|(_, attribute)| !attribute.is_protected());
+        let starts: Vec<_> = open
+            .map(|(&at, attribute)| {
+                attribute.byte &= !MDT;
+                at
+            })
+            .collect();
+        self.cursor = starts.first().map_or(0, |&at| self.after(at));
+    }
+
+    fn erase_unprotected(&mut self, start: usize, count: usize) {
+        for at in self.used(start, count) {
+            if self.field_of(at).is_none_or(|(_, attribute)| !attribute.is_protected()) {
+                self.characters.remove(&at);
             }
         }
     }
 
-    fn put(&mut self, at: &mut usize, position: Position) {
-        self.positions[*at] = position;
-        *at = self.after(*at);
+    fn erase(&mut self, start: usize, count: usize) {
+        self.used(start, count).iter().for_each(|at| _ = self.characters.remove(at));
     }
 
-    /// Carries out orders, and stops at the first address that is off the screen.
-    pub(crate) fn write<'a>(&mut self, orders: impl IntoIterator<Item = Order<'a>>) {
-        let (mut at, mut follows_text) = (self.cursor, false);
-        let text = |character, escaped| Position { character, attribute: None, escaped };
-        let field = |attribute| Position { attribute: Some(attribute), ..Position::default() };
-        for order in orders {
+    /// Returns the next position.
+    pub(crate) fn put(&mut self, at: usize, character: Position) -> usize {
+        self.attributes.remove(&at);
+        match character.byte {
+            0 => self.characters.remove(&at),
+            _ => self.characters.insert(at, character),
+        };
+        self.after(at)
+    }
+
+    fn define(&mut self, at: usize, mut attribute: Position, pairs: &[u8]) -> usize {
+        for pair in pairs.chunks(2) {
+            match pair[0] {
+                0xC0 => attribute.byte = pair[1] % 64,
+                kind => attribute.looks.set(kind, pair[1]),
+            }
+        }
+        self.characters.remove(&at);
+        self.attributes.insert(at, attribute);
+        self.after(at)
+    }
+
+    /// Erases the field whose attribute is at `at`, and types in it.
+    pub(crate) fn retype(&mut self, at: usize, text: &[u8]) {
+        self.erase(self.after(at), self.length(at));
+        text.iter().fold(self.after(at), |at, &byte| {
+            self.put(at, Position { byte, ..Position::default() })
+        });
+        self.attributes.entry(at).and_modify(|attribute| attribute.byte |= MDT);
+    }
+
+    /// Carries out orders. Returns false if it had to stop at one.
+    pub(crate) fn write(&mut self, mut orders: &[u8]) -> bool {
+        let (mut at, mut follows_text, mut looks) = (self.cursor, false, Looks::default());
+        while let Some((found, length)) = element(orders, true, self.size() > 16_384) {
+            orders = &orders[length..];
             let was_text = std::mem::take(&mut follows_text);
-            match order {
-                Order::SetBufferAddress(address)
-                | Order::RepeatToAddress { stop: address, .. }
-                | Order::EraseUnprotectedToAddress(address)
-                    if address.index() >= self.positions.len() =>
+            // To the same address means all the way round.
+            let count_to = |stop: usize| self.distance(self.after(at), stop) + 1;
+            at = match found {
+                Element::Address(to) | Element::Repeat(to, ..) | Element::Erase(to)
+                    if to >= self.size() =>
                 {
-                    return;
+                    return false;
                 }
-                Order::SetBufferAddress(address) => at = address.index(),
-                Order::Text(characters) => {
-                    characters
-                        .iter()
-                        .for_each(|&character| self.put(&mut at, text(character, false)));
-                    follows_text = matches!(characters.last(), Some(0 | 0x40..=0xFE));
+                Element::Address(to) => to,
+                Element::Character(byte, is_escaped) => {
+                    follows_text = is_escaped || matches!(byte, 0 | 0x40..=0xFE);
+                    self.put(at, Position { byte, is_escaped, looks })
                 }
-                Order::GraphicEscape(character) => {
-                    self.put(&mut at, text(character, true));
-                    follows_text = true;
+                Element::Field(byte) => {
+                    self.define(at, Position { byte, ..Position::default() }, &[])
                 }
-                Order::StartField(attribute) => self.put(&mut at, field(attribute)),
-                Order::StartFieldExtended(pairs) => {
-                    self.put(&mut at, field(pairs.basic().unwrap_or_default()))
+                Element::ExtendedField(pairs) => self.define(at, Position::default(), pairs),
+                Element::Modify(pairs) => {
+                    self.attributes.get(&at).copied().map_or(at, |old| self.define(at, old, pairs))
                 }
-                Order::ModifyField(pairs) => {
-                    if let Some(old) = self.positions[at].attribute {
-                        self.put(&mut at, field(pairs.basic().unwrap_or(old)));
-                    }
+                Element::Style(kind, value) => {
+                    looks.set(kind, value);
+                    at
                 }
-                Order::InsertCursor => self.cursor = at,
-                Order::RepeatToAddress { stop, character, escaped } => {
-                    self.put(&mut at, text(character, escaped));
-                    while at != stop.index() {
-                        self.put(&mut at, text(character, escaped));
-                    }
+                Element::Cursor => {
+                    self.cursor = at;
+                    at
                 }
-                Order::EraseUnprotectedToAddress(stop) => {
-                    self.erase_unprotected(at, stop.index());
-                    at = stop.index();
+                Element::Repeat(stop, 0, _) => {
+                    let (count, size) = (count_to(stop), self.size());
+                    self.erase(at, count);
+                    self.attributes.retain(|&start, _| (start + size - at) % size >= count);
+                    stop
                 }
-                Order::ProgramTab => {
-                    at = self.program_tab(at, was_text);
-                    follows_text = was_text && at == 0;
+                Element::Repeat(stop, byte, is_escaped) => (0..count_to(stop))
+                    .fold(at, |at, _| self.put(at, Position { byte, is_escaped, looks })),
+                Element::Erase(stop) => {
+                    self.erase_unprotected(at, count_to(stop));
+                    stop
                 }
-                Order::SetAttribute(_) | Order::Unknown(_) => {}
-            }
+                Element::Tab => {
+                    let stop = self.program_tab(at, was_text);
+                    follows_text = was_text && stop == 0;
+                    stop
+                }
+                Element::Unknown(_) => at,
+            };
         }
+        orders.is_empty()
     }
 
-    fn program_tab(&mut self, mut at: usize, nulls: bool) -> usize {
-        let is_open = |at: usize| {
-            self.positions[at].attribute.is_some_and(|attribute| !attribute.is_protected())
-        };
-        if is_open(at) {
+    fn program_tab(&mut self, at: usize, nulls: bool) -> usize {
+        if self.attributes.get(&at).is_some_and(|attribute| !attribute.is_protected()) {
             return self.after(at);
         }
-        let has_room =
-            |at: usize| self.positions.get(at + 1).is_none_or(|next| next.attribute.is_none());
-        let mut around = (at..self.positions.len()).chain(0..at);
-        let found = around.find(|&at| is_open(at) && has_room(at)).map(|at| self.after(at));
-        let stop = found.filter(|&stop| stop >= at).unwrap_or(0);
-        while nulls && at != stop && self.positions[at].attribute.is_none() {
-            self.put(&mut at, Position::default());
+        let mut around = self.attributes.range(at..).chain(self.attributes.range(..at));
+        let found = around.find(|&(start, attribute)| {
+            !attribute.is_protected() && !self.attributes.contains_key(&(start + 1))
+        });
+        let stop =
+            found.map(|(&start, _)| self.after(start)).filter(|&stop| stop >= at).unwrap_or(0);
+        if nulls && at != stop {
+            self.erase(
+                at,
+                self.attributes.range(at..).next().map_or(self.size(), |(&next, _)| next) - at,
+            );
         }
         stop
     }
 
-    /// What these positions send: their characters without the nulls.
-    pub(super) fn content(&self, positions: impl IntoIterator<Item = usize>) -> Vec<u8> {
-        let used = positions
-            .into_iter()
-            .map(|at| self.positions[at])
-            .filter(|position| position.character != 0);
+    /// What `count` positions from `start` on send.
+    pub(crate) fn content(&self, start: usize, count: usize) -> Vec<u8> {
+        let used = self.used(start, count).into_iter().map(|at| self.characters[&at]);
         used.flat_map(|position| {
-            position.escaped.then_some(code::GE).into_iter().chain([position.character])
+            position.is_escaped.then_some(GE).into_iter().chain([position.byte])
         })
         .collect()
     }
 
-    pub(super) fn read_modified(&self, key: Aid) -> Vec<u8> {
-        let mut record = vec![key.code()];
-        if key.is_short_read() {
+    pub(crate) fn read_modified(&self, key: u8) -> Vec<u8> {
+        let (mut record, address) = (vec![key], |at| coded(at, self.size() <= 4096));
+        if is_short(key) {
             return record;
         }
-        record.extend(Address::from_index(self.cursor).encode(AddressMode::Standard));
-        let fields = self.fields();
-        if fields.is_empty() {
-            record.extend(self.content(0..self.positions.len()));
+        record.extend(address(self.cursor));
+        if self.attributes.is_empty() {
+            record.extend(self.content(0, self.size()));
         }
-        for (at, _) in fields.into_iter().filter(|(_, attribute)| attribute.is_modified()) {
-            Order::SetBufferAddress(Address::from_index(self.after(at)))
-                .encode(AddressMode::Standard, &mut record);
-            record.extend(self.content(self.data(at)));
+        for (&at, _) in self.attributes.iter().filter(|(_, attribute)| attribute.is_modified()) {
+            record.extend([SBA].into_iter().chain(address(self.after(at))));
+            record.extend(self.content(self.after(at), self.length(at)));
         }
         record
     }

@@ -131,11 +131,13 @@ impl Writer for Rebuilder {
             EventKind::Output(output) => open.stand_ins.output(
                 output.bytes,
                 output.positions,
-                output.screen.map(|screen| screen.buffer),
+                output.address_mode,
+                output.screen.map_or(0, |screen| screen.size().positions()),
             ),
-            EventKind::Input(input) => {
-                whole_input(input, open.stand_ins.input(input.bytes, input.sent))
-            }
+            EventKind::Input(input) => whole_input(
+                input,
+                open.stand_ins.input(input.bytes, input.sent, input.screen.buffer),
+            ),
             EventKind::Reply(reply) => starred_characters(reply.bytes),
             EventKind::Exchange(exchange) => {
                 return open.waited_in_vain = exchange.waited.is_some();
