@@ -1,3 +1,4 @@
+# ClusterFuzzLite. It keeps the corpus and any failing input as artifacts of these runs.
 name: fuzz
 
 on:
@@ -7,30 +8,25 @@ on:
   workflow_dispatch:
 
 permissions:
+  actions: read
   contents: read
 
 jobs:
   fuzz:
     runs-on: ubuntu-latest
-    timeout-minutes: 180
+    timeout-minutes: 350
     steps:
-      - uses: actions/checkout@v4
-      - run: rustup toolchain install nightly --profile minimal
-      - run: cargo install cargo-fuzz --locked
-      # A cache entry cannot change, so each run saves a new one and restores the latest.
-      - uses: actions/cache/restore@v4
+      - uses: google/clusterfuzzlite/actions/build_fuzzers@v1
         with:
-          path: fuzz/work
-          key: fuzz-corpus-${{ github.run_id }}
-          restore-keys: fuzz-corpus-
-      - run: fuzz/run ${{ github.event_name == 'pull_request' && 30 || 1200 }}
-      - uses: actions/cache/save@v4
-        if: always() && github.event_name != 'pull_request'
+          language: rust
+          sanitizer: address
+          github-token: ${{ github.token }}
+      # The seconds are shared among the targets.
+      - uses: google/clusterfuzzlite/actions/run_fuzzers@v1
         with:
-          path: fuzz/work
-          key: fuzz-corpus-${{ github.run_id }}
-      - uses: actions/upload-artifact@v4
-        if: failure()
-        with:
-          name: failing-inputs
-          path: fuzz/artifacts
+          language: rust
+          sanitizer: address
+          github-token: ${{ github.token }}
+          mode: ${{ github.event_name == 'pull_request' && 'code-change' || 'batch' }}
+          fuzz-seconds: ${{ github.event_name == 'pull_request' && 900 || 14400 }}
+          parallel-fuzzing: true

@@ -1,0 +1,71 @@
+# Runs the tests on each system. For a tag, it also attaches each system's binary to a release.
+name: test
+
+on:
+  pull_request:
+  push:
+    branches: [main]
+    tags: ["v*"]
+
+permissions:
+  contents: read
+
+defaults:
+  run:
+    shell: bash
+
+jobs:
+  test:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          # The oldest Linux gives the binary that runs on the most systems.
+          - runner: ubuntu-22.04
+            binary: dissect3270
+          - runner: windows-latest
+            binary: dissect3270.exe
+            # So that it needs no Visual C++ runtime.
+            rustflags: -C target-feature=+crt-static
+          - runner: macos-latest
+            binary: dissect3270
+    runs-on: ${{ matrix.runner }}
+    timeout-minutes: 60
+    env:
+      RUSTFLAGS: ${{ matrix.rustflags }}
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup toolchain install stable --profile minimal && rustup default stable
+      - run: cargo test --locked
+      - if: github.ref_type == 'tag'
+        env:
+          BINARY: ${{ matrix.binary }}
+        run: |
+          cargo build --locked --release
+          name=dissect3270-$GITHUB_REF_NAME-$(rustc -vV | sed -n 's/^host: //p')
+          mkdir -p "$name" archives
+          cp -R "target/release/$BINARY" README.md LICENSE-* docs captures "$name"
+          if [[ $RUNNER_OS == Windows ]]; then 7z a "archives/$name.zip" "$name"; else tar czf "archives/$name.tar.gz" "$name"; fi
+      - if: github.ref_type == 'tag'
+        uses: actions/upload-artifact@v4
+        with:
+          name: ${{ matrix.runner }}
+          path: archives
+
+  release:
+    if: github.ref_type == 'tag'
+    needs: test
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    env:
+      GH_TOKEN: ${{ github.token }}
+      GH_REPO: ${{ github.repository }}
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          merge-multiple: true
+      - run: |
+          sha256sum dissect3270-* >SHA256SUMS
+          gh release view "$GITHUB_REF_NAME" >/dev/null || gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes
+          gh release upload "$GITHUB_REF_NAME" --clobber dissect3270-* SHA256SUMS
