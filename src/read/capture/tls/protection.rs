@@ -7,6 +7,7 @@ use aes_gcm::aead::{AeadInOut, KeyInit};
 use aes_gcm::{Aes128Gcm, Aes256Gcm};
 use chacha20poly1305::ChaCha20Poly1305;
 
+use super::HANDSHAKE;
 use super::suite::{Hash, KeyMaterial, Mode, Suite};
 
 const BLOCK: usize = 16;
@@ -25,16 +26,19 @@ pub(super) struct Protection {
     keys: KeyMaterial,
     construction: Construction,
     pub(super) sequence: u64,
+    /// A MAC outside the cipher was right, but what it covered did not decrypt. That happens when
+    /// damage to a hello names another suite with the same MAC.
+    is_cipher_wrong: bool,
 }
 
 impl Protection {
     pub(super) fn new(suite: Suite, keys: KeyMaterial, construction: Construction) -> Self {
-        Self { suite, keys, construction, sequence: 0 }
+        Self { suite, keys, construction, sequence: 0, is_cipher_wrong: false }
     }
 
     /// Leaves the plain text of a whole record in `text` and returns its content type, if the
     /// record is authentic as number `sequence`.
-    pub(super) fn open(&self, record: &[u8], sequence: u64, text: &mut Vec<u8>) -> Option<u8> {
+    pub(super) fn open(&mut self, record: &[u8], sequence: u64, text: &mut Vec<u8>) -> Option<u8> {
         let (header, body) = record.split_first_chunk::<5>()?;
         text.clear();
         match self.suite.mode {
@@ -85,10 +89,10 @@ impl Protection {
     }
 
     fn open_cbc(
-        &self,
+        &mut self,
         mac: Hash,
         header: &[u8; 5],
-        mut body: &[u8],
+        body: &[u8],
         sequence: u64,
         text: &mut Vec<u8>,
     ) -> Option<()> {
@@ -105,10 +109,22 @@ impl Protection {
                 mac.hmac(key, &[&pseudo_header(sequence, header, covered.len()), covered]);
             (computed == given).then_some(covered.len())
         }
-        let mac_is_outside = self.construction == Construction::Tls12EncryptThenMac;
-        if mac_is_outside {
-            body = &body[..verify(mac, &self.keys.mac_key, sequence, header, body)?];
+        if self.construction != Construction::Tls12EncryptThenMac {
+            self.decrypt_cbc(body, text)?;
+            text.truncate(verify(mac, &self.keys.mac_key, sequence, header, text)?);
+            return Some(());
         }
+        let covered = &body[..verify(mac, &self.keys.mac_key, sequence, header, body)?];
+        let is_padded = self.decrypt_cbc(covered, text).is_some();
+        // One in 256 wrong keys gives sound padding, but the first record must also be a Finished.
+        let is_odd_start =
+            sequence == 0 && header[0] == HANDSHAKE && !text.starts_with(&[20, 0, 0]);
+        self.is_cipher_wrong |= !is_padded || is_odd_start;
+        (!self.is_cipher_wrong).then_some(())
+    }
+
+    /// Also takes the padding off.
+    fn decrypt_cbc(&self, body: &[u8], text: &mut Vec<u8>) -> Option<()> {
         let (iv, encrypted) = body.split_at_checked(BLOCK)?;
         text.extend_from_slice(encrypted);
         match self.keys.key.len() {
@@ -122,13 +138,7 @@ impl Protection {
         .ok()?;
         let padding = *text.last()?;
         let unpadded = text.len().checked_sub(usize::from(padding) + 1)?;
-        if text.drain(unpadded..).any(|byte| byte != padding) {
-            return None;
-        }
-        if !mac_is_outside {
-            text.truncate(verify(mac, &self.keys.mac_key, sequence, header, text)?);
-        }
-        Some(())
+        text.drain(unpadded..).all(|byte| byte == padding).then_some(())
     }
 }
 
