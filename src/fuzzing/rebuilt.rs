@@ -50,23 +50,36 @@ fn story(file: &[u8]) -> Vec<(Option<Timestamp>, Vec<Option<u8>>, String)> {
     story
 }
 
-/// `has_secret` says that the host never uncovers what is hidden, which stars could not follow.
-pub(super) fn check(file: &[u8], has_secret: bool) {
+/// `keeps_secret` says that the host never uncovers the secret.
+pub(super) fn check(file: &[u8], keeps_secret: bool) {
+    const STAND_INS: [Option<u8>; 2] = [Some(0x5C), Some(0x7B)];
     let settings = Settings::default();
     let rebuilt =
         report(&settings, Options { format: Format::Pcapng, ..Options::default() }, |wire| {
             _ = read(&settings, file, wire)
         });
-    if has_secret {
-        for secret in [SECRET, SECRET.map(capital)] {
-            assert!(
-                memchr::memmem::find(&rebuilt, &secret[..4]).is_none(),
-                "the capture holds hidden text"
-            );
-        }
-        let (again, original) = (story(&rebuilt), story(file));
-        again.iter().zip(&original).for_each(|(again, original)| assert_eq!(again, original));
-        assert_eq!(again.len(), original.len());
+    let is_in_capture = |secret: [u8; _]| memchr::memmem::find(&rebuilt, &secret[..4]).is_some();
+    assert!(
+        !keeps_secret || ![SECRET, SECRET.map(capital)].into_iter().any(is_in_capture),
+        "the capture holds hidden text"
+    );
+
+    let (again, original) = (story(&rebuilt), story(file));
+    assert_eq!(again.len(), original.len());
+    let mut has_masked = false;
+    for (again, original) in again.into_iter().zip(original) {
+        assert_eq!((again.0, again.1.len(), again.2), (original.0, original.1.len(), original.2));
+        // Text that was masked, and that the host then uncovers, comes back as its stand-in.
+        let is_same = |(again, original): (&Option<u8>, &Option<u8>)| {
+            again == original || (has_masked && original.is_some() && STAND_INS.contains(again))
+        };
+        assert!(
+            again.1.iter().zip(&original.1).all(is_same),
+            "{:02X?} became {:02X?}",
+            original.1,
+            again.1
+        );
+        has_masked |= original.1.contains(&None);
     }
 }
 

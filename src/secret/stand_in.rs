@@ -17,11 +17,18 @@ const OTHER: u8 = 0x7B;
 /// Makes stand-ins for the 3270 records of one session, so that each field keeps its state.
 ///
 /// A masked field that came back unchanged repeats what the rebuilt records put there, and so
-/// tells nothing new. One that was changed starts with `*` or `#`, whichever it did not before.
+/// tells nothing new. So does text that was masked when it was written, and uncovered later.
+/// A masked field that was changed starts with `*` or `#`, whichever it did not before.
 #[derive(Default)]
 pub(crate) struct StandIns {
-    /// What the rebuilt records last put at each position. It never holds a masked byte.
-    cells: Vec<u8>,
+    cells: Vec<Cell>,
+}
+
+/// What the records last put at a position.
+#[derive(Clone, Copy, Default)]
+struct Cell {
+    real: u8,
+    rebuilt: u8,
 }
 
 /// A null is no character, and is not sent back, so it stays. Screens show that much too.
@@ -45,24 +52,25 @@ impl StandIns {
         size: usize,
     ) -> Vec<u8> {
         let bytes = starred_characters(record);
-        self.cells.resize(size, STAR);
+        let cell = |offset: usize| Cell { real: record.unmasked()[offset], rebuilt: bytes[offset] };
+        self.cells.resize(size, Cell::default());
         for (index, &(offset, at)) in
             positions.iter().enumerate().filter(|(_, (_, at))| at.index() < size)
         {
             let end = positions.get(index + 1).map_or(bytes.len(), |&(next, _)| next.max(offset));
             let around = (at.index()..size).chain(0..at.index());
             match Orders::new(&bytes[..end], offset, mode, Side::Host).next().and_then(Result::ok) {
-                Some((_, Order::Text(text))) => {
-                    around.zip(text).for_each(|(at, &byte)| self.cells[at] = byte)
+                Some((span, Order::Text(_))) => {
+                    around.zip(span).for_each(|(at, offset)| self.cells[at] = cell(offset))
                 }
-                Some((_, Order::GraphicEscape(byte))) => self.cells[at.index()] = byte,
-                Some((_, Order::RepeatToAddress { stop, character, .. }))
-                    if stop.index() < size =>
-                {
+                Some((span, Order::GraphicEscape(_))) => {
+                    self.cells[at.index()] = cell(span.end - 1)
+                }
+                Some((span, Order::RepeatToAddress { stop, .. })) if stop.index() < size => {
                     let (start, stop) = (at.index(), stop.index());
                     let ranges =
                         if start < stop { [start..stop, 0..0] } else { [start..size, 0..stop] };
-                    ranges.into_iter().for_each(|range| self.cells[range].fill(character));
+                    ranges.into_iter().for_each(|range| self.cells[range].fill(cell(span.end - 1)));
                 }
                 _ => {}
             }
@@ -73,7 +81,7 @@ impl StandIns {
     /// `screen` is as the input left it.
     pub(crate) fn input(&mut self, record: Masked<'_>, sent: &[Sent], screen: &Buffer) -> Vec<u8> {
         let (mut bytes, real) = (starred_characters(record), screen.cells());
-        self.cells.resize(real.len(), STAR);
+        self.cells.resize(real.len(), Cell::default());
         for field in sent {
             let (data, stand_in) =
                 (record.slice(field.span.clone()), &mut bytes[field.span.clone()]);
@@ -85,10 +93,11 @@ impl StandIns {
             let start = field.address.index();
             let used = (start..real.len()).chain(0..start).filter(|&at| real[at] != 0);
             if field.state == FieldState::Resent || (attribute.is_protected() && !is_changed) {
-                for (offset, at) in
-                    characters.into_iter().zip(used).filter(|&(offset, _)| is_masked(offset))
-                {
-                    stand_in[offset] = if self.cells[at] < BLANK { STAR } else { self.cells[at] };
+                for (offset, at) in characters.into_iter().zip(used) {
+                    let cell = self.cells[at];
+                    if cell.rebuilt >= BLANK && (is_masked(offset) || cell.real == real[at]) {
+                        stand_in[offset] = cell.rebuilt;
+                    }
                 }
                 continue;
             }
@@ -96,12 +105,11 @@ impl StandIns {
                 .first()
                 .filter(|&&first| is_masked(first) && (attribute.is_modified() || is_changed))
             {
-                stand_in[first] = if self.cells[start] == OTHER { STAR } else { OTHER };
+                stand_in[first] = if self.cells[start].rebuilt == OTHER { STAR } else { OTHER };
             }
-            characters
-                .into_iter()
-                .zip(used)
-                .for_each(|(offset, at)| self.cells[at] = stand_in[offset]);
+            characters.into_iter().zip(used).for_each(|(offset, at)| {
+                self.cells[at] = Cell { real: real[at], rebuilt: stand_in[offset] }
+            });
         }
         bytes
     }

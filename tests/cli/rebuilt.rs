@@ -148,6 +148,17 @@ fn text_that_the_host_hides_later_still_comes_back_unchanged() {
 }
 
 #[test]
+fn text_that_the_host_uncovers_later_comes_back_unchanged_as_its_stand_in() {
+    let lines = ["< F5C3 @2,1 1D6D 'page2 1D40", "< F1C2 @2,1 2C01C061", "> 7D4040 @2,2 'page2"];
+    let found = objects("analyze -", rebuild("analyze -", pcap(&records(&lines))));
+    let field = &found.last("input")["fields"][0];
+    assert_eq!(
+        json!([field["state"], field["text"], found.findings()]),
+        json!(["resent", "*****", []])
+    );
+}
+
+#[test]
 fn a_key_still_crosses_and_a_loss_still_leaves_the_screen_unknown() {
     let mut crossing = records(&[SIGN_ON, "< F5C3 @2,11 1D40", "> 7D4040 @2,12 'sesame"]);
     crossing[9].acknowledged = crossing[8].sequence;
