@@ -72,59 +72,18 @@ impl<'a> Input<'a> {
     /// By ascending address, every field that was sent and every unprotected field that was not.
     /// A short read has none.
     pub fn fields(&self) -> impl Iterator<Item = FieldInput<'a>> + use<'a> {
-        let Self { bytes, choice, mut sent, .. } = *self;
-        let buffer = self.screen.buffer;
         // Past the last field of a cut input, nothing is known.
-        let known_until = match sent.last() {
+        let known_until = match self.sent.last() {
             _ if self.cursor.is_none() && self.aid.is_short_read() => 0,
             _ if self.is_whole => usize::MAX,
             last => last.map_or(0, |field| field.address.index()),
         };
-        let mut unprotected = buffer
+        let Self { bytes, choice, sent, screen, .. } = *self;
+        let mut unprotected = screen
+            .buffer
             .unprotected_fields()
-            .take_while(move |address| address.index() < known_until)
-            .peekable();
-        let is_mixed = self.screen.code_page.is_mixed();
-        std::iter::from_fn(
-            #[inline(always)]
-            move || {
-                let untouched = unprotected
-                    .next_if(|&address| sent.first().is_none_or(|field| address < field.address));
-                let mut field = if let Some(address) = untouched {
-                    let attribute = buffer.field_starting(address).map(|(attribute, _)| attribute);
-                    let is_hidden = attribute.is_some_and(Attribute::is_hidden);
-                    FieldInput {
-                        address,
-                        state: FieldState::Untouched,
-                        data: None,
-                        is_hidden,
-                        attribute,
-                        name: None,
-                        is_double_byte: false,
-                    }
-                } else {
-                    let Sent { address, ref span, state, attribute, marks, .. } =
-                        *sent.split_off_first()?;
-                    unprotected.next_if_eq(&address);
-                    let is_double_byte = is_mixed
-                        && buffer
-                            .field_starting(address)
-                            .is_some_and(|(_, style)| style.is_double_byte());
-                    let data = Some(bytes.slice(span.clone()));
-                    FieldInput {
-                        address,
-                        state,
-                        data,
-                        is_hidden: marks.has(Marks::NON_DISPLAY),
-                        attribute,
-                        name: None,
-                        is_double_byte,
-                    }
-                };
-                field.name = choice.as_ref().and_then(|choice| choice.name_at(field.address));
-                Some(field)
-            },
-        )
+            .take_while(move |address| address.index() < known_until);
+        Fields { bytes, choice, sent, screen, next_unprotected: unprotected.next(), unprotected }
     }
 
     /// The BMS map that receives it, or the one MID that does.
@@ -142,5 +101,53 @@ impl<'a> Input<'a> {
         let mut text = String::with_capacity(bytes.len());
         code_page.decode_into(bytes, field.is_double_byte, &mut text);
         Some(text)
+    }
+}
+
+/// Merges the fields that were sent with the unprotected ones. Both are by ascending address.
+struct Fields<'a, U> {
+    bytes: Masked<'a>,
+    choice: Option<Choice<'a>>,
+    screen: Screen<'a>,
+    sent: &'a [Sent],
+    next_unprotected: Option<Address>,
+    unprotected: U,
+}
+
+impl<'a, U: Iterator<Item = Address>> Iterator for Fields<'a, U> {
+    type Item = FieldInput<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<FieldInput<'a>> {
+        let buffer = self.screen.buffer;
+        let untouched = self
+            .next_unprotected
+            .filter(|&address| self.sent.first().is_none_or(|field| address < field.address));
+        let mut field = if let Some(address) = untouched {
+            let attribute = buffer.field_starting(address).map(|(attribute, _)| attribute);
+            let is_hidden = attribute.is_some_and(Attribute::is_hidden);
+            FieldInput {
+                address,
+                state: FieldState::Untouched,
+                data: None,
+                is_hidden,
+                attribute,
+                name: None,
+                is_double_byte: false,
+            }
+        } else {
+            let Sent { address, ref span, state, attribute, marks, .. } =
+                *self.sent.split_off_first()?;
+            let is_double_byte = self.screen.code_page.is_mixed()
+                && buffer.field_starting(address).is_some_and(|(_, style)| style.is_double_byte());
+            let (data, is_hidden) =
+                (Some(self.bytes.slice(span.clone())), marks.has(Marks::NON_DISPLAY));
+            FieldInput { address, state, data, is_hidden, attribute, name: None, is_double_byte }
+        };
+        if self.next_unprotected == Some(field.address) {
+            self.next_unprotected = self.unprotected.next();
+        }
+        field.name = self.choice.as_ref().and_then(|choice| choice.name_at(field.address));
+        Some(field)
     }
 }

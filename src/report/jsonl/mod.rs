@@ -7,7 +7,6 @@ use super::dissect::{self, Piece};
 use super::json::{Clock, Json, key};
 use super::{Draft, Options, Out, Report, Seen, Writer};
 use crate::datastream::{Address, Aid, Command, Inbound, Outbound, ScreenSize, StructuredFields};
-use crate::screen::FieldState;
 use crate::session::{Detail, Event, EventKind, FieldInput, Input, Output, Reply, Session};
 use crate::system::System;
 
@@ -129,11 +128,14 @@ impl JsonLines {
     #[inline]
     fn field(&self, json: &mut Json<'_>, input: &Input<'_>, field: &FieldInput<'_>) {
         position(json, "", field.address, input.screen.size());
-        // Most fields are untouched, and text of a known length is copied with no call.
-        match field.state {
-            FieldState::Untouched => json.word(key!("state"), FieldState::Untouched.name()),
-            state => json.word(key!("state"), state.name()),
-        };
+        // Most fields are of this kind, and one piece of a known length is the quickest to copy.
+        if let FieldInput { data: None, is_hidden: false, name: None, .. } = field
+            && !self.options.verbose
+        {
+            json.raw(r#","state":"untouched","hidden":false}"#);
+            return;
+        }
+        json.word(key!("state"), field.state.name());
         let is_masked = field.is_hidden && !input.screen.shows_hidden();
         match field.data.map(|data| (data, data.visible())) {
             None => &mut *json,
@@ -258,7 +260,7 @@ impl Writer for JsonLines {
         json.word("{\"type\":", kind)
             .optional(key!("file"), self.options.name_files.then_some(event.file));
         if let Some(session) = event.session {
-            json.number(key!("session"), session.number);
+            json.small(key!("session"), session.number);
         }
         json.when(key!("frame"), event.place.frame(), Json::number);
         json.when(key!("line"), event.place.line(), Json::number);
