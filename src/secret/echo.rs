@@ -70,9 +70,14 @@ fn occurrences<'a>(text: &'a [u8], wanted: &'a [u8]) -> impl Iterator<Item = Ran
 
 /// Where a secret stands in an echo. If it is nowhere whole, it may have been cut or split.
 fn repeats(echo: &[u8], secret: &[u8]) -> Vec<Range<usize>> {
-    let mut found: Vec<_> = occurrences(echo, secret).collect();
+    // Matches may overlap, as in a run of one letter.
+    let places = |part: &[u8]| {
+        let spans = (0..echo.len()).map(|at| at..at + part.len());
+        spans.filter(|span| echo.get(span.clone()) == Some(part)).collect::<Vec<_>>()
+    };
+    let mut found = places(secret);
     if found.is_empty() {
-        found.extend(secret.windows(SHORTEST).flat_map(|part| occurrences(echo, part)));
+        found.extend(secret.windows(SHORTEST).flat_map(places));
         let start = echo.iter().take_while(|&&byte| byte == BLANK || byte == 0x7A).count();
         let text_end = echo.iter().rposition(|&byte| byte != BLANK).map_or(0, |at| at + 1);
         for cut in [text_end, echo.len().min(start + ECHO_BYTES)] {

@@ -99,6 +99,12 @@ fn dfs555i_does_not_repeat_a_hidden_field() {
 }
 
 #[test]
+fn dfs555i_masks_a_cut_password_that_ends_in_a_run_of_one_letter() {
+    let lines = [SIGN_ON, "> 7D =6,18 @6,18 'azzzzb", &format!("{ABEND} @23,1 1DF8 'GATE_AZZZZ")];
+    assert_eq!(last_row("", &lines), " GATE *****");
+}
+
+#[test]
 fn dfs555i_masks_all_of_an_input_that_was_not_seen() {
     let lines = [&format!("{ABEND} @23,1 1DF8 'GATE_ANN_SESAME")[..]];
     assert_eq!(last_row("", &lines), " ***************");
