@@ -146,6 +146,8 @@ fn a_slip_is_an_error_with_its_line_and_column() {
         ("7D 40 C 11", ":1:7: an odd number"),
         ("7D40C41", "odd"),
         ("0000: 7D40 C411\n0008: C1C2", ":2:1: this offset is 8 bytes past"),
+        ("0000: 7D40 C411 40C1 C1C2\n0008: C1O2 C3C4 C5C6 C7C8\n0010: C1", ":2:9: 'O'"),
+        ("fcHFEcHBxsE=\nfcHFEcHBxsE=", ":1:"),
         ("Hello, world", ":1:1: 'H'"),
         ("", "no hex digits"),
     ];

@@ -5,10 +5,8 @@ const DIGITS: &[u8] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123
 /// Line ends are passed over.
 pub(super) fn decode(text: &str) -> Option<Vec<u8>> {
     let text: Vec<u8> = text.trim().bytes().filter(|&byte| byte != b'\n').collect();
-    let values = text
-        .iter()
-        .take_while(|&&byte| byte != b'=')
-        .map(|byte| DIGITS.iter().position(|digit| digit == byte));
+    let digits = text.strip_suffix(b"==").or(text.strip_suffix(b"=")).unwrap_or(&text);
+    let values = digits.iter().map(|byte| DIGITS.iter().position(|digit| digit == byte));
     let values: Vec<usize> =
         values.collect::<Option<_>>().filter(|_| text.len().is_multiple_of(4))?;
     let bytes = values.chunks(4).flat_map(|four| {

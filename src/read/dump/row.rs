@@ -63,6 +63,21 @@ impl<'a> Row<'a> {
             && other.mark.is_none_or(|mark| Some(mark) == self.mark)
     }
 
+    /// A later row whose data is broken by a slip, so that its longest run of hex starts after that.
+    fn with_slip(&self, lines: &'a [Line<'a>], index: usize) -> Option<Self> {
+        let (line, width) = (&lines[index], self.groups.first()?.len());
+        let start = Start { column: self.word.start, mark: self.mark, is_prefixed: false };
+        let row = Row::new(lines, index, start, 0)
+            .filter(|row| row.word == self.word && row.offset(16) > self.offset(16))?;
+        let mut rest = line.words_from(row.groups.last().unwrap_or(&row.word).end);
+        let strays = |word: Span| {
+            (word.len() == width)
+                .then(|| line.text[word].iter().filter(|byte| !byte.is_ascii_hexdigit()).count())
+        };
+        (rest.next().and_then(strays) == Some(1) && rest.next().and_then(strays) == Some(0))
+            .then_some(row)
+    }
+
     /// The row that carries on from this one.
     pub(super) fn next(&self, lines: &'a [Line<'a>], skipped: usize) -> Option<Self> {
         let mut follows_repeat = false;
@@ -72,6 +87,9 @@ impl<'a> Row<'a> {
             if is_repeat(line) {
                 follows_repeat = true;
                 continue;
+            }
+            if let Some(row) = self.with_slip(lines, index) {
+                return Some(Self { follows_repeat, ..row });
             }
             let row = line
                 .start()
