@@ -22,6 +22,17 @@ fn a_record_belongs_to_the_frame_that_completes_it() {
 }
 
 #[test]
+fn the_tail_of_an_input_is_not_taken_for_the_answer_to_a_read() {
+    let mut packets = session(&[SCREEN, "> 7D", "> D5", "> 60 11D560 FFEF"]);
+    packets.remove(packets.len() - 2);
+    let found = analyze(&packets);
+    assert_eq!(
+        (found.of("reply").len(), found.findings()),
+        (0, json!(["gap", "incomplete-record"]))
+    );
+}
+
+#[test]
 fn after_a_gap_the_screen_is_unknown_until_it_is_erased() {
     let mut packets =
         session(&["< F5C3 @1,10", "< 1D40 @1,20", "< 1D60 FFEF", INPUT, SCREEN, INPUT]);

@@ -3,7 +3,7 @@
 use super::{DataType, Header, best_coherence};
 use crate::base::text::counted;
 use crate::base::{Finding, FindingCode, Side};
-use crate::datastream::{Aid, Coherence, coherence};
+use crate::datastream::{Aid, Coherence, ScreenSize, coherence};
 use crate::read::wire::{Condition, Control, Outlet, Payload};
 
 /// Whether bytes that follow a gap are the start of a record, and not the tail of one.
@@ -20,6 +20,13 @@ pub(super) fn starts_properly(record: &[u8], from: Side, has_header: Option<bool
         .unwrap_or(Coherence::None);
     match rating {
         _ if seems_headed => rating >= Coherence::Faulty,
+        // The AID of an answer to a read is also a common byte of an address, or a character.
+        _ if from == Side::Terminal
+            && matches!(record, [0x60 | 0x61 | 0xE8, ..])
+            && record.len() <= ScreenSize::MODEL_2.positions() =>
+        {
+            false
+        }
         Coherence::Convincing => true,
         // Capitals and digits are also AIDs and commands, so the tail of some text proves nothing.
         Coherence::Plain => record.len() <= 3 || !matches!(record[0], 0xC1..=0xC9 | 0xF1..=0xF9),
