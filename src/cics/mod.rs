@@ -16,6 +16,6 @@ pub(crate) use predict::Predictor;
 pub use prediction::{Cause, Handler, Prediction, Receipt, Resp, Routing};
 pub(crate) use received::{Circumstances, Received, Turn};
 pub use settings::{InputMessage, Settings, Uctran};
-#[cfg(feature = "cli")]
+#[cfg(any(feature = "cli", feature = "fuzzing"))]
 pub(crate) use settings::{Program, Scope};
 pub(crate) use stored::{PREFIX, StoredMap, differences};

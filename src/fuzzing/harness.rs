@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use aho_corasick::AhoCorasick;
+use arbitrary::Unstructured;
 
 use crate::base::{Error, Place, Side};
 use crate::cics::Resp;
@@ -188,6 +189,19 @@ fn check_input(input: &Input<'_>) {
                 "L exceeds LENGTH"
             );
             assert_eq!(mapped.f & !0x82, 0);
+        }
+    }
+}
+
+/// A generator with its check.
+pub(super) type Trial = fn(&mut Unstructured<'_>) -> arbitrary::Result<()>;
+
+/// Runs trials that the bytes choose, until they run out or `most` are done.
+pub(super) fn run_trials(bytes: &[u8], most: usize, trials: &[Trial]) {
+    let u = &mut Unstructured::new(bytes);
+    for _ in 0..most {
+        if u.choose(trials).and_then(|trial| trial(u)).is_err() || u.is_empty() {
+            return;
         }
     }
 }

@@ -2,71 +2,56 @@
 //!
 //! This module is no part of the library's API.
 
-mod bms;
-mod bypass;
-mod capture;
-mod display;
-mod dump;
-mod exchanges;
 mod harness;
-mod layouts;
-mod mfs;
-mod objects;
-mod operator;
-mod partitions;
-mod read_back;
-mod rebuilt;
-mod receive_map;
-mod record;
-mod screen;
-mod sealer;
-mod secrets;
-mod segments;
-mod session;
-mod shapes;
-mod tcp;
-mod telnet;
-mod tls;
-mod waits;
+mod reading;
+mod rules;
+mod screens;
+mod sessions;
 
-pub use bms::bms;
-pub use bypass::bypass;
-pub use capture::{capture, packets};
-pub use dump::dump;
-pub use exchanges::exchanges;
-pub use layouts::layouts;
-pub use mfs::mfs;
-pub use operator::{operator, reports};
-pub use partitions::partitions;
-pub use rebuilt::rebuilt;
-pub use record::{inbound, outbound, structured};
-pub use screen::screen;
-pub use secrets::secrets;
-pub use segments::segments;
-pub use session::session;
-pub use tcp::tcp;
-pub use telnet::telnet;
-pub use tls::{keylog, tls};
+pub use reading::capture::{capture, packets};
+pub use reading::dump::dump;
+pub use reading::layouts::layouts;
+pub use reading::mishaps::mishaps;
+pub use reading::record::{inbound, outbound, structured};
+pub use reading::tcp::tcp;
+pub use reading::telnet::telnet;
+pub use reading::tls::{keylog, tls};
+pub use rules::bms::bms;
+pub use rules::bypass::bypass;
+pub use rules::mfs::mfs;
+pub use rules::receipts::receipts;
+pub use rules::segments::segments;
+pub use screens::operator::{operator, reports};
+pub use screens::partitions::partitions;
+pub use screens::screen::screen;
+pub use screens::secrets::secrets;
+pub use sessions::exchanges::exchanges;
+pub use sessions::rebuilt::rebuilt;
+pub use sessions::session::session;
+pub use sessions::systems::evidence;
 
 /// A check, which panics if the input shows a fault.
 pub type Target = fn(&[u8]);
 
 /// Each target with its name, which is also that of its folder in `corpus/`.
-pub const TARGETS: [(&str, Target); 23] = [
+pub const TARGETS: [(&str, Target); 26] = [
     ("bms", bms),
     ("bypass", bypass),
     ("capture", capture),
     ("dump", dump),
+    ("evidence", evidence),
     ("exchanges", exchanges),
     ("inbound", inbound),
     ("keylog", keylog),
     ("layouts", layouts),
     ("mfs", mfs),
+    ("mishaps", mishaps),
     ("operator", operator),
     ("outbound", outbound),
     ("packets", packets),
     ("partitions", partitions),
     ("rebuilt", rebuilt),
+    ("receipts", receipts),
     ("reports", reports),
     ("screen", screen),
     ("secrets", secrets),

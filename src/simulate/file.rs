@@ -17,7 +17,7 @@ enum Kind {
 #[derive(Debug, Clone, Copy, Arbitrary)]
 enum Compression {
     None,
-    /// In two members.
+    /// In two members, each padded with zeros as on a tape.
     Gzip,
     /// In two frames.
     Zstd,
@@ -49,6 +49,23 @@ impl Container {
         body.resize(body.len().next_multiple_of(4), 0);
         let length = body.len() as u32 + 12;
         [self.words(&[kind, length]), body, self.words(&[length])].concat()
+    }
+
+    pub(super) fn uncompressed(self) -> Self {
+        Self { compression: Compression::None, ..self }
+    }
+
+    /// The time of a frame in nanoseconds, by its index.
+    pub(super) fn time(self, tick: usize) -> Option<i64> {
+        let (start, tick) = (1_750_000_000_000_000_000, tick as i64);
+        match self.kind {
+            Kind::Pcap => Some(start + 1000 * tick),
+            Kind::NanosecondPcap => Some(start + tick),
+            Kind::Pcapng | Kind::ObsoletePcapng => {
+                Some(400_000 * 4096 * 1_000_000_000 + tick * 1_000_000_000 / (1 << 20))
+            }
+            Kind::SimplePcapng => None,
+        }
     }
 
     pub(super) fn store(self, link_type: u16, frames: &[Vec<u8>]) -> Vec<u8> {
@@ -86,7 +103,9 @@ impl Container {
         let halves = file.chunks(file.len().div_ceil(2));
         match self.compression {
             Compression::None => file,
-            Compression::Gzip => halves.flat_map(gzip).collect(),
+            Compression::Gzip => {
+                halves.flat_map(|half| [gzip(half), vec![0; half.len() % 3]].concat()).collect()
+            }
             Compression::Zstd => halves
                 .flat_map(|half| {
                     ruzstd::encoding::compress_to_vec(

@@ -31,7 +31,7 @@ pub(crate) mod page;
 mod schedule;
 pub(crate) mod script;
 pub(crate) mod terminal;
-mod wrapping;
+pub(crate) mod wrapping;
 
 pub use map::MapSource;
 pub use schedule::Schedule;

@@ -1,5 +1,7 @@
 //! An arbitrary way for a conversation to end up in a capture file.
 
+use std::net::SocketAddr;
+
 use arbitrary::{Arbitrary, Result, Unstructured};
 
 use super::file::Container;
@@ -49,15 +51,39 @@ impl<'a> Arbitrary<'a> for Schedule {
 impl Schedule {
     /// The capture file of one connection that carries these bytes.
     pub fn capture(&self, conversation: &[(Side, Vec<u8>)]) -> Vec<u8> {
-        self.capture_without(conversation, |_| false)
+        self.file(&self.packets(conversation))
     }
 
-    /// The same, less the packets whose index is chosen.
-    pub(crate) fn capture_without(
-        &self,
-        conversation: &[(Side, Vec<u8>)],
-        is_lost: impl Fn(usize) -> bool,
-    ) -> Vec<u8> {
+    /// The same with one packet for each piece of a conversation, in order.
+    pub(crate) fn plain(self) -> Self {
+        Self { fates: vec![(u8::MAX, Fate::OnTime)], ..self }
+    }
+
+    pub(crate) fn uncompressed(self) -> Self {
+        Self { container: self.container.uncompressed(), ..self }
+    }
+
+    /// The terminal's address and the host's.
+    pub(crate) fn ends(&self) -> (SocketAddr, SocketAddr) {
+        (self.wrapping.end(Side::Terminal), self.wrapping.end(Side::Host))
+    }
+
+    /// The number and the time of the frame that completes a packet, by the packet's index.
+    pub(crate) fn place(&self, index: usize) -> (Option<u64>, Option<i64>) {
+        let number = (index + 1) * self.wrapping.frames_per_packet();
+        (Some(number as u64), self.container.time(number - 1))
+    }
+
+    pub(crate) fn file(&self, packets: &[Packet]) -> Vec<u8> {
+        let frames: Vec<_> = packets
+            .iter()
+            .zip((0..=u16::MAX).cycle())
+            .flat_map(|(packet, id)| self.wrapping.frames(packet, id))
+            .collect();
+        self.container.store(self.wrapping.link_type(), &frames)
+    }
+
+    pub(crate) fn packets(&self, conversation: &[(Side, Vec<u8>)]) -> Vec<Packet> {
         const SYN: u8 = 0x02;
         const FIN: u8 = 0x01;
         const ACK: u8 = 0x10;
@@ -86,7 +112,9 @@ impl Schedule {
             while start < bytes.len()
                 && let Some(&(length, fate)) = fates.next()
             {
-                let (turn, end) = (packets.len(), bytes.len().min(start + 1 + usize::from(length)));
+                // A long conversation in tiny segments would only be slow.
+                let (turn, least) = (packets.len(), if packets.len() < 48 { 1 } else { 64 });
+                let end = bytes.len().min(start + least + usize::from(length));
                 let rewound = |count: usize| {
                     Side::BOTH.map(|side| {
                         sent[side as usize].wrapping_sub(if side == *from { count } else { 0 })
@@ -111,10 +139,6 @@ impl Schedule {
         }
         packets.extend(Side::BOTH.map(|from| (packets.len(), packet(from, sent, FIN | ACK, &[]))));
         packets.sort_by_key(|(turn, _)| *turn);
-        let kept = packets.iter().enumerate().filter(|(index, _)| !is_lost(*index));
-        let frames: Vec<_> = kept
-            .flat_map(|(index, (_, packet))| self.wrapping.frames(packet, index as u16))
-            .collect();
-        self.container.store(self.wrapping.link_type(), &frames)
+        packets.into_iter().map(|(_, packet)| packet).collect()
     }
 }

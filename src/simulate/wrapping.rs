@@ -1,15 +1,18 @@
 //! The headers around a TCP segment.
 
+use std::net::{IpAddr, Ipv6Addr, SocketAddr};
+
 use arbitrary::Arbitrary;
 
 use crate::base::Side;
 
-pub(super) struct Packet {
-    pub(super) from: Side,
-    pub(super) sequence: u32,
-    pub(super) acknowledged: u32,
-    pub(super) flags: u8,
-    pub(super) payload: Vec<u8>,
+#[derive(Clone)]
+pub(crate) struct Packet {
+    pub(crate) from: Side,
+    pub(crate) sequence: u32,
+    pub(crate) acknowledged: u32,
+    pub(crate) flags: u8,
+    pub(crate) payload: Vec<u8>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Arbitrary)]
@@ -18,6 +21,11 @@ enum Link {
     Vlan,
     QinQ,
     Mpls,
+    VnTag,
+    TrustSec,
+    Backbone,
+    Snap,
+    Pppoe,
     Null,
     Raw,
     Sll,
@@ -49,11 +57,11 @@ pub(super) struct Wrapping {
 impl Wrapping {
     pub(super) fn link_type(self) -> u16 {
         match self.link {
-            Link::Ethernet | Link::Vlan | Link::QinQ | Link::Mpls => 1,
             Link::Null => 0,
             Link::Raw => 101,
             Link::Sll => 113,
             Link::Sll2 => 276,
+            _ => 1,
         }
     }
 
@@ -110,16 +118,30 @@ impl Wrapping {
         .concat()
     }
 
-    pub(super) fn frames(self, packet: &Packet, id: u16) -> Vec<Vec<u8>> {
-        let port = |side: Side| {
-            u16::to_be_bytes(if side == Side::Terminal {
-                50_000
-            } else if self.is_telnet_port {
-                23
-            } else {
-                60_023
-            })
+    fn port(self, side: Side) -> u16 {
+        match side {
+            Side::Terminal => 50_000,
+            Side::Host if self.is_telnet_port => 23,
+            Side::Host => 60_023,
+        }
+    }
+
+    pub(super) fn end(self, side: Side) -> SocketAddr {
+        let last = side as u8 + 1;
+        let address = if self.is_ipv6 {
+            IpAddr::from(Ipv6Addr::from_bits(0x2001_0DB8 << 96 | u128::from(last)))
+        } else {
+            IpAddr::from([192, 0, 2, last])
         };
+        SocketAddr::new(address, self.port(side))
+    }
+
+    pub(super) fn frames_per_packet(self) -> usize {
+        1 + usize::from(self.is_fragmented)
+    }
+
+    pub(super) fn frames(self, packet: &Packet, id: u16) -> Vec<Vec<u8>> {
+        let port = |side| self.port(side).to_be_bytes();
         let numbers = [packet.sequence, packet.acknowledged].map(u32::to_be_bytes);
         let tcp = [
             &port(packet.from)[..],
@@ -160,11 +182,22 @@ impl Wrapping {
 
     fn frame(self, datagram: Vec<u8>) -> Vec<u8> {
         let (addresses, ether_type) = (&[2; 12][..], &self.ether_type()[..]);
+        let length = |more: u16| (datagram.len() as u16 + more).to_be_bytes();
         let header = match self.link {
             Link::Ethernet => [addresses, ether_type].concat(),
             Link::Vlan => [addresses, &[0x81, 0, 0, 7], ether_type].concat(),
             Link::QinQ => [addresses, &[0x88, 0xA8, 0, 7, 0x81, 0, 0, 9], ether_type].concat(),
             Link::Mpls => [addresses, &[0x88, 0x47, 0, 1, 0, 64, 0, 2, 1, 64]].concat(),
+            Link::VnTag => [addresses, &[0x89, 0x26, 0, 1, 0, 2], ether_type].concat(),
+            Link::TrustSec => [addresses, &[0x89, 0x09, 1, 1, 0, 1, 0, 7], ether_type].concat(),
+            Link::Backbone => {
+                [addresses, &[0x88, 0xE7, 0, 0, 0, 7], addresses, ether_type].concat()
+            }
+            Link::Snap => [addresses, &length(8), &[0xAA, 0xAA, 3, 0, 0, 0], ether_type].concat(),
+            Link::Pppoe => {
+                let protocol = if self.is_ipv6 { 0x57 } else { 0x21 };
+                [addresses, &[0x88, 0x64, 0x11, 0, 0, 1], &length(2), &[0, protocol]].concat()
+            }
             Link::Null => vec![2, 0, 0, 0],
             Link::Raw => Vec::new(),
             Link::Sll => [&[0; 14], ether_type].concat(),

@@ -1,0 +1,11 @@
+//! What CICS and IMS make of an input, and the source that says so.
+
+pub(super) mod bms;
+pub(super) mod bypass;
+pub(super) mod mfs;
+pub(super) mod modes;
+pub(super) mod receipts;
+pub(super) mod receive_map;
+pub(super) mod routes;
+pub(super) mod segments;
+pub(super) mod stored;

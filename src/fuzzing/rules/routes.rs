@@ -1,0 +1,238 @@
+//! Which MID takes an input, and where IMS sends the message.
+
+use arbitrary::{Arbitrary, Result, Unstructured};
+
+use crate::base::Side;
+use crate::fuzzing::harness::{observe, readable, send_records};
+use crate::fuzzing::sessions::read_back;
+use crate::ims::{self, Action, Form, Mode, Prediction};
+use crate::session::EventKind;
+use crate::settings::Settings;
+use crate::simulate::SECRET;
+use crate::simulate::elements::{SBA, SF, coded};
+use crate::simulate::page::ebcdic;
+
+const TITLE: &str = "WHERE THE INPUT GOES";
+const PEN: u8 = 0x7E;
+/// What may be typed first, with the action and the destination that it has outside a conversation.
+const CODES: [(&str, &str, Option<&str>); 6] = [
+    ("part", "deliver", Some("PART")),
+    ("STOCK 12", "deliver", Some("STOCK")),
+    ("DESK hi", "switch", Some("DESK")),
+    ("/DIS A", "command", None),
+    ("A-B", "rejected", None),
+    ("", "rejected", None),
+];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Arbitrary)]
+enum Mods {
+    NamesOne,
+    /// No MOD is loaded, so either MID may apply.
+    None,
+    /// The same, but the user says which.
+    NoneButGiven,
+    NamesNothing,
+    NamesMissing,
+}
+
+#[derive(Debug, Arbitrary)]
+struct Plan {
+    mods: Mods,
+    /// The screen is of no format.
+    is_bypass: bool,
+    has_exit: bool,
+    picks: bool,
+    code: u8,
+    key: u8,
+    mode: u8,
+}
+
+/// The MID, the action or function, the destination, and the first segment.
+type Outcome = (Option<String>, &'static str, Option<String>, Option<Vec<u8>>);
+
+impl Plan {
+    fn code(&self) -> (&'static str, &'static str, Option<&'static str>) {
+        CODES[usize::from(self.code) % CODES.len()]
+    }
+
+    fn key(&self) -> u8 {
+        [0x7D, 0x7D, 0x7D, 0x7D, 0xF3, 0xF4, 0xF5, 0xF6, 0x7C, PEN][usize::from(self.key) % 10]
+    }
+
+    fn mode(&self) -> Mode {
+        [Mode::Plain, Mode::Plain, Mode::Conversation, Mode::Preset][usize::from(self.mode) % 4]
+    }
+
+    fn source(&self) -> String {
+        let exit = if self.has_exit { "EXIT=(1,0)" } else { "" };
+        let message = |name| {
+            format!(
+                "{name} MSG TYPE=INPUT,SOR=(FORM,IGNORE)\n PASSWORD\n MFLD WORD,LTH=8\n SEG {exit}\n MFLD CODE,LTH=9\n MFLD PICK,LTH=3\n MFLD KEY,LTH=2\n MSGEND\n"
+            )
+        };
+        let output = |next| {
+            format!("OUT MSG TYPE=OUTPUT,SOR=(FORM,IGNORE){next}\n MFLD CODE,LTH=9\n MSGEND\n")
+        };
+        let device = format!(
+            "{:71}X\n{:15}4=NEXTPP,5=NEXTMSG,6=NEXTMSGP)",
+            " DEV TYPE=(3270,2),PEN=KEY,PFK=(KEY,3='K3',", ""
+        );
+        let fields = "CODE DFLD POS=(2,2),LTH=9\nWORD DFLD POS=(3,2),LTH=9\nPICK DFLD POS=(4,2),LTH=9,ATTR=DET,PEN='PN'";
+        let format = format!(
+            "FORM FMT\n{device}\n DIV TYPE=INOUT\n DFLD '{TITLE}',POS=(1,2)\n{fields}\n FMTEND\n"
+        );
+        let output = match self.mods {
+            Mods::NamesOne => output(",NXT=ONE"),
+            Mods::NamesNothing => output(""),
+            Mods::NamesMissing => output(",NXT=GONE"),
+            Mods::None | Mods::NoneButGiven => String::new(),
+        };
+        [format, message("ONE"), message("TWO"), output].concat()
+    }
+
+    fn records(&self) -> [(Side, Vec<u8>); 2] {
+        let at = |address: usize| [&[SBA][..], &coded(address, true)].concat();
+        let shift = if self.is_bypass { 400 } else { 0 };
+        let mut output = [vec![0xF5, 0xC3, SF, 0xF0], ebcdic(TITLE)].concat();
+        for (start, attribute) in [(80, 0x40), (160, 0x40), (240, 0xC4)] {
+            let start = start + shift;
+            output
+                .extend([at(start), vec![SF, attribute], at(start + 10), vec![SF, 0x7C]].concat());
+        }
+        let mut input = vec![self.key(), 0x40, 0x40];
+        let fields = [(81, ebcdic(self.code().0)), (161, SECRET.to_vec()), (241, ebcdic(">ok"))];
+        for (start, data) in fields.into_iter().take(2 + usize::from(self.picks)) {
+            match self.key() {
+                PEN if self.picks && start < 241 => {}
+                PEN => input.extend(at(start + shift)),
+                _ => input.extend([at(start + shift), data].concat()),
+            }
+        }
+        [(Side::Host, output), (Side::Terminal, input)]
+    }
+
+    fn through(&self, mid: &str) -> Outcome {
+        let (mid, key) = (Some(mid.to_owned()), self.key());
+        let functions =
+            [(0xF4, "next-page"), (0xF5, "next-message"), (0xF6, "next-message-protect")];
+        if let Some((_, function)) = functions.into_iter().find(|&(code, _)| code == key) {
+            return (mid, function, None, None);
+        }
+        let (code, action, destination) = if key == PEN { CODES[5] } else { self.code() };
+        let literal = match key {
+            0xF3 => "K3",
+            PEN if self.picks => "PN",
+            PEN => "?",
+            _ => "",
+        };
+        let picked = if self.picks && key != PEN { "ok" } else { "" };
+        let mut segment = format!("{code:9}{picked:3}{literal:2}").to_uppercase();
+        let (action, destination) = match self.mode() {
+            _ if action == "command" => (action, None),
+            Mode::Plain => (action, destination),
+            Mode::Conversation => ("deliver", Some("KEPT")),
+            Mode::Preset => {
+                segment.insert_str(0, "KEPT ");
+                ("deliver", Some("KEPT"))
+            }
+        };
+        // STOCK is conversational, so its code moves to the SPA.
+        let segment = if destination == Some("STOCK") { &segment[6..] } else { &segment };
+        (
+            mid,
+            action,
+            destination.map(str::to_owned),
+            matches!(action, "deliver" | "switch").then(|| ebcdic(segment)),
+        )
+    }
+
+    fn check(&self, found: &[Prediction<'_>]) {
+        let noted =
+            |words: &str| found.iter().all(|ims| ims.notes().any(|note| note.contains(words)));
+        let is_assumed = found.iter().all(|ims| ims.basis().certainty().name() == "assumed");
+        if self.is_bypass {
+            assert!(found.iter().map(Prediction::form).eq([Form::Edt, Form::Edtn]));
+            return assert!(noted("No loaded format fits") && is_assumed);
+        }
+        assert!(
+            found.iter().all(|ims| ims.format() == Some("FORM")
+                && ims.basis().certainty().name() != "documented")
+        );
+        let mids: &[_] = match self.mods {
+            Mods::NamesOne => &["ONE"],
+            Mods::NoneButGiven => &["TWO"],
+            Mods::None => &["ONE", "TWO"],
+            Mods::NamesNothing => {
+                return assert!(found.len() == 1 && noted("MFS-17") && is_assumed);
+            }
+            Mods::NamesMissing => {
+                return assert!(
+                    found.len() == 1 && noted("the MID GONE") && found[0].data().is_none()
+                );
+            }
+        };
+        let outcome = |ims: &Prediction<'_>| {
+            let action = if let Action::Function(function) = ims.action() {
+                function.name()
+            } else {
+                ims.action().name()
+            };
+            (
+                ims.mid().map(str::to_owned),
+                action,
+                ims.destination().map(str::to_owned),
+                ims.data().map(|data| data.unmasked().to_vec()),
+            )
+        };
+        let expected: Vec<_> = mids.iter().map(|mid| self.through(mid)).collect();
+        assert_eq!(found.iter().map(outcome).collect::<Vec<_>>(), expected, "{self:?}");
+        let is_built = !(0xF4..=0xF6).contains(&self.key());
+        assert_eq!(
+            [noted("--mid"), noted("edit exit")],
+            [mids.len() > 1, self.has_exit && is_built]
+        );
+        let is_guess = expected[0].1 == "rejected"
+            || (self.mode() == Mode::Preset && expected[0].1 == "deliver");
+        assert_eq!(
+            is_assumed,
+            mids.len() > 1 || (is_built && (self.has_exit || is_guess)),
+            "{self:?}"
+        );
+    }
+}
+
+pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
+    let (plan, choice): (Plan, u8) = u.arbitrary()?;
+    let site = ims::Settings {
+        mode: plan.mode(),
+        transaction: (plan.mode() != Mode::Plain).then(|| "KEPT".to_owned()),
+        conversational: vec!["STOCK".to_owned()],
+        logical_terminals: vec!["DESK".to_owned()],
+        mids: "TWO".parse().into_iter().filter(|_| plan.mods == Mods::NoneButGiven).collect(),
+        ..ims::Settings::default()
+    };
+    let (mut settings, source) =
+        (Settings { ims: Some(site), ..Settings::default() }, plan.source());
+    assert_eq!(
+        settings.formats.add("test", source.as_bytes(), Default::default()),
+        Ok(Vec::new()),
+        "{source}"
+    );
+    let (records, mut inputs) = (plan.records(), 0);
+    observe(
+        &settings,
+        |wire| send_records(&records, false, wire),
+        |event| {
+            let EventKind::Input(input) = event.kind else { return };
+            plan.check(input.ims);
+            let masked = readable(input.bytes).iter().filter(|byte| byte.is_none()).count();
+            assert!(plan.is_bypass || masked == if plan.key() == PEN { 0 } else { SECRET.len() });
+            inputs += 1;
+        },
+    );
+    assert_eq!(inputs, 1);
+    if u.ratio(1, 8)? {
+        read_back::check(&settings, choice, &|wire| send_records(&records, false, wire));
+    }
+    Ok(())
+}

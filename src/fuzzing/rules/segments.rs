@@ -1,0 +1,239 @@
+//! IMS input through MFS. The source is made from a plan, so the segments are known.
+
+use std::fmt::Write;
+
+use arbitrary::{Result, Unstructured};
+
+use super::routes;
+use crate::base::Side;
+use crate::fuzzing::harness::{observe, run_trials, send_records};
+use crate::fuzzing::sessions::read_back;
+use crate::ims::{self, Mode};
+use crate::session::EventKind;
+use crate::settings::Settings;
+use crate::simulate::elements::{SBA, SF, coded};
+use crate::simulate::host::text;
+use crate::simulate::page::{capital, ebcdic};
+
+const TITLE: &str = "A FORMAT FOR THE TEST";
+const FIELDS: usize = 3;
+const ROOM: usize = 8;
+/// What an MFLD may name: the screen's fields, the key's literal, and the cursor.
+const NAMES: [&str; FIELDS + 2] = ["F0", "F1", "F2", "KEY", "CUR"];
+
+/// One MFLD.
+struct Planned {
+    /// Its place in [`NAMES`]. A literal has none.
+    source: Option<usize>,
+    literal: Option<&'static str>,
+    length: usize,
+    /// How many of the bytes that were sent it passes over.
+    skip: usize,
+    is_right: bool,
+    /// `None` is null fill.
+    fill: Option<u8>,
+    has_attribute: bool,
+}
+
+impl Planned {
+    fn any(u: &mut Unstructured<'_>) -> Result<Self> {
+        let (source, length) = (u.int_in_range(0..=NAMES.len())?, u.int_in_range(3..=10)?);
+        let plain = Self {
+            source: Some(source),
+            literal: None,
+            length,
+            skip: 0,
+            is_right: false,
+            fill: Some(0x40),
+            has_attribute: false,
+        };
+        Ok(match NAMES.get(source) {
+            None => Self { source: None, literal: Some("lit 12"), ..plain },
+            Some(&"CUR") => Self { length: 4, ..plain },
+            Some(_) if u.ratio(1, 4)? => Self { literal: Some("def"), length: 3, ..plain },
+            Some(_) => Self {
+                skip: *u.choose(&[0, 0, 1, 3])?,
+                is_right: u.arbitrary()?,
+                fill: *u.choose(&[Some(0x40), Some(0xF0), Some(0x5C), None])?,
+                has_attribute: u.ratio(1, 4)?,
+                ..plain
+            },
+        })
+    }
+
+    fn statement(&self) -> String {
+        let source = match (self.source.map(|at| NAMES[at]), self.literal) {
+            (Some(name), Some(literal)) => format!("({name},'{literal}')"),
+            (name, literal) => {
+                name.map_or_else(|| format!("'{}'", literal.unwrap_or_default()), str::to_owned)
+            }
+        };
+        let length = if self.skip > 0 {
+            format!("({},{})", self.skip + 1, self.length)
+        } else {
+            self.length.to_string()
+        };
+        let fill = self.fill.map_or("NULL".to_owned(), |fill| format!("X'{fill:02X}'"));
+        format!(
+            "         MFLD  {source},LTH={length},JUST={},FILL={fill}{}\n",
+            if self.is_right { 'R' } else { 'L' },
+            if self.has_attribute { ",ATTR=YES" } else { "" }
+        )
+    }
+
+    /// Its bytes, and whether they came from the terminal.
+    fn value(&self, sent: &[Vec<u8>]) -> (Vec<u8>, bool) {
+        let data = self.source.and_then(|at| sent[at].get(self.skip..)).unwrap_or_default();
+        let text = if data.is_empty() {
+            self.literal.map(ebcdic).unwrap_or_default()
+        } else {
+            data.to_vec()
+        };
+        let reserved = vec![0x40; if self.has_attribute { 2 } else { 0 }];
+        let room = self.length - reserved.len();
+        let kept = if self.is_right {
+            &text[text.len().saturating_sub(room)..]
+        } else {
+            &text[..text.len().min(room)]
+        };
+        let padding = self.fill.map_or(Vec::new(), |fill| vec![fill; room - kept.len()]);
+        (
+            if self.is_right { [&reserved, &padding, kept] } else { [&reserved, kept, &padding] }
+                .concat(),
+            !data.is_empty(),
+        )
+    }
+}
+
+fn source(option: u8, segments: &[Vec<Planned>]) -> String {
+    let mut text = format!(
+        "FORM     FMT\n         DEV   TYPE=(3270,2),PFK=(KEY,3='three',12='x')\n         DIV   TYPE=INOUT\n         DPAGE CURSOR=((2,2,CUR))\n         DFLD  '{TITLE}',POS=(1,2)\n"
+    );
+    (0..FIELDS)
+        .for_each(|at| _ = writeln!(text, "F{at}       DFLD  POS=({},2),LTH={ROOM}", at + 2));
+    let _ =
+        writeln!(text, "         FMTEND\nTESTI    MSG   TYPE=INPUT,SOR=(FORM,IGNORE),OPT={option}");
+    for segment in segments {
+        text += "         SEG\n";
+        text.extend(segment.iter().map(Planned::statement));
+    }
+    text + "         MSGEND\n"
+}
+
+/// MFS-34 to MFS-38.
+fn expected(
+    option: u8,
+    segments: &[Vec<Planned>],
+    sent: &[Vec<u8>],
+    keeps_case: bool,
+) -> Vec<Vec<u8>> {
+    const NULL: u8 = 0x3F;
+    let values: Vec<Vec<_>> = segments
+        .iter()
+        .map(|fields| fields.iter().map(|field| field.value(sent)).collect())
+        .collect();
+    let has_data = |values: &Vec<(Vec<u8>, bool)>| values.iter().any(|(_, is_data)| *is_data);
+    let mut all = Vec::new();
+    for (at, (fields, own)) in segments.iter().zip(&values).enumerate() {
+        let cased = |bytes: &[u8]| {
+            bytes
+                .iter()
+                .map(|&byte| if keeps_case { byte } else { capital(byte) })
+                .collect::<Vec<_>>()
+        };
+        let mut bytes = Vec::new();
+        match option {
+            3 if has_data(own) => {
+                bytes.extend([0, at as u8 + 1]);
+                let mut offset = 4;
+                for (field, (value, is_data)) in fields.iter().zip(own) {
+                    bytes.extend(if *is_data {
+                        [vec![0, value.len() as u8 + 4, 0, offset], cased(value)].concat()
+                    } else {
+                        Vec::new()
+                    });
+                    offset += field.length as u8;
+                }
+            }
+            3 => {}
+            2 if !has_data(own) => bytes.extend(values[at..].iter().any(has_data).then_some(NULL)),
+            _ => {
+                let compresses = fields.iter().any(|field| field.fill.is_none());
+                bytes.extend(
+                    own.iter()
+                        .flat_map(|(value, _)| cased(value))
+                        .filter(|&byte| !compresses || byte != NULL),
+                );
+            }
+        }
+        all.extend((!bytes.is_empty()).then_some(bytes));
+    }
+    all
+}
+
+fn check(u: &mut Unstructured<'_>) -> Result<()> {
+    let (choice, option, keep_lower_case) =
+        (u.arbitrary()?, u.int_in_range(1..=3)?, u.arbitrary()?);
+    let (key, literal) = *u.choose(&[(0x7D, ""), (0xF3, "three"), (0x7C, "x"), (0xF4, "")])?;
+    let (cursor, mut segments) = (u.int_in_range(0..=1919)?, Vec::new());
+    let mut output = [&[0xF5, 0xC3, SF, 0xF0][..], &ebcdic(TITLE)].concat();
+    let (mut input, mut sent) = ([&[key][..], &coded(cursor, true)].concat(), Vec::new());
+    for start in (1..=FIELDS).map(|row| 80 * row + 1) {
+        output.extend(
+            [
+                &[SBA][..],
+                &coded(start - 1, true),
+                &[SF, 0x40, SBA],
+                &coded(start + ROOM, true),
+                &[SF, 0x7C],
+            ]
+            .concat(),
+        );
+        let state = u.int_in_range(0..=3)?;
+        sent.push(if state < 2 { Vec::new() } else { text(u, &ebcdic("Ab1 "), ROOM)? });
+        if state > 0 {
+            input.extend([&[SBA][..], &coded(start, true), &sent[sent.len() - 1]].concat());
+        }
+    }
+    sent.extend([ebcdic(literal), vec![0, (cursor / 80 + 1) as u8, 0, (cursor % 80 + 1) as u8]]);
+    for _ in 0..u.int_in_range(1..=3)? {
+        segments.push(
+            (0..u.int_in_range(1..=3)?).map(|_| Planned::any(u)).collect::<Result<Vec<_>>>()?,
+        );
+    }
+    let site =
+        ims::Settings { mode: Mode::Conversation, keep_lower_case, ..ims::Settings::default() };
+    let (mut settings, source) =
+        (Settings { ims: Some(site), ..Settings::default() }, source(option, &segments));
+    assert_eq!(
+        settings.formats.add("test", source.as_bytes(), Default::default()),
+        Ok(Vec::new()),
+        "{source}"
+    );
+    let (records, mut found) = ([(Side::Host, output), (Side::Terminal, input)], None);
+    observe(
+        &settings,
+        |wire| send_records(&records, false, wire),
+        |event| {
+            let EventKind::Input(input) = event.kind else { return };
+            let [ims] = input.ims else { panic!("there is not one prediction") };
+            assert_eq!((ims.format(), ims.mid()), (Some("FORM"), Some("TESTI")));
+            assert!(ims.data().is_none() || ims.zz() == [0, option]);
+            found = Some(ims.segments().map(|data| data.unmasked().to_vec()).collect());
+        },
+    );
+    assert_eq!(
+        found,
+        Some(expected(option, &segments, &sent, keep_lower_case)),
+        "{sent:02X?} through:\n{source}"
+    );
+    if u.ratio(1, 8)? {
+        read_back::check(&settings, choice, &|wire| send_records(&records, false, wire));
+    }
+    Ok(())
+}
+
+/// The right MID takes an input, and under each option the segments are those that it defines.
+pub fn segments(bytes: &[u8]) {
+    run_trials(bytes, 1, &[check, routes::check]);
+}

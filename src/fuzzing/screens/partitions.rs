@@ -1,0 +1,102 @@
+//! Explicit partitions, each of which is a plain terminal of its own.
+
+use arbitrary::{Result, Unstructured};
+
+use super::display::assert_same_fields;
+use super::operator::check_fields;
+use crate::base::Side;
+use crate::fuzzing::harness::{observe, run_trials, send_records};
+use crate::session::EventKind;
+use crate::settings::Settings;
+use crate::simulate::page::PAGES;
+use crate::simulate::terminal::Terminal;
+use crate::simulate::{host, script};
+
+fn field(first: u8, body: &[&[u8]]) -> Vec<u8> {
+    let body = body.concat();
+    [&[first][..], &(body.len() as u16 + 2).to_be_bytes(), &body].concat()
+}
+
+fn check(u: &mut Unstructured<'_>) -> Result<()> {
+    let (mut terminals, mut records, mut turns) = ([const { None }; 3], Vec::new(), Vec::new());
+    let mut is_implicit = false;
+    while !u.is_empty() && records.len() < 16 {
+        let at = u.choose_index(terminals.len())?;
+        let id = [0, 1, 126][at];
+        match (&mut terminals[at], u.int_in_range(0..=10)?) {
+            (None, _) | (_, 0) => {
+                if std::mem::take(&mut is_implicit) {
+                    terminals[0] = None;
+                }
+                let size = (u.int_in_range(1..=20)?, u.int_in_range(2..=90)?);
+                terminals[at] = Some(Terminal::new(size));
+                records.push((
+                    Side::Host,
+                    field(0xF3, &[&[0x0C, id, 0, 0, 0, size.0 as u8, 0, size.1 as u8]]),
+                ));
+            }
+            (Some(terminal), choice @ 1..=4) => {
+                if choice == 1 {
+                    *terminal = Terminal::new((terminal.rows, terminal.columns));
+                }
+                let orders = host::orders(u, terminal)?;
+                terminal.write(&orders);
+                records.push((
+                    Side::Host,
+                    field(
+                        0xF3,
+                        &[&[0x40, id, if choice == 1 { 0xF5 } else { 0xF1 }, 0x02], &orders],
+                    ),
+                ));
+            }
+            (Some(_), 8) => records.push((Side::Host, field(0xF3, &[&[0x0E, id]]))),
+            (slot, 9) => {
+                *slot = None;
+                records.push((Side::Host, field(0xF3, &[&[0x0D, id]])));
+                if terminals.iter().all(Option::is_none) {
+                    (terminals[0], is_implicit) = (Some(Terminal::new((24, 80))), true);
+                }
+            }
+            // Erase/Reset leaves only the implicit partition.
+            (_, 10) => {
+                (terminals, is_implicit) = ([Some(Terminal::new((24, 80))), None, None], true);
+                records.push((Side::Host, field(0xF3, &[&[0x03, 0]])));
+            }
+            (Some(terminal), _) => {
+                let turn = script::turn(u, terminal)?;
+                // Partition 0 sends a record like any other.
+                records.push((
+                    Side::Terminal,
+                    if id == 0 {
+                        turn.input.clone()
+                    } else {
+                        field(0x88, &[&[0x80, id], &turn.input])
+                    },
+                ));
+                turns.push((id, turn));
+            }
+        }
+    }
+    let mut turns = turns.iter();
+    observe(
+        &Settings::default(),
+        |wire| send_records(&records, false, wire),
+        |event| match event.kind {
+            EventKind::Input(input) => {
+                let (id, turn) = turns.next().expect("there are more inputs than turns");
+                assert_eq!((input.partition.unwrap_or(0), input.cics.is_some()), (*id, *id == 0));
+                check_fields(input, turn, &PAGES[0]);
+                assert_same_fields(input.screen, &turn.screen);
+            }
+            EventKind::Finding(finding) => panic!("sound traffic has a finding: {finding:?}"),
+            _ => {}
+        },
+    );
+    assert!(turns.next().is_none(), "an input is missing");
+    Ok(())
+}
+
+/// Each input is read and masked against the screen of its own partition.
+pub fn partitions(bytes: &[u8]) {
+    run_trials(bytes, 1, &[check]);
+}

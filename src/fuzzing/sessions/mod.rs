@@ -1,0 +1,9 @@
+//! Whole sessions: their exchanges, their systems, and the reports of them.
+
+pub(super) mod exchanges;
+pub(super) mod objects;
+pub(super) mod read_back;
+pub(super) mod rebuilt;
+pub(super) mod session;
+pub(super) mod systems;
+pub(super) mod waits;

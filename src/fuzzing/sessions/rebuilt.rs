@@ -1,0 +1,94 @@
+//! The round trip through `--format pcapng`.
+
+use arbitrary::{Arbitrary, Unstructured};
+
+use crate::base::Timestamp;
+use crate::fuzzing::harness::{observe, readable, report};
+use crate::fuzzing::reading::capture::read;
+use crate::report::{Format, Options};
+use crate::session::EventKind;
+use crate::settings::Settings;
+use crate::simulate::page::capital;
+use crate::simulate::{SECRET, Schedule, Script};
+
+/// For each record, exchange and end: its time, its bytes as far as they are shown, and the rest in words.
+fn story(file: &[u8]) -> Vec<(Option<Timestamp>, Vec<Option<u8>>, String)> {
+    let (settings, mut story) = (Settings::default(), Vec::new());
+    observe(
+        &settings,
+        |wire| assert!(read(&settings, file, wire)),
+        |event| {
+            let (time, bytes, words) = match (event.kind, event.session) {
+                (EventKind::Output(output), _) => {
+                    (event.place.time(), readable(output.bytes), String::new())
+                }
+                (EventKind::Input(input), _) => {
+                    let states: Vec<_> = input.fields().map(|field| field.state).collect();
+                    (
+                        event.place.time(),
+                        readable(input.bytes),
+                        format!("{:?}", (states, input.crossed, input.screen.is_known())),
+                    )
+                }
+                (EventKind::Exchange(found), _) => (
+                    None,
+                    Vec::new(),
+                    format!("{:?}", (found.answer, found.whole_wait(), found.cause, found.abend())),
+                ),
+                (EventKind::SessionEnd, Some(end)) => (
+                    None,
+                    Vec::new(),
+                    format!("{:?}", (end.client, end.host, &end.lu, end.ended_by, end.is_reset)),
+                ),
+                _ => return,
+            };
+            story.push((time, bytes, words));
+        },
+    );
+    // When an exchange is complete depends on the bare acknowledgements, of which fewer are kept.
+    story.sort_by_key(|(_, bytes, _)| bytes.is_empty());
+    story
+}
+
+/// `keeps_secret` says that the host never uncovers the secret.
+pub(crate) fn check(file: &[u8], keeps_secret: bool) {
+    const STAND_INS: [Option<u8>; 2] = [Some(0x5C), Some(0x7B)];
+    let settings = Settings::default();
+    let rebuilt =
+        report(&settings, Options { format: Format::Pcapng, ..Options::default() }, |wire| {
+            _ = read(&settings, file, wire)
+        });
+    let is_in_capture = |secret: [u8; _]| memchr::memmem::find(&rebuilt, &secret[..4]).is_some();
+    assert!(
+        !keeps_secret || ![SECRET, SECRET.map(capital)].into_iter().any(is_in_capture),
+        "the capture holds hidden text"
+    );
+
+    let (again, original) = (story(&rebuilt), story(file));
+    assert_eq!(again.len(), original.len());
+    let mut has_masked = false;
+    for (again, original) in again.into_iter().zip(original) {
+        assert_eq!((again.0, again.1.len(), again.2), (original.0, original.1.len(), original.2));
+        // Text that was masked, and that the host then uncovers, comes back as its stand-in.
+        let is_same = |(again, original): (&Option<u8>, &Option<u8>)| {
+            again == original || (has_masked && original.is_some() && STAND_INS.contains(again))
+        };
+        assert!(
+            again.1.iter().zip(&original.1).all(is_same),
+            "{:02X?} became {:02X?}",
+            original.1,
+            again.1
+        );
+        has_masked |= original.1.contains(&None);
+    }
+}
+
+/// A clean capture of any session tells the same story, and holds no hidden text.
+pub fn rebuilt(bytes: &[u8]) {
+    let Ok((schedule, script)) =
+        <(Schedule, Script)>::arbitrary_take_rest(Unstructured::new(bytes))
+    else {
+        return;
+    };
+    check(&schedule.uncompressed().capture(&script.conversation()), !script.shows_secret);
+}
