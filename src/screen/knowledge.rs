@@ -125,7 +125,9 @@ impl Buffer {
         }
     }
 
-    fn remember_hidden_text(&mut self) {
+    /// Marks what is non-display now, so that it stays masked if its attribute changes.
+    #[cold]
+    pub(crate) fn remember_hidden_text(&mut self) {
         let hidden: Vec<_> =
             self.attribute_positions().filter(|&at| self.attribute(at).is_hidden()).collect();
         hidden.into_iter().for_each(|at| self.mark_field(at, Marks::ONCE_HIDDEN));

@@ -66,6 +66,17 @@ impl OutputMask {
         }
     }
 
+    /// The write is cut short. What it uncovered, its lost end may have hidden or replaced.
+    #[cold]
+    pub(crate) fn keep_hidden(&self, screen: &mut Buffer) {
+        let positions = screen.size().positions();
+        for written in self.written.iter().filter(|written| written.marks.has(Marks::NON_DISPLAY)) {
+            for at in (written.start.index()..).take(written.span.len().min(positions)) {
+                screen.mark(at % positions..at % positions + 1, Marks::ONCE_HIDDEN);
+            }
+        }
+    }
+
     /// A write has been carried out, up to the offset `stopped_at` if it stopped early.
     #[inline]
     pub(crate) fn end_write(

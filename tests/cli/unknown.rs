@@ -24,6 +24,16 @@ fn the_tail_of_a_cut_record_is_no_new_screen() {
 }
 
 #[test]
+fn a_cut_write_does_not_uncover_what_its_end_may_hide_again() {
+    let hidden = "< F5C3 1D4C 'SESAME";
+    for start in [format!("{hidden} @1,1 1D40"), format!("{hidden} FFEF F1C2 @1,1 1D40")] {
+        let mut packets = session(&[&start, "< @1,1 1D4C", "< 13 FFEF", "> 6C FFEF"]);
+        packets.remove(packets.len() - 3);
+        assert_masked("analyze - --show-unknown", pcap(&packets));
+    }
+}
+
+#[test]
 fn a_screen_is_known_again_once_a_key_has_come_between() {
     let packets = records(&[OPEN, "> 6C", "< F1C2", "> 6C", OPEN, KEY]);
     let input = objects("analyze -", pcap(packets[..9].iter().chain(&packets[10..]))).last("input");

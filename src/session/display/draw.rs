@@ -257,7 +257,10 @@ impl Painter<'_, '_> {
             stopped_at = found.stopped_at();
             trouble::in_write(found, size, is_whole, findings);
         };
-        let is_masked = mask.start_write(&orders, keeper) || positions.is_some();
+        if !is_whole {
+            buffer.remember_hidden_text();
+        }
+        let is_masked = mask.start_write(&orders, keeper) || positions.is_some() || !is_whole;
         if is_masked || written.is_some() {
             let observe = |buffer: &Buffer, span: &Range<usize>, order: &Order<'_>, at| {
                 positions.iter_mut().for_each(|positions| positions.push((span.start, at)));
@@ -275,6 +278,9 @@ impl Painter<'_, '_> {
         // A terminal with a larger screen goes on, and the end of a paste may be missing.
         if stopped_at.is_some_and(|offset| outbound.may_define_fields_from(offset)) {
             buffer.lose_track();
+        }
+        if !is_whole {
+            mask.keep_hidden(buffer);
         }
         mask.end_write(orders, stopped_at, keeper, buffer);
     }
