@@ -102,6 +102,23 @@ impl<'a> Stretch<'a> {
 }
 
 impl<'a> Screen<'a> {
+    /// The rows as the operator sees them, without trailing blanks. Attributes, nulls and
+    /// non-display text are blanks.
+    pub fn rows(&self) -> Vec<String> {
+        let columns = usize::from(self.size().columns());
+        let mut rows = vec![String::new(); self.size().rows().into()];
+        for stretch in self.stretches() {
+            let row = &mut rows[stretch.start / columns];
+            match stretch.content {
+                Content::Covered => {}
+                _ if stretch.is_hidden() => row.extend(std::iter::repeat_n(' ', stretch.length)),
+                _ => stretch.push_to(row),
+            }
+        }
+        rows.iter_mut().for_each(|row| row.truncate(row.trim_end_matches(' ').len()));
+        rows
+    }
+
     /// The whole screen, from its first position.
     pub(crate) fn stretches(&self) -> Vec<Stretch<'a>> {
         // Starting at an attribute keeps a wrapping field's shift state right.

@@ -1,6 +1,6 @@
 //! The screen as reports and library users see it.
 
-use super::{Buffer, Content, Knowledge, Marks};
+use super::{Buffer, Knowledge, Marks};
 use crate::datastream::{Address, Attribute, ScreenSize};
 use crate::ebcdic::CodePage;
 
@@ -59,22 +59,5 @@ impl<'a> Screen<'a> {
             length: buffer.data_of(at).iter().map(ExactSizeIterator::len).sum(),
             attribute: buffer.attribute(at),
         })
-    }
-
-    /// The rows as the operator sees them, without trailing blanks. Attributes, nulls and
-    /// non-display text are blanks.
-    pub fn rows(&self) -> Vec<String> {
-        let columns = usize::from(self.size().columns());
-        let mut rows = vec![String::new(); self.size().rows().into()];
-        for stretch in self.stretches() {
-            let row = &mut rows[stretch.start / columns];
-            match stretch.content {
-                Content::Covered => {}
-                _ if stretch.is_hidden() => row.extend(std::iter::repeat_n(' ', stretch.length)),
-                _ => stretch.push_to(row),
-            }
-        }
-        rows.iter_mut().for_each(|row| row.truncate(row.trim_end_matches(' ').len()));
-        rows
     }
 }

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use arbitrary::{Result, Unstructured};
 
-use super::stored;
+use super::stored::{self, LENGTH};
 use crate::base::Side;
 use crate::bms::{MapId, MapLibrary};
 use crate::cics::{self, Handler, InputMessage, Program, Receipt, Scope, Uctran};
@@ -35,7 +35,6 @@ WIDE     DFHMDI SIZE=(27,132)
 FAR      DFHMDF POS=(27,100),LENGTH=4,ATTRB=UNPROT
 ";
 const MAP_NAMES: [&str; 3] = ["TOP", "LOW", "WIDE"];
-pub(crate) const LENGTH: usize = 4;
 /// Each input field's map, name, attribute position and attribute. All have room for nine characters.
 const FIELDS: [(&str, &str, usize, u8); 6] = [
     ("TOP", "TEXT", 80, 0x00),

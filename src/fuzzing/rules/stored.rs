@@ -2,7 +2,6 @@
 
 use arbitrary::{Result, Unstructured};
 
-use super::receipts::LENGTH;
 use crate::base::{Check, Side};
 use crate::bms::Map;
 use crate::cics::StoredMap;
@@ -12,6 +11,8 @@ use crate::settings::Settings;
 use crate::simulate::page::capital;
 
 const PREFIX: usize = 12;
+/// Of each field of the map.
+pub(super) const LENGTH: usize = 4;
 const NAMES: [&str; 4] = ["TEXT", "DARK", "AMOUNT", "AGAIN"];
 /// L, F and I.
 const FIELD: usize = 3 + LENGTH;

@@ -12,14 +12,13 @@ use hello::Hello;
 pub use keylog::KeyLog;
 pub(crate) use keylog::{Keys, Label};
 pub(crate) use parked::Parked;
-use protection::{Construction, Protection};
+use protection::{Construction, HANDSHAKE, Protection};
 use suite::Suite;
 pub(crate) use trouble::Trouble;
 
 use super::tcp::End;
 
 const CHANGE_CIPHER_SPEC: u8 = 20;
-const HANDSHAKE: u8 = 22;
 const APPLICATION_DATA: u8 = 23;
 const HEADER: usize = 5;
 const LONGEST_BODY: usize = 16_384 + 2048;

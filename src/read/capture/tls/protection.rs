@@ -7,9 +7,10 @@ use aes_gcm::aead::{AeadInOut, KeyInit};
 use aes_gcm::{Aes128Gcm, Aes256Gcm};
 use chacha20poly1305::ChaCha20Poly1305;
 
-use super::HANDSHAKE;
 use super::suite::{Hash, KeyMaterial, Mode, Suite};
 
+/// The content type of a handshake record.
+pub(super) const HANDSHAKE: u8 = 22;
 const BLOCK: usize = 16;
 const TAG: usize = 16;
 
