@@ -129,3 +129,9 @@ fn a_first_input_with_an_odd_byte_is_an_input() {
         assert_eq!(found.last("session-end")["joined_late"], joined_late);
     }
 }
+
+#[test]
+fn a_write_past_a_screen_of_unknown_size_does_not_uncover_what_its_end_may_hide_again() {
+    let lines = ["< F5C3 1D4C 'SESAME @1,1 1D40 @30,1 @1,1 1D4C", "> 6C"];
+    assert_masked("decode --show-unknown", dump(&lines));
+}

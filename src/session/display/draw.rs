@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::picture::Picture;
+use super::sizes::highest_address;
 use super::{Display, Room};
 use crate::base::{Finding, FindingCode, Findings, Side};
 use crate::datastream::{
@@ -257,10 +258,14 @@ impl Painter<'_, '_> {
             stopped_at = found.stopped_at();
             trouble::in_write(found, size, is_whole, findings);
         };
-        if !is_whole {
+        // A terminal whose size was not announced may go on where the model has to stop.
+        let is_size_open = self.display.sizes.announced_alternate().is_none();
+        let is_cut = !is_whole
+            || (is_size_open && highest_address(orders.clone()) >= Some(size.positions()));
+        if is_cut {
             buffer.remember_hidden_text();
         }
-        let is_masked = mask.start_write(&orders, keeper) || positions.is_some() || !is_whole;
+        let is_masked = mask.start_write(&orders, keeper) || positions.is_some() || is_cut;
         if is_masked || written.is_some() {
             let observe = |buffer: &Buffer, span: &Range<usize>, order: &Order<'_>, at| {
                 positions.iter_mut().for_each(|positions| positions.push((span.start, at)));
@@ -279,7 +284,7 @@ impl Painter<'_, '_> {
         if stopped_at.is_some_and(|offset| outbound.may_define_fields_from(offset)) {
             buffer.lose_track();
         }
-        if !is_whole {
+        if is_cut {
             mask.keep_hidden(buffer);
         }
         mask.end_write(orders, stopped_at, keeper, buffer);

@@ -101,14 +101,7 @@ impl Sizes {
     /// Takes the smallest usual size that holds a write's addresses. Returns it if it is larger
     /// than the last guess.
     pub(super) fn guess(&mut self, orders: Orders<'_>) -> Option<ScreenSize> {
-        let highest = orders.map_while(Result::ok).filter_map(|(_, order)| match order {
-            Order::SetBufferAddress(address)
-            | Order::RepeatToAddress { stop: address, .. }
-            | Order::EraseUnprotectedToAddress(address) => Some(address.index()),
-            _ => None,
-        });
-        let highest = highest
-            .max()
+        let highest = highest_address(orders)
             .filter(|&highest| highest >= self.guessed.unwrap_or_default().positions())?;
         let usual =
             [ScreenSize::MODEL_3, ScreenSize::MODEL_4, ScreenSize::MODEL_5, ScreenSize::IBM_3290];
@@ -121,4 +114,14 @@ impl Sizes {
 #[inline]
 pub(super) fn address_mode(size: ScreenSize) -> AddressMode {
     if size.positions() > 1 << 14 { AddressMode::SixteenBit } else { AddressMode::Standard }
+}
+
+pub(super) fn highest_address(orders: Orders<'_>) -> Option<usize> {
+    let addresses = orders.map_while(Result::ok).filter_map(|(_, order)| match order {
+        Order::SetBufferAddress(address)
+        | Order::RepeatToAddress { stop: address, .. }
+        | Order::EraseUnprotectedToAddress(address) => Some(address.index()),
+        _ => None,
+    });
+    addresses.max()
 }
