@@ -176,9 +176,8 @@ impl Conversation {
         work: &mut Workspace<'_>,
         context: &mut Context<'_>,
     ) {
-        if envelope.from == Side::Host {
-            self.history.note(Change::HandedToVtam, envelope.transit.end, &mut self.display);
-        }
+        let end = envelope.transit.end.filter(|_| envelope.from == Side::Host);
+        self.history.note(Change::HandedToVtam, end, &mut self.display);
         self.display.hand_to_vtam();
         let (code_page, mask) = (self.session.code_page, &mut work.input_mask);
         mask.vtam_text(envelope.from, data, code_page, &mut self.keeper, self.display.buffer());
