@@ -115,3 +115,8 @@ pub(crate) fn framed(record: &[u8]) -> Vec<u8> {
     bytes.extend([0xFF, 0xEF]);
     bytes
 }
+
+/// An SBA order with a 12-bit address.
+pub(crate) fn sba(address: usize) -> Vec<u8> {
+    [&[SBA][..], &coded(address, true)].concat()
+}

@@ -10,7 +10,7 @@ use crate::read::capture::tcp::End;
 use crate::session::EventKind;
 use crate::settings::Settings;
 use crate::simulate::Schedule;
-use crate::simulate::elements::{SBA, SF, coded, framed};
+use crate::simulate::elements::{SBA, SF, coded, framed, sba};
 use crate::simulate::page::ebcdic;
 use crate::simulate::wrapping::Packet;
 
@@ -44,7 +44,7 @@ enum Mishap {
 }
 
 fn records(turns: usize) -> Conversation {
-    let field = [&[SBA][..], &coded(81, true)].concat();
+    let field = sba(81);
     let turn = |number: usize| {
         let screen =
             [&[0xF5, 0xC3, SBA][..], &coded(80, true), &[SF, 0x40], &ebcdic("NAME")].concat();

@@ -13,7 +13,7 @@ use crate::fuzzing::harness::{observe, readable, run_trials, send_records};
 use crate::fuzzing::sessions::read_back;
 use crate::session::{EventKind, Input};
 use crate::settings::Settings;
-use crate::simulate::elements::{SBA, SF, coded, is_short, six_bits};
+use crate::simulate::elements::{SBA, SF, coded, is_short, sba, six_bits};
 use crate::simulate::host::text;
 use crate::simulate::page::{capital, ebcdic};
 
@@ -86,8 +86,7 @@ impl Entry {
     }
 
     fn records(&self) -> [(Side, Vec<u8>); 2] {
-        let at = |address: usize| [&[SBA][..], &coded(address, true)].concat();
-        let field = |address: usize, bits: u8| [at(address), vec![SF, six_bits(bits)]].concat();
+        let field = |address: usize, bits: u8| [sba(address), vec![SF, six_bits(bits)]].concat();
         let mut output =
             [vec![0xF5, 0xC3], field(0, 0x30), ebcdic("THE TOP PART"), field(130, 0x30)].concat();
         if self.shows_low {
@@ -102,7 +101,7 @@ impl Entry {
             } else {
                 Vec::new()
             });
-            input.extend(sent.iter().flat_map(|data| [at(address + 1), data.clone()].concat()));
+            input.extend(sent.iter().flat_map(|data| [sba(address + 1), data.clone()].concat()));
         }
         input.truncate(if is_short(self.key) { 1 } else { usize::MAX });
         [(Side::Host, output), (Side::Terminal, input)]

@@ -9,7 +9,7 @@ use crate::ims::{self, Action, Form, Mode, Prediction};
 use crate::session::EventKind;
 use crate::settings::Settings;
 use crate::simulate::SECRET;
-use crate::simulate::elements::{SBA, SF, coded};
+use crate::simulate::elements::{SF, sba};
 use crate::simulate::page::ebcdic;
 
 const TITLE: &str = "WHERE THE INPUT GOES";
@@ -91,21 +91,21 @@ impl Plan {
     }
 
     fn records(&self) -> [(Side, Vec<u8>); 2] {
-        let at = |address: usize| [&[SBA][..], &coded(address, true)].concat();
         let shift = if self.is_bypass { 400 } else { 0 };
         let mut output = [vec![0xF5, 0xC3, SF, 0xF0], ebcdic(TITLE)].concat();
         for (start, attribute) in [(80, 0x40), (160, 0x40), (240, 0xC4)] {
             let start = start + shift;
-            output
-                .extend([at(start), vec![SF, attribute], at(start + 10), vec![SF, 0x7C]].concat());
+            output.extend(
+                [sba(start), vec![SF, attribute], sba(start + 10), vec![SF, 0x7C]].concat(),
+            );
         }
         let mut input = vec![self.key(), 0x40, 0x40];
         let fields = [(81, ebcdic(self.code().0)), (161, SECRET.to_vec()), (241, ebcdic(">ok"))];
         for (start, data) in fields.into_iter().take(2 + usize::from(self.picks)) {
             match self.key() {
                 PEN if self.picks && start < 241 => {}
-                PEN => input.extend(at(start + shift)),
-                _ => input.extend([at(start + shift), data].concat()),
+                PEN => input.extend(sba(start + shift)),
+                _ => input.extend([sba(start + shift), data].concat()),
             }
         }
         [(Side::Host, output), (Side::Terminal, input)]

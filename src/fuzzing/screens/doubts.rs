@@ -9,7 +9,7 @@ use crate::read::wire::{Condition, Control, Ending, Opening, Outlet, Payload, Sl
 use crate::session::EventKind;
 use crate::settings::Settings;
 use crate::simulate::SECRET;
-use crate::simulate::elements::{SBA, SF, coded};
+use crate::simulate::elements::{SF, sba};
 
 /// The attribute positions of the input fields, in different words of the model's bit sets.
 const FIELDS: [usize; 3] = [10, 63, 200];
@@ -36,12 +36,8 @@ struct Plan {
     choice: u8,
 }
 
-fn at(address: usize) -> Vec<u8> {
-    [&[SBA][..], &coded(address, true)].concat()
-}
-
 fn field(address: usize, is_hidden: bool) -> Vec<u8> {
-    [at(address), vec![SF, if is_hidden { 0x4C } else { 0x40 }], at(address + 12), vec![SF, 0xF0]]
+    [sba(address), vec![SF, if is_hidden { 0x4C } else { 0x40 }], sba(address + 12), vec![SF, 0xF0]]
         .concat()
 }
 
@@ -78,7 +74,7 @@ impl Plan {
             Mishap::BadWrite(has_field) => send(
                 &mut out,
                 Side::Host,
-                &[vec![0xF1, 0xC2], at(4000), vec![if has_field { SF } else { 0xC1 }, 0xC1]],
+                &[vec![0xF1, 0xC2], sba(4000), vec![if has_field { SF } else { 0xC1 }, 0xC1]],
             ),
             Mishap::NewScreen => send(&mut out, Side::Host, &[vec![0xF5, 0xC3], field(900, false)]),
         }
@@ -87,7 +83,7 @@ impl Plan {
         }
         let typed = (0..FIELDS.len()).flat_map(|number| {
             [
-                at(FIELDS[number] + 1),
+                sba(FIELDS[number] + 1),
                 if self.is_secret(number) { SECRET.to_vec() } else { vec![0xC1] },
             ]
         });
