@@ -86,7 +86,13 @@ pub(crate) fn read_pcap(
 ) -> Result<(), Error> {
     const FILE_HEADER: usize = 24;
     window.need(FILE_HEADER, wire).map_err(Error::new)?;
-    let Ok((_, header)) = parse_pcap_header(window.bytes()) else {
+    // The parser knows the modified format only in little-endian files.
+    let is_big_modified = window.bytes().starts_with(&[0xA1, 0xB2, 0xCD, 0x34]);
+    let mut start = window.bytes()[..window.bytes().len().min(FILE_HEADER)].to_vec();
+    if is_big_modified {
+        start[2..4].copy_from_slice(&[0xC3, 0xD4]);
+    }
+    let Ok((_, header)) = parse_pcap_header(&start) else {
         return Err(Error::new("the pcap file header is cut short or not understood"));
     };
     window.consume(FILE_HEADER);
@@ -103,7 +109,7 @@ pub(crate) fn read_pcap(
     let parse = if big_endian { parse_pcap_frame_be } else { parse_pcap_frame };
     let nanos_per_tick =
         if header.is_nanosecond_precision() || on_aix.is_some() { 1 } else { 1000 };
-    let packet_header = if header.is_modified_format() { 24 } else { 16 };
+    let packet_header = if header.is_modified_format() || is_big_modified { 24 } else { 16 };
 
     let mut frames = 0;
     let mut read_packets = || {
