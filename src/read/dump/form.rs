@@ -67,7 +67,7 @@ impl Form {
                 .take_while(|group| group.end - row.word.end <= width + 1)
                 .count()];
         }
-        (&groups[..gutter::by_spacing(groups)], false)
+        (&groups[..gutter::by_spacing(row.line, groups)], false)
     }
 
     pub(super) fn length(&self, groups: &[Span]) -> u64 {

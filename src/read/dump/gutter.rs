@@ -57,9 +57,12 @@ pub(super) fn confirmed(line: &Line<'_>, groups: &[Span], is_expected: bool) -> 
 }
 
 /// How many groups are data, going by the spacing alone.
-pub(super) fn by_spacing(groups: &[Span]) -> usize {
+pub(super) fn by_spacing(line: &Line<'_>, groups: &[Span]) -> usize {
     let Some(first) = groups.first() else { return 0 };
-    let gap = |at: usize| groups[at].start - groups[at - 1].end;
+    let gap = |at: usize| match line.text[groups[at - 1].end..groups[at].start] {
+        [ref blanks @ .., b'0', b'x' | b'X'] => blanks.len(),
+        ref blanks => blanks.len(),
+    };
     let is_usual = |at: usize| groups.get(at).is_some_and(|group| group.len() == first.len());
     let usual_gap = if groups.len() > 1 && gap(1) <= 2 { gap(1) } else { 1 };
     let ends_data = |&at: &usize| {
@@ -91,6 +94,7 @@ pub(super) fn check_rest(line: &Line<'_>, data: &[Span]) -> Result<(), Error> {
         && line.text.get(next.start + 1).is_some_and(u8::is_ascii_alphanumeric);
     let is_close = next.start <= last.end + 1;
     if is_joined
+        || (is_close && line.text[next.clone()].starts_with(b"0x"))
         || (line.is_slip(&next, first.len()) && (is_close || goes_on))
         || (is_close && goes_on && !is_group(&next))
     {

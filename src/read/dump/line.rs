@@ -277,6 +277,7 @@ impl<'a> Line<'a> {
             !self.text[*at].is_ascii_hexdigit()
                 && !is_separator(self.text[*at])
                 && !b"<>".contains(&self.text[*at])
+                && !self.text[..=*at].ends_with(b" 0x")
         };
         match (from..self.text.len()).find(is_stray) {
             Some(column) => self.stray_at(column),

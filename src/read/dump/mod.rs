@@ -15,6 +15,7 @@ mod rating;
 mod row;
 mod scan;
 mod sender;
+mod slips;
 mod trace;
 mod transcribe;
 mod vertical;

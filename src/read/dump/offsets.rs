@@ -4,6 +4,7 @@ use super::block::{Block, Rate, Shape};
 use super::form::Form;
 use super::gutter;
 use super::line::{Line, Span, Start};
+use super::rating::area_of;
 use super::row::{Row, is_repeat};
 use crate::base::{Error, limits};
 use crate::datastream::Coherence;
@@ -57,7 +58,8 @@ pub(super) fn read(
     let seems_swapped =
         has_words && !first.is_decorated && (first.digits.len() == 7 || last.is_closing());
     let mut block = assemble(&rows, form, seems_swapped, room)?;
-    if has_words && rate(&block.bytes) <= Coherence::Odd {
+    // Data that has lost its AID rates badly in its true order, and may rate well in the other by chance.
+    if has_words && rate(&block.bytes) <= Coherence::Odd && area_of(&block.bytes).is_none() {
         let other = assemble(&rows, form, !seems_swapped, room)?;
         if rate(&other.bytes) == Coherence::Convincing {
             block = other;
@@ -98,13 +100,15 @@ fn is_lone_offset(row: &Row<'_>, skipped: usize, start: Start, rate: Rate) -> bo
     }
     let all = row.line.groups_from(start.column);
     let is_confirmed = |groups: &[Span]| gutter::confirmed(row.line, groups, false).is_some();
+    // The two marks around a gutter can pass for the characters of a short offset.
     if is_confirmed(&all) {
-        return false;
+        return row.is_zero() && is_confirmed(&row.groups);
     }
     if is_confirmed(&row.groups) || (row.groups[0].len() >= 6 && is_confirmed(&row.groups[1..])) {
         return true;
     }
-    let rating = |groups: &[Span]| rate(&row.line.bytes_of(&groups[..gutter::by_spacing(groups)]));
+    let rating =
+        |groups: &[Span]| rate(&row.line.bytes_of(&groups[..gutter::by_spacing(row.line, groups)]));
     let (with, without) = (rate(&row.line.bytes_of(&all)), rating(&row.groups));
     match row.digits {
         [b'0', ..] if row.digits.len() % 2 == 1 => true,
@@ -180,6 +184,13 @@ fn assemble(
                 && step > bytes.len()
                 && (step.is_multiple_of(bytes.len()) || next.is_closing());
             if step != bytes.len() && !is_padded && !repeats {
+                // After a wide gap, a group that has lost a digit was taken for the start of a gutter.
+                if let Some(odd) = candidates
+                    .get(data.len())
+                    .filter(|group| group.len() % 2 == 1 && group.len() + 1 == data[0].len())
+                {
+                    return Err(row.line.odd(odd));
+                }
                 let cause = format!(
                     "this offset is {step} bytes past the one on line {}, but that line has {}; is a line or a group missing?",
                     row.line.number,

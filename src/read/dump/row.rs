@@ -1,6 +1,6 @@
 //! One line that starts with an offset.
 
-use super::line::{Line, Span, Start, offset_digits};
+use super::line::{Line, Span, Start, is_prose, offset_digits};
 use crate::base::Side;
 
 /// Other lines, such as a page heading, that may stand between two rows.
@@ -59,13 +59,23 @@ impl<'a> Row<'a> {
 
     fn is_shaped_like(&self, other: &Self) -> bool {
         let is_padded = !self.line.text[self.word.clone()].starts_with(b"0x");
-        (!is_padded || self.digits.len() == other.digits.len())
+        (self.digits.len() == other.digits.len() || (!is_padded && other.is_decorated))
             && other.mark.is_none_or(|mark| Some(mark) == self.mark)
+    }
+
+    /// Words follow its digits, and its first word is too far on for the next offset.
+    fn is_sentence_after(&self, above: &Self) -> bool {
+        let words = || self.line.words_from(self.groups.last().unwrap_or(&self.word).end);
+        self.groups.len() <= above.groups.len()
+            && self.offset(16) > above.offset(16).map(|offset| offset.saturating_add(0x100))
+            && words().take(2).any(|word| is_prose(&self.line.text[word]))
     }
 
     /// A later row whose data is broken by a slip, so that its longest run of hex starts after that.
     fn with_slip(&self, lines: &'a [Line<'a>], index: usize) -> Option<Self> {
-        let (line, width) = (&lines[index], self.groups.first()?.len());
+        // The first group may be an address, and the last may be short.
+        let group = self.groups.get(usize::from(self.groups.len() > 2))?;
+        let (line, width) = (&lines[index], group.len());
         let start = Start { column: self.word.start, mark: self.mark, is_prefixed: false };
         let row = Row::new(lines, index, start, 0)
             .filter(|row| row.word == self.word && row.offset(16) > self.offset(16))?;
@@ -95,9 +105,11 @@ impl<'a> Row<'a> {
                 .start()
                 .and_then(|start| Row::new(lines, index, start, skipped).map(|row| (row, start)));
             match row {
-                Some((row, _))
+                Some((row, _)) if !follows_repeat && row.is_sentence_after(self) => {}
+                // The number that ends a page heading is no length.
+                Some((row, start))
                     if self.is_shaped_like(&row)
-                        && (row.is_closing()
+                        && ((row.is_closing() && !start.is_prefixed)
                             || !row.groups.is_empty()
                             || row.word.start == self.word.start) =>
                 {

@@ -3,7 +3,7 @@
 use super::block::{Block, Rate, Shape, Transcript};
 use super::line::{Line, Span, Start, is_prose, nibble};
 use super::row::is_repeat;
-use super::{gutter, literal, offsets, vertical};
+use super::{gutter, literal, offsets, slips, vertical};
 use crate::base::text::counted;
 use crate::base::{Error, Side, limits};
 use crate::datastream::Coherence;
@@ -17,8 +17,8 @@ struct Scanner {
     is_open: bool,
     /// The last block is an ISPF display, whose lines may stand apart.
     is_vertical: bool,
-    /// The last line of the open block had a log prefix.
-    is_prefixed: bool,
+    /// Where the data starts in the last line of the open block, if it had a log prefix.
+    after_prefix: Option<usize>,
     heading: Option<Side>,
     /// Half a byte at the end of a line, and the error if the next line does not finish it.
     half: Option<(u8, Error)>,
@@ -32,7 +32,7 @@ pub(super) fn scan(lines: &[Line<'_>], rate: Rate) -> Result<Transcript, Error> 
         total: 0,
         is_open: false,
         is_vertical: false,
-        is_prefixed: false,
+        after_prefix: None,
         heading: None,
         half: None,
     };
@@ -148,8 +148,11 @@ impl Scanner {
                 self.close()?;
             }
             self.add(&bytes, line, mark, Shape::Literal);
-        } else if !self.plain(line, start, &groups)? {
-            self.title(line)?;
+        } else {
+            slips::check(line, self.after_prefix.filter(|_| self.is_open))?;
+            if !self.plain(line, start, &groups)? {
+                self.title(line)?;
+            }
         }
         Ok(index + 1)
     }
@@ -171,6 +174,7 @@ impl Scanner {
             .words_from(0)
             .take_while(|word| word.end <= start.column)
             .any(|word| is_prose(&line.text[word]));
+        let has_time = before.as_ref().is_some_and(|word| line.text[word.start].is_ascii_digit());
         let has_prose_after = line.words_from(end).take(2).any(|word| is_prose(&line.text[word]));
         if let Some(slip) = before.filter(|word| {
             start.is_prefixed
@@ -194,7 +198,8 @@ impl Scanner {
                 && (digits >= 6
                     || (start.is_prefixed
                         && line.text[..start.column].trim_ascii().ends_with(b":")));
-            let goes_on = self.is_open && self.is_prefixed && !is_sentence && start.mark.is_none();
+            let goes_on =
+                self.is_open && self.after_prefix.is_some() && !is_sentence && start.mark.is_none();
             if !is_whole_bytes && digits >= 6 && (self.rate)(&bytes) == Coherence::Convincing {
                 return Err(
                     line.odd(data.iter().find(|group| group.len() % 2 == 1).unwrap_or(first))
@@ -203,13 +208,13 @@ impl Scanner {
             if !is_whole_bytes || !(makes_sense || goes_on || confirmed.is_some() && digits >= 8) {
                 return Ok(false);
             }
-        } else if !is_whole_bytes && digits < 6 && !rest.is_empty() && !self.is_open {
+        } else if !is_whole_bytes && digits < 6 && (!rest.is_empty() || has_time) && !self.is_open {
             return Ok(false);
         }
         if confirmed.is_none() {
             gutter::check_rest(line, data)?;
         }
-        let labels_anew = start.is_prefixed && !self.is_prefixed;
+        let labels_anew = start.is_prefixed && self.after_prefix.is_none();
         let heading = heading(line, start.column);
         if start.mark.is_some()
             || labels_anew
@@ -217,7 +222,8 @@ impl Scanner {
         {
             self.close()?;
         }
-        (self.heading, self.is_prefixed) = (heading.or(self.heading), start.is_prefixed);
+        self.heading = heading.or(self.heading);
+        self.after_prefix = start.is_prefixed.then_some(start.column);
         let bytes = if is_whole_bytes && self.half.is_none() {
             bytes
         } else {

@@ -113,6 +113,7 @@ pub(super) fn read(lines: &[Line<'_>]) -> Reading {
     let receives = screens
         .iter()
         .filter(|screen| screen.iter().any(|line| shows_command(line) && line.has_word("RECEIVE")))
+        .filter(|screen| !screen[0].has_word("ABOUT"))
         .count();
     // One EIB among several inputs could belong to any of them.
     let eib = if receives == 1 { eib } else { Panel(String::new()) };
