@@ -118,8 +118,8 @@ impl Connection {
                     other.was_answered |= other.out_of_step && other.framer.pending().is_empty();
                     let may_be_tail = direction.out_of_step && !direction.was_answered;
                     let is_garbled = std::mem::take(&mut direction.is_garbled);
-(self.record_mode, direction.is_binary) = (true, false);
-if direction.out_of_step {
+                    (self.record_mode, direction.is_binary) = (true, false);
+                    if direction.out_of_step {
                         direction.out_of_step = false;
                         if !starts_properly(record, from, direction.has_header) {
                             out.control(Control::Gap(from));
@@ -135,17 +135,23 @@ if direction.out_of_step {
                     if direction.has_header.is_none() && self.trust == Trust::Captured && best_coherence(record, from) == Coherence::Convincing {
                         direction.has_header = Some(has_header);
                     }
-                    let arrival = Arrival { has_header, is_whole: true, may_be_tail, is_garbled, trust: self.trust };
+                    let arrival = Arrival {
+                        has_header,
+                        is_whole: true,
+                        may_be_tail,
+                        is_garbled,
+                        trust: self.trust,
+                    };
                     deliver(from, record, arrival, out);
                 }
                 Frame::Command(command) => {
                     let effect = Effect::of(&Negotiation::parse(command));
                     if has_text {
                         let command = command.to_vec();
-self.flush_text(from, true, out);
-if command[0] >= SUBNEGOTIATION {
-self.flush_prelude(from, out);
-}
+                        self.flush_text(from, true, out);
+                        if command[0] >= SUBNEGOTIATION {
+                            self.flush_prelude(from, out);
+                        }
                         out.payload(from, Payload::Command, &command);
                     } else {
                         out.payload(from, Payload::Command, command);
@@ -166,10 +172,7 @@ self.flush_prelude(from, out);
                 )),
                 Frame::OversizeRecord => {
                     out.control(Control::Gap(from));
-                    out.finding(Finding::new(
-                        FindingCode::Limit,
-                        format!("a record from the {} is longer than {} bytes and was dropped", from.name(), limits::RECORD_BYTES),
-                    ));
+                    out.finding(Finding::new(FindingCode::Limit, format!("a record from the {} is longer than {} bytes and was dropped", from.name(), limits::RECORD_BYTES)));
                 }
             }
         }
@@ -319,10 +322,7 @@ self.flush_prelude(from, out);
             let whole = self.trust != Trust::Captured && !in_command;
             self.flush_record(from, whole, out);
             if !whole && (length > 0 || in_command) {
-                out.finding(Finding::new(
-                    FindingCode::IncompleteRecord,
-                    format!("the data from the {} ends after {length} bytes of a record, with no IAC EOR", from.name()),
-                ));
+                out.finding(Finding::new(FindingCode::IncompleteRecord, format!("the data from the {} ends after {length} bytes of a record, with no IAC EOR", from.name())));
             }
         }
     }

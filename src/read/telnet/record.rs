@@ -19,6 +19,14 @@ pub(super) fn starts_properly(record: &[u8], from: Side, has_header: Option<bool
         .max()
         .unwrap_or(Coherence::None);
     match rating {
+        // A header that has lost its start takes the AID and cursor with it, and the rest is a tail.
+        _ if seems_headed
+            && from == Side::Terminal
+            && record[0] == 0
+            && !is_true_header(record) =>
+        {
+            starts_properly(&record[Header::LENGTH..], from, Some(false))
+        }
         _ if seems_headed => rating >= Coherence::Faulty,
         // The AID of an answer to a read is also a common byte of an address, or a character.
         _ if from == Side::Terminal
@@ -29,7 +37,7 @@ pub(super) fn starts_properly(record: &[u8], from: Side, has_header: Option<bool
         }
         Coherence::Convincing => true,
         // Capitals and digits are also AIDs and commands, so the tail of some text proves nothing.
-        Coherence::Plain => record.len() <= 3 || !matches!(record[0], 0xC1..=0xC9 | 0xF1..=0xF9),
+        Coherence::Plain => record.len() <= 3 || record[0] < 0xC1,
         _ => false,
     }
 }
