@@ -43,15 +43,16 @@ pub(crate) fn starred_characters(record: Masked<'_>) -> Vec<u8> {
 }
 
 impl StandIns {
-    /// `positions` has the offset of each order and where it acted, on a screen of `size` positions.
+    /// `positions` has the offset of each order and where it acted. `screen` is as the record left it.
     pub(crate) fn output(
         &mut self,
         record: Masked<'_>,
         positions: &[(usize, Address)],
         mode: AddressMode,
-        size: usize,
+        screen: Option<&Buffer>,
     ) -> Vec<u8> {
-        let bytes = starred_characters(record);
+        let (bytes, size) =
+            (starred_characters(record), screen.map_or(0, |screen| screen.cells().len()));
         let cell = |offset: usize| Cell { real: record.unmasked()[offset], rebuilt: bytes[offset] };
         self.cells.resize(size, Cell::default());
         for (index, &(offset, at)) in
@@ -75,13 +76,48 @@ impl StandIns {
                 _ => {}
             }
         }
+        // With no fields, only its place tells what is sent back from what is typed, so erased text must go.
+        if let Some(screen) = screen.filter(|screen| !screen.is_formatted()) {
+            let erased = self
+                .cells
+                .iter_mut()
+                .zip(screen.cells())
+                .filter(|(cell, real)| cell.real != **real);
+            erased.for_each(|(cell, _)| *cell = Cell::default());
+        }
         bytes
     }
 
-    /// `screen` is as the input left it.
-    pub(crate) fn input(&mut self, record: Masked<'_>, sent: &[Sent], screen: &Buffer) -> Vec<u8> {
+    /// The text of a screen with no fields comes back with whatever stand-ins it was written with.
+    fn unformatted(&self, text: Masked<'_>, stand_in: &mut [u8]) {
+        let written = self.cells.iter().filter(|cell| cell.real != 0);
+        let characters = keep_orders(text.unmasked(), &mut stand_in.to_vec());
+        let kept = characters
+            .into_iter()
+            .zip(written)
+            .take_while(|&(offset, cell)| text.unmasked()[offset] == cell.real);
+        kept.filter(|(_, cell)| cell.rebuilt != cell.real)
+            .for_each(|(offset, cell)| stand_in[offset] = cell.rebuilt);
+    }
+
+    /// The operator has cleared the screen.
+    pub(crate) fn clear(&mut self) {
+        self.cells.clear();
+    }
+
+    /// `screen` is as the input left it, and `text` is any data that has no SBA.
+    pub(crate) fn input(
+        &mut self,
+        record: Masked<'_>,
+        sent: &[Sent],
+        text: Option<Masked<'_>>,
+        screen: &Buffer,
+    ) -> Vec<u8> {
         let (mut bytes, real) = (starred_characters(record), screen.cells());
         self.cells.resize(real.len(), Cell::default());
+        if let Some(text) = text.filter(|_| sent.is_empty() && !screen.is_formatted()) {
+            self.unformatted(text, &mut bytes[record.len() - text.len()..]);
+        }
         for field in sent {
             let (data, stand_in) =
                 (record.slice(field.span.clone()), &mut bytes[field.span.clone()]);

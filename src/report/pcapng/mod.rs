@@ -132,12 +132,16 @@ impl Writer for Rebuilder {
                 output.bytes,
                 output.positions,
                 output.address_mode,
-                output.screen.map_or(0, |screen| screen.size().positions()),
+                output.screen.map(|screen| screen.buffer),
             ),
-            EventKind::Input(input) => whole_input(
-                input,
-                open.stand_ins.input(input.bytes, input.sent, input.screen.buffer),
-            ),
+            EventKind::Input(input) => {
+                let bytes =
+                    open.stand_ins.input(input.bytes, input.sent, input.text, input.screen.buffer);
+                if input.aid == Aid::CLEAR {
+                    open.stand_ins.clear();
+                }
+                whole_input(input, bytes)
+            }
             EventKind::Reply(reply) => starred_characters(reply.bytes),
             EventKind::Exchange(exchange) => {
                 return open.waited_in_vain = exchange.waited.is_some();
