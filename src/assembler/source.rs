@@ -17,15 +17,16 @@ fn packaging(bytes: &[u8]) -> Option<&'static str> {
     // Each may have a record descriptor word before it, or a block's too.
     let mut starts = [0, 4, 8].into_iter().filter_map(|skipped| bytes.get(skipped..));
     starts.find_map(|start| match start {
-[_, _, record @ ..] if record.starts_with(&invariant(b"INMR01")) => Some(
-"this is a TSO TRANSMIT (XMIT) file. Unpack it with RECEIVE INDATASET(...) under TSO, and give the source members",
-),
-[_, 0xCA, 0x6D, 0x0F, ..] => Some("this is a library unloaded by IEBCOPY. Load it again with IEBCOPY, and give the source members"),
-_ if [&[0x20, 0x00, 0, 0, 0, 1][..], &[0x20, 0x80, 0, 0, 0, 1], &[0x02, 0xC5, 0xE2, 0xC4], &invariant(b"IEWPLMH")].iter().any(|magic| start.starts_with(magic)) => Some(
-"this is a load module or object code, not source. If the source is lost, the CICS utility DFHBMSUP makes it again from the mapset",
-),
-_ => None,
-})
+        [_, _, record @ ..] if record.starts_with(&invariant(b"INMR01")) => Some("this is a TSO TRANSMIT (XMIT) file. Unpack it with RECEIVE INDATASET(...) under TSO, and give the source members"),
+        [_, 0xCA, 0x6D, 0x0F, ..] => Some("this is a library unloaded by IEBCOPY. Load it again with IEBCOPY, and give the source members"),
+        _ if [&[0x20, 0x00, 0, 0, 0, 1][..], &[0x20, 0x80, 0, 0, 0, 1], &[0x02, 0xC5, 0xE2, 0xC4], &invariant(b"IEWPLMH")]
+            .iter()
+            .any(|magic| start.starts_with(magic)) =>
+        {
+            Some("this is a load module or object code, not source. If the source is lost, the CICS utility DFHBMSUP makes it again from the mapset")
+        }
+        _ => None,
+    })
 }
 
 fn lines(bytes: &[u8], code_page: CodePage) -> String {

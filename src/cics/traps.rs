@@ -42,10 +42,7 @@ pub(super) fn note_fields(
         ));
     }
     for address in around.buffer.typed_but_unmodified().filter(|_| input.is_whole) {
-        notes.add(format_args!(
-            "{} still shows what was typed earlier, but the host has reset its MDT, so it was not sent (DS-03).",
-            Called(address, around)
-        ));
+        notes.add(format_args!("{} still shows what was typed earlier, but the host has reset its MDT, so it was not sent (DS-03).", Called(address, around)));
     }
     let Some((map, targets)) = around.choice.and_then(|choice| choice.map) else { return };
     if receipt.cause == Cause::Unformatted {
@@ -56,15 +53,15 @@ pub(super) fn note_fields(
     }
     for sent in input.sent {
         match targets.at(sent.address).next().map(|index| &map.fields()[index]) {
-None if around.choice.is_some_and(|choice| choice.field_at(sent.address).is_some()) => {}
+            None if around.choice.is_some_and(|choice| choice.field_at(sent.address).is_some()) => {}
             None => notes.add(format_args!("{} is no named field of this map, so its data is dropped (BMS-30).", Called(sent.address, around))),
-Some(field) if Some(sent.span.len()) > field.capacity && sent.span.len() <= field.extent && !field.is_selection => notes.add(format_args!(
-"The members of the group that starts with {} do not touch, and data came from between them. No source says how BMS divides that (MAP-15).", field.name())),
-            Some(field) if !sent.has_orders && !field.is_selection && Some(sent.span.len()) > field.capacity => notes.add(format_args!(
-                "{} got {} bytes, more than its LENGTH; the leftmost are assumed to be kept (BMS-28).",
-                field.name(),
-                sent.span.len()
+            Some(field) if Some(sent.span.len()) > field.capacity && sent.span.len() <= field.extent && !field.is_selection => notes.add(format_args!(
+                "The members of the group that starts with {} do not touch, and data came from between them. No source says how BMS divides that (MAP-15).",
+                field.name()
             )),
+            Some(field) if !sent.has_orders && !field.is_selection && Some(sent.span.len()) > field.capacity => {
+                notes.add(format_args!("{} got {} bytes, more than its LENGTH; the leftmost are assumed to be kept (BMS-28).", field.name(), sent.span.len()))
+            }
             Some(_) => {}
         }
     }
@@ -91,23 +88,20 @@ pub(super) fn note_map(choice: &Choice<'_>, around: &Circumstances<'_>, notes: &
     };
     let tied = choice.tied();
     match choice.how {
-        MapMatch::Ambiguous => notes.add(format_args!(
-            "The maps {} fit equally well; name one with --map.", names(0..tied)
-        )),
+        MapMatch::Ambiguous => notes.add(format_args!("The maps {} fit equally well; name one with --map.", names(0..tied))),
         MapMatch::Unmatched if around.is_unformatted() => {}
         MapMatch::Unmatched if around.buffer.is_formatted() => match choice.nearest() {
-Some(nearest) => notes.add(format_args!(
-"No loaded map fits this screen. The nearest is {}, whose source may be from another release than the running map: {}. --map forces it.",
-nearest.map.full_name(), nearest.differences(around.buffer, around.code_page))),
-None => notes.add("No loaded map fits this screen; --map forces one."),
-},
-        MapMatch::Unmatched => {
-            notes.add("No screen was seen to recognise a map from; name one with --map.")
-        }
+            Some(nearest) => notes.add(format_args!(
+                "No loaded map fits this screen. The nearest is {}, whose source may be from another release than the running map: {}. --map forces it.",
+                nearest.map.full_name(),
+                nearest.differences(around.buffer, around.code_page)
+            )),
+            None => notes.add("No loaded map fits this screen; --map forces one."),
+        },
+        MapMatch::Unmatched => notes.add("No screen was seen to recognise a map from; name one with --map."),
         MapMatch::Kept => notes.add("A record from the host was lost. The map is the one from before it, which this input still fits."),
-        MapMatch::Partial => notes
-            .add("The map was recognised from its named fields alone, as after SEND MAP DATAONLY."),
-MapMatch::Addresses => notes.add("No screen was seen. The map is the only loaded one with fields at these addresses, which is weak evidence."),
+        MapMatch::Partial => notes.add("The map was recognised from its named fields alone, as after SEND MAP DATAONLY."),
+        MapMatch::Addresses => notes.add("No screen was seen. The map is the only loaded one with fields at these addresses, which is weak evidence."),
         _ => {}
     }
     let Some((map, _)) = choice.map else { return };

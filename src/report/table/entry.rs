@@ -182,15 +182,9 @@ fn write_input(event: &Event<'_>, input: &Input<'_>, pen: &mut Pen<'_>) {
     }
     match &outcomes(input, pen.options.verbose)[..] {
         [] if input.system.is_some_and(|system| system != System::Cics) => {}
-[] if input.partition.is_some() => pen.paragraph(INDENT, "", "What the program gets from a partition depends on its partition set, and is not predicted."),
-        [] => pen.paragraph(
-            INDENT,
-            "",
-            "Too little of this input is left to say what the program gets.",
-        ),
-        [edt, edtn] if input.ims.first().is_some_and(|ims| ims.form() == crate::ims::Form::Edt) => {
-            side_by_side([edt, edtn], pen)
-        }
+        [] if input.partition.is_some() => pen.paragraph(INDENT, "", "What the program gets from a partition depends on its partition set, and is not predicted."),
+        [] => pen.paragraph(INDENT, "", "Too little of this input is left to say what the program gets."),
+        [edt, edtn] if input.ims.first().is_some_and(|ims| ims.form() == crate::ims::Form::Edt) => side_by_side([edt, edtn], pen),
         outcomes => outcomes.iter().for_each(|outcome| write_outcome(outcome, pen)),
     }
 }
