@@ -100,8 +100,11 @@ impl Buffer {
     }
 
     /// Adds marks to the data of the field whose attribute is at `at`.
+    #[inline]
     pub(super) fn mark_field(&mut self, at: usize, marks: Marks) {
-        self.data_of(at).into_iter().for_each(|range| self.mark(range, marks));
+        if !marks.is_empty() {
+            self.data_of(at).into_iter().for_each(|range| self.mark(range, marks));
+        }
     }
 
     /// An input was lost. It may have moved the cursor or cleared the screen, so later
