@@ -201,7 +201,7 @@ pub struct StructuredFields<'a> {
 }
 
 impl<'a> StructuredFields<'a> {
-    pub(super) fn new(record: &'a [u8], at: usize, from: Side) -> Self {
+    pub(crate) fn new(record: &'a [u8], at: usize, from: Side) -> Self {
         Self { record, at, from }
     }
 }

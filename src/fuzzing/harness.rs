@@ -11,7 +11,7 @@ use crate::cics::Resp;
 use crate::datastream::ScreenSize;
 use crate::pipeline::Pipeline;
 use crate::read::telnet::Connection;
-use crate::read::wire::{Condition, Ending, Opening, Outlet, Payload, Slots, Wire};
+use crate::read::wire::{Condition, Control, Ending, Opening, Outlet, Payload, Slots, Wire};
 use crate::report::{Format, Options};
 use crate::secret::{Masked, Run};
 use crate::session::{Event, EventKind, Input, Interpreter};
@@ -29,7 +29,7 @@ pub(super) fn assert_placed(loaded: Result<Vec<Error>, Error>, source: &[u8]) {
     }
 }
 
-/// Sends 3270 records as one session.
+/// Sends 3270 records as one session. An empty one stands for bytes that were lost.
 pub(super) fn send_records(
     records: &[(Side, impl AsRef<[u8]>)],
     pasted: bool,
@@ -38,8 +38,9 @@ pub(super) fn send_records(
     let mut slots = Slots::default();
     let slot = slots.open(Opening { pasted, ..Opening::default() }, Place::default(), wire);
     let mut out = Outlet::of_session(wire, Place::default(), slot);
-    records.iter().for_each(|(from, record)| {
-        out.payload(*from, Payload::Data3270(Condition::SOUND), record.as_ref())
+    records.iter().for_each(|(from, record)| match record.as_ref() {
+        [] => out.control(Control::Gap(*from)),
+        record => out.payload(*from, Payload::Data3270(Condition::SOUND), record),
     });
     slots.close(Ending::default(), &mut out);
 }
@@ -104,16 +105,16 @@ pub(super) fn observe(
     }));
 }
 
-/// Runs `read` into a report.
+/// Runs `read` into a report. Also returns what the user is told apart from it.
 pub(super) fn report(
     settings: &Settings,
     options: Options,
     mut read: impl FnMut(&mut dyn Wire) + Send,
-) -> Vec<u8> {
+) -> (Vec<u8>, Vec<String>) {
     let mut bytes = Vec::new();
-    (Pipeline::plain(settings, &mut bytes).report_events(options, &mut read).finish)()
-        .expect("memory takes every write");
-    bytes
+    let finish = Pipeline::plain(settings, &mut bytes).report_events(options, &mut read).finish;
+    let remarks = finish().expect("memory takes every write");
+    (bytes, remarks)
 }
 
 /// Runs `read` into a report of text, and checks that it is safe to show.
@@ -121,8 +122,9 @@ pub(super) fn render(
     settings: &Settings,
     options: Options,
     read: impl FnMut(&mut dyn Wire) + Send,
-) -> String {
-    let text = String::from_utf8(report(settings, options, read)).expect("a report is UTF-8");
+) -> (String, Vec<String>) {
+    let (bytes, remarks) = report(settings, options, read);
+    let text = String::from_utf8(bytes).expect("a report is UTF-8");
     // Only the data of a page is made from the input.
     let made = text
         .split_once("</main>")
@@ -136,7 +138,7 @@ pub(super) fn render(
         options.format != Format::Html || made.matches('<').count() == 6,
         "captured text became markup"
     );
-    text
+    (text, remarks)
 }
 
 /// Each input has one exchange, before the next input and the end of its session.

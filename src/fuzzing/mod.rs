@@ -3,15 +3,20 @@
 //! This module is no part of the library's API.
 
 mod harness;
+mod pastes;
 mod reading;
 mod rules;
 mod screens;
 mod sessions;
+mod story;
 
+pub use pastes::dump::dump;
+pub use pastes::layouts::layouts;
+pub use pastes::{shapes, tools};
 pub use reading::capture::{capture, packets};
-pub use reading::dump::dump;
-pub use reading::layouts::layouts;
+pub use reading::connections::connections;
 pub use reading::mishaps::mishaps;
+pub use reading::phases::phases;
 pub use reading::record::{inbound, outbound, structured};
 pub use reading::tcp::tcp;
 pub use reading::telnet::telnet;
@@ -21,6 +26,7 @@ pub use rules::bypass::bypass;
 pub use rules::mfs::mfs;
 pub use rules::receipts::receipts;
 pub use rules::segments::segments;
+pub use screens::misfits::misfits;
 pub use screens::operator::{operator, reports};
 pub use screens::partitions::partitions;
 pub use screens::screen::screen;
@@ -34,10 +40,11 @@ pub use sessions::systems::evidence;
 pub type Target = fn(&[u8]);
 
 /// Each target with its name, which is also that of its folder in `corpus/`.
-pub const TARGETS: [(&str, Target); 26] = [
+pub const TARGETS: [(&str, Target); 31] = [
     ("bms", bms),
     ("bypass", bypass),
     ("capture", capture),
+    ("connections", connections),
     ("dump", dump),
     ("evidence", evidence),
     ("exchanges", exchanges),
@@ -45,11 +52,13 @@ pub const TARGETS: [(&str, Target); 26] = [
     ("keylog", keylog),
     ("layouts", layouts),
     ("mfs", mfs),
+    ("misfits", misfits),
     ("mishaps", mishaps),
     ("operator", operator),
     ("outbound", outbound),
     ("packets", packets),
     ("partitions", partitions),
+    ("phases", phases),
     ("rebuilt", rebuilt),
     ("receipts", receipts),
     ("reports", reports),
@@ -57,8 +66,10 @@ pub const TARGETS: [(&str, Target); 26] = [
     ("secrets", secrets),
     ("segments", segments),
     ("session", session),
+    ("shapes", shapes),
     ("structured", structured),
     ("tcp", tcp),
     ("telnet", telnet),
     ("tls", tls),
+    ("tools", tools),
 ];

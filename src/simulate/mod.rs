@@ -24,7 +24,7 @@
 
 pub(crate) mod device;
 pub(crate) mod elements;
-mod file;
+pub(crate) mod file;
 pub(crate) mod host;
 mod map;
 pub(crate) mod page;

@@ -40,7 +40,7 @@ pub fn capture(file: &[u8]) {
     let settings = Settings::default();
     let report = |step| {
         let mut is_usable = false;
-        let text =
+        let (text, _) =
             render(&settings, Options { format: Format::Jsonl, ..Options::default() }, |wire| {
                 is_usable = read(&settings, Trickle { bytes: file, step }, wire)
             });
@@ -90,7 +90,7 @@ pub fn packets(bytes: &[u8]) {
                 EventKind::Output(output) => (output.bytes, output.screen),
                 EventKind::Input(input) => (input.bytes, Some(input.screen)),
                 // An unformatted input with a screenful of text is never an answer to Read Buffer.
-                EventKind::Reply(_) => panic!("an input was taken for a reply"),
+                EventKind::Reply(reply) => panic!("{:?} was taken for a reply", reply.bytes),
                 EventKind::Finding(finding) => return findings.push(finding.code),
                 _ => return,
             };

@@ -211,7 +211,7 @@ pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
             _ = read(&settings, &file[..], wire)
         });
     }
-    let rebuilt =
+    let (rebuilt, _) =
         report(&settings, Options { format: Format::Pcapng, ..Options::default() }, |wire| {
             _ = read(&settings, &file[..], wire)
         });

@@ -4,11 +4,11 @@ use arbitrary::{Result, Unstructured};
 
 use crate::base::Side;
 use crate::datastream::Coherence::{self, Convincing, Faulty, Odd, Plain};
-use crate::datastream::coherence;
+use crate::read::telnet::best_coherence;
 
 /// A record, and its rating. `w` stands for a display's WCC, `p` for a printer's, `k` for a key,
-/// `a` for a usual address, and `t` for a character.
-const RECORDS: [(Side, &str, Coherence); 36] = [
+/// `a` for a usual address, `t` for a character, and `s` for as many as bring the record to 1,920 bytes.
+const RECORDS: [(Side, &str, Coherence); 48] = [
     (Side::Host, "F5 w 11 a t", Convincing),
     (Side::Host, "F1 w t 1D 40", Convincing),
     (Side::Host, "F1 w t 29 01 C0 40", Convincing),
@@ -45,11 +45,23 @@ const RECORDS: [(Side, &str, Coherence); 36] = [
     (Side::Terminal, "k a 11 40", Faulty),
     (Side::Terminal, "88 00 04 81 80", Convincing),
     (Side::Terminal, "05 a", Coherence::None),
+    (Side::Terminal, "60 a 1D 40 s", Odd),
+    (Side::Terminal, "60 a 1D 40 s 03 t", Plain),
+    (Side::Host, "00 00 00 00 01", Plain),
+    (Side::Terminal, "00 00 00 00 01", Coherence::None),
+    (Side::Terminal, "00 00 00 00 01 k a", Convincing),
+    (Side::Terminal, "00 00 00 00 01 k a t", Plain),
+    (Side::Host, "00 00 00 00 01 F5 w 11 40", Faulty),
+    (Side::Host, "03 00 00 00 01 31 01", Convincing),
+    (Side::Terminal, "03 00 00 00 01 31 01", Odd),
+    (Side::Terminal, "02 00 00 00 01 00", Plain),
+    (Side::Host, "04 00 00 00 01 01", Plain),
+    (Side::Terminal, "07 00 00 00 01 t", Plain),
 ];
 
 pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
     let start = u.choose_index(RECORDS.len())?;
-    for &(from, pattern, rating) in RECORDS.iter().cycle().skip(start).take(6) {
+    for &(from, pattern, rating) in RECORDS.iter().cycle().skip(start).take(12) {
         let mut record = Vec::new();
         for word in pattern.split(' ') {
             match word {
@@ -59,11 +71,12 @@ pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
                 "a" => {
                     record.extend(crate::simulate::elements::coded(u.int_in_range(0..=3563)?, true))
                 }
+                "s" => record.resize(1920, 0x40),
                 "t" => record.push(u.int_in_range(0x40..=0xFE)?),
                 hex => record.extend(u8::from_str_radix(hex, 16)),
             }
         }
-        assert_eq!(coherence(&record, from), rating, "{record:02X?} from the {}", from.name());
+        assert_eq!(best_coherence(&record, from), rating, "{record:02X?} from the {}", from.name());
     }
     Ok(())
 }

@@ -1,7 +1,8 @@
 //! What keys, attributes and structured fields are said to mean, against IBM's tables.
 
 use crate::datastream::{
-    AddressMode, Aid, Attribute, ExtendedAttribute, PartitionId, Request, StructuredField,
+    AddressMode, Aid, Attribute, ExtendedAttribute, Fault, FaultKind, Order, PartitionId, Request,
+    StructuredField,
 };
 use crate::simulate::elements::keys;
 
@@ -13,6 +14,49 @@ pub(super) fn check_key(aid: Aid) {
         [Some(aid); 2]
     );
     assert_eq!(aid.is_pf(), name.starts_with("PF"));
+}
+
+/// Each order with its code and its usual length.
+const ORDERS: [(u8, &str, usize); 10] = [
+    (0x05, "PT", 1),
+    (0x08, "GE", 2),
+    (0x11, "SBA", 3),
+    (0x12, "EUA", 3),
+    (0x13, "IC", 1),
+    (0x1D, "SF", 2),
+    (0x28, "SA", 3),
+    (0x29, "SFE", 2),
+    (0x2C, "MF", 2),
+    (0x3C, "RA", 4),
+];
+
+pub(super) fn check_order(order: &Order<'_>, bytes: &[u8]) {
+    let name = match order {
+        Order::Text(_) => "text",
+        _ => ORDERS.iter().find(|known| known.0 == bytes[0]).map_or("unknown", |known| known.1),
+    };
+    let attribute = match name {
+        "SF" => Some(bytes[1]),
+        "SFE" => Some(bytes[2..].chunks(2).rfind(|pair| pair[0] == 0xC0).map_or(0, |pair| pair[1])),
+        _ => None,
+    };
+    assert_eq!(
+        (order.name(), order.started_field().map(|found| found.code() % 64)),
+        (name, attribute.map(|byte| byte % 64))
+    );
+}
+
+/// `rest` starts with the order that cannot be read.
+pub(super) fn check_fault(fault: Fault, rest: &[u8]) {
+    let FaultKind::CutShort { element, needed, present } = fault.kind else { return };
+    let &(_, name, length) =
+        ORDERS.iter().find(|known| known.0 == rest[0]).expect("only an order is cut short");
+    let more = match (name, rest) {
+        ("SFE" | "MF", [_, pairs, ..]) => 2 * usize::from(*pairs),
+        ("RA", [_, _, _, 0x08]) => 1,
+        _ => 0,
+    };
+    assert_eq!((element, needed, present), (name, length + more, rest.len()));
 }
 
 pub(super) fn check_attribute(attribute: Attribute, byte: u8) {

@@ -3,7 +3,8 @@
 use arbitrary::{Arbitrary, Result, Unstructured};
 
 use super::capture::read;
-use super::sealer::{Connection, SUITES};
+use super::key_schedule::SUITES;
+use super::sealer::Connection;
 use crate::base::Side;
 use crate::fuzzing::harness::{observe, run_trials};
 use crate::read::capture::tcp::End;

@@ -1,15 +1,20 @@
-//! How captures, streams and dumps are read.
+//! How captures, streams and records are read.
 
 pub(super) mod capture;
 pub(super) mod carriage;
 pub(super) mod coherence;
-pub(super) mod dump;
-pub(super) mod layouts;
+pub(super) mod connections;
+mod detection;
+mod files;
+mod key_schedule;
 mod meanings;
 pub(super) mod mishaps;
+mod names;
+pub(super) mod phases;
 pub(super) mod record;
-pub(super) mod sealer;
-pub(super) mod shapes;
+mod resumption;
+mod sealer;
+pub(super) mod tape;
 pub(super) mod tcp;
 pub(super) mod telnet;
 pub(super) mod tls;

@@ -56,9 +56,13 @@ fn check_orders(
         let expected = element(&record[at..], from_host, is_sixteen);
         let (span, order) = match item {
             Ok(found) => found,
-            Err(fault) => return assert_eq!((fault.offset, expected), (at, None)),
+            Err(fault) => {
+                meanings::check_fault(fault, &record[at..]);
+                return assert_eq!((fault.offset, expected), (at, None));
+            }
         };
         assert_eq!(span.start, at);
+        meanings::check_order(&order, &record[span.clone()]);
         if let Order::Text(text) = order {
             assert!(!follows_text && text == &record[span.clone()]);
             assert!(text.chunks(1).all(|byte| element(byte, from_host, is_sixteen)
@@ -140,6 +144,13 @@ pub fn inbound(record: &[u8]) {
             (1..=columns).contains(&column) && (row - 1) * columns + column - 1 == cursor as u32
         );
         assert_eq!(address.encode(AddressMode::Standard), coded(cursor, cursor < 4096));
+        if cursor % 4 == 0 {
+            let words = format!("255x{columns}");
+            assert_eq!(
+                (size.to_string(), words.parse(), address.to_string()),
+                (words.clone(), Ok(size), cursor.to_string())
+            );
+        }
     }
 }
 
@@ -177,6 +188,7 @@ pub fn outbound(record: &[u8]) {
     let bit = |byte: u8, number: u8| (byte >> number) % 2 == 1;
     let flags =
         [wcc.resets_mdt(), wcc.unlocks_keyboard(), wcc.sounds_alarm(), wcc.starts_printer()];
+    assert_eq!(wcc.resets(), bit(record[1], 6));
     assert_eq!((wcc.code(), flags), (record[1], [0, 1, 2, 3].map(|number| bit(record[1], number))));
     check_orders(parsed.orders(mode_of(record)), 2, record, mode_of(record), true);
 
@@ -240,7 +252,11 @@ fn check_fields(fields: StructuredFields<'_>, record: &[u8]) {
 }
 
 /// Structured fields, read as from each side. The first byte stands for the command or AID.
+/// A null alone checks the tables of names.
 pub fn structured(bytes: &[u8]) {
+    if bytes == [0] {
+        super::names::check();
+    }
     let [outbound, inbound] =
         [0xF3, 0x88].map(|first| [&[first], bytes.get(1..).unwrap_or_default()].concat());
     check_fields(

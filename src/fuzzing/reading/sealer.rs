@@ -7,21 +7,29 @@ use aes_gcm::aead::{AeadInOut, KeyInit};
 use aes_gcm::{Aes128Gcm, Aes256Gcm};
 use chacha20poly1305::ChaCha20Poly1305;
 
+use super::key_schedule::{Cipher, Keys, Suite, hmac};
+use crate::fuzzing::story::hex;
 use crate::read::capture::tcp::End;
-use crate::read::capture::tls::suite::{KeyMaterial, Mode, Suite};
-use crate::secret::Masked;
 
-pub(crate) const SUITES: [u16; 11] =
-    [0x1301, 0x1302, 0x1303, 0xC02F, 0xC030, 0xCCA8, 0x002F, 0x0035, 0x003C, 0x003D, 0xC028];
-const CLIENT_RANDOM: [u8; 32] = [0x0A; 32];
 const SERVER_RANDOM: [u8; 32] = [0x0C; 32];
+/// What the server gives out in the first handshake.
+const SESSION_ID: u8 = 5;
+const TICKET: u8 = 7;
+
+/// How a client of TLS 1.2 names an earlier session.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, arbitrary::Arbitrary)]
+pub(crate) enum Resumption {
+    SessionId,
+    Ticket,
+}
 
 /// End A is the client.
 pub(crate) struct Connection {
-    id: u16,
     suite: Suite,
     encrypt_then_mac: bool,
+    resumes: Option<Resumption>,
     secrets: [Vec<u8>; 2],
+    keys: [Keys; 2],
     sequences: [u64; 2],
 }
 
@@ -38,18 +46,28 @@ fn message(kind: u8, body: &[u8]) -> Vec<u8> {
 }
 
 impl Connection {
-    pub(crate) fn new(id: u16, encrypt_then_mac: bool) -> Self {
-        let suite = Suite::from_id(id, id >> 8 == 0x13).expect("the suite is supported");
-        Self { id, suite, encrypt_then_mac, secrets: Default::default(), sequences: [0; 2] }
+    pub(crate) fn new(suite: Suite, encrypt_then_mac: bool) -> Self {
+        let (secrets, keys, sequences) = Default::default();
+        Self { suite, encrypt_then_mac, resumes: None, secrets, keys, sequences }
+    }
+
+    /// A later connection with the same master secret. TLS 1.3 has none.
+    pub(crate) fn resumed(&self, how: Resumption) -> Option<Self> {
+        (!self.is_tls13())
+            .then(|| Self { resumes: Some(how), ..Self::new(self.suite, self.encrypt_then_mac) })
     }
 
     fn is_tls13(&self) -> bool {
-        self.id >> 8 == 0x13
+        self.suite.is_tls13()
+    }
+
+    fn client_random(&self) -> [u8; 32] {
+        [if self.resumes.is_some() { 0x0D } else { 0x0A }; 32]
     }
 
     /// Every secret ends in the bytes 01 01.
     fn secret(&self, first: u8) -> Vec<u8> {
-        let mut secret = vec![1; if self.is_tls13() { self.suite.hash.length() } else { 48 }];
+        let mut secret = vec![1; if self.is_tls13() { self.suite.hash } else { 48 }];
         secret[0] = first;
         secret
     }
@@ -65,16 +83,18 @@ impl Connection {
         let wanted = (0..).zip(labels).filter(|(number, _)| (*number > 0) == self.is_tls13());
         wanted
             .map(|(number, label)| {
-                format!(
-                    "{label} {} {}\n",
-                    Masked::open(&CLIENT_RANDOM),
-                    Masked::open(&self.secret(number))
-                )
+                format!("{label} {} {}\n", hex(&self.client_random()), hex(&self.secret(number)))
             })
             .collect()
     }
 
     fn use_secret(&mut self, from: End, secret: Vec<u8>) {
+        self.keys[from as usize] = match self.is_tls13() {
+            true => self.suite.tls13(&secret),
+            false => self.suite.tls12(&secret, &[SERVER_RANDOM, self.client_random()].concat())
+                [from as usize]
+                .clone(),
+        };
         (self.secrets[from as usize], self.sequences[from as usize]) = (secret, 0);
     }
 
@@ -84,20 +104,27 @@ impl Connection {
             (false, true) => &[0, 22, 0, 0],
             (false, false) => &[0, 35, 0, 0],
         };
+        // A server that agrees to resume repeats the client's session id.
+        let (offered, ticket, id): (&[u8], _, _) = match self.resumes {
+            None => (&[0], 9, SESSION_ID),
+            Some(Resumption::SessionId) => (&[1, SESSION_ID], 9, SESSION_ID),
+            Some(Resumption::Ticket) => (&[1, 6], TICKET, 6),
+        };
         let client_hello = [
             &[3, 3][..],
-            &CLIENT_RANDOM,
-            &[0, 0, 2],
-            &self.id.to_be_bytes(),
+            &self.client_random(),
+            offered,
+            &[0, 2],
+            &self.suite.id.to_be_bytes(),
             &[1, 0],
-            &with_length(2, &[0, 35, 0, 1, 9]),
+            &with_length(2, &[0, 35, 0, 1, ticket]),
         ]
         .concat();
         let server_hello = [
             &[3, 3][..],
             &SERVER_RANDOM,
-            &[1, 5],
-            &self.id.to_be_bytes(),
+            &[1, id],
+            &self.suite.id.to_be_bytes(),
             &[0],
             &with_length(2, extensions),
         ]
@@ -108,7 +135,7 @@ impl Connection {
         ];
         for from in [End::B, End::A] {
             let ticket = if from == End::B && !self.is_tls13() {
-                record(22, &message(4, &[0, 0, 0, 9, 0, 1, 7]))
+                record(22, &message(4, &[0, 0, 0, 9, 0, 1, TICKET]))
             } else {
                 Vec::new()
             };
@@ -129,42 +156,38 @@ impl Connection {
             return Vec::new();
         }
         let record = self.seal(from, 22, &message(24, &[0]));
-        let next = self.suite.hash.expand_label(
-            &self.secrets[from as usize],
-            "traffic upd",
-            self.suite.hash.length(),
-        );
-        self.use_secret(from, next.expect("the secret is long enough"));
+        let next = self.suite.expand(&self.secrets[from as usize], "traffic upd", self.suite.hash);
+        self.use_secret(from, next);
         record
     }
 
     pub(crate) fn seal(&mut self, from: End, kind: u8, text: &[u8]) -> Vec<u8> {
-        let (secret, sequence) =
-            (&self.secrets[from as usize], self.sequences[from as usize].to_be_bytes());
+        let (keys, sequence) =
+            (&self.keys[from as usize], self.sequences[from as usize].to_be_bytes());
         self.sequences[from as usize] += 1;
         if self.is_tls13() {
-            let keys = self.suite.tls13_keys(secret).expect("the secret is long enough");
             let inner = [text, &[kind], &vec![0; text.len() % 3]].concat();
             return record(
                 23,
-                &self.aead(&keys, sequence, &record(23, &vec![0; inner.len() + 16])[..5], inner),
+                &self.aead(keys, sequence, &record(23, &vec![0; inner.len() + 16])[..5], inner),
             );
         }
-        let keys = self.suite.tls12_keys(secret, &CLIENT_RANDOM, &SERVER_RANDOM, from == End::A);
-        let Mode::Cbc { mac } = self.suite.mode else {
+
+        let Cipher::Cbc(mac) = self.suite.cipher else {
             let sealed = self.aead(
-                &keys,
+                keys,
                 sequence,
                 &[&sequence[..], &record(kind, text)[..5]].concat(),
                 text.to_vec(),
             );
             return record(
                 kind,
-                &[if self.suite.mode == Mode::Gcm { &sequence[..] } else { &[] }, &sealed].concat(),
+                &[if self.suite.cipher == Cipher::Gcm { &sequence[..] } else { &[] }, &sealed]
+                    .concat(),
             );
         };
         let with_mac = |bytes: &[u8]| {
-            [bytes, &mac.hmac(&keys.mac_key, &[&sequence, &record(kind, bytes)])].concat()
+            [bytes, &hmac(mac, &keys.mac, &[&sequence[..], &record(kind, bytes)].concat())].concat()
         };
         record(
             kind,
@@ -178,7 +201,7 @@ impl Connection {
 
     fn aead(
         &self,
-        keys: &KeyMaterial,
+        keys: &Keys,
         sequence: [u8; 8],
         associated: &[u8],
         mut text: Vec<u8>,
@@ -187,10 +210,10 @@ impl Connection {
             keys.iv.get(at).unwrap_or(&0) ^ at.checked_sub(4).map_or(0, |at| sequence[at])
         });
         let (key, nonce) = (&keys.key[..], &nonce.into());
-        let sealed = match (self.suite.mode, key.len()) {
-            (Mode::Gcm, 16) => Aes128Gcm::new_from_slice(key)
+        let sealed = match (self.suite.cipher, key.len()) {
+            (Cipher::Gcm, 16) => Aes128Gcm::new_from_slice(key)
                 .map(|cipher| cipher.encrypt_in_place(nonce, associated, &mut text)),
-            (Mode::Gcm, _) => Aes256Gcm::new_from_slice(key)
+            (Cipher::Gcm, _) => Aes256Gcm::new_from_slice(key)
                 .map(|cipher| cipher.encrypt_in_place(nonce, associated, &mut text)),
             _ => ChaCha20Poly1305::new_from_slice(key)
                 .map(|cipher| cipher.encrypt_in_place(nonce, associated, &mut text)),

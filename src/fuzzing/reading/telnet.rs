@@ -20,7 +20,8 @@ fn frames<'a>(chunks: impl Iterator<Item = &'a [u8]>) -> (Vec<(u8, Vec<u8>)>, Ve
             });
         }
         assert!(chunk.is_empty(), "the framer asks for more before it has taken everything");
-        assert!(framer.footprint() <= 2 * (limits::RECORD_BYTES + limits::SUBNEGOTIATION_BYTES));
+        let most = 2 * (limits::RECORD_BYTES + limits::SUBNEGOTIATION_BYTES);
+        assert!((framer.pending().len()..=most).contains(&framer.footprint()));
     }
     (found, framer.pending().to_vec())
 }

@@ -2,7 +2,8 @@
 
 use arbitrary::{Arbitrary, Unstructured};
 
-use super::sealer::{Connection, SUITES};
+use super::key_schedule::SUITES;
+use super::sealer::Connection;
 use crate::base::Error;
 use crate::read::capture::KeyLog;
 use crate::read::capture::tcp::End;

@@ -145,7 +145,12 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
     };
     let (typed, settings) =
         (Typed::any(u, mode)?, Settings { ims: Some(site.clone()), ..Settings::default() });
-    let fields = [&[SF, 0x40, SBA][..], &coded(80, true), &[SF, 0x40]].concat();
+    let hides_second = u.arbitrary()?;
+    let hidden =
+        typed.second.as_ref().filter(|_| hides_second && !is_short(typed.key)).map_or(0, Vec::len);
+    let fields =
+        [&[SF, 0x40, SBA][..], &coded(80, true), &[SF, if hides_second { 0x4C } else { 0x40 }]]
+            .concat();
     let records = [
         (
             Side::Host,
@@ -174,6 +179,16 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
                     ims.destination().map(str::to_uppercase),
                     ims.data().map(|data| data.unmasked().to_vec()),
                 ));
+                let names = [
+                    (Mode::Plain, "plain"),
+                    (Mode::Conversation, "conversation"),
+                    (Mode::Preset, "preset"),
+                ];
+                assert!(names.contains(&(mode, ims.mode().name())) && !ims.reason().is_empty());
+                assert_eq!(ims.form().name(), if ims.form() == Form::Edt { "edt" } else { "edtn" });
+                if let Some(data) = ims.data() {
+                    assert_eq!(readable(data).iter().filter(|byte| byte.is_none()).count(), hidden);
+                }
                 assert_eq!((ims.mode(), ims.ll()), (mode, ims.data().map(|data| data.len() + 4)));
                 assert_eq!(
                     ims.data().map(|_| ims.follows_spa()),
@@ -184,7 +199,7 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
             let is_password = typed.has_password && !is_short(typed.key) && typed.code.len() <= 8;
             assert_eq!(
                 readable(input.bytes).iter().filter(|byte| byte.is_none()).count(),
-                if is_password { SECRET.len() } else { 0 }
+                hidden + if is_password { SECRET.len() } else { 0 }
             );
         },
     );

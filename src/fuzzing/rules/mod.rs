@@ -6,6 +6,7 @@ pub(super) mod mfs;
 pub(super) mod modes;
 pub(super) mod receipts;
 pub(super) mod receive_map;
+mod remarks;
 pub(super) mod routes;
 pub(super) mod segments;
 pub(super) mod stored;

@@ -175,7 +175,12 @@ pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
                     ims.data().map(|data| data.unmasked().to_vec()),
                 )
             })),
-            EventKind::Output(output) => reads.extend(output.ims_read.map(|read| read.name())),
+            EventKind::Output(output) => reads.extend(
+                output
+                    .ims_read
+                    .inspect(|read| assert!(read.reason().contains("queue")))
+                    .map(|read| read.name()),
+            ),
             EventKind::Finding(finding) => codes.push(finding.code.name()),
             _ => {}
         },

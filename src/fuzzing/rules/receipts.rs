@@ -385,6 +385,10 @@ fn unmatched(u: &mut Unstructured<'_>) -> Result<()> {
         |event| {
             if let EventKind::Input(Input { cics: Some(cics), .. }) = event.kind {
                 assert!(cics.receipt.map.is_none());
+                assert_eq!(
+                    cics.nearest_map().is_some(),
+                    wanted.is_some_and(|words| words.contains("nearest"))
+                );
                 notes = Some(cics.notes().collect::<String>());
             }
         },
@@ -398,7 +402,32 @@ fn unmatched(u: &mut Unstructured<'_>) -> Result<()> {
     Ok(())
 }
 
+/// With no data to tell two maps apart, the one that was written later is taken.
+fn later(u: &mut Unstructured<'_>) -> Result<()> {
+    let entry = Entry { shows_low: true, key: 0x7D, cursor: 0, sent: vec![None; FIELDS.len()] };
+    let (mut records, is_top) = (entry.records().to_vec(), u.arbitrary()?);
+    records.insert(
+        1,
+        (
+            Side::Host,
+            [vec![0xF1, 0xC2], sba(if is_top { 80 } else { 800 }), vec![SF, 0x40]].concat(),
+        ),
+    );
+    let mut map = None;
+    observe(
+        &Settings { maps: MAPS.clone(), ..Settings::default() },
+        |wire| send_records(&records, false, wire),
+        |event| {
+            if let EventKind::Input(Input { cics: Some(cics), .. }) = event.kind {
+                map = cics.receipt.map.map(|map| map.name().to_owned());
+            }
+        },
+    );
+    assert_eq!(map.as_deref(), Some(if is_top { "TOP" } else { "LOW" }));
+    Ok(())
+}
+
 /// Each map on the screen gets the right bytes, and the prediction cites the rules that it used.
 pub fn receipts(bytes: &[u8]) {
-    run_trials(bytes, 3, &[check, check, check, unmatched]);
+    run_trials(bytes, 4, &[check, check, super::remarks::check, unmatched, later]);
 }

@@ -158,6 +158,22 @@ pub(crate) fn check(
         (id.as_deref(), id.is_some() && receipt.map.is_none())
     );
 
+    let has_note = |words: &str| cics.notes().any(|note| note.contains(words));
+    assert_eq!(
+        [
+            rules.contains(&"TC-02"),
+            has_note("Blanks come before"),
+            has_note("stays in lower case"),
+            has_note("ASIS has no effect")
+        ],
+        [
+            id.is_some(),
+            id.is_some() && data[0] == 0x40,
+            id.iter().any(|id| id.contains(|c: char| c.is_ascii_lowercase())),
+            settings.asis && rules.contains(&"UC-01")
+        ]
+    );
+
     let own_label = settings.handle_aid.contains(&turn.key).then(|| turn.key.to_string());
     let label = own_label
         .or((settings.handle_any_key && key != 0x7D).then(|| "ANYKEY".to_owned()))

@@ -6,7 +6,7 @@ use crate::base::Side;
 use crate::fuzzing::harness::{observe, readable, send_records};
 use crate::fuzzing::sessions::read_back;
 use crate::ims::{self, Action, Form, Mode, Prediction};
-use crate::session::EventKind;
+use crate::session::{EventKind, Input};
 use crate::settings::Settings;
 use crate::simulate::SECRET;
 use crate::simulate::elements::{SF, sba};
@@ -187,6 +187,14 @@ impl Plan {
         let expected: Vec<_> = mids.iter().map(|mid| self.through(mid)).collect();
         assert_eq!(found.iter().map(outcome).collect::<Vec<_>>(), expected, "{self:?}");
         let is_built = !(0xF4..=0xF6).contains(&self.key());
+        let cited = ["MFS-27", "MFS-30", "MFS-31", "MFS-33"]
+            .map(|rule| found[0].basis().rules().any(|cited| cited == rule));
+        assert_eq!(
+            cited,
+            [self.key() == 0xF3, self.picks, self.key() == PEN, true]
+                .map(|applies| applies && is_built),
+            "{self:?}"
+        );
         assert_eq!(
             [noted("--mid"), noted("edit exit")],
             [mids.len() > 1, self.has_exit && is_built]
@@ -201,8 +209,7 @@ impl Plan {
     }
 }
 
-pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
-    let (plan, choice): (Plan, u8) = u.arbitrary()?;
+fn settings(plan: &Plan) -> Settings {
     let site = ims::Settings {
         mode: plan.mode(),
         transaction: (plan.mode() != Mode::Plain).then(|| "KEPT".to_owned()),
@@ -218,7 +225,12 @@ pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
         Ok(Vec::new()),
         "{source}"
     );
-    let (records, mut inputs) = (plan.records(), 0);
+    settings
+}
+
+pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
+    let (plan, choice): (Plan, u8) = u.arbitrary()?;
+    let (settings, records, mut inputs) = (settings(&plan), plan.records(), 0);
     observe(
         &settings,
         |wire| send_records(&records, false, wire),
@@ -234,5 +246,57 @@ pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
     if u.ratio(1, 8)? {
         read_back::check(&settings, choice, &|wire| send_records(&records, false, wire));
     }
+    Ok(())
+}
+
+/// What is said when the format is not plainly on the screen, and how one input sets the mode for the next.
+pub(crate) fn footing(u: &mut Unstructured<'_>) -> Result<()> {
+    let mods = *u.choose(&[Mods::NamesOne, Mods::None, Mods::NoneButGiven])?;
+    let plan =
+        Plan { mods, is_bypass: false, has_exit: false, picks: false, code: 1, key: 0, mode: 0 };
+    let (mut records, mut mode, mut action) = (plan.records().to_vec(), Mode::Plain, "deliver");
+    let doubts = [
+        "A record from the host was lost",
+        "The whole screen was not seen",
+        "The format was not recognised",
+    ];
+    let doubt = match u.int_in_range(0..=4)? {
+        0 => {
+            records.insert(1, (Side::Host, Vec::new()));
+            Some(doubts[0])
+        }
+        1 => {
+            records[0].1[0] = 0xF1;
+            Some(doubts[1])
+        }
+        2 if mods == Mods::NoneButGiven => {
+            (records, action) =
+                (Plan { is_bypass: true, ..plan }.records()[1..].to_vec(), "rejected");
+            Some(doubts[2])
+        }
+        3 => {
+            (records[1].1, action) = (vec![0x6C], "function");
+            None
+        }
+        // STOCK starts a conversation.
+        _ => {
+            records.extend(plan.records());
+            mode = Mode::Conversation;
+            None
+        }
+    };
+    let mut last = None;
+    observe(
+        &settings(&plan),
+        |wire| send_records(&records, false, wire),
+        |event| {
+            let EventKind::Input(Input { ims: [ims, ..], .. }) = event.kind else { return };
+            let noted =
+                doubts.into_iter().find(|words| ims.notes().any(|note| note.contains(words)));
+            assert!(noted.is_none() || ims.basis().certainty().name() == "assumed");
+            last = Some((ims.form().name(), ims.mode(), ims.action().name(), noted));
+        },
+    );
+    assert_eq!(last, Some(("mfs", mode, action, doubt)), "{records:02X?}");
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! IMS input through MFS. The source is made from a plan, so the segments are known.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use arbitrary::{Result, Unstructured};
@@ -48,7 +49,12 @@ impl Planned {
             has_attribute: false,
         };
         Ok(match NAMES.get(source) {
-            None => Self { source: None, literal: Some("lit 12"), ..plain },
+            None => Self {
+                source: None,
+                literal: Some("lit 12"),
+                is_right: length > 5 && u.arbitrary()?,
+                ..plain
+            },
             Some(&"CUR") => Self { length: 4, ..plain },
             Some(_) if u.ratio(1, 4)? => Self { literal: Some("def"), length: 3, ..plain },
             Some(_) => Self {
@@ -91,16 +97,48 @@ impl Planned {
         };
         let reserved = vec![0x40; if self.has_attribute { 2 } else { 0 }];
         let room = self.length - reserved.len();
-        let kept = if self.is_right {
+        // A short literal is padded on the right, whatever JUST says.
+        let is_right = self.is_right && self.source.is_some();
+        let kept = if is_right {
             &text[text.len().saturating_sub(room)..]
         } else {
             &text[..text.len().min(room)]
         };
         let padding = self.fill.map_or(Vec::new(), |fill| vec![fill; room - kept.len()]);
         (
-            if self.is_right { [&reserved, &padding, kept] } else { [&reserved, kept, &padding] }
+            if is_right { [&reserved, &padding, kept] } else { [&reserved, kept, &padding] }
                 .concat(),
             !data.is_empty(),
+        )
+    }
+
+    /// Where its bytes come from, the rules that say so, and whether one of those is a guess.
+    fn grounds(&self, sent: &[Vec<u8>]) -> (&'static str, Vec<&'static str>, bool) {
+        let whole = self.source.map_or(0, |at| sent[at].len());
+        let (length, room) =
+            (whole.saturating_sub(self.skip), self.length - 2 * usize::from(self.has_attribute));
+        let source = match (length, self.literal, self.source) {
+            (1.., ..) => "data",
+            (_, None, _) => "fill",
+            (.., Some(_)) => "default",
+            _ => "literal",
+        };
+        let rules = [
+            ("MFS-19", source == "literal"),
+            ("MFS-20", source == "default"),
+            ("MFS-21", length < room && (length > 0 || source == "fill")),
+            ("MFS-22", length > room && self.skip == 0),
+            ("MFS-23", self.skip > 0 && whole > 0),
+            ("MFS-24", self.has_attribute),
+            ("MFS-25", length == 0 && self.source.is_some()),
+            ("MFS-35", self.fill.is_none()),
+        ];
+        let is_guess = self.is_right
+            && if source == "literal" { room > 6 } else { self.skip > 0 && length > room };
+        (
+            source,
+            rules.into_iter().filter(|(_, applies)| *applies).map(|(rule, _)| rule).collect(),
+            is_guess,
         )
     }
 }
@@ -171,11 +209,59 @@ fn expected(
     all
 }
 
+/// `erased` has the places in [`NAMES`] of the fields that were sent empty.
+fn check_grounds(
+    ims: &ims::Prediction<'_>,
+    option: u8,
+    segments: &[Vec<Planned>],
+    (sent, erased): (&[Vec<u8>], &[usize]),
+) {
+    let (mut rules, mut is_guess, mut has_erased) =
+        (BTreeSet::from(["MFS-29"]), ims.data().is_none(), false);
+    for field in segments.iter().flatten() {
+        let ((source, own, is_own_guess), is_erased) =
+            (field.grounds(sent), field.source.is_some_and(|at| erased.contains(&at)));
+        rules.extend(own);
+        is_guess |= is_own_guess || (is_erased && (option > 1 || source == "default"));
+        has_erased |= is_erased;
+    }
+    rules.extend(
+        [
+            (!sent[FIELDS].is_empty()).then_some("MFS-27"),
+            [None, Some("MFS-37"), Some("MFS-38")][usize::from(option) - 1],
+        ]
+        .into_iter()
+        .flatten(),
+    );
+    let is_modelled = |rule: &&str| {
+        matches!(rule[4..].parse(), Ok(19..=31 | 33 | 35 | 37 | 38 | 42)) && rule.starts_with("MFS")
+    };
+    assert_eq!(ims.basis().rules().filter(is_modelled).collect::<BTreeSet<_>>(), rules);
+    assert_eq!(
+        (
+            ims.basis().certainty().name() == "assumed",
+            ims.notes().any(|note| note.contains("was erased"))
+        ),
+        (is_guess, has_erased),
+        "{rules:?}"
+    );
+    if option == 1 && ims.segments().count() == segments.len() {
+        for (at, fields) in segments.iter().enumerate() {
+            let found = ims.parts(at).iter().map(|part| (part.name.as_deref(), part.source.name()));
+            assert!(
+                found.eq(fields
+                    .iter()
+                    .map(|field| (field.source.map(|at| NAMES[at]), field.grounds(sent).0)))
+            );
+        }
+    }
+}
+
 fn check(u: &mut Unstructured<'_>) -> Result<()> {
     let (choice, option, keep_lower_case) =
         (u.arbitrary()?, u.int_in_range(1..=3)?, u.arbitrary()?);
     let (key, literal) = *u.choose(&[(0x7D, ""), (0xF3, "three"), (0x7C, "x"), (0xF4, "")])?;
-    let (cursor, mut segments) = (u.int_in_range(0..=1919)?, Vec::new());
+    let (cursor, mut segments, mut erased) = (u.int_in_range(0..=1919)?, Vec::new(), Vec::new());
     let mut output = [&[0xF5, 0xC3, SF, 0xF0][..], &ebcdic(TITLE)].concat();
     let (mut input, mut sent) = ([&[key][..], &coded(cursor, true)].concat(), Vec::new());
     for start in (1..=FIELDS).map(|row| 80 * row + 1) {
@@ -190,6 +276,7 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
             .concat(),
         );
         let state = u.int_in_range(0..=3)?;
+        erased.extend((state == 1).then_some(sent.len()));
         sent.push(if state < 2 { Vec::new() } else { text(u, &ebcdic("Ab1 "), ROOM)? });
         if state > 0 {
             input.extend([&[SBA][..], &coded(start, true), &sent[sent.len() - 1]].concat());
@@ -219,6 +306,7 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
             let [ims] = input.ims else { panic!("there is not one prediction") };
             assert_eq!((ims.format(), ims.mid()), (Some("FORM"), Some("TESTI")));
             assert!(ims.data().is_none() || ims.zz() == [0, option]);
+            check_grounds(ims, option, &segments, (&sent, &erased));
             found = Some(ims.segments().map(|data| data.unmasked().to_vec()).collect());
         },
     );
@@ -235,5 +323,5 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
 
 /// The right MID takes an input, and under each option the segments are those that it defines.
 pub fn segments(bytes: &[u8]) {
-    run_trials(bytes, 1, &[check, routes::check]);
+    run_trials(bytes, 1, &[check, check, routes::check, routes::footing]);
 }

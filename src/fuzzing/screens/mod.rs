@@ -1,7 +1,14 @@
 //! What the screen model holds, and what of it is masked.
 
+mod command_lines;
+mod crossings;
 pub(super) mod display;
+mod double_bytes;
 pub(super) mod doubts;
+pub(super) mod logon;
+mod losses;
+mod marked;
+pub(super) mod misfits;
 pub(super) mod operator;
 pub(super) mod panels;
 pub(super) mod partitions;

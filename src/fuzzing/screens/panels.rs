@@ -6,11 +6,13 @@ use crate::base::Side;
 use crate::fuzzing::harness::{observe, send_records};
 use crate::session::EventKind;
 use crate::settings::Settings;
-use crate::simulate::elements::{SBA, SF, coded};
+use crate::simulate::elements::{SBA, SF, coded, sba};
 use crate::simulate::page::ebcdic;
 
 /// As each is drawn, and as it must be reported.
-const TITLES: [(&str, &str); 4] = [
+const TITLES: [(&str, &str); 6] = [
+    ("Payroll Master File ***", "Payroll Master File"),
+    ("** Payroll of ANN SMITH***", "Payroll of ANN SMITH***"),
     ("Order Entry And Review", "Order Entry And Review"),
     ("------ Order Entry Panel ------", "Order Entry Panel"),
     ("*** Payroll Master File ***", "Payroll Master File"),
@@ -40,14 +42,34 @@ pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
             phrase(80 * row + column, title),
             phrase(80 * row + 65, "Date: 06/15/25"),
             phrase(field, label),
-            vec![SF, 0x40],
+            [&[SF, 0x40, 0xF1, SF, 0x60][..], &ebcdic("to"), &[SF, 0x40]].concat(),
+            [phrase(80 * 6, ""), vec![SF, 0x40]].concat(),
             phrase(80 * 5, "A second line of the panel, far from its top"),
             phrase(80 * 22, message),
         ];
         [vec![0xF5, 0xC3], parts.concat()].concat()
     };
     let long = "Sorry, ".repeat(10) + "no";
-    let (answer, news) = match u.int_in_range(0..=4)? {
+    let (answer, news) = match u.int_in_range(0..=8)? {
+        // Other fields make it another page, and so does news in over half of its phrases.
+        5 => ([panel("Item added"), phrase(80 * 10, "")].concat(), short_title.to_owned()),
+        6 => {
+            let lines = (8..20).flat_map(|row| [sba(80 * row), ebcdic("4711")].concat());
+            (panel("Item added").into_iter().chain(lines).collect(), short_title.to_owned())
+        }
+        // Text that wraps round the screen, and a line whose words are set apart.
+        7 => ([vec![0xF1, 0xC2], phrase(1915, "LAST4711")].concat(), "4711 | LAST".to_owned()),
+        8 => (
+            [
+                vec![0xF1, 0xC2],
+                phrase(80 * 10, "Item"),
+                vec![SF, 0x60],
+                ebcdic("added  4711"),
+                vec![0, 0xF2, SF, 0x6C, 0xF3],
+            ]
+            .concat(),
+            "Item added | 4711 2".to_owned(),
+        ),
         0 => (panel("Item added"), "Item added".to_owned()),
         1 => (panel("Ready now"), short_title.to_owned()),
         2 => (
@@ -60,23 +82,10 @@ pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
             ([vec![0xF1, 0xC2], lines].concat(), [&long[..]; 3].join(" | ")[..160].to_owned() + "…")
         }
     };
-    let (rows, columns) = *u.choose(&LARGER)?;
-    let smaller = LARGER
-        .iter()
-        .map(|(rows, columns)| rows * columns)
-        .filter(|&size| size < rows * columns)
-        .max();
-    let far = *u.choose(&[smaller.unwrap_or(24 * 80), rows * columns - 1])?;
     let key = || (Side::Terminal, vec![0x6C]);
-    let records = [
-        key(),
-        (Side::Host, panel("Ready now")),
-        key(),
-        (Side::Host, answer),
-        (Side::Host, [vec![0x7E, 0xC3], phrase(far, "")].concat()),
-    ];
+    let records = [key(), (Side::Host, panel("Ready now")), key(), (Side::Host, answer)];
 
-    let (mut texts, mut labels, mut size, mut codes) = (Vec::new(), Vec::new(), None, Vec::new());
+    let (mut texts, mut labels) = (Vec::new(), Vec::new());
     observe(
         &Settings::default(),
         |wire| send_records(&records, false, wire),
@@ -88,20 +97,56 @@ pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
                     .filter(|field| !field.attribute.is_protected())
                     .map(|field| input.screen.label(field.address)),
             ),
-            EventKind::Output(output) => {
-                size = output
-                    .screen
-                    .map(|screen| (screen.size().rows().into(), screen.size().columns().into()))
-            }
             EventKind::Exchange(exchange) => texts.extend(exchange.text.map(str::to_owned)),
-            EventKind::Finding(finding) => codes.push(finding.code.name()),
+            EventKind::Finding(finding) => panic!("sound traffic has a finding: {finding:?}"),
             _ => {}
         },
     );
     assert_eq!(
         (texts, labels),
-        (vec![short_title.to_owned(), news], vec![Some(short_label.to_owned())])
+        (
+            vec![short_title.to_owned(), news],
+            vec![Some(short_label.to_owned()), Some("to".to_owned()), None]
+        )
     );
-    assert_eq!((size, codes), (Some((rows, columns)), vec!["screen-size-guessed"]));
+
+    Ok(())
+}
+
+/// With no size announced, the addresses of an erase, or of a write on an unknown screen, give one.
+pub(crate) fn sizes(u: &mut Unstructured<'_>) -> Result<()> {
+    let (rows, columns) = *u.choose(&LARGER)?;
+    let smaller = LARGER
+        .iter()
+        .map(|(rows, columns)| rows * columns)
+        .filter(|&size| size < rows * columns)
+        .max();
+    let far = *u.choose(&[smaller.unwrap_or(24 * 80), rows * columns - 1])?;
+    let [first, second] = [*u.choose(&[0xF1, 0xF5])?, *u.choose(&[0xF1, 0xF5, 0x7E])?];
+    let records = [(first, 0, "KEPT"), (second, far, "")]
+        .map(|(command, at, text)| (Side::Host, [vec![command, 0xC3], phrase(at, text)].concat()));
+    let (mut last, mut codes) = (None, Vec::new());
+    observe(
+        &Settings::default(),
+        |wire| send_records(&records, false, wire),
+        |event| match event.kind {
+            EventKind::Output(output) => {
+                last = output.screen.map(|screen| {
+                    (
+                        screen.size().rows().into(),
+                        screen.size().columns().into(),
+                        screen.rows()[0] == " KEPT",
+                    )
+                })
+            }
+            EventKind::Finding(finding) => codes.push(finding.code.name()),
+            _ => {}
+        },
+    );
+    let expected = match (first, second) {
+        (_, 0x7E) | (0xF1, 0xF1) => ((rows, columns, second == 0xF1), "screen-size-guessed"),
+        _ => ((24, 80, second == 0xF1), "address-out-of-range"),
+    };
+    assert_eq!((last, codes), (Some(expected.0), vec![expected.1]));
     Ok(())
 }

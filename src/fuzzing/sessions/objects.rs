@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use serde_json::{Map, Value, json};
 
-use crate::base::Basis;
-use crate::datastream::{Address, ScreenSize};
+use crate::base::{Basis, Side};
+use crate::datastream::{Address, ScreenSize, StructuredField, StructuredFields};
 use crate::fuzzing::harness::readable;
 use crate::report::Options;
 use crate::secret::Masked;
@@ -70,7 +70,7 @@ fn cics(cics: &cics::Prediction<'_>, input: &Input<'_>) -> Value {
     let own = json!({
         "eibaid": byte(input.aid.code()), "dfhaid": input.aid.dfhaid().map(|name| format!("DFH{name}")),
         "eibcposn": input.cursor.map(Address::get), "transaction": cics.transaction, "starts_task": cics.starts_task,
-        "handled_by": cics.handled_by.map(|handler| handler.to_string()), "abend": cics.abend,
+        "check": cics.check.map(|check| check.name()), "handled_by": cics.handled_by.map(|handler| handler.to_string()), "abend": cics.abend,
         "map_match": cics.map_match().map(|how| how.name()), "nearest_map": cics.nearest_map().map(|map| format!("{}.{}", map.mapset(), map.name())),
         "other_maps": some(cics.other_maps().map(|map| map.name())), "other_mapsets": some(cics.other_maps().map(|map| map.mapset())),
         "also": some(cics.other_receipts().map(|other| receipt(&other))), "routing": cics.routing.map(routing), "notes": cics.notes().collect::<Vec<_>>(),
@@ -121,7 +121,7 @@ fn input(input: &Input<'_>, session: &Session, options: Options) -> Value {
         "type": "input", "record": input.record, "aid": input.aid.to_string(), "cursor": input.cursor.map(|cursor| position(cursor, input.screen.size())),
         "fields": fields.collect::<Vec<_>>(), "screen_known": input.screen.is_known(), "in_transaction": session.transaction,
         "system": input.system.map(System::name), "partition": input.partition, "crossed": rare(input.crossed), "doubtful": rare(input.is_doubtful),
-        "incomplete": rare(!input.is_whole), "cics": input.cics.map(|prediction| cics(prediction, input)), "screen": options.screens.then(|| input.screen.rows()),
+        "aid_assumed": rare(input.data_offset == 0), "incomplete": rare(!input.is_whole), "cics": input.cics.map(|prediction| cics(prediction, input)), "screen": options.screens.then(|| input.screen.rows()),
     });
     let unformatted = input
         .text
@@ -133,6 +133,13 @@ fn message(message: Option<&SystemMessage>) -> Value {
     message.map(|message| json!({"message": {"id": message.id, "text": message.text, "meaning": message.meaning()}, "abend": message.abend})).into()
 }
 
+fn structured_fields(record: Masked<'_>, from: Side) -> Option<Vec<Value>> {
+    let starts: &[u8] = if from == Side::Host { &[0xF3, 0x11] } else { &[0x88] };
+    let record = Some(record.unmasked()).filter(|record| starts.contains(&record[0]))?;
+    let object = |field: StructuredField<'_>| json!({"id": byte(field.body()[0]), "name": field.name(), "length": field.span().len()});
+    Some(StructuredFields::new(record, 1, from).flatten().map(object).collect())
+}
+
 fn output(output: &Output<'_>, options: Options) -> Value {
     let wcc = output.wcc.map(|wcc| json!({"wcc": byte(wcc.code()), "unlock": wcc.code() & 2 != 0, "reset_mdt": wcc.code() & 1 != 0}));
     let screen = output
@@ -141,6 +148,7 @@ fn output(output: &Output<'_>, options: Options) -> Value {
         .map(|screen| json!({"screen": screen.rows(), "screen_known": screen.is_known()}));
     let own = json!({
         "type": "output", "record": output.record, "command": output.command.map(|command| command.name()), "length": output.bytes.len(),
+        "structured_fields": structured_fields(output.bytes, Side::Host),
         "response_us": micros(output.response_time), "incomplete": rare(!output.is_whole), "printer": rare(output.screen.is_none()),
         "ims": output.ims_read.map(|read| json!({"read": read.name(), "reason": read.reason(), "rules": ["IMS-30"], "certainty": "documented"})),
     });
@@ -160,7 +168,7 @@ fn exchange(exchange: &Exchange<'_>) -> Value {
     joined([own, message(exchange.message)])
 }
 
-/// `time` is in nanoseconds. `orders` and `structured_fields` are left out.
+/// `time` is in nanoseconds, and `orders` is left out.
 pub(crate) fn expected(event: &Event<'_>, options: Options) -> Option<Value> {
     let ends = |session: &Session| json!({"client": session.client.map(|end| end.to_string()), "host": session.host.map(|end| end.to_string())});
     let own = match (event.kind, event.session) {
@@ -169,7 +177,7 @@ pub(crate) fn expected(event: &Event<'_>, options: Options) -> Option<Value> {
         (EventKind::Exchange(found), _) if options.brief => exchange(found),
         (EventKind::Reply(reply), _) => json!({
             "type": "reply", "record": reply.record, "aid": reply.aid.to_string(), "cursor": reply.cursor.map(|cursor| position(cursor, reply.size)),
-            "answers": reply.answers.map(|command| command.name()), "length": reply.bytes.len(),
+            "answers": reply.answers.map(|command| command.name()), "length": reply.bytes.len(), "structured_fields": structured_fields(reply.bytes, Side::Terminal),
         }),
         (EventKind::SessionStart, Some(session)) => {
             joined([json!({"type": "session-start"}), ends(session)])

@@ -28,9 +28,9 @@ pub(crate) fn check(settings: &Settings, choice: u8, read: Reading<'_>) -> Strin
         verbose: extra == 4,
         ..Options::default()
     };
-    let text = render(settings, options, read);
+    let (text, remarks) = render(settings, options, read);
     match format {
-        Format::Jsonl => check_json(&text, settings, options, read),
+        Format::Jsonl => check_json(&text, &remarks, settings, options, read),
         Format::Csv => check_csv(&text, settings, options, read),
         _ => check_words(&text, settings, options, read),
     }
@@ -74,32 +74,53 @@ fn check_pieces(pieces: &Value, record: &str) {
     assert_eq!(covered, record);
 }
 
-fn check_json(text: &str, settings: &Settings, options: Options, read: Reading<'_>) {
-    let mut lines = text.lines();
+/// Only what JSON requires, or what could steer a terminal, is written as a number.
+fn check_escapes(line: &str) {
+    for rest in line.replace("\\\\", "").split("\\u").skip(1) {
+        let character = u32::from_str_radix(&rest[..4], 16).ok().and_then(char::from_u32);
+        assert!(
+            character.is_some_and(|found| found != '\n'
+                && !(' '..='~').contains(&found)
+                && !found.is_alphabetic()),
+            "{line}"
+        );
+    }
+}
+
+fn check_json(
+    text: &str,
+    remarks: &[String],
+    settings: &Settings,
+    options: Options,
+    read: Reading<'_>,
+) {
+    let (mut lines, mut could_show_more) = (text.lines(), false);
     observe(settings, read, |event| {
+        could_show_more |= matches!(event.kind, EventKind::Input(input) if input.withholds_unknown);
         let Some(mut expected) = objects::expected(event, options) else { return };
         let line = lines.next().unwrap_or_else(|| panic!("{expected} is missing"));
         let mut found: Value =
             serde_json::from_str(line).unwrap_or_else(|error| panic!("{error}: {line}"));
+        check_escapes(line);
         if let Some(time) = found["time"].as_str() {
-            found["time"] =
-                (time.parse::<jiff::Timestamp>().expect("a time is in RFC 3339").as_nanosecond()
-                    as i64)
-                    .into();
+            let nanos =
+                time.parse::<jiff::Timestamp>().expect("a time is in RFC 3339").as_nanosecond()
+                    as i64;
+            assert_eq!(time.len(), if nanos % 1000 == 0 { 27 } else { 30 }, "{time}");
+            found["time"] = nanos.into();
         }
         if let Some(record) = options.verbose.then(|| objects::record(event)).flatten() {
             check_pieces(&found["orders"].take(), &record);
-        }
-        if let Some(fields) = found["structured_fields"].take().as_array() {
-            assert!(
-                fields.iter().filter_map(|field| field["length"].as_u64()).sum::<u64>()
-                    < found["length"].as_u64().unwrap_or(0)
-            );
         }
         [&mut found, &mut expected].into_iter().for_each(drop_nulls);
         assert_eq!(found, expected);
     });
     assert_eq!(lines.next(), None);
+    let hints = remarks.iter().map(|remark| remark.contains("--show-unknown"));
+    assert_eq!(
+        hints.collect::<Vec<_>>(),
+        Vec::from_iter((could_show_more && !options.brief).then_some(true))
+    );
 }
 
 /// What a spreadsheet shows of text, and a terminal too.

@@ -2,12 +2,14 @@
 
 use arbitrary::{Arbitrary, Unstructured};
 
-use crate::base::Timestamp;
+use crate::base::{Side, Timestamp};
 use crate::fuzzing::harness::{observe, readable, report};
 use crate::fuzzing::reading::capture::read;
+use crate::fuzzing::reading::tape::{Tape, pcap};
 use crate::report::{Format, Options};
 use crate::session::EventKind;
 use crate::settings::Settings;
+use crate::simulate::elements::framed;
 use crate::simulate::page::capital;
 use crate::simulate::{SECRET, Schedule, Script};
 
@@ -35,6 +37,9 @@ fn story(file: &[u8]) -> Vec<(Option<Timestamp>, Vec<Option<u8>>, String)> {
                     Vec::new(),
                     format!("{:?}", (found.answer, found.whole_wait(), found.cause, found.abend())),
                 ),
+                (EventKind::Finding(finding), _) => {
+                    (None, Vec::new(), finding.code.name().to_owned())
+                }
                 (EventKind::SessionEnd, Some(end)) => (
                     None,
                     Vec::new(),
@@ -54,7 +59,7 @@ fn story(file: &[u8]) -> Vec<(Option<Timestamp>, Vec<Option<u8>>, String)> {
 pub(crate) fn check(file: &[u8], keeps_secret: bool) {
     const STAND_INS: [Option<u8>; 2] = [Some(0x5C), Some(0x7B)];
     let settings = Settings::default();
-    let rebuilt =
+    let (rebuilt, _) =
         report(&settings, Options { format: Format::Pcapng, ..Options::default() }, |wire| {
             _ = read(&settings, file, wire)
         });
@@ -81,6 +86,14 @@ pub(crate) fn check(file: &[u8], keeps_secret: bool) {
         );
         has_masked |= original.1.contains(&None);
     }
+}
+
+/// The same for some records on a model 2.
+pub(crate) fn check_records(records: &[(Side, Vec<u8>)]) {
+    let mut tape = Tape::new([23, 50_000], 1);
+    tape.data(Side::Terminal, b"\xFF\xFA\x18\x00IBM-3278-2\xFF\xF0\xFF\xFB\x19");
+    records.iter().for_each(|(from, record)| tape.data(*from, &framed(record)));
+    check(&pcap(&tape.frames), false);
 }
 
 /// A clean capture of any session tells the same story, and holds no hidden text.

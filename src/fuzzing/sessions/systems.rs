@@ -4,6 +4,8 @@ use arbitrary::{Result, Unstructured};
 
 use crate::base::Side;
 use crate::fuzzing::harness::{observe, run_trials, send_records};
+use crate::fuzzing::reading::coherence;
+use crate::fuzzing::screens::{logon, panels};
 use crate::session::EventKind;
 use crate::settings::Settings;
 use crate::simulate::elements::{SBA, SF, coded};
@@ -87,9 +89,5 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
 
 /// The system, a panel's title and size, and the side that a record is from are told from the evidence and from nothing else.
 pub fn evidence(bytes: &[u8]) {
-    run_trials(
-        bytes,
-        4,
-        &[check, crate::fuzzing::reading::coherence::check, crate::fuzzing::screens::panels::check],
-    );
+    run_trials(bytes, 8, &[check, coherence::check, panels::check, panels::sizes, logon::check]);
 }

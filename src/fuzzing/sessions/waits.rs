@@ -3,6 +3,7 @@
 use arbitrary::Arbitrary;
 
 use crate::base::Side;
+use crate::fuzzing::reading::tape::{ACK, FIN, RST, Tape, pcap};
 use crate::simulate::SECRET;
 use crate::simulate::elements::{SBA, SF, coded, framed};
 use crate::simulate::page::ebcdic;
@@ -75,57 +76,6 @@ pub(crate) struct Truth {
     pub(crate) message: Option<usize>,
 }
 
-struct Recorder {
-    file: Vec<u8>,
-    now: u64,
-    /// By side.
-    next: [u32; 2],
-}
-
-impl Recorder {
-    /// `lag` is how many bytes of the other side the sender lacks.
-    fn send(&mut self, from: Side, flags: u8, lag: usize, window: u16, payload: &[u8]) {
-        let (own, other, length) =
-            (from as usize, from.other() as usize, 40 + payload.len() as u32);
-        self.file.extend(
-            [
-                1_750_000_000 + (self.now / 1000) as u32,
-                (self.now % 1000) as u32 * 1000,
-                length,
-                length,
-            ]
-            .map(u32::to_le_bytes)
-            .as_flattened(),
-        );
-        let (addresses, ports) = ([0xC000_0201, 0x0A00_0007], [23, 50_000]);
-        let words = [
-            0x4500_0000 | length,
-            0,
-            0x4006_0000,
-            addresses[own],
-            addresses[other],
-            ports[own] << 16 | ports[other],
-            self.next[own],
-            self.next[other].wrapping_sub(lag as u32),
-            0x5000_0000 | u32::from(flags) << 16 | u32::from(window),
-            0,
-        ];
-        self.file.extend(words.map(u32::to_be_bytes).as_flattened());
-        self.file.extend(payload);
-        self.next[own] =
-            self.next[own].wrapping_add(payload.len() as u32 + u32::from(flags & SYN != 0));
-    }
-
-    fn data(&mut self, from: Side, payload: &[u8]) {
-        self.send(from, ACK, 0, 9, payload);
-    }
-}
-
-const FIN: u8 = 0x01;
-const SYN: u8 = 0x02;
-const RST: u8 = 0x04;
-const ACK: u8 = 0x10;
-
 /// A screen with one line of text, and an input field at address 161.
 fn screen(unlocks: bool, text: &str, attribute: u8) -> Vec<u8> {
     let start = [0xF5, if unlocks { 0xC3 } else { 0xC1 }, SF, 0x60];
@@ -146,11 +96,8 @@ fn screen(unlocks: bool, text: &str, attribute: u8) -> Vec<u8> {
 impl Plan {
     pub(crate) fn capture(&self) -> (Vec<u8>, Vec<Truth>) {
         const HIDDEN: u8 = 0x4C;
-        let header = [0xA1B2_C3D4, 0x0004_0002, 0, 0, 65_535, 101].map(u32::to_le_bytes).concat();
-        let mut tape =
-            Recorder { file: header, now: 0, next: [self.first_sequence, !self.first_sequence] };
-        tape.send(Side::Terminal, SYN, 0, 9, &[]);
-        tape.send(Side::Host, SYN | ACK, 0, 9, &[]);
+        let mut tape = Tape::new([23, 50_000], self.first_sequence);
+        tape.connect();
         tape.data(Side::Host, b"\xFF\xFD\x18");
         tape.data(Side::Terminal, b"\xFF\xFA\x18\x00IBM-3278-2\xFF\xF0");
         tape.data(Side::Host, &[b"\xFF\xFD\x19", &screen(true, "WELCOME", HIDDEN)[..]].concat());
@@ -248,6 +195,6 @@ impl Plan {
                 tape.send(Side::Host, ACK, 0, 9, &[]);
             }
         }
-        (tape.file, truths)
+        (pcap(&tape.frames), truths)
     }
 }

@@ -5,7 +5,7 @@ mod hello;
 mod keylog;
 mod parked;
 mod protection;
-pub(crate) mod suite;
+mod suite;
 mod trouble;
 
 use hello::Hello;

@@ -6,14 +6,14 @@ use sha1::Sha1;
 use sha2::{Sha256, Sha384};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Hash {
+pub(super) enum Hash {
     Sha1,
     Sha256,
     Sha384,
 }
 
 impl Hash {
-    pub(crate) fn length(self) -> usize {
+    pub(super) fn length(self) -> usize {
         match self {
             Self::Sha1 => 20,
             Self::Sha256 => 32,
@@ -21,7 +21,7 @@ impl Hash {
         }
     }
 
-    pub(crate) fn hmac(self, key: &[u8], parts: &[&[u8]]) -> Vec<u8> {
+    pub(super) fn hmac(self, key: &[u8], parts: &[&[u8]]) -> Vec<u8> {
         fn compute<M: Mac + KeyInit>(key: &[u8], parts: &[&[u8]]) -> Vec<u8> {
             // HMAC takes a key of any length.
             let Ok(mut mac) = M::new_from_slice(key) else { return Vec::new() };
@@ -36,7 +36,7 @@ impl Hash {
     }
 
     /// HKDF-Expand-Label with an empty context. `None` if the secret is too short for the hash.
-    pub(crate) fn expand_label(self, secret: &[u8], label: &str, length: usize) -> Option<Vec<u8>> {
+    pub(super) fn expand_label(self, secret: &[u8], label: &str, length: usize) -> Option<Vec<u8>> {
         let info =
             [&[0, length as u8, 6 + label.len() as u8], &b"tls13 "[..], label.as_bytes(), &[0]]
                 .concat();
@@ -51,29 +51,29 @@ impl Hash {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Mode {
+pub(super) enum Mode {
     Gcm,
     ChaCha,
     Cbc { mac: Hash },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Suite {
-    pub(crate) mode: Mode,
-    pub(crate) key_length: usize,
+pub(super) struct Suite {
+    pub(super) mode: Mode,
+    pub(super) key_length: usize,
     /// The hash of the key schedule.
-    pub(crate) hash: Hash,
+    pub(super) hash: Hash,
 }
 
 /// What protects the records of one direction.
-pub(crate) struct KeyMaterial {
-    pub(crate) mac_key: Vec<u8>,
-    pub(crate) key: Vec<u8>,
-    pub(crate) iv: Vec<u8>,
+pub(super) struct KeyMaterial {
+    pub(super) mac_key: Vec<u8>,
+    pub(super) key: Vec<u8>,
+    pub(super) iv: Vec<u8>,
 }
 
 impl Suite {
-    pub(crate) fn from_id(id: u16, is_tls13: bool) -> Option<Self> {
+    pub(super) fn from_id(id: u16, is_tls13: bool) -> Option<Self> {
         use Hash::{Sha1, Sha256, Sha384};
         let cbc = |mac| Mode::Cbc { mac };
         let (mode, key_length, hash) = match id {
@@ -97,7 +97,7 @@ impl Suite {
         Some(Self { mode, key_length, hash })
     }
 
-    pub(crate) fn tls12_keys(
+    pub(super) fn tls12_keys(
         self,
         master: &[u8],
         client_random: &[u8],
@@ -125,7 +125,7 @@ impl Suite {
         KeyMaterial { mac_key, key, iv }
     }
 
-    pub(crate) fn tls13_keys(self, secret: &[u8]) -> Option<KeyMaterial> {
+    pub(super) fn tls13_keys(self, secret: &[u8]) -> Option<KeyMaterial> {
         let key = self.hash.expand_label(secret, "key", self.key_length)?;
         Some(KeyMaterial {
             mac_key: Vec::new(),

@@ -2,12 +2,14 @@
 
 use std::fmt::Write;
 
-use arbitrary::{Arbitrary, Unstructured};
+use arbitrary::{Arbitrary, Result, Unstructured};
 
+use super::pasted::Pasted;
 use super::shapes::{base64, grouped, gutter, rows};
 use crate::base::Side;
 use crate::fuzzing::harness::observe;
-use crate::session::EventKind;
+use crate::fuzzing::story;
+use crate::session::{Event, EventKind};
 use crate::settings::Settings;
 use crate::simulate::Script;
 
@@ -256,4 +258,57 @@ pub fn layouts(bytes: &[u8]) {
         },
     );
     assert!(found == sent, "other records come out of:\n{text}");
+}
+
+/// A layout with a line missing or changed is refused or has a finding, and is never read as if sound.
+pub(super) fn damaged(u: &mut Unstructured<'_>) -> Result<()> {
+    let records = story::turns(u, 2)?;
+    let without = |text: String, start: &str| {
+        let at = text.lines().position(|line| line.starts_with(start));
+        text.lines()
+            .enumerate()
+            .filter(|(index, _)| Some(*index) != at)
+            .map(|(_, line)| format!("{line}\n"))
+            .collect::<String>()
+    };
+    let is_masked = |event: &Event<'_>| match event.kind {
+        EventKind::Input(input) => Some(input.bytes.visible().is_none().to_string()),
+        _ => None,
+    };
+    match u.int_in_range(0..=7)? {
+        0 => Pasted::new(&without(text_export(&records, 200), "0010"))
+            .assert_refused(&["dump:5:", "is a line missing?"]),
+        1 => Pasted::new("No.     Time     Source\n    0100 .... = Version: 4\n")
+            .assert_refused(&["but not their bytes"]),
+        2 => Pasted::new(&galasa(&records, 0).replace("outbound=", "outbound=4"))
+            .assert_refused(&["dump:2:", "not whole bytes"]),
+        3 => Pasted::new(&follow_yaml(&records, 200).replace("//0Y", "//0"))
+            .assert_refused(&["dump:3:", "Base64"]),
+        4 => {
+            let text = pw3270(&records, 200).replacen("\tff1\n", "\tfg1\n", 1);
+            let told = records.iter().map(|(from, record)| story::record(*from, record));
+            Pasted::new(&text)
+                .assert_tells(&[story::finding("gap")].into_iter().chain(told).collect::<Vec<_>>());
+        }
+        // A screen that is given to the terminal may have hidden the field of the input after it.
+        5 => {
+            let first = if u.arbitrary()? { &records[0].1 } else { &records[1].1 };
+            let text = galasa(&[(Side::Terminal, first.clone()), records[1].clone()], 0);
+            let expected = (*first == records[0].1).to_string();
+            Pasted::with(&text, &Settings::default(), is_masked)
+                .assert_tells(&[expected.clone(), expected]);
+        }
+        // So may anything among whole packets that is no packet.
+        _ => {
+            let &(more, may_hide) = u.choose(&[
+                ("", false),
+                ("\n0000  AB CD EF 01 23 45 67 89", true),
+                ("\nThe attribute was 1D 4C there", true),
+            ])?;
+            let text = super::shapes::write(&records[1].1, 22) + more;
+            Pasted::with(&text, &Settings::default(), is_masked)
+                .assert_tells(&[may_hide.to_string()]);
+        }
+    }
+    Ok(())
 }

@@ -1,0 +1,50 @@
+//! How pasted text is read.
+
+pub(super) mod dump;
+pub(super) mod layouts;
+mod listings;
+mod literals;
+mod mainframe;
+mod network;
+mod pasted;
+mod senders;
+mod shapes;
+mod tickets;
+mod traces;
+mod unix;
+mod vtam;
+
+use super::harness::run_trials;
+
+/// Records come back from text in any shape, each at its line, and a slip is an error at its column.
+pub fn shapes(bytes: &[u8]) {
+    let trials = [
+        listings::check,
+        listings::check,
+        literals::check,
+        senders::conversation,
+        senders::conversation,
+        senders::doubtful,
+        senders::area,
+        tickets::sentences,
+        tickets::slips,
+        unix::check,
+    ];
+    run_trials(bytes, 3, &trials);
+}
+
+/// So do those that each tool prints, with all else that its layout holds.
+pub fn tools(bytes: &[u8]) {
+    let trials = [
+        mainframe::edf,
+        mainframe::hercules,
+        mainframe::cics_trace,
+        mainframe::storage,
+        vtam::check,
+        network::fields,
+        network::follow,
+        layouts::damaged,
+        traces::check,
+    ];
+    run_trials(bytes, 3, &trials);
+}

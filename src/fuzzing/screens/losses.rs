@@ -1,0 +1,176 @@
+//! What stays masked when something is lost, cut or out of place.
+
+use arbitrary::{Result, Unstructured};
+
+use super::marked::{Kind, Scene, erase, gap, key, password, record, write};
+use crate::base::Side::{Host, Terminal};
+use crate::simulate::elements::{EUA, GE, MF, PT, RA, SF, SFE};
+use crate::simulate::page::ebcdic;
+
+/// DFS555I repeats 78 bytes of an input, within its next few records and lines.
+pub(super) fn abend(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Scene> {
+    let (secret, name) = (password(u)?, ebcdic("PART "));
+    let headline = || erase().open(&ebcdic("DFS555I TRAN PART ABEND S0C7,U0000 ;"));
+    let lead = || headline().open(&ebcdic(" MSG IN PROCESS: "));
+    let mut scene = vec![(Host, erase().open(&[SF, 0x4C]))];
+    // Earlier secrets must not crowd the latest out.
+    let earlier = (0..u.int_in_range(0..=9)?)
+        .map(|at| (Terminal, key().at(1).and(&[0xD1 + at % 9; 70], true)));
+    scene.extend(earlier.chain([(Terminal, key().at(1).and(&secret, true))]));
+    match u.int_in_range(0..=4)? {
+        0 => {
+            let later = u.int_in_range(0..=4)?;
+            scene.push((Host, headline()));
+            scene.extend(vec![(Host, erase().open(&name)); later]);
+            scene.push((Host, erase().and(&secret, later < 3)));
+        }
+        1 => {
+            let distance = u.int_in_range(200..=240)?;
+            let is_near = distance + secret.len() + 2 <= 3 * 78;
+            let distance = if is_near { distance } else { 240 };
+            scene.push((Host, lead().open(&vec![0x4B; distance]).and(&secret, is_near)));
+        }
+        2 => {
+            let kept = u.int_in_range(1..=2)?;
+            scene.push((
+                Host,
+                lead()
+                    .open(&vec![0x4B; 78 - kept])
+                    .and(&secret[..kept], true)
+                    .open(&ebcdic(" 2025/166")),
+            ));
+        }
+        // An input was lost, so nothing in the echo is known to be open. What comes after it is.
+        3 => {
+            let echo = lead().and(&[0xC1; 78], !shows_unknown).open(&name);
+            scene.extend([(Terminal, gap()), (Host, echo)]);
+        }
+        _ => scene.extend([
+            (Terminal, gap()),
+            (Host, headline()),
+            (Host, erase().and(&name, !shows_unknown)),
+            (Host, erase().open(&name)),
+        ]),
+    }
+    Ok(scene)
+}
+
+/// Text was non-display when the model lost track, and its attribute then changes.
+pub(super) fn uncovered(u: &mut Unstructured<'_>) -> Result<Scene> {
+    let (secret, at) = (password(u)?, *u.choose(&[0, 70, 1919])?);
+    let first = (at + 1) % 1920;
+    let trouble = match u.int_in_range(0..=3)? {
+        0 => (Terminal, gap()),
+        1 => (Host, write().of_kind(Kind::Cut)),
+        2 => (Host, record(&[0xAB]).and(&secret, true)),
+        _ => (Host, write().at(4000).open(&[SF, 0x60])),
+    };
+    // What the operator types over it is in the open, unless some of it is left standing.
+    let is_left = u.arbitrary()?;
+    let typed = if is_left { [&secret[..3], &[0xC1]].concat() } else { ebcdic("ANN") };
+    Ok(vec![
+        (Host, erase().at(at).open(&[SF, 0x4C]).and(&secret, true).at(100).open(&[SF, 0x60])),
+        trouble,
+        (Host, write().at(at).open(&[SF, 0x40])),
+        (Terminal, key().at(first).and(&typed, is_left)),
+        (Host, erase().at(at).open(&[SF, 0x40])),
+        (Terminal, key().at(first).open(&ebcdic("ANN"))),
+    ])
+}
+
+/// Where no screen can say, a record's own attributes do.
+pub(super) fn unreadable(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Scene> {
+    let (secret, name) = (password(u)?, ebcdic("ANN"));
+    let hide: &[u8] = u.choose(&[&[SF, 0x4C][..], &[SFE, 2, 0x42, 0xF1, 0xC0, 0x6C]])?;
+    let show: &[u8] =
+        u.choose(&[&[SF, 0x40][..], &[SFE, 1, 0x42, 0x4C], &[SFE, 2, 0xC0, 0x4C, 0xC0, 0x60]])?;
+    let step: &[u8] = u.choose(&[&[0x11, 0x40, 0xC9][..], &[PT], &[EUA, 0x40, 0xC9], &[MF, 0]])?;
+    let logon = (Terminal, key().open(&ebcdic("LOGON ANN/")).and(&secret, true));
+    Ok(match u.int_in_range(0..=6)? {
+        0 => {
+            let rest = write()
+                .at(4000)
+                .and(&name, true)
+                .open(show)
+                .open(&name)
+                .open(step)
+                .and(&name, true);
+            let repeated = rest
+                .open(hide)
+                .open(&[GE])
+                .and(&[0xC1], true)
+                .open(&[RA, 0x40, 0x40])
+                .and(&[0xC1], true)
+                .open(&[RA, 0x40, 0x40, 0]);
+            vec![(Host, erase()), (Host, repeated)]
+        }
+        1 => vec![
+            (Host, erase()),
+            logon,
+            (Host, erase().at(4000).open(show).and(&secret, true).open(&[0x40])),
+        ],
+        2 => vec![
+            (Terminal, record(b"\xFA\x18\x00IBM-3287-1").of_kind(Kind::Command)),
+            (Host, write().open(&name).open(hide).and(&secret, true).open(step).open(&name)),
+        ],
+        // The end of an answer to Read Buffer may have held the attribute of its start.
+        3 => {
+            let is_cut = u.arbitrary()?;
+            let answer = record(&[0x60, 0x40, 0x40])
+                .and(&name, is_cut)
+                .open(show)
+                .open(&name)
+                .at(9)
+                .and(&name, true);
+            vec![
+                (Host, erase()),
+                (Host, record(&[0xF2])),
+                (Terminal, answer.of_kind(if is_cut { Kind::Cut } else { Kind::Record })),
+            ]
+        }
+        // No key sends an attribute, so this may be a screen that was taken for an input.
+        4 => {
+            let &(aid, is_hidden, is_screen) = u.choose(&[
+                (0x7D, true, true),
+                (0x7D, false, false),
+                (0xF5, false, true),
+                (0x43, false, true),
+            ])?;
+            let is_masked = is_screen && !shows_unknown;
+            let input = record(&[aid, 0x40, 0x40]).at(1).and(&name, is_masked).at(81);
+            let input = input
+                .and(if is_hidden { hide } else { show }, is_masked)
+                .and(&name, is_hidden || is_masked);
+            vec![(Host, erase().open(&[SF, 0x40]).at(80).open(&[SF, 0x40])), (Terminal, input)]
+        }
+        5 => vec![
+            (Host, erase().open(&[SF, 0x40])),
+            (Terminal, key().at(1).open(&name).open(&[0x11, 0x80, 0x40]).and(&name, true)),
+        ],
+        // Some hosts put a WCC after a command that takes none.
+        _ => vec![
+            (Host, erase()),
+            (Host, record(&[0x6F, 0xC2])),
+            (Host, record(&[0x6F]).and(&[0xC2, 0xC2], true)),
+        ],
+    })
+}
+
+/// A dump shows text whose field is not known, until something in it is lost or misread.
+pub(super) fn pasted(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Scene> {
+    let (name, is_masked) = (ebcdic("ANN"), !shows_unknown);
+    let screen = || (Host, erase().at(80).open(&[SF, 0x40]).at(160).open(&[SF, 0x60]));
+    let stray = |at, is_masked| (Terminal, key().at(at).and(&name, is_masked));
+    Ok(match u.int_in_range(0..=5)? {
+        0 => vec![stray(90, false), (Host, gap()), stray(90, is_masked)],
+        1 => vec![screen(), (Terminal, gap()), stray(90, is_masked), screen(), stray(90, false)],
+        // Data from past the last field suggests that the screen has lost its end.
+        2 => vec![screen(), stray(90, false), stray(200, is_masked), stray(90, is_masked)],
+        3 => vec![(Host, erase()), stray(200, false)],
+        4 => vec![
+            stray(90, false),
+            (Terminal, record(&[0x43, 0x40, 0x40]).at(90).and(&name, is_masked)),
+        ],
+        _ => vec![screen(), (Host, record(&[0xAB])), stray(81, is_masked)],
+    })
+}
