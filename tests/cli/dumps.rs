@@ -147,6 +147,10 @@ fn a_slip_is_an_error_with_its_line_and_column() {
         ("7D40C41", "odd"),
         ("0000: 7D40 C411\n0008: C1C2", ":2:1: this offset is 8 bytes past"),
         ("0000: 7D40 C411 40C1 C1C2\n0008: C1O2 C3C4 C5C6 C7C8\n0010: C1", ":2:9: 'O'"),
+        ("read: 7D4040C1C2C3C4\nread: C5-CZ-C7\n", ":2:11: 'Z'"),
+        ("read: 7D 40 40 C1 C2\nread: C3 C C5\n", ":2:10: an odd number"),
+        ("[io] data: 7D 40 40 C1 C2 CO C4 C5 C6 C7 C8 C9 D1 D2", ":1:28: 'O'"),
+        ("7D-40-4O-C1-C2-C3-C4-C5-C6-C7-C8-C9  |'  ABCDEFGHI|\nD1-D2  |JK|", ":1:8: 'O'"),
         ("fcHFEcHBxsE=\nfcHFEcHBxsE=", ":1:"),
         ("Hello, world", ":1:1: 'H'"),
         ("", "no hex digits"),
@@ -168,6 +172,7 @@ fn titles_that_look_like_hex_are_not_data() {
         "Data 1234",
         "AID was X'7D'",
         "Terminal A001",
+        "06/15/25 DEC 12",
     ] {
         for body in ["7D4040C1C2", "0000: 7D40 40C1 C2"] {
             let found = objects("decode", format!("{title}\n{body}\n"));
@@ -177,6 +182,24 @@ fn titles_that_look_like_hex_are_not_data() {
                 "{title}"
             );
         }
+    }
+}
+
+#[test]
+fn rows_are_told_from_the_text_around_them() {
+    for text in [
+        "0000  7D4040C1\nStorage dump     Page 2\n0004  C2C3",
+        "0x0000: 7D 40 40 C1\nTask 42 12\n0x0004: C2 C3",
+        "0000  7D4040C1\n0004  C2C3\n\nCAFE 12 is closed",
+        "0x00: 0x7d 0x40 0x40 0xc1\n0x04: 0xc2 0xc3",
+        "[io] data: 7D40 40C1\n[io] data: C2C3",
+    ] {
+        let found = objects("decode", text);
+        assert_eq!(
+            (found.each("input", "/text"), found.findings()),
+            (json!(["ABC"]), json!([])),
+            "{text}"
+        );
     }
 }
 
