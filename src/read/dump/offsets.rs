@@ -104,7 +104,8 @@ fn is_lone_offset(row: &Row<'_>, skipped: usize, start: Start, rate: Rate) -> bo
     if is_confirmed(&all) {
         return row.is_zero() && is_confirmed(&row.groups);
     }
-    if is_confirmed(&row.groups) || (row.groups[0].len() >= 6 && is_confirmed(&row.groups[1..])) {
+    let has_address = row.groups[0].len() >= 6 && row.groups[0].len().is_multiple_of(2);
+    if is_confirmed(&row.groups) || (has_address && is_confirmed(&row.groups[1..])) {
         return true;
     }
     let rating =
