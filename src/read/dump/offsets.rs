@@ -188,7 +188,7 @@ fn assemble(
                 // After a wide gap, a group that has lost a digit was taken for the start of a gutter.
                 if let Some(odd) = candidates
                     .get(data.len())
-                    .filter(|group| group.len() % 2 == 1 && group.len() + 1 == data[0].len())
+                    .filter(|group| !is_confirmed && group.len() + 1 == data[0].len())
                 {
                     return Err(row.line.odd(odd));
                 }
