@@ -1,6 +1,7 @@
 //! How pasted text is read.
 
 pub(super) mod dump;
+mod handiwork;
 pub(super) mod layouts;
 mod listings;
 mod literals;
@@ -22,6 +23,10 @@ pub fn shapes(bytes: &[u8]) {
         listings::check,
         listings::check,
         literals::check,
+        handiwork::wrapped,
+        handiwork::lone,
+        handiwork::miscounted,
+        handiwork::source,
         senders::conversation,
         senders::conversation,
         senders::doubtful,

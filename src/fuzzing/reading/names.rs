@@ -1,7 +1,7 @@
 //! The names that IBM gives to attributes and structured fields, for every value that has one.
 
 use crate::base::Side;
-use crate::datastream::{Aid, Attribute, StructuredFields};
+use crate::datastream::{Aid, Attribute, QueryReply, StructuredFields};
 use crate::simulate::elements::six_bits;
 
 /// DFHBMSCA, by what each constant is for: Protected, Numeric, Bright, Dark and Modified.
@@ -32,8 +32,45 @@ fn name(from: Side, [first, second]: [u8; 2]) -> Option<&'static str> {
     StructuredFields::new(&[0, 4, first, second], 0, from).next()?.ok()?.name()
 }
 
+/// A terminal names its code page by the CPGIDs of a Character Sets reply, whose descriptors vary in length.
+fn check_character_sets() {
+    let pages: [(u16, Option<u16>, &str, &str); 10] = [
+        (37, None, "037", "037"),
+        (273, None, "273", "273"),
+        (290, Some(300), "290+300", "930"),
+        (1027, Some(300), "1027+300", "939"),
+        (290, Some(16684), "290+16684", "1390"),
+        (1027, Some(16684), "1027+16684", "1399"),
+        (833, Some(834), "833+834", "933"),
+        (836, Some(837), "836+837", "1388"),
+        (37, Some(835), "037+835", "937"),
+        (1159, Some(835), "1159+835", "1371"),
+    ];
+    let shapes = [(0x02, 0), (0x06, 2), (0x0A, 2), (0x0E, 4), (0x00, 0)];
+    for (single, double, words, page) in pages {
+        // A double-byte set shows by its flag or by its local id.
+        for ((flags, extra), mark) in
+            shapes.into_iter().zip([[0x20, 0x01], [0x00, 0xF8]].into_iter().cycle())
+        {
+            let descriptor = |mark: [u8; 2], cpgid: u16| {
+                [&[0][..], &mark, &vec![1; extra + 2], &cpgid.to_be_bytes()].concat()
+            };
+            let mut field = vec![0, 0, 0x81, 0x85, flags, 0, 0, 0, 0, 0, 0, 0, 7 + extra as u8];
+            field.extend([descriptor([0, 0], single), descriptor([0, 0xF1], 310)].concat());
+            field.extend(double.iter().flat_map(|&cpgid| descriptor(mark, cpgid)));
+            let field = StructuredFields::new(&field, 0, Side::Terminal).flatten().next();
+            let found = match field.as_ref().and_then(QueryReply::parse) {
+                Some(QueryReply::CharacterSets(sets)) => Some((sets.to_string(), sets.code_page())),
+                _ => None,
+            };
+            assert_eq!(found, (flags != 0).then(|| (words.to_owned(), page.parse().ok())));
+        }
+    }
+}
+
 /// Checks every value of each table, which is quicker than to search for them.
 pub(super) fn check() {
+    check_character_sets();
     for code in 0..=u8::MAX {
         let (bit, display) = (
             |bit, flag| if code & bit != 0 { flag } else { "" },

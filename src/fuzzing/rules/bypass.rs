@@ -1,5 +1,6 @@
 //! IMS input under MFS bypass. The input is made from its parts, so the segment is known.
 
+use super::{edits, modes};
 use arbitrary::{Result, Unstructured};
 
 use crate::base::Side;
@@ -212,5 +213,18 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
 
 /// In every mode and form, the action, the destination and the segment are those of the rules.
 pub fn bypass(bytes: &[u8]) {
-    run_trials(bytes, 2, &[check, super::modes::check]);
+    run_trials(
+        bytes,
+        2,
+        &[
+            check,
+            check,
+            check,
+            modes::check,
+            modes::check,
+            edits::keys,
+            edits::remarks,
+            edits::ranges,
+        ],
+    );
 }

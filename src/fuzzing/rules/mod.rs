@@ -2,6 +2,7 @@
 
 pub(super) mod bms;
 pub(super) mod bypass;
+mod edits;
 pub(super) mod mfs;
 pub(super) mod modes;
 pub(super) mod receipts;
