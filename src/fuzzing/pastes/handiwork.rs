@@ -29,8 +29,7 @@ pub(super) fn wrapped(u: &mut Unstructured<'_>) -> Result<()> {
     let (text, error) = match u.int_in_range(0..=6)? {
         0 => (rows.join("\n"), None),
         1 => (format!("{start} {rest}"), None),
-        // A short word that starts a line with a zero is an offset.
-        2 if rest.starts_with('0') => return Ok(()),
+
         2 => (format!("{start}\n{} {}", &rest[..3], &rest[3..]), None),
         // Whole bytes follow the half, so it has lost its other digit.
         3 => (format!("{start}\n{} {}", &rest[1..5], &rest[5..]), Some(odd(0))),

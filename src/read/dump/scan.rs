@@ -121,7 +121,9 @@ impl Scanner {
         }
         let start = line.start();
         let groups = start.map_or(Vec::new(), |start| line.groups_from(start.column));
-        if let Some(start) = start
+        let is_no_offset =
+            self.half.is_some() || (self.is_open && slips::starts_short(line, &groups));
+        if let Some(start) = start.filter(|_| !is_no_offset)
             && let Some((mut block, next)) = offsets::read(
                 lines,
                 index,

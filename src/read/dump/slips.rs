@@ -6,6 +6,8 @@ use crate::base::Error;
 
 /// So many digits in even groups are no date, id or count.
 const DIGITS_OF_A_ROW: usize = 23;
+/// A number in a log line seldom has more.
+const DIGITS_OF_A_COUNT: usize = 6;
 
 /// Refuses a line that would be a row of data but for one wrong or lost digit.
 /// `above` is the column where the data starts, if the line before is such a row.
@@ -31,6 +33,12 @@ pub(super) fn check(line: &Line<'_>, above: Option<usize>) -> Result<(), Error> 
     }
 }
 
+/// Whether the first group is one digit short, which can make it look like an offset.
+pub(super) fn starts_short(line: &Line<'_>, groups: &[Span]) -> bool {
+    let [first, second, ..] = groups else { return false };
+    first.len() + 1 == second.len() && line.text[first.clone()].iter().any(|&digit| digit != b'0')
+}
+
 /// The words that one letter keeps from being hex, each with the column of that letter.
 fn suspects<'a>(line: &'a Line<'_>) -> impl Iterator<Item = (Span, usize)> + 'a {
     let is_stray =
@@ -47,11 +55,14 @@ fn row(line: &Line<'_>, above: Option<usize>) -> Option<Vec<Span>> {
     let start = line.start()?;
     let groups = line.groups_from(start.column);
     let digits = || groups.iter().flat_map(|group| &line.text[group.clone()]);
-    let needed = if above == Some(start.column) { 3 } else { DIGITS_OF_A_ROW };
+    let (count, has_letter) = (digits().count(), digits().any(u8::is_ascii_alphabetic));
+    let is_row = match above == Some(start.column) {
+        true => has_letter || count > DIGITS_OF_A_COUNT,
+        false => has_letter && count >= DIGITS_OF_A_ROW,
+    };
     let rest = line.text[groups.last()?.end..].trim_ascii_start();
     let ends_line = matches!(rest, [] | [b'|' | b'*', ..]);
-    (ends_line && digits().count() >= needed && digits().any(u8::is_ascii_alphabetic))
-        .then_some(groups)
+    (ends_line && is_row && count > 2).then_some(groups)
 }
 
 /// Whether groups are whole bytes, and all as long as the first, but for a shorter last one.
