@@ -151,7 +151,10 @@ fn a_slip_is_an_error_with_its_line_and_column() {
         ("read: 7D 40 40 C1 C2\nread: C3 C C5\n", ":2:10: an odd number"),
         ("[io] data: 7D 40 40 C1 C2 CO C4 C5 C6 C7 C8 C9 D1 D2", ":1:28: 'O'"),
         ("7D-40-4O-C1-C2-C3-C4-C5-C6-C7-C8-C9  |'  ABCDEFGHI|\nD1-D2  |JK|", ":1:8: 'O'"),
-        ("7D4040C1 C2C3C4C5  |'  ABCDE|\n40404040 4404040 C1C1C1C1  |        AAAA|", ":2:10: an odd"),
+        (
+            "7D4040C1 C2C3C4C5  |'  ABCDE|\n40404040 4404040 C1C1C1C1  |        AAAA|",
+            ":2:10: an odd",
+        ),
         ("fcHFEcHBxsE=\nfcHFEcHBxsE=", ":1:"),
         ("Hello, world", ":1:1: 'H'"),
         ("", "no hex digits"),
