@@ -116,19 +116,22 @@ impl<'a> Row<'a> {
                     return (row.offset(16) > self.offset(16))
                         .then_some(Self { follows_repeat, ..row });
                 }
-                Some((row, start))
-                    if !start.is_prefixed
-                        && row.groups.len() > 1
-                        && row.groups.iter().all(|group| group.len() % 2 == 0) =>
-                {
-                    return None;
-                }
-                _ if line.has_word("INBOUND") || line.has_word("OUTBOUND") => return None,
+                _ if starts_other_data(lines, index) => return None,
                 _ => {}
             }
         }
         None
     }
+}
+
+/// Whether a line is data, or the heading of some, and so cannot be a mere interruption.
+fn starts_other_data(lines: &[Line<'_>], index: usize) -> bool {
+    let line = &lines[index];
+    let start = line.start().filter(|start| !start.is_prefixed);
+    let is_data = start.and_then(|start| Row::new(lines, index, start, 0)).is_some_and(|row| {
+        row.groups.len() > 1 && row.groups.iter().all(|group| group.len() % 2 == 0)
+    });
+    is_data || line.has_word("INBOUND") || line.has_word("OUTBOUND")
 }
 
 /// `*`, or a line such as `0010-002F SAME AS ABOVE`.
