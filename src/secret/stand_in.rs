@@ -127,7 +127,10 @@ impl StandIns {
                 |offset: usize| matches!(data.skip(offset).runs().next(), Some(Run::Hidden(_)));
             let is_changed = field.misfit == Some(Misfit::ProtectedChanged);
             let start = field.address.index();
-            let used = (start..real.len()).chain(0..start).filter(|&at| real[at] != 0);
+            // Data that overflows its field leaves the next one alone.
+            let room =
+                (start..real.len()).chain(0..start).take_while(|&at| !screen.is_attribute(at));
+            let used = room.filter(|&at| real[at] != 0);
             if field.state == FieldState::Resent || (attribute.is_protected() && !is_changed) {
                 for (offset, at) in characters.into_iter().zip(used) {
                     let cell = self.cells[at];
