@@ -57,6 +57,9 @@ pub(super) fn check_fault(fault: Fault, rest: &[u8]) {
         _ => 0,
     };
     assert_eq!((element, needed, present), (name, length + more, rest.len()));
+    let words =
+        format!("inside the {name} at offset {}: {present} of {needed} bytes", fault.offset);
+    assert!(fault.to_string().contains(&words));
 }
 
 pub(super) fn check_attribute(attribute: Attribute, byte: u8) {

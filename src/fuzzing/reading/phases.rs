@@ -207,7 +207,16 @@ impl Talk {
             (story::key(u)?, story::KEY_TEXT)
         };
         let (head, tail) = record.split_at(text + u.int_in_range(0..=3)?);
-        match u.int_in_range(0..=8)? {
+        match u.int_in_range(0..=9)? {
+            // The AID of an answer to a read is more likely the end of an address.
+            9 if !is_extended => {
+                self.lose(Terminal);
+                self.send(
+                    Terminal,
+                    &framed(&[&[*u.choose(&[0x60, 0x61, 0xE8])?], &story::key(u)?[1..]].concat()),
+                );
+                self.told.push(story::finding("incomplete-record"));
+            }
             0 => {
                 self.send(from, &self.headed(head));
                 self.option(from, "WILL ECHO");

@@ -3,6 +3,7 @@
 use super::meanings;
 use crate::datastream::{
     Address, AddressMode, Inbound, Order, Orders, Outbound, ScreenSize, StructuredFields,
+    partition_input,
 };
 use crate::simulate::elements::{Element, coded, decoded, element, is_short, six_bits};
 
@@ -137,6 +138,11 @@ pub fn inbound(record: &[u8]) {
         cursor.is_some() || start == 4 || (record.len() == 1 && (is_short(key) || key == 0xF0));
     assert_eq!(parsed.fields().any(|field| field.is_err()), at < record.len() || !has_header);
 
+    if record.len() == 2 && !is_short(key) && key != 0xF0 {
+        let fault = parsed.fields().find_map(Result::err).map(|fault| fault.to_string());
+        assert!(fault.is_some_and(|words| words.contains("cursor address at offset 1: 1 of 2")));
+    }
+
     if let Some((cursor, size)) = cursor.zip(ScreenSize::new(255, u16::from(key).max(1))) {
         let (address, columns) = (Address::new(cursor as u16), u32::from(size.columns()));
         let (row, column) = size.row_and_column(address);
@@ -145,6 +151,7 @@ pub fn inbound(record: &[u8]) {
         );
         assert_eq!(address.encode(AddressMode::Standard), coded(cursor, cursor < 4096));
         if cursor % 4 == 0 {
+            assert_eq!(size.describe(address), format!("row {row}, column {column}"));
             let words = format!("255x{columns}");
             assert_eq!(
                 (size.to_string(), words.parse(), address.to_string()),
@@ -178,6 +185,8 @@ pub fn outbound(record: &[u8]) {
         name.filter(|_| !writes || record.len() > 1)
     );
     let Ok(parsed) = parsed else { return };
+    let takes_more = writes || name == Some("Write Structured Field");
+    assert_eq!(parsed.surplus().len(), if takes_more { 0 } else { record.len() - 1 });
     assert_eq!(
         (parsed.command().is_write(), parsed.command().is_read()),
         (writes, name.is_some_and(|name| name.starts_with("Read")))
@@ -251,6 +260,19 @@ fn check_fields(fields: StructuredFields<'_>, record: &[u8]) {
     assert_eq!(at, record.len());
 }
 
+/// An input is taken out of its field only if that is alone, whole, and holds no further fields.
+fn check_partition_input(record: &[u8]) {
+    let Some(inner) = record.get(1..).filter(|inner| inner.len() < 200) else { return };
+    let field = [&[0x88, 0, 4 + inner.len() as u8, 0x80, 7], inner].concat();
+    let is_input = inner.first().is_some_and(|&aid| aid != 0x88);
+    let (id, found) = partition_input(&field);
+    assert_eq!(
+        (id.map(|id| id.0), found),
+        if is_input { (Some(7), inner) } else { (None, &field[..]) }
+    );
+    assert!(partition_input(&[&field[..], &[0, 9]].concat()).0.is_none());
+}
+
 /// Structured fields, read as from each side. The first byte stands for the command or AID.
 /// A null alone checks the tables of names.
 pub fn structured(bytes: &[u8]) {
@@ -263,6 +285,7 @@ pub fn structured(bytes: &[u8]) {
         Outbound::parse(&outbound).expect("a command alone is a record").structured_fields(),
         &outbound,
     );
+    check_partition_input(&inbound);
     check_fields(
         Inbound::parse(&inbound, AddressMode::Standard)
             .expect("an AID alone is a record")

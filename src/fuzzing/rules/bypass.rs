@@ -225,6 +225,7 @@ pub fn bypass(bytes: &[u8]) {
             edits::keys,
             edits::remarks,
             edits::ranges,
+            edits::preset,
         ],
     );
 }

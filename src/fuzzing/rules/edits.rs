@@ -59,6 +59,14 @@ fn edited() -> ims::Settings {
 pub(super) fn keys(u: &mut Unstructured<'_>) -> Result<()> {
     let (&(aid, rule), copy_allowed) = (u.choose(&KEYS)?, u.arbitrary()?);
     let record = if aid < 0x70 { vec![aid] } else { vec![aid, 0x40, 0x40] };
+    if aid < 0x70 {
+        // Under MFS, PA1 pages, and the other keys act as they do without it.
+        let found = predict(ims::Settings { form: Some(Form::Mfs), ..edited() }, record.clone());
+        assert_eq!(
+            (found.action, found.rules.contains("MFS-16"), found.rules.contains(rule)),
+            ("function", true, aid != 0x6C)
+        );
+    }
     let found = predict(ims::Settings { copy_allowed, ..edited() }, record);
     let is_assumed = aid == 0x7E || (aid == 0x7C && !copy_allowed);
     assert_eq!(
@@ -90,6 +98,34 @@ pub(super) fn remarks(u: &mut Unstructured<'_>) -> Result<()> {
         [rules.contains("IMS-05"), slash, blank, password],
         expected,
         "{line:?} {mode:?} {has_order}"
+    );
+    Ok(())
+}
+
+/// In preset mode, DFS.EDT drops leading blanks, and under DFS.EDTN a slash is data.
+pub(super) fn preset(u: &mut Unstructured<'_>) -> Result<()> {
+    let (is_edited, is_preset) = u.arbitrary::<(bool, bool)>()?;
+    let &line = u.choose(&["12", " 12", "/DIS A", "/RESET", " /RESET"])?;
+    let site = ims::Settings {
+        form: Some(if is_edited { Form::Edt } else { Form::Edtn }),
+        mode: if is_preset { Mode::Preset } else { Mode::Conversation },
+        transaction: Some("PART".to_owned()),
+        ..edited()
+    };
+    let found = predict(site, [vec![0x7D, 0x40, 0x40], ebcdic(line)].concat());
+    let is_slash_data = !is_edited && line.contains('/') && !(is_preset && line == "/RESET");
+    assert_eq!(
+        [
+            found.rules.contains("IMS-07"),
+            found.notes.contains("(IMS-24)"),
+            found.notes.contains("(IMS-21)")
+        ],
+        [
+            is_edited && is_preset && line == " 12",
+            is_slash_data && is_preset,
+            is_slash_data && !is_preset
+        ],
+        "{line:?} {is_edited} {is_preset}"
     );
     Ok(())
 }

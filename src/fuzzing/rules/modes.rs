@@ -24,7 +24,8 @@ enum Effect {
     Restarts,
 }
 
-const LINES: [(&str, Effect); 19] = [
+const LINES: [(&str, Effect); 20] = [
+    ("/SET TRAN TOOLONGNAME", Effect::None),
     ("/SET TRAN PART", Effect::Sets("PART")),
     ("/set part.", Effect::Sets("PART")),
     ("/SET LTERM DESK", Effect::Sets("DESK")),

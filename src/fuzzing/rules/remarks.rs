@@ -143,6 +143,9 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
             remarks.into_iter().for_each(|(words, applies)| {
                 assert_eq!(notes.contains(words), applies, "{words} for {plan:?}: {notes}")
             });
+            let cited = ["MAP-04", "TC-10"]
+                .map(|rule| cics.receipt.basis.rules().any(|cited| cited == rule));
+            assert_eq!(cited, [approach == Approach::Lower, false], "{plan:?}");
             let values: Vec<_> =
                 cics.receipt.fields().map(|mapped| mapped.i.unmasked().to_vec()).collect();
             let is_mapped = !matches!(approach, Approach::Lower | Approach::Cleared);

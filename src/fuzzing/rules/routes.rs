@@ -42,6 +42,7 @@ struct Plan {
     is_bypass: bool,
     has_exit: bool,
     picks: bool,
+    copies: bool,
     code: u8,
     key: u8,
     mode: u8,
@@ -61,6 +62,17 @@ impl Plan {
 
     fn mode(&self) -> Mode {
         [Mode::Plain, Mode::Plain, Mode::Conversation, Mode::Preset][usize::from(self.mode) % 4]
+    }
+
+    /// What IMS does in place of building a message.
+    fn function(&self) -> Option<&'static str> {
+        match self.key() {
+            0xF4 => Some("next-page"),
+            0xF5 => Some("next-message"),
+            0xF6 => Some("next-message-protect"),
+            0x7C if self.copies => Some("copy"),
+            _ => None,
+        }
     }
 
     fn source(&self) -> String {
@@ -87,7 +99,9 @@ impl Plan {
             Mods::NamesMissing => output(",NXT=GONE"),
             Mods::None | Mods::NoneButGiven => String::new(),
         };
-        [format, message("ONE"), message("TWO"), output].concat()
+        let other = "OTHER FMT\n DEV TYPE=(3270,2)\n DIV TYPE=INOUT\nCODE DFLD POS=(20,2),LTH=4\n FMTEND\n\
+            ELSE MSG TYPE=INPUT,SOR=(OTHER,IGNORE)\n MFLD CODE,LTH=4\n MSGEND\n";
+        [format, message("ONE"), message("TWO"), output, other.to_owned()].concat()
     }
 
     fn records(&self) -> [(Side, Vec<u8>); 2] {
@@ -113,9 +127,7 @@ impl Plan {
 
     fn through(&self, mid: &str) -> Outcome {
         let (mid, key) = (Some(mid.to_owned()), self.key());
-        let functions =
-            [(0xF4, "next-page"), (0xF5, "next-message"), (0xF6, "next-message-protect")];
-        if let Some((_, function)) = functions.into_iter().find(|&(code, _)| code == key) {
+        if let Some(function) = self.function() {
             return (mid, function, None, None);
         }
         let (code, action, destination) = if key == PEN { CODES[5] } else { self.code() };
@@ -186,7 +198,7 @@ impl Plan {
         };
         let expected: Vec<_> = mids.iter().map(|mid| self.through(mid)).collect();
         assert_eq!(found.iter().map(outcome).collect::<Vec<_>>(), expected, "{self:?}");
-        let is_built = !(0xF4..=0xF6).contains(&self.key());
+        let is_built = self.function().is_none();
         let cited = ["MFS-27", "MFS-30", "MFS-31", "MFS-33"]
             .map(|rule| found[0].basis().rules().any(|cited| cited == rule));
         assert_eq!(
@@ -212,10 +224,17 @@ impl Plan {
 fn settings(plan: &Plan) -> Settings {
     let site = ims::Settings {
         mode: plan.mode(),
+        copy_allowed: plan.copies,
         transaction: (plan.mode() != Mode::Plain).then(|| "KEPT".to_owned()),
         conversational: vec!["STOCK".to_owned()],
         logical_terminals: vec!["DESK".to_owned()],
-        mids: "TWO".parse().into_iter().filter(|_| plan.mods == Mods::NoneButGiven).collect(),
+        // The first is for a format that is not on the screen.
+        mids: ["ELSE", "TWO"]
+            .into_iter()
+            .flat_map(str::parse)
+            .filter(|_| plan.mods == Mods::NoneButGiven)
+            .skip(usize::from(!plan.picks))
+            .collect(),
         ..ims::Settings::default()
     };
     let (mut settings, source) =
@@ -252,8 +271,16 @@ pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
 /// What is said when the format is not plainly on the screen, and how one input sets the mode for the next.
 pub(crate) fn footing(u: &mut Unstructured<'_>) -> Result<()> {
     let mods = *u.choose(&[Mods::NamesOne, Mods::None, Mods::NoneButGiven])?;
-    let plan =
-        Plan { mods, is_bypass: false, has_exit: false, picks: false, code: 1, key: 0, mode: 0 };
+    let plan = Plan {
+        mods,
+        is_bypass: false,
+        has_exit: false,
+        picks: false,
+        copies: false,
+        code: 1,
+        key: 0,
+        mode: 0,
+    };
     let (mut records, mut mode, mut action) = (plan.records().to_vec(), Mode::Plain, "deliver");
     let doubts = [
         "A record from the host was lost",

@@ -33,6 +33,7 @@ const LINES: &[(&str, &str)] = &[
     ("", "#CP LOGIN ANN BY BOB %"),
     ("", "LOGON APPLID(TSO) DATA(ANN/%)"),
     ("", "LOGON APPLID(TSO),DATA('ANN/% ACCT(1)'),LOGMODE(A)"),
+    ("", "LOGON APPLID(TSO) DATA('ANN/%')"),
     ("", "LOGON APPLID=IMSA,DATA=ANN %"),
     ("", "LOGON APPLID(IMSA) DATA(ANN,%)"),
     ("", "LOGON APPLID(TSO) DATA(ANN)"),

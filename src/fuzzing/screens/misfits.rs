@@ -3,13 +3,13 @@
 use arbitrary::{Result, Unstructured};
 
 use super::crossings;
-use super::display::{assert_same_fields, assert_same_text};
+use super::display::{assert_same_fields, assert_same_looks, assert_same_text};
 use crate::base::Side;
 use crate::fuzzing::harness::{observe, run_trials, send_records, sized};
 use crate::fuzzing::sessions::rebuilt;
 use crate::session::EventKind;
 use crate::settings::Settings;
-use crate::simulate::elements::{GE, MDT, SA, SF, coded, sba};
+use crate::simulate::elements::{GE, MDT, RA, SA, SF, SFE, coded, sba};
 use crate::simulate::host::{self, text};
 use crate::simulate::page::{PAGES, ebcdic};
 use crate::simulate::terminal::{Position, Terminal};
@@ -197,11 +197,89 @@ fn unformatted(u: &mut Unstructured<'_>) -> Result<()> {
     Ok(())
 }
 
+/// A character's look is its own or else its field's, and an erase leaves none behind.
+fn looks(u: &mut Unstructured<'_>) -> Result<()> {
+    const PAIRS: [[u8; 2]; 8] = [
+        [0x41, 0xF0],
+        [0x41, 0xF1],
+        [0x41, 0xF2],
+        [0x41, 0xF4],
+        [0x41, 0],
+        [0x42, 0xF2],
+        [0x43, 0xF1],
+        [0x43, 0],
+    ];
+    let (mut terminal, mut records) = (Terminal::new(SIZE), Vec::new());
+    for _ in 0..2 {
+        let mut orders = [&[SFE, 1][..], u.choose(&PAIRS)?].concat();
+        for _ in 0..u.int_in_range(0..=3)? {
+            orders.extend([&[SA][..], u.choose(&PAIRS)?, &[0xC1, GE, 0xC2]].concat());
+        }
+        orders.push(0xC3);
+        terminal = Terminal::new(SIZE);
+        terminal.write(&orders);
+        records.push((Side::Host, [vec![0xF5, 0xC2], orders].concat()));
+    }
+    let mut outputs = 0;
+    observe(
+        &sized(SIZE, SIZE),
+        |wire| send_records(&records, false, wire),
+        |event| {
+            let EventKind::Output(output) = event.kind else { return };
+            outputs += 1;
+            if let Some(screen) = output.screen.filter(|_| outputs == 2) {
+                assert_same_text(screen, &terminal, &PAGES[0]);
+                assert_same_looks(screen, &terminal);
+            }
+        },
+    );
+    assert_eq!(outputs, 2);
+    Ok(())
+}
+
+/// Hidden text that comes back unchanged is still resent in a clean capture, however it was written.
+fn resent(u: &mut Unstructured<'_>) -> Result<()> {
+    let repeat = [&[RA][..], &coded(4, true), &[0xC1]].concat();
+    let (written, sent) = match u.int_in_range(0..=2)? {
+        0 => (vec![0xC1, GE, 0xC5], vec![0xC1, GE, 0xC5]),
+        1 => (repeat, vec![0xC1; 3]),
+        _ => (ebcdic("KEY"), ebcdic("KEY")),
+    };
+    let write = || {
+        (
+            Side::Host,
+            [&[0xF5, 0xC2, SF, 0x4D][..], &written, &[SF, 0x60], &sba(1919), &[SF, 0x40]].concat(),
+        )
+    };
+    let key = |data: &[u8]| (Side::Terminal, [&[0x7D, 0x40, 0x40][..], &sba(1), data].concat());
+    let mut records = vec![write(), key(&sent), key(&ebcdic("NO")), key(&ebcdic("NO"))];
+    if u.arbitrary()? {
+        records.extend([
+            (Side::Terminal, vec![0x6D]),
+            (Side::Terminal, [&[0x7D, 0x40, 0xC2][..], &ebcdic("NO")].concat()),
+        ]);
+    }
+    // The field before it has no room for what it is sent.
+    let overflow = [&[0x7D, 0x40, 0x40][..], &sba(0), &ebcdic("XYZ"), &sba(1), &sent].concat();
+    records.extend([write(), (Side::Terminal, overflow)]);
+    rebuilt::check_records(&records);
+    Ok(())
+}
+
 /// Any input is set against the screen that the terminal had, and is stored as a terminal would have it.
 pub fn misfits(bytes: &[u8]) {
     run_trials(
         bytes,
         4,
-        &[fields, fields, unformatted, crossings::check, crossings::limits, crossings::marks],
+        &[
+            fields,
+            fields,
+            unformatted,
+            crossings::check,
+            crossings::limits,
+            crossings::marks,
+            looks,
+            resent,
+        ],
     );
 }

@@ -10,7 +10,8 @@ use crate::simulate::elements::{SBA, SF, coded, sba};
 use crate::simulate::page::ebcdic;
 
 /// As each is drawn, and as it must be reported.
-const TITLES: [(&str, &str); 6] = [
+const TITLES: [(&str, &str); 7] = [
+    ("*** Payroll Master File", "Payroll Master File"),
     ("Payroll Master File ***", "Payroll Master File"),
     ("** Payroll of ANN SMITH***", "Payroll of ANN SMITH***"),
     ("Order Entry And Review", "Order Entry And Review"),
@@ -110,6 +111,38 @@ pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
         )
     );
 
+    Ok(())
+}
+
+/// Of two phrases that differ in one way, the title is the higher, the more central, the longer,
+/// the protected one, or the one that is no label.
+pub(crate) fn titles(u: &mut Unstructured<'_>) -> Result<()> {
+    const TITLE: &str = "Order Entry Panel";
+    let row = 80 * u.int_in_range(1..=9)?;
+    let typed = |at, text| [sba(at), vec![SF, 0x40], ebcdic(text)].concat();
+    let (at, rival) = match u.int_in_range(0..=6)? {
+        0 => (row + 31, phrase(row + 80 + 31, "Stock Level Panel")),
+        1 => (row + 36, phrase(row + 16, "Stock Level Panel")),
+        2 => (row + 26, phrase(row + 46, "Stock Level Panel")),
+        3 => (row + 31, phrase(row - 80 + 36, "Stock 1")),
+        4 => (row + 31, phrase(row - 80 + 31, "Stock Level Panel:")),
+        5 => (row + 31, typed(row - 80 + 31, "Stock Level Panel")),
+        _ => (row + 31, [sba(row - 80 + 31), vec![SF, 0x6C], ebcdic("Stock Level Panel")].concat()),
+    };
+    let panel = [vec![0xF5, 0xC3], rival, phrase(at, TITLE)].concat();
+    let mut texts = Vec::new();
+    observe(
+        &Settings::default(),
+        |wire| {
+            send_records(&[(Side::Terminal, vec![0x6C]), (Side::Host, panel.clone())], false, wire)
+        },
+        |event| {
+            if let EventKind::Exchange(exchange) = event.kind {
+                texts.extend(exchange.text.map(str::to_owned));
+            }
+        },
+    );
+    assert_eq!(texts, [TITLE], "{panel:02X?}");
     Ok(())
 }
 

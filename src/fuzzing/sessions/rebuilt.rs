@@ -93,7 +93,16 @@ pub(crate) fn check_records(records: &[(Side, Vec<u8>)]) {
     let mut tape = Tape::new([23, 50_000], 1);
     tape.data(Side::Terminal, b"\xFF\xFA\x18\x00IBM-3278-2\xFF\xF0\xFF\xFB\x19");
     records.iter().for_each(|(from, record)| tape.data(*from, &framed(record)));
-    check(&pcap(&tape.frames), false);
+    let (file, settings) =
+        (pcap(&tape.frames), Settings { show_hidden: true, ..Settings::default() });
+    check(&file, false);
+
+    // If the user asks for hidden text, each record is there as it was.
+    let options = Options { format: Format::Pcapng, ..Options::default() };
+    let (open, _) = report(&settings, options, |wire| _ = read(&settings, &file[..], wire));
+    assert!(
+        records.iter().all(|(_, record)| memchr::memmem::find(&open, &framed(record)).is_some())
+    );
 }
 
 /// A clean capture of any session tells the same story, and holds no hidden text.

@@ -89,5 +89,9 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
 
 /// The system, a panel's title and size, and the side that a record is from are told from the evidence and from nothing else.
 pub fn evidence(bytes: &[u8]) {
-    run_trials(bytes, 8, &[check, coherence::check, panels::check, panels::sizes, logon::check]);
+    run_trials(
+        bytes,
+        8,
+        &[check, coherence::check, panels::check, panels::titles, panels::sizes, logon::check],
+    );
 }
