@@ -239,7 +239,7 @@ fn bystander(kind: u8) -> Vec<Frame> {
         ],
     };
     [Terminal, Host].into_iter().cycle().zip(lines).for_each(|(from, line)| tape.data(from, line));
-    tape.signal(Host, if kind % 2 == 0 { RST } else { FIN | ACK });
+    tape.signal(Host, if kind.is_multiple_of(2) { RST } else { FIN | ACK });
     tape.frames
 }
 

@@ -48,9 +48,11 @@ pub(super) fn read(
         let is_hex_too = characters.text.iter().all(u8::is_ascii_hexdigit);
         let is_telling = agreeing >= if is_hex_too { 4 } else { 2 }
             || (agreeing == total && is_better(high, low, &bytes, rate));
-        // Wrapped hex that repeats itself can spell its own digits.
-        let goes_on = is_hex_too && !starts_record;
-        if is_telling && !goes_on && 5 * agreeing >= 4 * total {
+        // Wrapped hex that repeats itself can spell some of its own digits, but not most.
+        let shown = characters.text.trim_ascii();
+        let total =
+            if shown.iter().all(u8::is_ascii_hexdigit) { total.max(shown.len()) } else { total };
+        if is_telling && 5 * agreeing >= 4 * total {
             return Some((bytes, 3));
         }
     }
