@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Marks;
 use super::buffer::{Buffer, Knowledge};
-use crate::datastream::Address;
+use crate::datastream::{Address, Order, ScreenSize};
 
 impl Buffer {
     #[inline]
@@ -39,6 +39,24 @@ impl Buffer {
 
     fn is_sure(&self, at: usize) -> bool {
         self.sure_attributes.get(at / 64).is_some_and(|word| word >> (at % 64) & 1 != 0)
+    }
+
+    /// Whether an order runs past the end of a smaller screen that the terminal may really have.
+    /// `highest` is the highest address that the write has named, and so proved to exist.
+    pub(super) fn may_wrap(&self, order: &Order<'_>, at: usize, highest: &mut usize) -> bool {
+        const SMALLER: [ScreenSize; 4] =
+            [ScreenSize::MODEL_2, ScreenSize::MODEL_3, ScreenSize::MODEL_4, ScreenSize::MODEL_5];
+        let length = match order {
+            Order::SetBufferAddress(address) | Order::RepeatToAddress { stop: address, .. } => {
+                *highest = address.index().max(*highest);
+                return false;
+            }
+            Order::Text(text) => text.len(),
+            _ => 1,
+        };
+        let passed = *highest + 1..self.cells.len().min(at + length);
+        self.knowledge == Knowledge::Partial
+            && SMALLER.iter().any(|size| passed.contains(&size.positions()))
     }
 
     /// An attribute goes to a position that is known.

@@ -71,6 +71,7 @@ impl Buffer {
 
         let adrift = Marks::UNKNOWN.when(DOUBT);
         let (mut marks, mut is_guessing) = (adrift, DOUBT);
+        let mut highest = 0;
         let after =
             |buffer: &Self, at: usize| if DOUBT { buffer.marks_after(at) } else { Marks::NONE };
         // Wherever a new attribute really lands, the text after it lands there too.
@@ -88,6 +89,7 @@ impl Buffer {
             let outside =
                 |address| WriteTrouble::OutOfRange { offset, order: order.name(), address };
             if DOUBT {
+                is_guessing |= self.may_wrap(&order, at, &mut highest);
                 // The cursor and the tab stops are not known, so nor is what gets written there.
                 match order {
                     Order::SetBufferAddress(_) => is_guessing = false,
