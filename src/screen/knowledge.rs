@@ -6,6 +6,13 @@ use super::Marks;
 use super::buffer::{Buffer, Knowledge};
 use crate::datastream::{Address, Order, ScreenSize};
 
+/// The addresses that a write has named, and so has proved to exist.
+#[derive(Default)]
+pub(super) struct Named {
+    last: usize,
+    highest: usize,
+}
+
 impl Buffer {
     #[inline]
     pub(crate) fn knowledge(&self) -> Knowledge {
@@ -41,20 +48,25 @@ impl Buffer {
         self.sure_attributes.get(at / 64).is_some_and(|word| word >> (at % 64) & 1 != 0)
     }
 
-    /// Whether an order runs past the end of a smaller screen that the terminal may really have.
-    /// `highest` is the highest address that the write has named, and so proved to exist.
-    pub(super) fn may_wrap(&self, order: &Order<'_>, at: usize, highest: &mut usize) -> bool {
+    /// Whether an order may land elsewhere on the terminal, whose screen may end before or after the model's.
+    pub(super) fn may_wrap(&self, order: &Order<'_>, at: usize, named: &mut Named) -> bool {
         const SMALLER: [ScreenSize; 4] =
             [ScreenSize::MODEL_2, ScreenSize::MODEL_3, ScreenSize::MODEL_4, ScreenSize::MODEL_5];
         let length = match order {
             Order::SetBufferAddress(address) | Order::RepeatToAddress { stop: address, .. } => {
-                *highest = address.index().max(*highest);
+                *named =
+                    Named { last: address.index(), highest: address.index().max(named.highest) };
                 return false;
             }
             Order::Text(text) => text.len(),
+            Order::StartField(_) | Order::StartFieldExtended(_) | Order::ModifyField(_)
+                if at < named.last =>
+            {
+                return self.knowledge == Knowledge::Partial;
+            }
             _ => 1,
         };
-        let passed = *highest + 1..self.cells.len().min(at + length);
+        let passed = named.highest + 1..self.cells.len().min(at + length);
         self.knowledge == Knowledge::Partial
             && SMALLER.iter().any(|size| passed.contains(&size.positions()))
     }

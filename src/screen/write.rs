@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::buffer::{STYLED, TYPED};
+use super::knowledge::Named;
 use super::{Buffer, Knowledge, Marks, Style};
 use crate::datastream::{
     Address, Attribute, ExtendedAttribute, ExtendedAttributes, Fault, Order, Orders,
@@ -71,7 +72,7 @@ impl Buffer {
 
         let adrift = Marks::UNKNOWN.when(DOUBT);
         let (mut marks, mut is_guessing) = (adrift, DOUBT);
-        let mut highest = 0;
+        let mut named = Named::default();
         let after =
             |buffer: &Self, at: usize| if DOUBT { buffer.marks_after(at) } else { Marks::NONE };
         // Wherever a new attribute really lands, the text after it lands there too.
@@ -89,7 +90,7 @@ impl Buffer {
             let outside =
                 |address| WriteTrouble::OutOfRange { offset, order: order.name(), address };
             if DOUBT {
-                is_guessing |= self.may_wrap(&order, at, &mut highest);
+                is_guessing |= self.may_wrap(&order, at, &mut named);
                 // The cursor and the tab stops are not known, so nor is what gets written there.
                 match order {
                     Order::SetBufferAddress(_) => is_guessing = false,

@@ -23,6 +23,13 @@ impl Display {
         if !reception.fits || !reception.is_whole {
             trouble::in_input(inbound, &reception, sent, picture.buffer.size(), is_whole, findings);
         }
+        // The screen is larger than the model, so a write that starts at the cursor lands elsewhere.
+        let positions = picture.buffer.size().positions();
+        if inbound.cursor().is_some_and(|cursor| cursor.index() >= positions)
+            && self.sizes.announced_alternate().is_none()
+        {
+            picture.buffer.lose_track();
+        }
         if !sent.is_sorted_by_key(|field| field.address) {
             sent.sort_by_key(|field| field.address);
         }
