@@ -45,13 +45,11 @@ pub(super) fn read(
                     total + 1,
                 )
             });
-        let is_hex_too = characters.text.iter().all(u8::is_ascii_hexdigit);
-        let is_telling = agreeing >= if is_hex_too { 4 } else { 2 }
+        let is_telling = agreeing >= if is_hex(&characters.text) { 4 } else { 2 }
             || (agreeing == total && is_better(high, low, &bytes, rate));
         // Wrapped hex that repeats itself can spell some of its own digits, but not most.
         let shown = characters.text.trim_ascii();
-        let total =
-            if shown.iter().all(u8::is_ascii_hexdigit) { total.max(shown.len()) } else { total };
+        let total = if is_hex(shown) { total.max(shown.len()) } else { total };
         if is_telling && 5 * agreeing >= 4 * total {
             return Some((bytes, 3));
         }
@@ -62,6 +60,11 @@ pub(super) fn read(
     let (_, bytes) = columns(high, low).filter(|_| stands_alone)?;
     (rate(&bytes) == Coherence::Convincing && is_better(high, low, &bytes, rate))
         .then_some((bytes, 2))
+}
+
+/// Whether it is all hex digits, but for a slip in a long line.
+fn is_hex(text: &[u8]) -> bool {
+    text.iter().filter(|byte| !byte.is_ascii_hexdigit()).count() <= text.len() / 16
 }
 
 fn is_better(high: &Line<'_>, low: &Line<'_>, vertical: &[u8], rate: Rate) -> bool {
