@@ -31,6 +31,7 @@ pub use screens::operator::{operator, reports};
 pub use screens::partitions::partitions;
 pub use screens::screen::screen;
 pub use screens::secrets::secrets;
+pub use screens::sizes::sizes;
 pub use sessions::exchanges::exchanges;
 pub use sessions::rebuilt::rebuilt;
 pub use sessions::session::session;
@@ -40,7 +41,7 @@ pub use sessions::systems::evidence;
 pub type Target = fn(&[u8]);
 
 /// Each target with its name, which is also that of its folder in `corpus/`.
-pub const TARGETS: [(&str, Target); 31] = [
+pub const TARGETS: [(&str, Target); 32] = [
     ("bms", bms),
     ("bypass", bypass),
     ("capture", capture),
@@ -67,6 +68,7 @@ pub const TARGETS: [(&str, Target); 31] = [
     ("segments", segments),
     ("session", session),
     ("shapes", shapes),
+    ("sizes", sizes),
     ("structured", structured),
     ("tcp", tcp),
     ("telnet", telnet),

@@ -17,7 +17,7 @@ pub(crate) enum Knowledge {
     /// Only what was written since the start of the input, or since a gap, is there.
     #[default]
     Partial,
-    /// The fields are right, but an input that may have changed them was lost.
+    /// The fields were right, but a lost input or a write past a guessed end may have changed them.
     Layout,
     Whole,
 }
@@ -25,6 +25,7 @@ pub(crate) enum Knowledge {
 #[derive(Clone, Default)]
 pub(crate) struct Buffer {
     pub(super) size: ScreenSize,
+    pub(super) is_size_guessed: bool,
     pub(super) cells: Vec<u8>,
     pub(super) index: FieldIndex,
     /// Valid at the attributes that are marked [`STYLED`].
@@ -76,6 +77,7 @@ impl Buffer {
         self.marks.clone_from(&other.marks);
         self.sure_attributes.clone_from(&other.sure_attributes);
         (self.size, self.cursor, self.knowledge) = (other.size, other.cursor, other.knowledge);
+        self.is_size_guessed = other.is_size_guessed;
         (self.any_typed, self.has_reset_typing, self.is_misread) =
             (other.any_typed, other.has_reset_typing, other.is_misread);
     }

@@ -82,6 +82,9 @@ impl Buffer {
             sent.misfit = Some(Misfit::ProtectedChanged);
         }
         let length = room[0].len() + room[1].len();
+        // What is typed in the last field may wrap in the model alone.
+        let may_wrap = (self.is_size_guessed || !certain) && field.data.len() > room[0].len();
+        sent.marks |= Marks::ONCE_HIDDEN.when(may_wrap && attribute.is_hidden());
         if self.store(room, field) > length && certain {
             sent.misfit = sent.misfit.or(Some(Misfit::TooLong { room: length }));
         }

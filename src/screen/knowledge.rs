@@ -4,19 +4,23 @@ use std::ops::Range;
 
 use super::Marks;
 use super::buffer::{Buffer, Knowledge};
-use crate::datastream::{Address, Order, ScreenSize};
-
-/// The addresses that a write has named, and so has proved to exist.
-#[derive(Default)]
-pub(super) struct Named {
-    last: usize,
-    highest: usize,
-}
+use crate::datastream::Address;
 
 impl Buffer {
     #[inline]
     pub(crate) fn knowledge(&self) -> Knowledge {
         self.knowledge
+    }
+
+    /// Whether its size is the alternate one, and nothing announced that.
+    #[inline]
+    pub(crate) fn is_size_guessed(&self) -> bool {
+        self.is_size_guessed
+    }
+
+    #[inline]
+    pub(crate) fn set_size_guessed(&mut self, is_guessed: bool) {
+        self.is_size_guessed = is_guessed;
     }
 
     /// Whether it is wholly known, and has no marks.
@@ -40,35 +44,13 @@ impl Buffer {
     pub(super) fn marks_after(&self, at: usize) -> Marks {
         match self.index.is_start(at) {
             true if self.attribute(at).is_hidden() => Marks::ONCE_HIDDEN,
-            is_attribute => Marks::UNKNOWN.when(!is_attribute || !self.is_sure(at)),
+            _ => Marks::UNKNOWN.when(!self.has_sure_attribute(at)),
         }
     }
 
-    fn is_sure(&self, at: usize) -> bool {
-        self.sure_attributes.get(at / 64).is_some_and(|word| word >> (at % 64) & 1 != 0)
-    }
-
-    /// Whether an order may land elsewhere on the terminal, whose screen may end before or after the model's.
-    pub(super) fn may_wrap(&self, order: &Order<'_>, at: usize, named: &mut Named) -> bool {
-        const SMALLER: [ScreenSize; 4] =
-            [ScreenSize::MODEL_2, ScreenSize::MODEL_3, ScreenSize::MODEL_4, ScreenSize::MODEL_5];
-        let length = match order {
-            Order::SetBufferAddress(address) | Order::RepeatToAddress { stop: address, .. } => {
-                *named =
-                    Named { last: address.index(), highest: address.index().max(named.highest) };
-                return false;
-            }
-            Order::Text(text) => text.len(),
-            Order::StartField(_) | Order::StartFieldExtended(_) | Order::ModifyField(_)
-                if at < named.last =>
-            {
-                return self.knowledge == Knowledge::Partial;
-            }
-            _ => 1,
-        };
-        let passed = named.highest + 1..self.cells.len().min(at + length);
-        self.knowledge == Knowledge::Partial
-            && SMALLER.iter().any(|size| passed.contains(&size.positions()))
+    pub(super) fn has_sure_attribute(&self, at: usize) -> bool {
+        self.index.is_start(at)
+            && self.sure_attributes.get(at / 64).is_some_and(|word| word >> (at % 64) & 1 != 0)
     }
 
     /// An attribute goes to a position that is known.
@@ -137,9 +119,9 @@ impl Buffer {
         }
     }
 
-    /// An input was lost. It may have moved the cursor or cleared the screen, so later
+    /// An input was lost, or a write ran past a guessed end. The cursor may be elsewhere, so later
     /// attributes may not land where they seem to.
-    pub(crate) fn lose_input(&mut self) {
+    pub(crate) fn lose_place(&mut self) {
         self.note_misreading();
         if self.knowledge == Knowledge::Whole {
             self.knowledge = Knowledge::Layout;

@@ -3,6 +3,7 @@
 //! It records what is known of each position, and leaves it to `secret` to say what is masked.
 
 mod buffer;
+mod ends;
 mod gist;
 mod index;
 mod input;
@@ -19,6 +20,7 @@ mod view;
 mod write;
 
 pub(crate) use buffer::{Buffer, Knowledge};
+pub(crate) use ends::Ends;
 pub(crate) use gist::{add_to_gist, gist};
 pub(crate) use marks::Marks;
 pub(crate) use panel::{NEW_LINE, filter_vtam_text};

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::buffer::{STYLED, TYPED};
-use super::knowledge::Named;
-use super::{Buffer, Knowledge, Marks, Style};
+use super::ends::Course;
+use super::{Buffer, Ends, Knowledge, Marks, Style};
 use crate::datastream::{
     Address, Attribute, ExtendedAttribute, ExtendedAttributes, Fault, Order, Orders,
 };
@@ -39,7 +39,8 @@ impl Buffer {
         self.has_reset_typing = self.any_typed;
     }
 
-    /// Carries out orders. `observe` sees each one first, with the position where it acts.
+    /// Carries out orders. `observe` sees each one first, with the position where it acts and the marks that
+    /// text gets there.
     ///
     /// On a screen that is not wholly known, text gets marks unless it directly follows an
     /// attribute that surely displays it.
@@ -48,14 +49,14 @@ impl Buffer {
         &mut self,
         orders: Orders<'_>,
         is_mixed: bool,
-        observe: impl FnMut(&Self, &Range<usize>, &Order<'_>, Address),
+        ends: Ends,
+        observe: impl FnMut(&Self, &Range<usize>, &Order<'_>, Address, Marks),
         report: impl FnMut(WriteTrouble),
     ) {
-        match self.knowledge {
-            Knowledge::Whole => self.write_orders::<false>(orders, is_mixed, observe, report),
-            Knowledge::Partial | Knowledge::Layout => {
-                self.write_orders::<true>(orders, is_mixed, observe, report)
-            }
+        if self.knowledge == Knowledge::Whole && ends == Ends::Sure {
+            self.write_orders::<false>(orders, is_mixed, ends, observe, report)
+        } else {
+            self.write_orders::<true>(orders, is_mixed, ends, observe, report)
         }
     }
 
@@ -64,20 +65,22 @@ impl Buffer {
         &mut self,
         mut orders: Orders<'_>,
         is_mixed: bool,
-        mut observe: impl FnMut(&Self, &Range<usize>, &Order<'_>, Address),
+        ends: Ends,
+        mut observe: impl FnMut(&Self, &Range<usize>, &Order<'_>, Address, Marks),
         mut report: impl FnMut(WriteTrouble),
     ) {
-        let mut at = self.cursor;
-        let mut style = Style::default();
-
-        let adrift = Marks::UNKNOWN.when(DOUBT);
-        let (mut marks, mut is_guessing) = (adrift, DOUBT);
-        let mut named = Named::default();
-        let after =
-            |buffer: &Self, at: usize| if DOUBT { buffer.marks_after(at) } else { Marks::NONE };
+        let (mut at, mut style) = (self.cursor, Style::default());
+        let mut course = Course::new(ends, self.knowledge);
+        let is_unsure = |buffer: &Self| DOUBT && buffer.knowledge != Knowledge::Whole;
+        let adrift = |buffer: &Self| Marks::UNKNOWN.when(is_unsure(buffer));
+        let after = |buffer: &Self, at: usize| {
+            if is_unsure(buffer) { buffer.marks_after(at) } else { Marks::NONE }
+        };
         // Wherever a new attribute really lands, the text after it lands there too.
-        let after_new =
-            |attribute: Attribute| Marks::ONCE_HIDDEN.when(DOUBT && attribute.is_hidden());
+        let after_new = |buffer: &Self, attribute: Attribute| {
+            Marks::ONCE_HIDDEN.when(is_unsure(buffer) && attribute.is_hidden())
+        };
+        let mut marks = adrift(self);
         // A PT nulls the rest of its field if it starts at this offset: straight after text.
         let mut nulling_tab = usize::MAX;
         while let Some(item) = orders.next() {
@@ -85,23 +88,13 @@ impl Buffer {
                 Ok(found) => found,
                 Err(fault) => return report(WriteTrouble::Malformed(fault)),
             };
-            observe(self, &span, &order, Address::from_index(at));
             let offset = span.start;
             let outside =
                 |address| WriteTrouble::OutOfRange { offset, order: order.name(), address };
             if DOUBT {
-                is_guessing |= self.may_wrap(&order, at, &mut named);
-                // The cursor and the tab stops are not known, so nor is what gets written there.
-                match order {
-                    Order::SetBufferAddress(_) => is_guessing = false,
-                    Order::ProgramTab => is_guessing = true,
-                    Order::InsertCursor | Order::SetAttribute(_) => {}
-                    // It may really land on any attribute.
-                    _ if is_guessing => self.sure_attributes.clear(),
-                    Order::StartField(_) | Order::StartFieldExtended(_) => self.make_sure(at),
-                    _ => {}
-                }
+                marks |= self.follow(&mut course, &order, at);
             }
+            observe(self, &span, &order, Address::from_index(at), marks);
             match order {
                 Order::SetBufferAddress(address) => {
                     if address.index() >= self.cells.len() {
@@ -113,7 +106,7 @@ impl Buffer {
                 Order::StartField(attribute) => {
                     (self.cells[at], self.latest_field) = (attribute.bits(), Some(at as u16));
                     self.index.insert(at, attribute);
-                    (at, marks) = (self.advance(at, 1), after_new(attribute));
+                    (at, marks) = (self.advance(at, 1), after_new(self, attribute));
                 }
                 Order::Text(text) => {
                     at = self.put_text(at, text, style, marks);
@@ -122,7 +115,7 @@ impl Buffer {
                 }
                 Order::StartFieldExtended(pairs) => {
                     self.define_field(at, Attribute::default(), Style::default(), pairs);
-                    (at, marks) = (self.advance(at, 1), after_new(self.attribute(at)));
+                    (at, marks) = (self.advance(at, 1), after_new(self, self.attribute(at)));
                 }
                 Order::RepeatToAddress { stop, character, escaped } => {
                     if stop.index() >= self.cells.len() {
@@ -132,7 +125,13 @@ impl Buffer {
                     let second = is_double.then(|| orders.second_byte(character)).flatten();
                     if let Some(character) = second {
                         let rest = Order::RepeatToAddress { stop, character, escaped };
-                        observe(self, &(span.end..span.end + 1), &rest, Address::from_index(at));
+                        observe(
+                            self,
+                            &(span.end..span.end + 1),
+                            &rest,
+                            Address::from_index(at),
+                            marks,
+                        );
                     }
                     let ranges = self.stretch(at, stop.index());
                     for range in ranges.clone() {
@@ -158,6 +157,7 @@ impl Buffer {
                 }
                 Order::ModifyField(_) => {
                     report(WriteTrouble::NoFieldToModify { offset, at: Address::from_index(at) });
+                    marks |= adrift(self);
                 }
                 Order::SetAttribute(pair) => style = style.with(pair),
                 Order::InsertCursor => self.cursor = at,
@@ -167,7 +167,7 @@ impl Buffer {
                 }
                 Order::ProgramTab => {
                     let nulling = nulling_tab == offset;
-                    (at, marks) = (self.program_tab(at, nulling), adrift);
+                    (at, marks) = (self.program_tab(at, nulling), adrift(self));
                     // A nulling PT that ran off the screen hands its job on to the next PT.
                     if nulling && at == 0 {
                         nulling_tab = span.end;
@@ -180,11 +180,33 @@ impl Buffer {
                     for range in self.stretch(at, stop.index()) {
                         self.null_unprotected(range);
                     }
-                    (at, marks) = (stop.index(), adrift);
+                    (at, marks) = (stop.index(), adrift(self));
                 }
                 Order::Unknown(code) => report(WriteTrouble::UnknownOrder { offset, code }),
             }
         }
+    }
+
+    /// Notes which attributes stay sure once an order has acted. Returns further marks for its text.
+    fn follow(&mut self, course: &mut Course, order: &Order<'_>, at: usize) -> Marks {
+        if !course.strays(order, at, self) {
+            if matches!(order, Order::StartField(_) | Order::StartFieldExtended(_)) {
+                self.make_sure(at);
+            }
+            return Marks::NONE;
+        }
+        let was_known = self.knowledge == Knowledge::Whole;
+        if was_known {
+            self.lose_place();
+        }
+        // It may really land on any attribute.
+        if !matches!(order, Order::InsertCursor | Order::ProgramTab)
+            && !self.sure_attributes.is_empty()
+        {
+            self.remember_hidden_text();
+            self.sure_attributes.clear();
+        }
+        Marks::ONCE_HIDDEN.when(was_known && self.would_hide_text_at(Address::from_index(at)))
     }
 
     /// Whether text at a position is DBCS: by its own style, by its field's, or after an SO.

@@ -51,17 +51,18 @@ impl OutputMask {
         !self.echoes.is_empty()
     }
 
-    /// An order is about to act at `start`.
+    /// An order is about to act at `start`, where its text gets `marks`. The same write may replace that text.
     pub(crate) fn order(
         &mut self,
         screen: &Buffer,
         span: &Range<usize>,
         order: &Order<'_>,
         start: Address,
+        marks: Marks,
     ) {
         let span = characters(span, order);
         if !span.is_empty() {
-            let marks = Marks::NON_DISPLAY.when(screen.would_hide_text_at(start));
+            let marks = marks | Marks::NON_DISPLAY.when(screen.would_hide_text_at(start));
             self.written.push(Written { span, start, marks });
         }
     }

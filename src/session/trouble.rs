@@ -109,3 +109,11 @@ fn unaddressed(offset: usize) -> Finding {
     let message = format!("the data at offset {offset} has no SBA, although the screen has fields");
     Finding::new(FindingCode::NoSuchField, message).at_offset(offset)
 }
+
+/// A write wraps in the model, but a larger terminal would go on.
+pub(super) fn past_guessed_end(size: ScreenSize) -> Finding {
+    let message = format!(
+        "the screen size was never announced, and this write runs past the end of the {size} that is assumed, so its fields may be elsewhere; --model or --size sets the size"
+    );
+    Finding::new(FindingCode::ScreenSizeGuessed, message)
+}

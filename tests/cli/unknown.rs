@@ -4,6 +4,12 @@ use crate::masking::{assert_masked, shows_secret};
 use crate::packets::{connection, pcap, records, session};
 use crate::support::*;
 
+/// A capture that starts after the negotiation, so that no size is announced.
+fn unannounced(lines: &[&str]) -> Vec<crate::packets::Packet> {
+    let all = records(lines);
+    all[all.len() - lines.len()..].to_vec()
+}
+
 const OPEN: &str = "< F5C3 @6,17 1D40 @6,26 1DF0";
 const KEY: &str = "> 7D4040 @6,18 'SESAME";
 
@@ -134,4 +140,51 @@ fn a_first_input_with_an_odd_byte_is_an_input() {
 fn a_write_past_a_screen_of_unknown_size_does_not_uncover_what_its_end_may_hide_again() {
     let lines = ["< F5C3 1D4C 'SESAME @1,1 1D40 @30,1 @1,1 1D4C", "> 6C"];
     assert_masked("decode --show-unknown", dump(&lines));
+}
+
+#[test]
+fn a_write_past_a_guessed_end_uncovers_nothing() {
+    // On a model 4, the last two letters stay below row 32, where the attribute at 1,1 does not reach.
+    let lines = ["< 7EC3 @32,76 1D4C 'ABCDSESAME", "< F1C2 @1,1 1D40 @32,80 1D40", "> 6C"];
+    assert_masked("analyze - --show-unknown", pcap(&unannounced(&lines)));
+    let found = decode("", &["< 7EC3 @24,80 1D40 'A", "> 6C"]);
+    assert_eq!(
+        (found.findings(), &found.last("input")["screen_known"]),
+        (json!(["screen-size-guessed"]), &json!(false))
+    );
+    for (options, output) in [
+        ("--model 2", "< 7EC3 @24,80 1D40 'A"),
+        ("", "< F5C3 @24,80 1D40 'A"),
+        ("", "< 7EC3 @24,79 1D40 'A"),
+    ] {
+        let found = decode(options, &[output, "> 6C"]);
+        assert_eq!(
+            (found.findings(), &found.last("input")["screen_known"]),
+            (json!([]), &json!(true)),
+            "{output}"
+        );
+    }
+}
+
+#[test]
+fn a_guessed_size_grows_to_fit_a_later_write() {
+    let found = decode("", &["< 7EC3 1D60", "< F1C2 @40,1 1D4C", "> 7D =40,2 @40,2 'SESAME"]);
+    let input = found.last("input");
+    assert_eq!(
+        json!([found.findings(), input["screen_known"], input["fields"][0]["hidden"]]),
+        json!([["screen-size-guessed"], true, true])
+    );
+}
+
+#[test]
+fn text_in_an_unknown_field_stays_masked_if_its_own_write_replaces_it() {
+    assert_masked(
+        "analyze -",
+        pcap(&unannounced(&["< F1C2 @2,1 'SESAME @1,1 1D40 3C =3,1 00", "> 6C"])),
+    );
+}
+
+#[test]
+fn a_modify_field_that_may_have_found_an_unseen_attribute_hides_what_follows() {
+    assert_masked("analyze -", pcap(&unannounced(&["< F1C2 @1,1 1D40 2C01C04C 'SESAME", "> 6C"])));
 }

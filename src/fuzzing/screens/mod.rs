@@ -14,3 +14,4 @@ pub(super) mod panels;
 pub(super) mod partitions;
 pub(super) mod screen;
 pub(super) mod secrets;
+pub(super) mod sizes;

@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::picture::Picture;
-use super::sizes::highest_address;
+use super::sizes::{Asked, highest_address};
 use super::{Display, Room};
 use crate::base::{Finding, FindingCode, Findings, Side};
 use crate::datastream::{
-    Address, AddressMode, Command, Fault, Order, Outbound, PartitionId, Request, ScreenSize, Wcc,
+    Address, AddressMode, Command, Fault, Order, Outbound, PartitionId, Request, Wcc,
 };
 use crate::read::wire::Condition;
 use crate::screen::{Buffer, Knowledge, WriteTrouble, Written};
@@ -94,7 +94,7 @@ impl Painter<'_, '_> {
     }
 
     #[inline]
-    fn erase(&mut self, size: ScreenSize) {
+    fn erase(&mut self, size: Asked) {
         self.effects.erases = true;
         self.canvas.written.iter_mut().for_each(|written| written.clear());
         self.display.erase(size, self.erased(), self.canvas.room, self.canvas.findings);
@@ -109,23 +109,22 @@ impl Painter<'_, '_> {
     }
 
     fn request(&mut self, request: Request<'_>) {
-        let sizes = self.display.sizes;
         match request {
             Request::Outbound3270(id, outbound) => {
                 self.select(id);
                 self.command(outbound);
             }
-            Request::EraseReset { alternate: true } => self.reset(sizes.alternate_size()),
-            Request::EraseReset { alternate: false } => self.reset(sizes.default_size()),
+            Request::EraseReset { alternate: true } => self.reset(Asked::Alternate),
+            Request::EraseReset { alternate: false } => self.reset(Asked::Default),
             Request::ActivatePartition(id) => self.select(id),
             Request::DestroyPartition(id) => {
                 if self.display.destroy_partition(id) {
-                    self.reset(sizes.default_size());
+                    self.reset(Asked::Default);
                 }
             }
             Request::CreatePartition { id, mode, size } => {
                 self.display.create_partition(id);
-                self.erase(size.unwrap_or(sizes.alternate_size()));
+                self.erase(size.map_or(Asked::Alternate, Asked::Exactly));
                 if mode == AddressMode::SixteenBit {
                     self.display.picture.address_mode = mode;
                 }
@@ -138,7 +137,7 @@ impl Painter<'_, '_> {
         }
     }
 
-    fn reset(&mut self, size: ScreenSize) {
+    fn reset(&mut self, size: Asked) {
         self.display.picture.partitions = None;
         self.erase(size);
     }
@@ -177,16 +176,17 @@ impl Painter<'_, '_> {
         if command == Command::Write {
             self.prepare();
         }
+        let buffer = &self.display.picture.buffer;
         let may_be_alternate = command == Command::EraseWriteAlternate
             || (command == Command::Write
-                && self.display.picture.buffer.knowledge() == Knowledge::Partial);
+                && (buffer.knowledge() == Knowledge::Partial || buffer.is_size_guessed()));
         if may_be_alternate
             && !self.display.has_partitions()
             && self.display.sizes.announced_alternate().is_none()
         {
             self.guess_size(outbound);
         }
-        let (erased, sizes) = (self.erased(), &self.display.sizes);
+        let erased = self.erased();
         let Picture { buffer, is_drawn, partitions, .. } = &mut self.display.picture;
         match command {
             Command::Write => {
@@ -200,11 +200,8 @@ impl Painter<'_, '_> {
                 self.effects.erases = true;
                 buffer.erase(buffer.size(), erased);
             }
-            _ => {
-                let is_default = command == Command::EraseWrite;
-                let size = if is_default { sizes.default_size() } else { sizes.alternate_size() };
-                self.erase(size);
-            }
+            Command::EraseWrite => self.erase(Asked::Default),
+            _ => self.erase(Asked::Alternate),
         }
         self.write(outbound);
         if command != Command::Write {
@@ -244,6 +241,7 @@ impl Painter<'_, '_> {
             && self.canvas.room.reserve(size, grant, self.canvas.findings)
         {
             buffer.grow(size);
+            buffer.set_size_guessed(true);
         }
     }
 
@@ -253,6 +251,8 @@ impl Painter<'_, '_> {
         let (orders, buffer) =
             (outbound.orders(self.display.picture.address_mode), &mut self.display.picture.buffer);
         let (size, is_whole) = (buffer.size(), self.condition.is_whole);
+        let (ends, was_known) =
+            (self.display.sizes.ends(buffer), buffer.knowledge() == Knowledge::Whole);
         let mut stopped_at = None;
         let report = |found: WriteTrouble| {
             stopped_at = found.stopped_at();
@@ -267,18 +267,21 @@ impl Painter<'_, '_> {
         }
         let is_masked = mask.start_write(&orders, keeper) || positions.is_some() || is_cut;
         if is_masked || written.is_some() {
-            let observe = |buffer: &Buffer, span: &Range<usize>, order: &Order<'_>, at| {
+            let observe = |buffer: &Buffer, span: &Range<usize>, order: &Order<'_>, at, marks| {
                 positions.iter_mut().for_each(|positions| positions.push((span.start, at)));
                 if let (Some(written), Order::Text(text)) = (&mut *written, order) {
                     written.add(at, text.len(), size.positions());
                 }
                 if is_masked {
-                    mask.order(buffer, span, order, at);
+                    mask.order(buffer, span, order, at, marks);
                 }
             };
-            buffer.write(orders.clone(), *is_mixed, observe, report);
+            buffer.write(orders.clone(), *is_mixed, ends, observe, report);
         } else {
-            buffer.write(orders.clone(), *is_mixed, |_, _, _, _| {}, report);
+            buffer.write(orders.clone(), *is_mixed, ends, |_, _, _, _, _| {}, report);
+        }
+        if was_known && buffer.knowledge() != Knowledge::Whole {
+            findings.add(|| trouble::past_guessed_end(size));
         }
         // A terminal with a larger screen goes on, and the end of a paste may be missing.
         if stopped_at.is_some_and(|offset| outbound.may_define_fields_from(offset)) {

@@ -1,6 +1,7 @@
 //! Creates and destroys explicit partitions, and moves between them.
 
 use super::picture::Partitions;
+use super::sizes::Asked;
 use super::{Display, Room};
 use crate::base::Findings;
 use crate::datastream::{AddressMode, PartitionId, ScreenSize};
@@ -27,7 +28,7 @@ impl Display {
         let current =
             self.picture.partitions.as_ref().map_or_else(PartitionId::default, |all| all.current);
         if id != current && !self.switch_to(id) {
-            self.erase(self.sizes.alternate_size(), Knowledge::Partial, room, findings);
+            self.erase(Asked::Alternate, Knowledge::Partial, room, findings);
         }
     }
 

@@ -4,7 +4,20 @@ use crate::base::{Finding, FindingCode, Findings, limits};
 use crate::datastream::{AddressMode, Inbound, Order, Orders, QueryReply, ScreenSize};
 use crate::ebcdic::Announced;
 use crate::read::telnet::BindSizes;
+use crate::screen::{Buffer, Ends, Knowledge};
 use crate::settings::Settings;
+
+/// The usual sizes above 24x80, smallest first.
+const LARGER: [ScreenSize; 4] =
+    [ScreenSize::MODEL_3, ScreenSize::MODEL_4, ScreenSize::MODEL_5, ScreenSize::IBM_3290];
+
+/// The size that an erase asks for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Asked {
+    Default,
+    Alternate,
+    Exactly(ScreenSize),
+}
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(in crate::session) struct Sizes {
@@ -98,14 +111,42 @@ impl Sizes {
         self.announced_alternate().or(self.guessed).unwrap_or_default()
     }
 
+    #[inline]
+    pub(super) fn of(&self, asked: Asked) -> ScreenSize {
+        match asked {
+            Asked::Default => self.default_size(),
+            Asked::Alternate => self.alternate_size(),
+            Asked::Exactly(size) => size,
+        }
+    }
+
+    /// Where the terminal's screen may end. A record that was not seen may have changed its size.
+    #[inline]
+    pub(super) fn ends(&self, buffer: &Buffer) -> Ends {
+        match buffer.knowledge() {
+            Knowledge::Partial => {
+                let usual = |size| self.announced_alternate().unwrap_or(size);
+                let [three, four, five, largest] = LARGER.map(usual);
+                Ends::AnyOf([
+                    self.default_size(),
+                    usual(ScreenSize::MODEL_2),
+                    three,
+                    four,
+                    five,
+                    largest,
+                ])
+            }
+            _ if buffer.is_size_guessed() => Ends::NoEarlier,
+            _ => Ends::Sure,
+        }
+    }
+
     /// Takes the smallest usual size that holds a write's addresses. Returns it if it is larger
     /// than the last guess.
     pub(super) fn guess(&mut self, orders: Orders<'_>) -> Option<ScreenSize> {
         let highest = highest_address(orders)
             .filter(|&highest| highest >= self.guessed.unwrap_or_default().positions())?;
-        let usual =
-            [ScreenSize::MODEL_3, ScreenSize::MODEL_4, ScreenSize::MODEL_5, ScreenSize::IBM_3290];
-        self.guessed = Some(usual.into_iter().find(|size| highest < size.positions())?);
+        self.guessed = Some(LARGER.into_iter().find(|size| highest < size.positions())?);
         self.guessed
     }
 }

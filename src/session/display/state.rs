@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::picture::Picture;
 use super::room::{Grant, Room};
-use super::sizes::{Sizes, address_mode};
+use super::sizes::{Asked, Sizes, address_mode};
 use crate::base::{Findings, Side};
 use crate::datastream::{AddressMode, Aid, ScreenSize};
 use crate::read::wire::Slot;
@@ -78,7 +78,7 @@ impl Display {
             // A terminal that speaks first has a screen that was not seen.
             let is_empty = self.starts_empty && by == Side::Host;
             let knowledge = if is_empty { Knowledge::Whole } else { Knowledge::Partial };
-            self.erase(self.sizes.alternate_size(), knowledge, room, findings);
+            self.erase(Asked::Alternate, knowledge, room, findings);
             self.picture.is_drawn = false;
         }
     }
@@ -86,15 +86,19 @@ impl Display {
     #[inline]
     pub(super) fn erase(
         &mut self,
-        mut size: ScreenSize,
+        asked: Asked,
         mut knowledge: Knowledge,
         room: &mut Room,
         findings: &mut Findings,
     ) {
+        let mut size = self.sizes.of(asked);
         if !room.reserve(size, &mut self.grant, findings) {
             (size, knowledge) = (ScreenSize::MODEL_2, Knowledge::Partial);
         }
         self.picture.buffer.erase(size, knowledge);
+        self.picture.buffer.set_size_guessed(
+            asked == Asked::Alternate && self.sizes.announced_alternate().is_none(),
+        );
         if knowledge == Knowledge::Whole {
             self.picture.before_gap = None;
         }
@@ -104,7 +108,7 @@ impl Display {
     /// A BIND or UNBIND leaves an empty screen of the default size.
     pub(in crate::session) fn reset(&mut self, room: &mut Room, findings: &mut Findings) {
         self.picture.partitions = None;
-        self.erase(self.sizes.default_size(), Knowledge::Whole, room, findings);
+        self.erase(Asked::Default, Knowledge::Whole, room, findings);
     }
 
     /// VTAM takes the screen over, as unformatted text.
@@ -124,6 +128,7 @@ impl Display {
         if aid == Aid::CLEAR && self.picture.partitions.take().is_some() {
             size = self.sizes.default_size();
             self.picture.address_mode = address_mode(size);
+            self.picture.buffer.set_size_guessed(false);
         }
         // If the host has not been heard, what it draws next will not be seen either.
         let knowledge = match self.picture.buffer.knowledge() {
@@ -158,7 +163,7 @@ impl Display {
                 // What was lost may have put a non-display field anywhere.
                 buffer.erase(buffer.size(), Knowledge::Partial);
             }
-            Side::Terminal => buffer.lose_input(),
+            Side::Terminal => buffer.lose_place(),
         }
     }
 }
