@@ -198,12 +198,20 @@ fn check_input(input: &Input<'_>) {
 /// A generator with its check.
 pub(super) type Trial = fn(&mut Unstructured<'_>) -> arbitrary::Result<()>;
 
-/// Runs trials that the bytes choose, until they run out or `most` are done.
+/// The bytes that a generator gets. A longer input is checked piece by piece, so that one seed can hold many cases.
+pub(super) fn pieces(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    const PIECE_BYTES: usize = 192;
+    bytes.chunks(PIECE_BYTES)
+}
+
+/// Runs trials that the bytes of each piece choose, until they run out or `most` are done.
 pub(super) fn run_trials(bytes: &[u8], most: usize, trials: &[Trial]) {
-    let u = &mut Unstructured::new(bytes);
-    for _ in 0..most {
-        if u.choose(trials).and_then(|trial| trial(u)).is_err() || u.is_empty() {
-            return;
+    for piece in pieces(bytes) {
+        let u = &mut Unstructured::new(piece);
+        for _ in 0..most {
+            if u.choose(trials).and_then(|trial| trial(u)).is_err() || u.is_empty() {
+                break;
+            }
         }
     }
 }

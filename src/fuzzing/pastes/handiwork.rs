@@ -5,7 +5,9 @@ use arbitrary::{Result, Unstructured};
 use super::pasted::{Pasted, place};
 use super::shapes::{grouped, gutter};
 use crate::base::Side;
+use crate::fuzzing::harness::observe;
 use crate::fuzzing::story::{self, hex};
+use crate::settings::Settings;
 
 fn assert_holds(text: &str, record: &[u8]) {
     Pasted::new(text).assert_tells(&[story::record(Side::Terminal, record)]);
@@ -104,5 +106,30 @@ pub(super) fn source(u: &mut Unstructured<'_>) -> Result<()> {
         _ => format!("[{},{}]", escapes[..5].concat(), escapes[5..].concat() + " "),
     };
     assert_holds(&text, &record);
+    Ok(())
+}
+
+/// A file may hold the bytes themselves, or a terminal's colour codes among its digits.
+pub(super) fn saved(u: &mut Unstructured<'_>) -> Result<()> {
+    let record = match u.int_in_range(0..=3)? {
+        0 => vec![*u.choose(&[0x6B, 0x6C, 0x6D])?],
+        1 => b"}@@".to_vec(),
+        2 => b"}@A\x11@A\\\\\\\\".to_vec(),
+        _ => key(u, 20)?,
+    };
+    let digits = hex(&record);
+    let (start, rest) = digits.split_at(2);
+    let file = if record.len() > 3 && u.arbitrary()? {
+        format!("\x1B[1;32m{start}\x1B[m\x1B[K{rest}").into_bytes()
+    } else {
+        record.clone()
+    };
+    let (settings, mut told) = (Settings::default(), Vec::new());
+    observe(
+        &settings,
+        |wire| assert_eq!(settings.reader().dump("dump", &file, wire), Ok(())),
+        |event| told.extend(story::of_record(event)),
+    );
+    assert_eq!(told, [story::record(Side::Terminal, &record)]);
     Ok(())
 }

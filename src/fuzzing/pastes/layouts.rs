@@ -7,7 +7,7 @@ use arbitrary::{Arbitrary, Result, Unstructured};
 use super::pasted::Pasted;
 use super::shapes::{base64, grouped, gutter, rows};
 use crate::base::Side;
-use crate::fuzzing::harness::observe;
+use crate::fuzzing::harness::{observe, pieces};
 use crate::fuzzing::story;
 use crate::session::{Event, EventKind};
 use crate::settings::Settings;
@@ -229,6 +229,10 @@ fn quoted_trace(records: &[Record], size: usize) -> String {
 
 /// Every layout gives back the records that were printed, each from its side, and no finding.
 pub fn layouts(bytes: &[u8]) {
+    pieces(bytes).for_each(check_printed);
+}
+
+fn check_printed(bytes: &[u8]) {
     let Ok((layout, size, script)) =
         <(u8, u8, Script)>::arbitrary_take_rest(Unstructured::new(bytes))
     else {

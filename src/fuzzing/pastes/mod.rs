@@ -27,6 +27,7 @@ pub fn shapes(bytes: &[u8]) {
         handiwork::lone,
         handiwork::miscounted,
         handiwork::source,
+        handiwork::saved,
         senders::conversation,
         senders::conversation,
         senders::doubtful,

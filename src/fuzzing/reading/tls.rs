@@ -159,6 +159,16 @@ pub fn keylog(bytes: &[u8]) {
         let line =
             format!("\nCLIENT_RANDOM {} {}\r\n", Masked::open(&random), Masked::open(&secret));
         assert!(key_log.add("keys", &[bytes, line.as_bytes()].concat()).is_ok());
-        assert_eq!(Keys::new(&key_log).get(Label::Master, random), Some(&secret[..]));
+        let keys = Keys::new(&key_log);
+        assert_eq!((keys.get(Label::Master, random), keys.is_empty()), (Some(&secret[..]), false));
+        // Ten damaged lines are named, and no comment or blank line is among them.
+        let count = bytes.len() % 13;
+        let log = format!("{line}{}", "# note\n\ndamaged\n".repeat(count));
+        let mut fresh = KeyLog::default();
+        let named = fresh.add("keys", log.as_bytes()).unwrap_or_default();
+        assert!(
+            named.iter().map(Error::line).eq((0..count.min(10) as u64).map(|at| Some(5 + 3 * at)))
+        );
+        assert_eq!(format!("{fresh:?}"), "KeyLog(1 secrets)");
     }
 }

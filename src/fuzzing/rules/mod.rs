@@ -5,6 +5,7 @@ pub(super) mod bypass;
 mod edits;
 pub(super) mod mfs;
 pub(super) mod modes;
+mod programs;
 pub(super) mod receipts;
 pub(super) mod receive_map;
 mod remarks;

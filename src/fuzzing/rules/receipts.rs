@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 
 use arbitrary::{Result, Unstructured};
 
+use super::programs;
 use super::stored::{self, LENGTH};
 use crate::base::Side;
 use crate::bms::{MapId, MapLibrary};
@@ -427,7 +428,11 @@ fn later(u: &mut Unstructured<'_>) -> Result<()> {
     Ok(())
 }
 
+fn any_program(u: &mut Unstructured<'_>) -> Result<()> {
+    u.choose(&[programs::options, programs::left_standing, programs::forced])?(u)
+}
+
 /// Each map on the screen gets the right bytes, and the prediction cites the rules that it used.
 pub fn receipts(bytes: &[u8]) {
-    run_trials(bytes, 4, &[check, check, super::remarks::check, unmatched, later]);
+    run_trials(bytes, 4, &[check, check, super::remarks::check, unmatched, later, any_program]);
 }

@@ -9,6 +9,10 @@ use crate::simulate::page::ebcdic;
 
 /// In place of a screen's words: the line is a command to VTAM.
 const VTAM: &str = "vtam";
+/// The line is typed in fields, each `|` starting the next.
+const FIELDS: &str = "fields";
+/// The line is typed on a screen with no fields.
+const CLEARED: &str = "cleared";
 
 /// What the screen shows, and a line. `%` stands for a password, and all in braces is one too.
 const LINES: &[(&str, &str)] = &[
@@ -64,6 +68,41 @@ const LINES: &[(&str, &str)] = &[
     ("", "SET PASSWORD={%,%} X"),
     ("", "USERID=ANN,PS={%,1=A},X=Y"),
     ("", "/SIGNON USERID ANN % APPL A"),
+    ("", "LOGON\0ANN/%"),
+    ("", "LOGON Ä#1/% ABC"),
+    ("ENTER USERID", "Ä@$12345/%"),
+    ("ENTER USERID", "A-B/ABC"),
+    ("ENTER USERID", "/ABC"),
+    ("", "LOGON ANN '{%''A B}' HERE"),
+    ("", "LOGON APPLID(IMSA) DATA(ANN %)"),
+    ("", "LOGON ANN {A(%}"),
+    ("", "LOGON ANN {A=%}"),
+    ("", "LOGON ANN {A/%}"),
+    ("", "LOGON TSO1 ANN/%"),
+    ("", "LOGON HERE %"),
+    ("", "LOGON BY %"),
+    ("", "LOGON DATA %"),
+    ("", "LOGON ANN DATA(BOB) ABC"),
+    ("", "LOGON DATA=ANN/%,LOGMODE=A"),
+    ("", "LOGON DATA('ANN %')"),
+    ("", "LOGON DATA('ANN,%')"),
+    ("", "LOGON DATA(ANN/'{%)A}') X"),
+    ("", "/SIGN OFF"),
+    ("", "/SIGN ON ANN NEWPW {APPL}"),
+    ("", "/LOCK ( % ) A(%)"),
+    ("", "CESN XS=ABC PS(ABC) PHRASE=ABC"),
+    ("", "CESN PS=% ABC"),
+    ("", "CESN PS={%,=A}"),
+    ("", "CESL PS={% 'A,B=C'},X=Y"),
+    ("", "SET PASSWORD={%)A} X"),
+    ("", "SET PASSWORD({(%)}) X(Y)"),
+    (FIELDS, "CANNOT LOGON SINCE MONDAY"),
+    (FIELDS, "/LOCK (%|%|%) ABC"),
+    (FIELDS, "/DIS A|PASSWORD=% ABC"),
+    (FIELDS, "/SIGN ON ANN {'%}|GROUP A"),
+    (FIELDS, "SET PASSWORD=%|ABC"),
+    (CLEARED, "HELLO LOGON ANN %"),
+    (VTAM, "GO L ANN ABC"),
     (VTAM, "PROD ANN/%"),
     (VTAM, "L TSO ANN/%"),
     (VTAM, "L ANN %"),
@@ -72,10 +111,15 @@ const LINES: &[(&str, &str)] = &[
 ];
 
 fn typed(u: &mut Unstructured<'_>, mut input: Marked, line: &str) -> Result<Marked> {
-    let mut is_secret = false;
+    let (mut is_secret, mut field) = (false, 81);
     for character in line.chars() {
         match character {
             '{' | '}' => is_secret = !is_secret,
+            '|' => {
+                field += 80;
+                input = input.at(field);
+            }
+            'Ä' | 'ä' => input = input.open(&[0x63]),
             '%' => input = input.and(&password(u)?, true),
             _ => input = input.and(&ebcdic(&character.to_string()), is_secret),
         }
@@ -86,9 +130,12 @@ fn typed(u: &mut Unstructured<'_>, mut input: Marked, line: &str) -> Result<Mark
 pub(super) fn scene(u: &mut Unstructured<'_>) -> Result<Scene> {
     let &(prompt, line) = u.choose(LINES)?;
     let line = if u.arbitrary()? { line.to_lowercase() } else { line.to_owned() };
-    let screen = erase().open(&[SF, 0x60]).open(&ebcdic(prompt)).at(80).open(&[SF, 0x40]);
+    let screen = erase().open(&[SF, 0x60]).open(&ebcdic(prompt));
+    let screen =
+        [80, 160, 240].into_iter().fold(screen, |screen, at| screen.at(at).open(&[SF, 0x40]));
     let (screen, start) = match prompt {
         VTAM => (erase(), record(&[]).of_kind(Kind::Vtam)),
+        CLEARED => (erase(), key()),
         "" if u.arbitrary()? => (erase(), key()),
         _ => (screen, key().at(81)),
     };
@@ -97,11 +144,14 @@ pub(super) fn scene(u: &mut Unstructured<'_>) -> Result<Scene> {
     let first = input.first_secret();
     // Another password of the line may be the start of this one, and would stand alone before a `$`.
     let inside = if line.matches('%').count() == 1 { &first[..] } else { &[] };
-    let echo = erase()
+    // Of `old/new`, each part is remembered alone.
+    let (first, inside) =
+        if first.contains(&0x61) { (&[][..], &[][..]) } else { (&first[..], inside) };
+    let echo = if prompt == VTAM { record(&[]).of_kind(Kind::Vtam) } else { erase() }
         .open(&ebcdic("NOT {"))
-        .and(&first, true)
+        .and(first, true)
         .open(&ebcdic(" BUT X"))
-        .open(&first)
+        .open(first)
         .open(&[0x40])
         .open(inside)
         .open(&ebcdic("A"));
@@ -126,4 +176,36 @@ pub(super) fn in_fields(u: &mut Unstructured<'_>) -> Result<Scene> {
         _ => key().at(81).open(&ebcdic("LOGON ANN")).at(241).open(&ebcdic("ABC")),
     };
     Ok(vec![(Host, screen), (Terminal, input), (Host, erase().open(&ebcdic("ABC")))])
+}
+
+/// The last eight passwords of three characters or more are masked wherever they stand alone.
+pub(super) fn remembered(u: &mut Unstructured<'_>) -> Result<Scene> {
+    let (mut scene, mut typed, mut kept) = (Vec::new(), Vec::new(), Vec::new());
+    for number in 0..u.int_in_range(1..=11)? {
+        let secret = match u.int_in_range(0..=9)? {
+            0 => ebcdic("W0"),
+            1 => ebcdic("W00"),
+            _ => ebcdic(&format!("W{}", 10 + number)),
+        };
+        scene.extend([
+            (Host, erase()),
+            (Terminal, key().open(&ebcdic("TSO A/")).and(&secret, true)),
+        ]);
+        if secret.len() >= 3 && !kept[kept.len().saturating_sub(8)..].contains(&secret) {
+            kept.push(secret.clone());
+        }
+        typed.push(secret);
+    }
+    let kept = &kept[kept.len().saturating_sub(8)..];
+    // An order parts it from a letter, and a null inside it is no character.
+    let echo = typed.iter().fold(erase(), |echo, secret| {
+        let is_masked = kept.contains(secret);
+        echo.open(&[0xC1, SF, 0x60])
+            .and(&secret[..1], is_masked)
+            .open(&[0])
+            .and(&secret[1..], is_masked)
+            .open(&[SF, 0x60])
+    });
+    scene.push((Host, echo));
+    Ok(scene)
 }

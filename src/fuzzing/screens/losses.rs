@@ -7,54 +7,6 @@ use crate::base::Side::{Host, Terminal};
 use crate::simulate::elements::{EUA, GE, MF, PT, RA, SF, SFE};
 use crate::simulate::page::ebcdic;
 
-/// DFS555I repeats 78 bytes of an input, within its next few records and lines.
-pub(super) fn abend(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Scene> {
-    let (secret, name) = (password(u)?, ebcdic("PART "));
-    let headline = || erase().open(&ebcdic("DFS555I TRAN PART ABEND S0C7,U0000 ;"));
-    let lead = || headline().open(&ebcdic(" MSG IN PROCESS: "));
-    let mut scene = vec![(Host, erase().open(&[SF, 0x4C]))];
-    // Earlier secrets must not crowd the latest out.
-    let earlier = (0..u.int_in_range(0..=9)?)
-        .map(|at| (Terminal, key().at(1).and(&[0xD1 + at % 9; 70], true)));
-    scene.extend(earlier.chain([(Terminal, key().at(1).and(&secret, true))]));
-    match u.int_in_range(0..=4)? {
-        0 => {
-            let later = u.int_in_range(0..=4)?;
-            scene.push((Host, headline()));
-            scene.extend(vec![(Host, erase().open(&name)); later]);
-            scene.push((Host, erase().and(&secret, later < 3)));
-        }
-        1 => {
-            let distance = u.int_in_range(200..=240)?;
-            let is_near = distance + secret.len() + 2 <= 3 * 78;
-            let distance = if is_near { distance } else { 240 };
-            scene.push((Host, lead().open(&vec![0x4B; distance]).and(&secret, is_near)));
-        }
-        2 => {
-            let kept = u.int_in_range(1..=2)?;
-            scene.push((
-                Host,
-                lead()
-                    .open(&vec![0x4B; 78 - kept])
-                    .and(&secret[..kept], true)
-                    .open(&ebcdic(" 2025/166")),
-            ));
-        }
-        // An input was lost, so nothing in the echo is known to be open. What comes after it is.
-        3 => {
-            let echo = lead().and(&[0xC1; 78], !shows_unknown).open(&name);
-            scene.extend([(Terminal, gap()), (Host, echo)]);
-        }
-        _ => scene.extend([
-            (Terminal, gap()),
-            (Host, headline()),
-            (Host, erase().and(&name, !shows_unknown)),
-            (Host, erase().open(&name)),
-        ]),
-    }
-    Ok(scene)
-}
-
 /// Text was non-display when the model lost track, and its attribute then changes.
 pub(super) fn uncovered(u: &mut Unstructured<'_>) -> Result<Scene> {
     let (secret, at) = (password(u)?, *u.choose(&[0, 70, 1919])?);
@@ -172,5 +124,47 @@ pub(super) fn pasted(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Sc
             (Terminal, record(&[0x43, 0x40, 0x40]).at(90).and(&name, is_masked)),
         ],
         _ => vec![screen(), (Host, record(&[0xAB])), stray(81, is_masked)],
+    })
+}
+
+/// Marks stay with their text, and text with no address takes those of the whole screen.
+pub(super) fn marks(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Scene> {
+    let (secret, name, is_unknown) = (password(u)?, ebcdic("ANN"), !shows_unknown);
+    let field = |attribute| (Host, erase().at(10).open(&[SF, attribute]));
+    Ok(match u.int_in_range(0..=6)? {
+        0 => vec![field(0x40), (Terminal, key().and(&name, is_unknown))],
+        1 => vec![field(0x4C), (Terminal, key().and(&secret, true))],
+        2 => vec![
+            (Host, erase()),
+            (Terminal, key().and(&name, is_unknown).at(11).and(&name, is_unknown)),
+        ],
+        3 => {
+            vec![(Terminal, key().at(11).and(&ebcdic("LOGON ANN/"), is_unknown).and(&secret, true))]
+        }
+        4 => vec![
+            (Host, write().at(10).open(&[SF, 0x4C])),
+            (Host, write().at(11).and(&secret, true)),
+            (Host, write().at(10).open(&[SF, 0x40])),
+            (Terminal, key().at(11).and(&secret, true)),
+        ],
+        // The write replaces its own text, which stood in a field that is not known.
+        5 => vec![(
+            Host,
+            write().at(11).and(&name, is_unknown).at(10).open(&[SF, 0x40, 0xC1, 0xC1, 0xC1]),
+        )],
+        // A cut write uncovers its own text. An answer to Read Buffer shows just which positions stay masked.
+        _ => {
+            let (at, tail) = *u.choose(&[(7, 0), (1917, secret.len() - 2)])?;
+            let cut = erase().at(at).open(&[SF, 0x4C]).and(&secret, true).at(at).open(&[SF, 0x40]);
+            let answer = match tail {
+                0 => record(&[0x60, 0x40, 0x40]).open(&[0; 7]).open(&[SF, 0x40]).and(&secret, true),
+                _ => record(&[0x60, 0x40, 0x40]).and(&secret[2..], true),
+            };
+            vec![
+                (Host, cut.of_kind(Kind::Cut)),
+                (Host, record(&[0xF2])),
+                (Terminal, answer.open(&name).open(&[SF, 0x40])),
+            ]
+        }
     })
 }

@@ -149,6 +149,11 @@ pub(super) fn check(scene: &Scene, settings: &Settings, pasted: bool) {
             );
             if let Some(screen) = screen {
                 assert_eq!(screen.shows_hidden(), settings.show_hidden);
+                assert!(
+                    pasted
+                        || screen.shows_unknown()
+                            == (settings.show_hidden || settings.show_unknown)
+                );
                 has_shown |= digits.contains("98E9F7");
                 assert!(
                     has_shown || !screen.rows().iter().any(|row| row.contains("qZ7")),

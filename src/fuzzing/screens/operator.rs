@@ -3,7 +3,7 @@
 use arbitrary::{Result, Unstructured};
 
 use super::display::{assert_same_fields, assert_same_text};
-use crate::fuzzing::harness::{assert_no_secret, observe, readable, send_streams, sized};
+use crate::fuzzing::harness::{assert_no_secret, observe, pieces, readable, send_streams, sized};
 use crate::fuzzing::rules::receive_map;
 use crate::fuzzing::sessions::read_back;
 use crate::screen::FieldState;
@@ -106,6 +106,10 @@ fn check_session(session: &Session, device: &Device) {
 /// On any screen size and code page, the fields, the screen and the CICS prediction come out
 /// right, and sound traffic has no finding.
 pub fn operator(bytes: &[u8]) {
+    pieces(bytes).for_each(check_operator);
+}
+
+fn check_operator(bytes: &[u8]) {
     let Ok((script, settings)) = any_session(&mut Unstructured::new(bytes)) else { return };
     let (device, mut turns) = (&script.device, script.turns().iter());
     let bound_ru = ru_size(device.ru_codes[0]).filter(|_| matches!(device.source, Source::Bind(_)));

@@ -3,7 +3,7 @@
 use arbitrary::{Result, Unstructured};
 
 use super::marked::{self, Marked, Scene, erase, key, password, record, write};
-use super::{command_lines, losses};
+use super::{abends, command_lines, losses, stand_ins};
 use crate::base::Side::{Host, Terminal};
 use crate::fuzzing::harness::run_trials;
 use crate::settings::Settings;
@@ -138,16 +138,19 @@ fn unknown_screen(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Scene
 
 fn check(u: &mut Unstructured<'_>) -> Result<()> {
     let (show_hidden, show_unknown) = (u.ratio(1, 8)?, u.arbitrary()?);
-    let choice = u.int_in_range(0..=15)?;
+    let choice = u.int_in_range(0..=19)?;
     let scene = match choice {
         0 => unknown_screen(u, show_unknown)?,
         1 => hidden_field(u)?,
         2 | 3 => echo(u, show_unknown)?,
-        4 => losses::abend(u, show_unknown)?,
+        4 => abends::repeated(u, show_unknown)?,
         5 => losses::uncovered(u)?,
         6 | 7 => losses::unreadable(u, show_unknown)?,
         8 => losses::pasted(u, show_unknown)?,
         9 => command_lines::in_fields(u)?,
+        10 => abends::unsure(u, show_unknown)?,
+        11 | 12 => losses::marks(u, show_unknown)?,
+        13 => command_lines::remembered(u)?,
         _ => command_lines::scene(u)?,
     };
     marked::check(
@@ -160,5 +163,9 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
 
 /// Each byte of each record is masked or shown as the table in `secret` says.
 pub fn secrets(bytes: &[u8]) {
-    run_trials(bytes, 12, &[check, check, check, super::doubts::check]);
+    run_trials(
+        bytes,
+        6,
+        &[check, check, check, check, check, check, super::doubts::check, stand_ins::check],
+    );
 }

@@ -2,6 +2,7 @@
 
 use arbitrary::{Result, Unstructured};
 
+use super::{large, wraps};
 use crate::base::Side::{self, Host};
 use crate::fuzzing::harness::{observe, readable, run_trials, send_records, sized};
 use crate::session::EventKind;
@@ -121,7 +122,24 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Text that the terminal never displays is masked, wherever its screen really ends.
+/// Text that the terminal never displays is masked, wherever its screen really ends, and
+/// no more is put in doubt than must be.
 pub fn sizes(bytes: &[u8]) {
-    run_trials(bytes, 4, &[check]);
+    run_trials(
+        bytes,
+        4,
+        &[
+            check,
+            check,
+            check,
+            check,
+            wraps::guessed,
+            wraps::guessed,
+            wraps::unseen,
+            wraps::unseen,
+            large::crowd,
+            large::addresses,
+            large::sources,
+        ],
+    );
 }

@@ -8,7 +8,7 @@ use super::read_back;
 use super::rebuilt;
 use super::waits::{MESSAGES, Plan, Reply, Truth};
 use crate::base::{Check, Side};
-use crate::fuzzing::harness::{assert_no_secret, observe};
+use crate::fuzzing::harness::{assert_no_secret, observe, pieces};
 use crate::fuzzing::reading::capture::read;
 use crate::session::{EventKind, Exchange};
 use crate::settings::Settings;
@@ -69,6 +69,10 @@ fn check(exchange: &Exchange<'_>, truth: &Truth) -> Vec<&'static str> {
 /// Each key has its true wait, answer, system and findings, and is read against the screen that
 /// the terminal had.
 pub fn exchanges(bytes: &[u8]) {
+    pieces(bytes).for_each(check_plan);
+}
+
+fn check_plan(bytes: &[u8]) {
     let Ok((choice, plan)) = <(u8, Plan)>::arbitrary_take_rest(Unstructured::new(bytes)) else {
         return;
     };

@@ -3,7 +3,7 @@
 use arbitrary::{Arbitrary, Unstructured};
 
 use crate::base::{Side, Timestamp};
-use crate::fuzzing::harness::{observe, readable, report};
+use crate::fuzzing::harness::{observe, pieces, readable, report};
 use crate::fuzzing::reading::capture::read;
 use crate::fuzzing::reading::tape::{Tape, pcap};
 use crate::report::{Format, Options};
@@ -88,13 +88,30 @@ pub(crate) fn check(file: &[u8], keeps_secret: bool) {
     }
 }
 
-/// The same for some records on a model 2.
-pub(crate) fn check_records(records: &[(Side, Vec<u8>)]) {
+/// A capture of some records on a model 2.
+fn capture_of(records: &[(Side, Vec<u8>)]) -> Vec<u8> {
     let mut tape = Tape::new([23, 50_000], 1);
     tape.data(Side::Terminal, b"\xFF\xFA\x18\x00IBM-3278-2\xFF\xF0\xFF\xFB\x19");
     records.iter().for_each(|(from, record)| tape.data(*from, &framed(record)));
+    pcap(&tape.frames)
+}
+
+/// The clean capture of some records holds these in their place, and in this order.
+pub(crate) fn assert_becomes(records: &[(Side, Vec<u8>)], expected: &[Vec<u8>]) {
+    let (file, settings) = (capture_of(records), Settings::default());
+    let options = Options { format: Format::Pcapng, ..Options::default() };
+    let (clean, _) = report(&settings, options, |wire| _ = read(&settings, &file[..], wire));
+    expected.iter().fold(&clean[..], |rest, record| {
+        let at = memchr::memmem::find(rest, &framed(record));
+        &rest[at.unwrap_or_else(|| panic!("{record:02X?} is missing from {records:02X?}"))
+            + record.len()..]
+    });
+}
+
+/// The same as [`check`], for some records.
+pub(crate) fn check_records(records: &[(Side, Vec<u8>)]) {
     let (file, settings) =
-        (pcap(&tape.frames), Settings { show_hidden: true, ..Settings::default() });
+        (capture_of(records), Settings { show_hidden: true, ..Settings::default() });
     check(&file, false);
 
     // If the user asks for hidden text, each record is there as it was.
@@ -107,6 +124,10 @@ pub(crate) fn check_records(records: &[(Side, Vec<u8>)]) {
 
 /// A clean capture of any session tells the same story, and holds no hidden text.
 pub fn rebuilt(bytes: &[u8]) {
+    pieces(bytes).for_each(check_script);
+}
+
+fn check_script(bytes: &[u8]) {
     let Ok((schedule, script)) =
         <(Schedule, Script)>::arbitrary_take_rest(Unstructured::new(bytes))
     else {
