@@ -21,6 +21,11 @@ fn characters(data: &[u8]) -> impl Iterator<Item = (usize, bool)> {
     })
 }
 
+/// The offsets of the same characters, less the nulls, which a screen does not keep.
+pub(crate) fn character_offsets(data: &[u8]) -> impl Iterator<Item = usize> {
+    characters(data).map(|(offset, _)| offset).filter(|&offset| data[offset] != 0)
+}
+
 /// The same characters as bytes.
 fn bytes_of(data: &[u8]) -> impl Iterator<Item = u8> {
     characters(data).map(|(offset, _)| data[offset])
@@ -116,9 +121,9 @@ impl Buffer {
             None if !self.is_formatted() => [0..self.cells.len(), 0..0],
             _ => return,
         };
-        let offsets =
-            characters(data).map(|(offset, _)| offset).filter(|&offset| data[offset] != 0);
-        for (at, offset) in self.used_positions(&room).zip(offsets).collect::<Vec<_>>() {
+        for (at, offset) in
+            self.used_positions(&room).zip(character_offsets(data)).collect::<Vec<_>>()
+        {
             self.set_marks(
                 at..at + 1,
                 self.marks_at(at).without(Marks::PASSWORD) | marks_of(offset),
@@ -158,14 +163,19 @@ impl Buffer {
     }
 
     /// The positions in some ranges that hold a character. Long stretches of nulls are passed over quickly.
-    fn used_positions(&self, ranges: &[Range<usize>; 2]) -> impl Iterator<Item = usize> {
-        let chunks = ranges.iter().flat_map(|range| {
-            range.clone().step_by(64).map(|start| start..range.end.min(start + 64))
+    fn used_positions(&self, ranges: &[Range<usize>; 2]) -> impl Iterator<Item = usize> + use<'_> {
+        let chunks = ranges.clone().into_iter().flat_map(|range| {
+            range.clone().step_by(64).map(move |start| start..range.end.min(start + 64))
         });
         chunks
             .filter(|chunk| !is_all_null(&self.cells[chunk.clone()]))
             .flatten()
             .filter(|&at| self.cells[at] != 0)
+    }
+
+    /// The positions that hold a character, in the field whose data starts at `address`.
+    pub(crate) fn used_in_field(&self, address: Address) -> impl Iterator<Item = usize> {
+        self.used_positions(&self.data_of(self.before(address.index())))
     }
 
     fn content(&self, ranges: &[Range<usize>; 2]) -> impl Iterator<Item = u8> {

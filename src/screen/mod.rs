@@ -22,6 +22,7 @@ mod write;
 pub(crate) use buffer::{Buffer, Knowledge};
 pub(crate) use ends::Ends;
 pub(crate) use gist::{add_to_gist, gist};
+pub(crate) use input::character_offsets;
 pub(crate) use marks::Marks;
 pub(crate) use panel::{NEW_LINE, filter_vtam_text};
 pub(crate) use phrases::{Phrase, Phrases, Written};

@@ -8,7 +8,7 @@ use crate::datastream::{Address, AddressMode, Order, Orders, code};
 use crate::ebcdic::BLANK;
 use crate::read::telnet::{Bind, DataType, Negotiation};
 use crate::read::wire::{Envelope, Payload};
-use crate::screen::{Buffer, FieldState, Misfit, Sent};
+use crate::screen::{Buffer, FieldState, Misfit, Sent, character_offsets};
 
 const STAR: u8 = 0x5C;
 /// EBCDIC `#`.
@@ -91,9 +91,7 @@ impl StandIns {
     /// The text of a screen with no fields comes back with whatever stand-ins it was written with.
     fn unformatted(&self, text: Masked<'_>, stand_in: &mut [u8]) {
         let written = self.cells.iter().filter(|cell| cell.real != 0);
-        let characters = keep_orders(text.unmasked(), &mut stand_in.to_vec());
-        let kept = characters
-            .into_iter()
+        let kept = character_offsets(text.unmasked())
             .zip(written)
             .take_while(|&(offset, cell)| text.unmasked()[offset] == cell.real);
         kept.filter(|(_, cell)| cell.rebuilt != cell.real)
@@ -121,18 +119,16 @@ impl StandIns {
         for field in sent {
             let (data, stand_in) =
                 (record.slice(field.span.clone()), &mut bytes[field.span.clone()]);
-            let characters = keep_orders(data.unmasked(), stand_in);
+            keep_orders(data.unmasked(), stand_in);
             let Some(attribute) = field.attribute else { continue };
             let is_masked =
                 |offset: usize| matches!(data.skip(offset).runs().next(), Some(Run::Hidden(_)));
             let is_changed = field.misfit == Some(Misfit::ProtectedChanged);
-            let start = field.address.index();
+            let characters = || character_offsets(data.unmasked());
             // Data that overflows its field leaves the next one alone.
-            let room =
-                (start..real.len()).chain(0..start).take_while(|&at| !screen.is_attribute(at));
-            let used = room.filter(|&at| real[at] != 0);
+            let places = characters().zip(screen.used_in_field(field.address));
             if field.state == FieldState::Resent || (attribute.is_protected() && !is_changed) {
-                for (offset, at) in characters.into_iter().zip(used) {
+                for (offset, at) in places {
                     let cell = self.cells[at];
                     if cell.rebuilt >= BLANK && (is_masked(offset) || cell.real == real[at]) {
                         stand_in[offset] = cell.rebuilt;
@@ -140,13 +136,14 @@ impl StandIns {
                 }
                 continue;
             }
-            if let Some(&first) = characters
-                .first()
-                .filter(|&&first| is_masked(first) && (attribute.is_modified() || is_changed))
+            if let Some(first) = characters()
+                .next()
+                .filter(|&first| is_masked(first) && (attribute.is_modified() || is_changed))
             {
-                stand_in[first] = if self.cells[start].rebuilt == OTHER { STAR } else { OTHER };
+                stand_in[first] =
+                    if self.cells[field.address.index()].rebuilt == OTHER { STAR } else { OTHER };
             }
-            characters.into_iter().zip(used).for_each(|(offset, at)| {
+            places.for_each(|(offset, at)| {
                 self.cells[at] = Cell { real: real[at], rebuilt: stand_in[offset] }
             });
         }
@@ -155,25 +152,18 @@ impl StandIns {
 }
 
 /// Leaves each order in masked field data an order, so that the field does not seem to overflow.
-/// Returns the offsets of the characters.
-fn keep_orders(data: &[u8], stand_in: &mut [u8]) -> Vec<usize> {
-    let mut characters = Vec::with_capacity(data.len());
+fn keep_orders(data: &[u8], stand_in: &mut [u8]) {
     for (span, order) in
         Orders::new(data, 0, AddressMode::Standard, Side::Terminal).map_while(Result::ok)
     {
         match order {
-            Order::Text(_) => characters.extend(span.filter(|&offset| data[offset] != 0)),
-            Order::GraphicEscape(_) => {
-                stand_in[span.start] = code::GE;
-                characters.push(span.start + 1);
-            }
+            Order::GraphicEscape(_) => stand_in[span.start] = code::GE,
             Order::SetAttribute(_) if stand_in[span.start] == STAR => {
                 stand_in[span].copy_from_slice(&[code::SA, 0, 0])
             }
             _ => {}
         }
     }
-    characters
 }
 
 /// What may be shared of bytes that are no 3270 record: only as much as the reports show of them.

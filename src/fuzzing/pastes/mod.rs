@@ -15,7 +15,13 @@ mod traces;
 mod unix;
 mod vtam;
 
+use arbitrary::{Result, Unstructured};
+
 use super::harness::run_trials;
+
+fn rarity(u: &mut Unstructured<'_>) -> Result<()> {
+    u.choose(&[handiwork::miscounted, handiwork::saved])?(u)
+}
 
 /// Records come back from text in any shape, each at its line, and a slip is an error at its column.
 pub fn shapes(bytes: &[u8]) {
@@ -25,9 +31,8 @@ pub fn shapes(bytes: &[u8]) {
         literals::check,
         handiwork::wrapped,
         handiwork::lone,
-        handiwork::miscounted,
+        rarity,
         handiwork::source,
-        handiwork::saved,
         senders::conversation,
         senders::conversation,
         senders::doubtful,

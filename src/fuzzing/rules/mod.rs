@@ -3,6 +3,7 @@
 pub(super) mod bms;
 pub(super) mod bypass;
 mod edits;
+mod formats;
 pub(super) mod mfs;
 pub(super) mod modes;
 mod programs;

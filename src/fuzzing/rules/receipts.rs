@@ -428,11 +428,11 @@ fn later(u: &mut Unstructured<'_>) -> Result<()> {
     Ok(())
 }
 
-fn any_program(u: &mut Unstructured<'_>) -> Result<()> {
-    u.choose(&[programs::options, programs::left_standing, programs::forced])?(u)
+fn odd_moment(u: &mut Unstructured<'_>) -> Result<()> {
+    u.choose(&[later, programs::options, programs::left_standing, programs::forced])?(u)
 }
 
 /// Each map on the screen gets the right bytes, and the prediction cites the rules that it used.
 pub fn receipts(bytes: &[u8]) {
-    run_trials(bytes, 4, &[check, check, super::remarks::check, unmatched, later, any_program]);
+    run_trials(bytes, 4, &[check, check, super::remarks::check, unmatched, odd_moment]);
 }

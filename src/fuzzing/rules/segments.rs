@@ -321,7 +321,11 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
     Ok(())
 }
 
+fn aside(u: &mut Unstructured<'_>) -> Result<()> {
+    u.choose(&[routes::footing, super::formats::operands, super::formats::choice])?(u)
+}
+
 /// The right MID takes an input, and under each option the segments are those that it defines.
 pub fn segments(bytes: &[u8]) {
-    run_trials(bytes, 1, &[check, check, routes::check, routes::footing]);
+    run_trials(bytes, 1, &[check, check, routes::check, aside]);
 }
