@@ -7,6 +7,7 @@ mod listings;
 mod literals;
 mod mainframe;
 mod network;
+mod oddities;
 mod pasted;
 mod senders;
 mod shapes;
@@ -20,7 +21,7 @@ use arbitrary::{Result, Unstructured};
 use super::harness::run_trials;
 
 fn rarity(u: &mut Unstructured<'_>) -> Result<()> {
-    u.choose(&[handiwork::miscounted, handiwork::saved])?(u)
+    u.choose(&[handiwork::miscounted, handiwork::saved, oddities::check, oddities::check])?(u)
 }
 
 /// Records come back from text in any shape, each at its line, and a slip is an error at its column.
