@@ -188,3 +188,12 @@ fn text_in_an_unknown_field_stays_masked_if_its_own_write_replaces_it() {
 fn a_modify_field_that_may_have_found_an_unseen_attribute_hides_what_follows() {
     assert_masked("analyze -", pcap(&unannounced(&["< F1C2 @1,1 1D40 2C01C04C 'SESAME", "> 6C"])));
 }
+
+#[test]
+fn a_stray_iac_in_the_first_pasted_record_leaves_its_screen_unknown() {
+    let found = decode("", &["< F5C3 1D40 @1,9 FF 1D4C FFEF", "> 6C FFEF"]);
+    assert_eq!(
+        json!([found.findings(), found.last("input")["screen_known"]]),
+        json!([["malformed-telnet"], false])
+    );
+}

@@ -111,8 +111,9 @@ impl Connection {
             let Some(frame) = direction.framer.next(&mut bytes) else { break };
             out.transit =
                 Transit { acknowledged: direction.acknowledged, ..transit.short_of(bytes.len()) };
-            direction.is_garbled |=
-                matches!(frame, Frame::StrayIac | Frame::BadSubnegotiation) && self.record_mode;
+            // A paste may start with a record, with no negotiation to say so.
+            direction.is_garbled |= matches!(frame, Frame::StrayIac | Frame::BadSubnegotiation)
+                && (self.record_mode || self.trust != Trust::Captured);
             match frame {
                 Frame::Record(record) => {
                     other.was_answered |= other.out_of_step && other.framer.pending().is_empty();
