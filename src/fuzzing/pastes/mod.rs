@@ -21,7 +21,13 @@ use arbitrary::{Result, Unstructured};
 use super::harness::run_trials;
 
 fn rarity(u: &mut Unstructured<'_>) -> Result<()> {
-    u.choose(&[handiwork::miscounted, handiwork::saved, oddities::check, oddities::check])?(u)
+    u.choose(&[
+        handiwork::miscounted,
+        handiwork::saved,
+        oddities::check,
+        oddities::check,
+        oddities::doubts,
+    ])?(u)
 }
 
 /// Records come back from text in any shape, each at its line, and a slip is an error at its column.

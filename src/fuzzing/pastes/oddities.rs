@@ -3,6 +3,8 @@
 use arbitrary::{Result, Unstructured};
 
 use super::pasted::Pasted;
+use crate::session::{Event, EventKind};
+use crate::settings::Settings;
 
 /// ENTER, with `FACADE` in one field.
 const KEY: &str = "terminal 7DC1C511C1C1C6C1C3C1C4C5";
@@ -91,6 +93,10 @@ const PASTES: &[(&str, &[&str])] = &[
     ("10.0.0.2\t6EFFEF\n10.0.0.1\tFFFB18", &["host 6E"]),
     // Whole Telnet records with no marks.
     ("F5C311C1401D40C1C2C3FFEF FFF1 7DC1C511C1C1C6C1C3C1C4C5FFEF", &[SCREEN, KEY]),
+    (
+        "< F5C311C1401D40 FFEF F1C2C1 FF",
+        &["host F5C311C1401D40", "host F1C2C1 cut", "finding incomplete-record"],
+    ),
     ("FFFD18 6EFFEF", &["terminal 6E"]),
     ("FFFB18 6EFFEF", &["host 6E"]),
     // Marks, or the quoting of a mail.
@@ -110,5 +116,23 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
                 .assert_tells(&expected.iter().map(|&words| words.to_owned()).collect::<Vec<_>>());
         }
     }
+    Ok(())
+}
+
+/// After a pasted record that is damaged, or that seems to be from the other side, the screen is not known.
+pub(super) fn doubts(u: &mut Unstructured<'_>) -> Result<()> {
+    let &(text, is_known) = u.choose(&[
+        ("F5C311C1401D40C1 FFEF 7DC1C511C1C1C6 FFEF", true),
+        ("F5C311C1401D40C1 FF40 C2 FFEF 7DC1C511C1C1C6 FFEF", false),
+        ("F5C311C1401D40C1 FF40 C2 FFEF F5C311C1401D40 FFEF 7DC1C511C1C1C6 FFEF", true),
+        ("< F5C311C1401D40C1 FF40 C2 FFEF\n> 7DC1C511C1C1C6 FFEF", false),
+        ("< 0000000001 F5C311C1401D40 FFEF\n< 0000000002 7DC1C511C1C1C6 FFEF\n> 0000000001 6C FFEF", false),
+        ("< 0000000001 F5C311C1401D40 FFEF\n< F1C2 11C150 1D60 FFEF\n> 6C", true),
+    ])?;
+    let knowledge = |event: &Event<'_>| match event.kind {
+        EventKind::Input(input) => Some(input.screen.is_known().to_string()),
+        _ => None,
+    };
+    Pasted::with(text, &Settings::default(), knowledge).assert_tells(&[is_known.to_string()]);
     Ok(())
 }

@@ -131,7 +131,7 @@ pub(super) fn pasted(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Sc
 pub(super) fn marks(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Scene> {
     let (secret, name, is_unknown) = (password(u)?, ebcdic("ANN"), !shows_unknown);
     let field = |attribute| (Host, erase().at(10).open(&[SF, attribute]));
-    Ok(match u.int_in_range(0..=6)? {
+    Ok(match u.int_in_range(0..=8)? {
         0 => vec![field(0x40), (Terminal, key().and(&name, is_unknown))],
         1 => vec![field(0x4C), (Terminal, key().and(&secret, true))],
         2 => vec![
@@ -152,6 +152,23 @@ pub(super) fn marks(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Sce
             Host,
             write().at(11).and(&name, is_unknown).at(10).open(&[SF, 0x40, 0xC1, 0xC1, 0xC1]),
         )],
+        // Typed text wraps, and the host uncovers its end. If the size is a guess, the terminal may not have wrapped.
+        6 | 7 => {
+            let (command, at) = (*u.choose(&[0xF5, 0x7E])?, *u.choose(&[1917, 0])?);
+            let (before, inside) = if at == 1917 { (0, 3) } else { (1, 1) };
+            let answer =
+                record(&[0x60, 0x40, 0x40]).open(&[SF, 0x4C].repeat(before)).open(&[SF, 0x40]);
+            vec![
+                (Host, record(&[command, 0xC3]).at(at).open(&[SF, 0x4C]).at(40).open(&[SF, 0x60])),
+                (Terminal, key().at(at + 1).and(&secret, true)),
+                (Host, write().at(before).open(&[SF, 0x40])),
+                (Host, record(&[0xF2])),
+                (
+                    Terminal,
+                    answer.and(&secret[inside..], command == 0x7E && at == 1917).open(&[SF, 0x40]),
+                ),
+            ]
+        }
         // A cut write uncovers its own text. An answer to Read Buffer shows just which positions stay masked.
         _ => {
             let (at, tail) = *u.choose(&[(7, 0), (1917, secret.len() - 2)])?;
