@@ -199,12 +199,23 @@ impl InputMask {
     }
 
     /// Masks structured fields. A partition's input is among them only if the record is unsound.
-    pub(crate) fn structured(&mut self, inbound: &Inbound<'_>, keeper: &Keeper, screen: &Buffer) {
+    /// In a record that `is_doubtful`, any field but a query reply may be the tail of an input.
+    pub(crate) fn structured(
+        &mut self,
+        inbound: &Inbound<'_>,
+        is_doubtful: bool,
+        keeper: &Keeper,
+        screen: &Buffer,
+    ) {
         const INBOUND_3270DS: u8 = 0x80;
+        const QUERY_REPLY: u8 = 0x81;
         self.mask.start(inbound.record().len(), keeper.withheld(screen));
         for field in inbound.structured_fields() {
             match field {
-                Ok(field) if field.body()[0] == INBOUND_3270DS => {
+                Ok(field)
+                    if field.body()[0] == INBOUND_3270DS
+                        || (is_doubtful && field.body()[0] != QUERY_REPLY) =>
+                {
                     self.mask.add_unreadable(field.span().start + 3..field.span().end)
                 }
                 Ok(_) => {}

@@ -7,7 +7,8 @@
 //! |---|---|---|---|
 //! | `NON_DISPLAY` | In a non-display field: of the screen, of its own record or, where the screen has no attribute, of the map | Yes | Yes |
 //! | | After a fault in its record, or in a partition's input that cannot be taken out of its record | Yes | Yes |
-//! | `ONCE_HIDDEN` | Non-display on a screen that the terminal may still have: one from before a gap or a cut write, or an earlier one that a doubtful input fits | Yes | Yes |
+//! | | In a structured field of a record whose start may be lost, unless that is a write or a query reply | Yes | Yes |
+//! | `ONCE_HIDDEN` | Non-display on a screen that the terminal may still have: one from before a gap, a cut write or a wrap at a guessed end, or an earlier one that a doubtful input fits | Yes | Yes |
 //! | `PASSWORD` | On a well-known command line, after an IMS transaction code, in an MFS PASSWORD field, or from a magnetic stripe | Yes | Yes |
 //! | | Such a password repeated by either side, or non-display data repeated by DFS555I | Yes | Yes |
 //! | `UNKNOWN` | In a field whose attribute was not seen, or not seen at a sure address | Yes, unless pasted | No |

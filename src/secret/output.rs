@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::orders::{Unattributed, characters};
 use super::{Keeper, Mask};
-use crate::datastream::{Address, Fault, Order, Orders};
+use crate::datastream::{Address, Fault, Order, Orders, Request};
 use crate::screen::{Buffer, Marks};
 
 /// Characters of the write in hand.
@@ -126,6 +126,17 @@ impl OutputMask {
     /// The record cannot be read past a fault.
     pub(crate) fn fault(&mut self, fault: Fault) {
         self.mask.add_after(fault);
+    }
+
+    /// A structured field stands in what may be the tail of another record, so its data could be anything.
+    #[cold]
+    pub(crate) fn doubtful_field(&mut self, span: Range<usize>, request: &Request<'_>) {
+        let explained = match request {
+            Request::Outbound3270(..) => return,
+            Request::Other => 3,
+            _ => 5,
+        };
+        self.mask.add_unreadable(span.end.min(span.start + explained)..span.end);
     }
 
     /// Bytes follow a command that takes none.

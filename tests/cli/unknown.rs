@@ -197,3 +197,15 @@ fn a_stray_iac_in_the_first_pasted_record_leaves_its_screen_unknown() {
         json!([["malformed-telnet"], false])
     );
 }
+
+#[test]
+fn a_tail_that_reads_as_a_structured_field_is_masked() {
+    let mut packets = session(&[
+        "< F5C3 1D40 FFEF F1C2",
+        "< C1",
+        "< 11 0000 1DF0 1D4C 'SESAME FFEF",
+        "> 6C FFEF",
+    ]);
+    packets.remove(packets.len() - 3);
+    assert_masked("analyze - --show-unknown", pcap(&packets));
+}

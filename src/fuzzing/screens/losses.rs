@@ -185,3 +185,17 @@ pub(super) fn marks(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Sce
         }
     })
 }
+
+/// The tail of a record may happen to read as structured fields.
+pub(super) fn structured_tail(u: &mut Unstructured<'_>) -> Result<Scene> {
+    let (secret, kind) =
+        (password(u)?, *u.choose(&[Kind::Doubtful, Kind::Doubtful, Kind::Record])?);
+    let &(from, start, is_sure) = u.choose(&[
+        (Host, &[0xF3, 0, 0, 0x1D][..], false),
+        (Host, &[0xF3, 0, 4, 0x03, 0, 0, 0, 0x09, 0, 0], false),
+        (Host, &[0xF3, 0, 0, 0x40, 0, 0xF5, 0xC3, SF, 0x40], true),
+        (Terminal, &[0x88, 0, 0, 0x1D], false),
+        (Terminal, &[0x88, 0, 0, 0x81, 0x99], true),
+    ])?;
+    Ok(vec![(from, record(start).and(&secret, kind == Kind::Doubtful && !is_sure).of_kind(kind))])
+}

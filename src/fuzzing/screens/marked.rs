@@ -19,6 +19,8 @@ pub(super) enum Kind {
     Record,
     /// A record whose end was lost.
     Cut,
+    /// A record whose start may be lost.
+    Doubtful,
     Gap,
     Command,
     /// SSCP-LU data.
@@ -89,9 +91,10 @@ fn play(scene: &Scene, pasted: bool, wire: &mut dyn Wire) {
     let mut out = Outlet::of_session(wire, Place::default(), slot);
     for (from, Marked { kind, bytes }) in scene {
         let payload = match kind {
-            Kind::Record | Kind::Cut => {
-                Payload::Data3270(Condition { is_whole: *kind == Kind::Record, is_doubtful: false })
-            }
+            Kind::Record | Kind::Cut | Kind::Doubtful => Payload::Data3270(Condition {
+                is_whole: *kind != Kind::Cut,
+                is_doubtful: *kind == Kind::Doubtful,
+            }),
             Kind::Command => Payload::Command,
             Kind::Vtam => {
                 Payload::Other(Header::split(&[7, 0, 0, 0, 0]).expect("it is a header").0)

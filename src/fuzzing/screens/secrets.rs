@@ -138,7 +138,7 @@ fn unknown_screen(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Scene
 
 fn check(u: &mut Unstructured<'_>) -> Result<()> {
     let (show_hidden, show_unknown) = (u.ratio(1, 8)?, u.arbitrary()?);
-    let choice = u.int_in_range(0..=19)?;
+    let choice = u.int_in_range(0..=20)?;
     let scene = match choice {
         0 => unknown_screen(u, show_unknown)?,
         1 => hidden_field(u)?,
@@ -151,6 +151,7 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
         10 => abends::unsure(u, show_unknown)?,
         11 | 12 => losses::marks(u, show_unknown)?,
         13 => command_lines::remembered(u)?,
+        14 => losses::structured_tail(u)?,
         _ => command_lines::scene(u)?,
     };
     marked::check(

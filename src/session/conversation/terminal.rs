@@ -105,7 +105,7 @@ impl Conversation {
         let (buffer, mask) = (self.display.buffer(), &mut work.input_mask);
         match layout {
             Layout::Structured => {
-                mask.structured(inbound, &self.keeper, buffer);
+                mask.structured(inbound, condition.is_doubtful, &self.keeper, buffer);
                 let code_page = self.display.sizes().read_query_replies(inbound, context.findings);
                 self.take_code_page(code_page, context);
                 let fault = inbound.structured_fields().find_map(Result::err);

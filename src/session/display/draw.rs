@@ -64,8 +64,13 @@ impl Display {
         match Outbound::parse(record) {
             Ok(outbound) if outbound.command() == Command::WriteStructuredField => {
                 for field in outbound.structured_fields() {
-                    match field.and_then(|field| field.request()) {
-                        Ok(request) => painter.request(request),
+                    match field.and_then(|field| Ok((field.span(), field.request()?))) {
+                        Ok((span, request)) => {
+                            if condition.is_doubtful {
+                                painter.canvas.mask.doubtful_field(span, &request);
+                            }
+                            painter.request(request)
+                        }
                         Err(fault) => painter.fault(fault),
                     }
                 }
