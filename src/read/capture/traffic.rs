@@ -127,7 +127,8 @@ impl<'a> Traffic<'a> {
                 self.flows.segment(key, from, &segment, place, wire) && segment.missing > 0
             }
             Content::Fragment(datagram, fragment) => {
-                if let Some(payload) = self.fragments.add(&datagram, fragment, self.flows.now) {
+                let second = place.time().map_or(0, |time| time.unix_nanos() / NANOS_PER_SECOND);
+                if let Some(payload) = self.fragments.add(&datagram, fragment, second) {
                     self.reassembled(Datagram { payload: &payload, ..datagram }, place, wire);
                 }
                 datagram.missing > 0 && datagram.protocol == 6

@@ -51,7 +51,7 @@ pub(super) struct Flows<'a> {
     waiting: Vec<Key>,
     buffered_bytes: usize,
     probe_bytes: usize,
-    pub(super) now: i64,
+    now: i64,
     /// The time of the latest packet of any kind.
     pub(super) captured_until: Option<Timestamp>,
     /// Where files ended that the next did not follow closely.
