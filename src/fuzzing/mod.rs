@@ -17,6 +17,7 @@ pub use reading::capture::{capture, packets};
 pub use reading::connections::connections;
 pub use reading::mishaps::mishaps;
 pub use reading::phases::phases;
+pub use reading::quirks::quirks;
 pub use reading::record::{inbound, outbound, structured};
 pub use reading::tcp::tcp;
 pub use reading::telnet::telnet;
@@ -41,7 +42,7 @@ pub use sessions::systems::evidence;
 pub type Target = fn(&[u8]);
 
 /// Each target with its name, which is also that of its folder in `corpus/`.
-pub const TARGETS: [(&str, Target); 32] = [
+pub const TARGETS: [(&str, Target); 33] = [
     ("bms", bms),
     ("bypass", bypass),
     ("capture", capture),
@@ -60,6 +61,7 @@ pub const TARGETS: [(&str, Target); 32] = [
     ("packets", packets),
     ("partitions", partitions),
     ("phases", phases),
+    ("quirks", quirks),
     ("rebuilt", rebuilt),
     ("receipts", receipts),
     ("reports", reports),

@@ -124,6 +124,13 @@ pub(super) fn saved(u: &mut Unstructured<'_>) -> Result<()> {
     } else {
         record.clone()
     };
+    // Text in Latin-1 is no UTF-8 either, but most of it is letters and digits.
+    let is_latin = record.len() == 20 && u.ratio(1, 3)?;
+    let file = if is_latin {
+        [b"Gr\xF6\xDFe der Eingabe\n\n", grouped(&record, 1, ":").as_bytes()].concat()
+    } else {
+        file
+    };
     let (settings, mut told) = (Settings::default(), Vec::new());
     observe(
         &settings,

@@ -11,6 +11,7 @@ mod meanings;
 pub(super) mod mishaps;
 mod names;
 pub(super) mod phases;
+pub(super) mod quirks;
 pub(super) mod record;
 mod resumption;
 mod sealer;

@@ -21,6 +21,7 @@ struct Found {
     segment: Vec<u8>,
     notes: String,
     masked_bytes: usize,
+    is_assumed: bool,
 }
 
 fn settings(option: u8, allows_paging: bool, site: ims::Settings) -> Settings {
@@ -73,6 +74,7 @@ fn predict(settings: &Settings, records: &[(Side, Vec<u8>)]) -> Found {
                 destination: ims.destination().map(str::to_owned),
                 segment: ims.data().map(|data| data.unmasked().to_vec()).unwrap_or_default(),
                 notes: ims.notes().collect(),
+                is_assumed: ims.basis().certainty().name() == "assumed",
                 masked_bytes: readable(input.bytes).iter().filter(|byte| byte.is_none()).count(),
             };
         },
@@ -107,6 +109,11 @@ pub(super) fn operands(u: &mut Unstructured<'_>) -> Result<()> {
             if case == 4 && !converses { 3 } else { 0 }
         ),
         "{case} {found:?}"
+    );
+    // Where IMS finds the code is not documented for option 3, or if no blank ends it.
+    assert!(
+        converses || !matches!(case, 4 | 5) || found.is_assumed == (option == 3 || case == 4),
+        "{option} {found:?}"
     );
     assert!(converses || found.destination.as_deref() == Some("PART"), "{found:?}");
     assert!(case != 0 || found.segment.windows(4).any(|four| four == ebcdic(" A*B")), "{found:?}");

@@ -119,3 +119,17 @@ pub(super) fn forced(u: &mut Unstructured<'_>) -> Result<()> {
     );
     Ok(())
 }
+
+/// Data that is sent from inside a field is another matter than data from outside all of them.
+pub(super) fn strays(u: &mut Unstructured<'_>) -> Result<()> {
+    let source = "SET DFHMSD TYPE=MAP,MODE=IN,TIOAPFX=YES\nMAP DFHMDI SIZE=(24,80)\nONE DFHMDF POS=0,LENGTH=4\nTWO DFHMDF POS=80,LENGTH=4\n";
+    let mut settings = Settings { forced_map: Some(MapId(0)), ..Settings::default() };
+    assert_eq!(settings.maps.add("maps", source.as_bytes(), Default::default()), Ok(Vec::new()));
+    let at = *u.choose(&[79, 80, 82, 84, 90])?;
+    let records = [key(&[sba(1), ebcdic("A"), sba(at), ebcdic("B")])];
+    let cited = last(&settings, &records, |cics| {
+        ["BMS-29", "BMS-30"].map(|rule| cics.receipt.basis.rules().any(|cited| cited == rule))
+    });
+    assert_eq!(cited, Some([matches!(at, 82 | 84), !matches!(at, 82 | 84)]), "{at}");
+    Ok(())
+}

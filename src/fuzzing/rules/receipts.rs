@@ -429,7 +429,13 @@ fn later(u: &mut Unstructured<'_>) -> Result<()> {
 }
 
 fn odd_moment(u: &mut Unstructured<'_>) -> Result<()> {
-    u.choose(&[later, programs::options, programs::left_standing, programs::forced])?(u)
+    u.choose(&[
+        later,
+        programs::options,
+        programs::left_standing,
+        programs::forced,
+        programs::strays,
+    ])?(u)
 }
 
 /// Each map on the screen gets the right bytes, and the prediction cites the rules that it used.

@@ -107,6 +107,11 @@ impl Flows<'_> {
         for key in self.oldest_first(|flow| matches!(flow.state, State::Followed(_))) {
             self.release(key, wire);
         }
+        debug_assert_eq!(
+            (self.buffered_bytes, self.probe_bytes),
+            (0, 0),
+            "memory is still charged"
+        );
         self.table.clear();
         self.closed.clear();
         self.waiting.clear();
