@@ -68,6 +68,7 @@ CASES: dict[str, tuple[list[str], Callable[[], bytes]]] = {
     "repaint by Erase/Write": (STATS, lambda: repainted(b"", True, b"\x7e\xc3")),
     "repaint by EAU of 32,000 fields": (STATS, lambda: repainted(MANY_FIELDS, True, b"\x6f")),
     "repaint by PT over 32,000 fields": (STATS, lambda: repainted(b"\x1d\x60\xc1" * 32_000, True, b"\xf1\xc3" + b"\x05" * 50)),
+    "repaint by text that may stray, among 32,000 hidden fields": (STATS, lambda: repainted(b"\x1d\x4c\xc1" * 32_000 + b"\x11\xfe\x80\x1d\x40", True, b"\xf1\xc3\x11\xfd\x00\x1d\x40\x05\xc1")),
     "repaint by CLEAR": (STATS, lambda: repainted(b"", False, b"\x6d")),
     "repaint by input to one huge field": (STATS, lambda: repainted(b"\x1d\x40", False, b"\x7d\x00\x00\x11\x00\x01\xc1")),
     "repaint by input with no SBA": (STATS, lambda: repainted(b"", False, b"\x7d\x00\x01\xc1")),

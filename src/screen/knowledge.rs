@@ -140,6 +140,15 @@ impl Buffer {
         }
     }
 
+    /// Marks the field that a position is in, if that is non-display.
+    pub(super) fn remember_hidden_field(&mut self, position: usize) {
+        if let Some(at) =
+            self.index.governing(position).filter(|&at| self.attribute(at).is_hidden())
+        {
+            self.mark_field(at, Marks::ONCE_HIDDEN);
+        }
+    }
+
     /// Marks what is non-display now, so that it stays masked if its attribute changes.
     #[cold]
     pub(crate) fn remember_hidden_text(&mut self) {

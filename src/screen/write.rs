@@ -199,12 +199,18 @@ impl Buffer {
         if was_known {
             self.lose_place();
         }
-        // It may really land on any attribute.
-        if !matches!(order, Order::InsertCursor | Order::ProgramTab)
-            && !self.sure_attributes.is_empty()
-        {
-            self.remember_hidden_text();
+        let last = match order {
+            Order::InsertCursor | Order::ProgramTab => None,
+            Order::Text(text) => Some(self.advance(at, text.len() - 1)),
+            Order::RepeatToAddress { stop, .. } => {
+                Some(self.before(stop.index().min(self.cells.len())))
+            }
+            _ => Some(at),
+        };
+        // It may really land on any attribute, and may not uncover what follows it here.
+        if let Some(last) = last {
             self.sure_attributes.clear();
+            self.remember_hidden_field(last);
         }
         Marks::ONCE_HIDDEN.when(was_known && self.would_hide_text_at(Address::from_index(at)))
     }
