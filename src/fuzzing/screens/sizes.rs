@@ -93,6 +93,16 @@ fn session(u: &mut Unstructured<'_>, alternate: Size) -> Result<Vec<(Side, Vec<u
     Ok(records)
 }
 
+/// On a large screen, a byte of the cursor's address or of a field's can equal a letter of the secret.
+fn without_addresses(input: Vec<Option<u8>>) -> Vec<Option<u8>> {
+    let (mut data, mut rest) = (Vec::new(), &input[3..]);
+    while let [first, after @ ..] = rest {
+        data.push(*first);
+        rest = if *first == Some(SBA) { &after[2..] } else { after };
+    }
+    data
+}
+
 fn check(u: &mut Unstructured<'_>) -> Result<()> {
     let (alternate, is_announced) = (*u.choose(&USUAL)?, u.ratio(1, 4)?);
     let records = session(u, alternate)?;
@@ -103,14 +113,13 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
         |wire| send_records(&records, false, wire),
         |event| {
             let (bytes, screen) = match event.kind {
-                EventKind::Output(output) => (output.bytes, output.screen),
-                EventKind::Input(input) => (input.bytes, Some(input.screen)),
+                EventKind::Output(output) => (readable(output.bytes), output.screen),
+                EventKind::Input(input) => {
+                    (without_addresses(readable(input.bytes)), Some(input.screen))
+                }
                 _ => return,
             };
-            assert!(
-                !readable(bytes).iter().any(is_secret),
-                "{alternate:?} {is_announced} {records:02X?}"
-            );
+            assert!(!bytes.iter().any(is_secret), "{alternate:?} {is_announced} {records:02X?}");
             if let Some(screen) = screen {
                 assert!(
                     !screen.rows().concat().contains(['q', 'z']),
