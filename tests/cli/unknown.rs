@@ -203,7 +203,7 @@ fn a_tail_that_reads_as_a_structured_field_is_masked() {
     let mut packets = session(&[
         "< F5C3 1D40 FFEF F1C2",
         "< C1",
-        "< 11 0000 1DF0 1D4C 'SESAME FFEF",
+        "< 11 0000 09 1DF0 1D4C 'SESAME FFEF",
         "> 6C FFEF",
     ]);
     packets.remove(packets.len() - 3);
