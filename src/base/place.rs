@@ -46,6 +46,11 @@ impl Timestamp {
         self.0
     }
 
+    #[inline]
+    pub(crate) fn unix_seconds(self) -> i64 {
+        self.0 / NANOS_PER_SECOND
+    }
+
     /// Nanoseconds since `earlier`, or 0 if the clock went back.
     pub(crate) fn nanos_since(self, earlier: Self) -> u64 {
         self.0.saturating_sub(earlier.0).max(0) as u64
@@ -70,46 +75,67 @@ impl fmt::Display for Timestamp {
 }
 
 /// Where in its input something was completed.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Place {
-    number: u64,
+    /// The number, and two flags. Every message has a place, and two words travel in registers.
+    bits: u64,
     nanos: i64,
-    timed: bool,
-    in_text: bool,
 }
 
 impl Place {
+    const TIMED: u64 = 1 << 63;
+    const IN_TEXT: u64 = 1 << 62;
+
     #[inline]
     pub(crate) fn at_frame(number: u64, time: Option<Timestamp>) -> Self {
-        let nanos = time.map_or(0, Timestamp::unix_nanos);
-        Self { number, nanos, timed: time.is_some(), in_text: false }
+        let bits = number % Self::IN_TEXT + if time.is_some() { Self::TIMED } else { 0 };
+        Self { bits, nanos: time.map_or(0, Timestamp::unix_nanos) }
     }
 
     pub(crate) fn at_line(number: u64, time: Option<Timestamp>) -> Self {
-        Self { in_text: true, ..Self::at_frame(number, time) }
+        let Self { bits, nanos } = Self::at_frame(number, time);
+        Self { bits: bits | Self::IN_TEXT, nanos }
+    }
+
+    #[inline]
+    fn number(&self) -> Option<u64> {
+        Some(self.bits % Self::IN_TEXT).filter(|&number| number != 0)
     }
 
     /// The frame of a capture, numbered from 1 as Wireshark does.
     pub fn frame(&self) -> Option<u64> {
-        (self.number != 0 && !self.in_text).then_some(self.number)
+        self.number().filter(|_| self.bits & Self::IN_TEXT == 0)
     }
 
     /// The line of a trace or dump, from 1.
     pub fn line(&self) -> Option<u64> {
-        (self.number != 0 && self.in_text).then_some(self.number)
+        self.number().filter(|_| self.bits & Self::IN_TEXT != 0)
     }
 
     /// The time, if the input records one.
+    #[inline]
     pub fn time(&self) -> Option<Timestamp> {
-        self.timed.then_some(Timestamp(self.nanos))
+        (self.bits & Self::TIMED != 0).then_some(Timestamp(self.nanos))
+    }
+}
+
+impl fmt::Debug for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (frame, line, time) = (self.frame(), self.line(), self.time());
+        f.debug_struct("Place")
+            .field("frame", &frame)
+            .field("line", &line)
+            .field("time", &time)
+            .finish()
     }
 }
 
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.number {
-            0 => Ok(()),
-            number => write!(f, "{} {number}", if self.in_text { "line" } else { "frame" }),
+        match (self.frame(), self.line()) {
+            (Some(frame), _) => write!(f, "frame {frame}"),
+            (_, Some(line)) => write!(f, "line {line}"),
+            _ => Ok(()),
         }
     }
 }

@@ -63,12 +63,15 @@ pub(super) struct Fragment {
     pub(super) is_last: bool,
 }
 
+/// A TCP segment, with the address and port of each end.
+pub(super) struct Addressed<'a> {
+    pub(super) source: (Ip, u16),
+    pub(super) destination: (Ip, u16),
+    pub(super) segment: Segment<'a>,
+}
+
 pub(super) enum Content<'a> {
-    Tcp {
-        source: (Ip, u16),
-        destination: (Ip, u16),
-        segment: Segment<'a>,
-    },
+    Tcp(Addressed<'a>),
     Fragment(Datagram<'a>, Fragment),
     /// TCP, cut before its header ends.
     CutTcp,
@@ -112,24 +115,48 @@ fn halfword(bytes: &[u8], at: usize) -> Option<u16> {
     Some(u16::from_be_bytes(*bytes.get(at..)?.first_chunk()?))
 }
 
-/// What a frame holds, if it is of any interest. `cut` is how many bytes the capture dropped.
+/// `None` for a link type that is not read, and `Some(None)` for a frame that is too short.
 #[inline(always)]
-pub(super) fn dissect(link: LinkType, frame: &[u8], cut: u32) -> Option<Content<'_>> {
-    let layer = match link {
-        LinkType::ETHERNET => Layer::Ethernet(frame),
+fn unlink(link: LinkType, frame: &[u8]) -> Option<Option<Layer<'_>>> {
+    let typed = |at, length| Some(Layer::EtherType(halfword(frame, at)?, frame.get(length..)?));
+    Some(match link {
+        LinkType::ETHERNET => ethernet(frame),
         // The address family's value and byte order vary by system, so the IP version decides.
-        LinkType::NULL | LinkType(108) => Layer::Ip(frame.get(4..)?),
-        LinkType::RAW | LinkType(12 | 14 | 228 | 229) => Layer::Ip(frame),
-        LinkType::LINUX_SLL => Layer::EtherType(halfword(frame, 14)?, frame.get(16..)?),
-        LinkType::LINUX_SLL2 => Layer::EtherType(halfword(frame, 0)?, frame.get(20..)?),
-        _ => return Some(Content::UnknownLink),
+        LinkType::NULL | LinkType(108) => frame.get(4..).map(Layer::Ip),
+        LinkType::RAW | LinkType(12 | 14 | 228 | 229) => Some(Layer::Ip(frame)),
+        LinkType::LINUX_SLL => typed(14, 16),
+        LinkType::LINUX_SLL2 => typed(0, 20),
+        _ => return None,
+    })
+}
+
+#[inline(always)]
+fn ethernet(frame: &[u8]) -> Option<Layer<'_>> {
+    let frame = Ethernet2Slice::from_slice_without_fcs(frame).ok()?;
+    Some(Layer::EtherType(frame.ether_type().0, frame.payload_slice()))
+}
+
+/// What a frame holds, if it is of any interest. `cut` is how many bytes the capture dropped.
+#[inline(never)]
+pub(super) fn dissect(link: LinkType, frame: &[u8], cut: u32) -> Option<Content<'_>> {
+    unlink(link, frame).map_or(Some(Content::UnknownLink), |layer| peel(layer?, cut))
+}
+
+/// A shortcut to what [`dissect`] finds in the usual frame: TCP in IPv4, with no tag or tunnel.
+#[inline(always)]
+pub(super) fn bare_tcp(link: LinkType, frame: &[u8], cut: u32) -> Option<Addressed<'_>> {
+    let (Layer::EtherType(0x0800, packet) | Layer::Ip(packet)) = unlink(link, frame)?? else {
+        return None;
     };
-    peel(layer, cut)
+    match ipv4(packet, cut)? {
+        (datagram @ Datagram { protocol: TCP, .. }, None) => segment(datagram),
+        _ => None,
+    }
 }
 
 /// Whether bytes are a frame of this link type with a TCP segment in it.
 pub(crate) fn holds_tcp(link: LinkType, frame: &[u8]) -> bool {
-    matches!(dissect(link, frame, 0), Some(Content::Tcp { .. }))
+    matches!(dissect(link, frame, 0), Some(Content::Tcp(_)))
 }
 
 /// What a reassembled datagram holds.
@@ -137,17 +164,15 @@ pub(super) fn dissect_datagram(datagram: Datagram<'_>) -> Option<Content<'_>> {
     if datagram.protocol == TCP { tcp(datagram) } else { peel(tunnel(datagram)?, 0) }
 }
 
-#[inline(always)]
 fn peel(mut layer: Layer<'_>, cut: u32) -> Option<Content<'_>> {
     for _ in 0..DEEPEST {
         if let Layer::Ethernet(frame) = layer {
-            let frame = Ethernet2Slice::from_slice_without_fcs(frame).ok()?;
-            layer = Layer::EtherType(frame.ether_type().0, frame.payload_slice());
+            layer = ethernet(frame)?;
         }
         layer = match layer {
             Layer::EtherType(0x0800 | 0x86DD, packet) | Layer::Ip(packet) => {
                 let (datagram, fragment) =
-                    if packet.first()? >> 4 == 4 { ipv4(packet, cut) } else { ipv6(packet, cut) }?;
+                    if packet.first()? >> 4 == 4 { ipv4(packet, cut)? } else { ipv6(packet, cut)? };
                 match (fragment, datagram.protocol) {
                     (Some(fragment), _) => return Some(Content::Fragment(datagram, fragment)),
                     (None, TCP) => return tcp(datagram),
@@ -264,10 +289,13 @@ fn ipv6(packet: &[u8], cut: u32) -> Option<(Datagram<'_>, Option<Fragment>)> {
 
 #[inline(always)]
 fn tcp(datagram: Datagram<'_>) -> Option<Content<'_>> {
-    let Ok(header) = TcpHeaderSlice::from_slice(datagram.payload) else {
-        return (datagram.missing > 0).then_some(Content::CutTcp);
-    };
-    Some(Content::Tcp {
+    segment(datagram).map(Content::Tcp).or((datagram.missing > 0).then_some(Content::CutTcp))
+}
+
+#[inline(always)]
+fn segment(datagram: Datagram<'_>) -> Option<Addressed<'_>> {
+    let header = TcpHeaderSlice::from_slice(datagram.payload).ok()?;
+    Some(Addressed {
         source: (datagram.source, header.source_port()),
         destination: (datagram.destination, header.destination_port()),
         segment: Segment {

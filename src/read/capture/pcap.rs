@@ -106,7 +106,6 @@ pub(crate) fn read_pcap(
     };
     let link = on_aix.unwrap_or(link);
     let big_endian = header.is_bigendian();
-    let parse = if big_endian { parse_pcap_frame_be } else { parse_pcap_frame };
     let nanos_per_tick =
         if header.is_nanosecond_precision() || on_aix.is_some() { 1 } else { 1000 };
     let packet_header = if header.is_modified_format() || is_big_modified { 24 } else { 16 };
@@ -117,14 +116,17 @@ pub(crate) fn read_pcap(
             let captured = code_unit(&window.bytes()[8..12], big_endian) as usize;
             let length = packet_header + captured;
             whole_block(window, length, wire)?;
-            let (_, packet) = parse(window.bytes())
-                .map_err(|_| Damage::Malformed("a packet header is damaged"))?;
+            let block = &window.bytes()[..length];
+            let parsed =
+                if big_endian { parse_pcap_frame_be(block) } else { parse_pcap_frame(block) };
+            let (_, packet) =
+                parsed.map_err(|_| Damage::Malformed("a packet header is damaged"))?;
             frames += 1;
             let nanos = i64::from(packet.ts_sec) * NANOS_PER_SECOND
                 + i64::from(packet.ts_usec) * nanos_per_tick;
             let place = Place::at_frame(frames, Some(Timestamp::from_unix_nanos(nanos)));
             let cut = packet.origlen.saturating_sub(packet.caplen);
-            traffic.packet(link, &window.bytes()[packet_header..length], cut, place, wire);
+            traffic.packet(link, &block[packet_header..], cut, place, wire);
             window.consume(length);
         }
         Ok::<(), Damage>(())

@@ -7,6 +7,9 @@ use crate::read::telnet::{
     END_OF_RECORD, Frame, Framer, IAC, Negotiation, Verb, best_coherence, option,
 };
 
+/// Enough negotiation to tell by.
+const USUAL_BYTES: usize = 64;
+
 /// Whether a first payload could be part of a TN3270 stream. Most other traffic fails at once.
 #[inline]
 pub(super) fn could_be_tn3270(payload: &[u8]) -> bool {
@@ -156,6 +159,9 @@ impl Probe {
         }
         let used =
             if let Verdict::TlsFollows(left) = verdict { &data[..data.len() - left] } else { data };
+        if self.bytes.is_empty() {
+            self.bytes.reserve(USUAL_BYTES);
+        }
         self.bytes.extend_from_slice(used);
         let transit = passage.transit.short_of(data.len() - used.len());
         self.log.push((from, Passage { transit, ..passage }, Logged::Data(used.len())));

@@ -8,7 +8,7 @@ use super::probe::Probe;
 use super::tcp::{End, Passage, Piece, Segment};
 use super::tls::{Parked, Tls, TlsEvent};
 use crate::base::Place;
-use crate::read::wire::{Outlet, Payload, SequenceNumber, Slot, Transit, Transport, Wire};
+use crate::read::wire::{Outlet, Payload, Slot, Transport, Wire};
 
 pub(super) struct Stream {
     plain: Plain,
@@ -146,7 +146,7 @@ impl Stream {
     }
 
     /// Tells the session, if this is one, what TCP did with a segment.
-    #[inline]
+    #[inline(always)]
     pub(super) fn signal(
         &self,
         from: End,
@@ -156,11 +156,7 @@ impl Stream {
         wire: &mut dyn Wire,
     ) {
         if let Content::Session { slot, host, .. } = self.plain.content {
-            let transit = Transit {
-                end: Some(SequenceNumber(segment.end_sequence())),
-                acknowledged: segment.acknowledged.map(SequenceNumber),
-            };
-            let mut out = Outlet { wire, place, slot, transit };
+            let mut out = Outlet { wire, place, slot, transit: segment.transit() };
             out.payload(from.side(host), Payload::Transport(transport), &[]);
         }
     }

@@ -2,8 +2,9 @@
 
 use super::flows::{Flows, Key};
 use super::fragments::Fragments;
-use super::packet::{Content, Datagram, Unread, dissect, dissect_datagram};
+use super::packet::{Addressed, Content, Datagram, Unread, bare_tcp, dissect, dissect_datagram};
 use super::plain::Shared;
+use super::tcp::{End, Segment};
 use super::tls::Keys;
 use super::{KeyLog, LinkType};
 use crate::base::text::counted;
@@ -73,7 +74,7 @@ impl<'a> Traffic<'a> {
     }
 
     /// Takes one frame, of which the capture dropped `cut` bytes.
-    #[inline(always)]
+    #[inline(never)]
     pub(crate) fn packet(
         &mut self,
         link: LinkType,
@@ -86,10 +87,20 @@ impl<'a> Traffic<'a> {
             self.join_files(place.time(), wire);
         }
         self.flows.captured_until = place.time();
-        match dissect(link, frame, cut) {
-            None => {}
-            Some(Content::UnknownLink) => self.unknown_link(link, place, wire),
-            Some(content) => self.content(content, frame.len(), place, wire),
+        let (key, from, segment) = match bare_tcp(link, frame, cut) {
+            Some(found) => keyed(found),
+            None => match dissect(link, frame, cut) {
+                Some(Content::Tcp(found)) => keyed(found),
+                Some(Content::UnknownLink) => return self.unknown_link(link, place, wire),
+                Some(content) => return self.content(content, frame.len(), place, wire),
+                None => return,
+            },
+        };
+        if !self.flows.take_if_expected(key, from, &segment, place, wire)
+            && self.flows.segment(key, from, &{ segment }, place, wire)
+            && segment.missing > 0
+        {
+            self.report_snap_length(frame.len(), place, wire);
         }
     }
 
@@ -113,7 +124,7 @@ impl<'a> Traffic<'a> {
         self.first_time
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn content(
         &mut self,
         content: Content<'_>,
@@ -122,12 +133,12 @@ impl<'a> Traffic<'a> {
         wire: &mut dyn Wire,
     ) {
         let is_cut = match content {
-            Content::Tcp { source, destination, segment } => {
-                let (key, from) = Key::new(source, destination);
+            Content::Tcp(found) => {
+                let (key, from, segment) = keyed(found);
                 self.flows.segment(key, from, &segment, place, wire) && segment.missing > 0
             }
             Content::Fragment(datagram, fragment) => {
-                let second = place.time().map_or(0, |time| time.unix_nanos() / NANOS_PER_SECOND);
+                let second = place.time().map_or(0, Timestamp::unix_seconds);
                 if let Some(payload) = self.fragments.add(&datagram, fragment, second) {
                     self.reassembled(Datagram { payload: &payload, ..datagram }, place, wire);
                 }
@@ -137,7 +148,14 @@ impl<'a> Traffic<'a> {
             Content::UnknownLink => false,
             Content::Unread(kind) => return self.count_unread(kind),
         };
-        if is_cut && !std::mem::replace(&mut self.reported_snap_length, true) {
+        if is_cut {
+            self.report_snap_length(captured, place, wire);
+        }
+    }
+
+    #[cold]
+    fn report_snap_length(&mut self, captured: usize, place: Place, wire: &mut dyn Wire) {
+        if !std::mem::replace(&mut self.reported_snap_length, true) {
             let message = format!(
                 "packets are cut by a snap length (this one at {captured} bytes), so records are incomplete and screens unknown. \
                  Capture whole packets: `tcpdump -s 0`, or on z/OS trace with FULL and export with SNIFFER(65535 TCPDUMP), \
@@ -202,4 +220,10 @@ impl<'a> Traffic<'a> {
         self.flows.finish(wire);
         self.fragments = Fragments::default();
     }
+}
+
+#[inline(always)]
+fn keyed(Addressed { source, destination, segment }: Addressed<'_>) -> (Key, End, Segment<'_>) {
+    let (key, from) = Key::new(source, destination);
+    (key, from, segment)
 }

@@ -4,6 +4,7 @@ use crate::base::Place;
 use crate::read::capture::plain::Farewell;
 use crate::read::capture::stream::Stream;
 use crate::read::capture::tcp::{End, Handshake, Reassembler, Reset, Segment};
+use crate::read::wire::Wire;
 
 pub(super) struct Followed {
     pub(super) tcp: Reassembler,
@@ -41,18 +42,29 @@ impl Followed {
         }
     }
 
-    /// Says what a segment is, and takes note of what it says of the connection's end.
+    /// Whether a whole segment with no SYN, FIN or RST simply goes on where its sender left off.
     #[inline(always)]
-    pub(super) fn weigh(&mut self, from: End, segment: &Segment<'_>, place: Place) -> Standing {
-        let is_usual = !(segment.syn || segment.fin || segment.rst)
-            && self.rival.is_none()
-            && self.farewell.is_none()
-            && !self.tcp.is_far(from, segment.sequence);
-        if is_usual { Standing::Own } else { self.weigh_unusual(from, segment, place) }
+    pub(super) fn expects(&self, from: End, segment: &Segment<'_>) -> bool {
+        self.rival.is_none() && self.farewell.is_none() && self.tcp.expects(from, segment)
     }
 
-    #[inline(never)]
-    fn weigh_unusual(&mut self, from: End, segment: &Segment<'_>, place: Place) -> Standing {
+    /// Takes note of a segment of its own that is about to be accepted.
+    #[inline(always)]
+    pub(super) fn observe(
+        &mut self,
+        from: End,
+        segment: &Segment<'_>,
+        place: Place,
+        wire: &mut dyn Wire,
+    ) {
+        self.last_place = place;
+        if let Some(transport) = self.tcp.observe(from, segment, place) {
+            self.stream.signal(from, transport, segment, place, wire);
+        }
+    }
+
+    /// Says what a segment is, and takes note of what it says of the connection's end.
+    pub(super) fn weigh(&mut self, from: End, segment: &Segment<'_>, place: Place) -> Standing {
         let (sequence, rival) = (segment.first_data_sequence(), self.rival.as_deref().copied());
         let farewell = Farewell { from: Some(from), is_reset: segment.rst, time: place.time() };
         if segment.rst {

@@ -5,6 +5,7 @@ mod key;
 mod release;
 
 use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
 use followed::{Followed, Standing};
@@ -16,7 +17,7 @@ use super::probe::{could_be_tn3270, wakes_interest};
 use super::stream::Stream;
 use super::tcp::{End, Handshake, Piece, Reassembler, Segment, distance, is_near};
 use super::tls::Tls;
-use crate::base::{Finding, FindingCode, NANOS_PER_SECOND, Place, Side, Timestamp, limits};
+use crate::base::{Finding, FindingCode, Place, Side, Timestamp, limits};
 use crate::read::wire::{Control, Outlet, Slot, Wire};
 
 /// Closed connections are remembered, so that a late retransmission is not a new session.
@@ -81,8 +82,44 @@ impl<'a> Flows<'a> {
         }
     }
 
-    /// Takes one segment. Returns whether its connection is being followed.
+    /// A shortcut for the usual segment: one that a connection expects next, or one of a connection
+    /// that is of no interest. Returns false, with nothing done, for any other.
     #[inline(always)]
+    pub(super) fn take_if_expected(
+        &mut self,
+        key: Key,
+        from: End,
+        segment: &Segment<'_>,
+        place: Place,
+        wire: &mut dyn Wire,
+    ) -> bool {
+        let now = place.time().map_or(self.now, Timestamp::unix_seconds);
+        if now != self.last_tick || segment.syn || segment.fin || segment.rst || segment.missing > 0
+        {
+            return false;
+        }
+        let Some(flow) = self.table.get_mut(&key) else { return false };
+        let followed = match &mut flow.state {
+            State::Followed(followed) if followed.expects(from, segment) => Some(followed),
+            State::Dormant { is_tls } if !rouses(*is_tls, segment.payload) => None,
+            _ => return false,
+        };
+        (self.now, flow.last_second) = (now, now);
+        self.segments_since_tick += 1;
+        let Some(followed) = followed else { return true };
+        followed.observe(from, segment, place, wire);
+        if let Some(passage) = followed.tcp.accept_expected(from, segment, place) {
+            let data = Piece::Data(segment.payload);
+            followed.stream.feed(from, data, passage, &mut self.shared, wire);
+            if followed.charged != followed.charge() || followed.stream.is_other() {
+                self.review(key, false, wire);
+            }
+        }
+        true
+    }
+
+    /// Takes one segment. Returns whether its connection is being followed.
+    #[inline(never)]
     pub(super) fn segment(
         &mut self,
         key: Key,
@@ -91,14 +128,12 @@ impl<'a> Flows<'a> {
         place: Place,
         wire: &mut dyn Wire,
     ) -> bool {
-        if let Some(time) = place.time() {
-            self.now = time.unix_nanos() / NANOS_PER_SECOND;
-        }
+        self.now = place.time().map_or(self.now, Timestamp::unix_seconds);
         self.segments_since_tick += 1;
         if self.now != self.last_tick {
             self.tick(place, wire);
         }
-        let Some(flow) = self.table.get_mut(&key) else {
+        let Some(flow) = find(&mut self.table, key) else {
             return self.unfollowed(key, from, segment, place, wire);
         };
         flow.last_second = self.now;
@@ -108,8 +143,7 @@ impl<'a> Flows<'a> {
                 if !(segment.syn
                     || segment.fin
                     || segment.rst
-                    || wakes_interest(segment.payload)
-                    || (!*is_tls && client_hello(segment.payload).is_some())) =>
+                    || rouses(*is_tls, segment.payload)) =>
             {
                 return false;
             }
@@ -128,13 +162,14 @@ impl<'a> Flows<'a> {
                 return self.unfollowed(key, from, segment, place, wire);
             }
         };
-        followed.last_place = place;
+        if is_reset {
+            followed.last_place = place;
+        } else {
+            followed.observe(from, unshifted, place, wire);
+        }
         let Followed { tcp, stream, .. } = &mut **followed;
         let shared = &mut self.shared;
         if !is_reset {
-            if let Some(transport) = tcp.observe(from, unshifted, place) {
-                stream.signal(from, transport, unshifted, place, wire);
-            }
             tcp.accept(from, unshifted, place, &mut |from, piece: Piece<'_>, passage| {
                 stream.feed(from, piece, passage, shared, wire)
             });
@@ -144,34 +179,29 @@ impl<'a> Flows<'a> {
         if tcp.is_waiting() && !std::mem::replace(&mut followed.is_listed_as_waiting, true) {
             self.waiting.push(key);
         }
-        let (before, after) = (followed.charged, followed.charge());
-        if before != after || is_over || is_other {
-            followed.charged = after;
-            self.buffered_bytes = self.buffered_bytes + after.0 - before.0;
-            self.probe_bytes = self.probe_bytes + after.1 - before.1;
-            self.review(key, is_over, is_other, after.0, wire);
+        if followed.charged != followed.charge() || is_over || is_other {
+            self.review(key, is_over, wire);
         }
         !is_other
     }
 
-    /// Lets go of a connection that has ended or proved to be something else, or to save memory.
-    fn review(
-        &mut self,
-        key: Key,
-        is_over: bool,
-        is_other: bool,
-        footprint: usize,
-        wire: &mut dyn Wire,
-    ) {
-        let Some(Flow { state: State::Followed(followed), .. }) = self.table.get(&key) else {
+    /// Charges a connection for its memory. Lets go of it if it has ended, has proved to be
+    /// something else, or takes too much.
+    #[inline(never)]
+    fn review(&mut self, key: Key, is_over: bool, wire: &mut dyn Wire) {
+        let Some(Flow { state: State::Followed(followed), .. }) = find(&mut self.table, key) else {
             return;
         };
+        let (footprint, as_probe) = followed.charge();
+        let before = std::mem::replace(&mut followed.charged, (footprint, as_probe));
+        self.buffered_bytes = self.buffered_bytes + footprint - before.0;
+        self.probe_bytes = self.probe_bytes + as_probe - before.1;
         if is_over {
             let reset = followed.farewell.filter(|farewell| farewell.is_reset);
             let reset = reset.and_then(|reset| Some((reset.from?, self.now)));
             let next = self.release(key, wire);
             self.remember_closed(key, State::Closed { next, reset }, wire);
-        } else if is_other {
+        } else if followed.stream.is_other() {
             let is_tls = followed.stream.is_encrypted();
             self.release(key, wire);
             self.set(key, State::Dormant { is_tls }, wire);
@@ -293,6 +323,20 @@ impl<'a> Flows<'a> {
         }
         self.table.insert(key, Flow { state, last_second: self.now });
     }
+}
+
+/// The same as `get_mut`, which is thus called only in the shortcut, and so is inlined there.
+fn find(table: &mut HashMap<Key, Flow>, key: Key) -> Option<&mut Flow> {
+    match table.entry(key) {
+        Entry::Occupied(flow) => Some(flow.into_mut()),
+        Entry::Vacant(_) => None,
+    }
+}
+
+/// Whether a payload is reason to look again at a dormant connection.
+#[inline]
+fn rouses(is_tls: bool, payload: &[u8]) -> bool {
+    wakes_interest(payload) || (!is_tls && client_hello(payload).is_some())
 }
 
 impl Flow {

@@ -1,6 +1,6 @@
 //! Letting go of connections: when they end, go idle, or are too many.
 
-use super::{Flow, Flows, Followed, Key, State};
+use super::{Flow, Flows, Followed, Key, State, find};
 use crate::base::Place;
 use crate::read::capture::plain::Farewell;
 use crate::read::capture::tcp::{End, Piece};
@@ -68,7 +68,7 @@ impl Flows<'_> {
         let Self { table, shared, waiting, .. } = self;
         waiting.retain(|key| {
             let (Some(Flow { state: State::Followed(followed), .. }), Some(now)) =
-                (table.get_mut(key), place.time())
+                (find(table, *key), place.time())
             else {
                 return false;
             };

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::segment::{Passage, Piece, Segment, WINDOW, distance};
+use super::segment::{Passage, Piece, Segment, WINDOW, distance, is_near};
 use crate::base::Place;
 use crate::read::wire::{SequenceNumber, Transit};
 
@@ -52,14 +52,34 @@ impl Half {
         }
     }
 
+    /// Takes note of what the other end acknowledges.
+    #[inline(always)]
+    pub(super) fn hear_receipt(&mut self, acknowledged: Option<u32>) {
+        if let Some(acknowledged) = acknowledged
+            && self.next.is_none_or(|next| is_near(next, acknowledged))
+            && self.acknowledged.is_none_or(|known| {
+                distance(known, acknowledged) > 0 || !is_near(known, acknowledged)
+            })
+        {
+            self.acknowledged = Some(acknowledged);
+        }
+    }
+
     #[inline]
     fn advance(&mut self, count: i64) {
         self.position += count;
         self.next = self.next.map(|next| next.wrapping_add(count as u32));
     }
 
-    /// Delivers what is new in a segment that starts at or before the current position.
+    /// Moves past the newest segment, which is whole and starts at the current position.
     #[inline(always)]
+    pub(super) fn take_next(&mut self, segment: &Segment<'_>, arrival: Arrival) -> Passage {
+        self.latest = arrival;
+        self.advance(segment.payload.len() as i64);
+        Passage { place: arrival.place, transit: segment.transit() }
+    }
+
+    /// Delivers what is new in a segment that starts at or before the current position.
     pub(super) fn take(
         &mut self,
         start: i64,

@@ -130,7 +130,35 @@ impl Reassembler {
         )
     }
 
+    /// Whether a segment is the next of its end, and nothing has to wait for it or it for anything.
     #[inline(always)]
+    pub(super) fn expects(&self, end: End, segment: &Segment<'_>) -> bool {
+        let (half, other) = (&self.halves[end as usize], &self.halves[end.other() as usize]);
+        half.next == Some(segment.sequence)
+            && !half.finished
+            && other.lacks(segment.acknowledged) == 0
+            && !self.is_waiting()
+            && self.shifts.by == [None; 2]
+            && (self.saw_handshake || self.shifts.has_enough())
+    }
+
+    /// Accepts a whole segment that it [expects](Self::expects), and that has no SYN or FIN. Returns
+    /// where its data stands, if it has any.
+    #[inline(always)]
+    pub(super) fn accept_expected(
+        &mut self,
+        end: End,
+        segment: &Segment<'_>,
+        place: Place,
+    ) -> Option<Passage> {
+        self.halves[end.other() as usize].hear_receipt(segment.acknowledged);
+        if segment.payload.is_empty() {
+            return None;
+        }
+        self.arrivals += 1;
+        Some(self.halves[end as usize].take_next(segment, Arrival { order: self.arrivals, place }))
+    }
+
     pub(crate) fn accept(
         &mut self,
         end: End,
@@ -140,14 +168,7 @@ impl Reassembler {
     ) {
         let [a, b] = &mut self.halves;
         let (half, other) = if end == End::A { (a, b) } else { (b, a) };
-        if let Some(acknowledged) = segment.acknowledged
-            && other.next.is_none_or(|next| is_near(next, acknowledged))
-            && other.acknowledged.is_none_or(|known| {
-                distance(known, acknowledged) > 0 || !is_near(known, acknowledged)
-            })
-        {
-            other.acknowledged = Some(acknowledged);
-        }
+        other.hear_receipt(segment.acknowledged);
         let sequence = segment.first_data_sequence();
         if segment.syn {
             half.next.get_or_insert(sequence);

@@ -1,7 +1,7 @@
 //! Segments, their sequence numbers, and the pieces of a stream that they yield.
 
 use crate::base::{Place, Side};
-use crate::read::wire::Transit;
+use crate::read::wire::{SequenceNumber, Transit};
 
 /// Sequence numbers further apart than any window are from different connections.
 pub(super) const WINDOW: i64 = 1 << 26;
@@ -52,6 +52,12 @@ impl Segment<'_> {
     pub(crate) fn end_sequence(&self) -> u32 {
         let length = (self.payload.len() as u32).wrapping_add(self.missing);
         self.first_data_sequence().wrapping_add(length)
+    }
+
+    #[inline(always)]
+    pub(crate) fn transit(&self) -> Transit {
+        let end = Some(SequenceNumber(self.end_sequence()));
+        Transit { end, acknowledged: self.acknowledged.map(SequenceNumber) }
     }
 
     pub(crate) fn has_data(&self) -> bool {

@@ -24,8 +24,13 @@ fn digest(segment: &Segment<'_>) -> u64 {
 
 impl Shifts {
     #[inline]
+    pub(super) fn has_enough(&self) -> bool {
+        self.first_segments.len() == MOST_REMEMBERED
+    }
+
+    #[inline]
     pub(super) fn remember(&mut self, from: End, segment: &Segment<'_>, now: Timestamp) {
-        if self.first_segments.len() < MOST_REMEMBERED && !segment.payload.is_empty() {
+        if !self.has_enough() && !segment.payload.is_empty() {
             self.first_segments.push((from, segment.sequence, digest(segment), now));
         }
     }

@@ -40,7 +40,7 @@ impl Watch {
     }
 
     /// The first copy need not be in the capture: data from before the newest is late all the same.
-    #[inline]
+    #[inline(always)]
     fn is_retransmission(&mut self, segment: &Segment<'_>, now: Timestamp) -> bool {
         let end = segment.end_sequence();
         let Some((_, since)) = self.newest.filter(|&(newest, _)| distance(newest, end) <= 0) else {
