@@ -106,16 +106,16 @@ impl Predictor {
             transaction,
             notes,
         } = self;
-        let mut around = *around;
+        let (mut around, own) = (around, &mut None);
         if !around.settings.programs.is_empty() {
-            translate::transaction(input, &around, transaction);
+            translate::transaction(input, around, transaction);
             let id = Some(&transaction[..]).filter(|id| !id.is_empty()).or(running);
             *own_settings = around
                 .settings
                 .for_program(around.choice.and_then(|choice| choice.map).map(|(map, _)| map), id);
-            around.settings = own_settings;
+            around = own.insert(Circumstances { settings: own_settings, ..*around });
         }
-        let (around, settings) = (&around, around.settings);
+        let settings = around.settings;
         shares.clear();
         notes.clear();
         let mut receipt = program.receive(*input, input.record, around, notes);

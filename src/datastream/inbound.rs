@@ -16,7 +16,8 @@ pub struct Inbound<'a> {
     cursor: Option<Address>,
     data_offset: usize,
     mode: AddressMode,
-    header_fault: Option<FaultKind>,
+    /// A cursor address was due, but is cut short or reserved.
+    lacks_cursor: bool,
 }
 
 impl<'a> Inbound<'a> {
@@ -26,7 +27,7 @@ impl<'a> Inbound<'a> {
     pub fn parse(record: &'a [u8], mode: AddressMode) -> Result<Self, Fault> {
         let aid = Aid::new(*record.first().ok_or(Fault::cut_short(0, "AID", 1, 0))?);
         let mut parsed =
-            Self { record, aid, cursor: None, data_offset: 1, mode, header_fault: None };
+            Self { record, aid, cursor: None, data_offset: 1, mode, lacks_cursor: false };
         match *record {
             _ if aid == Aid::STRUCTURED_FIELD => {}
             [0x01, ..] if record.starts_with(&TEST_REQUEST) => {
@@ -35,14 +36,10 @@ impl<'a> Inbound<'a> {
             [_, high, low, ..] => {
                 parsed.cursor = Address::decode([high, low], mode);
                 parsed.data_offset = 3;
-                parsed.header_fault = parsed.cursor.is_none().then_some(FaultKind::ReservedAddress);
+                parsed.lacks_cursor = parsed.cursor.is_none();
             }
             [_] if aid.is_short_read() || aid == Aid::TEST_REQUEST => {}
-            _ => {
-                parsed.data_offset = record.len();
-                parsed.header_fault =
-                    Some(Fault::cut_short(1, "cursor address", 2, record.len() - 1).kind);
-            }
+            _ => (parsed.data_offset, parsed.lacks_cursor) = (record.len(), true),
         }
         Ok(parsed)
     }
@@ -54,7 +51,7 @@ impl<'a> Inbound<'a> {
         cursor: Option<Address>,
         mode: AddressMode,
     ) -> Self {
-        Self { record: data, aid, cursor, data_offset: 0, mode, header_fault: None }
+        Self { record: data, aid, cursor, data_offset: 0, mode, lacks_cursor: false }
     }
 
     /// The key that was pressed.
@@ -77,8 +74,12 @@ impl<'a> Inbound<'a> {
         self.data_offset
     }
 
+    #[inline]
     pub(crate) fn header_fault(&self) -> Option<Fault> {
-        self.header_fault.map(|kind| Fault { offset: 1, kind })
+        self.lacks_cursor.then(|| match self.record.len() {
+            length @ ..3 => Fault::cut_short(1, "cursor address", 2, length - 1),
+            _ => Fault { offset: 1, kind: FaultKind::ReservedAddress },
+        })
     }
 
     /// The orders after the cursor address. This suits an answer to Read Buffer.

@@ -9,7 +9,7 @@ use crate::datastream::{Address, AddressMode, Attribute, InboundField, Order, Or
 
 /// The characters of field data, one a position: the offset of each, and whether it is from the
 /// APL set.
-fn characters(data: &[u8]) -> impl Iterator<Item = (usize, bool)> {
+fn characters(data: &[u8]) -> impl Iterator<Item = (usize, bool)> + Clone {
     let orders = Orders::new(data, 0, AddressMode::Standard, Side::Terminal).map_while(Result::ok);
     orders.flat_map(|(span, order)| {
         let (offsets, escaped) = match order {
@@ -35,6 +35,13 @@ fn bytes_of(data: &[u8]) -> impl Iterator<Item = u8> {
 #[inline]
 fn is_all_null(cells: &[u8]) -> bool {
     cells.iter().fold(0, |any, cell| any | cell) == 0
+}
+
+/// The length without the nulls at the end.
+fn used_length(cells: &[u8]) -> usize {
+    let blocks = cells.as_rchunks::<64>().1.iter().rev();
+    let rest = &cells[..cells.len() - 64 * blocks.take_while(|&block| *block == [0; 64]).count()];
+    rest.iter().rposition(|&cell| cell != 0).map_or(0, |at| at + 1)
 }
 
 impl Buffer {
@@ -232,22 +239,16 @@ impl Buffer {
     /// Text that only adds to what the screen held is taken to end at the cursor. Otherwise it
     /// replaces what was there.
     pub(super) fn receive_unformatted(&mut self, data: &[u8], marks: Marks) {
-        let everything = [0..self.cells.len(), 0..0];
-        let mut sent = bytes_of(data);
-        let adds = self.content(&everything).all(|cell| sent.next() == Some(cell));
-        let (kept, end_of_kept) = if adds {
-            let end = self.cells.chunks(64).rposition(|chunk| !is_all_null(chunk));
-            let rough = end.map_or(0, |chunk| self.cells.len().min(chunk * 64 + 64));
-            let exact =
-                self.cells[..rough].iter().rposition(|&cell| cell != 0).map_or(0, |at| at + 1);
-            (self.content(&everything).count(), exact)
-        } else {
-            self.fill(everything[0].clone(), 0, Style::default());
-            (0, 0)
-        };
-        let added = characters(data).count() - kept;
+        let used = used_length(&self.cells);
+        let (mut rest, mut end_of_kept) = (characters(data), used);
+        let mut cells = self.cells[..used].iter().filter(|&&cell| cell != 0);
+        if !cells.all(|&cell| rest.next().is_some_and(|(offset, _)| data[offset] == cell)) {
+            self.fill(0..self.cells.len(), 0, Style::default());
+            (rest, end_of_kept) = (characters(data), 0);
+        }
+        let added = rest.clone().count();
         let start = self.cursor.saturating_sub(added).max(end_of_kept);
-        for (at, (offset, escaped)) in (start..self.cells.len()).zip(characters(data).skip(kept)) {
+        for (at, (offset, escaped)) in (start..self.cells.len()).zip(rest) {
             self.cells[at] = data[offset];
             self.set_marks(at..at + 1, marks);
             self.set_character_styles(at..at + 1, Style::default().escaped(escaped));

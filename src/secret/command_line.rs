@@ -1,5 +1,6 @@
 //! Finds the passwords on well-known command lines, which terminals display like any other text.
 
+use std::cell::LazyCell;
 use std::ops::Range;
 
 use crate::base::Spans;
@@ -82,8 +83,9 @@ struct Search<'a> {
     found: &'a mut Spans,
 }
 
-fn is_one_of(word: &[u8], list: &str) -> bool {
-    list.as_bytes().split(|&byte| byte == b' ').any(|known| known == word)
+#[inline(always)]
+fn is_one_of(word: &[u8], list: &[&str]) -> bool {
+    list.iter().any(|known| known.as_bytes() == word)
 }
 
 /// Whether a word starts with a user id and a slash.
@@ -147,12 +149,12 @@ impl Search<'_> {
     fn commands(&mut self, field: Range<usize>, listener: &Listener<'_>) -> bool {
         let line = self.line;
         let is_at_vm = || VM_STATUS.iter().any(|status| (listener.shows)(status));
-        let is_prefix = |word: &Range<usize>| is_one_of(&line[word.clone()], "CP #CP");
+        let is_prefix = |word: &Range<usize>| is_one_of(&line[word.clone()], &["CP", "#CP"]);
         let mut rest = words(line, field.clone()).skip_while(is_prefix).enumerate();
         while let Some((index, word)) = rest.next() {
             let operands = rest.clone().map(|(_, word)| word);
             match &line[word.clone()] {
-                verb if is_one_of(verb, "/SIG /SIGN /SIGNON") => {
+                verb if is_one_of(verb, &["/SIG", "/SIGN", "/SIGNON"]) => {
                     self.sign(words(line, word.end..line.len()));
                     return true;
                 }
@@ -162,9 +164,9 @@ impl Search<'_> {
                     self.parentheses(word.start..line.len());
                     return true;
                 }
-                verb if is_one_of(verb, "LOGON LOGIN") => self.logon(operands),
+                verb if is_one_of(verb, &["LOGON", "LOGIN"]) => self.logon(operands),
                 verb if index == 0
-                    && is_one_of(verb, "L LO LOG LOGO LOGI")
+                    && is_one_of(verb, &["L", "LO", "LOG", "LOGO", "LOGI"])
                     && (listener.is_vtam || is_at_vm()) =>
                 {
                     self.logon(operands)
@@ -189,8 +191,25 @@ impl Search<'_> {
 
     /// TSO's `LOGON user/password` and VM's `LOGON user password`.
     fn logon(&mut self, operands: impl Iterator<Item = Range<usize>>) {
-        const OPTIONS: &str = "APL CHANGE FALLBACK HERE MAIL MASK NOIPL NOMAIL NONOTICES NORUN NOTICES OIDCARD QUIET RECONNECT TEXT";
-        const OPTIONS_WITH_VALUE: &str = "ACCOUNT APPLID BY IPL LOGMODE MACHINE SECLABEL STORAGE";
+        const OPTIONS: &[&str] = &[
+            "APL",
+            "CHANGE",
+            "FALLBACK",
+            "HERE",
+            "MAIL",
+            "MASK",
+            "NOIPL",
+            "NOMAIL",
+            "NONOTICES",
+            "NORUN",
+            "NOTICES",
+            "OIDCARD",
+            "QUIET",
+            "RECONNECT",
+            "TEXT",
+        ];
+        const OPTIONS_WITH_VALUE: &[&str] =
+            &["ACCOUNT", "APPLID", "BY", "IPL", "LOGMODE", "MACHINE", "SECLABEL", "STORAGE"];
         /// Enough for every option, and few enough that a line of verbs takes no quadratic time.
         const MOST_OPERANDS: usize = 16;
         let (mut operands, mut user) = (operands.take(MOST_OPERANDS), None::<Range<usize>>);
@@ -200,7 +219,7 @@ impl Search<'_> {
                 &text[..text.iter().take_while(|byte| byte.is_ascii_alphabetic()).count()];
             let has_value = match text.get(keyword.len()) {
                 Some(b'(') => text.contains(&b')') || keyword == b"DATA",
-                Some(b'=') => is_one_of(keyword, "APPLID DATA LOGMODE"),
+                Some(b'=') => is_one_of(keyword, &["APPLID", "DATA", "LOGMODE"]),
                 _ => false,
             };
             // A site's VTAM command may name the application before the user.
@@ -224,7 +243,7 @@ impl Search<'_> {
     fn sign(&mut self, operands: impl Iterator<Item = Range<usize>>) {
         let line = self.line;
         let leads = |word: &Range<usize>| {
-            is_one_of(&line[word.clone()], "ON USER USERID PASSPHRASE PASSPHRASEQ")
+            is_one_of(&line[word.clone()], &["ON", "USER", "USERID", "PASSPHRASE", "PASSPHRASEQ"])
         };
         let mut operands = operands.skip_while(leads);
         if let Some(user) = operands.next() {
@@ -232,8 +251,8 @@ impl Search<'_> {
         }
         while let Some(word) = operands.next() {
             match self.text(&word) {
-                keyword if is_one_of(keyword, "APPL GROUP USERD") => _ = operands.next(),
-                keyword if is_one_of(keyword, "NEWPW VERIFY") => {
+                keyword if is_one_of(keyword, &["APPL", "GROUP", "USERD"]) => _ = operands.next(),
+                keyword if is_one_of(keyword, &["NEWPW", "VERIFY"]) => {
                     operands.next().into_iter().for_each(|new| self.add(new))
                 }
                 [b'(', .., b')'] => self.parentheses(word),
@@ -259,38 +278,39 @@ impl Search<'_> {
         }
         let has =
             |word: &str| memchr::memmem::find(&line[field.clone()], word.as_bytes()).is_some();
-        let is_sign_on = ["CESN", "CESL", "CSSN", "USERID="].into_iter().any(has);
-        let (takes_phrase, is_logon) =
-            (has("CESL"), listener.is_vtam || has("LOGON") || has("APPLID"));
+        let is_sign_on = LazyCell::new(|| ["CESN", "CESL", "CSSN", "USERID="].into_iter().any(has));
+        let takes_phrase = LazyCell::new(|| has("CESL"));
+        let is_logon = LazyCell::new(|| listener.is_vtam || has("LOGON") || has("APPLID"));
         let mut at = field.start;
         while let Some(sign) = self.position(at..field.end, b"=(") {
             let letters =
                 line[at..sign].iter().rev().take_while(|byte| byte.is_ascii_alphabetic()).count();
             let (keyword, rest) = (&line[sign - letters..sign], sign + 1..field.end);
-            let ends: &[u8] = match line[sign] {
-                _ if is_logon && keyword == b"DATA" => {
-                    if line[sign] == b'(' {
+            let ends: &[u8] =
+                match line[sign] {
+                    _ if keyword == b"DATA" && *is_logon => {
+                        if line[sign] == b'(' {
+                            b")"
+                        } else {
+                            b","
+                        }
+                    }
+                    b'=' if is_one_of(keyword, &["PS", "NEWPS"]) && *is_sign_on => {
+                        if *takes_phrase { b"," } else { b", " }
+                    }
+                    b'=' if is_one_of(keyword, &["PASSWORD", "NEWPASSWORD", "PASSPHRASE"]) => b", ",
+                    b'(' if is_one_of(
+                        keyword,
+                        &["PASSWORD", "NEWPASSWORD", "PASSPHRASE", "PHRASE", "NEWPHRASE"],
+                    ) =>
+                    {
                         b")"
-                    } else {
-                        b","
                     }
-                }
-                b'=' if is_sign_on && is_one_of(keyword, "PS NEWPS") => {
-                    if takes_phrase {
-                        b","
-                    } else {
-                        b", "
+                    _ => {
+                        at = sign + 1;
+                        continue;
                     }
-                }
-                b'=' if is_one_of(keyword, "PASSWORD NEWPASSWORD PASSPHRASE") => b", ",
-                b'(' if is_one_of(keyword, "PASSWORD NEWPASSWORD PASSPHRASE PHRASE NEWPHRASE") => {
-                    b")"
-                }
-                _ => {
-                    at = sign + 1;
-                    continue;
-                }
-            };
+                };
             let value = rest.start..self.end_of_value(rest, ends);
             at = value.end;
             if keyword == b"DATA" { self.logon_data(value) } else { self.add(value) }

@@ -168,7 +168,12 @@ fn keep_orders(data: &[u8], stand_in: &mut [u8]) {
 
 /// What may be shared of bytes that are no 3270 record: only as much as the reports show of them.
 /// `mask` is that of the latest SSCP-LU data.
-pub(crate) fn shareable(envelope: Envelope, bytes: &[u8], mask: &Mask, keeper: &Keeper) -> Vec<u8> {
+pub(crate) fn shareable(
+    envelope: &Envelope,
+    bytes: &[u8],
+    mask: &Mask,
+    keeper: &Keeper,
+) -> Vec<u8> {
     /// The type of an UNBIND and a sense code, or a sense code alone.
     const LONGEST_CODE: usize = 5;
     let data_type = match envelope.payload {

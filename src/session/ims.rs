@@ -71,7 +71,13 @@ impl ImsTerminals {
                 passwords,
             )
         };
-        let by_form: Vec<_> = self.by_form.iter_mut().map(predict).collect();
-        by_form.into_iter().take(if form.is_some() { 1 } else { 2 }).flatten().collect()
+        // Each terminal follows the input, even if one form is given for both.
+        let join = |mut first: Vec<Outcome>, second| {
+            if form.is_none() {
+                first.extend(second);
+            }
+            first
+        };
+        self.by_form.iter_mut().map(predict).reduce(join).unwrap_or_default()
     }
 }

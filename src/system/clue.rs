@@ -34,11 +34,18 @@ pub(crate) enum Clue {
     Left(String),
 }
 
+/// Words, in two parts. Most clues only confirm what is known, and are never put together.
+type Evidence<'a> = [&'a str; 2];
+
 /// What one record wrote, and the screen that it left.
 pub(crate) struct Page<'a> {
     pub(crate) phrases: &'a Phrases,
     pub(crate) buffer: &'a Buffer,
     pub(crate) is_erased: bool,
+}
+
+fn starts_in_any_case(text: &str, start: &str) -> bool {
+    text.get(..start.len()).is_some_and(|text| text.eq_ignore_ascii_case(start))
 }
 
 impl Page<'_> {
@@ -58,32 +65,30 @@ impl Page<'_> {
     }
 
     /// A part of the screen that only one system draws.
-    fn furniture(&self, phrase: &Phrase<'_>) -> Option<(System, String)> {
+    fn furniture(&self, phrase: &Phrase<'_>) -> Option<(System, Evidence<'static>)> {
         let (start, columns) = (phrase.positions.start, self.columns());
         let (row, column) = (start / columns, start % columns);
-        let has = |title: &&&str| {
-            phrase.text.trim_start_matches(['-', ' ']).to_ascii_uppercase().starts_with(**title)
-        };
+        let title = phrase.text.trim_start_matches(['-', ' ']);
         let is_alone = || {
             self.phrases.iter().filter(|other| other.positions.start / columns == row).count() == 1
         };
         if start + VM_STATUS_AREA == self.buffer.size().positions() {
-            let state = VM_STATES
-                .iter()
-                .find(|state| phrase.text.to_ascii_uppercase().starts_with(**state))?;
-            Some((System::Vm, format!("the status area, with {state}")))
-        } else if let Some(title) =
-            TSO_TITLES.iter().filter(|_| row < 3 && phrase.is_constant).find(has)
+            let state = VM_STATES.iter().find(|state| starts_in_any_case(phrase.text, state))?;
+            Some((System::Vm, ["the status area, with ", state]))
+        } else if let Some(title) = TSO_TITLES
+            .iter()
+            .filter(|_| row < 3 && phrase.is_constant)
+            .find(|known| starts_in_any_case(title, known))
         {
-            Some((System::Tso, format!("the title {title}")))
+            Some((System::Tso, ["the title ", title]))
         } else if row == 0
             && phrase.text == "Utilities"
             && self.phrases.text().contains("Menu Utilities")
         {
-            Some((System::Tso, "the action bar of ISPF".to_owned()))
+            Some((System::Tso, ["the action bar of ", "ISPF"]))
         } else {
             (phrase.text == "READY" && column <= 1 && is_alone())
-                .then(|| (System::Tso, "the prompt READY".to_owned()))
+                .then_some((System::Tso, ["the prompt ", "READY"]))
         }
     }
 
@@ -100,23 +105,21 @@ impl Page<'_> {
         }
         let furniture = self.phrases.iter().filter_map(|phrase| self.furniture(&phrase));
         let is_listing = self.is_listing();
-        let messages = self
-            .ids()
-            .filter(|_| !is_listing)
-            .map(|(system, id)| (system, format!("the message {id}")));
-        let clues: Vec<_> = furniture.chain(messages).collect();
+        let messages =
+            self.ids().filter(|_| !is_listing).map(|(system, id)| (system, ["the message ", id]));
+        let clues = furniture.chain(messages);
         let holds_on = matches!(present, Some(System::Tso | System::Vm))
             && (!self.is_erased || self.buffer.shows(&ARROW));
-        if holds_on || clues.iter().any(|&(system, _)| Some(system) == present) {
+        if holds_on {
             return None;
         }
+        // Any sign of the present system outweighs all others.
         let rank = |system| {
-            [System::Vm, System::Tso].iter().position(|&first| first == system).unwrap_or(2)
+            let firsts = [present, Some(System::Vm), Some(System::Tso)];
+            firsts.iter().position(|&first| first == Some(system)).unwrap_or(firsts.len())
         };
-        clues
-            .into_iter()
-            .min_by_key(|&(system, _)| rank(system))
-            .map(|(system, evidence)| Clue::Is(system, evidence))
+        let (system, evidence) = clues.min_by_key(|&(system, _)| rank(system))?;
+        (Some(system) != present).then(|| Clue::Is(system, evidence.concat()))
     }
 
     /// The message of the `present` system that matters most: an abend, or else the first.

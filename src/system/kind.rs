@@ -24,6 +24,11 @@ impl System {
         ["cics", "ims", "tso", "vm", "other"][self as usize]
     }
 
+    /// The name that sentences use.
+    pub(crate) fn label(self) -> &'static str {
+        ["CICS", "IMS", "TSO", "z/VM", "another system"][self as usize]
+    }
+
     /// What the name of an application suggests. Sites choose these names, so it proves nothing.
     pub(crate) fn hinted_by(application: &str) -> Option<Self> {
         let hints =
@@ -34,6 +39,6 @@ impl System {
 
 impl std::fmt::Display for System {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(["CICS", "IMS", "TSO", "z/VM", "another system"][*self as usize])
+        f.write_str(self.label())
     }
 }

@@ -35,9 +35,11 @@ const SHAPES: [(&str, System, &[usize], RangeInclusive<usize>); 7] = [
 
 /// The id that a phrase starts with. One in mid-sentence is only being spoken of.
 pub(super) fn leading_id(text: &str) -> Option<(System, &str)> {
-    let id = text.split(' ').next()?;
-    let (prefix, rest) = id.split_at_checked(3)?;
-    let (_, system, letters, digits) = SHAPES.iter().find(|(known, ..)| *known == prefix)?;
+    let prefix = text.as_bytes().first_chunk::<3>()?;
+    let (_, system, letters, digits) =
+        SHAPES.iter().find(|(known, ..)| known.as_bytes() == prefix)?;
+    let id = &text[..text.bytes().take_while(|&byte| byte != b' ').count()];
+    let rest = &id[prefix.len()..];
     let number = rest.trim_start_matches(|c: char| c.is_ascii_uppercase());
     let severity = number.trim_start_matches(|c: char| c.is_ascii_digit());
     let fits = letters.contains(&(rest.len() - number.len()))
@@ -80,7 +82,8 @@ impl SystemMessage {
     ) -> Option<Self> {
         let first = phrases.next()?;
         let (system, id) = leading_id(first.text)?;
-        let (mut text, mut end) = (first.text.to_owned(), first.positions.end);
+        let (mut text, mut end) =
+            (String::with_capacity(LONGEST) + first.text, first.positions.end);
         for phrase in phrases {
             let (row, last_row) = (phrase.positions.start / columns, (end - 1) / columns);
             let may_go_on =
@@ -98,7 +101,9 @@ impl SystemMessage {
             text.extend([" ", phrase.text]);
             end = phrase.positions.end;
         }
-        text.truncate(text.char_indices().nth(LONGEST).map_or(text.len(), |(cut, _)| cut));
+        if text.len() > LONGEST {
+            text.truncate(text.char_indices().nth(LONGEST).map_or(text.len(), |(cut, _)| cut));
+        }
         Some(Self { system, id: id.to_owned(), abend: abend(system, id, &text), text })
     }
 

@@ -6,6 +6,8 @@ pub(crate) const IAC: u8 = 0xFF;
 const EOR: u8 = 0xEF;
 const SE: u8 = 0xF0;
 const SB: u8 = 0xFA;
+/// Enough for a query reply, which is the one record with a doubled IAC that most sessions have.
+const LEAST_CAPACITY: usize = 256;
 /// Enough for any screen, so that only a file transfer makes the buffer shrink.
 const KEPT_CAPACITY: usize = 64 * 1024;
 pub(crate) const END_OF_RECORD: [u8; 2] = [IAC, EOR];
@@ -156,6 +158,9 @@ impl Framer {
         if self.record.len() + data.len() > limits::RECORD_BYTES {
             (self.record, self.discarding) = (Vec::new(), true);
             return false;
+        }
+        if self.record.capacity() == 0 && !data.is_empty() {
+            self.record.reserve(data.len().max(LEAST_CAPACITY));
         }
         self.record.extend_from_slice(data);
         true

@@ -80,8 +80,10 @@ impl Problem {
             .session
             .and_then(|session| session.transaction.as_deref())
             .filter(|_| finding.code.is_about_answer());
-        let message = transaction
-            .map_or(finding.message.clone(), |id| format!("in {id}, {}", finding.message));
+        let message = transaction.map_or_else(
+            || finding.message.clone(),
+            |id| ["in ", id, ", ", &finding.message].concat(),
+        );
         Self::new(Kind::of(finding.code), event, finding.record, message)
     }
 

@@ -46,8 +46,9 @@ impl Until {
 }
 
 pub(in crate::session) fn abend(message: &SystemMessage) -> Option<Finding> {
-    let meaning = message.meaning().map_or(String::new(), |meaning| format!(": {meaning}"));
-    let text = format!("{} reports abend {}{meaning}", message.system, message.abend.as_ref()?);
+    let code = message.abend.as_ref()?;
+    let [colon, meaning] = message.meaning().map_or([""; 2], |meaning| [": ", meaning]);
+    let text = [message.system.label(), " reports abend ", code, colon, meaning].concat();
     Some(Finding::new(FindingCode::Abend, text))
 }
 
