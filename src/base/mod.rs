@@ -1,6 +1,7 @@
 //! Errors, findings, limits, places and text. This module knows no other.
 
 mod basis;
+pub(crate) mod cache;
 mod check;
 mod error;
 mod finding;

@@ -11,10 +11,20 @@ const ROUND_BYTES: usize = 1 << 20;
 #[derive(Default)]
 pub(super) struct Batch {
     pub(super) messages: Messages,
-    /// Each message's place in the order of all messages.
-    pub(super) sequences: Vec<u64>,
+    /// Each message's place among those that went to all lanes in the same round.
+    turns: Vec<u32>,
+    /// How many messages there were in earlier rounds.
+    start: u64,
     /// The lane has had all its messages with a lower sequence number than this.
     pub(super) horizon: u64,
+}
+
+impl Batch {
+    /// A message's place in the order of all messages.
+    #[inline]
+    pub(super) fn sequence(&self, index: usize) -> u64 {
+        self.start + u64::from(self.turns[index])
+    }
 }
 
 /// Hands a batch to a lane, and leaves any batch in its place. `None` if the output has closed.
@@ -28,7 +38,8 @@ pub(super) struct Dispatcher<'a> {
     filter: &'a Filter,
     /// Sessions that the filter rules out from their start.
     is_ruled_out: BySlot<bool>,
-    sequence: u64,
+    sent: u64,
+    unsent: u32,
     unsent_bytes: usize,
     is_closed: bool,
 }
@@ -41,7 +52,8 @@ impl<'a> Dispatcher<'a> {
             post,
             filter,
             is_ruled_out: BySlot::default(),
-            sequence: 0,
+            sent: 0,
+            unsent: 0,
             unsent_bytes: 0,
             is_closed: false,
         }
@@ -49,23 +61,23 @@ impl<'a> Dispatcher<'a> {
 
     /// Every lane gets a batch, even an empty one, so that none holds the merge up.
     pub(super) fn send(&mut self) {
-        self.unsent_bytes = 0;
+        let start = self.sent;
+        (self.sent, self.unsent, self.unsent_bytes) = (start + u64::from(self.unsent), 0, 0);
         for (lane, batch) in self.batches.iter_mut().enumerate() {
-            batch.horizon = self.sequence;
+            (batch.start, batch.horizon) = (start, self.sent);
             self.is_closed |= (self.post)(lane, batch).is_none();
             batch.messages.clear();
-            batch.sequences.clear();
+            batch.turns.clear();
         }
     }
 
     #[inline(always)]
     fn push(&mut self, lane: usize, place: Place, slot: Slot, content: Content<'_>) {
         let batch = &mut self.batches[lane];
-        let before = batch.messages.size();
+        batch.turns.push(self.unsent);
         batch.messages.push(place, slot, content);
-        batch.sequences.push(self.sequence);
-        self.sequence += 1;
-        self.unsent_bytes += batch.messages.size() - before;
+        self.unsent += 1;
+        self.unsent_bytes += content.size();
         if self.unsent_bytes >= ROUND_BYTES {
             self.send();
         }
@@ -73,7 +85,7 @@ impl<'a> Dispatcher<'a> {
 }
 
 impl Wire for Dispatcher<'_> {
-    fn payload(&mut self, place: Place, slot: Slot, envelope: Envelope, bytes: &[u8]) {
+    fn payload(&mut self, place: Place, slot: Slot, envelope: &Envelope, bytes: &[u8]) {
         if slot != Slot::NONE && !*self.is_ruled_out.at(slot) {
             self.push(
                 self.lanes[slot.group()].into(),

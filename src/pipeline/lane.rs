@@ -1,9 +1,8 @@
 //! A lane reads its share of the sessions.
 
-use super::messages::Content;
+use super::lookahead::fetch_ahead;
+use super::messages::Messages;
 use super::scout::Scout;
-use crate::base::Place;
-use crate::read::wire::Slot;
 use crate::report::{Draft, Filter, Reporter, Seen, Writer};
 use crate::session::Interpreter;
 use crate::settings::Settings;
@@ -21,19 +20,27 @@ impl<'a, W: Writer> Lane<'a, W> {
         }
     }
 
-    /// Returns all that the lane has made and that has not been taken away.
-    #[inline(always)]
-    pub(super) fn take(
+    /// Reads a batch. After each message, `made` gets its place and all that the lane has made and
+    /// that has not been taken away. It stops the lane by returning `None`.
+    #[inline]
+    pub(super) fn take_all(
         &mut self,
-        place: Place,
-        slot: Slot,
-        content: Content<'_>,
-    ) -> &mut Draft<W::Note> {
-        match &mut self.scout {
-            Some(scout) => scout.take(place, slot, content, &mut self.interpreter),
-            None => content.deliver(place, slot, &mut self.interpreter),
+        messages: &Messages,
+        mut made: impl FnMut(usize, &mut Draft<W::Note>) -> Option<()>,
+    ) -> Option<()> {
+        for (index, entry) in messages.entries.iter().enumerate() {
+            match &self.scout {
+                Some(scout) => fetch_ahead(messages, index, scout.interpreter()),
+                None => fetch_ahead(messages, index, &self.interpreter),
+            }
+            let content = messages.content(entry);
+            match &mut self.scout {
+                Some(scout) => scout.take(entry.place, entry.slot, content, &mut self.interpreter),
+                None => content.deliver(entry.place, entry.slot, &mut self.interpreter),
+            }
+            made(index, self.draft())?;
         }
-        self.draft()
+        Some(())
     }
 
     #[inline(always)]

@@ -17,11 +17,17 @@ pub(super) struct Entry {
 /// One message.
 #[derive(Clone, Copy)]
 pub(super) enum Content<'a> {
-    Payload(Envelope, &'a [u8]),
+    Payload(&'a Envelope, &'a [u8]),
     Control(&'a Control),
 }
 
 impl Content<'_> {
+    /// About how much memory it fills once it is kept.
+    #[inline(always)]
+    pub(super) fn size(self) -> usize {
+        size_of::<Entry>() + if let Self::Payload(_, bytes) = self { bytes.len() } else { 0 }
+    }
+
     #[inline(always)]
     pub(super) fn deliver(self, place: Place, slot: Slot, wire: &mut impl Wire) {
         match self {
@@ -43,8 +49,11 @@ impl Messages {
     pub(super) fn push(&mut self, place: Place, slot: Slot, content: Content<'_>) {
         let (start, length, envelope) = match content {
             Content::Payload(envelope, bytes) => {
-                self.bytes.extend_from_slice(bytes);
-                (self.bytes.len() - bytes.len(), bytes.len(), Some(envelope))
+                let start = self.bytes.len();
+                if !bytes.is_empty() {
+                    self.bytes.extend_from_slice(bytes);
+                }
+                (start, bytes.len(), Some(*envelope))
             }
             Content::Control(control) => {
                 self.controls.push(control.clone());
@@ -61,9 +70,9 @@ impl Messages {
     }
 
     #[inline(always)]
-    pub(super) fn content(&self, entry: &Entry) -> Content<'_> {
+    pub(super) fn content<'a>(&'a self, entry: &'a Entry) -> Content<'a> {
         let (start, length) = (entry.start as usize, entry.length as usize);
-        match entry.envelope {
+        match &entry.envelope {
             Some(envelope) => Content::Payload(envelope, &self.bytes[start..start + length]),
             None => Content::Control(&self.controls[start]),
         }

@@ -6,6 +6,7 @@
 mod alone;
 mod batch;
 mod lane;
+mod lookahead;
 mod merge;
 mod messages;
 mod output;
@@ -14,7 +15,6 @@ mod threads;
 
 use std::io::{self, Write};
 
-use alone::Alone;
 use lane::Lane;
 use output::Output;
 
@@ -72,9 +72,7 @@ impl<'a> Pipeline<'a> {
         let lane = |_| Lane::new(self.settings, report.writer(), &self.filter);
         let mut lanes: Vec<_> = (0..self.lanes).map(lane).collect();
         if let [lane] = &mut lanes[..] {
-            let mut alone = Alone { lane, report: &mut report, output: &mut output };
-            read(&mut alone);
-            alone.write();
+            alone::run(lane, &self.filter, read, &mut report, &mut output);
         } else {
             threads::run(&mut lanes, &self.filter, read, &mut report, &mut output);
         }

@@ -85,6 +85,10 @@ impl<'a> Scout<'a> {
         Self { interpreter, backlogs: BySlot::default(), file: Arc::default() }
     }
 
+    pub(super) fn interpreter(&self) -> &Interpreter<'a, impl Sized> {
+        &self.interpreter
+    }
+
     pub(super) fn totals(&self) -> (u64, Seen) {
         (self.interpreter.sessions, self.interpreter.sink.seen(self.interpreter.other_tls))
     }

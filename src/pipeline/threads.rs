@@ -7,7 +7,7 @@ use super::lane::Lane;
 use super::merge::{Chunk, Source, merge};
 use super::output::Output;
 use crate::read::wire::Wire;
-use crate::report::{Filter, Report, Writer};
+use crate::report::{Draft, Filter, Report, Writer};
 
 /// Batches or chunks that may wait between two threads.
 const IN_FLIGHT: usize = 4;
@@ -42,20 +42,22 @@ fn work<W: Writer>(
     chunks: &Loop<Chunk<W::Note>>,
 ) -> Option<()> {
     let mut chunk = Chunk::default();
-    let send = |chunk: &mut Chunk<W::Note>, lane: &mut Lane<'_, W>, horizon| {
+    let send = |chunk: &mut Chunk<W::Note>, draft: &mut Draft<W::Note>, horizon| {
         chunk.horizon = horizon;
-        std::mem::swap(&mut chunk.draft, lane.draft());
+        std::mem::swap(&mut chunk.draft, draft);
         chunks.exchange(chunk).map(|()| chunk.clear())
     };
     for batch in batches {
-        for (entry, &sequence) in batch.messages.entries.iter().zip(&batch.sequences) {
-            let draft = lane.take(entry.place, entry.slot, batch.messages.content(entry));
+        lane.take_all(&batch.messages, |index, draft| {
+            let sequence = batch.sequence(index);
             chunk.end_piece(sequence, draft);
             if draft.size() >= CHUNK_BYTES {
-                send(&mut chunk, lane, sequence + 1)?;
+                send(&mut chunk, draft, sequence + 1)
+            } else {
+                Some(())
             }
-        }
-        send(&mut chunk, lane, batch.horizon)?;
+        })?;
+        send(&mut chunk, lane.draft(), batch.horizon)?;
         // A batch that the reader has no room or use for is simply dropped.
         let _ = give_back.try_send(batch);
     }

@@ -95,6 +95,6 @@ impl<'a> Reader<'a> {
 struct Nowhere;
 
 impl Wire for Nowhere {
-    fn payload(&mut self, _: Place, _: Slot, _: Envelope, _: &[u8]) {}
+    fn payload(&mut self, _: Place, _: Slot, _: &Envelope, _: &[u8]) {}
     fn control(&mut self, _: Place, _: Slot, _: Control) {}
 }

@@ -206,7 +206,7 @@ impl Control {
 }
 
 pub(crate) trait Wire {
-    fn payload(&mut self, place: Place, slot: Slot, envelope: Envelope, bytes: &[u8]);
+    fn payload(&mut self, place: Place, slot: Slot, envelope: &Envelope, bytes: &[u8]);
     fn control(&mut self, place: Place, slot: Slot, control: Control);
     /// Whether nothing more is wanted, because the output is closed.
     fn is_closed(&self) -> bool {
@@ -236,14 +236,14 @@ impl<'a> Outlet<'a> {
     #[inline]
     pub(crate) fn payload(&mut self, from: Side, payload: Payload, bytes: &[u8]) {
         let envelope = Envelope { from, payload, transit: self.transit, header: None };
-        self.wire.payload(self.place, self.slot, envelope, bytes);
+        self.wire.payload(self.place, self.slot, &envelope, bytes);
     }
 
     /// Hands on the data that follows a TN3270E header.
     #[inline]
     pub(crate) fn headed(&mut self, from: Side, header: Header, payload: Payload, bytes: &[u8]) {
         let envelope = Envelope { from, payload, transit: self.transit, header: Some(header) };
-        self.wire.payload(self.place, self.slot, envelope, bytes);
+        self.wire.payload(self.place, self.slot, &envelope, bytes);
     }
 
     pub(crate) fn control(&mut self, control: Control) {

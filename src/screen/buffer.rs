@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::index::FieldIndex;
 use super::{Marks, Style};
+use crate::base::cache;
 use crate::datastream::{Attribute, ScreenSize};
 
 /// An attribute uses six bits of its cell. This one says that it has an entry in `field_styles`.
@@ -49,8 +50,16 @@ pub(crate) struct Buffer {
 }
 
 impl Buffer {
-    /// Nulls the screen and gives it a size.
-    pub(crate) fn erase(&mut self, size: ScreenSize, knowledge: Knowledge) {
+    /// Nulls the screen and gives it a size. `is_guessed` says that nothing announced that size.
+    #[inline]
+    pub(crate) fn erase_to(&mut self, size: ScreenSize, is_guessed: bool, knowledge: Knowledge) {
+        (self.size, self.is_size_guessed) = (size, is_guessed);
+        self.erase(knowledge);
+    }
+
+    /// Nulls the screen.
+    pub(crate) fn erase(&mut self, knowledge: Knowledge) {
+        let size = self.size;
         self.cells.clear();
         self.cells.reserve_exact(size.positions());
         self.cells.resize(size.positions(), 0);
@@ -61,7 +70,7 @@ impl Buffer {
         self.latest_field = None;
         self.is_misread &= knowledge != Knowledge::Whole;
         (self.has_reset_typing, self.has_styled_field) = (false, false);
-        (self.size, self.cursor, self.any_typed, self.knowledge) = (size, 0, false, knowledge);
+        (self.cursor, self.any_typed, self.knowledge) = (0, false, knowledge);
     }
 
     /// Becomes a copy of `other`, in the memory that it has.
@@ -82,9 +91,9 @@ impl Buffer {
             (other.any_typed, other.has_reset_typing, other.is_misread);
     }
 
-    /// Takes a larger size, keeping every position at its address.
+    /// Takes a larger size, which is a guess, keeping every position at its address.
     pub(crate) fn grow(&mut self, size: ScreenSize) {
-        self.size = size;
+        (self.size, self.is_size_guessed) = (size, true);
         self.cells.resize(size.positions(), 0);
         self.index.grow(size.positions());
         if !self.character_styles.is_empty() {
@@ -93,6 +102,12 @@ impl Buffer {
         if !self.marks.is_empty() {
             self.marks.resize(size.positions(), Marks::NONE);
         }
+    }
+
+    /// Fetches what every record needs into the cache.
+    pub(crate) fn fetch(&self) {
+        self.index.fetch();
+        cache::fetch(&self.cells[..]);
     }
 
     pub(crate) fn size(&self) -> ScreenSize {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::base::cache;
 use crate::datastream::Attribute;
 
 /// The attributes among 64 positions. The other bits mean nothing where `start` is 0.
@@ -35,6 +36,10 @@ impl FieldIndex {
     #[inline]
     pub(super) fn copy_from(&mut self, other: &Self) {
         self.words.clone_from(&other.words);
+    }
+
+    pub(super) fn fetch(&self) {
+        cache::fetch(&self.words[..]);
     }
 
     pub(super) fn grow(&mut self, positions: usize) {

@@ -18,11 +18,6 @@ impl Buffer {
         self.is_size_guessed
     }
 
-    #[inline]
-    pub(crate) fn set_size_guessed(&mut self, is_guessed: bool) {
-        self.is_size_guessed = is_guessed;
-    }
-
     /// Whether it is wholly known, and has no marks.
     #[inline]
     pub(crate) fn is_plain(&self) -> bool {

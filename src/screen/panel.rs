@@ -38,7 +38,7 @@ pub(crate) fn filter_vtam_text(data: &[u8]) -> Vec<u8> {
 impl Buffer {
     pub(crate) fn empty(size: ScreenSize) -> Self {
         let mut buffer = Self::default();
-        buffer.erase(size, Knowledge::Whole);
+        buffer.erase_to(size, false, Knowledge::Whole);
         buffer
     }
 

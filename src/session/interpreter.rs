@@ -6,7 +6,7 @@ use super::context::Context;
 use super::conversation::{Conversation, Workspace};
 use super::display::Room;
 use super::{EventKind, Sink};
-use crate::base::{Findings, Place};
+use crate::base::{Findings, Place, cache};
 use crate::read::wire::{Control, Envelope, Slot, Wire};
 use crate::settings::Settings;
 
@@ -65,6 +65,17 @@ impl<S> Interpreter<'_, S> {
         self.open.get(slot.0 as usize)?.as_deref()
     }
 
+    /// Fetches a session into the cache.
+    #[inline(always)]
+    pub(crate) fn fetch_session(&self, slot: Slot) {
+        self.conversation(slot).into_iter().for_each(cache::fetch);
+    }
+
+    /// Fetches what it points to. That must wait until the session itself has come.
+    pub(crate) fn fetch_buffers(&self, slot: Slot) {
+        self.conversation(slot).into_iter().for_each(Conversation::fetch_buffers);
+    }
+
     pub(crate) fn last_key(&self, slot: Slot) -> Option<u64> {
         self.conversation(slot)?.last_key()
     }
@@ -95,7 +106,7 @@ impl<S> Interpreter<'_, S> {
 }
 
 impl<S: Sink> Wire for Interpreter<'_, S> {
-    fn payload(&mut self, place: Place, slot: Slot, envelope: Envelope, bytes: &[u8]) {
+    fn payload(&mut self, place: Place, slot: Slot, envelope: &Envelope, bytes: &[u8]) {
         if let Some(Some(conversation)) = self.open.get_mut(slot.0 as usize) {
             conversation.take(envelope, bytes, &mut self.work, &mut context!(self, place));
         }

@@ -302,7 +302,7 @@ impl Talk {
 struct Tap<'a>(&'a mut dyn Wire, &'a mut Vec<bool>);
 
 impl Wire for Tap<'_> {
-    fn payload(&mut self, place: Place, slot: Slot, envelope: Envelope, bytes: &[u8]) {
+    fn payload(&mut self, place: Place, slot: Slot, envelope: &Envelope, bytes: &[u8]) {
         if let Payload::Data3270(condition) = envelope.payload {
             self.1.push(condition.is_doubtful);
         }

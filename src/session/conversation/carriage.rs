@@ -17,16 +17,16 @@ impl Conversation {
     #[cold]
     pub(super) fn report_bytes(
         &self,
-        envelope: Envelope,
+        envelope: &Envelope,
         bytes: &[u8],
         is_record: bool,
         work: &Workspace<'_>,
         context: &mut Context<'_>,
     ) {
         if is_record {
-            return self.report_carriage(Carriage::Record(envelope), context);
+            return self.report_carriage(Carriage::Record(*envelope), context);
         }
         let bytes = shareable(envelope, bytes, work.input_mask.mask(), &self.keeper);
-        self.report_carriage(Carriage::Other(envelope, &bytes), context);
+        self.report_carriage(Carriage::Other(*envelope, &bytes), context);
     }
 }

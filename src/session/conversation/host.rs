@@ -1,5 +1,7 @@
 //! A 3270 record from the host.
 
+use std::sync::Arc;
+
 use super::{Conversation, Workspace};
 use crate::bms::Recogniser;
 use crate::datastream::Command;
@@ -17,7 +19,7 @@ impl Conversation {
         &mut self,
         record: &[u8],
         condition: Condition,
-        envelope: Envelope,
+        envelope: &Envelope,
         work: &mut Workspace<'_>,
         context: &mut Context<'_>,
     ) {
@@ -76,7 +78,7 @@ impl Conversation {
         };
         let (answers, response_time) =
             self.waiter.answer(said, envelope.transit, context.place.time());
-        if let Some(abend) = said.message.and_then(exchange::abend) {
+        if let Some(abend) = message.as_deref().and_then(exchange::abend) {
             context
                 .findings
                 .add(|| abend.on_record(self.waiter.last_key().unwrap_or(self.records)));
@@ -93,7 +95,7 @@ impl Conversation {
             response_time,
             answers,
             text: said.text,
-            message: said.message,
+            message: message.as_deref(),
             phrases: wants_gist.then_some(&work.phrases),
             address_mode: self.display.address_mode(),
             positions: &work.positions,
@@ -108,7 +110,7 @@ impl Conversation {
         effects: &Effects,
         work: &Workspace<'_>,
         context: &Context<'_>,
-    ) -> (Option<Clue>, Option<SystemMessage>) {
+    ) -> (Option<Clue>, Option<Arc<SystemMessage>>) {
         let page = Page {
             phrases: &work.phrases,
             buffer: self.display.buffer(),
@@ -118,7 +120,7 @@ impl Conversation {
             page.clue(self.session.system).filter(|_| context.settings.given_system().is_none());
         let system =
             if let Some(Clue::Is(system, _)) = clue { Some(system) } else { self.session.system };
-        (clue, page.message(system))
+        (clue, page.message(system).map(Arc::new))
     }
 
     #[inline]

@@ -92,8 +92,13 @@ impl Conversation {
             is_whole || aid.is_short_read() || reception.text.is_some() || !sent.is_empty();
         // What a program gets from a partition depends on its partition set, which no rule covers.
         let is_cics = system.is_none_or(|system| system == System::Cics) && partition.is_none();
-        let mut cics = (is_cics && can_tell)
-            .then(|| predictor.predict(&received, &around, self.session.transaction.as_deref()));
+        let running = self.session.transaction.as_deref();
+        // It is too large to move into an `Option` for each key.
+        let mut cics = if is_cics && can_tell {
+            Some(&mut predictor.predict(&received, &around, running))
+        } else {
+            None
+        };
         if let Some((cics, got)) = cics.as_mut().zip(settings.got.as_ref())
             && let Some(differences) = cics::differences(&cics.receipt, got)
         {
@@ -123,7 +128,7 @@ impl Conversation {
             withholds_unknown: mask.withholds_unknown(),
             screen: self.screen(),
             system,
-            cics: cics.as_ref(),
+            cics: cics.as_deref(),
             ims: &ims,
             sent,
             choice,

@@ -15,7 +15,7 @@ use super::exchange::Waiter;
 use super::ims::ImsTerminals;
 use super::reads::Reads;
 use super::{Carriage, Detail, EventKind, Session};
-use crate::base::{Finding, FindingCode, Findings, Side, Spans};
+use crate::base::{Finding, FindingCode, Findings, Side, Spans, cache};
 use crate::bms::Recogniser;
 use crate::cics::Predictor;
 use crate::datastream::{Address, Command, ScreenSize};
@@ -182,6 +182,13 @@ impl Conversation {
         self.display.move_into(room);
     }
 
+    pub(super) fn fetch_buffers(&self) {
+        self.display.buffer().fetch();
+        self.history.fetch();
+        self.waiter.fetch();
+        self.session.transaction.iter().for_each(|id| cache::fetch_start(id.as_bytes()));
+    }
+
     pub(super) fn last_key(&self) -> Option<u64> {
         self.waiter.last_key()
     }
@@ -193,12 +200,12 @@ impl Conversation {
     #[inline]
     pub(super) fn take(
         &mut self,
-        envelope: Envelope,
+        envelope: &Envelope,
         bytes: &[u8],
         work: &mut Workspace<'_>,
         context: &mut Context<'_>,
     ) {
-        let Envelope { from, payload, transit, .. } = envelope;
+        let Envelope { from, payload, transit, .. } = *envelope;
         if !self.is_wanted && !matches!(payload, Payload::Command | Payload::PlainText) {
             let is_record = matches!(payload, Payload::Data3270(_)) && !bytes.is_empty();
             self.records += u64::from(is_record);

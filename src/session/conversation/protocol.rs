@@ -28,7 +28,7 @@ impl Conversation {
     /// Reports text outside 3270 records. From the host, it leaves the keyboard unlocked.
     fn say_text(
         &mut self,
-        envelope: Envelope,
+        envelope: &Envelope,
         kind: MessageKind,
         text: Option<&str>,
         context: &mut Context<'_>,
@@ -105,7 +105,7 @@ impl Conversation {
 
     pub(super) fn plain_text(
         &mut self,
-        envelope: Envelope,
+        envelope: &Envelope,
         bytes: &[u8],
         context: &mut Context<'_>,
     ) {
@@ -132,13 +132,13 @@ impl Conversation {
 
     pub(super) fn other_record(
         &mut self,
-        envelope: Envelope,
+        envelope: &Envelope,
         header: Header,
         data: &[u8],
         work: &mut Workspace<'_>,
         context: &mut Context<'_>,
     ) {
-        let Envelope { from, transit, .. } = envelope;
+        let Envelope { from, transit, .. } = *envelope;
         match header.data_type {
             DataType::Bind => self.bind(data, transit, context),
             DataType::Unbind => {
@@ -171,7 +171,7 @@ impl Conversation {
 
     fn vtam_text(
         &mut self,
-        envelope: Envelope,
+        envelope: &Envelope,
         data: &[u8],
         work: &mut Workspace<'_>,
         context: &mut Context<'_>,

@@ -15,7 +15,7 @@ impl Conversation {
     #[inline]
     pub(super) fn inbound(
         &mut self,
-        envelope: Envelope,
+        envelope: &Envelope,
         record: &[u8],
         work: &mut Workspace<'_>,
         context: &mut Context<'_>,

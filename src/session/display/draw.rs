@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::picture::Picture;
-use super::sizes::{Asked, highest_address};
+use super::sizes::{Asked, address_mode, highest_address};
 use super::{Display, Room};
 use crate::base::{Finding, FindingCode, Findings, Side};
 use crate::datastream::{
@@ -185,11 +185,14 @@ impl Painter<'_, '_> {
         let may_be_alternate = command == Command::EraseWriteAlternate
             || (command == Command::Write
                 && (buffer.knowledge() == Knowledge::Partial || buffer.is_size_guessed()));
-        if may_be_alternate
-            && !self.display.has_partitions()
-            && self.display.sizes.announced_alternate().is_none()
+        let is_size_open = self.display.sizes.announced_alternate().is_none();
+        let highest = is_size_open
+            .then(|| highest_address(outbound.orders(self.mode_for(command))))
+            .flatten();
+        if let Some(highest) =
+            highest.filter(|_| may_be_alternate && !self.display.has_partitions())
         {
-            self.guess_size(outbound);
+            self.guess_size(command, highest);
         }
         let erased = self.erased();
         let Picture { buffer, is_drawn, partitions, .. } = &mut self.display.picture;
@@ -203,14 +206,24 @@ impl Painter<'_, '_> {
             // A partition keeps its own size and addressing.
             _ if partitions.is_some() => {
                 self.effects.erases = true;
-                buffer.erase(buffer.size(), erased);
+                buffer.erase(erased);
             }
             Command::EraseWrite => self.erase(Asked::Default),
             _ => self.erase(Asked::Alternate),
         }
-        self.write(outbound);
+        self.write(&outbound, highest);
         if command != Command::Write {
             self.display.picture.buffer.forget_latest_field();
+        }
+    }
+
+    /// How addresses are coded once a write has made its erase, if it has one.
+    fn mode_for(&self, command: Command) -> AddressMode {
+        match command {
+            _ if self.display.has_partitions() => self.display.address_mode(),
+            Command::Write => self.display.address_mode(),
+            Command::EraseWrite => address_mode(self.display.sizes.default_size()),
+            _ => address_mode(self.display.sizes.alternate_size()),
         }
     }
 
@@ -234,27 +247,27 @@ impl Painter<'_, '_> {
         }
     }
 
-    fn guess_size(&mut self, outbound: Outbound<'_>) {
+    fn guess_size(&mut self, command: Command, highest: usize) {
         let Display { picture: Picture { buffer, .. }, sizes, grant, .. } = &mut *self.display;
-        let Some(size) = sizes.guess(outbound.orders(AddressMode::Standard)) else { return };
+        let Some(size) = sizes.guess(highest) else { return };
         let message = format!(
             "the screen size was never announced, and these addresses need more than 24x80; {size} is assumed, and --model or --size sets it"
         );
         self.canvas.findings.add(|| Finding::new(FindingCode::ScreenSizeGuessed, message));
-        if outbound.command() == Command::Write
+        if command == Command::Write
             && size.positions() > buffer.size().positions()
             && self.canvas.room.reserve(size, grant, self.canvas.findings)
         {
             buffer.grow(size);
-            buffer.set_size_guessed(true);
         }
     }
 
+    /// `highest` is the write's highest address, if the terminal's size was not announced.
     #[inline]
-    fn write(&mut self, outbound: Outbound<'_>) {
+    fn write(&mut self, outbound: &Outbound<'_>, highest: Option<usize>) {
         let Canvas { is_mixed, keeper, mask, positions, written, findings, .. } = &mut *self.canvas;
-        let (orders, buffer) =
-            (outbound.orders(self.display.picture.address_mode), &mut self.display.picture.buffer);
+        let (mode, buffer) = (self.display.picture.address_mode, &mut self.display.picture.buffer);
+        let orders = || outbound.orders(mode);
         let (size, is_whole) = (buffer.size(), self.condition.is_whole);
         let (ends, was_known) =
             (self.display.sizes.ends(buffer), buffer.knowledge() == Knowledge::Whole);
@@ -264,13 +277,11 @@ impl Painter<'_, '_> {
             trouble::in_write(found, size, is_whole, findings);
         };
         // A terminal whose size was not announced may go on where the model has to stop.
-        let is_size_open = self.display.sizes.announced_alternate().is_none();
-        let is_cut = !is_whole
-            || (is_size_open && highest_address(orders.clone()) >= Some(size.positions()));
+        let is_cut = !is_whole || highest >= Some(size.positions());
         if is_cut {
             buffer.remember_hidden_text();
         }
-        let is_masked = mask.start_write(&orders, keeper) || positions.is_some() || is_cut;
+        let is_masked = mask.start_write(&orders(), keeper) || positions.is_some() || is_cut;
         if is_masked || written.is_some() {
             let observe = |buffer: &Buffer, span: &Range<usize>, order: &Order<'_>, at, marks| {
                 positions.iter_mut().for_each(|positions| positions.push((span.start, at)));
@@ -281,9 +292,9 @@ impl Painter<'_, '_> {
                     mask.order(buffer, span, order, at, marks);
                 }
             };
-            buffer.write(orders.clone(), *is_mixed, ends, observe, report);
+            buffer.write(orders(), *is_mixed, ends, observe, report);
         } else {
-            buffer.write(orders.clone(), *is_mixed, ends, |_, _, _, _, _| {}, report);
+            buffer.write(orders(), *is_mixed, ends, |_, _, _, _, _| {}, report);
         }
         if was_known && buffer.knowledge() != Knowledge::Whole {
             findings.add(|| trouble::past_guessed_end(size));
@@ -295,6 +306,6 @@ impl Painter<'_, '_> {
         if is_cut {
             mask.keep_hidden(buffer);
         }
-        mask.end_write(orders, stopped_at, keeper, buffer);
+        mask.end_write(orders(), stopped_at, keeper, buffer);
     }
 }

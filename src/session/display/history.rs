@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::picture::Picture;
 use super::{Canvas, Display, Sizes};
+use crate::base::cache;
 use crate::datastream::{Command, Inbound, Outbound};
 use crate::read::wire::{Condition, SequenceNumber};
 use crate::screen::Buffer;
@@ -56,8 +57,8 @@ pub(in crate::session) enum Timing {
 
 #[derive(Clone, Default)]
 pub(in crate::session) struct History {
-    /// The screen before the first step, unless that is a settled one that erases.
-    first: Picture,
+    /// The screen before the first step, unless that is a settled one that erases. Few records need it.
+    first: Box<Picture>,
     steps: Vec<Step>,
     bytes: Vec<u8>,
     /// How many steps and bytes lead up to the last input. The terminal has had all of those.
@@ -165,10 +166,16 @@ impl History {
         if self.steps.first().is_some_and(|step| step.erases) {
             self.first.partitions = None;
         }
-        std::mem::swap(&mut display.picture, &mut self.first);
+        std::mem::swap(&mut display.picture, &mut *self.first);
         self.replay(0..self.settled.0, display, canvas);
-        std::mem::swap(&mut display.picture, &mut self.first);
+        std::mem::swap(&mut display.picture, &mut *self.first);
         self.drop_steps(self.settled.0);
+    }
+
+    /// Fetches what the next record needs into the cache.
+    pub(in crate::session) fn fetch(&self) {
+        cache::fetch_end(&self.steps);
+        cache::fetch_end(&self.bytes);
     }
 
     /// The screen from before the host's latest records, if no key has been settled.
@@ -220,7 +227,7 @@ impl History {
         self.rebuild_first(display, canvas);
         let (seen, present) = (self.steps.len() - unseen, display.picture.clone());
         if unseen > 0 {
-            display.picture = self.first.clone();
+            display.picture = (*self.first).clone();
             self.replay(0..seen, display, canvas);
         }
         if is_forgotten {
@@ -242,7 +249,7 @@ impl History {
         canvas: &mut Canvas<'_>,
     ) {
         let Timing::Crossed { seen } = timing else { return self.clear() };
-        self.first = display.picture.clone();
+        *self.first = display.picture.clone();
         self.drop_steps(seen);
         self.replay(0..self.steps.len(), display, canvas);
         self.rewinds += 1;
@@ -265,7 +272,7 @@ impl History {
             return Vec::new();
         }
         self.rebuild_first(display, canvas);
-        let present = std::mem::replace(&mut display.picture, self.first.clone());
+        let present = std::mem::replace(&mut display.picture, (*self.first).clone());
         let mut fitting = Vec::new();
         for step in 0..self.steps.len() {
             if display.picture.is_drawn && display.picture.buffer.fits(inbound) == Some(true) {

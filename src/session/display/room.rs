@@ -38,7 +38,7 @@ impl Room {
     pub(super) fn buffer(&mut self) -> Buffer {
         let mut buffer = self.spare.pop().unwrap_or_default();
         // Nothing of the session before may show through.
-        buffer.erase(ScreenSize::SMALLEST, Knowledge::Whole);
+        buffer.erase_to(ScreenSize::SMALLEST, false, Knowledge::Whole);
         buffer
     }
 

@@ -141,11 +141,12 @@ impl Sizes {
         }
     }
 
-    /// Takes the smallest usual size that holds a write's addresses. Returns it if it is larger
-    /// than the last guess.
-    pub(super) fn guess(&mut self, orders: Orders<'_>) -> Option<ScreenSize> {
-        let highest = highest_address(orders)
-            .filter(|&highest| highest >= self.guessed.unwrap_or_default().positions())?;
+    /// Takes the smallest usual size that holds an address. Returns it if it is larger than the
+    /// last guess.
+    pub(super) fn guess(&mut self, highest: usize) -> Option<ScreenSize> {
+        if highest < self.guessed.unwrap_or_default().positions() {
+            return None;
+        }
         self.guessed = Some(LARGER.into_iter().find(|size| highest < size.positions())?);
         self.guessed
     }

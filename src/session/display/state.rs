@@ -95,10 +95,8 @@ impl Display {
         if !room.reserve(size, &mut self.grant, findings) {
             (size, knowledge) = (ScreenSize::MODEL_2, Knowledge::Partial);
         }
-        self.picture.buffer.erase(size, knowledge);
-        self.picture.buffer.set_size_guessed(
-            asked == Asked::Alternate && self.sizes.announced_alternate().is_none(),
-        );
+        let is_guessed = asked == Asked::Alternate && self.sizes.announced_alternate().is_none();
+        self.picture.buffer.erase_to(size, is_guessed, knowledge);
         if knowledge == Knowledge::Whole {
             self.picture.before_gap = None;
         }
@@ -114,7 +112,7 @@ impl Display {
     /// VTAM takes the screen over, as unformatted text.
     pub(in crate::session) fn hand_to_vtam(&mut self) {
         if self.picture.is_drawn {
-            self.picture.buffer.erase(self.picture.buffer.size(), self.picture.buffer.knowledge());
+            self.picture.buffer.erase(self.picture.buffer.knowledge());
         }
     }
 
@@ -124,18 +122,18 @@ impl Display {
         if !matches!(aid, Aid::CLEAR | Aid::CLEAR_PARTITION) {
             return;
         }
-        let mut size = self.picture.buffer.size();
-        if aid == Aid::CLEAR && self.picture.partitions.take().is_some() {
-            size = self.sizes.default_size();
-            self.picture.address_mode = address_mode(size);
-            self.picture.buffer.set_size_guessed(false);
-        }
         // If the host has not been heard, what it draws next will not be seen either.
         let knowledge = match self.picture.buffer.knowledge() {
             Knowledge::Partial => Knowledge::Partial,
             Knowledge::Layout | Knowledge::Whole => Knowledge::Whole,
         };
-        self.picture.buffer.erase(size, knowledge);
+        if aid == Aid::CLEAR && self.picture.partitions.take().is_some() {
+            let size = self.sizes.default_size();
+            self.picture.address_mode = address_mode(size);
+            self.picture.buffer.erase_to(size, false, knowledge);
+        } else {
+            self.picture.buffer.erase(knowledge);
+        }
         self.picture.before_gap = None;
     }
 
@@ -161,7 +159,7 @@ impl Display {
                     *before_gap = Some(Arc::new(buffer.clone()));
                 }
                 // What was lost may have put a non-display field anywhere.
-                buffer.erase(buffer.size(), Knowledge::Partial);
+                buffer.erase(Knowledge::Partial);
             }
             Side::Terminal => buffer.lose_place(),
         }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::check::check;
 use super::trouble::{self, Until};
 use super::{Answer, Exchange};
-use crate::base::{Place, Side, Timestamp};
+use crate::base::{Place, Side, Timestamp, cache};
 use crate::bms::MapId;
 use crate::cics::Cause;
 use crate::datastream::Aid;
@@ -36,7 +36,7 @@ pub(in crate::session) struct Said<'a> {
     pub(in crate::session) unlocks: bool,
     pub(in crate::session) erases: bool,
     pub(in crate::session) text: Option<&'a str>,
-    pub(in crate::session) message: Option<&'a SystemMessage>,
+    pub(in crate::session) message: Option<&'a Arc<SystemMessage>>,
 }
 
 #[derive(Clone)]
@@ -55,7 +55,7 @@ struct Wait {
     zero_windows: u32,
     /// The answer was held up on its way, so its time does not tell when the host sent it.
     was_delayed: bool,
-    message: Option<Box<SystemMessage>>,
+    message: Option<Arc<SystemMessage>>,
 }
 
 #[derive(Clone, Default)]
@@ -108,6 +108,10 @@ impl Waiter {
         });
     }
 
+    pub(in crate::session) fn fetch(&self) {
+        cache::fetch_start(self.transaction.as_bytes());
+    }
+
     /// The latest key, answered or not.
     pub(in crate::session) fn last_key(&self) -> Option<u64> {
         self.last_key
@@ -141,7 +145,7 @@ impl Waiter {
             && wait.message.as_ref().is_none_or(|kept| kept.abend.is_none())
             && (message.abend.is_some() || (!is_over && wait.message.is_none()))
         {
-            wait.message = Some(Box::new(message.clone()));
+            wait.message = Some(Arc::clone(message));
         }
         if is_over {
             return (None, None);

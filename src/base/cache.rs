@@ -1,0 +1,35 @@
+//! Hints that fetch memory into the processor's cache before it is needed. They change no result.
+
+use branches::prefetch_read_data;
+
+const LINE_BYTES: usize = 64;
+/// Enough for a model 2's screen. Past that, the processor notices by itself what is being read.
+const MOST_BYTES: usize = 2048;
+
+#[inline(always)]
+fn fetch_line(start: *const u8, offset: usize) {
+    prefetch_read_data::<u8, 0>(start.wrapping_add(offset));
+}
+
+/// Fetches a value, or the start of a long one.
+#[inline(always)]
+pub(crate) fn fetch<T: ?Sized>(value: &T) {
+    let start = std::ptr::from_ref(value).cast::<u8>();
+    // Four lines to a turn of the loop, since a few too many cost less than counting.
+    for block in 0..size_of_val(value).min(MOST_BYTES).div_ceil(4 * LINE_BYTES) {
+        (0..4).for_each(|line| fetch_line(start, (4 * block + line) * LINE_BYTES));
+    }
+}
+
+/// Fetches the end of a list, and the place where it will grow.
+#[inline(always)]
+pub(crate) fn fetch_end<T>(list: &[T]) {
+    let start = list.as_ptr_range().end.cast::<u8>().wrapping_sub(2 * LINE_BYTES);
+    (0..4).for_each(|line| fetch_line(start, line * LINE_BYTES));
+}
+
+/// Fetches a short text.
+#[inline(always)]
+pub(crate) fn fetch_start(text: &[u8]) {
+    fetch_line(text.as_ptr(), 0);
+}
