@@ -48,6 +48,10 @@ impl<'a, W: Writer> Lane<'a, W> {
         &mut self.interpreter.sink.draft
     }
 
+    pub(super) fn into_writer(self) -> W {
+        self.interpreter.sink.into_writer()
+    }
+
     /// How many sessions it had, and what got past the filter.
     pub(super) fn totals(&self) -> (u64, Seen) {
         let all = &self.interpreter;

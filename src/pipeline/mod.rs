@@ -79,6 +79,7 @@ impl<'a> Pipeline<'a> {
         let totals = lanes.iter().map(Lane::totals);
         let (sessions, seen) =
             totals.fold((0, Seen::default()), |all, lane| (all.0 + lane.0, all.1.plus(lane.1)));
+        lanes.into_iter().for_each(|lane| report.gather(lane.into_writer()));
         let finish = Box::new(move || {
             let mut opening = Vec::new();
             report.opening(&mut opening);

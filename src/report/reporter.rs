@@ -50,6 +50,10 @@ impl<W: Writer> Reporter<W> {
         self.settle(slot, false);
     }
 
+    pub(crate) fn into_writer(self) -> W {
+        self.writer
+    }
+
     pub(crate) fn seen(&self, other_tls: u64) -> Seen {
         let (unsearched, left_out) =
             self.gate.as_ref().map_or((0, 0), |gate| (gate.unsearched, gate.left_out));
@@ -93,7 +97,7 @@ impl<W: Writer> Reporter<W> {
         }
         draft.clear();
         *seen = Seen::default();
-        self.writer.settle(slot, is_wanted);
+        self.writer.settle(slot, is_wanted, &mut self.draft);
     }
 
     #[inline(never)]

@@ -60,7 +60,7 @@ pub(crate) trait Writer: Send {
     fn carriage(&mut self, _: &Session, _: Place, _: Carriage<'_>, _out: &mut Draft<Self::Note>) {}
 
     /// A filter has published or dropped what was held for a session.
-    fn settle(&mut self, _slot: Slot, _is_wanted: bool) {}
+    fn settle(&mut self, _slot: Slot, _is_wanted: bool, _out: &mut Draft<Self::Note>) {}
 
     fn detail(&self) -> Detail;
 
@@ -90,6 +90,9 @@ pub(crate) trait Report {
     /// Takes each note in the order of the capture. Only a report whose writers make no text
     /// may write here.
     fn take(&mut self, note: NoteOf<Self>, out: Out<'_>);
+
+    /// Takes a writer back once all is read, with whatever it has kept for the end.
+    fn gather(&mut self, _writer: Self::Writer) {}
 
     /// What goes before all other text.
     fn preamble(&self) -> Vec<u8> {

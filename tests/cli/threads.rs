@@ -55,11 +55,51 @@ fn every_report_is_the_same_on_any_number_of_threads() {
         "analyze --session 3,299",
         "stats --format jsonl",
         "stats --verbose",
+        "stats --format csv --outcome abend",
     ] {
         let [one, others @ ..] = [1, 2, 7]
             .map(|threads| run_for_bytes(&format!("{options} {file} --threads {threads}"), ""));
         assert!(one.status.success() && one.stdout.len() > 1000, "{options}");
         assert!(others.iter().all(|other| *other == one), "{options}");
+    }
+}
+
+#[test]
+fn the_totals_of_all_threads_add_up() {
+    let abends = |client, number| (client + number) % 9 == 0;
+    let file = capture(300, 12, abends);
+    let keys = || (1..=300).flat_map(|client| (0..12 + client % 3).map(move |key| (client, key)));
+    let abended = keys().filter(|&(client, key)| abends(client, key)).count();
+    for (filter, inputs) in [("", keys().count()), ("--outcome abend", abended)] {
+        let found = objects(&format!("stats - --threads 7 {filter}"), &file);
+        assert_eq!(found.each("total", "/inputs"), json!([inputs]));
+        assert_eq!(found.each("total", "/findings"), json!([abended]));
+        let by_key = found.of("by-key").into_iter().map(|key| key["findings"].as_u64().unwrap());
+        assert_eq!(by_key.sum::<u64>(), abended as u64);
+    }
+}
+
+#[test]
+fn the_first_transactions_of_the_capture_get_rows_whichever_thread_reads_them() {
+    // The sessions take turns, so the ids come in the order of their numbers.
+    let session = |client: u32| {
+        let turn =
+            |round: u32| ["< F5C3".to_owned(), format!("> 7D4040 '{:04}", 3 * round + client)];
+        let lines: Vec<_> = (0..700).flat_map(turn).collect();
+        let mut packets = closed(records(&lines.iter().map(String::as_str).collect::<Vec<_>>()));
+        packets.iter_mut().for_each(|packet| {
+            (packet.client, packet.time) = (client + 1, packet.time + u64::from(client))
+        });
+        packets
+    };
+    let mut packets: Vec<_> = (0..3).flat_map(session).collect();
+    packets.sort_by_key(|packet| packet.time);
+    let names = (0..2000).map(|id| format!("{id:04}"));
+    let expected: Vec<_> = ["(others)".to_owned()].into_iter().chain(names).collect();
+    for threads in [1, 2, 3] {
+        let found = objects(&format!("stats - --threads {threads}"), pcap(&packets));
+        assert_eq!(found.each("by-transaction", "/name"), json!(expected));
+        assert_eq!(found.of("by-transaction")[0]["inputs"], 100);
     }
 }
 

@@ -85,7 +85,7 @@ impl Writer for RowWriter {
         out.note(remark, size);
     }
 
-    fn settle(&mut self, slot: Slot, is_wanted: bool) {
+    fn settle(&mut self, slot: Slot, is_wanted: bool, _: &mut Draft<String>) {
         self.unfinished.at(slot).1 = !is_wanted;
     }
 

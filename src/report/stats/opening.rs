@@ -1,8 +1,8 @@
 //! Writes the list of problems that `stats` opens with.
 
-use super::Stats;
 use super::problems::Problem;
 use super::render::{PROBLEM_COLUMNS, write_csv};
+use super::{Stats, is_short};
 use crate::report::Format;
 use crate::report::json::{Json, key};
 use crate::report::sheet::{Sheet, Value};
@@ -19,7 +19,7 @@ impl Stats {
     }
 
     pub(super) fn write_problems(&self, out: &mut Vec<u8>) {
-        for problem in self.problems.listed() {
+        for problem in self.sums.problems.listed() {
             if self.options.format == Format::Csv {
                 let mut row =
                     vec![Value::text(Some("problem")), Value::text(Some(problem.kind.name()))];
@@ -57,9 +57,9 @@ impl Stats {
     }
 
     pub(super) fn problem_sheet(&self) -> Sheet {
-        let most = if self.is_short() { MOST_SHOWN } else { usize::MAX };
+        let most = if is_short(self.options) { MOST_SHOWN } else { usize::MAX };
         let mut items = Vec::new();
-        for (kind, (count, listed)) in &self.problems.0 {
+        for (kind, (count, listed)) in &self.sums.problems.0 {
             items.extend(listed.iter().take(most).map(|problem| self.item(problem)));
             let more = count - listed.len().min(most) as u64;
             let command =

@@ -55,7 +55,7 @@ impl Kind {
 }
 
 #[derive(Clone)]
-pub(crate) struct Problem {
+pub(super) struct Problem {
     pub(super) kind: Kind,
     pub(super) session: Option<u64>,
     pub(super) record: Option<u64>,
@@ -116,8 +116,19 @@ pub(super) struct Problems(pub(super) BTreeMap<Kind, (u64, Vec<Problem>)>);
 
 impl Problems {
     pub(super) fn add(&mut self, problem: Problem) {
-        let (count, listed) = self.0.entry(problem.kind).or_default();
-        *count += 1;
+        self.0.entry(problem.kind).or_default().0 += 1;
+        self.list(problem);
+    }
+
+    pub(super) fn absorb(&mut self, other: Self) {
+        for (kind, (count, listed)) in other.0 {
+            self.0.entry(kind).or_default().0 += count;
+            listed.into_iter().for_each(|problem| self.list(problem));
+        }
+    }
+
+    fn list(&mut self, problem: Problem) {
+        let (_, listed) = self.0.entry(problem.kind).or_default();
         let at = listed.partition_point(|earlier| earlier.rank() <= problem.rank());
         if at < MOST_OF_A_KIND {
             listed.truncate(MOST_OF_A_KIND - 1);

@@ -53,6 +53,13 @@ impl Tally {
         }
     }
 
+    pub(super) fn absorb(&mut self, other: &Self) {
+        let (Counts { inputs, causes, findings }, own) = (other.counts, &mut self.counts);
+        (own.inputs, own.findings) = (own.inputs + inputs, own.findings + findings);
+        own.causes.iter_mut().zip(causes).for_each(|(own, count)| *own += count);
+        self.times.absorb(&other.times);
+    }
+
     pub(super) fn clear(&mut self) {
         self.counts = Counts::default();
         self.times.clear();
@@ -72,17 +79,25 @@ impl Default for Groups {
 }
 
 impl Groups {
+    /// The place of a name's tally. `on_new` is told of a name that gets one of its own now.
     #[inline]
-    pub(super) fn index(&mut self, name: Option<&str>) -> usize {
-        let Some(name) = name else { return 0 };
+    pub(super) fn index(&mut self, name: &str, on_new: impl FnOnce(&str)) -> usize {
         if let Some(&index) = self.by_name.get(name) {
             return index;
         }
-        let name = if self.tallies.len() < MOST_NAMES { name } else { "(others)" };
+        let name = if self.tallies.len() <= MOST_NAMES { name } else { "(others)" };
         *self.by_name.entry(name.to_owned()).or_insert_with(|| {
+            on_new(name);
             self.tallies.push(Tally { name: Some(name.to_owned()), ..Tally::default() });
             self.tallies.len() - 1
         })
+    }
+
+    pub(super) fn absorb(&mut self, other: Self) {
+        for tally in other.tallies {
+            let index = tally.name.as_ref().map_or(0, |name| self.index(name, |_| {}));
+            self.tallies[index].absorb(&tally);
+        }
     }
 
     /// The groups that have inputs, the busiest first.

@@ -36,6 +36,19 @@ impl Times {
         self.count_in(bucket_of(micros));
     }
 
+    pub(super) fn absorb(&mut self, other: &Self) {
+        other.exact.iter().for_each(|&micros| self.add(micros));
+        if !other.buckets.is_empty() {
+            self.leave_exact();
+            (self.count, self.longest) =
+                (self.count + other.count, self.longest.max(other.longest));
+            self.buckets.resize(self.buckets.len().max(other.buckets.len()), 0);
+            for (own, &count) in self.buckets.iter_mut().zip(&other.buckets) {
+                *own = own.saturating_add(count);
+            }
+        }
+    }
+
     pub(super) fn clear(&mut self) {
         self.exact.clear();
         (self.buckets, self.count, self.longest) = (Vec::new(), 0, 0);
@@ -97,6 +110,22 @@ mod tests {
             Some([50_050, 95_095, 100_100])
         );
         assert_eq!(summary(0..0), None);
+    }
+
+    #[test]
+    fn times_that_were_counted_apart_add_up() {
+        for (split, count) in [(40, 100), (600, 1200), (10, 3000), (2990, 3000), (1500, 3000)] {
+            let [mut first, mut second] = [Times::default(), Times::default()];
+            (1..=split).for_each(|value| first.add(value * 37));
+            (split + 1..=count).for_each(|value| second.add(value * 37));
+            first.absorb(&second);
+            let [median, p95, longest] = first.summary().unwrap();
+            let leeway = |time| if count <= 1024 { 0 } else { time / 100 };
+            for (found, exact) in [(median, count / 2 * 37), (p95, count * 95 / 100 * 37)] {
+                assert!(found.abs_diff(exact) <= leeway(exact), "{split} of {count}: {found}");
+            }
+            assert_eq!(longest, count * 37);
+        }
     }
 
     #[test]

@@ -14,7 +14,7 @@ impl Stats {
     fn ranked(&self) -> impl Iterator<Item = (&'static str, &Tally)> {
         GROUPS
             .iter()
-            .zip(&self.groups)
+            .zip(&self.sums.groups)
             .flat_map(|((kind, _), groups)| groups.ranked().into_iter().map(|tally| (*kind, tally)))
     }
 
@@ -29,7 +29,8 @@ impl Stats {
                     ]
                     .concat()
                 };
-                let rows: Vec<_> = self.ranked().chain([("total", &self.total)]).map(row).collect();
+                let total = self.sums.total();
+                let rows: Vec<_> = self.ranked().chain([("total", &total)]).map(row).collect();
                 rows.iter().for_each(|row| write_csv(row, out));
             }
             _ => write_sheets("TN3270 totals", &self.sheets(seen), self.options, out),
@@ -45,9 +46,9 @@ impl Stats {
             tally_members(json, tally);
             json.raw("}\n");
         }
-        json.word("{\"type\":", "total").number(key!("sessions"), self.sessions);
-        tally_members(json, &self.total);
-        count_object(json, key!("finding_codes"), self.problems.finding_counts().into_iter());
+        json.word("{\"type\":", "total").number(key!("sessions"), self.sums.sessions);
+        tally_members(json, &self.sums.total());
+        count_object(json, key!("finding_codes"), self.sums.problems.finding_counts().into_iter());
         json.number(key!("other_tls"), other_tls).raw("}\n");
     }
 
@@ -56,14 +57,14 @@ impl Stats {
             |first| vec![first, "Inputs", "MAPFAIL", "Causes", "Findings", "Median", "95%", "Max"];
         let unlisted = format!(
             "These are the worst {} of {}; --format jsonl or csv lists them all.",
-            self.listed.len(),
-            self.sessions
+            self.sums.listed.len(),
+            self.sums.sessions
         );
         let mut sheets = vec![
             self.problem_sheet(),
             Sheet {
                 title: "Sessions, worst first".to_owned(),
-                remarks: (self.sessions > self.listed.len() as u64)
+                remarks: (self.sums.sessions > self.sums.listed.len() as u64)
                     .then_some(unlisted)
                     .into_iter()
                     .collect(),
@@ -71,13 +72,13 @@ impl Stats {
                     "No.", "Terminal", "Host", "Inputs", "MAPFAIL", "Findings", "Median", "Max",
                 ],
                 spare_column: Some(2),
-                rows: self.listed.values().cloned().collect(),
+                rows: self.sums.listed.values().cloned().collect(),
                 ..Sheet::default()
             },
         ];
         for ((kind, heading), groups) in GROUPS
             .iter()
-            .zip(&self.groups)
+            .zip(&self.sums.groups)
             .filter(|(_, groups)| groups.ranked().iter().any(|tally| tally.name.is_some()))
         {
             let rows = groups
@@ -93,6 +94,7 @@ impl Stats {
             });
         }
         let codes = self
+            .sums
             .problems
             .finding_counts()
             .into_iter()
@@ -112,12 +114,16 @@ impl Stats {
                     .collect(),
             header: header(""),
             spare_column: Some(3),
-            rows: vec![tally_cells(&counted(self.sessions, "session"), &self.total, false)],
+            rows: vec![tally_cells(
+                &counted(self.sums.sessions, "session"),
+                &self.sums.total(),
+                false,
+            )],
             ..Sheet::default()
         });
         sheets.retain(|sheet| {
             !sheet.rows.is_empty()
-                || (sheet.header.is_empty() && (self.sessions > 0 || !sheet.items.is_empty()))
+                || (sheet.header.is_empty() && (self.sums.sessions > 0 || !sheet.items.is_empty()))
         });
         sheets
     }

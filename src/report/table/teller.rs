@@ -119,7 +119,7 @@ impl Writer for Teller {
         out.note(Note::Passage(passage), self.text.len());
     }
 
-    fn settle(&mut self, slot: Slot, is_wanted: bool) {
+    fn settle(&mut self, slot: Slot, is_wanted: bool, _: &mut Draft<Note>) {
         if !is_wanted {
             *self.told.at(slot) = Told::default();
         }

@@ -1,0 +1,186 @@
+//! Counts the sessions of one lane.
+
+use std::cmp::Reverse;
+
+use super::entry::{Entry, Key};
+use super::problems::{Kind, Problem};
+use super::render::{SessionRow, write_csv};
+use super::sums::{Badness, Sums};
+use super::tally::Tally;
+use crate::read::wire::Slot;
+use crate::report::{BySlot, Draft, Format, Options, Writer};
+use crate::session::{Detail, Event, EventKind, Session};
+
+/// A transaction or a map that is new to a lane, with its place in [`Sums::groups`]. Only the
+/// first names of the whole capture get a row, so the report must hear of them in order.
+pub(crate) struct NewName(pub(super) usize, pub(super) String);
+
+/// What is counted for one session.
+#[derive(Default)]
+struct Open {
+    tally: Tally,
+    badness: Badness,
+    latest_key: Option<u64>,
+    /// The record and the groups of the latest key whose exchange is complete.
+    key: Option<(u64, [usize; 3])>,
+    /// Findings on the key after it, which wait for its groups.
+    key_findings: u64,
+}
+
+pub(crate) struct Counter {
+    options: Options,
+    pub(super) sums: Sums,
+    open: BySlot<Open>,
+    held: BySlot<Vec<Entry>>,
+    key_groups: [Option<usize>; 256],
+}
+
+impl Counter {
+    pub(super) fn new(options: Options, sums: Sums) -> Self {
+        Self {
+            options,
+            sums,
+            open: BySlot::default(),
+            held: BySlot::default(),
+            key_groups: [None; 256],
+        }
+    }
+
+    #[inline]
+    fn count_key(&mut self, slot: Slot, key: &Key<'_>, out: &mut Draft<NewName>) {
+        let mut named = |by: usize| {
+            let is_new = |name: &str| out.note(NewName(by, name.to_owned()), name.len());
+            key.names[by].as_deref().map_or(0, |name| self.sums.groups[by].index(name, is_new))
+        };
+        let groups = [
+            named(0),
+            named(1),
+            *self.key_groups[usize::from(key.aid.code())]
+                .get_or_insert_with(|| self.sums.groups[2].index(&key.aid.to_string(), |_| {})),
+        ];
+        let open = self.open.at(slot);
+        open.key = Some((key.record, groups));
+        open.tally.add_key(key.cause, key.response_time);
+        let findings = std::mem::take(&mut open.key_findings);
+        for (by, index) in self.sums.groups.iter_mut().zip(groups) {
+            by.tallies[index].add_key(key.cause, key.response_time);
+            by.tallies[index].counts.findings += findings;
+        }
+    }
+
+    #[cold]
+    fn count_problem(&mut self, problem: Problem, slot: Option<Slot>, is_of_key: bool) {
+        if let Some(open) = slot.map(|slot| self.open.at(slot)) {
+            let findings = u64::from(problem.kind != Kind::Slow);
+            open.tally.counts.findings += findings;
+            let [abends, stuck, longest, others, _] = &mut open.badness;
+            match problem.kind {
+                Kind::Abend => *abends += 1,
+                Kind::NoAnswer | Kind::KeyboardLocked => *stuck += 1,
+                Kind::Slow => {
+                    *longest = (problem.wait.unwrap_or_default().as_millis() as u64).max(*longest)
+                }
+                Kind::Finding(_) => *others += 1,
+            }
+            match open.key.filter(|&(record, _)| Some(record) == problem.record) {
+                Some((_, groups)) => self
+                    .sums
+                    .groups
+                    .iter_mut()
+                    .zip(groups)
+                    .for_each(|(by, index)| by.tallies[index].counts.findings += findings),
+                None if is_of_key => open.key_findings += findings,
+                None => {}
+            }
+        }
+        self.sums.problems.add(problem);
+    }
+
+    fn take_problem(
+        &mut self,
+        problem: Problem,
+        slot: Option<Slot>,
+        is_of_key: bool,
+        is_held: bool,
+    ) {
+        match slot {
+            Some(slot) if is_held => self.held.at(slot).push(Entry::Problem(problem, is_of_key)),
+            _ => self.count_problem(problem, slot, is_of_key),
+        }
+    }
+
+    fn end_session(&mut self, session: &Session, micros: Option<u64>, text: &mut Vec<u8>) {
+        self.sums.sessions += 1;
+        let Open { mut tally, mut badness, .. } = self.open.take(session);
+        badness[4] = tally.counts.mapfail();
+        let row = SessionRow { session, tally: &tally, micros };
+        match self.options.format {
+            Format::Jsonl => row.write_json(text),
+            Format::Csv => write_csv(&row.csv(self.options.zone), text),
+            _ => self.sums.list((Reverse(badness), session.number), || row.cells()),
+        }
+        // The next session in this slot can use the memory.
+        tally.clear();
+        self.open.of(session).tally = tally;
+    }
+}
+
+impl Writer for Counter {
+    type Note = NewName;
+
+    #[inline]
+    fn event(&mut self, event: &Event<'_>, out: &mut Draft<NewName>) {
+        let slot = event.session.map(|session| session.slot);
+        match (event.kind, event.session) {
+            (EventKind::Input(input), Some(session)) => {
+                self.open.of(session).latest_key = Some(input.record)
+            }
+            (EventKind::Exchange(exchange), Some(session)) => {
+                let key = Key::of(exchange);
+                if out.is_held {
+                    self.held.of(session).push(Entry::Key(key.into_owned()));
+                } else {
+                    self.count_key(session.slot, &key, out);
+                }
+                if let Some(problem) = Problem::of_slow_key(event, exchange) {
+                    self.take_problem(problem, slot, true, out.is_held);
+                }
+            }
+            (EventKind::Finding(finding), session) => {
+                let key = session.and_then(|session| self.open.of(session).latest_key);
+                let is_of_key = key.is_some() && key == finding.record;
+                self.take_problem(
+                    Problem::of_finding(event, finding),
+                    slot,
+                    is_of_key,
+                    out.is_held,
+                );
+            }
+            (EventKind::SessionEnd, Some(session)) => {
+                let times = event.place.time().zip(session.started);
+                let micros = times.map(|(end, start)| end.nanos_since(start) / 1000);
+                self.end_session(session, micros, &mut out.text);
+            }
+            _ => {}
+        }
+    }
+
+    fn settle(&mut self, slot: Slot, is_wanted: bool, out: &mut Draft<NewName>) {
+        for entry in std::mem::take(self.held.at(slot)).into_iter().filter(|_| is_wanted) {
+            match entry {
+                Entry::Key(key) => self.count_key(slot, &key, out),
+                Entry::Problem(problem, is_of_key) => {
+                    self.count_problem(problem, Some(slot), is_of_key)
+                }
+            }
+        }
+    }
+
+    fn detail(&self) -> Detail {
+        Detail::Outcomes
+    }
+
+    fn reads_answers(&self) -> bool {
+        false
+    }
+}
