@@ -277,7 +277,7 @@ impl Painter<'_, '_> {
             trouble::in_write(found, size, is_whole, findings);
         };
         // A terminal whose size was not announced may go on where the model has to stop.
-        let is_cut = !is_whole || highest >= Some(size.positions());
+        let is_cut = !is_whole || self.display.sizes.may_exceed(buffer, highest);
         if is_cut {
             buffer.remember_hidden_text();
         }

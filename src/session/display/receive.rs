@@ -2,7 +2,7 @@
 
 use super::Display;
 use crate::base::Findings;
-use crate::datastream::Inbound;
+use crate::datastream::{Address, Inbound};
 use crate::read::wire::Condition;
 use crate::screen::{Buffer, Knowledge, Marks, Reception, Sent};
 use crate::session::trouble;
@@ -24,10 +24,7 @@ impl Display {
             trouble::in_input(inbound, &reception, sent, picture.buffer.size(), is_whole, findings);
         }
         // The screen is larger than the model, so a write that starts at the cursor lands elsewhere.
-        let positions = picture.buffer.size().positions();
-        if inbound.cursor().is_some_and(|cursor| cursor.index() >= positions)
-            && self.sizes.announced_alternate().is_none()
-        {
+        if self.sizes.may_exceed(&picture.buffer, inbound.cursor().map(Address::index)) {
             picture.buffer.lose_track();
         }
         if !sent.is_sorted_by_key(|field| field.address) {

@@ -141,6 +141,12 @@ impl Sizes {
         }
     }
 
+    /// Whether the terminal may have a position that the model lacks, as its size was not announced.
+    #[inline]
+    pub(super) fn may_exceed(&self, buffer: &Buffer, position: Option<usize>) -> bool {
+        self.announced_alternate().is_none() && position >= Some(buffer.size().positions())
+    }
+
     /// Takes the smallest usual size that holds an address. Returns it if it is larger than the
     /// last guess.
     pub(super) fn guess(&mut self, highest: usize) -> Option<ScreenSize> {
