@@ -25,11 +25,22 @@ pub(crate) fn fetch<T: ?Sized>(value: &T) {
 #[inline(always)]
 pub(crate) fn fetch_end<T>(list: &[T]) {
     let start = list.as_ptr_range().end.cast::<u8>().wrapping_sub(2 * LINE_BYTES);
-    (0..4).for_each(|line| fetch_line(start, line * LINE_BYTES));
+    if !list.is_empty() {
+        (0..4).for_each(|line| fetch_line(start, line * LINE_BYTES));
+    }
 }
 
 /// Fetches a short text.
 #[inline(always)]
 pub(crate) fn fetch_start(text: &[u8]) {
-    fetch_line(text.as_ptr(), 0);
+    // An empty one has no memory, and it takes the processor long to find that out.
+    if !text.is_empty() {
+        fetch_line(text.as_ptr(), 0);
+    }
+}
+
+/// Fetches the place that a quickly growing list will soon reach.
+#[inline(always)]
+pub(crate) fn fetch_beyond<T>(list: &[T]) {
+    fetch_line(list.as_ptr_range().end.cast(), 16 * LINE_BYTES);
 }

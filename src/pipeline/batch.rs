@@ -1,6 +1,6 @@
 //! Deals the readers' messages out to the lanes, many at a time.
 
-use super::messages::{Content, Messages};
+use super::messages::{Content, Entry, Messages};
 use crate::base::Place;
 use crate::read::wire::{Control, Envelope, Slot, Wire};
 use crate::report::{BySlot, Filter};
@@ -11,8 +11,6 @@ const ROUND_BYTES: usize = 1 << 20;
 #[derive(Default)]
 pub(super) struct Batch {
     pub(super) messages: Messages,
-    /// Each message's place among those that went to all lanes in the same round.
-    turns: Vec<u32>,
     /// How many messages there were in earlier rounds.
     start: u64,
     /// The lane has had all its messages with a lower sequence number than this.
@@ -22,8 +20,8 @@ pub(super) struct Batch {
 impl Batch {
     /// A message's place in the order of all messages.
     #[inline]
-    pub(super) fn sequence(&self, index: usize) -> u64 {
-        self.start + u64::from(self.turns[index])
+    pub(super) fn sequence(&self, entry: &Entry) -> u64 {
+        self.start + u64::from(entry.turn)
     }
 }
 
@@ -65,17 +63,19 @@ impl<'a> Dispatcher<'a> {
         (self.sent, self.unsent, self.unsent_bytes) = (start + u64::from(self.unsent), 0, 0);
         for (lane, batch) in self.batches.iter_mut().enumerate() {
             (batch.start, batch.horizon) = (start, self.sent);
+            let counts = batch.messages.counts();
             self.is_closed |= (self.post)(lane, batch).is_none();
             batch.messages.clear();
-            batch.turns.clear();
+            // A new batch would otherwise grow by doubling, and touch twice the memory.
+            batch.messages.reserve(counts);
         }
     }
 
     #[inline(always)]
     fn push(&mut self, lane: usize, place: Place, slot: Slot, content: Content<'_>) {
         let batch = &mut self.batches[lane];
-        batch.turns.push(self.unsent);
-        batch.messages.push(place, slot, content);
+        batch.messages.push(self.unsent, place, slot, content);
+        batch.messages.fetch_room();
         self.unsent += 1;
         self.unsent_bytes += content.size();
         if self.unsent_bytes >= ROUND_BYTES {

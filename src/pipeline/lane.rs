@@ -1,7 +1,7 @@
 //! A lane reads its share of the sessions.
 
 use super::lookahead::fetch_ahead;
-use super::messages::Messages;
+use super::messages::{Entry, Messages};
 use super::scout::Scout;
 use crate::report::{Draft, Filter, Reporter, Seen, Writer};
 use crate::session::Interpreter;
@@ -20,13 +20,13 @@ impl<'a, W: Writer> Lane<'a, W> {
         }
     }
 
-    /// Reads a batch. After each message, `made` gets its place and all that the lane has made and
+    /// Reads a batch. After each message, `made` gets it and all that the lane has made and
     /// that has not been taken away. It stops the lane by returning `None`.
     #[inline]
     pub(super) fn take_all(
         &mut self,
         messages: &Messages,
-        mut made: impl FnMut(usize, &mut Draft<W::Note>) -> Option<()>,
+        mut made: impl FnMut(&Entry, &mut Draft<W::Note>) -> Option<()>,
     ) -> Option<()> {
         for (index, entry) in messages.entries.iter().enumerate() {
             match &self.scout {
@@ -38,7 +38,7 @@ impl<'a, W: Writer> Lane<'a, W> {
                 Some(scout) => scout.take(entry.place, entry.slot, content, &mut self.interpreter),
                 None => content.deliver(entry.place, entry.slot, &mut self.interpreter),
             }
-            made(index, self.draft())?;
+            made(entry, self.draft())?;
         }
         Some(())
     }

@@ -1,12 +1,14 @@
 //! The readers' messages, kept to be delivered later or on another thread.
 
-use crate::base::Place;
+use crate::base::{Place, cache};
 use crate::read::wire::{Control, Envelope, Slot, Wire};
 
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
     pub(super) place: Place,
     pub(super) slot: Slot,
+    /// In a batch, its place among the messages that went to all lanes in the same round.
+    pub(super) turn: u32,
     /// Where its bytes start, or which of the controls it is.
     start: u32,
     length: u32,
@@ -46,7 +48,7 @@ pub(super) struct Messages {
 
 impl Messages {
     #[inline(always)]
-    pub(super) fn push(&mut self, place: Place, slot: Slot, content: Content<'_>) {
+    pub(super) fn push(&mut self, turn: u32, place: Place, slot: Slot, content: Content<'_>) {
         let (start, length, envelope) = match content {
             Content::Payload(envelope, bytes) => {
                 let start = self.bytes.len();
@@ -63,6 +65,7 @@ impl Messages {
         self.entries.push(Entry {
             place,
             slot,
+            turn,
             start: start as u32,
             length: length as u32,
             envelope,
@@ -82,6 +85,26 @@ impl Messages {
     #[inline(always)]
     pub(super) fn size(&self) -> usize {
         self.bytes.len() + size_of_val(&self.entries[..])
+    }
+
+    /// Fetches the memory that later messages will fill.
+    #[inline(always)]
+    pub(super) fn fetch_room(&self) {
+        cache::fetch_beyond(&self.entries);
+        cache::fetch_beyond(&self.bytes);
+    }
+
+    /// How many messages and bytes there are.
+    pub(super) fn counts(&self) -> (usize, usize) {
+        (self.entries.len(), self.bytes.len())
+    }
+
+    /// Makes room for so many, and half as many again.
+    pub(super) fn reserve(&mut self, (entries, bytes): (usize, usize)) {
+        if self.entries.capacity() == 0 {
+            self.entries.reserve(entries * 3 / 2);
+            self.bytes.reserve(bytes * 3 / 2);
+        }
     }
 
     pub(super) fn clear(&mut self) {

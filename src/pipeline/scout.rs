@@ -49,12 +49,13 @@ impl Backlog {
         if !self.file.as_ref().is_some_and(|known| Arc::ptr_eq(known, file)) {
             self.file = Some(Arc::clone(file));
             self.messages.push(
+                0,
                 place,
                 Slot::NONE,
                 Content::Control(&Control::File(Arc::clone(file))),
             );
         }
-        self.messages.push(place, slot, content);
+        self.messages.push(0, place, slot, content);
     }
 
     fn clear(&mut self) {

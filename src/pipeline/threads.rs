@@ -48,8 +48,8 @@ fn work<W: Writer>(
         chunks.exchange(chunk).map(|()| chunk.clear())
     };
     for batch in batches {
-        lane.take_all(&batch.messages, |index, draft| {
-            let sequence = batch.sequence(index);
+        lane.take_all(&batch.messages, |entry, draft| {
+            let sequence = batch.sequence(entry);
             chunk.end_piece(sequence, draft);
             if draft.size() >= CHUNK_BYTES {
                 send(&mut chunk, draft, sequence + 1)

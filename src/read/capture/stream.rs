@@ -8,7 +8,7 @@ use super::probe::Probe;
 use super::tcp::{End, Passage, Piece, Segment};
 use super::tls::{Parked, Tls, TlsEvent};
 use crate::base::Place;
-use crate::read::wire::{Outlet, Payload, Slot, Transport, Wire};
+use crate::read::wire::{Outlet, Payload, Slot, Transit, Transport, Wire};
 
 pub(super) struct Stream {
     plain: Plain,
@@ -48,16 +48,19 @@ impl Stream {
         shared: &mut Shared<'_>,
         wire: &mut dyn Wire,
     ) {
+        // In parts, the passage stays in registers.
+        let Passage { place, transit: Transit { end, acknowledged } } = passage;
+        let copy = || Passage { place, transit: Transit { end, acknowledged } };
         // Nearly every segment is data of a session in the clear.
         let (Content::Session { slot, host, telnet }, Piece::Data(data), false) =
             (&mut self.plain.content, piece, self.tls_from[from as usize])
         else {
-            return self.feed_any(from, piece, passage, shared, wire);
+            return self.feed_any(from, piece, copy(), shared, wire);
         };
-        let mut out = Outlet { wire, place: passage.place, slot: *slot, transit: passage.transit };
+        let mut out = Outlet { wire, place, slot: *slot, transit: Transit { end, acknowledged } };
         if let Some(rest) = telnet.feed(from.side(*host), data, &mut out) {
             (self.tls_from[from as usize], self.after_start_tls) = (true, true);
-            self.feed_any(from, Piece::Data(rest), passage, shared, wire);
+            self.feed_any(from, Piece::Data(rest), copy(), shared, wire);
         }
     }
 

@@ -96,11 +96,11 @@ impl<'a> Traffic<'a> {
                 None => return,
             },
         };
+        // The segment is found again, since to lend it would keep it out of the registers.
         if !self.flows.take_if_expected(key, from, &segment, place, wire)
-            && self.flows.segment(key, from, &{ segment }, place, wire)
-            && segment.missing > 0
+            && let Some(content) = dissect(link, frame, cut)
         {
-            self.report_snap_length(frame.len(), place, wire);
+            self.content(content, frame.len(), place, wire);
         }
     }
 
@@ -148,14 +148,7 @@ impl<'a> Traffic<'a> {
             Content::UnknownLink => false,
             Content::Unread(kind) => return self.count_unread(kind),
         };
-        if is_cut {
-            self.report_snap_length(captured, place, wire);
-        }
-    }
-
-    #[cold]
-    fn report_snap_length(&mut self, captured: usize, place: Place, wire: &mut dyn Wire) {
-        if !std::mem::replace(&mut self.reported_snap_length, true) {
+        if is_cut && !std::mem::replace(&mut self.reported_snap_length, true) {
             let message = format!(
                 "packets are cut by a snap length (this one at {captured} bytes), so records are incomplete and screens unknown. \
                  Capture whole packets: `tcpdump -s 0`, or on z/OS trace with FULL and export with SNIFFER(65535 TCPDUMP), \

@@ -128,7 +128,7 @@ impl Waiter {
 
     /// Takes a record from the host. Returns the key that it answers, and the response time if
     /// it ends the answer.
-    #[inline]
+    #[inline(always)]
     pub(in crate::session) fn answer(
         &mut self,
         said: Said<'_>,
