@@ -241,8 +241,8 @@ impl Buffer {
     pub(super) fn receive_unformatted(&mut self, data: &[u8], marks: Marks) {
         let used = used_length(&self.cells);
         let (mut rest, mut end_of_kept) = (characters(data), used);
-        let mut cells = self.cells[..used].iter().filter(|&&cell| cell != 0);
-        if !cells.all(|&cell| rest.next().is_some_and(|(offset, _)| data[offset] == cell)) {
+        let is_next = |cell| rest.next().is_some_and(|(offset, _)| data[offset] == cell);
+        if !self.content(&[0..used, 0..0]).all(is_next) {
             self.fill(0..self.cells.len(), 0, Style::default());
             (rest, end_of_kept) = (characters(data), 0);
         }

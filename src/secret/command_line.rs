@@ -272,6 +272,8 @@ impl Search<'_> {
 
     /// Operands whose keyword says that they hold a password.
     fn keywords(&mut self, field: Range<usize>, listener: &Listener<'_>) {
+        const ALWAYS: &[&str] = &["PASSWORD", "NEWPASSWORD", "PASSPHRASE"];
+        const WITH_PARENTHESES: &[&str] = &["PHRASE", "NEWPHRASE"];
         let line = self.line;
         if self.position(field.clone(), b"=(").is_none() {
             return;
@@ -286,24 +288,16 @@ impl Search<'_> {
             let letters =
                 line[at..sign].iter().rev().take_while(|byte| byte.is_ascii_alphabetic()).count();
             let (keyword, rest) = (&line[sign - letters..sign], sign + 1..field.end);
+            let is_data = keyword == b"DATA" && *is_logon;
             let ends: &[u8] =
                 match line[sign] {
-                    _ if keyword == b"DATA" && *is_logon => {
-                        if line[sign] == b'(' {
-                            b")"
-                        } else {
-                            b","
-                        }
-                    }
+                    b'(' if is_data => b")",
+                    _ if is_data => b",",
                     b'=' if is_one_of(keyword, &["PS", "NEWPS"]) && *is_sign_on => {
                         if *takes_phrase { b"," } else { b", " }
                     }
-                    b'=' if is_one_of(keyword, &["PASSWORD", "NEWPASSWORD", "PASSPHRASE"]) => b", ",
-                    b'(' if is_one_of(
-                        keyword,
-                        &["PASSWORD", "NEWPASSWORD", "PASSPHRASE", "PHRASE", "NEWPHRASE"],
-                    ) =>
-                    {
+                    b'=' if is_one_of(keyword, ALWAYS) => b", ",
+                    b'(' if is_one_of(keyword, ALWAYS) || is_one_of(keyword, WITH_PARENTHESES) => {
                         b")"
                     }
                     _ => {
@@ -313,7 +307,7 @@ impl Search<'_> {
                 };
             let value = rest.start..self.end_of_value(rest, ends);
             at = value.end;
-            if keyword == b"DATA" { self.logon_data(value) } else { self.add(value) }
+            if is_data { self.logon_data(value) } else { self.add(value) }
         }
     }
 

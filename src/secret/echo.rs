@@ -119,6 +119,7 @@ impl Memory {
         if self.hidden.len() + data.len() >= MOST_HIDDEN_BYTES {
             self.knows_input = false;
         } else if !data.is_empty() {
+            // All the room at once, or it would be moved for each of the first few passwords.
             self.hidden.reserve_exact(MOST_HIDDEN_BYTES - self.hidden.len());
             self.hidden.extend_from_slice(data);
             self.hidden.push(0);

@@ -57,7 +57,7 @@ pub(in crate::session) enum Timing {
 
 #[derive(Clone, Default)]
 pub(in crate::session) struct History {
-    /// The screen before the first step, unless that is a settled one that erases. Few records need it.
+    /// The screen before the first step, unless that is a settled one that erases.
     first: Box<Picture>,
     steps: Vec<Step>,
     bytes: Vec<u8>,

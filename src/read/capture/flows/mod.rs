@@ -3,6 +3,7 @@
 mod followed;
 mod key;
 mod release;
+mod shortcut;
 
 use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
@@ -80,42 +81,6 @@ impl<'a> Flows<'a> {
             segments_since_tick: 0,
             segments_since_sweep: 0,
         }
-    }
-
-    /// A shortcut for the usual segment: one that a connection expects next, or one of a connection
-    /// that is of no interest. Returns false, with nothing done, for any other.
-    #[inline(always)]
-    pub(super) fn take_if_expected(
-        &mut self,
-        key: Key,
-        from: End,
-        segment: &Segment<'_>,
-        place: Place,
-        wire: &mut dyn Wire,
-    ) -> bool {
-        let now = place.time().map_or(self.now, Timestamp::unix_seconds);
-        if now != self.last_tick || segment.syn || segment.fin || segment.rst || segment.missing > 0
-        {
-            return false;
-        }
-        let Some(flow) = self.table.get_mut(&key) else { return false };
-        let followed = match &mut flow.state {
-            State::Followed(followed) if followed.expects(from, segment) => Some(followed),
-            State::Dormant { is_tls } if !rouses(*is_tls, segment.payload) => None,
-            _ => return false,
-        };
-        (self.now, flow.last_second) = (now, now);
-        self.segments_since_tick += 1;
-        let Some(followed) = followed else { return true };
-        followed.observe(from, segment, place, wire);
-        if let Some(passage) = followed.tcp.accept_expected(from, segment, place) {
-            let data = Piece::Data(segment.payload);
-            followed.stream.feed(from, data, passage, &mut self.shared, wire);
-            if followed.charged != followed.charge() || followed.stream.is_other() {
-                self.review(key, false, wire);
-            }
-        }
-        true
     }
 
     /// Takes one segment. Returns whether its connection is being followed.
@@ -325,7 +290,7 @@ impl<'a> Flows<'a> {
     }
 }
 
-/// The same as `get_mut`, which is thus called only in the shortcut, and so is inlined there.
+/// Does what `get_mut` does. That leaves `get_mut` one caller, the shortcut, where it is then inlined.
 fn find(table: &mut HashMap<Key, Flow>, key: Key) -> Option<&mut Flow> {
     match table.entry(key) {
         Entry::Occupied(flow) => Some(flow.into_mut()),
