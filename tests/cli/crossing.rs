@@ -87,6 +87,20 @@ fn acknowledgements_that_never_move_are_not_believed() {
 }
 
 #[test]
+fn a_first_screen_with_no_erase_is_rebuilt_as_known_after_a_garbled_record() {
+    let lines = [
+        "< F1C3 @1,10 1D4C @1,25 1DF0",
+        "> 7D4040",
+        "< F1C3 @14,1 'A FF01 'B",
+        "< F5C3 @1,10 1D60 'NONE @1,25 1D40",
+        "> 7D4040 @1,11 'SESAME",
+    ];
+    let file = pcap(&records(&lines));
+    assert_masked("analyze - --show-unknown", &file);
+    assert_eq!(objects("analyze -", &file).last("input")["doubtful"], true);
+}
+
+#[test]
 fn without_acknowledgements_an_input_that_fits_only_the_screen_before_is_doubtful() {
     let lines = [SIGN_ON, "< F5C3 @6,17 1D40 @6,26 1DF0", KEY];
     for (command, input) in

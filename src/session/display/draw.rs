@@ -185,7 +185,7 @@ impl Painter<'_, '_> {
         let may_be_alternate = command == Command::EraseWriteAlternate
             || (command == Command::Write
                 && (buffer.knowledge() == Knowledge::Partial || buffer.is_size_guessed()));
-        let is_size_open = self.display.sizes.announced_alternate().is_none();
+        let is_size_open = self.display.premises.sizes.announced_alternate().is_none();
         let highest = is_size_open
             .then(|| highest_address(outbound.orders(self.mode_for(command))))
             .flatten();
@@ -222,8 +222,8 @@ impl Painter<'_, '_> {
         match command {
             _ if self.display.has_partitions() => self.display.address_mode(),
             Command::Write => self.display.address_mode(),
-            Command::EraseWrite => address_mode(self.display.sizes.default_size()),
-            _ => address_mode(self.display.sizes.alternate_size()),
+            Command::EraseWrite => address_mode(self.display.premises.sizes.default_size()),
+            _ => address_mode(self.display.premises.sizes.alternate_size()),
         }
     }
 
@@ -248,8 +248,8 @@ impl Painter<'_, '_> {
     }
 
     fn guess_size(&mut self, command: Command, highest: usize) {
-        let Display { picture: Picture { buffer, .. }, sizes, grant, .. } = &mut *self.display;
-        let Some(size) = sizes.guess(highest) else { return };
+        let Display { picture: Picture { buffer, .. }, premises, grant } = &mut *self.display;
+        let Some(size) = premises.sizes.guess(highest) else { return };
         let message = format!(
             "the screen size was never announced, and these addresses need more than 24x80; {size} is assumed, and --model or --size sets it"
         );
@@ -270,14 +270,14 @@ impl Painter<'_, '_> {
         let orders = || outbound.orders(mode);
         let (size, is_whole) = (buffer.size(), self.condition.is_whole);
         let (ends, was_known) =
-            (self.display.sizes.ends(buffer), buffer.knowledge() == Knowledge::Whole);
+            (self.display.premises.sizes.ends(buffer), buffer.knowledge() == Knowledge::Whole);
         let mut stopped_at = None;
         let report = |found: WriteTrouble| {
             stopped_at = found.stopped_at();
             trouble::in_write(found, size, is_whole, findings);
         };
         // A terminal whose size was not announced may go on where the model has to stop.
-        let is_cut = !is_whole || self.display.sizes.may_exceed(buffer, highest);
+        let is_cut = !is_whole || self.display.premises.sizes.may_exceed(buffer, highest);
         if is_cut {
             buffer.remember_hidden_text();
         }

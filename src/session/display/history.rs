@@ -7,7 +7,8 @@
 use std::ops::Range;
 
 use super::picture::Picture;
-use super::{Canvas, Display, Sizes};
+use super::state::Premises;
+use super::{Canvas, Display};
 use crate::base::cache;
 use crate::datastream::{Command, Inbound, Outbound};
 use crate::read::wire::{Condition, SequenceNumber};
@@ -39,7 +40,7 @@ struct Step {
     change: Change<'static>,
     span: Range<usize>,
     end: Option<SequenceNumber>,
-    sizes: Sizes,
+    premises: Premises,
     /// What came before it no longer shows.
     erases: bool,
 }
@@ -97,7 +98,7 @@ impl History {
         if self.steps.is_empty() {
             display.picture.save_to(&mut self.first, erases);
         }
-        self.push(change, record, end, (display.sizes, erases));
+        self.push(change, record, end, (display.premises, erases));
     }
 
     #[inline]
@@ -106,11 +107,11 @@ impl History {
         change: Change<'static>,
         record: &[u8],
         end: Option<SequenceNumber>,
-        (sizes, erases): (Sizes, bool),
+        (premises, erases): (Premises, bool),
     ) {
         let start = self.bytes.len();
         self.bytes.extend_from_slice(record);
-        self.steps.push(Step { change, span: start..self.bytes.len(), end, sizes, erases });
+        self.steps.push(Step { change, span: start..self.bytes.len(), end, premises, erases });
     }
 
     /// Notes a key that was made on the present screen. The records so far are kept if they and
@@ -131,7 +132,7 @@ impl History {
         {
             return self.clear();
         }
-        self.push(Change::Key, key, None, (display.sizes, false));
+        self.push(Change::Key, key, None, (display.premises, false));
         (self.settled, self.forgotten_until, self.rewinds) =
             ((self.steps.len(), self.bytes.len()), None, 0);
     }
@@ -285,9 +286,9 @@ impl History {
     }
 
     fn replay(&self, steps: Range<usize>, display: &mut Display, canvas: &mut Canvas<'_>) {
-        let sizes = display.sizes;
+        let premises = display.premises;
         for step in &self.steps[steps] {
-            display.sizes = step.sizes;
+            display.premises = step.premises;
             match step.change {
                 Change::Record(_, condition) => {
                     _ = display.draw(&self.bytes[step.span.clone()], condition, canvas)
@@ -305,7 +306,7 @@ impl History {
                 }
             }
         }
-        display.sizes = sizes;
+        display.premises = premises;
         // They were reported when the records were first drawn.
         canvas.findings.clear();
     }

@@ -24,7 +24,7 @@ impl Display {
             trouble::in_input(inbound, &reception, sent, picture.buffer.size(), is_whole, findings);
         }
         // The screen is larger than the model, so a write that starts at the cursor lands elsewhere.
-        if self.sizes.may_exceed(&picture.buffer, inbound.cursor().map(Address::index)) {
+        if self.premises.sizes.may_exceed(&picture.buffer, inbound.cursor().map(Address::index)) {
             picture.buffer.lose_track();
         }
         if !sent.is_sorted_by_key(|field| field.address) {

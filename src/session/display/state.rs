@@ -13,8 +13,14 @@ use crate::screen::{Buffer, Knowledge};
 #[derive(Clone)]
 pub(in crate::session) struct Display {
     pub(super) picture: Picture,
-    pub(super) sizes: Sizes,
+    pub(super) premises: Premises,
     pub(super) grant: Grant,
+}
+
+/// All that drawing goes by besides the picture. A record is drawn again with those of its time.
+#[derive(Clone, Copy)]
+pub(super) struct Premises {
+    pub(super) sizes: Sizes,
     /// The terminal was seen to connect, and nothing was lost since, so its screen starts empty.
     starts_empty: bool,
 }
@@ -22,7 +28,7 @@ pub(in crate::session) struct Display {
 impl Display {
     pub(in crate::session) fn new(sizes: Sizes, slot: Slot, room: &mut Room) -> Self {
         let picture = Picture { buffer: room.buffer(), ..Picture::default() };
-        Self { picture, sizes, grant: Grant::new(slot), starts_empty: false }
+        Self { picture, premises: Premises { sizes, starts_empty: false }, grant: Grant::new(slot) }
     }
 
     /// Makes a copy from another room count in this one.
@@ -52,18 +58,18 @@ impl Display {
     }
 
     pub(in crate::session) fn sizes(&mut self) -> &mut Sizes {
-        &mut self.sizes
+        &mut self.premises.sizes
     }
 
     #[inline]
     pub(in crate::session) fn is_size_known(&self) -> bool {
         self.picture.buffer.knowledge() != Knowledge::Partial
-            || self.sizes.announced_alternate().is_some()
+            || self.premises.sizes.announced_alternate().is_some()
     }
 
     /// The terminal has just connected.
     pub(in crate::session) fn start_empty(&mut self) {
-        self.starts_empty = true;
+        self.premises.starts_empty = true;
     }
 
     /// Gives a screen that was never erased its size: the alternate one, as an emulator starts.
@@ -76,7 +82,7 @@ impl Display {
     ) {
         if !self.picture.is_drawn {
             // A terminal that speaks first has a screen that was not seen.
-            let is_empty = self.starts_empty && by == Side::Host;
+            let is_empty = self.premises.starts_empty && by == Side::Host;
             let knowledge = if is_empty { Knowledge::Whole } else { Knowledge::Partial };
             self.erase(Asked::Alternate, knowledge, room, findings);
             self.picture.is_drawn = false;
@@ -91,11 +97,12 @@ impl Display {
         room: &mut Room,
         findings: &mut Findings,
     ) {
-        let mut size = self.sizes.of(asked);
+        let mut size = self.premises.sizes.of(asked);
         if !room.reserve(size, &mut self.grant, findings) {
             (size, knowledge) = (ScreenSize::MODEL_2, Knowledge::Partial);
         }
-        let is_guessed = asked == Asked::Alternate && self.sizes.announced_alternate().is_none();
+        let is_guessed =
+            asked == Asked::Alternate && self.premises.sizes.announced_alternate().is_none();
         self.picture.buffer.erase_to(size, is_guessed, knowledge);
         if knowledge == Knowledge::Whole {
             self.picture.before_gap = None;
@@ -128,7 +135,7 @@ impl Display {
             Knowledge::Layout | Knowledge::Whole => Knowledge::Whole,
         };
         if aid == Aid::CLEAR && self.picture.partitions.take().is_some() {
-            let size = self.sizes.default_size();
+            let size = self.premises.sizes.default_size();
             self.picture.address_mode = address_mode(size);
             self.picture.buffer.erase_to(size, false, knowledge);
         } else {
@@ -139,14 +146,14 @@ impl Display {
 
     /// The terminal may have drawn what the model did not.
     pub(super) fn lose_track(&mut self) {
-        self.starts_empty = false;
+        self.premises.starts_empty = false;
         self.picture.buffer.lose_track();
         self.picture.partitions.iter_mut().for_each(|all| all.forget_others());
     }
 
     /// Bytes from one side were lost.
     pub(in crate::session) fn lose(&mut self, from: Side) {
-        self.starts_empty = false;
+        self.premises.starts_empty = false;
         let Picture { buffer, is_drawn, before_gap, partitions, .. } = &mut self.picture;
         partitions.iter_mut().for_each(|all| all.forget_others());
         buffer.note_misreading();
