@@ -66,10 +66,18 @@ pub(crate) struct Condition {
     pub(crate) is_whole: bool,
     /// It may be the tail of another record, lack some bytes, or come from the other side.
     pub(crate) is_doubtful: bool,
+    /// Where bytes were first dropped from inside it. A place that does not fit is given as the highest that does.
+    pub(crate) dropped_at: Option<u16>,
 }
 
 impl Condition {
-    pub(crate) const SOUND: Self = Self { is_whole: true, is_doubtful: false };
+    pub(crate) const SOUND: Self = Self { is_whole: true, is_doubtful: false, dropped_at: None };
+
+    /// The offset from which orders may be misread, because some of their bytes were dropped.
+    #[inline]
+    pub(crate) fn garbled_from(self) -> Option<usize> {
+        self.dropped_at.map(usize::from)
+    }
 }
 
 /// What some bytes are.

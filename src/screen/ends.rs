@@ -1,4 +1,6 @@
-//! Follows a write on a screen whose size is not sure, to tell when the terminal may wrap elsewhere.
+//! Follows a write, to tell when the terminal may put it elsewhere than the model does.
+
+use std::ops::Range;
 
 use super::{Buffer, Knowledge};
 use crate::datastream::{Order, ScreenSize};
@@ -15,8 +17,10 @@ pub(crate) enum Ends {
 }
 
 /// Where a write has got to, as far as the terminal is sure to agree.
-pub(super) struct Course {
+pub(crate) struct Course {
     ends: Ends,
+    /// The offset in the record at which bytes were dropped.
+    garbled_from: Option<usize>,
     /// The highest address that the write has named, and so has proved to exist.
     highest: usize,
     /// The terminal may be at another position than the model.
@@ -25,8 +29,21 @@ pub(super) struct Course {
 
 impl Course {
     /// A write starts at the cursor, which is sure only on a known screen.
-    pub(super) fn new(ends: Ends, knowledge: Knowledge) -> Self {
-        Self { ends, highest: 0, is_astray: knowledge != Knowledge::Whole }
+    #[inline]
+    pub(crate) fn new(ends: Ends, garbled_from: Option<usize>, knowledge: Knowledge) -> Self {
+        Self { ends, garbled_from, highest: 0, is_astray: knowledge != Knowledge::Whole }
+    }
+
+    /// Whether the terminal agrees on all of the write, whatever it holds.
+    #[inline]
+    pub(super) fn is_sure(&self) -> bool {
+        !self.is_astray && self.ends == Ends::Sure && self.garbled_from.is_none()
+    }
+
+    /// Whether some bytes may be another order than they seem. What was dropped may have been
+    /// any part of an order, so no later address sets that right.
+    pub(super) fn is_garbled(&self, span: &Range<usize>) -> bool {
+        self.garbled_from.is_some_and(|from| span.end > from)
     }
 
     /// Follows an order that acts at `at`. Returns whether it may act at another position on the terminal.

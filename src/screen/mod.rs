@@ -20,7 +20,7 @@ mod view;
 mod write;
 
 pub(crate) use buffer::{Buffer, Knowledge};
-pub(crate) use ends::Ends;
+pub(crate) use ends::{Course, Ends};
 pub(crate) use gist::{add_to_gist, gist};
 pub(crate) use input::character_offsets;
 pub(crate) use marks::Marks;

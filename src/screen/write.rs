@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::buffer::{STYLED, TYPED};
-use super::ends::Course;
-use super::{Buffer, Ends, Knowledge, Marks, Style};
+use super::{Buffer, Course, Knowledge, Marks, Style};
 use crate::datastream::{
     Address, Attribute, ExtendedAttribute, ExtendedAttributes, Fault, Order, Orders,
 };
@@ -49,14 +48,14 @@ impl Buffer {
         &mut self,
         orders: Orders<'_>,
         is_mixed: bool,
-        ends: Ends,
+        course: Course,
         observe: impl FnMut(&Self, &Range<usize>, &Order<'_>, Address, Marks),
         report: impl FnMut(WriteTrouble),
     ) {
-        if self.knowledge == Knowledge::Whole && ends == Ends::Sure {
-            self.write_orders::<false>(orders, is_mixed, ends, observe, report)
+        if course.is_sure() {
+            self.write_orders::<false>(orders, is_mixed, course, observe, report)
         } else {
-            self.write_orders::<true>(orders, is_mixed, ends, observe, report)
+            self.write_orders::<true>(orders, is_mixed, course, observe, report)
         }
     }
 
@@ -65,12 +64,11 @@ impl Buffer {
         &mut self,
         mut orders: Orders<'_>,
         is_mixed: bool,
-        ends: Ends,
+        mut course: Course,
         mut observe: impl FnMut(&Self, &Range<usize>, &Order<'_>, Address, Marks),
         mut report: impl FnMut(WriteTrouble),
     ) {
         let (mut at, mut style) = (self.cursor, Style::default());
-        let mut course = Course::new(ends, self.knowledge);
         let is_unsure = |buffer: &Self| DOUBT && buffer.knowledge != Knowledge::Whole;
         let adrift = |buffer: &Self| Marks::UNKNOWN.when(is_unsure(buffer));
         let after = |buffer: &Self, at: usize| {
@@ -92,7 +90,7 @@ impl Buffer {
             let outside =
                 |address| WriteTrouble::OutOfRange { offset, order: order.name(), address };
             if DOUBT {
-                marks |= self.follow(&mut course, &order, at);
+                marks |= self.follow(&mut course, &span, &order, at);
             }
             observe(self, &span, &order, Address::from_index(at), marks);
             match order {
@@ -188,8 +186,15 @@ impl Buffer {
     }
 
     /// Notes which attributes stay sure once an order has acted. Returns further marks for its text.
-    fn follow(&mut self, course: &mut Course, order: &Order<'_>, at: usize) -> Marks {
-        if !course.strays(order, at, self) {
+    fn follow(
+        &mut self,
+        course: &mut Course,
+        span: &Range<usize>,
+        order: &Order<'_>,
+        at: usize,
+    ) -> Marks {
+        let is_garbled = course.is_garbled(span);
+        if !course.strays(order, at, self) && !is_garbled {
             if matches!(order, Order::StartField(_) | Order::StartFieldExtended(_)) {
                 self.make_sure(at);
             }
@@ -212,7 +217,8 @@ impl Buffer {
             self.sure_attributes.clear();
             self.remember_hidden_field(last);
         }
-        Marks::ONCE_HIDDEN.when(was_known && self.would_hide_text_at(Address::from_index(at)))
+        let was_hidden = was_known && self.would_hide_text_at(Address::from_index(at));
+        Marks::ONCE_HIDDEN.when(was_hidden) | Marks::UNKNOWN.when(is_garbled)
     }
 
     /// Whether text at a position is DBCS: by its own style, by its field's, or after an SO.

@@ -8,6 +8,7 @@ use super::{Keeper, Mask};
 use crate::base::{Side, Spans};
 use crate::datastream::{Address, AddressMode, Inbound, Orders};
 use crate::ebcdic::CodePage;
+use crate::read::wire::Condition;
 use crate::screen::{Buffer, Marks, Reception, Sent};
 
 /// A key or an answer to Read Modified, with what the screen model and the rules made of it.
@@ -159,7 +160,7 @@ impl InputMask {
     pub(crate) fn whole_buffer(
         &mut self,
         inbound: &Inbound<'_>,
-        is_whole: bool,
+        condition: Condition,
         keeper: &Keeper,
         screen: &Buffer,
     ) {
@@ -169,11 +170,13 @@ impl InputMask {
         let fault = inbound.orders().find_map(Result::err);
         // The text before the first attribute belongs to the last field, if that was seen.
         let last = orders().filter_map(|(_, order)| order.started_field()).last();
-        let may_be_hidden =
-            last.is_some_and(|last| last.is_hidden()) || fault.is_some() || !is_whole;
+        let may_be_hidden = last.is_some_and(|last| last.is_hidden())
+            || fault.is_some()
+            || condition != Condition::SOUND;
         let assumed = Unattributed {
             at_start: Marks::NON_DISPLAY.when(may_be_hidden),
             after_move: Marks::NON_DISPLAY,
+            garbled_from: condition.garbled_from(),
         };
         let mut on_screen = screen.marks_from(Address::new(0));
         for (span, order, marks) in by_attributes(orders(), assumed) {

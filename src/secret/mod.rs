@@ -12,6 +12,7 @@
 //! | `PASSWORD` | On a well-known command line, after an IMS transaction code, in an MFS PASSWORD field, or from a magnetic stripe | Yes | Yes |
 //! | | Such a password repeated by either side, or non-display data repeated by DFS555I | Yes | Yes |
 //! | `UNKNOWN` | In a field whose attribute was not seen, or not seen at a sure address | Yes, unless pasted | No |
+//! | | After bytes that Telnet dropped from its record, or in a field that starts there | Yes | No |
 //! | | In an input that does not fit the screen, or whose start may be lost | Yes, unless pasted | No |
 //! | | Repeated by DFS555I from an input that was not seen or not known | Yes, unless pasted | No |
 //! | None | Telnet text from the terminal | Yes | Yes |

@@ -17,13 +17,15 @@ pub(super) fn characters(span: &Range<usize>, order: &Order<'_>) -> Range<usize>
     }
 }
 
-/// What to assume of text that directly follows no attribute.
+/// What to assume of text that directly follows no attribute, or none that can be believed.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Unattributed {
     /// For text before any attribute or move.
     pub(super) at_start: Marks,
     /// For text after an order that moves the buffer address.
     pub(super) after_move: Marks,
+    /// Bytes were dropped at this offset, so any attribute after it may be something else.
+    pub(super) garbled_from: Option<usize>,
 }
 
 /// Each order with its span, and the marks of any characters in it.
@@ -44,7 +46,8 @@ pub(super) fn by_attributes<'a>(
             ) => assumed.after_move,
             _ => marks,
         };
-        (span, order, marks)
+        let is_garbled = assumed.garbled_from.is_some_and(|from| span.end > from);
+        (span, order, marks | Marks::UNKNOWN.when(is_garbled))
     })
 }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::orders::{Unattributed, characters};
 use super::{Keeper, Mask};
 use crate::datastream::{Address, Fault, Order, Orders, Request};
+use crate::read::wire::Condition;
 use crate::screen::{Buffer, Marks};
 
 /// Characters of the write in hand.
@@ -23,13 +24,21 @@ pub(crate) struct OutputMask {
     /// By offset, the bytes of the write in hand that repeat a secret.
     echoes: Vec<(usize, Marks)>,
     may_have_echo: bool,
+    garbled_from: Option<usize>,
 }
 
 impl OutputMask {
     /// Starts on a record. Unless the mask must be `exact`, all of the record is masked, which
     /// costs nothing to work out.
     #[inline]
-    pub(crate) fn start(&mut self, record: &[u8], keeper: &Keeper, screen: &Buffer, exact: bool) {
+    pub(crate) fn start(
+        &mut self,
+        (record, condition): (&[u8], Condition),
+        keeper: &Keeper,
+        screen: &Buffer,
+        exact: bool,
+    ) {
+        self.garbled_from = condition.garbled_from();
         self.mask.start(record.len(), keeper.withheld(screen));
         self.may_have_echo = keeper.memory.is_concerned(record);
         if !exact {
@@ -105,8 +114,11 @@ impl OutputMask {
             }
         }
         if let Some(offset) = stopped_at {
-            let assumed =
-                Unattributed { at_start: Marks::NON_DISPLAY, after_move: Marks::NON_DISPLAY };
+            let assumed = Unattributed {
+                at_start: Marks::NON_DISPLAY,
+                after_move: Marks::NON_DISPLAY,
+                garbled_from: self.garbled_from,
+            };
             self.mask.add_by_attributes(orders, offset, assumed);
             self.mask_echoes();
         }
@@ -115,7 +127,8 @@ impl OutputMask {
     /// A write goes to a printer, which has no screen in the model.
     pub(crate) fn printed(&mut self, orders: Orders<'_>, keeper: &mut Keeper) {
         self.start_write(&orders, keeper);
-        self.mask.add_by_attributes(orders, 0, Unattributed::default());
+        let assumed = Unattributed { garbled_from: self.garbled_from, ..Unattributed::default() };
+        self.mask.add_by_attributes(orders, 0, assumed);
         self.mask_echoes();
     }
 

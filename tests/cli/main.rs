@@ -11,6 +11,7 @@ mod crossing;
 mod dumps;
 mod exchanges;
 mod filters;
+mod garbled;
 mod ims;
 mod layouts;
 mod limits;

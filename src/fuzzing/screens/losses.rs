@@ -2,7 +2,7 @@
 
 use arbitrary::{Result, Unstructured};
 
-use super::marked::{Kind, Scene, erase, gap, key, password, record, write};
+use super::marked::{Kind, Marked, Scene, erase, gap, key, password, record, write};
 use crate::base::Side::{Host, Terminal};
 use crate::simulate::elements::{EUA, GE, MF, PT, RA, SF, SFE};
 use crate::simulate::page::ebcdic;
@@ -104,6 +104,27 @@ pub(super) fn unreadable(u: &mut Unstructured<'_>, shows_unknown: bool) -> Resul
             (Host, erase()),
             (Host, record(&[0x6F, 0xC2])),
             (Host, record(&[0x6F]).and(&[0xC2, 0xC2], true)),
+        ],
+    })
+}
+
+/// After dropped bytes, no attribute in the record is believed.
+pub(super) fn garbled(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Scene> {
+    let (name, is_masked) = (ebcdic("ANN"), !shows_unknown);
+    let fields = |start: Marked| {
+        let sound = start.open(&[SF, 0x60]).open(&name).open(&[SF, 0x40]);
+        sound.garble().and(&name, is_masked).open(&[SF, 0x40]).and(&name, is_masked)
+    };
+    Ok(match u.int_in_range(0..=2)? {
+        0 => vec![(Host, fields(erase().at(0))), (Terminal, key().at(9).and(&name, is_masked))],
+        1 => vec![
+            (Terminal, record(b"\xFA\x18\x00IBM-3287-1").of_kind(Kind::Command)),
+            (Host, fields(write())),
+        ],
+        _ => vec![
+            (Host, erase()),
+            (Host, record(&[0xF2])),
+            (Terminal, fields(record(&[0x60, 0x40, 0x40]))),
         ],
     })
 }

@@ -31,6 +31,7 @@ pub(super) enum Kind {
 pub(super) struct Marked {
     kind: Kind,
     bytes: Vec<(u8, bool)>,
+    dropped_at: Option<u16>,
 }
 
 pub(super) type Scene = Vec<(Side, Marked)>;
@@ -51,6 +52,11 @@ impl Marked {
 
     pub(super) fn of_kind(self, kind: Kind) -> Self {
         Self { kind, ..self }
+    }
+
+    /// Some bytes were dropped here.
+    pub(super) fn garble(self) -> Self {
+        Self { kind: Kind::Doubtful, dropped_at: Some(self.bytes.len() as u16), ..self }
     }
 
     /// The first run of masked bytes.
@@ -89,11 +95,12 @@ fn play(scene: &Scene, pasted: bool, wire: &mut dyn Wire) {
     let slot =
         Slots::default().open(Opening { pasted, ..Opening::default() }, Place::default(), wire);
     let mut out = Outlet::of_session(wire, Place::default(), slot);
-    for (from, Marked { kind, bytes }) in scene {
+    for (from, Marked { kind, bytes, dropped_at }) in scene {
         let payload = match kind {
             Kind::Record | Kind::Cut | Kind::Doubtful => Payload::Data3270(Condition {
                 is_whole: *kind != Kind::Cut,
                 is_doubtful: *kind == Kind::Doubtful,
+                dropped_at: *dropped_at,
             }),
             Kind::Command => Payload::Command,
             Kind::Vtam => {

@@ -152,6 +152,7 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
         11 | 12 => losses::marks(u, show_unknown)?,
         13 => command_lines::remembered(u)?,
         14 => losses::structured_tail(u)?,
+        15 => losses::garbled(u, show_unknown)?,
         _ => command_lines::scene(u)?,
     };
     marked::check(

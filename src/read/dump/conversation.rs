@@ -172,7 +172,7 @@ impl Conversation<'_> {
                 }
                 Frame::OversizeRecord => drop_oversize(out),
                 Frame::StrayIac | Frame::BadSubnegotiation => {
-                    self.telnet.note_garbling();
+                    self.telnet.note_garbling(framer.pending().len());
                     out.finding(Finding::new(FindingCode::MalformedTelnet, "an X'FF' is neither doubled nor part of a sound Telnet command; some bytes were dropped"));
                 }
             }
@@ -224,7 +224,7 @@ fn send_record(from: Side, record: &[u8], is_whole: bool, out: &mut Outlet<'_>) 
     if record.len() > limits::RECORD_BYTES {
         return drop_oversize(out);
     }
-    out.payload(from, Payload::Data3270(Condition { is_whole, is_doubtful: false }), record);
+    out.payload(from, Payload::Data3270(Condition { is_whole, ..Condition::SOUND }), record);
     if !is_whole {
         let message = format!(
             "the dump has only the first {} bytes of this record from the {}",

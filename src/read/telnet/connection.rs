@@ -18,8 +18,8 @@ struct Direction {
     out_of_step: bool,
     /// The other side has since sent a record, as it does when this side's last one is complete.
     was_answered: bool,
-    /// Bytes of the record in hand were dropped.
-    is_garbled: bool,
+    /// Where bytes were first dropped from the record in hand.
+    dropped_at: Option<usize>,
     /// Outside record mode, the pending bytes are not lines of text. They may yet be a record.
     is_binary: bool,
     /// The pending bytes began in record mode, so they stay a record whatever is negotiated meanwhile.
@@ -72,7 +72,7 @@ impl Connection {
         // Nearly every segment is exactly one record, of a session in which nothing is amiss.
         if let Some(has_header) = direction.has_header
             && is_in_step
-            && !(direction.is_garbled || direction.is_binary)
+            && !(direction.dropped_at.is_some() || direction.is_binary)
             && let Some(record) = direction.framer.lone_record(bytes)
         {
             direction.acknowledged = out.transit.acknowledged;
@@ -80,7 +80,7 @@ impl Connection {
                 has_header,
                 is_whole: true,
                 may_be_tail: false,
-                is_garbled: false,
+                dropped_at: None,
                 trust: Trust::Captured,
             };
             deliver(from, record, arrival, out);
@@ -111,14 +111,12 @@ impl Connection {
             let Some(frame) = direction.framer.next(&mut bytes) else { break };
             out.transit =
                 Transit { acknowledged: direction.acknowledged, ..transit.short_of(bytes.len()) };
-            // A paste may start with a record, with no negotiation to say so.
-            direction.is_garbled |= matches!(frame, Frame::StrayIac | Frame::BadSubnegotiation)
-                && (self.record_mode || self.trust != Trust::Captured);
+            let has_dropped = matches!(frame, Frame::StrayIac | Frame::BadSubnegotiation);
             match frame {
                 Frame::Record(record) => {
                     other.was_answered |= other.out_of_step && other.framer.pending().is_empty();
                     let may_be_tail = direction.out_of_step && !direction.was_answered;
-                    let is_garbled = std::mem::take(&mut direction.is_garbled);
+                    let dropped_at = direction.dropped_at.take();
                     (self.record_mode, direction.is_binary) = (true, false);
                     if direction.out_of_step {
                         direction.out_of_step = false;
@@ -140,7 +138,7 @@ impl Connection {
                         has_header,
                         is_whole: true,
                         may_be_tail,
-                        is_garbled,
+                        dropped_at,
                         trust: self.trust,
                     };
                     deliver(from, record, arrival, out);
@@ -176,6 +174,13 @@ impl Connection {
                     out.finding(Finding::new(FindingCode::Limit, format!("a record from the {} is longer than {} bytes and was dropped", from.name(), limits::RECORD_BYTES)));
                 }
             }
+            if has_dropped {
+                let direction = &mut self.directions[from as usize];
+                // A paste may start with a record, with no negotiation to say so.
+                if self.record_mode || self.trust != Trust::Captured {
+                    direction.dropped_at.get_or_insert(direction.framer.pending().len());
+                }
+            }
         }
         if may_end_line && !self.record_mode {
             self.flush_text(from, false, out);
@@ -196,19 +201,17 @@ impl Connection {
         self.apply(Effect::of(&Negotiation::parse(command)), from, out);
     }
 
-    /// Bytes were dropped from the next record, whose side is not known yet.
-    pub(crate) fn note_garbling(&mut self) {
-        self.directions.iter_mut().for_each(|direction| direction.is_garbled = true);
+    /// Bytes were dropped at an offset in the next record, whose side is not known yet.
+    pub(crate) fn note_garbling(&mut self, at: usize) {
+        self.directions.iter_mut().for_each(|direction| _ = direction.dropped_at.get_or_insert(at));
     }
 
     /// Decodes one record that has no Telnet framing.
     pub(crate) fn feed_record(&mut self, from: Side, record: &[u8], out: &mut Outlet<'_>) {
         let has_header = self.directions[from as usize].has_header;
         let has_header = has_header.unwrap_or_else(|| Header::seems_present(record));
-        let is_garbled = self
-            .directions
-            .iter_mut()
-            .fold(false, |any, direction| any | std::mem::take(&mut direction.is_garbled));
+        let dropped_at =
+            self.directions.iter_mut().filter_map(|direction| direction.dropped_at.take()).min();
         deliver(
             from,
             record,
@@ -216,7 +219,7 @@ impl Connection {
                 has_header,
                 is_whole: true,
                 may_be_tail: false,
-                is_garbled,
+                dropped_at,
                 trust: self.trust,
             },
             out,
@@ -266,7 +269,7 @@ impl Connection {
 
     /// Passes on pending plain Telnet text, a line at a time. `all` includes an unfinished line.
     fn flush_text(&mut self, from: Side, all: bool, out: &mut Outlet<'_>) {
-        let Direction { framer, is_binary, .. } = &mut self.directions[from as usize];
+        let Direction { framer, is_binary, dropped_at, .. } = &mut self.directions[from as usize];
         while !*is_binary {
             let pending = framer.pending();
             let line =
@@ -278,6 +281,7 @@ impl Connection {
                 None | Some(0) => return,
                 Some(length) if is_text(&pending[..length]) && !Header::seems_present(pending) => {
                     out.payload(from, Payload::PlainText, framer.take_pending(length));
+                    *dropped_at = dropped_at.and_then(|at| at.checked_sub(length));
                 }
                 Some(_) => *is_binary = true,
             }
@@ -286,7 +290,7 @@ impl Connection {
 
     /// Negotiation shows that what came before it was no record: a proxy's handshake, or a banner.
     fn flush_prelude(&mut self, from: Side, out: &mut Outlet<'_>) {
-        let Direction { framer, is_binary, began_as_record, .. } =
+        let Direction { framer, is_binary, began_as_record, dropped_at, .. } =
             &mut self.directions[from as usize];
         // Only its start is judged, so that many commands do not each pay for all of it.
         let start = &framer.pending()[..framer.pending().len().min(256)];
@@ -297,7 +301,7 @@ impl Connection {
         let is_record = may_be_record && best_coherence(start, from) == Coherence::Convincing;
         if !start.is_empty() && !is_record && !*began_as_record {
             out.payload(from, Payload::PlainText, framer.take_pending(usize::MAX));
-            *is_binary = false;
+            (*is_binary, *dropped_at) = (false, None);
         }
     }
 
@@ -305,7 +309,7 @@ impl Connection {
     pub(crate) fn gap(&mut self, from: Side, out: &mut Outlet<'_>) {
         self.flush_record(from, false, out);
         let direction = &mut self.directions[from as usize];
-        direction.is_binary = false;
+        (direction.is_binary, direction.dropped_at) = (false, None);
         (direction.framer, direction.out_of_step, direction.was_answered) =
             (Framer::default(), true, false);
         out.control(Control::Gap(from));
@@ -347,7 +351,7 @@ impl Connection {
                     has_header,
                     is_whole: whole,
                     may_be_tail,
-                    is_garbled: std::mem::take(&mut direction.is_garbled),
+                    dropped_at: direction.dropped_at.take(),
                     trust: self.trust,
                 },
                 out,

@@ -49,8 +49,8 @@ pub(super) struct Arrival {
     pub(super) is_whole: bool,
     /// It is the first after a gap, so any start that it seems to have may be chance.
     pub(super) may_be_tail: bool,
-    /// Some of its bytes were dropped.
-    pub(super) is_garbled: bool,
+    /// Where bytes were first dropped from it.
+    pub(super) dropped_at: Option<usize>,
     pub(super) trust: Trust,
 }
 
@@ -96,7 +96,7 @@ fn is_true_header(record: &[u8]) -> bool {
 
 #[inline(always)]
 pub(super) fn deliver(from: Side, record: &[u8], arrival: Arrival, out: &mut Outlet<'_>) {
-    let Arrival { has_header, is_whole, may_be_tail, is_garbled, trust } = arrival;
+    let Arrival { has_header, is_whole, may_be_tail, dropped_at, trust } = arrival;
     if trust == Trust::Guessed
         && let Some(data) = if has_header { Header::data_3270(record) } else { Some(record) }
         && let Some(objection) = objection(from, data)
@@ -109,9 +109,13 @@ pub(super) fn deliver(from: Side, record: &[u8], arrival: Arrival, out: &mut Out
         may_be_tail && !(has_header && from == Side::Terminal && is_true_header(record));
     let is_convincing = |side| best_coherence(record, side) == Coherence::Convincing;
     let is_doubtful = may_be_tail
-        || is_garbled
+        || dropped_at.is_some()
         || (trust == Trust::Pasted && is_convincing(from.other()) && !is_convincing(from));
-    let payload = Payload::Data3270(Condition { is_whole, is_doubtful });
+    let dropped_at = dropped_at.map(|at| {
+        let in_data = at.saturating_sub(if has_header { Header::LENGTH } else { 0 });
+        u16::try_from(in_data).unwrap_or(u16::MAX)
+    });
+    let payload = Payload::Data3270(Condition { is_whole, is_doubtful, dropped_at });
     if !has_header {
         return out.payload(from, payload, record);
     }

@@ -80,7 +80,7 @@ impl Telnet {
         /// A reader drops an IAC that starts no command, and doubts the record that it was in.
         const STRAY: [u8; 2] = [IAC, 0];
         let side = envelope.from as usize;
-        let Condition { is_whole, is_doubtful } =
+        let condition @ Condition { is_whole, is_doubtful, .. } =
             if let Payload::Data3270(condition) = envelope.payload {
                 condition
             } else {
@@ -90,13 +90,16 @@ impl Telnet {
             .header
             .map(Header::to_bytes)
             .or(self.adds_headers.then_some([0; Header::LENGTH]));
-        let mut framed = escaped(&[header.as_slice().as_flattened(), data].concat());
+        let (sound, garbled) =
+            data.split_at(condition.garbled_from().map_or(data.len(), |at| at.min(data.len())));
+        let mut framed = escaped(&[header.as_slice().as_flattened(), sound].concat());
         let seems_doubtful =
             std::mem::take(&mut self.is_out_of_step[side]) && !self.was_answered[side];
         self.was_answered[envelope.from.other() as usize] = true;
-        if is_doubtful && !seems_doubtful {
+        if (is_doubtful && !seems_doubtful) || !garbled.is_empty() {
             framed.extend(STRAY);
         }
+        framed.extend(escaped(garbled));
         framed.extend(if is_whole { &END_OF_RECORD[..] } else { &[] });
         framed
     }

@@ -102,6 +102,9 @@ impl Conversation {
         let size = self.display.buffer().size();
         trouble::check_header(inbound, size, context.findings);
         let (layout, answers) = self.reads.answer(inbound, condition.is_whole, size);
+        if condition.dropped_at.is_some() {
+            self.display.buffer_mut().note_misreading();
+        }
         let (buffer, mask) = (self.display.buffer(), &mut work.input_mask);
         match layout {
             Layout::Structured => {
@@ -123,7 +126,7 @@ impl Conversation {
                 });
                 match context.detail {
                     Detail::Orders | Detail::Wire => {
-                        mask.whole_buffer(inbound, condition.is_whole, &self.keeper, buffer)
+                        mask.whole_buffer(inbound, condition, &self.keeper, buffer)
                     }
                     _ => mask.unprinted(inbound, &self.keeper, buffer),
                 }

@@ -10,7 +10,7 @@ use crate::datastream::{
     Address, AddressMode, Command, Fault, Order, Outbound, PartitionId, Request, Wcc,
 };
 use crate::read::wire::Condition;
-use crate::screen::{Buffer, Knowledge, WriteTrouble, Written};
+use crate::screen::{Buffer, Course, Knowledge, WriteTrouble, Written};
 use crate::secret::{Keeper, OutputMask};
 use crate::session::trouble;
 
@@ -59,7 +59,12 @@ impl Display {
         if condition.is_doubtful {
             self.lose_track();
         }
-        canvas.mask.start(record, canvas.keeper, &self.picture.buffer, canvas.positions.is_some());
+        canvas.mask.start(
+            (record, condition),
+            canvas.keeper,
+            &self.picture.buffer,
+            canvas.positions.is_some(),
+        );
         let mut painter = Painter { display: self, canvas, condition, effects: Effects::default() };
         match Outbound::parse(record) {
             Ok(outbound) if outbound.command() == Command::WriteStructuredField => {
@@ -271,6 +276,7 @@ impl Painter<'_, '_> {
         let (size, is_whole) = (buffer.size(), self.condition.is_whole);
         let (ends, was_known) =
             (self.display.premises.sizes.ends(buffer), buffer.knowledge() == Knowledge::Whole);
+        let course = Course::new(ends, self.condition.garbled_from(), buffer.knowledge());
         let mut stopped_at = None;
         let report = |found: WriteTrouble| {
             stopped_at = found.stopped_at();
@@ -292,9 +298,9 @@ impl Painter<'_, '_> {
                     mask.order(buffer, span, order, at, marks);
                 }
             };
-            buffer.write(orders(), *is_mixed, ends, observe, report);
+            buffer.write(orders(), *is_mixed, course, observe, report);
         } else {
-            buffer.write(orders(), *is_mixed, ends, |_, _, _, _, _| {}, report);
+            buffer.write(orders(), *is_mixed, course, |_, _, _, _, _| {}, report);
         }
         if was_known && buffer.knowledge() != Knowledge::Whole {
             findings.add(|| trouble::past_guessed_end(size));

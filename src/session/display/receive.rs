@@ -17,7 +17,7 @@ impl Display {
         sent: &mut Vec<Sent>,
         findings: &mut Findings,
     ) -> Reception {
-        let (Condition { is_whole, is_doubtful }, picture) = (condition, &mut self.picture);
+        let (Condition { is_whole, is_doubtful, .. }, picture) = (condition, &mut self.picture);
         let reception = picture.buffer.receive(inbound, is_whole, is_doubtful, sent);
         picture.is_drawn |= reception.text.is_some() && !inbound.aid().is_reply();
         if !reception.fits || !reception.is_whole {
