@@ -199,6 +199,13 @@ fn a_stray_iac_in_the_first_pasted_record_leaves_its_screen_unknown() {
 }
 
 #[test]
+fn a_terminal_that_sends_fields_before_any_screen_did_not_start_empty() {
+    let write = "< F1C3 @6,18 'SESAME";
+    assert_masked("analyze -", pcap(&records(&["> 7D4040 @1,2 'ANN", write])));
+    assert!(shows_secret("analyze -", &pcap(&records(&["> 7D4040", write]))));
+}
+
+#[test]
 fn a_tail_that_reads_as_a_structured_field_is_masked() {
     let mut packets = session(&[
         "< F5C3 1D40 FFEF F1C2",

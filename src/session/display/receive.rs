@@ -20,6 +20,8 @@ impl Display {
         let (Condition { is_whole, is_doubtful, .. }, picture) = (condition, &mut self.picture);
         let reception = picture.buffer.receive(inbound, is_whole, is_doubtful, sent);
         picture.is_drawn |= reception.text.is_some() && !inbound.aid().is_reply();
+        // A terminal that sends fields has a screen, even if it has only just connected.
+        self.premises.starts_empty &= sent.is_empty();
         if !reception.fits || !reception.is_whole {
             trouble::in_input(inbound, &reception, sent, picture.buffer.size(), is_whole, findings);
         }

@@ -22,7 +22,7 @@ pub(in crate::session) struct Display {
 pub(super) struct Premises {
     pub(super) sizes: Sizes,
     /// The terminal was seen to connect, and nothing was lost since, so its screen starts empty.
-    starts_empty: bool,
+    pub(super) starts_empty: bool,
 }
 
 impl Display {
