@@ -1,6 +1,6 @@
 //! Hints that fetch memory into the processor's cache before it is needed. They change no result.
 
-use branches::prefetch_read_data;
+use prefetch_index::prefetch_index;
 
 const LINE_BYTES: usize = 64;
 /// Enough for a model 2's screen. Past that, the processor notices by itself what is being read.
@@ -8,7 +8,10 @@ const MOST_BYTES: usize = 2048;
 
 #[inline(always)]
 fn fetch_line(start: *const u8, offset: usize) {
-    prefetch_read_data::<u8, 0>(start.wrapping_add(offset));
+    // The crate takes a slice and any index, in bounds or not. Safe code has no slice of a
+    // struct's bytes, so the address is given as an index into an empty one.
+    let origin: &[u8] = &[];
+    prefetch_index(origin, start.addr().wrapping_add(offset).wrapping_sub(origin.as_ptr().addr()));
 }
 
 /// Fetches a value, or the start of a long one.
