@@ -3,7 +3,7 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    for (name, check) in dissect3270::fuzzing::TARGETS {
+    for (name, check) in dissect3270_checks::TARGETS {
         if let Some([b'\n', input @ ..]) = bytes.strip_prefix(name.as_bytes()) {
             check(input);
         }

@@ -31,6 +31,8 @@
 #![forbid(unsafe_code)]
 // Some of the core serves only the reports. The default build still flags what nothing uses.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+// The items of `internal` are no part of the API. Every other build still flags missing docs.
+#![cfg_attr(feature = "fuzzing", allow(missing_docs))]
 
 pub mod bms;
 pub mod cics;
@@ -39,10 +41,10 @@ pub mod cics;
 pub mod cli;
 pub mod datastream;
 pub mod ebcdic;
+pub mod ims;
 #[cfg(feature = "fuzzing")]
 #[doc(hidden)]
-pub mod fuzzing;
-pub mod ims;
+pub mod internal;
 pub mod mfs;
 pub mod screen;
 #[cfg(feature = "arbitrary")]

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use dissect3270::fuzzing::TARGETS;
+use dissect3270_checks::TARGETS;
 
 /// The number of inputs, after failing for each that fails its check.
 fn replay(folder: &Path, check: fn(&[u8])) -> usize {

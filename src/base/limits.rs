@@ -3,11 +3,11 @@
 const KIB: usize = 1024;
 const MIB: usize = 1024 * KIB;
 
-pub(crate) const RECORD_BYTES: usize = MIB;
-pub(crate) const SUBNEGOTIATION_BYTES: usize = 4 * KIB;
+pub const RECORD_BYTES: usize = MIB;
+pub const SUBNEGOTIATION_BYTES: usize = 4 * KIB;
 /// Unfinished records, TLS records and out-of-order segments of all sessions together.
 pub(crate) const BUFFERED_BYTES: usize = 256 * MIB;
-pub(crate) const OUT_OF_ORDER_BYTES: usize = 2 * MIB;
+pub const OUT_OF_ORDER_BYTES: usize = 2 * MIB;
 pub(crate) const OUT_OF_ORDER_SEGMENTS: usize = 4096;
 pub(crate) const FRAGMENTED_DATAGRAMS: usize = 128;
 pub(crate) const FRAGMENTS_PER_DATAGRAM: usize = 1024;
@@ -32,7 +32,7 @@ pub(crate) const FIELD_LENGTH: usize = 4096;
 pub(crate) const OCCURS: usize = 4096;
 pub(crate) const FIELDS_PER_MAP: usize = 8192;
 pub(crate) const FIELDS_PER_SOURCE: usize = 200_000;
-pub(crate) const INPUT_STRUCTURE_BYTES: usize = 128 * KIB;
+pub const INPUT_STRUCTURE_BYTES: usize = 128 * KIB;
 pub(crate) const WARNINGS_PER_SOURCE: usize = 20;
 pub(crate) const MFS_FIELD_LENGTH: usize = 8000;
 pub(crate) const KEY_LOG_BYTES: usize = 256 * MIB;

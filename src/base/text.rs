@@ -144,7 +144,7 @@ impl fmt::Display for Printable<'_> {
 }
 
 #[inline]
-pub(crate) fn printable(character: char) -> char {
+pub fn printable(character: char) -> char {
     match character {
         '\t' => ' ',
         '\u{AD}' => '-',

@@ -6,8 +6,8 @@ mod mapping;
 mod predict;
 mod prediction;
 mod received;
-mod settings;
-mod stored;
+pub(crate) mod settings;
+pub(crate) mod stored;
 mod translate;
 mod traps;
 

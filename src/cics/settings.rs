@@ -60,19 +60,19 @@ pub struct Settings {
 
 /// Which inputs a [`Program`] receives. Names of maps are in upper case.
 #[derive(Debug, Clone)]
-pub(crate) enum Scope {
+pub enum Scope {
     Transaction(String),
     Map(String),
 }
 
 /// The options of one program's receive. `None` leaves one as it is.
 #[derive(Debug, Clone)]
-pub(crate) struct Program {
-    pub(crate) scope: Scope,
-    pub(crate) asis: Option<bool>,
-    pub(crate) conversational: Option<bool>,
-    pub(crate) nohandle: Option<bool>,
-    pub(crate) handlers: Option<Vec<Handler>>,
+pub struct Program {
+    pub scope: Scope,
+    pub asis: Option<bool>,
+    pub conversational: Option<bool>,
+    pub nohandle: Option<bool>,
+    pub handlers: Option<Vec<Handler>>,
 }
 
 impl Settings {

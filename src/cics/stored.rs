@@ -17,14 +17,14 @@ fn with_prefix(map: &Map, bytes: &[u8]) -> Vec<u8> {
     [&[0; PREFIX][..if lacks_prefix { PREFIX } else { 0 }], bytes].concat()
 }
 
-pub(crate) struct StoredMap<'a> {
+pub struct StoredMap<'a> {
     pub(crate) map: &'a Map,
     area: MaskedBuffer,
-    pub(crate) findings: Vec<Finding>,
+    pub findings: Vec<Finding>,
 }
 
 impl<'a> StoredMap<'a> {
-    pub(crate) fn new(map: &'a Map, bytes: &[u8], shows_hidden: bool) -> Self {
+    pub fn new(map: &'a Map, bytes: &[u8], shows_hidden: bool) -> Self {
         let mut area = MaskedBuffer { bytes: with_prefix(map, bytes), ..MaskedBuffer::default() };
         let mut findings = Vec::new();
         if area.bytes.len() < map.length() {
@@ -62,12 +62,12 @@ impl<'a> StoredMap<'a> {
         Self { map, area, findings }
     }
 
-    pub(crate) fn fields(&self) -> impl Iterator<Item = MappedField<'_>> {
+    pub fn fields(&self) -> impl Iterator<Item = MappedField<'_>> {
         fields(self.map, self.area.view())
     }
 
     /// Whether L and F can be shown. Out of line, they may be two characters of a password.
-    pub(crate) fn is_in_line(&self) -> bool {
+    pub fn is_in_line(&self) -> bool {
         self.findings.iter().all(|finding| finding.code != FindingCode::DoubtfulDump)
     }
 }

@@ -8,7 +8,7 @@ use super::{
 use crate::base::Side;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Coherence {
+pub enum Coherence {
     /// The first byte is no command, or no AID.
     None,
     /// It starts well, but breaks a rule.

@@ -18,15 +18,15 @@
 mod address;
 mod aid;
 mod attribute;
-mod coherence;
+pub(crate) mod coherence;
 mod command;
 mod encode;
 mod fault;
 mod inbound;
 mod order;
 mod outbound;
-mod query;
-mod structured;
+pub(crate) mod query;
+pub(crate) mod structured;
 
 pub use address::{Address, AddressMode, ScreenSize};
 pub use aid::Aid;

@@ -7,7 +7,7 @@ use crate::ebcdic::Announced;
 type Dimensions = (u16, u16);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum QueryReply {
+pub enum QueryReply {
     UsableArea(Dimensions),
     ImplicitPartition { default: Dimensions, alternate: Dimensions },
     CharacterSets(Announced),
@@ -23,7 +23,7 @@ fn dimensions(bytes: &[u8], at: usize) -> Option<Dimensions> {
 }
 
 impl QueryReply {
-    pub(crate) fn parse(field: &StructuredField<'_>) -> Option<Self> {
+    pub fn parse(field: &StructuredField<'_>) -> Option<Self> {
         match field.body() {
             // Bit X'20' of the second flag byte means that the size is in pels.
             [0x81, 0x81, _, flags, rest @ ..] if flags & 0x20 == 0 => {

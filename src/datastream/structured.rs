@@ -16,11 +16,11 @@ pub struct StructuredField<'a> {
 
 /// The number of a partition. A record that names none is for partition 0.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct PartitionId(pub(crate) u8);
+pub struct PartitionId(pub u8);
 
 /// The partition and the record inside an Inbound 3270DS field, or else the record as it is.
 #[inline]
-pub(crate) fn partition_input(record: &[u8]) -> (Option<PartitionId>, &[u8]) {
+pub fn partition_input(record: &[u8]) -> (Option<PartitionId>, &[u8]) {
     const STRUCTURED: u8 = Aid::STRUCTURED_FIELD.code();
     let [STRUCTURED, ..] = record else { return (None, record) };
     let fields = || StructuredFields::new(record, 1, Side::Terminal);
@@ -38,7 +38,7 @@ pub(crate) fn partition_input(record: &[u8]) -> (Option<PartitionId>, &[u8]) {
 
 /// What an outbound structured field asks of the screen.
 #[derive(Debug, Clone, Copy)]
-pub(crate) enum Request<'a> {
+pub enum Request<'a> {
     Outbound3270(PartitionId, Outbound<'a>),
     EraseReset { alternate: bool },
     SetReplyMode(&'static str),

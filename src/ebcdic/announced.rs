@@ -6,7 +6,7 @@ use super::CodePage;
 
 /// The CPGIDs of a terminal's character sets, which need not make a code page that is supported.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Announced {
+pub struct Announced {
     pub(crate) single: u16,
     pub(crate) double: Option<u16>,
     /// The GCSGID of the double-byte set.
@@ -21,7 +21,7 @@ impl Announced {
         Some(Self { single, double: numbers.next().transpose().ok()?, double_set: None })
     }
 
-    pub(crate) fn code_page(self) -> Option<CodePage> {
+    pub fn code_page(self) -> Option<CodePage> {
         /// The characters of GB 2312. 1388 has the same CPGIDs as 935, and has these as a part.
         const BASIC_CHINESE: u16 = 1080;
         CodePage::new(match (self.single, self.double) {

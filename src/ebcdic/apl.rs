@@ -18,7 +18,7 @@ const ROWS: [&str; 12] = [
     "⁰¹²³⁴⁵⁶⁷⁸⁹�⍫⍙⍟⍎�",
 ];
 
-pub(crate) fn apl_character(byte: u8) -> char {
+pub fn apl_character(byte: u8) -> char {
     usize::from(byte >> 4)
         .checked_sub(4)
         .and_then(|row| ROWS[row].chars().nth(usize::from(byte & 0x0F)))

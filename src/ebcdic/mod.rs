@@ -1,7 +1,7 @@
 //! EBCDIC code pages, single-byte and mixed.
 
 mod announced;
-mod apl;
+pub(crate) mod apl;
 mod double;
 mod text;
 

@@ -13,7 +13,7 @@ mod segment;
 mod settings;
 mod terminal;
 mod unedited;
-mod verdict;
+pub(crate) mod verdict;
 
 pub use action::{Action, Function};
 pub(crate) use choose::OnScreen;

@@ -31,18 +31,18 @@ pub(super) struct Formatting {
 }
 
 /// One field of a segment.
-pub(crate) struct Part {
-    pub(crate) name: Option<String>,
+pub struct Part {
+    pub name: Option<String>,
     /// That of its DFLD, if the screen has one.
-    pub(crate) state: Option<FieldState>,
-    pub(crate) source: Source,
+    pub state: Option<FieldState>,
+    pub source: Source,
     /// Where it lies, after LL and ZZ.
-    pub(crate) span: Range<usize>,
+    pub span: Range<usize>,
 }
 
 /// Where the bytes of a [`Part`] come from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Source {
+pub enum Source {
     /// A field that was sent, a key or the cursor.
     Data,
     Literal,
@@ -52,7 +52,7 @@ pub(crate) enum Source {
 }
 
 impl Source {
-    pub(crate) fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             Self::Data => "data",
             Self::Literal => "literal",

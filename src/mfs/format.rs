@@ -84,18 +84,18 @@ impl Device {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct DeviceField {
-    pub(crate) name: Option<String>,
+pub struct DeviceField {
+    pub name: Option<String>,
     /// The row and column of its first data position, from 1.
     pub(crate) start: (u16, u16),
     /// Its physical page, from 1.
     pub(super) page: usize,
-    pub(crate) length: usize,
+    pub length: usize,
     attribute: Attribute,
     literal: Option<String>,
     /// Its first byte is a designator, which the program does not get.
     pub(crate) strips: bool,
-    pub(crate) is_password: bool,
+    pub is_password: bool,
     pub(crate) pen: Option<KeyEffect>,
     pub(crate) has_operator_control: bool,
 }
@@ -191,7 +191,7 @@ impl DeviceField {
             .map(|at| &sent[at])
     }
 
-    pub(crate) fn address(&self, screen: ScreenSize) -> Address {
+    pub fn address(&self, screen: ScreenSize) -> Address {
         let (row, column) = (usize::from(self.start.0 - 1), usize::from(self.start.1 - 1));
         Address::from_index((row * usize::from(screen.columns()) + column) % screen.positions())
     }
@@ -199,17 +199,17 @@ impl DeviceField {
 
 /// One physical page of a DPAGE: what is on the screen at one time.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Page {
+pub struct Page {
     pub(crate) format: String,
     pub(crate) device: Arc<Device>,
     /// The label of its DPAGE, which may be empty.
-    pub(crate) dpage: String,
+    pub dpage: String,
     pub(crate) number: usize,
     /// The field that takes the cursor's row and column.
     pub(crate) cursor_field: Option<String>,
     /// MULT=YES: one message may be made of several physical pages.
     pub(crate) joins_pages: bool,
-    pub(crate) fields: Vec<DeviceField>,
+    pub fields: Vec<DeviceField>,
     /// Why its layout may be wrong.
     pub(crate) doubt: Option<Arc<str>>,
 }

@@ -6,7 +6,7 @@ use crate::ebcdic::CodePage;
 
 /// Text becomes bytes only in the code page of a session.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Literal {
+pub enum Literal {
     Text(String),
     Bytes(Vec<u8>),
 }

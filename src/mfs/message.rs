@@ -13,25 +13,25 @@ pub(super) fn format_name(name: &str) -> String {
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Fill {
+pub enum Fill {
     With(Literal),
     /// Nothing pads the field, and what follows it moves left.
     Null,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct MessageField {
+pub struct MessageField {
     /// The DFLD that gives its data.
-    pub(crate) name: Option<String>,
+    pub name: Option<String>,
     /// All that it holds or, with a name, what it holds when there is no data.
     pub(crate) literal: Option<Literal>,
-    pub(crate) length: usize,
+    pub length: usize,
     /// How many bytes of the data are passed over.
     pub(crate) skipped: usize,
     /// The bytes at its front that are kept for attributes.
     pub(crate) reserved: usize,
     pub(crate) is_right_justified: bool,
-    pub(crate) fill: Fill,
+    pub fill: Fill,
     pub(crate) has_exit: bool,
 }
 
@@ -92,29 +92,29 @@ fn fill(operand: Operand<'_>) -> Result<Fill, Error> {
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Segment {
-    pub(crate) fields: Vec<MessageField>,
+pub struct Segment {
+    pub fields: Vec<MessageField>,
     /// GRAPHIC=NO.
     pub(crate) keeps_case: bool,
     pub(crate) has_exit: bool,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct LogicalPage {
+pub struct LogicalPage {
     /// The DPAGEs that it is for. With none, it is for all.
     pub(crate) dpages: Vec<String>,
     pub(super) next: Option<String>,
-    pub(crate) password: Vec<MessageField>,
-    pub(crate) segments: Vec<Segment>,
+    pub password: Vec<MessageField>,
+    pub segments: Vec<Segment>,
 }
 
 /// A MID or a MOD. Nothing is kept of a MOD's fields.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Message {
-    pub(crate) name: String,
+pub struct Message {
+    pub name: String,
     pub(crate) is_input: bool,
-    pub(crate) format: String,
-    pub(crate) option: u8,
+    pub format: String,
+    pub option: u8,
     pub(super) next: Option<String>,
     /// PAGE=YES on a MOD.
     pub(crate) allows_paging: bool,
@@ -145,7 +145,7 @@ impl Message {
     }
 
     /// The logical pages that serve a DPAGE (MFS-15).
-    pub(crate) fn pages_for<'a>(&'a self, dpage: &str) -> impl Iterator<Item = &'a LogicalPage> {
+    pub fn pages_for<'a>(&'a self, dpage: &str) -> impl Iterator<Item = &'a LogicalPage> {
         self.pages.iter().filter(move |page| {
             page.dpages.is_empty() || page.dpages.iter().any(|name| name == dpage)
         })

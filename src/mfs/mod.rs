@@ -22,7 +22,7 @@ mod expand;
 mod format;
 mod library;
 mod literal;
-mod message;
+pub(crate) mod message;
 mod repeat;
 
 pub(crate) use format::{DeviceField, KeyEffect, Page};

@@ -25,7 +25,7 @@ use crate::settings::Settings;
 /// Reads all the inputs.
 pub(crate) type Reading<'a> = &'a mut (dyn FnMut(&mut dyn Wire) + Send);
 
-pub(crate) struct Pipeline<'a> {
+pub struct Pipeline<'a> {
     pub(crate) settings: &'a Settings,
     pub(crate) filter: Filter,
     /// With more than one, each lane has a thread, and so have the readers.
@@ -34,24 +34,24 @@ pub(crate) struct Pipeline<'a> {
 }
 
 /// A run that has read its inputs.
-pub(crate) struct Run<'a> {
+pub struct Run<'a> {
     pub(crate) sessions: u64,
     pub(crate) seen: Seen,
     pub(crate) is_filtered: bool,
     /// Inputs were compared with what a program got.
     pub(crate) compares: bool,
     /// Ends the report, and returns what the user should be told apart from it.
-    pub(crate) finish: Box<dyn FnOnce() -> io::Result<Vec<String>> + 'a>,
+    pub finish: Box<dyn FnOnce() -> io::Result<Vec<String>> + 'a>,
 }
 
 impl<'a> Pipeline<'a> {
     /// All of the input, on this thread.
-    pub(crate) fn plain(settings: &'a Settings, output: impl Write + 'a) -> Self {
+    pub fn plain(settings: &'a Settings, output: impl Write + 'a) -> Self {
         Self { settings, filter: Filter::default(), lanes: 1, output: Box::new(output) }
     }
 
     /// Makes the report of `analyze` and `decode`.
-    pub(crate) fn report_events(self, options: Options, read: Reading<'_>) -> Run<'a> {
+    pub fn report_events(self, options: Options, read: Reading<'_>) -> Run<'a> {
         match options.format {
             Format::Table => self.run(Story::new(options), read),
             Format::Jsonl => self.run(JsonLines::new(options), read),

@@ -7,7 +7,7 @@ use crate::read::capture::{self, Format, Traffic, Window};
 use crate::read::dump::{self, Hints};
 use crate::read::wire::{Control, Envelope, Outlet, Slot, Wire};
 
-pub(crate) struct Reader<'a> {
+pub struct Reader<'a> {
     hints: Hints<'a>,
     traffic: Traffic<'a>,
 }
@@ -18,7 +18,7 @@ impl<'a> Reader<'a> {
     }
 
     /// A `live` source is one whose reads may block for long, such as a pipe.
-    pub(crate) fn capture(
+    pub fn capture(
         &mut self,
         name: &str,
         source: impl Read,
@@ -61,12 +61,7 @@ impl<'a> Reader<'a> {
         dump::read_trace(window, false, self.traffic.slots(), wire)
     }
 
-    pub(crate) fn dump(
-        &mut self,
-        name: &str,
-        contents: &[u8],
-        wire: &mut dyn Wire,
-    ) -> Result<(), Error> {
+    pub fn dump(&mut self, name: &str, contents: &[u8], wire: &mut dyn Wire) -> Result<(), Error> {
         if capture::is_capture(contents) {
             return Err(
                 Error::new("this is a capture file and not a dump; use `analyze`").in_file(name)
@@ -86,7 +81,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Ends the sessions that are still open.
-    pub(crate) fn finish(&mut self, wire: &mut dyn Wire) {
+    pub fn finish(&mut self, wire: &mut dyn Wire) {
         self.traffic.finish(wire);
         self.traffic.report_unread(wire);
     }

@@ -12,7 +12,7 @@ use crate::read::telnet::Header;
 
 /// A small number that names a session while it is open, and is then used again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Slot(pub(crate) u32);
+pub struct Slot(pub u32);
 
 impl Slot {
     /// For what belongs to no session.
@@ -28,7 +28,7 @@ impl Slot {
 }
 
 #[derive(Default)]
-pub(crate) struct Slots {
+pub struct Slots {
     free: Vec<Slot>,
     issued: u32,
     sessions: u64,
@@ -36,7 +36,7 @@ pub(crate) struct Slots {
 
 impl Slots {
     /// Starts a session, and returns its slot.
-    pub(crate) fn open(&mut self, opening: Opening, place: Place, wire: &mut dyn Wire) -> Slot {
+    pub fn open(&mut self, opening: Opening, place: Place, wire: &mut dyn Wire) -> Slot {
         let slot = self.free.pop().unwrap_or(Slot(self.issued));
         self.issued = self.issued.max(slot.0 + 1);
         self.sessions += 1;
@@ -45,7 +45,7 @@ impl Slots {
     }
 
     /// Ends the session that an outlet is for.
-    pub(crate) fn close(&mut self, ending: Ending, out: &mut Outlet<'_>) {
+    pub fn close(&mut self, ending: Ending, out: &mut Outlet<'_>) {
         out.control(Control::Close(ending));
         self.free.push(out.slot);
     }
@@ -61,17 +61,17 @@ impl Slots {
 
 /// How well a 3270 record has survived the way here.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Condition {
+pub struct Condition {
     /// Its end was not lost.
-    pub(crate) is_whole: bool,
+    pub is_whole: bool,
     /// It may be the tail of another record, lack some bytes, or come from the other side.
-    pub(crate) is_doubtful: bool,
+    pub is_doubtful: bool,
     /// Where bytes were first dropped from inside it. A place that does not fit is given as the highest that does.
-    pub(crate) dropped_at: Option<u16>,
+    pub dropped_at: Option<u16>,
 }
 
 impl Condition {
-    pub(crate) const SOUND: Self = Self { is_whole: true, is_doubtful: false, dropped_at: None };
+    pub const SOUND: Self = Self { is_whole: true, is_doubtful: false, dropped_at: None };
 
     /// The offset from which orders may be misread, because some of their bytes were dropped.
     #[inline]
@@ -82,7 +82,7 @@ impl Condition {
 
 /// What some bytes are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Payload {
+pub enum Payload {
     Data3270(Condition),
     /// An inbound record that has lost its AID and cursor.
     Headless {
@@ -101,7 +101,7 @@ pub(crate) enum Payload {
 
 /// What a segment tells of a wait, apart from its data.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Transport {
+pub enum Transport {
     /// With no data of its own, it acknowledges more than before.
     Acknowledgement,
     Retransmission,
@@ -111,7 +111,7 @@ pub(crate) enum Transport {
 
 /// The first sign of a session's end, or else the end of what was captured.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Ending {
+pub struct Ending {
     pub(crate) by: Option<Side>,
     pub(crate) is_reset: bool,
     pub(crate) time: Option<Timestamp>,
@@ -119,7 +119,7 @@ pub(crate) struct Ending {
 
 /// A position in one direction of a TCP connection.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct SequenceNumber(pub(crate) u32);
+pub struct SequenceNumber(pub u32);
 
 impl SequenceNumber {
     /// Whether it lies past `other`, but not by more than a connection can have on its way.
@@ -136,11 +136,11 @@ impl SequenceNumber {
 
 /// How some bytes stand to the two streams of their connection. Only a capture can tell.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Transit {
+pub struct Transit {
     /// Where they end.
-    pub(crate) end: Option<SequenceNumber>,
+    pub end: Option<SequenceNumber>,
     /// How much of the other stream their sender had.
-    pub(crate) acknowledged: Option<SequenceNumber>,
+    pub acknowledged: Option<SequenceNumber>,
 }
 
 impl Transit {
@@ -153,9 +153,9 @@ impl Transit {
 
 /// All that is said of some bytes.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Envelope {
+pub struct Envelope {
     pub(crate) from: Side,
-    pub(crate) payload: Payload,
+    pub payload: Payload,
     pub(crate) transit: Transit,
     /// The TN3270E header that came before them.
     pub(crate) header: Option<Header>,
@@ -170,17 +170,17 @@ impl Envelope {
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Opening {
-    pub(crate) client: Option<SocketAddr>,
-    pub(crate) host: Option<SocketAddr>,
-    pub(crate) encrypted: bool,
-    pub(crate) joined_late: bool,
+pub struct Opening {
+    pub client: Option<SocketAddr>,
+    pub host: Option<SocketAddr>,
+    pub encrypted: bool,
+    pub joined_late: bool,
     /// The user pasted the bytes, and so has seen them already.
-    pub(crate) pasted: bool,
+    pub pasted: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) enum Control {
+pub enum Control {
     /// With the number of the session.
     Open(u64, Opening),
     Close(Ending),
@@ -213,7 +213,7 @@ impl Control {
     }
 }
 
-pub(crate) trait Wire {
+pub trait Wire {
     fn payload(&mut self, place: Place, slot: Slot, envelope: &Envelope, bytes: &[u8]);
     fn control(&mut self, place: Place, slot: Slot, control: Control);
     /// Whether nothing more is wanted, because the output is closed.
@@ -223,11 +223,11 @@ pub(crate) trait Wire {
 }
 
 /// A [`Wire`], with the session and place that messages are about.
-pub(crate) struct Outlet<'a> {
+pub struct Outlet<'a> {
     pub(crate) wire: &'a mut dyn Wire,
     pub(crate) place: Place,
     pub(crate) slot: Slot,
-    pub(crate) transit: Transit,
+    pub transit: Transit,
 }
 
 impl<'a> Outlet<'a> {
@@ -237,12 +237,12 @@ impl<'a> Outlet<'a> {
     }
 
     #[inline]
-    pub(crate) fn of_session(wire: &'a mut dyn Wire, place: Place, slot: Slot) -> Self {
+    pub fn of_session(wire: &'a mut dyn Wire, place: Place, slot: Slot) -> Self {
         Self { wire, place, slot, transit: Transit::default() }
     }
 
     #[inline]
-    pub(crate) fn payload(&mut self, from: Side, payload: Payload, bytes: &[u8]) {
+    pub fn payload(&mut self, from: Side, payload: Payload, bytes: &[u8]) {
         let envelope = Envelope { from, payload, transit: self.transit, header: None };
         self.wire.payload(self.place, self.slot, &envelope, bytes);
     }
@@ -254,7 +254,7 @@ impl<'a> Outlet<'a> {
         self.wire.payload(self.place, self.slot, &envelope, bytes);
     }
 
-    pub(crate) fn control(&mut self, control: Control) {
+    pub fn control(&mut self, control: Control) {
         self.wire.control(self.place, self.slot, control);
     }
 

@@ -8,7 +8,7 @@ use crate::secret::{Masked, Run};
 use crate::session::Input;
 
 /// One field of the screen or of the map.
-pub(crate) struct FieldRow<'a> {
+pub struct FieldRow<'a> {
     pub(super) address: Address,
     /// The name in the map.
     pub(super) name: Option<&'a str>,

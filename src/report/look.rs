@@ -7,18 +7,18 @@ use crate::datastream::Address;
 use crate::screen::{Content, FieldState, Screen, Stretch};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Look {
+pub struct Look {
     /// 1 to 7: blue, red, pink, green, turquoise, yellow and white.
-    pub(crate) colour: u8,
-    pub(crate) is_reverse: bool,
-    pub(crate) is_underscored: bool,
-    pub(crate) is_cursor: bool,
+    pub colour: u8,
+    pub is_reverse: bool,
+    pub is_underscored: bool,
+    pub is_cursor: bool,
     /// A sign for the field's state, drawn where its attribute is.
-    pub(crate) is_mark: bool,
+    pub is_mark: bool,
     /// A double-byte character, which takes two positions.
     pub(crate) is_wide: bool,
     /// The first data position of the field.
-    pub(crate) field: Option<Address>,
+    pub field: Option<Address>,
     pub(crate) state: Option<FieldState>,
 }
 
@@ -49,7 +49,7 @@ impl Look {
 
     /// Visits the runs of a screen in order, each with its row from 0. Every row has at least one.
     /// `fields` is by ascending address.
-    pub(crate) fn each_run(
+    pub fn each_run(
         screen: Screen<'_>,
         fields: &[FieldRow<'_>],
         mut visit: impl FnMut(usize, Self, &str),

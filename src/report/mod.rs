@@ -33,12 +33,12 @@ pub(crate) use chosen::Chosen;
 pub(crate) use csv::Csv;
 pub(crate) use filter::{AddressPattern, Filter, Moment, OUTCOMES, Outcomes, Period, parse_offset};
 pub(crate) use formats::Listing;
-pub(crate) use html::Page;
+pub use html::Page;
 pub(crate) use jsonl::JsonLines;
 #[cfg(feature = "fuzzing")]
-pub(crate) use look::Look;
+pub use look::Look;
 pub(crate) use maps::write_maps;
-pub(crate) use options::{Format, Options};
+pub use options::{Format, Options};
 pub(crate) use pcapng::Pcapng;
 pub(crate) use reporter::Reporter;
 pub(crate) use seeds::Seeds;

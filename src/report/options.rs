@@ -3,7 +3,7 @@
 use super::Zone;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum Format {
+pub enum Format {
     #[default]
     Table,
     Jsonl,
@@ -13,21 +13,21 @@ pub(crate) enum Format {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Options {
-    pub(crate) format: Format,
-    pub(crate) screens: bool,
-    pub(crate) verbose: bool,
+pub struct Options {
+    pub format: Format,
+    pub screens: bool,
+    pub verbose: bool,
     /// The table shows each record's bytes, even if it is not verbose.
-    pub(crate) dissect: bool,
+    pub dissect: bool,
     /// There are several inputs, so each place needs its file's name.
-    pub(crate) name_files: bool,
-    pub(crate) colour: bool,
-    pub(crate) width: u16,
+    pub name_files: bool,
+    pub colour: bool,
+    pub width: u16,
     /// One line for each key.
-    pub(crate) brief: bool,
+    pub brief: bool,
     /// Such a line is cut at `width`, because it goes to a terminal.
-    pub(crate) clips: bool,
-    pub(crate) zone: Zone,
+    pub clips: bool,
+    pub zone: Zone,
 }
 
 impl Default for Options {

@@ -6,7 +6,7 @@ use crate::base::Place;
 
 /// UTC by default.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Zone(pub(crate) Option<&'static TimeZone>);
+pub struct Zone(pub(crate) Option<&'static TimeZone>);
 
 /// As `14:30:05.120`.
 pub(super) struct TimeOfDay([u8; 12]);

@@ -10,12 +10,12 @@ use crate::base::{Findings, Place, cache};
 use crate::read::wire::{Control, Envelope, Slot, Wire};
 use crate::settings::Settings;
 
-pub(crate) struct Interpreter<'a, S> {
-    pub(crate) sink: S,
+pub struct Interpreter<'a, S> {
+    pub sink: S,
     /// How many sessions there have been.
     pub(crate) sessions: u64,
     /// How many TLS connections were passed over.
-    pub(crate) other_tls: u64,
+    pub other_tls: u64,
     settings: &'a Settings,
     /// By slot.
     open: Vec<Option<Box<Conversation>>>,
@@ -42,7 +42,7 @@ macro_rules! context {
 }
 
 impl<'a, S: Sink> Interpreter<'a, S> {
-    pub(crate) fn new(settings: &'a Settings, sink: S) -> Self {
+    pub fn new(settings: &'a Settings, sink: S) -> Self {
         Self {
             sink,
             sessions: 0,

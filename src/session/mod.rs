@@ -19,5 +19,6 @@ pub use event::{Bind, Event, EventKind, Message, MessageKind, Output, Reply, Ses
 pub(crate) use exchange::PATIENCE;
 pub use exchange::{Answer, Exchange};
 pub use input::{FieldInput, Input};
-pub(crate) use interpreter::Interpreter;
-pub(crate) use sink::{Carriage, Detail, Sink};
+pub use interpreter::Interpreter;
+pub use sink::Sink;
+pub(crate) use sink::{Carriage, Detail};

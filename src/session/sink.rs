@@ -6,7 +6,7 @@ use crate::read::wire::{Ending, Envelope};
 
 /// How much a sink needs. What it does not need is not worked out.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Detail {
+pub enum Detail {
     /// Conditions and findings, but no areas or notes.
     Outcomes,
     /// Also the bytes that programs get. The bytes of outputs are all masked.
@@ -19,7 +19,7 @@ pub(crate) enum Detail {
 
 /// How a message travelled. It follows the events that the message caused.
 #[derive(Clone, Copy)]
-pub(crate) enum Carriage<'a> {
+pub enum Carriage<'a> {
     /// The 3270 record of the latest event.
     Record(Envelope),
     /// Any other bytes, with stand-ins for all that must not be shared.
@@ -28,7 +28,7 @@ pub(crate) enum Carriage<'a> {
     End(Ending),
 }
 
-pub(crate) trait Sink {
+pub trait Sink {
     fn event(&mut self, event: &Event<'_>);
 
     fn carriage(&mut self, _session: &Session, _place: Place, _carriage: Carriage<'_>) {}

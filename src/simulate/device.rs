@@ -7,13 +7,13 @@ use super::page::{PAGES, Page, ebcdic};
 use crate::base::Side;
 
 /// Rows and columns.
-pub(crate) type Size = (usize, usize);
+pub type Size = (usize, usize);
 
 const MODELS: [Size; 4] = [(24, 80), (32, 80), (43, 80), (27, 132)];
 
 /// What says how large the screen is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Source {
+pub enum Source {
     Model,
     /// With the byte of the BIND that says how to read its sizes.
     Bind(u8),
@@ -24,17 +24,17 @@ pub(crate) enum Source {
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Device {
+pub struct Device {
     pub(crate) model: u8,
-    pub(crate) is_extended: bool,
-    pub(crate) default: Size,
-    pub(crate) alternate: Size,
-    pub(crate) source: Source,
-    pub(crate) page: &'static Page,
+    pub is_extended: bool,
+    pub default: Size,
+    pub alternate: Size,
+    pub source: Source,
+    pub page: &'static Page,
     /// The terminal says which code page it has. Otherwise the user must.
-    pub(crate) announces_page: bool,
+    pub announces_page: bool,
     /// The codes of a BIND for the largest RU from the terminal and from the host.
-    pub(crate) ru_codes: [u8; 2],
+    pub ru_codes: [u8; 2],
 }
 
 /// Faults gather where an address needs more bits, and at the limits.
@@ -102,7 +102,7 @@ impl Device {
         Ok(device)
     }
 
-    pub(crate) fn name(&self) -> String {
+    pub fn name(&self) -> String {
         format!("IBM-3278-{}-E", self.model)
     }
 

@@ -7,23 +7,23 @@ const SIX_BITS: &[u8; 64] = b"\x40\xC1\xC2\xC3\xC4\xC5\xC6\xC7\xC8\xC9\x4A\x4B\x
     \x60\x61\xE2\xE3\xE4\xE5\xE6\xE7\xE8\xE9\x6A\x6B\x6C\x6D\x6E\x6F\
     \xF0\xF1\xF2\xF3\xF4\xF5\xF6\xF7\xF8\xF9\x7A\x7B\x7C\x7D\x7E\x7F";
 
-pub(crate) const PT: u8 = 0x05;
-pub(crate) const GE: u8 = 0x08;
-pub(crate) const SBA: u8 = 0x11;
-pub(crate) const EUA: u8 = 0x12;
-pub(crate) const IC: u8 = 0x13;
-pub(crate) const SF: u8 = 0x1D;
-pub(crate) const SA: u8 = 0x28;
-pub(crate) const SFE: u8 = 0x29;
-pub(crate) const MF: u8 = 0x2C;
-pub(crate) const RA: u8 = 0x3C;
+pub const PT: u8 = 0x05;
+pub const GE: u8 = 0x08;
+pub const SBA: u8 = 0x11;
+pub const EUA: u8 = 0x12;
+pub const IC: u8 = 0x13;
+pub const SF: u8 = 0x1D;
+pub const SA: u8 = 0x28;
+pub const SFE: u8 = 0x29;
+pub const MF: u8 = 0x2C;
+pub const RA: u8 = 0x3C;
 
 pub(crate) const PROTECTED: u8 = 0x20;
 pub(crate) const HIDDEN: u8 = 0x0C;
-pub(crate) const MDT: u8 = 0x01;
+pub const MDT: u8 = 0x01;
 
 /// Every key that a person presses, by name.
-pub(crate) fn keys() -> impl Iterator<Item = (String, u8)> {
+pub fn keys() -> impl Iterator<Item = (String, u8)> {
     let named = [("ENTER", 0x7D), ("CLEAR", 0x6D), ("PA1", 0x6C), ("PA2", 0x6E), ("PA3", 0x6B)];
     let codes = (0xF1..=0xF9).chain(0x7A..=0x7C).chain(0xC1..=0xC9).chain(0x4A..=0x4C);
     let numbered = (1..).zip(codes).map(|(number, code)| (format!("PF{number}"), code));
@@ -31,16 +31,16 @@ pub(crate) fn keys() -> impl Iterator<Item = (String, u8)> {
 }
 
 /// Whether a key sends its AID alone: CLEAR, Clear Partition and the PA keys.
-pub(crate) fn is_short(key: u8) -> bool {
+pub fn is_short(key: u8) -> bool {
     [0x6D, 0x6A, 0x6C, 0x6E, 0x6B].contains(&key)
 }
 
-pub(crate) fn six_bits(bits: u8) -> u8 {
+pub fn six_bits(bits: u8) -> u8 {
     SIX_BITS[usize::from(bits % 64)]
 }
 
 /// An address in 12 bits, or else in binary, which is both the 14-bit and the 16-bit form.
-pub(crate) fn coded(address: usize, in_twelve_bits: bool) -> [u8; 2] {
+pub fn coded(address: usize, in_twelve_bits: bool) -> [u8; 2] {
     match in_twelve_bits {
         true => [six_bits((address / 64) as u8), six_bits((address % 64) as u8)],
         false => [(address / 256) as u8, (address % 256) as u8],
@@ -48,7 +48,7 @@ pub(crate) fn coded(address: usize, in_twelve_bits: bool) -> [u8; 2] {
 }
 
 /// `None` for the reserved form.
-pub(crate) fn decoded(high: u8, low: u8, in_sixteen_bits: bool) -> Option<usize> {
+pub fn decoded(high: u8, low: u8, in_sixteen_bits: bool) -> Option<usize> {
     let (high, low) = (usize::from(high), usize::from(low));
     match high / 64 {
         _ if in_sixteen_bits => Some(high * 256 + low),
@@ -59,7 +59,7 @@ pub(crate) fn decoded(high: u8, low: u8, in_sixteen_bits: bool) -> Option<usize>
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Element<'a> {
+pub enum Element<'a> {
     /// With whether a GE comes before it.
     Character(u8, bool),
     Address(usize),
@@ -75,7 +75,7 @@ pub(crate) enum Element<'a> {
 }
 
 /// The first element and its length. `None` if there is none, or it is malformed.
-pub(crate) fn element(
+pub fn element(
     bytes: &[u8],
     from_host: bool,
     in_sixteen_bits: bool,
@@ -106,7 +106,7 @@ pub(crate) fn element(
 }
 
 /// A record as Telnet carries it.
-pub(crate) fn framed(record: &[u8]) -> Vec<u8> {
+pub fn framed(record: &[u8]) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(record.len() + 8);
     for part in record.split_inclusive(|&byte| byte == 0xFF) {
         bytes.extend_from_slice(part);
@@ -117,6 +117,6 @@ pub(crate) fn framed(record: &[u8]) -> Vec<u8> {
 }
 
 /// An SBA order with a 12-bit address.
-pub(crate) fn sba(address: usize) -> Vec<u8> {
+pub fn sba(address: usize) -> Vec<u8> {
     [&[SBA][..], &coded(address, true)].concat()
 }

@@ -2,15 +2,15 @@
 
 use arbitrary::{Result, Unstructured};
 
+use super::MapSource;
 use super::device::Device;
 use super::elements::{EUA, GE, HIDDEN, IC, MDT, MF, PT, RA, SA, SBA, SF, SFE, coded, six_bits};
 use super::map::TITLE;
-use super::page::capital;
+use super::page::{SECRET, capital};
 use super::terminal::Terminal;
-use super::{MapSource, SECRET};
 
 /// Up to `longest` characters from an alphabet.
-pub(crate) fn text(u: &mut Unstructured<'_>, alphabet: &[u8], longest: usize) -> Result<Vec<u8>> {
+pub fn text(u: &mut Unstructured<'_>, alphabet: &[u8], longest: usize) -> Result<Vec<u8>> {
     (0..u.int_in_range(1..=longest)?).map(|_| u.choose(alphabet).copied()).collect()
 }
 
@@ -36,7 +36,7 @@ fn attribute(u: &mut Unstructured<'_>) -> Result<u8> {
 }
 
 /// Orders for the screen as it is.
-pub(crate) fn orders(u: &mut Unstructured<'_>, terminal: &Terminal) -> Result<Vec<u8>> {
+pub fn orders(u: &mut Unstructured<'_>, terminal: &Terminal) -> Result<Vec<u8>> {
     const CAPITALS: &[u8] = b"\xC1\xC2\xC3\xC4\xD1\xD2\xE2\xF0\xF7\x40\x4B\x00";
     let (mut record, mut last) = (Vec::new(), 0);
     for _ in 0..u.int_in_range(0..=12)? {

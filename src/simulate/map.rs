@@ -40,13 +40,13 @@ struct Planned {
 }
 
 /// One named field, as the rules say that the program must see it.
-pub(crate) struct Expected {
-    pub(crate) name: String,
-    pub(crate) address: Address,
-    pub(crate) offset: usize,
-    pub(crate) length: usize,
-    pub(crate) right: bool,
-    pub(crate) zero_fill: bool,
+pub struct Expected {
+    pub name: String,
+    pub address: Address,
+    pub offset: usize,
+    pub length: usize,
+    pub right: bool,
+    pub zero_fill: bool,
 }
 
 /// A 24x80 map called `TEST`.

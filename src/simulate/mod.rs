@@ -26,7 +26,7 @@ pub(crate) mod device;
 pub(crate) mod elements;
 pub(crate) mod file;
 pub(crate) mod host;
-mod map;
+pub(crate) mod map;
 pub(crate) mod page;
 mod schedule;
 pub(crate) mod script;
@@ -36,6 +36,3 @@ pub(crate) mod wrapping;
 pub use map::MapSource;
 pub use schedule::Schedule;
 pub use script::{Keystroke, Script, Turn};
-
-/// What goes into non-display fields, in either case. Nothing else holds these letters.
-pub(crate) const SECRET: [u8; 5] = [0x98, 0xA9, 0x98, 0xA9, 0x98];

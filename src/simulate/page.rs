@@ -3,16 +3,19 @@
 use std::sync::LazyLock;
 
 #[derive(Debug)]
-pub(crate) struct Page {
-    pub(crate) name: &'static str,
+pub struct Page {
+    pub name: &'static str,
     /// From X'40' on.
     graphics: Vec<char>,
     /// By ASCII code.
     bytes: [u8; 128],
 }
 
+/// What goes into non-display fields, in either case. Nothing else holds these letters.
+pub const SECRET: [u8; 5] = [0x98, 0xA9, 0x98, 0xA9, 0x98];
+
 /// 037 comes first.
-pub(crate) static PAGES: LazyLock<Vec<Page>> = LazyLock::new(|| {
+pub static PAGES: LazyLock<Vec<Page>> = LazyLock::new(|| {
     let lines =
         include_str!("../ebcdic/tables/single.txt").lines().filter_map(|line| line.split_once(' '));
     let page = |(name, graphics): (&'static str, &str)| {
@@ -28,12 +31,12 @@ pub(crate) static PAGES: LazyLock<Vec<Page>> = LazyLock::new(|| {
 });
 
 /// ASCII text in code page 037.
-pub(crate) fn ebcdic(text: &str) -> Vec<u8> {
+pub fn ebcdic(text: &str) -> Vec<u8> {
     PAGES[0].bytes(text)
 }
 
 /// The capital of a letter from a to z.
-pub(crate) fn capital(byte: u8) -> u8 {
+pub fn capital(byte: u8) -> u8 {
     let letter = PAGES[0].character(byte);
     if letter.is_ascii_lowercase() {
         PAGES[0].bytes[letter.to_ascii_uppercase() as usize]
@@ -44,7 +47,7 @@ pub(crate) fn capital(byte: u8) -> u8 {
 
 impl Page {
     /// U+FFFD if it has none.
-    pub(crate) fn character(&self, byte: u8) -> char {
+    pub fn character(&self, byte: u8) -> char {
         match byte {
             0x1C => '*',
             0x1E => ';',
@@ -55,7 +58,7 @@ impl Page {
         }
     }
 
-    pub(crate) fn text(&self, bytes: &[u8]) -> String {
+    pub fn text(&self, bytes: &[u8]) -> String {
         bytes.iter().map(|&byte| self.character(byte)).collect()
     }
 
@@ -64,7 +67,7 @@ impl Page {
         text.bytes().map(|ascii| self.bytes[usize::from(ascii)]).collect()
     }
 
-    pub(crate) fn is_mixed(&self) -> bool {
+    pub fn is_mixed(&self) -> bool {
         ["930", "933", "935", "937", "939", "1364", "1371", "1388", "1390", "1399"]
             .contains(&self.name)
     }

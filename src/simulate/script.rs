@@ -4,9 +4,9 @@ use arbitrary::{Arbitrary, Result, Unstructured};
 
 use super::device::Device;
 use super::elements::{is_short, keys};
-use super::page::{PAGES, capital};
+use super::page::{PAGES, SECRET, capital};
 use super::terminal::{Position, Terminal};
-use super::{MapSource, SECRET, host};
+use super::{MapSource, host};
 use crate::base::Side;
 use crate::datastream::{Address, Aid};
 use crate::screen::FieldState;
@@ -70,7 +70,7 @@ impl<'a> Arbitrary<'a> for Script {
 }
 
 /// One operator's work on one screen.
-pub(crate) fn turn(u: &mut Unstructured<'_>, terminal: &mut Terminal) -> Result<Turn> {
+pub fn turn(u: &mut Unstructured<'_>, terminal: &mut Terminal) -> Result<Turn> {
     operate(
         u,
         terminal,

@@ -7,10 +7,10 @@ use super::elements::{Element, GE, HIDDEN, MDT, PROTECTED, SBA, coded, element, 
 
 /// The values of the extended attributes. 0 is the default of each.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Looks {
-    pub(crate) colour: u8,
-    pub(crate) highlight: u8,
-    pub(crate) character_set: u8,
+pub struct Looks {
+    pub colour: u8,
+    pub highlight: u8,
+    pub character_set: u8,
 }
 
 impl Looks {
@@ -27,46 +27,46 @@ impl Looks {
 
 /// A character, or the six bits of an attribute.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Position {
-    pub(crate) byte: u8,
-    pub(crate) is_escaped: bool,
-    pub(crate) looks: Looks,
+pub struct Position {
+    pub byte: u8,
+    pub is_escaped: bool,
+    pub looks: Looks,
 }
 
 impl Position {
-    pub(crate) fn is_protected(self) -> bool {
+    pub fn is_protected(self) -> bool {
         self.byte & PROTECTED != 0
     }
 
-    pub(crate) fn is_hidden(self) -> bool {
+    pub fn is_hidden(self) -> bool {
         self.byte & HIDDEN == HIDDEN
     }
 
-    pub(crate) fn is_modified(self) -> bool {
+    pub fn is_modified(self) -> bool {
         self.byte & MDT != 0
     }
 }
 
 #[derive(Debug, Clone)]
-pub(crate) struct Terminal {
-    pub(crate) rows: usize,
-    pub(crate) columns: usize,
-    pub(crate) attributes: BTreeMap<usize, Position>,
+pub struct Terminal {
+    pub rows: usize,
+    pub columns: usize,
+    pub attributes: BTreeMap<usize, Position>,
     /// Nulls are left out.
-    pub(crate) characters: BTreeMap<usize, Position>,
-    pub(crate) cursor: usize,
+    pub characters: BTreeMap<usize, Position>,
+    pub cursor: usize,
 }
 
 impl Terminal {
-    pub(crate) fn new((rows, columns): (usize, usize)) -> Self {
+    pub fn new((rows, columns): (usize, usize)) -> Self {
         Self { rows, columns, attributes: BTreeMap::new(), characters: BTreeMap::new(), cursor: 0 }
     }
 
-    pub(crate) fn size(&self) -> usize {
+    pub fn size(&self) -> usize {
         self.rows * self.columns
     }
 
-    pub(crate) fn after(&self, at: usize) -> usize {
+    pub fn after(&self, at: usize) -> usize {
         (at + 1) % self.size()
     }
 
@@ -76,13 +76,13 @@ impl Terminal {
     }
 
     /// How many data positions follow the attribute at `at`.
-    pub(crate) fn length(&self, at: usize) -> usize {
+    pub fn length(&self, at: usize) -> usize {
         let next = self.attributes.range(at + 1..).chain(&self.attributes).next();
         next.map_or(0, |(&next, _)| self.distance(self.after(at), next))
     }
 
     /// The attribute that governs a position, and where that is.
-    pub(crate) fn field_of(&self, at: usize) -> Option<(usize, Position)> {
+    pub fn field_of(&self, at: usize) -> Option<(usize, Position)> {
         let found =
             self.attributes.range(..=at).next_back().or_else(|| self.attributes.last_key_value());
         found.map(|(&start, &attribute)| (start, attribute))
@@ -95,11 +95,11 @@ impl Terminal {
         around.take_while(|&at| self.distance(start, at) < count).collect()
     }
 
-    pub(crate) fn reset_mdts(&mut self) {
+    pub fn reset_mdts(&mut self) {
         self.attributes.values_mut().for_each(|attribute| attribute.byte &= !MDT);
     }
 
-    pub(crate) fn erase_all_unprotected(&mut self) {
+    pub fn erase_all_unprotected(&mut self) {
         self.erase_unprotected(0, self.size());
         let open = self.attributes.iter_mut().filter(|(_, attribute)| !attribute.is_protected());
         let starts: Vec<_> = open
@@ -124,7 +124,7 @@ impl Terminal {
     }
 
     /// Returns the next position.
-    pub(crate) fn put(&mut self, at: usize, character: Position) -> usize {
+    pub fn put(&mut self, at: usize, character: Position) -> usize {
         self.attributes.remove(&at);
         match character.byte {
             0 => self.characters.remove(&at),
@@ -146,7 +146,7 @@ impl Terminal {
     }
 
     /// Erases the field whose attribute is at `at`, and types in it.
-    pub(crate) fn retype(&mut self, at: usize, text: &[u8]) {
+    pub fn retype(&mut self, at: usize, text: &[u8]) {
         self.erase(self.after(at), self.length(at));
         text.iter().fold(self.after(at), |at, &byte| {
             self.put(at, Position { byte, ..Position::default() })
@@ -155,7 +155,7 @@ impl Terminal {
     }
 
     /// Carries out orders. Returns false if it had to stop at one.
-    pub(crate) fn write(&mut self, mut orders: &[u8]) -> bool {
+    pub fn write(&mut self, mut orders: &[u8]) -> bool {
         let (mut at, mut follows_text, mut looks) = (self.cursor, false, Looks::default());
         while let Some((found, length)) = element(orders, true, self.size() > 16_384) {
             orders = &orders[length..];
@@ -231,7 +231,7 @@ impl Terminal {
     }
 
     /// What `count` positions from `start` on send.
-    pub(crate) fn content(&self, start: usize, count: usize) -> Vec<u8> {
+    pub fn content(&self, start: usize, count: usize) -> Vec<u8> {
         let used = self.used(start, count).into_iter().map(|at| self.characters[&at]);
         used.flat_map(|position| {
             position.is_escaped.then_some(GE).into_iter().chain([position.byte])
@@ -239,7 +239,7 @@ impl Terminal {
         .collect()
     }
 
-    pub(crate) fn read_modified(&self, key: u8) -> Vec<u8> {
+    pub fn read_modified(&self, key: u8) -> Vec<u8> {
         let (mut record, address) = (vec![key], |at| coded(at, self.size() <= 4096));
         if is_short(key) {
             return record;

@@ -7,12 +7,12 @@ use arbitrary::Arbitrary;
 use crate::base::Side;
 
 #[derive(Clone)]
-pub(crate) struct Packet {
-    pub(crate) from: Side,
-    pub(crate) sequence: u32,
-    pub(crate) acknowledged: u32,
-    pub(crate) flags: u8,
-    pub(crate) payload: Vec<u8>,
+pub struct Packet {
+    pub from: Side,
+    pub sequence: u32,
+    pub acknowledged: u32,
+    pub flags: u8,
+    pub payload: Vec<u8>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Arbitrary)]

@@ -38,7 +38,7 @@ pub(crate) enum Clue {
 type Evidence<'a> = [&'a str; 2];
 
 /// What one record wrote, and the screen that it left.
-pub(crate) struct Page<'a> {
+pub struct Page<'a> {
     pub(crate) phrases: &'a Phrases,
     pub(crate) buffer: &'a Buffer,
     pub(crate) is_erased: bool,

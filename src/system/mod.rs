@@ -5,7 +5,8 @@ mod kind;
 mod message;
 mod prefilter;
 
-pub(crate) use clue::{Clue, Page};
+pub(crate) use clue::Clue;
+pub use clue::Page;
 pub use kind::System;
 pub use message::SystemMessage;
 pub(crate) use prefilter::may_hold_clue;

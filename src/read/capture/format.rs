@@ -9,7 +9,7 @@ use crate::base::text::{self, Encoding};
 use crate::read::wire::Wire;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Format {
+pub enum Format {
     Pcap,
     Pcapng,
     /// Text, which may be an x3270 trace.

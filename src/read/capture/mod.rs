@@ -16,7 +16,8 @@ mod traffic;
 mod unpack;
 mod window;
 
-pub(crate) use format::{Format, is_capture};
+pub use format::Format;
+pub(crate) use format::is_capture;
 pub(crate) use packet::{LinkType, holds_tcp};
 pub(crate) use pcap::read_pcap;
 pub(crate) use pcapng::{UNTIMED_INTERFACE, read_pcapng};

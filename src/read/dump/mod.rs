@@ -24,4 +24,4 @@ pub(crate) use conversation::read_dump;
 pub use hints::Area;
 pub(crate) use hints::Hints;
 pub(crate) use trace::{read_trace, starts_like_trace};
-pub(crate) use transcribe::read_storage;
+pub use transcribe::read_storage;

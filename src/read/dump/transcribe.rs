@@ -105,7 +105,7 @@ pub(super) fn transcribe(contents: &[u8]) -> Result<Text, Error> {
 }
 
 /// The bytes of a dump that shows one area of storage.
-pub(crate) fn read_storage(contents: &[u8]) -> Result<Vec<u8>, Error> {
+pub fn read_storage(contents: &[u8]) -> Result<Vec<u8>, Error> {
     let blocks = match is_raw(contents) {
         true => return Ok(contents.to_vec()),
         false => {

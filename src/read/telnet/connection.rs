@@ -29,7 +29,7 @@ struct Direction {
 }
 
 #[derive(Default)]
-pub(crate) struct Connection {
+pub struct Connection {
     directions: [Direction; 2],
     /// Records or their negotiation were seen, so data is not line-by-line text.
     record_mode: bool,
@@ -45,13 +45,13 @@ impl Connection {
     }
 
     /// For a session whose start was not seen.
-    pub(crate) fn joined_late() -> Self {
+    pub fn joined_late() -> Self {
         let mut connection = Self::unnegotiated();
         connection.directions.iter_mut().for_each(|direction| direction.out_of_step = true);
         connection
     }
 
-    pub(crate) fn pasted(trust: Trust) -> Self {
+    pub fn pasted(trust: Trust) -> Self {
         Self { trust, ..Self::default() }
     }
 
@@ -189,7 +189,7 @@ impl Connection {
     }
 
     /// Decodes bytes in which START-TLS changes nothing, because they are in the clear already.
-    pub(crate) fn feed_all(&mut self, from: Side, mut bytes: &[u8], out: &mut Outlet<'_>) {
+    pub fn feed_all(&mut self, from: Side, mut bytes: &[u8], out: &mut Outlet<'_>) {
         while let Some(rest) = self.feed(from, bytes, out) {
             bytes = rest;
         }
@@ -306,7 +306,7 @@ impl Connection {
     }
 
     /// Bytes from one side were lost. What came of the record in hand is still passed on.
-    pub(crate) fn gap(&mut self, from: Side, out: &mut Outlet<'_>) {
+    pub fn gap(&mut self, from: Side, out: &mut Outlet<'_>) {
         self.flush_record(from, false, out);
         let direction = &mut self.directions[from as usize];
         (direction.is_binary, direction.dropped_at) = (false, None);
@@ -316,7 +316,7 @@ impl Connection {
     }
 
     /// The input has ended.
-    pub(crate) fn finish(&mut self, out: &mut Outlet<'_>) {
+    pub fn finish(&mut self, out: &mut Outlet<'_>) {
         for from in Side::BOTH {
             if !self.record_mode {
                 self.flush_text(from, true, out);

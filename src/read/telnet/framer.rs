@@ -10,17 +10,17 @@ const SB: u8 = 0xFA;
 const LEAST_CAPACITY: usize = 256;
 /// Enough for any screen, so that only a file transfer makes the buffer shrink.
 const KEPT_CAPACITY: usize = 64 * 1024;
-pub(crate) const END_OF_RECORD: [u8; 2] = [IAC, EOR];
+pub const END_OF_RECORD: [u8; 2] = [IAC, EOR];
 
 /// A record as it goes on the wire.
-pub(crate) fn frame_record(record: &[u8]) -> Vec<u8> {
+pub fn frame_record(record: &[u8]) -> Vec<u8> {
     let doubled =
         record.iter().flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == IAC)));
     doubled.chain(END_OF_RECORD).collect()
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Frame<'a> {
+pub enum Frame<'a> {
     /// The data up to IAC EOR, with doubled IACs undone.
     Record(&'a [u8]),
     /// A command without its IAC: a verb with its option, SB with its parameters, or one byte.
@@ -44,7 +44,7 @@ enum State {
 }
 
 #[derive(Default)]
-pub(crate) struct Framer {
+pub struct Framer {
     state: State,
     record: Vec<u8>,
     /// How much of `record` the caller has been lent, to be dropped on the next call.
@@ -58,7 +58,7 @@ impl Framer {
     ///
     /// A frame that lies whole in `input`, with no doubled IAC, is borrowed from it.
     #[inline(always)]
-    pub(crate) fn next<'s, 'i: 's>(&'s mut self, input: &mut &'i [u8]) -> Option<Frame<'s>> {
+    pub fn next<'s, 'i: 's>(&'s mut self, input: &mut &'i [u8]) -> Option<Frame<'s>> {
         if input.is_empty() {
             return None;
         }
@@ -178,7 +178,7 @@ impl Framer {
 
     /// Data that no IAC EOR has ended yet.
     #[inline]
-    pub(crate) fn pending(&self) -> &[u8] {
+    pub fn pending(&self) -> &[u8] {
         &self.record[self.lent..]
     }
 
@@ -194,7 +194,7 @@ impl Framer {
         self.state != State::Data
     }
 
-    pub(crate) fn footprint(&self) -> usize {
+    pub fn footprint(&self) -> usize {
         self.record.capacity() + self.command.capacity()
     }
 }

@@ -19,7 +19,7 @@ pub(crate) enum DataType {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Header {
+pub struct Header {
     pub(crate) data_type: DataType,
     request_flag: u8,
     pub(crate) response_flag: u8,
@@ -31,7 +31,7 @@ impl Header {
 
     /// The header and the data after it. `None` if it is cut short or of an unknown type.
     #[inline]
-    pub(crate) fn split(record: &[u8]) -> Option<(Self, &[u8])> {
+    pub fn split(record: &[u8]) -> Option<(Self, &[u8])> {
         use DataType::*;
         const TYPES: [DataType; 10] =
             [Data3270, Scs, Response, Bind, Unbind, Nvt, Request, SscpLu, PrintEndOfJob, Bid];
@@ -77,7 +77,7 @@ impl Header {
 }
 
 /// How well a Telnet record, with or without a header, reads as coming from one side.
-pub(crate) fn best_coherence(record: &[u8], from: Side) -> Coherence {
+pub fn best_coherence(record: &[u8], from: Side) -> Coherence {
     let Some((header, data)) = Header::split(record).filter(|_| Header::seems_present(record))
     else {
         return coherence(record, from);

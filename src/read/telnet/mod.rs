@@ -8,8 +8,10 @@ mod negotiation;
 mod record;
 
 pub(crate) use bind::{Bind, BindSizes};
-pub(crate) use connection::Connection;
-pub(crate) use framer::{END_OF_RECORD, Frame, Framer, IAC, frame_record};
-pub(crate) use header::{DataType, Header, best_coherence};
+pub use connection::Connection;
+pub(crate) use framer::IAC;
+pub use framer::{END_OF_RECORD, Frame, Framer, frame_record};
+pub(crate) use header::DataType;
+pub use header::{Header, best_coherence};
 pub(crate) use negotiation::{Negotiation, Verb, option};
-pub(crate) use record::Trust;
+pub use record::Trust;

@@ -56,7 +56,7 @@ pub(super) struct Arrival {
 
 /// How sure it is that some bytes are records, and from the side that they are given to.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum Trust {
+pub enum Trust {
     #[default]
     Captured,
     /// A known layout says so, in text that someone has cut out.

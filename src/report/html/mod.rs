@@ -25,7 +25,7 @@ const SCRIPT: &str = concat!(
 
 #[derive(Template)]
 #[template(path = "report.html", config = "src/report/html/askama.toml")]
-pub(crate) struct Page {
+pub struct Page {
     options: Options,
     files: Vec<String>,
     /// The description of each session that has a step.

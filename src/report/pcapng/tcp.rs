@@ -25,7 +25,7 @@ struct Half {
     unacknowledged: VecDeque<(Option<SequenceNumber>, u32)>,
 }
 
-pub(super) struct Connection {
+pub struct Connection {
     /// By side.
     halves: [Half; 2],
     /// For the next packet.

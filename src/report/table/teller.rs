@@ -6,7 +6,7 @@ use crate::read::wire::Slot;
 use crate::report::{BySlot, Draft, Options, Writer, describe};
 use crate::session::{Detail, Event, EventKind, Session};
 
-pub(crate) struct Passage {
+pub struct Passage {
     /// What belongs to no session is number 0.
     pub(super) session: u64,
     /// The chapter's heading, if that has changed.

@@ -12,7 +12,8 @@ mod watch;
 use half::{Arrival, Half, Held};
 pub(super) use handshake::Handshake;
 pub(super) use segment::distance;
-pub(crate) use segment::{End, Passage, Piece, Segment, is_near};
+pub(crate) use segment::is_near;
+pub use segment::{End, Passage, Piece, Segment};
 use shift::Shifts;
 use watch::Watch;
 
@@ -25,7 +26,7 @@ const ACKNOWLEDGED_PATIENCE: u64 = 3 * NANOS_PER_SECOND as u64;
 const RETRANSMISSION_PATIENCE: u64 = 60 * NANOS_PER_SECOND as u64;
 
 #[derive(Default)]
-pub(crate) struct Reassembler {
+pub struct Reassembler {
     halves: [Half; 2],
     watches: [Watch; 2],
     arrivals: u64,
@@ -44,7 +45,7 @@ pub(super) enum Reset {
 
 impl Reassembler {
     /// Notes where one end's data starts, from its SYN.
-    pub(crate) fn start(&mut self, end: End, first_sequence: u32) {
+    pub fn start(&mut self, end: End, first_sequence: u32) {
         self.halves[end as usize].next.get_or_insert(first_sequence);
     }
 
@@ -159,7 +160,7 @@ impl Reassembler {
         Some(self.halves[end as usize].take_next(segment, Arrival { order: self.arrivals, place }))
     }
 
-    pub(crate) fn accept(
+    pub fn accept(
         &mut self,
         end: End,
         segment: &Segment<'_>,
@@ -264,11 +265,7 @@ impl Reassembler {
     }
 
     /// Gives up on bytes that have been awaited for too long.
-    pub(crate) fn expire(
-        &mut self,
-        now: Timestamp,
-        deliver: &mut impl FnMut(End, Piece<'_>, Passage),
-    ) {
+    pub fn expire(&mut self, now: Timestamp, deliver: &mut impl FnMut(End, Piece<'_>, Passage)) {
         loop {
             let Some((end, _, held)) = self.waiting_ends().next() else { return };
             let half = &self.halves[end as usize];
@@ -283,11 +280,7 @@ impl Reassembler {
     }
 
     /// Delivers everything that is held, and reports acknowledged bytes that never appeared.
-    pub(crate) fn finish(
-        &mut self,
-        place: Place,
-        deliver: &mut impl FnMut(End, Piece<'_>, Passage),
-    ) {
+    pub fn finish(&mut self, place: Place, deliver: &mut impl FnMut(End, Piece<'_>, Passage)) {
         while self.is_waiting() {
             self.give_up(deliver);
         }
@@ -315,7 +308,7 @@ impl Reassembler {
     }
 
     #[inline]
-    pub(crate) fn footprint(&self) -> usize {
+    pub fn footprint(&self) -> usize {
         self.halves[0].held_bytes + self.halves[1].held_bytes
     }
 }

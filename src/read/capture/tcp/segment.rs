@@ -8,16 +8,16 @@ pub(super) const WINDOW: i64 = 1 << 26;
 
 /// One end of a connection, before it is known which is the host.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum End {
+pub enum End {
     A,
     B,
 }
 
 impl End {
-    pub(crate) const BOTH: [Self; 2] = [Self::A, Self::B];
+    pub const BOTH: [Self; 2] = [Self::A, Self::B];
 
     #[inline]
-    pub(crate) fn other(self) -> Self {
+    pub fn other(self) -> Self {
         if self == Self::A { Self::B } else { Self::A }
     }
 
@@ -28,18 +28,18 @@ impl End {
 }
 
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Segment<'a> {
-    pub(crate) sequence: u32,
-    pub(crate) acknowledged: Option<u32>,
-    pub(crate) syn: bool,
-    pub(crate) fin: bool,
-    pub(crate) rst: bool,
-    pub(crate) push: bool,
+pub struct Segment<'a> {
+    pub sequence: u32,
+    pub acknowledged: Option<u32>,
+    pub syn: bool,
+    pub fin: bool,
+    pub rst: bool,
+    pub push: bool,
     /// Its window is 0.
-    pub(crate) is_full: bool,
-    pub(crate) payload: &'a [u8],
+    pub is_full: bool,
+    pub payload: &'a [u8],
     /// Payload bytes that the capture cut off.
-    pub(crate) missing: u32,
+    pub missing: u32,
 }
 
 impl Segment<'_> {
@@ -66,7 +66,7 @@ impl Segment<'_> {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Piece<'a> {
+pub enum Piece<'a> {
     Data(&'a [u8]),
     /// This many bytes never appeared.
     Lost(u64),
@@ -76,7 +76,7 @@ pub(crate) enum Piece<'a> {
 
 /// Where a [`Piece`] stands in the capture and in its connection.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Passage {
+pub struct Passage {
     pub(crate) place: Place,
     pub(crate) transit: Transit,
 }

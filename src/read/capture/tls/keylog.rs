@@ -14,7 +14,7 @@ use crate::base::{Error, limits};
 pub(crate) type Random = [u8; 32];
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Label {
+pub enum Label {
     /// The master secret of TLS 1.2, by client random.
     Master,
     /// The same, by the digest of a session id or ticket.
@@ -117,7 +117,7 @@ pub(super) fn digest(session_id_or_ticket: &[u8]) -> Random {
 }
 
 /// The user's key log, with what the capture adds and what is logged during a live one.
-pub(crate) struct Keys<'a> {
+pub struct Keys<'a> {
     given: &'a KeyLog,
     embedded: KeyLog,
     /// Master secrets of sessions that may be resumed. Some key logs name only the first use.
@@ -145,7 +145,7 @@ impl<'a> Keys<'a> {
     const MOST_EMBEDDED: usize = 1_000_000;
     const MOST_RESUMABLE: usize = 50_000;
 
-    pub(crate) fn new(given: &'a KeyLog) -> Self {
+    pub fn new(given: &'a KeyLog) -> Self {
         Self {
             given,
             embedded: KeyLog::default(),
@@ -155,7 +155,7 @@ impl<'a> Keys<'a> {
         }
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
+    pub fn is_empty(&self) -> bool {
         self.given.secrets.is_empty() && self.embedded.secrets.is_empty()
     }
 
@@ -186,7 +186,7 @@ impl<'a> Keys<'a> {
         }
     }
 
-    pub(crate) fn get(&self, label: Label, id: Random) -> Option<&[u8]> {
+    pub fn get(&self, label: Label, id: Random) -> Option<&[u8]> {
         let logs = [self.given, &self.embedded, &self.resumable];
         logs.into_iter().find_map(|log| log.secrets.get(&(label, id))).map(Vec::as_slice)
     }

@@ -9,12 +9,11 @@ mod suite;
 mod trouble;
 
 use hello::Hello;
-pub use keylog::KeyLog;
-pub(crate) use keylog::{Keys, Label};
+pub use keylog::{KeyLog, Keys, Label};
 pub(crate) use parked::Parked;
 use protection::{Construction, HANDSHAKE, Protection};
 use suite::Suite;
-pub(crate) use trouble::Trouble;
+pub use trouble::Trouble;
 
 use super::tcp::End;
 
@@ -29,7 +28,7 @@ const LOST_RECORDS: u64 = 64;
 /// How many records may fail before a key that has never worked is called wrong.
 const UNPROVEN_FAILURES: u32 = 8;
 
-pub(crate) enum TlsEvent<'a> {
+pub enum TlsEvent<'a> {
     Plain(&'a [u8]),
     Trouble(Trouble),
 }
@@ -50,7 +49,7 @@ struct Half {
 }
 
 #[derive(Default)]
-pub(crate) struct Tls {
+pub struct Tls {
     halves: [Half; 2],
     client: Option<(End, Hello)>,
     server: Option<(Suite, Hello)>,
@@ -76,7 +75,7 @@ impl Tls {
         Self::starts_record(bytes) && bytes[0] == HANDSHAKE
     }
 
-    pub(crate) fn gap(&mut self, from: End) {
+    pub fn gap(&mut self, from: End) {
         let half = &mut self.halves[from as usize];
         half.record.clear();
         half.handshake.clear();
@@ -84,7 +83,7 @@ impl Tls {
     }
 
     /// Takes bytes from `input` up to the next event. `None` means that it needs more.
-    pub(crate) fn next(
+    pub fn next(
         &mut self,
         from: End,
         input: &mut &[u8],
@@ -236,7 +235,7 @@ impl Tls {
     }
 
     /// What went wrong, for a connection that ends before that was certain.
-    pub(crate) fn last_word(&self) -> Option<Trouble> {
+    pub fn last_word(&self) -> Option<Trouble> {
         if self.is_abandoned {
             return None;
         }
@@ -246,7 +245,7 @@ impl Tls {
         (!self.halves.iter().any(|half| half.is_proven)).then_some(Trouble::NoHandshake)
     }
 
-    pub(crate) fn footprint(&self) -> usize {
+    pub fn footprint(&self) -> usize {
         let halves: usize =
             self.halves.iter().map(|half| half.record.capacity() + half.handshake.capacity()).sum();
         size_of::<Self>() + halves + self.text.capacity()

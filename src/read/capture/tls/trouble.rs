@@ -6,7 +6,7 @@ use crate::base::FindingCode;
 
 /// All but a damaged record end the decryption of a connection.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Trouble {
+pub enum Trouble {
     NoKey,
     NoHandshake,
     WrongKey,
@@ -18,7 +18,7 @@ pub(crate) enum Trouble {
 }
 
 impl Trouble {
-    pub(crate) fn code(self) -> FindingCode {
+    pub fn code(self) -> FindingCode {
         match self {
             Self::NoKey | Self::NoHandshake => FindingCode::TlsNoKey,
             Self::WrongKey => FindingCode::TlsWrongKey,

@@ -1,0 +1,44 @@
+//! The private items that the fuzz checks in `fuzz/checks` need. They are no part of the API, and
+//! may change in any release.
+
+pub mod members;
+
+pub use crate::base::limits::{
+    INPUT_STRUCTURE_BYTES, OUT_OF_ORDER_BYTES, RECORD_BYTES, SUBNEGOTIATION_BYTES,
+};
+pub use crate::base::text::printable;
+pub use crate::cics::settings::{Program, Scope};
+pub use crate::cics::stored::StoredMap;
+pub use crate::datastream::coherence::Coherence;
+pub use crate::datastream::query::QueryReply;
+pub use crate::datastream::structured::{PartitionId, Request, partition_input};
+pub use crate::ebcdic::apl::apl_character;
+pub use crate::mfs::message::Fill;
+pub use crate::pipeline::Pipeline;
+pub use crate::read::capture::tcp::{End, Passage, Piece, Reassembler, Segment};
+pub use crate::read::capture::tls::{Keys, Label, Tls, TlsEvent, Trouble};
+pub use crate::read::dump::read_storage;
+pub use crate::read::telnet::{
+    Connection, END_OF_RECORD, Frame, Framer, Header, Trust, best_coherence, frame_record,
+};
+pub use crate::read::wire::{
+    Condition, Control, Ending, Envelope, Opening, Outlet, Payload, SequenceNumber, Slot, Slots,
+    Transit, Wire,
+};
+pub use crate::report::{Format, Look, Options};
+pub use crate::session::{Interpreter, Sink};
+
+/// The generators' own model of a terminal, which is the oracle for the product's.
+pub mod simulate {
+    pub use crate::simulate::device::{Device, Size, Source};
+    pub use crate::simulate::elements::{
+        EUA, Element, GE, IC, MDT, MF, PT, RA, SA, SBA, SF, SFE, coded, decoded, element, framed,
+        is_short, keys, sba, six_bits,
+    };
+    pub use crate::simulate::file::gzip;
+    pub use crate::simulate::host::{orders, text};
+    pub use crate::simulate::page::{PAGES, Page, SECRET, capital, ebcdic};
+    pub use crate::simulate::script::turn;
+    pub use crate::simulate::terminal::{Position, Terminal};
+    pub use crate::simulate::wrapping::Packet;
+}
