@@ -26,7 +26,7 @@ def used_paths(module: Module, with_exports: bool) -> list[list[str]]:
         stem, _, names = re.sub(r"\s", "", text).rstrip("}").partition("{")
         if with_exports or not exported:
             paths += [(stem + name).removesuffix("::self").split("::") for name in names.rstrip(",").split(",")]
-    inline = re.findall(r"(?<!\(in )\b(?:crate|super)(?:::\w+)+", USE.sub("", FILES[module]))
+    inline = re.findall(r"(?<!\(in )(?<!\$)\b(?:crate|super)(?:::\w+)+", USE.sub("", FILES[module]))
     paths += [path.split("::") for path in inline]
     return [path for path in paths if path[0] in ("crate", "super") or (*module, path[0]) in FILES]
 

@@ -69,6 +69,7 @@ pub use base::{
 };
 pub use read::capture::KeyLog;
 pub use read::dump::Area;
+pub use read::push::{Close, NewSession, SessionId};
 pub use secret::{Masked, Run};
 pub use session::{
     Answer, Bind, Event, EventKind, Exchange, FieldInput, Input, Message, MessageKind, Output,

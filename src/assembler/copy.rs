@@ -42,10 +42,6 @@ impl<'a> Library<'a> {
         Ok(())
     }
 
-    pub(crate) fn missing(copy: &Statement<'_>) -> String {
-        format!("the COPY member {} is not among the files given", copy.operands)
-    }
-
     pub(crate) fn too_much(statement: &Statement<'_>) -> Error {
         statement.error(format!(
             "members, symbols and repeats may add at most {} bytes to a source",

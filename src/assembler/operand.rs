@@ -97,12 +97,12 @@ impl<'a> Operands<'a> {
         allowed: &[&'static str],
         warnings: &mut Vec<Error>,
     ) -> Vec<&'static str> {
-        let mut slip = None;
+        let mut typo = None;
         let known = self
             .words(keyword, allowed)
-            .filter_map(|word| word.map_err(|error| slip = Some(error)).ok())
+            .filter_map(|word| word.map_err(|error| typo = Some(error)).ok())
             .collect();
-        warnings.extend(slip.map(Error::passed_over));
+        warnings.extend(typo.map(Error::passed_over));
         known
     }
 }

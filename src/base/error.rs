@@ -4,7 +4,7 @@ use std::fmt;
 
 /// An input that cannot be used: which one, where in it, and why.
 ///
-/// Trouble that still lets decoding go on is a [`Finding`](crate::Finding) instead.
+/// A fault that still lets decoding go on is a [`Finding`](crate::Finding) instead.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Error {
     file: String,

@@ -4,7 +4,7 @@ use super::limits;
 
 macro_rules! finding_codes {
     ($($(#[$meaning:meta])* $variant:ident = $name:literal,)*) => {
-        /// What kind of trouble a [`Finding`] reports.
+        /// What kind of fault a [`Finding`] reports.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum FindingCode {
@@ -93,7 +93,7 @@ impl FindingCode {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Finding {
-    /// The kind of trouble.
+    /// The kind of fault.
     pub code: FindingCode,
     /// What happened. It never quotes field data.
     pub message: String,

@@ -1,13 +1,13 @@
 //! Errors, findings, limits, places and text. This module knows no other.
 
 mod basis;
-pub(crate) mod cache;
 mod check;
 mod error;
 mod finding;
 pub(crate) mod limits;
 mod notes;
 mod place;
+mod shortcuts;
 mod spans;
 pub(crate) mod text;
 
@@ -20,4 +20,5 @@ pub use finding::{Finding, FindingCode};
 pub(crate) use notes::Notes;
 pub(crate) use place::NANOS_PER_SECOND;
 pub use place::{Place, Side, Timestamp};
+pub use shortcuts::Shortcuts;
 pub(crate) use spans::Spans;

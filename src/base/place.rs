@@ -37,8 +37,14 @@ pub struct Timestamp(i64);
 pub(crate) const NANOS_PER_SECOND: i64 = 1_000_000_000;
 
 impl Timestamp {
-    pub(crate) fn from_unix_nanos(nanos: i64) -> Self {
+    /// The moment so many nanoseconds after 1970 began in UTC.
+    pub fn from_unix_nanos(nanos: i64) -> Self {
         Self(nanos)
+    }
+
+    /// The present moment, by the system's clock.
+    pub fn now() -> Self {
+        Self(i64::try_from(jiff::Timestamp::now().as_nanosecond()).unwrap_or(i64::MAX))
     }
 
     /// Nanoseconds since 1970 began in UTC.
@@ -90,6 +96,11 @@ impl Place {
     pub(crate) fn at_frame(number: u64, time: Option<Timestamp>) -> Self {
         let bits = number % Self::IN_TEXT + if time.is_some() { Self::TIMED } else { 0 };
         Self { bits, nanos: time.map_or(0, Timestamp::unix_nanos) }
+    }
+
+    /// For bytes that are in no file, and so have neither frame nor line.
+    pub(crate) fn at_time(time: Option<Timestamp>) -> Self {
+        Self::at_frame(0, time)
     }
 
     pub(crate) fn at_line(number: u64, time: Option<Timestamp>) -> Self {

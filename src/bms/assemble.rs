@@ -35,7 +35,7 @@ impl Inherited {
         self.has_prefix = operands.yes_or_no("TIOAPFX")?.unwrap_or(self.has_prefix);
         match operands.yes_or_no("CURSLOC") {
             Ok(given) => self.cursor_location = given.unwrap_or(self.cursor_location),
-            Err(slip) => warnings.push(slip.passed_over()),
+            Err(typo) => warnings.push(typo.passed_over()),
         }
         let extatt =
             operands.choice("EXTATT", &[("YES", true), ("NO", false), ("MAPONLY", false)])?;

@@ -9,7 +9,7 @@ use super::placement::Placement;
 use super::{Map, MapId, MapMatch};
 use crate::datastream::Address;
 use crate::ebcdic::CodePage;
-use crate::screen::{Buffer, FieldState, Knowledge, Sent};
+use crate::screen::{Buffer, FieldState, Sent};
 
 /// More would not be read.
 const MOST_TIED: usize = 20;
@@ -186,7 +186,7 @@ impl Evidence<'_> {
         others: &mut Others,
     ) -> Verdict {
         let (buffer, cells) = (self.buffer, self.buffer.cells());
-        let is_partial = buffer.knowledge() == Knowledge::Partial;
+        let is_partial = !buffer.knowledge().has_fields();
         let mut starts: Vec<usize> =
             buffer.attribute_positions().map(|at| (at + 1) % cells.len()).collect();
         if is_partial {

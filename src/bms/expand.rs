@@ -2,8 +2,8 @@
 
 use super::assemble::{Assembler, Placed};
 use super::variables::Variables;
-use crate::assembler::{self, Library, Members, Statement, Statements};
-use crate::base::{Error, limits};
+use crate::assembler::{Expander, Expansion, Library, Members, SourceFile, Statement, Statements};
+use crate::base::Error;
 use crate::ebcdic::CodePage;
 
 /// Instructions that put nothing into a map.
@@ -17,20 +17,12 @@ fn is_bms_macro(word: &str) -> bool {
     matches!(word, "DFHMSD" | "DFHMDI" | "DFHMDF")
 }
 
-fn has_operands(name: &str, operation: &str) -> bool {
-    is_bms_macro(operation)
-        || (name.starts_with('&') && matches!(operation, "SETA" | "SETB" | "SETC"))
-}
-
-struct Expander<'a> {
+struct BmsExpander<'a> {
+    expansion: Expansion<'a>,
     assembler: Assembler,
     variables: Variables,
-    library: Library<'a>,
-    code_page: CodePage,
-
     /// END has come, and no DFHMSD of a further assembly since.
     has_ended: bool,
-    warnings: Vec<Error>,
 }
 
 /// The maps in a source, and the warnings.
@@ -40,52 +32,56 @@ pub(super) fn expand(
     code_page: CodePage,
     members: Members<'_>,
 ) -> Result<(Vec<Placed>, Vec<Error>), Error> {
-    let mut expander = Expander {
+    let mut expander = BmsExpander {
+        expansion: Expansion::new(code_page, members),
         assembler: Assembler::default(),
         variables: Variables::default(),
-        library: Library::new(members),
-        code_page,
         has_ended: false,
-        warnings: Vec::new(),
     };
-    expander.file(file, contents, 0)?;
-    Ok((expander.assembler.maps, expander.warnings))
+    expander.file(SourceFile { name: file, depth: 0 }, contents)?;
+    Ok((expander.assembler.maps, expander.expansion.warnings))
 }
 
-impl Expander<'_> {
-    fn file(&mut self, file: &str, contents: &[u8], depth: usize) -> Result<(), Error> {
-        let placed = |error: Error| error.or_in_file(file);
-        let text = assembler::decode(contents, self.code_page).map_err(placed)?;
-        let mut statements = Statements::new(&text, has_operands);
-        while let Some(statement) = statements.next().map_err(placed)? {
-            let warning =
-                self.statement(statement, &mut statements, file, depth).map_err(placed)?;
-            let all = statements
-                .warnings
-                .drain(..)
-                .chain(self.assembler.warnings.drain(..))
-                .chain(warning);
-            let room =
-                if self.has_ended { 0 } else { limits::WARNINGS_PER_SOURCE - self.warnings.len() };
-            self.warnings.extend(all.take(room).map(placed));
-        }
-        Ok(())
+impl<'a> Expander<'a> for BmsExpander<'a> {
+    fn has_operands(name: &str, operation: &str) -> bool {
+        is_bms_macro(operation)
+            || (name.starts_with('&') && matches!(operation, "SETA" | "SETB" | "SETC"))
     }
 
-    /// Carries out a statement, and returns any warning on it.
+    fn expansion(&mut self) -> &mut Expansion<'a> {
+        &mut self.expansion
+    }
+
     fn statement(
+        &mut self,
+        statement: Statement<'_>,
+        rest: &mut Statements<'_>,
+        file: SourceFile<'_>,
+    ) -> Result<(), Error> {
+        let warning = self.carry_out(statement, rest, file)?;
+        let all = rest.warnings.drain(..).chain(self.assembler.warnings.drain(..)).chain(warning);
+        all.filter(|_| !self.has_ended).for_each(|warning| self.expansion.warn(warning, file.name));
+        Ok(())
+    }
+}
+
+impl BmsExpander<'_> {
+    /// Returns any warning on the statement.
+    fn carry_out(
         &mut self,
         mut statement: Statement<'_>,
         rest: &mut Statements<'_>,
-        file: &str,
-        depth: usize,
+        file: SourceFile<'_>,
     ) -> Result<Option<Error>, Error> {
         statement.operands = self.fill_in(&statement.operands, &statement)?;
         let operation = &statement.operation.clone()[..];
         if is_bms_macro(operation) {
             self.has_ended = false;
             statement.name = self.fill_in(&statement.name, &statement)?.to_uppercase();
-            return self.assembler.add(&statement, file, self.code_page).map(|()| None);
+            return self
+                .assembler
+                .add(&statement, file.name, self.expansion.code_page)
+                .map(|()| None);
         }
         let is_foreign = self.has_ended || (rest.is_job && !self.assembler.is_in_mapset());
         if !self.has_ended && !matches!(operation, "TITLE" | "COPY") {
@@ -99,11 +95,9 @@ impl Expander<'_> {
                     statement.error("this value is no simple constant, and is not worked out")
                 }));
             }
-            "COPY" => match self.library.member(&statement, depth)? {
-                Some((member, contents)) => {
-                    return self.file(&member, &contents, depth + 1).map(|()| None);
-                }
-                None => Library::missing(&statement),
+            "COPY" => match self.copy(&statement, file)? {
+                Some(cause) => cause,
+                None => return Ok(None),
             },
             "MACRO" if !self.has_ended => {
                 return pass_over_definition(&statement, rest).map(|()| None);
@@ -121,9 +115,7 @@ impl Expander<'_> {
                 ));
             }
             _ if operation.contains('=') && statement.name.is_empty() => {
-                return Ok(Some(statement.error(
-                    "these operands are ignored: the line before has no mark in column 72",
-                )));
+                return Ok(Some(statement.lacks_continuation()));
             }
             _ if is_foreign || operation.is_empty() || HARMLESS.contains(&operation) => {
                 return Ok(None);
@@ -131,12 +123,12 @@ impl Expander<'_> {
             _ => format!("the macro {operation} is not known"),
         };
         self.assembler.doubt_map(&doubt);
-        Ok(Some(statement.error(doubt + ", so any fields that it makes are missing")))
+        Ok(Some(statement.not_carried_out(&doubt)))
     }
 
     fn fill_in(&mut self, text: &str, statement: &Statement<'_>) -> Result<String, Error> {
         self.variables
-            .fill_in(text, &mut self.library.room)
+            .fill_in(text, &mut self.expansion.library.room)
             .ok_or_else(|| Library::too_much(statement))
     }
 }

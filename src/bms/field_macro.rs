@@ -35,8 +35,8 @@ impl FieldMacro {
             warnings,
         );
         let initial = match initial(&operands, code_page) {
-            Err(slip) if operands.get("LENGTH").is_some() => {
-                warnings.push(slip.passed_over());
+            Err(typo) if operands.get("LENGTH").is_some() => {
+                warnings.push(typo.passed_over());
                 None
             }
             found => found?,

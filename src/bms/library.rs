@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::Map;
 use super::expand::expand;
-use crate::assembler::Members;
+use crate::assembler::{Members, Namesakes};
 use crate::base::{Error, ParseError};
 use crate::ebcdic::CodePage;
 
@@ -18,7 +18,7 @@ pub struct MapLibrary {
     maps: Vec<Map>,
     /// `file:line` for each map.
     origins: Vec<String>,
-    by_name: HashMap<String, Vec<usize>>,
+    by_name: HashMap<String, Namesakes>,
 }
 
 impl MapLibrary {
@@ -49,15 +49,13 @@ impl MapLibrary {
         code_page: CodePage,
         members: Members<'_>,
     ) -> Result<Vec<Error>, Error> {
-        const MOST_COMPARED: usize = 16;
         let (maps, warnings) = expand(name, contents, code_page, members)?;
         if maps.is_empty() {
             return Err(Error::new(Self::NO_MAP).in_file(name));
         }
         for (map, origin) in maps {
             let namesakes = self.by_name.entry(map.name.clone()).or_default();
-            if !namesakes.iter().take(MOST_COMPARED).any(|&known| self.maps[known] == map) {
-                namesakes.push(self.maps.len());
+            if namesakes.add_if_new(self.maps.len(), |known| self.maps[known] == map) {
                 self.push(map, origin);
             }
         }
@@ -84,7 +82,7 @@ impl MapLibrary {
     pub(crate) fn named(&self, name: &str) -> Vec<MapId> {
         let name = name.to_uppercase();
         let map = name.split_once('.').map_or(&name[..], |(_, map)| map);
-        let namesakes = self.by_name.get(map).into_iter().flatten().copied();
+        let namesakes = self.by_name.get(map).into_iter().flat_map(|all| all.iter().copied());
         namesakes.filter(|&index| self.maps[index].is_called(&name)).map(MapId).collect()
     }
 

@@ -14,7 +14,7 @@ use super::layout::Layout;
 use super::{Choice, Map, MapId, MapLibrary, MapMatch, Targets};
 use crate::datastream::{Address, ScreenSize};
 use crate::ebcdic::CodePage;
-use crate::screen::{Buffer, Knowledge, Sent};
+use crate::screen::{Buffer, Sent};
 
 const MOST_SIZES: usize = 16;
 const CACHE_BYTES: usize = 8 << 20;
@@ -60,7 +60,8 @@ impl<'a> Recogniser<'a> {
     #[inline]
     pub(crate) fn choose(
         &mut self,
-        (present, before_gap): (&Buffer, Option<&Buffer>),
+        present: &Buffer,
+        before_gap: Option<&Buffer>,
         code_page: CodePage,
         sent: &[Sent],
         cursor: Option<Address>,
@@ -156,7 +157,7 @@ impl<'a> Recogniser<'a> {
                 }
             };
             (choice.how, best) = evidence.judge(fit, &mut self.others);
-            nearest = fit.nearest.filter(|_| buffer.knowledge() != Knowledge::Partial);
+            nearest = fit.nearest.filter(|_| buffer.knowledge().has_fields());
         }
         if choice.how == MapMatch::Unmatched && !layout.supersets.is_empty() {
             (choice.how, best) =

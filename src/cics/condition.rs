@@ -8,7 +8,8 @@ use crate::screen::{FieldState, Sent};
 /// The named field that holds the cursor, if the map asks for that (BMS-25, BMS-27).
 pub(super) fn cursor_field(
     input: &Received<'_>,
-    (map, targets): (&Map, &Targets),
+    map: &Map,
+    targets: &Targets,
     around: &Circumstances<'_>,
     basis: &mut Basis,
 ) -> Option<usize> {
@@ -64,8 +65,9 @@ pub(super) fn decide(input: &Received<'_>, around: &Circumstances<'_>) -> (Cause
         (Cause::OnlyResent, Basis::of(&[Rule::Bms06]))
     } else {
         let mut basis = Basis::of(&[Rule::Bms03]);
-        let has_cursor =
-            map.is_some_and(|map| cursor_field(input, map, around, &mut basis).is_some());
+        let has_cursor = map.is_some_and(|(map, targets)| {
+            cursor_field(input, map, targets, around, &mut basis).is_some()
+        });
         if !input.sent.is_empty() {
             basis.cite(Rule::Bms07);
         } else if around.is_unformatted() {

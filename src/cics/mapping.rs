@@ -17,7 +17,8 @@ const ZERO: u8 = 0xF0;
 pub(super) fn fill(
     area: &mut MaskedBuffer,
     input: &Received<'_>,
-    (map, targets): (&Map, &Targets),
+    map: &Map,
+    targets: &Targets,
     around: &Circumstances<'_>,
     basis: &mut Basis,
 ) {
@@ -42,7 +43,7 @@ pub(super) fn fill(
         }
         deliver(area, &map.fields()[index], sent, input, basis);
     }
-    if let Some(index) = cursor_field(input, (map, targets), around, basis) {
+    if let Some(index) = cursor_field(input, map, targets, around, basis) {
         area.bytes[map.fields()[index].offset() + 2] |= CURSOR;
     }
 }

@@ -2,6 +2,7 @@
 
 mod condition;
 mod field;
+mod field_notes;
 mod mapping;
 mod predict;
 mod prediction;
@@ -9,7 +10,6 @@ mod received;
 pub(crate) mod settings;
 pub(crate) mod stored;
 mod translate;
-mod traps;
 
 pub use field::MappedField;
 pub(crate) use predict::Predictor;

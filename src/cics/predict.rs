@@ -3,9 +3,9 @@
 use super::prediction::Share;
 use super::{
     Circumstances, Handler, InputMessage, Prediction, Receipt, Received, Resp, Routing, Settings,
-    Turn, Uctran, condition, mapping, translate, traps,
+    Turn, Uctran, condition, field_notes, mapping, translate,
 };
-use crate::base::{Certainty, Notes, Rule};
+use crate::base::{Basis, Certainty, Notes, Rule};
 use crate::bms::MapMatch;
 use crate::datastream::{Aid, Inbound};
 use crate::screen::Sent;
@@ -56,9 +56,6 @@ impl Receiver {
             map: map.map(|(map, _)| map),
             area: None,
         };
-        if around.outcome_only {
-            return receipt;
-        }
         if settings.asks_for_upper_case() {
             let asis_works = settings.asis && settings.conversational && input.data_offset > 0;
             if asis_works {
@@ -80,8 +77,9 @@ impl Receiver {
                 input.record = translated;
             }
         }
-        if let Some(map) = map.filter(|_| cause.resp() == Resp::Normal && input.is_whole) {
-            mapping::fill(&mut self.area, &input, map, around, &mut basis);
+        if let Some((map, targets)) = map.filter(|_| cause.resp() == Resp::Normal && input.is_whole)
+        {
+            mapping::fill(&mut self.area, &input, map, targets, around, &mut basis);
             receipt.area = Some(self.area.view());
         }
         Receipt { basis, ..receipt }
@@ -122,60 +120,20 @@ impl Predictor {
         let after_blanks = translate::transaction(input, around, transaction);
         let handled_by =
             handler(input.aid, settings).filter(|_| !settings.nohandle && !settings.no_terminal);
-        let mut routing = None;
-        if !around.outcome_only {
-            let basis = &mut receipt.basis;
-            let is_overruled = settings.nohandle && handler(input.aid, settings).is_some();
-            let cited = [
-                (!transaction.is_empty(), Rule::Tc02),
-                (input.data_offset == 0, Rule::Tc10),
-                (handled_by.is_some(), Rule::Tc11),
-                (handled_by == Some(Handler::AnyKey), Rule::Tc12),
-                (is_overruled, Rule::Tc13),
-                (around.choice.is_some_and(|choice| choice.rows_lower > 0), Rule::Map04),
-            ];
-            cited
-                .into_iter()
-                .filter(|(applies, _)| *applies)
-                .for_each(|(_, rule)| basis.cite(rule));
-            if around.choice.is_some_and(|choice| choice.how == MapMatch::Partial) {
-                basis.doubt(Certainty::Inferred);
-            }
-            if around.turn != Turn::InOrder
-                || around.choice.is_some_and(|choice| {
-                    matches!(choice.how, MapMatch::Kept | MapMatch::Addresses)
-                })
-            {
-                basis.doubt(Certainty::Assumed);
-            }
-            if around.turn == Turn::Crossed && !input.aid.is_short_read() {
-                notes.add("The host had already sent another record, so the program may receive this input with the map of a newer screen.");
-            }
-            if after_blanks {
-                basis.doubt(Certainty::Assumed);
-                notes.add("Blanks come before the transaction id; CICS is assumed to pass over them (TC-02).");
-            }
-            if transaction.chars().any(|character| character.is_ascii_lowercase()) {
-                notes.add("The transaction id stays in lower case unless the TYPETERM has UCTRAN(YES) or UCTRAN(TRANID) (UC-01).");
-            }
-            if !input.is_whole {
-                basis.doubt(Certainty::Assumed);
-                notes.add("The end of this input is missing or malformed, so the program may have got more than is shown.");
-            }
-            if let Some(choice) = around.choice {
-                traps::note_map(&choice, around, notes);
-            }
-            traps::note_fields(input, &receipt, around, notes);
-            for choice in around.choice.iter().flat_map(|choice| choice.partners(input.sent)) {
-                let around = Circumstances { choice: Some(choice), ..*around };
-                let mut own = partner.receive(*input, input.record, &around, &mut Notes::default());
-                own.basis.doubt(receipt.basis.certainty());
-                shares.extend(Share::of(&own, choice));
-            }
-            if !settings.conversational && !settings.no_terminal {
-                routing = Some(route(input, around, routing_copy, routed_program, notes));
-            }
+        cite_and_doubt(input, around, transaction, handled_by, &mut receipt.basis);
+        note_input(input, around, transaction, after_blanks, &mut receipt.basis, notes);
+        if let Some(choice) = around.choice {
+            field_notes::note_map(&choice, around, notes);
         }
+        field_notes::note_fields(input, &receipt, around, notes);
+        for choice in around.choice.iter().flat_map(|choice| choice.partners(input.sent)) {
+            let around = Circumstances { choice: Some(choice), ..*around };
+            let mut own = partner.receive(*input, input.record, &around, &mut Notes::default());
+            own.basis.doubt(receipt.basis.certainty());
+            shares.extend(Share::of(&own, choice));
+        }
+        let routing = (!settings.conversational && !settings.no_terminal)
+            .then(|| route(input, around, routing_copy, routed_program, notes));
         Prediction {
             receipt,
             transaction: Some(&transaction[..]).filter(|id| !id.is_empty()),
@@ -188,6 +146,62 @@ impl Predictor {
             shares,
             notes,
         }
+    }
+}
+
+/// Cites the rules that bear on the input as a whole, and lowers the certainty where its screen is unsure.
+#[inline]
+fn cite_and_doubt(
+    input: &Received<'_>,
+    around: &Circumstances<'_>,
+    transaction: &str,
+    handled_by: Option<Handler>,
+    basis: &mut Basis,
+) {
+    let how = around.choice.map(|choice| choice.how);
+    let is_overruled = around.settings.nohandle && handler(input.aid, around.settings).is_some();
+    let cited = [
+        (!transaction.is_empty(), Rule::Tc02),
+        (input.data_offset == 0, Rule::Tc10),
+        (handled_by.is_some(), Rule::Tc11),
+        (handled_by == Some(Handler::AnyKey), Rule::Tc12),
+        (is_overruled, Rule::Tc13),
+        (around.choice.is_some_and(|choice| choice.rows_lower > 0), Rule::Map04),
+    ];
+    cited.into_iter().filter(|(applies, _)| *applies).for_each(|(_, rule)| basis.cite(rule));
+    if how == Some(MapMatch::Partial) {
+        basis.doubt(Certainty::Inferred);
+    }
+    if around.turn != Turn::InOrder || matches!(how, Some(MapMatch::Kept | MapMatch::Addresses)) {
+        basis.doubt(Certainty::Assumed);
+    }
+}
+
+/// `after_blanks` says that blanks came before the transaction id.
+#[inline]
+fn note_input(
+    input: &Received<'_>,
+    around: &Circumstances<'_>,
+    transaction: &str,
+    after_blanks: bool,
+    basis: &mut Basis,
+    notes: &mut Notes,
+) {
+    if around.turn == Turn::Crossed && !input.aid.is_short_read() {
+        notes.add("The host had already sent another record, so the program may receive this input with the map of a newer screen.");
+    }
+    if after_blanks {
+        basis.doubt(Certainty::Assumed);
+        notes.add(
+            "Blanks come before the transaction id; CICS is assumed to pass over them (TC-02).",
+        );
+    }
+    if transaction.chars().any(|character| character.is_ascii_lowercase()) {
+        notes.add("The transaction id stays in lower case unless the TYPETERM has UCTRAN(YES) or UCTRAN(TRANID) (UC-01).");
+    }
+    if !input.is_whole {
+        basis.doubt(Certainty::Assumed);
+        notes.add("The end of this input is missing or malformed, so the program may have got more than is shown.");
     }
 }
 

@@ -277,3 +277,20 @@ impl<'a> Prediction<'a> {
         self.notes.iter()
     }
 }
+
+impl std::fmt::Debug for Prediction<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let fields =
+            self.receipt.fields().map(|mapped| (mapped.field.name(), mapped.l, mapped.f, mapped.i));
+        f.debug_struct("Prediction")
+            .field("cause", &self.receipt.cause)
+            .field("map", &self.receipt.map.map(Map::name))
+            .field("receive", &self.receipt.receive)
+            .field("fields", &fields.collect::<Vec<_>>())
+            .field("transaction", &self.transaction)
+            .field("starts_task", &self.starts_task)
+            .field("abend", &self.abend)
+            .field("notes", &self.notes().collect::<Vec<_>>())
+            .finish_non_exhaustive()
+    }
+}

@@ -4,7 +4,7 @@ use super::Settings;
 use crate::bms::Choice;
 use crate::datastream::{Address, AddressMode, Aid};
 use crate::ebcdic::CodePage;
-use crate::screen::{Buffer, Knowledge, Sent};
+use crate::screen::{Buffer, Sent};
 use crate::secret::Masked;
 
 /// One input, as it reaches CICS.
@@ -39,13 +39,11 @@ pub(crate) struct Circumstances<'a> {
     pub(crate) ru_size: Option<usize>,
     pub(crate) choice: Option<Choice<'a>>,
     pub(crate) turn: Turn,
-    /// Only the condition and the transaction are wanted.
-    pub(crate) outcome_only: bool,
 }
 
 impl Circumstances<'_> {
     #[inline]
     pub(super) fn is_unformatted(&self) -> bool {
-        self.buffer.knowledge() != Knowledge::Partial && !self.buffer.is_formatted()
+        self.buffer.knowledge().has_fields() && !self.buffer.is_formatted()
     }
 }

@@ -40,11 +40,11 @@ impl<'a> StoredMap<'a> {
             mapped.l != CURSOR_REQUEST
                 && mapped.field.capacity.is_some_and(|capacity| usize::from(mapped.l) > capacity)
         };
-        let misfit = fields(map, area.view())
+        let out_of_line = fields(map, area.view())
             .find(is_impossible)
             .map(|mapped| mapped.field.name().to_owned());
         let has_dark_field = map.fields().iter().any(|field| field.attribute.is_hidden());
-        if let Some(name) = &misfit {
+        if let Some(name) = &out_of_line {
             let start = if map.has_prefix { "with the 12-byte prefix" } else { "with the first L" };
             let message = format!(
                 "the L of {name} is more than the field holds, so this is not the input structure of {}; start the dump {start}, and check the map and its release",
@@ -54,7 +54,7 @@ impl<'a> StoredMap<'a> {
         }
         for field in map.fields().iter().filter(|_| !shows_hidden) {
             // In a dump that is out of line, the data of a dark field may lie in any other.
-            if field.attribute.is_hidden() || (misfit.is_some() && has_dark_field) {
+            if field.attribute.is_hidden() || (out_of_line.is_some() && has_dark_field) {
                 let end = area.bytes.len().min(field.data_offset() + field.length());
                 area.mask.add(field.data_offset().min(end)..end);
             }

@@ -66,7 +66,7 @@ impl Analyze {
         // A progress bar would get in the way of a report that goes to the same terminal.
         let (shows_progress, mut errors) = (!stdout().is_terminal(), Vec::new());
         let pipeline =
-            Pipeline { filter, lanes: inputs.lanes(), ..Pipeline::plain(&settings, stdout()) };
+            Pipeline { filter, workers: inputs.workers(), ..Pipeline::plain(&settings, stdout()) };
         let run = pipeline.report_events(options, &mut |wire| {
             errors = inputs.read(&settings, shows_progress, wire)
         });
@@ -90,8 +90,11 @@ fn whole_sessions(filter: Filter, inputs: &Inputs, settings: &Settings) -> Resul
     }
     // No session has the number 0, so the set is never empty, which would choose them all.
     let mut sessions = BTreeSet::from([0]);
-    let pipeline =
-        Pipeline { filter, lanes: inputs.lanes(), ..Pipeline::plain(settings, std::io::sink()) };
+    let pipeline = Pipeline {
+        filter,
+        workers: inputs.workers(),
+        ..Pipeline::plain(settings, std::io::sink())
+    };
     // The second pass reports the errors.
     pipeline.run(report::Chosen(&mut sessions), &mut |wire| _ = inputs.read(settings, true, wire));
     Ok(Filter { sessions, ..Filter::default() })
@@ -141,7 +144,7 @@ impl Stats {
         let filter = Filter { keeps_answers: true, ..self.filters.filter(&settings, zone) };
         let (inputs, mut errors) = (self.inputs.resolve(&settings), Vec::new());
         let pipeline =
-            Pipeline { filter, lanes: inputs.lanes(), ..Pipeline::plain(&settings, stdout()) };
+            Pipeline { filter, workers: inputs.workers(), ..Pipeline::plain(&settings, stdout()) };
         let report = report::Stats::new(options, analyze_command);
         let run = pipeline.run(report, &mut |wire| errors = inputs.read(&settings, true, wire));
         conclude(run, &self.fail_on, errors)

@@ -12,7 +12,7 @@ use super::site::Site;
 use crate::base::Error;
 use crate::base::text::counted;
 use crate::report::Seeds;
-use crate::session::{Event, Interpreter};
+use crate::session::{Event, Sessions};
 
 pub(super) const EXAMPLES: &str = "\
 Example:
@@ -48,9 +48,9 @@ impl Corpus {
                 *counts.entry(target.to_owned()).or_default() += 1;
             }
         });
-        let mut interpreter = Interpreter::new(&settings, |event: &Event<'_>| seeds.event(event));
-        let errors = self.inputs.resolve(&settings).read(&settings, true, &mut interpreter);
-        let sessions = interpreter.sessions;
+        let mut sessions = Sessions::new(&settings, |event: &Event<'_>| seeds.event(event));
+        let errors = self.inputs.resolve(&settings).read(&settings, true, &mut sessions);
+        let sessions = sessions.sessions;
         failure.map_or(Ok(()), Err)?;
 
         let lines = counts.iter().map(|(target, &count)| {

@@ -18,8 +18,8 @@ use crate::settings::Settings;
 const LONG_BYTES: u64 = 32 << 20;
 /// Files smaller than this are read before a second thread pays.
 const THREADED_BYTES: u64 = 1 << 20;
-/// One thread reads the packets, and cannot keep more lanes than this busy.
-const USUAL_LANES: usize = 8;
+/// One thread reads the packets, and cannot keep more workers than this busy.
+const USUAL_WORKERS: usize = 8;
 
 #[derive(Args)]
 pub(super) struct Inputs {
@@ -69,14 +69,13 @@ impl Inputs {
         })
     }
 
-    pub(super) fn lanes(&self) -> usize {
+    pub(super) fn workers(&self) -> usize {
         let is_short = self.total_size().is_some_and(|total| total < THREADED_BYTES);
         match self.threads {
             Some(count) => count.into(),
             None if self.single_thread || is_short => 1,
-            None => {
-                std::thread::available_parallelism().map_or(1, |cores| cores.get().min(USUAL_LANES))
-            }
+            None => std::thread::available_parallelism()
+                .map_or(1, |cores| cores.get().min(USUAL_WORKERS)),
         }
     }
 

@@ -138,19 +138,19 @@ pub(super) fn conclude(
     fail_on: &[FailOn],
     errors: Vec<crate::base::Error>,
 ) -> Result<Status, Failure> {
-    let Run { sessions, seen, is_filtered, compares, finish } = run;
-    if compares && errors.is_empty() && (seen.keys, seen.checked_keys) != (1, 1) {
-        return Err(Failure::Other(match seen.keys {
+    let Run { sessions, reported, is_filtered, compares, finish } = run;
+    if compares && errors.is_empty() && (reported.keys, reported.checked_keys) != (1, 1) {
+        return Err(Failure::Other(match reported.keys {
             1 => "--got has nothing to compare: the input has no map or is not NORMAL, or the dump is shorter than the map".to_owned(),
             count => format!("--got is for one input, but there are {count}; choose one with --session and --record"),
         }));
     }
-    let has_nothing = !errors.is_empty() && sessions == 0 && seen.findings == 0;
+    let has_nothing = !errors.is_empty() && sessions == 0 && reported.findings == 0;
     let remarks = if has_nothing { Ok(Vec::new()) } else { finish() };
     let is_unusable = !errors.is_empty();
     errors.into_iter().for_each(|error| _ = console::report(error.into()));
     let matches = |wanted: &FailOn| {
-        if *wanted == FailOn::Mapfail { seen.mapfails > 0 } else { seen.findings > 0 }
+        if *wanted == FailOn::Mapfail { reported.mapfails > 0 } else { reported.findings > 0 }
     };
     let status = match (is_unusable, fail_on.iter().any(matches)) {
         (true, _) => Status::Unusable,
@@ -162,19 +162,19 @@ pub(super) fn conclude(
         remarks => remarks?.iter().for_each(|remark| console::remark(remark)),
     }
     if sessions == 0 && !is_unusable {
-        console::remark(if seen.findings > 0 {
+        console::remark(if reported.findings > 0 {
             "no TN3270 traffic could be read; the findings say why"
         } else {
             "no TN3270 traffic"
         });
-    } else if is_filtered && seen.records == 0 && !is_unusable {
+    } else if is_filtered && reported.records == 0 && !is_unusable {
         console::remark("nothing matches the filters");
     }
-    seen.filter_remarks().for_each(|hint| console::remark(&hint));
-    if seen.other_tls > 0 {
+    reported.filter_remarks().for_each(|hint| console::remark(&hint));
+    if reported.other_tls > 0 {
         console::remark(&format!(
             "passed over {} not known to be TN3270",
-            counted(seen.other_tls, "TLS connection")
+            counted(reported.other_tls, "TLS connection")
         ));
     }
     Ok(status)

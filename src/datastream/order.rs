@@ -67,6 +67,18 @@ impl Order<'_> {
         }
     }
 
+    /// Which of its bytes are characters, given where it lies in its record.
+    #[inline]
+    pub(crate) fn characters(&self, span: &Range<usize>) -> Range<usize> {
+        match self {
+            Self::Text(_) => span.clone(),
+            Self::GraphicEscape(_) | Self::RepeatToAddress { character: 1.., .. } => {
+                span.end - 1..span.end
+            }
+            _ => span.end..span.end,
+        }
+    }
+
     /// The abbreviation in IBM's manuals, or `text`.
     pub fn name(&self) -> &'static str {
         match self {

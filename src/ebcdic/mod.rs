@@ -41,9 +41,6 @@ pub struct CodePage {
 /// The single-byte half of a code page.
 pub(crate) struct SingleBytes {
     pub(crate) characters: [char; 256],
-    /// Up to three bytes of JSON string content, then their count. The count is 0 for a control
-    /// code, which may change how later bytes read.
-    pub(crate) json: [[u8; 4]; 256],
 }
 
 impl CodePage {
@@ -107,19 +104,7 @@ impl SingleBytes {
         characters[0x1E] = ';';
         characters[0x3F] = '■';
         characters[0xFF] = '●';
-
-        let mut json = [[0; 4]; 256];
-        for (entry, character) in json.iter_mut().zip(characters).skip(0x40) {
-            *entry = match character {
-                '"' | '\\' => [b'\\', character as u8, 0, 2],
-                _ => {
-                    let mut bytes = [0; 4];
-                    bytes[3] = character.encode_utf8(&mut bytes).len() as u8;
-                    bytes
-                }
-            };
-        }
-        Self { characters, json }
+        Self { characters }
     }
 }
 

@@ -2,13 +2,13 @@
 
 use super::mid_input::Formatted;
 use super::terminal::Route;
-use super::{Form, Outcome, Settings, Terminal};
+use super::{Device, Form, Outcome, Settings, Terminal};
 use crate::base::{Certainty, Spans};
 use crate::bms::{Choice, MapId, MapMatch};
 use crate::datastream::Inbound;
 use crate::ebcdic::CodePage;
 use crate::mfs::{FormatLibrary, Message, Page, Successor};
-use crate::screen::{Buffer, Knowledge, Sent};
+use crate::screen::{Buffer, Sent};
 
 /// More alternatives than this would not be read.
 const MOST_SHOWN: usize = 8;
@@ -48,7 +48,7 @@ impl<'a> OnScreen<'a> {
         let Some((mid, is_for_record)) = self.given_mid else { return recognised };
         let own: Vec<_> =
             recognised.iter().copied().filter(|page| page.format == mid.format).collect();
-        let is_open = recognised.is_empty() && self.buffer.knowledge() == Knowledge::Partial;
+        let is_open = recognised.is_empty() && !self.buffer.knowledge().has_fields();
         if !own.is_empty() || !(is_for_record || is_open) {
             return if own.is_empty() { recognised } else { own };
         }
@@ -63,7 +63,7 @@ impl<'a> OnScreen<'a> {
 
     /// Formats are loaded, and the screen has fields but fits none of them.
     pub(crate) fn shows_bypass(&self) -> bool {
-        let is_seen = self.buffer.is_formatted() && self.buffer.knowledge() != Knowledge::Partial;
+        let is_seen = self.buffer.is_formatted() && self.buffer.knowledge().has_fields();
         !self.library.is_empty() && is_seen && self.pages().is_empty()
     }
 
@@ -113,7 +113,7 @@ impl<'a> OnScreen<'a> {
                     "A record from the host was lost. The format is the one from before it, which this input still fits.",
                 ),
             ),
-            _ if self.buffer.knowledge() == Knowledge::Partial
+            _ if !self.buffer.knowledge().has_fields()
                 || self.choice.is_some_and(|choice| choice.how == MapMatch::Partial) =>
             {
                 (
@@ -128,16 +128,22 @@ impl<'a> OnScreen<'a> {
     }
 }
 
+/// The form of editing to predict for.
+pub(crate) struct EditingForm {
+    pub(crate) form: Form,
+    /// The user named it for this record.
+    pub(crate) is_given: bool,
+}
+
 impl Terminal {
-    /// One outcome, or one for each MID that may apply. `is_given` says that the form is the user's
-    /// for this record. What the rules take for a password is added to `passwords`.
+    /// One outcome, or one for each MID that may apply. What the rules take for a password is added to `passwords`.
     pub(crate) fn predict(
         &mut self,
         input: &Inbound<'_>,
-        (form, is_given): (Form, bool),
+        EditingForm { form, is_given }: EditingForm,
         screen: &OnScreen<'_>,
         settings: &Settings,
-        device: (CodePage, Option<&str>),
+        device: Device<'_>,
         passwords: &mut Spans,
     ) -> Vec<Outcome> {
         let mut ways = Vec::new();
@@ -161,10 +167,9 @@ impl Terminal {
             is_new
         });
         if ways.is_empty() {
-            let mut outcome =
-                self.input(input, (form, Route::Unknown), settings, device, passwords);
+            let mut outcome = self.input(input, form, Route::Unknown, settings, device, passwords);
             if !is_given && form != Form::Mfs && screen.shows_bypass() {
-                screen.explain_bypass(&mut outcome, device.0);
+                screen.explain_bypass(&mut outcome, device.code_page);
             }
             outcome.format = screen
                 .choice
@@ -191,7 +196,7 @@ impl Terminal {
                 Successor::Unnamed => Route::Unnamed,
             };
             let mut terminal = self.clone();
-            let mut outcome = terminal.input(input, (form, route), settings, device, passwords);
+            let mut outcome = terminal.input(input, form, route, settings, device, passwords);
             let (certainty, note) = screen.footing(page);
             outcome.qualify(certainty, note);
             if let Successor::Missing(name) = successor {

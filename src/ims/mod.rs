@@ -2,9 +2,9 @@
 
 mod action;
 mod basic_edit;
+mod bypass_output;
 mod choose;
 mod command;
-mod duties;
 mod formatted;
 mod mid_input;
 mod mid_segments;
@@ -16,9 +16,9 @@ mod unedited;
 pub(crate) mod verdict;
 
 pub use action::{Action, Function};
-pub(crate) use choose::OnScreen;
-pub use duties::ReadDisposition;
+pub use bypass_output::ReadDisposition;
+pub(crate) use choose::{EditingForm, OnScreen};
 pub(crate) use prediction::Outcome;
 pub use prediction::Prediction;
 pub use settings::{Form, MidChoice, ModRange, Mode, Settings};
-pub(crate) use terminal::Terminal;
+pub(crate) use terminal::{Device, Terminal};

@@ -28,7 +28,9 @@ impl Outcome {
     pub(super) fn qualify(&mut self, certainty: Certainty, note: Option<&str>) {
         self.verdict.basis.cite(Rule::Mfs45);
         self.verdict.basis.doubt(certainty);
-        note.into_iter().for_each(|note| self.verdict.note(note.to_owned()));
+        if let Some(note) = note {
+            self.verdict.note(note.to_owned());
+        }
     }
 
     /// Builds the segments, hiding what came from `hidden` parts of the record.
@@ -140,5 +142,20 @@ impl<'a> Prediction<'a> {
     /// Traps that a programmer should know of.
     pub fn notes(&self) -> impl Iterator<Item = &'a str> + use<'a> {
         self.0.verdict.notes.iter().map(|note| &note[..])
+    }
+}
+
+/// It shows only what the methods give, which is masked.
+impl std::fmt::Debug for Prediction<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Prediction")
+            .field("form", &self.form())
+            .field("mode", &self.mode())
+            .field("action", &self.action())
+            .field("destination", &self.destination())
+            .field("mid", &self.mid())
+            .field("segments", &self.segments().collect::<Vec<_>>())
+            .field("notes", &self.notes().collect::<Vec<_>>())
+            .finish_non_exhaustive()
     }
 }

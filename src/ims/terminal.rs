@@ -28,6 +28,13 @@ pub(crate) struct Terminal {
     pub(super) awaits_answer_to_clear: bool,
 }
 
+/// What the rules need to know of the session.
+#[derive(Clone, Copy)]
+pub(crate) struct Device<'a> {
+    pub(crate) code_page: CodePage,
+    pub(crate) lu: Option<&'a str>,
+}
+
 impl Terminal {
     pub(crate) fn new(settings: &Settings) -> Self {
         let destination = settings.transaction.as_deref().map(str::to_uppercase);
@@ -38,9 +45,10 @@ impl Terminal {
     pub(super) fn input(
         &mut self,
         input: &Inbound<'_>,
-        (form, route): (Form, Route<'_>),
+        form: Form,
+        route: Route<'_>,
         settings: &Settings,
-        (code_page, lu): (CodePage, Option<&str>),
+        Device { code_page, lu }: Device<'_>,
         passwords: &mut Spans,
     ) -> Outcome {
         let record = input.record();
@@ -127,8 +135,10 @@ impl Terminal {
         };
         self.awaits_answer_to_clear =
             input.aid() == Aid::CLEAR && form == Form::Edtn && self.mode == Mode::Preset;
-        if let Some(change) = change.filter(|_| outcome.verdict.action == Action::Command) {
-            self.change_mode(change).into_iter().for_each(|note| outcome.verdict.note(note));
+        if let Some(change) = change.filter(|_| outcome.verdict.action == Action::Command)
+            && let Some(note) = self.change_mode(change)
+        {
+            outcome.verdict.note(note);
         }
         if starts_conversation {
             (self.mode, self.destination) = (Mode::Conversation, outcome.destination.clone());

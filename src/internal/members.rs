@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use arbitrary::Unstructured;
 
-use crate::base::{Place, Side, Timestamp};
+use crate::base::{Place, Shortcuts, Side, Timestamp};
 use crate::bms::{Map, MapField, MapId, MapLibrary};
 use crate::cics::{MappedField, Program};
 use crate::datastream::{
@@ -49,9 +49,6 @@ members! {
     }
     OfPlace for Place {
         fn of_frame(number: u64, time: Timestamp) -> Place = Place::at_frame(number, Some(time));
-    }
-    OfTimestamp for Timestamp {
-        fn of_nanos(nanos: i64) -> Timestamp = Timestamp::from_unix_nanos(nanos);
     }
     OfAddress for Address {
         fn at(index: usize) -> Address = Address::from_index(index);
@@ -100,6 +97,7 @@ members! {
     }
     OfSettings for Settings {
         fn reader(&self) -> Reader<'_> = Settings::reader(self);
+        fn shortcuts_mut(&mut self) -> &mut Shortcuts = &mut self.shortcuts;
         fn got_mut(&mut self) -> &mut Option<Vec<u8>> = &mut self.got;
         fn key_log_files_mut(&mut self) -> &mut Vec<PathBuf> = &mut self.key_log.files;
     }

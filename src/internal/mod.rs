@@ -3,6 +3,7 @@
 
 pub mod members;
 
+pub use crate::base::Shortcuts;
 pub use crate::base::limits::{
     INPUT_STRUCTURE_BYTES, OUT_OF_ORDER_BYTES, RECORD_BYTES, SUBNEGOTIATION_BYTES,
 };
@@ -15,18 +16,18 @@ pub use crate::datastream::structured::{PartitionId, Request, partition_input};
 pub use crate::ebcdic::apl::apl_character;
 pub use crate::mfs::message::Fill;
 pub use crate::pipeline::Pipeline;
-pub use crate::read::capture::tcp::{End, Passage, Piece, Reassembler, Segment};
-pub use crate::read::capture::tls::{Keys, Label, Tls, TlsEvent, Trouble};
+pub use crate::read::capture::tcp::{End, Origin, Piece, Reassembler, Segment};
+pub use crate::read::capture::tls::{Keys, Label, Tls, TlsEvent, TlsFailure};
 pub use crate::read::dump::read_storage;
 pub use crate::read::telnet::{
     Connection, END_OF_RECORD, Frame, Framer, Header, Trust, best_coherence, frame_record,
 };
 pub use crate::read::wire::{
-    Condition, Control, Ending, Envelope, Opening, Outlet, Payload, SequenceNumber, Slot, Slots,
-    Transit, Wire,
+    Control, Ending, Envelope, Integrity, Opening, Payload, SequenceNumber, SessionWire, Slot,
+    Slots, TcpPosition, Wire,
 };
-pub use crate::report::{Format, Look, Options};
-pub use crate::session::{Interpreter, Sink};
+pub use crate::report::{Appearance, Filter, Format, Options, Outcomes};
+pub use crate::session::{Sessions, Sink, Summaries};
 
 /// The generators' own model of a terminal, which is the oracle for the product's.
 pub mod simulate {

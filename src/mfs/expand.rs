@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use super::define::Definitions;
-use crate::assembler::{self, Library, Members, Statement, Statements};
-use crate::base::{Error, limits};
+use crate::assembler::{Expander, Expansion, Members, SourceFile, Statement, Statements};
+use crate::base::Error;
 use crate::ebcdic::CodePage;
 
 /// Statements that have no bearing on input, or whose effect a prediction names.
@@ -13,23 +13,14 @@ const PASSED_OVER: [&str; 16] = [
     "TABLE", "TABLEEND", "TITLE", "END", "",
 ];
 
-fn has_operands(_: &str, operation: &str) -> bool {
-    matches!(
-        operation,
-        "DEV" | "DIV" | "DPAGE" | "DFLD" | "MSG" | "LPAGE" | "SEG" | "MFLD" | "DO" | "EQU"
-    )
-}
-
-struct Expander<'a> {
+struct MfsExpander<'a> {
+    expansion: Expansion<'a>,
     definitions: Definitions,
-    library: Library<'a>,
-    code_page: CodePage,
     equates: HashMap<String, String>,
     /// By id, with the file that each statement is from.
     stacks: HashMap<String, Vec<(String, Statement<'static>)>>,
     /// The ids of those that are being filled.
     stacking: Vec<String>,
-    warnings: Vec<Error>,
 }
 
 /// The definitions in a source, and the warnings.
@@ -39,61 +30,59 @@ pub(super) fn expand(
     code_page: CodePage,
     members: Members<'_>,
 ) -> Result<(Definitions, Vec<Error>), Error> {
-    let mut expander = Expander {
+    let mut expander = MfsExpander {
+        expansion: Expansion::new(code_page, members),
         definitions: Definitions::default(),
-        library: Library::new(members),
-        code_page,
         equates: HashMap::default(),
         stacks: HashMap::default(),
         stacking: Vec::new(),
-        warnings: Vec::new(),
     };
-    expander.file(file, contents, 0)?;
+    expander.file(SourceFile { name: file, depth: 0 }, contents)?;
     expander.definitions.close();
-    Ok((expander.definitions, expander.warnings))
+    Ok((expander.definitions, expander.expansion.warnings))
 }
 
-impl Expander<'_> {
-    fn file(&mut self, file: &str, contents: &[u8], depth: usize) -> Result<(), Error> {
-        let placed = |error: Error| error.or_in_file(file);
-        let text = assembler::decode(contents, self.code_page).map_err(placed)?;
-        let mut statements = Statements::new(&text, has_operands);
-        while let Some(statement) = statements.next().map_err(placed)? {
-            statements.warnings.drain(..).for_each(|warning| self.warn(warning, file));
-            self.statement(&statement, file, depth).map_err(placed)?;
-        }
-        Ok(())
+impl<'a> Expander<'a> for MfsExpander<'a> {
+    fn has_operands(_: &str, operation: &str) -> bool {
+        matches!(
+            operation,
+            "DEV" | "DIV" | "DPAGE" | "DFLD" | "MSG" | "LPAGE" | "SEG" | "MFLD" | "DO" | "EQU"
+        )
     }
 
-    fn warn(&mut self, warning: Error, file: &str) {
-        if self.warnings.len() < limits::WARNINGS_PER_SOURCE {
-            self.warnings.push(warning.or_in_file(file));
-        }
-    }
-
-    /// Something was not carried out.
-    fn doubt(&mut self, statement: &Statement<'_>, cause: &str, file: &str) {
-        self.definitions.doubt(cause);
-        self.warn(
-            statement.error(format!("{cause}, so any fields that it makes are missing")),
-            file,
-        );
+    fn expansion(&mut self) -> &mut Expansion<'a> {
+        &mut self.expansion
     }
 
     fn statement(
         &mut self,
-        statement: &Statement<'_>,
-        file: &str,
-        depth: usize,
+        statement: Statement<'_>,
+        rest: &mut Statements<'_>,
+        file: SourceFile<'_>,
     ) -> Result<(), Error> {
+        rest.warnings.drain(..).for_each(|warning| self.expansion.warn(warning, file.name));
+        if statement.operation != "COPY" {
+            return self.carry_out(&statement, file.name);
+        }
+        if let Some(cause) = self.copy(&statement, file)? {
+            self.doubt(&statement, &cause, file.name);
+        }
+        Ok(())
+    }
+}
+
+impl MfsExpander<'_> {
+    /// Something was not carried out.
+    fn doubt(&mut self, statement: &Statement<'_>, cause: &str, file: &str) {
+        self.definitions.doubt(cause);
+        self.expansion.warn(statement.not_carried_out(cause), file);
+    }
+
+    fn carry_out(&mut self, statement: &Statement<'_>, file: &str) -> Result<(), Error> {
         const MOST_OPEN_STACKS: usize = 16;
         let (first, second) =
             statement.operands.split_once(',').unwrap_or((&statement.operands, ""));
         match &statement.operation[..] {
-            "COPY" => match self.library.member(statement, depth)? {
-                Some((member, contents)) => self.file(&member, &contents, depth + 1)?,
-                None => self.doubt(statement, &Library::missing(statement), file),
-            },
             "STACK" => {
                 // OFF with no id ends them all.
                 self.stacking.retain(|id| id != second && !(first == "OFF" && second.is_empty()));
@@ -111,7 +100,8 @@ impl Expander<'_> {
             "UNSTACK" => match self.stacks.get(first).or(self.stacks.get("")).cloned() {
                 None => self.doubt(statement, "UNSTACK finds nothing that was stacked", file),
                 Some(saved) => {
-                    self.library
+                    self.expansion
+                        .library
                         .spend(saved.iter().map(|(_, saved)| saved.size()).sum(), statement)?;
                     saved.iter().try_for_each(|(file, saved)| {
                         self.define(saved, file).map_err(|error| error.or_in_file(file))
@@ -125,7 +115,7 @@ impl Expander<'_> {
 
     fn define(&mut self, statement: &Statement<'_>, file: &str) -> Result<(), Error> {
         for id in &self.stacking {
-            self.library.spend(statement.size(), statement)?;
+            self.expansion.library.spend(statement.size(), statement)?;
             self.stacks.entry(id.clone()).or_default().push((file.to_owned(), statement.to_kept()));
         }
         let mut statement = statement.clone();
@@ -141,17 +131,13 @@ impl Expander<'_> {
         if operation == "END" {
             self.definitions.close();
         } else if operation.contains('=') && self.definitions.is_open() {
-            self.warn(
-                statement
-                    .error("these operands are ignored: the line before has no mark in column 72"),
-                file,
-            );
+            self.expansion.warn(statement.lacks_continuation(), file);
         } else if !is_known && self.definitions.is_open() {
             self.doubt(&statement, &format!("the statement {operation} is not known"), file);
         }
         std::mem::take(&mut self.definitions.warnings)
             .into_iter()
-            .for_each(|warning| self.warn(warning, file));
+            .for_each(|warning| self.expansion.warn(warning, file));
         Ok(())
     }
 
@@ -162,7 +148,7 @@ impl Expander<'_> {
             let word = piece.trim_end_matches(['\'', ',', '(', ')', '=', '.']);
             let (end, is_name) = (&piece[word.len()..], !quoted && !piece.ends_with(['=', '\'']));
             let value = self.equates.get(&word.to_uppercase()).filter(|_| is_name);
-            self.library.spend(value.map_or(0, String::len), statement)?;
+            self.expansion.library.spend(value.map_or(0, String::len), statement)?;
             let is_join = !quoted && end == ".";
             let mut next =
                 value.map_or(word, String::as_str).to_owned() + if is_join { "" } else { end };

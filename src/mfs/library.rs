@@ -4,13 +4,10 @@ use foldhash::HashMap;
 
 use super::expand::expand;
 use super::{Message, Page};
-use crate::assembler::Members;
+use crate::assembler::{Members, Namesakes};
 use crate::base::Error;
 use crate::bms::MapLibrary;
 use crate::ebcdic::CodePage;
-
-/// How many definitions of one name a new one is compared with.
-const MOST_COMPARED: usize = 16;
 
 /// The formats, MIDs and MODs of any number of MFS sources.
 #[derive(Debug, Clone, Default)]
@@ -21,7 +18,7 @@ pub struct FormatLibrary {
     /// Each with the `file:line` of its MSG.
     pub(crate) messages: Vec<(Message, String)>,
     /// The indexes of the pages and of the messages, by the name of their format.
-    by_format: HashMap<String, (Vec<usize>, Vec<usize>)>,
+    by_format: HashMap<String, (Namesakes, Namesakes)>,
 }
 
 /// What may make the input from a page.
@@ -67,16 +64,14 @@ impl FormatLibrary {
         }
         for (page, origin) in found.pages {
             let (known, _) = self.by_format.entry(page.format.clone()).or_default();
-            if !known.iter().take(MOST_COMPARED).any(|&at| self.pages[at] == page) {
-                known.push(self.pages.len());
+            if known.add_if_new(self.pages.len(), |at| self.pages[at] == page) {
                 self.screens.push(page.to_map(), origin);
                 self.pages.push(page);
             }
         }
         for (message, origin) in found.messages {
             let (_, known) = self.by_format.entry(message.format.clone()).or_default();
-            if !known.iter().take(MOST_COMPARED).any(|&at| self.messages[at].0 == message) {
-                known.push(self.messages.len());
+            if known.add_if_new(self.messages.len(), |at| self.messages[at].0 == message) {
                 self.messages.push((message, origin));
             }
         }

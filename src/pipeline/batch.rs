@@ -1,11 +1,12 @@
-//! Deals the readers' messages out to the lanes, many at a time.
+//! Deals the readers' messages out to the workers, many at a time.
 
-use super::messages::{Content, Entry, Messages};
+use super::messages::{Entry, Message, Messages};
 use crate::base::Place;
 use crate::read::wire::{Control, Envelope, Slot, Wire};
-use crate::report::{BySlot, Filter};
+use crate::report::Filter;
+use crate::session::BySlot;
 
-/// Over all lanes. It is large enough that waking another thread is rare.
+/// Over all workers. It is large enough that waking another thread is rare.
 const ROUND_BYTES: usize = 1 << 20;
 
 #[derive(Default)]
@@ -13,7 +14,7 @@ pub(super) struct Batch {
     pub(super) messages: Messages,
     /// How many messages there were in earlier rounds.
     start: u64,
-    /// The lane has had all its messages with a lower sequence number than this.
+    /// The worker has had all its messages with a lower sequence number than this.
     pub(super) horizon: u64,
 }
 
@@ -25,13 +26,13 @@ impl Batch {
     }
 }
 
-/// Hands a batch to a lane, and leaves any batch in its place. `None` if the output has closed.
+/// Hands a batch to a worker, and leaves any batch in its place. `None` if the output has closed.
 pub(super) type Post<'a> = &'a mut dyn FnMut(usize, &mut Batch) -> Option<()>;
 
 pub(super) struct Dispatcher<'a> {
     batches: Vec<Batch>,
     /// By group of slots.
-    lanes: [u8; Slot::GROUPS],
+    workers: [u8; Slot::GROUPS],
     post: Post<'a>,
     filter: &'a Filter,
     /// Sessions that the filter rules out from their start.
@@ -43,10 +44,10 @@ pub(super) struct Dispatcher<'a> {
 }
 
 impl<'a> Dispatcher<'a> {
-    pub(super) fn new(lanes: usize, filter: &'a Filter, post: Post<'a>) -> Self {
+    pub(super) fn new(workers: usize, filter: &'a Filter, post: Post<'a>) -> Self {
         Self {
-            batches: (0..lanes).map(|_| Batch::default()).collect(),
-            lanes: std::array::from_fn(|group| (group % lanes) as u8),
+            batches: (0..workers).map(|_| Batch::default()).collect(),
+            workers: std::array::from_fn(|group| (group % workers) as u8),
             post,
             filter,
             is_ruled_out: BySlot::default(),
@@ -57,27 +58,23 @@ impl<'a> Dispatcher<'a> {
         }
     }
 
-    /// Every lane gets a batch, even an empty one, so that none holds the merge up.
+    /// Every worker gets a batch, even an empty one, so that none holds the merge up.
     pub(super) fn send(&mut self) {
         let start = self.sent;
         (self.sent, self.unsent, self.unsent_bytes) = (start + u64::from(self.unsent), 0, 0);
-        for (lane, batch) in self.batches.iter_mut().enumerate() {
+        for (worker, batch) in self.batches.iter_mut().enumerate() {
             (batch.start, batch.horizon) = (start, self.sent);
-            let counts = batch.messages.counts();
-            self.is_closed |= (self.post)(lane, batch).is_none();
+            self.is_closed |= (self.post)(worker, batch).is_none();
             batch.messages.clear();
-            // A new batch would otherwise grow by doubling, and touch twice the memory.
-            batch.messages.reserve(counts);
         }
     }
 
     #[inline(always)]
-    fn push(&mut self, lane: usize, place: Place, slot: Slot, content: Content<'_>) {
-        let batch = &mut self.batches[lane];
-        batch.messages.push(self.unsent, place, slot, content);
-        batch.messages.fetch_room();
+    fn push(&mut self, worker: usize, place: Place, slot: Slot, message: Message<'_>) {
+        let batch = &mut self.batches[worker];
+        batch.messages.push(self.unsent, place, slot, message);
         self.unsent += 1;
-        self.unsent_bytes += content.size();
+        self.unsent_bytes += message.size();
         if self.unsent_bytes >= ROUND_BYTES {
             self.send();
         }
@@ -88,10 +85,10 @@ impl Wire for Dispatcher<'_> {
     fn payload(&mut self, place: Place, slot: Slot, envelope: &Envelope, bytes: &[u8]) {
         if slot != Slot::NONE && !*self.is_ruled_out.at(slot) {
             self.push(
-                self.lanes[slot.group()].into(),
+                self.workers[slot.group()].into(),
                 place,
                 slot,
-                Content::Payload(envelope, bytes),
+                Message::Payload(envelope, bytes),
             );
         }
     }
@@ -101,11 +98,11 @@ impl Wire for Dispatcher<'_> {
             *self.is_ruled_out.at(slot) =
                 !self.filter.allows_ends(*number, opening.client, opening.host);
         }
-        let content = Content::Control(&control);
+        let message = Message::Control(&control);
         if !control.is_for_all() {
-            return self.push(self.lanes[slot.group()].into(), place, slot, content);
+            return self.push(self.workers[slot.group()].into(), place, slot, message);
         }
-        (0..self.batches.len()).for_each(|lane| self.push(lane, place, slot, content));
+        (0..self.batches.len()).for_each(|worker| self.push(worker, place, slot, message));
         self.send();
     }
 

@@ -1,4 +1,4 @@
-//! Puts what the lanes made back in the order of the messages.
+//! Puts what the workers made back in the order of the messages.
 
 use std::io::IoSlice;
 use std::ops::Range;
@@ -18,7 +18,7 @@ struct Piece {
 pub(super) struct Chunk<N> {
     pub(super) draft: Draft<N>,
     pieces: Vec<Piece>,
-    /// The lane's later chunks have nothing for a lower sequence number than this.
+    /// The worker's later chunks have nothing for a lower sequence number than this.
     pub(super) horizon: u64,
 }
 
@@ -45,7 +45,7 @@ impl<N> Chunk<N> {
     }
 }
 
-/// The writer's end for one lane.
+/// The writer's end for one worker.
 pub(super) struct Source<N> {
     chunks: Receiver<Chunk<N>>,
     give_back: SyncSender<Chunk<N>>,
@@ -60,7 +60,7 @@ impl<N> Source<N> {
         Self { chunks, give_back, chunk: Chunk::default(), next_piece: 0, done: Piece::default() }
     }
 
-    /// The lowest sequence number that may still come from this lane. A piece in hand goes
+    /// The lowest sequence number that may still come from this worker. A piece in hand goes
     /// before a horizon of the same number.
     #[inline]
     fn front(&self) -> (u64, bool) {
@@ -76,10 +76,10 @@ pub(super) fn merge<R: Report>(
     report: &mut R,
     output: &mut Output<'_>,
 ) {
-    // What is next in order, as a lane and a stretch of its text. It is written from where it lies.
+    // What is next in order, as a worker and a stretch of its text. It is written from where it lies.
     let mut ready: Vec<(usize, Range<usize>)> = Vec::new();
     while !output.is_closed()
-        && let Some((lane, source)) =
+        && let Some((worker, source)) =
             sources.iter_mut().enumerate().min_by_key(|(_, source)| source.front())
     {
         if let Some(&piece) = source.chunk.pieces.get(source.next_piece) {
@@ -88,24 +88,24 @@ pub(super) fn merge<R: Report>(
                 report.take(note, &mut |bytes| output.put(bytes));
             }
             match ready.last_mut() {
-                Some((last_lane, stretch)) if *last_lane == lane => stretch.end = piece.text,
+                Some((last_worker, stretch)) if *last_worker == worker => stretch.end = piece.text,
                 _ if piece.text == source.done.text => {}
-                _ => ready.push((lane, source.done.text..piece.text)),
+                _ => ready.push((worker, source.done.text..piece.text)),
             }
             (source.next_piece, source.done) = (source.next_piece + 1, piece);
             continue;
         }
         let stretches = ready
             .drain(..)
-            .map(|(lane, stretch)| IoSlice::new(&sources[lane].chunk.draft.text[stretch]));
+            .map(|(worker, stretch)| IoSlice::new(&sources[worker].chunk.draft.text[stretch]));
         output.write(&mut stretches.collect::<Vec<_>>());
-        let source = &mut sources[lane];
+        let source = &mut sources[worker];
         let _ = source.give_back.try_send(std::mem::take(&mut source.chunk));
         match source.chunks.recv() {
             Ok(chunk) => {
                 (source.chunk, source.next_piece, source.done) = (chunk, 0, Piece::default())
             }
-            Err(_) => drop(sources.remove(lane)),
+            Err(_) => drop(sources.remove(worker)),
         }
     }
 }

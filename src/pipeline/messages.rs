@@ -1,13 +1,13 @@
 //! The readers' messages, kept to be delivered later or on another thread.
 
-use crate::base::{Place, cache};
+use crate::base::Place;
 use crate::read::wire::{Control, Envelope, Slot, Wire};
 
 #[derive(Clone, Copy)]
 pub(super) struct Entry {
     pub(super) place: Place,
     pub(super) slot: Slot,
-    /// In a batch, its place among the messages that went to all lanes in the same round.
+    /// In a batch, its place among the messages that went to all workers in the same round.
     pub(super) turn: u32,
     /// Where its bytes start, or which of the controls it is.
     start: u32,
@@ -18,12 +18,12 @@ pub(super) struct Entry {
 
 /// One message.
 #[derive(Clone, Copy)]
-pub(super) enum Content<'a> {
+pub(super) enum Message<'a> {
     Payload(&'a Envelope, &'a [u8]),
     Control(&'a Control),
 }
 
-impl Content<'_> {
+impl Message<'_> {
     /// About how much memory it fills once it is kept.
     #[inline(always)]
     pub(super) fn size(self) -> usize {
@@ -48,16 +48,16 @@ pub(super) struct Messages {
 
 impl Messages {
     #[inline(always)]
-    pub(super) fn push(&mut self, turn: u32, place: Place, slot: Slot, content: Content<'_>) {
-        let (start, length, envelope) = match content {
-            Content::Payload(envelope, bytes) => {
+    pub(super) fn push(&mut self, turn: u32, place: Place, slot: Slot, message: Message<'_>) {
+        let (start, length, envelope) = match message {
+            Message::Payload(envelope, bytes) => {
                 let start = self.bytes.len();
                 if !bytes.is_empty() {
                     self.bytes.extend_from_slice(bytes);
                 }
                 (start, bytes.len(), Some(*envelope))
             }
-            Content::Control(control) => {
+            Message::Control(control) => {
                 self.controls.push(control.clone());
                 (self.controls.len() - 1, 0, None)
             }
@@ -73,11 +73,11 @@ impl Messages {
     }
 
     #[inline(always)]
-    pub(super) fn content<'a>(&'a self, entry: &'a Entry) -> Content<'a> {
+    pub(super) fn message<'a>(&'a self, entry: &'a Entry) -> Message<'a> {
         let (start, length) = (entry.start as usize, entry.length as usize);
         match &entry.envelope {
-            Some(envelope) => Content::Payload(envelope, &self.bytes[start..start + length]),
-            None => Content::Control(&self.controls[start]),
+            Some(envelope) => Message::Payload(envelope, &self.bytes[start..start + length]),
+            None => Message::Control(&self.controls[start]),
         }
     }
 
@@ -85,26 +85,6 @@ impl Messages {
     #[inline(always)]
     pub(super) fn size(&self) -> usize {
         self.bytes.len() + size_of_val(&self.entries[..])
-    }
-
-    /// Fetches the memory that later messages will fill.
-    #[inline(always)]
-    pub(super) fn fetch_room(&self) {
-        cache::fetch_beyond(&self.entries);
-        cache::fetch_beyond(&self.bytes);
-    }
-
-    /// How many messages and bytes there are.
-    pub(super) fn counts(&self) -> (usize, usize) {
-        (self.entries.len(), self.bytes.len())
-    }
-
-    /// Makes room for so many, and half as many again.
-    pub(super) fn reserve(&mut self, (entries, bytes): (usize, usize)) {
-        if self.entries.capacity() == 0 {
-            self.entries.reserve(entries * 3 / 2);
-            self.bytes.reserve(bytes * 3 / 2);
-        }
     }
 
     pub(super) fn clear(&mut self) {

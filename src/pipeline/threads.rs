@@ -1,11 +1,11 @@
-//! Runs the readers and each lane on a thread of its own, and writes the report on this one.
+//! Runs the readers and each worker on a thread of its own, and writes the report on this one.
 
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use super::batch::{Batch, Dispatcher};
-use super::lane::Lane;
 use super::merge::{Chunk, Source, merge};
 use super::output::Output;
+use super::worker::Worker;
 use crate::read::wire::Wire;
 use crate::report::{Draft, Filter, Report, Writer};
 
@@ -15,12 +15,12 @@ const IN_FLIGHT: usize = 4;
 const CHUNK_BYTES: usize = 256 * 1024;
 
 /// Sends things to another thread, which gives them back to be used again.
-struct Loop<T> {
+struct Channel<T> {
     full: SyncSender<T>,
     spent: Receiver<T>,
 }
 
-impl<T: Default> Loop<T> {
+impl<T: Default> Channel<T> {
     /// Also returns where the other thread gets them, and where it gives them back.
     fn new() -> (Self, Receiver<T>, SyncSender<T>) {
         let ((full, receiver), (give_back, spent)) =
@@ -34,12 +34,12 @@ impl<T: Default> Loop<T> {
     }
 }
 
-/// Runs one lane until its batches end or the output closes.
+/// Runs one worker until its batches end or the output closes.
 fn work<W: Writer>(
-    lane: &mut Lane<'_, W>,
+    worker: &mut Worker<'_, W>,
     batches: Receiver<Batch>,
     give_back: &SyncSender<Batch>,
-    chunks: &Loop<Chunk<W::Note>>,
+    chunks: &Channel<Chunk<W::Note>>,
 ) -> Option<()> {
     let mut chunk = Chunk::default();
     let send = |chunk: &mut Chunk<W::Note>, draft: &mut Draft<W::Note>, horizon| {
@@ -48,7 +48,7 @@ fn work<W: Writer>(
         chunks.exchange(chunk).map(|()| chunk.clear())
     };
     for batch in batches {
-        lane.take_all(&batch.messages, |entry, draft| {
+        worker.take_all(&batch.messages, |entry, draft| {
             let sequence = batch.sequence(entry);
             chunk.end_piece(sequence, draft);
             if draft.size() >= CHUNK_BYTES {
@@ -57,7 +57,7 @@ fn work<W: Writer>(
                 Some(())
             }
         })?;
-        send(&mut chunk, lane.draft(), batch.horizon)?;
+        send(&mut chunk, worker.draft(), batch.horizon)?;
         // A batch that the reader has no room or use for is simply dropped.
         let _ = give_back.try_send(batch);
     }
@@ -65,7 +65,7 @@ fn work<W: Writer>(
 }
 
 pub(super) fn run<R: Report>(
-    lanes: &mut [Lane<'_, R::Writer>],
+    workers: &mut [Worker<'_, R::Writer>],
     filter: &Filter,
     read: impl FnOnce(&mut dyn Wire) + Send,
     report: &mut R,
@@ -73,15 +73,15 @@ pub(super) fn run<R: Report>(
 ) {
     std::thread::scope(|scope| {
         let (mut posts, mut sources) = (Vec::new(), Vec::new());
-        for lane in lanes {
+        for worker in workers {
             let ((post, batches, spent_batches), (made, chunks, spent_chunks)) =
-                (Loop::new(), Loop::new());
+                (Channel::new(), Channel::new());
             posts.push(post);
             sources.push(Source::new(chunks, spent_chunks));
-            scope.spawn(move || work(lane, batches, &spent_batches, &made));
+            scope.spawn(move || work(worker, batches, &spent_batches, &made));
         }
         scope.spawn(move || {
-            let mut post = |lane: usize, batch: &mut Batch| posts[lane].exchange(batch);
+            let mut post = |worker: usize, batch: &mut Batch| posts[worker].exchange(batch);
             let mut dispatcher = Dispatcher::new(posts.len(), filter, &mut post);
             read(&mut dispatcher);
             dispatcher.send();

@@ -2,10 +2,10 @@
 
 use std::io::Read;
 
-use crate::base::{Error, Place, Timestamp, limits};
+use crate::base::{Error, Place, Shortcuts, Timestamp, limits};
 use crate::read::capture::{self, Format, Traffic, Window};
 use crate::read::dump::{self, Hints};
-use crate::read::wire::{Control, Envelope, Outlet, Slot, Wire};
+use crate::read::wire::{Control, Envelope, SessionWire, Slot, Slots, Wire};
 
 pub struct Reader<'a> {
     hints: Hints<'a>,
@@ -13,8 +13,8 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub(crate) fn new(hints: Hints<'a>) -> Self {
-        Self { hints, traffic: Traffic::new(hints.key_log) }
+    pub(crate) fn new(hints: Hints<'a>, shortcuts: Shortcuts) -> Self {
+        Self { hints, traffic: Traffic::new(hints.key_log, shortcuts) }
     }
 
     /// A `live` source is one whose reads may block for long, such as a pipe.
@@ -25,7 +25,7 @@ impl<'a> Reader<'a> {
         live: bool,
         wire: &mut dyn Wire,
     ) -> Result<(), Error> {
-        Outlet::new(wire, Place::default()).control(Control::File(name.into()));
+        SessionWire::new(wire, Place::default()).control(Control::File(name.into()));
         self.traffic.start_file(live);
         let read = || {
             let window = &mut Window::new(capture::unpack(source).map_err(Error::new)?, live);
@@ -67,7 +67,7 @@ impl<'a> Reader<'a> {
                 Error::new("this is a capture file and not a dump; use `analyze`").in_file(name)
             );
         }
-        Outlet::new(wire, Place::default()).control(Control::File(name.into()));
+        SessionWire::new(wire, Place::default()).control(Control::File(name.into()));
         dump::read_dump(contents, self.hints, self.traffic.slots(), wire)
             .map_err(|error| error.in_file(name))
     }
@@ -78,6 +78,11 @@ impl<'a> Reader<'a> {
         const START_BYTES: u64 = 512 * 1024;
         self.capture("", source.take(START_BYTES), false, &mut Nowhere).ok()?;
         self.traffic.first_time()
+    }
+
+    /// The numbers of all sessions come from here, whatever their source.
+    pub(crate) fn slots(&mut self) -> &mut Slots {
+        self.traffic.slots()
     }
 
     /// Ends the sessions that are still open.

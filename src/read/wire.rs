@@ -44,10 +44,15 @@ impl Slots {
         slot
     }
 
-    /// Ends the session that an outlet is for.
-    pub fn close(&mut self, ending: Ending, out: &mut Outlet<'_>) {
+    /// Ends the session that a wire is for.
+    pub fn close(&mut self, ending: Ending, out: &mut SessionWire<'_>) {
         out.control(Control::Close(ending));
         self.free.push(out.slot);
+    }
+
+    /// The number of the session that was opened last.
+    pub(crate) fn latest_number(&self) -> u64 {
+        self.sessions
     }
 
     pub(crate) fn has_had_session(&self) -> bool {
@@ -61,7 +66,7 @@ impl Slots {
 
 /// How well a 3270 record has survived the way here.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Condition {
+pub struct Integrity {
     /// Its end was not lost.
     pub is_whole: bool,
     /// It may be the tail of another record, lack some bytes, or come from the other side.
@@ -70,7 +75,7 @@ pub struct Condition {
     pub dropped_at: Option<u16>,
 }
 
-impl Condition {
+impl Integrity {
     pub const SOUND: Self = Self { is_whole: true, is_doubtful: false, dropped_at: None };
 
     /// The offset from which orders may be misread, because some of their bytes were dropped.
@@ -83,7 +88,7 @@ impl Condition {
 /// What some bytes are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Payload {
-    Data3270(Condition),
+    Data3270(Integrity),
     /// An inbound record that has lost its AID and cursor.
     Headless {
         aid: Aid,
@@ -136,14 +141,14 @@ impl SequenceNumber {
 
 /// How some bytes stand to the two streams of their connection. Only a capture can tell.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Transit {
+pub struct TcpPosition {
     /// Where they end.
     pub end: Option<SequenceNumber>,
     /// How much of the other stream their sender had.
     pub acknowledged: Option<SequenceNumber>,
 }
 
-impl Transit {
+impl TcpPosition {
     /// The same without the last `count` bytes.
     #[inline]
     pub(crate) fn short_of(self, count: usize) -> Self {
@@ -156,7 +161,7 @@ impl Transit {
 pub struct Envelope {
     pub(crate) from: Side,
     pub payload: Payload,
-    pub(crate) transit: Transit,
+    pub(crate) tcp: TcpPosition,
     /// The TN3270E header that came before them.
     pub(crate) header: Option<Header>,
 }
@@ -223,34 +228,34 @@ pub trait Wire {
 }
 
 /// A [`Wire`], with the session and place that messages are about.
-pub struct Outlet<'a> {
+pub struct SessionWire<'a> {
     pub(crate) wire: &'a mut dyn Wire,
     pub(crate) place: Place,
     pub(crate) slot: Slot,
-    pub transit: Transit,
+    pub tcp: TcpPosition,
 }
 
-impl<'a> Outlet<'a> {
-    /// An outlet for what belongs to no session.
+impl<'a> SessionWire<'a> {
+    /// A wire for what belongs to no session.
     pub(crate) fn new(wire: &'a mut dyn Wire, place: Place) -> Self {
         Self::of_session(wire, place, Slot::NONE)
     }
 
     #[inline]
     pub fn of_session(wire: &'a mut dyn Wire, place: Place, slot: Slot) -> Self {
-        Self { wire, place, slot, transit: Transit::default() }
+        Self { wire, place, slot, tcp: TcpPosition::default() }
     }
 
     #[inline]
     pub fn payload(&mut self, from: Side, payload: Payload, bytes: &[u8]) {
-        let envelope = Envelope { from, payload, transit: self.transit, header: None };
+        let envelope = Envelope { from, payload, tcp: self.tcp, header: None };
         self.wire.payload(self.place, self.slot, &envelope, bytes);
     }
 
     /// Hands on the data that follows a TN3270E header.
     #[inline]
     pub(crate) fn headed(&mut self, from: Side, header: Header, payload: Payload, bytes: &[u8]) {
-        let envelope = Envelope { from, payload, transit: self.transit, header: Some(header) };
+        let envelope = Envelope { from, payload, tcp: self.tcp, header: Some(header) };
         self.wire.payload(self.place, self.slot, &envelope, bytes);
     }
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::base::Check;
 use crate::base::text::{counted, lapse};
 use crate::cics::Resp;
-use crate::session::{Answer, Exchange, PATIENCE};
+use crate::session::{Answer, Exchange, LONG_WAIT};
 
 /// A shorter wait needs no explaining.
 const NOTICEABLE: Duration = Duration::from_secs(1);
@@ -24,7 +24,7 @@ pub(super) fn verdict(exchange: &Exchange<'_>) -> &'static str {
 }
 
 /// What is wrong with the answer in a word or two, if anything is.
-pub(super) fn trouble(exchange: &Exchange<'_>) -> Option<String> {
+pub(super) fn problem(exchange: &Exchange<'_>) -> Option<String> {
     match (exchange.abend(), exchange.answer) {
         (Some(abend), _) => Some(format!("abend {abend}")),
         // Where there are no times, the input may simply stop here.
@@ -57,7 +57,7 @@ pub(super) fn network(exchange: &Exchange<'_>) -> Option<String> {
 
 /// Sentences on all that the records of an exchange and its findings do not show.
 pub(super) fn remarks(exchange: &Exchange<'_>) -> Vec<String> {
-    let short_wait = exchange.waited.filter(|&waited| waited < PATIENCE && !exchange.ends_session);
+    let short_wait = exchange.waited.filter(|&waited| waited < LONG_WAIT && !exchange.ends_session);
     let state = short_wait.map(|waited| {
         let what = if exchange.answer == Answer::None { "answer" } else { "unlock the keyboard" };
         format!("The host did not {what} in {}.", lapse(waited))

@@ -1,28 +1,50 @@
 //! The report of `decode --area map`: a symbolic input map, field by field.
 
+use super::cell::Cell;
+use super::csv::{columns, end_row, header};
 use super::fields::{compact_hex, flag};
-use super::json::{Json, key};
-use super::sheet::{Sheet, Value, write_csv_row, write_sheets};
+use super::json::{Byte, List, object, write_line};
+use super::sheet::{Sheet, write_sheets};
 use super::{Format, Options};
 use crate::cics::{MappedField, StoredMap};
 use crate::ebcdic::CodePage;
 
-fn write_json(stored: &StoredMap<'_>, json: &mut Json<'_>) {
-    json.word("{\"type\":", "area")
-        .string(key!("map"), stored.map.name())
-        .string(key!("mapset"), stored.map.mapset());
-    json.list(key!("fields"), stored.fields(), |json, mapped| {
-        json.string("{\"name\":", mapped.field.name());
-        if stored.is_in_line() {
-            json.number(key!("l"), mapped.l as i16).byte(key!("f"), mapped.f);
-        }
-        json.hex(key!("i"), mapped.i).raw("}");
-    });
-    json.raw("}\n");
+columns! {
+    struct Columns { name, l, f, i, text }
+}
+
+fn write_json(stored: &StoredMap<'_>, out: &mut Vec<u8>) {
+    let area = object! {
+        "type": "area",
+        "map": stored.map.name(),
+        "mapset": stored.map.mapset(),
+        "fields": List(stored.fields().map(|mapped| object! {
+            "name": mapped.field.name(),
+            ..stored.is_in_line().then_some(object! { "l": mapped.l as i16, "f": Byte(mapped.f) }),
+            "i": mapped.i,
+        })),
+    };
+    write_line(area, out);
     for finding in &stored.findings {
-        json.word("{\"type\":\"finding\",\"code\":", finding.code.name())
-            .string(key!("message"), &finding.message)
-            .raw("}\n");
+        write_line(
+            object! { "type": "finding", "code": finding.code.name(), "message": &finding.message },
+            out,
+        );
+    }
+}
+
+fn write_csv(stored: &StoredMap<'_>, code_page: CodePage, out: &mut Vec<u8>) {
+    out.extend(header(&[Columns::NAMES]));
+    for mapped in stored.fields() {
+        let columns = Columns {
+            name: Cell::text(mapped.field.name()),
+            l: Cell::own_if(stored.is_in_line().then_some(mapped.l as i16)),
+            f: Cell::text_if(stored.is_in_line().then(|| format!("X'{:02X}'", mapped.f))),
+            i: Cell::text(format!("{:?}", mapped.i)),
+            text: Cell::text(mapped.i.redacted(code_page)),
+        };
+        columns.write(out);
+        end_row(out);
     }
 }
 
@@ -41,24 +63,18 @@ pub(crate) fn write_area(
     let row = |mapped: MappedField<'_>| {
         let (l, f) = stored.is_in_line().then(|| (mapped.l as i16, flag(&mapped))).unzip();
         let text = mapped.i.redacted(code_page);
-        let [f, i, text] = match options.format {
-            Format::Csv => [
-                f.map(|_| format!("X'{:02X}'", mapped.f)),
-                Some(format!("{:?}", mapped.i)),
-                Some(text),
-            ],
-            _ => {
-                [f, Some(compact_hex(mapped.i)), (!text.is_empty()).then(|| format!("\"{text}\""))]
-            }
-        }
-        .map(Value::text);
-        vec![Value::text(Some(mapped.field.name())), Value::number(l), f, i, text]
+        vec![
+            Cell::text(mapped.field.name()),
+            Cell::own_if(l),
+            Cell::text_if(f),
+            Cell::text(compact_hex(mapped.i)),
+            Cell::text_if((!text.is_empty()).then(|| format!("\"{text}\""))),
+        ]
     };
     match options.format {
-        Format::Jsonl => write_json(stored, &mut Json(out)),
+        Format::Jsonl => write_json(stored, out),
         Format::Csv => {
-            out.extend(super::csv::header(&["name", "l", "f", "i", "text"]));
-            stored.fields().for_each(|mapped| write_csv_row(&row(mapped), out));
+            write_csv(stored, code_page, out);
             return findings;
         }
         _ => {

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::{Draft, Out, Report, Seen, Writer};
-use crate::session::{Detail, Event, EventKind};
+use super::{Draft, Out, Report, Reported, Writer};
+use crate::session::{Event, EventKind};
 
 /// Gets their numbers.
 pub(crate) struct Chosen<'a>(pub(crate) &'a mut BTreeSet<u64>);
@@ -21,7 +21,7 @@ impl Report for Chosen<'_> {
         self.0.insert(number);
     }
 
-    fn finish(&mut self, _: &Seen, _: Out<'_>) -> Vec<String> {
+    fn finish(&mut self, _: &Reported, _: Out<'_>) -> Vec<String> {
         Vec::new()
     }
 }
@@ -29,18 +29,12 @@ impl Report for Chosen<'_> {
 impl Writer for Numbers {
     type Note = u64;
 
+    const WRITES_EACH_KEY: bool = false;
+
     /// The end of a session passes a filter if anything else of it has.
     fn event(&mut self, event: &Event<'_>, out: &mut Draft<u64>) {
         if let (EventKind::SessionEnd, Some(session)) = (event.kind, event.session) {
             out.note(session.number, 0);
         }
-    }
-
-    fn detail(&self) -> Detail {
-        Detail::Outcomes
-    }
-
-    fn reads_answers(&self) -> bool {
-        false
     }
 }

@@ -56,8 +56,12 @@ pub(super) fn output(output: &Output<'_>) -> String {
         text.extend((!names.is_empty()).then(|| format!(": {}", names.join(", "))));
     }
     // Writing to memory cannot fail.
-    output.wcc.into_iter().for_each(|wcc| _ = write!(text, " ({wcc})"));
-    output.response_time.into_iter().for_each(|time| text.extend([" after ", &lapse(time)]));
+    if let Some(wcc) = output.wcc {
+        _ = write!(text, " ({wcc})");
+    }
+    if let Some(time) = output.response_time {
+        text.extend([" after ", &lapse(time)]);
+    }
     text + if output.is_whole { "" } else { ", cut short" }
 }
 

@@ -265,7 +265,7 @@ impl<'a> Dissector<'a> {
 pub(crate) fn output<'a>(output: &Output<'a>, code_page: CodePage) -> Vec<Piece<'a>> {
     let size = output.screen.map_or(ScreenSize::default(), |screen| screen.size());
     let mut dissector = Dissector {
-        positions: output.positions,
+        positions: output.log.positions(),
         ..Dissector::new(output.bytes, size, output.address_mode, code_page)
     };
     match Outbound::parse(output.bytes.unmasked()) {

@@ -1,9 +1,23 @@
 //! What `maps` says of MFS source: each MID with its segments, and each page of a format.
 
-use super::json::{Json, key};
-use super::sheet::{Sheet, Value, write_csv_row};
-use crate::bms::MapId;
+use super::cell::Cell;
+use super::csv::{columns, end_row};
+use super::json::{List, OrNull, Text, Value, object, write_line};
+use super::sheet::Sheet;
+use crate::bms::{Map, MapId};
 use crate::mfs::{Fill, FormatLibrary, Message, MessageField, Page, Segment};
+
+columns! {
+    /// A field of a BMS map or of a MID.
+    pub(super) struct LayoutColumns {
+        mapset, map, address, name, row, column, offset, data_offset, length, attribute, justify,
+    }
+}
+
+/// The rows of a map or a page, as it is drawn.
+pub(super) fn drawing(map: &Map) -> impl Value {
+    List(map.draw().into_iter().map(|row| row.trim_end().to_owned()))
+}
 
 /// The MIDs and pages to list.
 pub(crate) struct Listing<'a> {
@@ -62,53 +76,48 @@ impl<'a> Listing<'a> {
         self.mids.is_empty() && self.pages.is_empty()
     }
 
-    pub(super) fn write_json(&self, draws: bool, json: &mut Json<'_>) {
+    pub(super) fn write_json(&self, draws: bool, out: &mut Vec<u8>) {
         for (mid, origin) in &self.mids {
-            json.word("{\"type\":", "mid")
-                .string(key!("mid"), &mid.name)
-                .string(key!("format"), &mid.format);
-            json.string(key!("source"), origin)
-                .number(key!("option"), mid.option)
-                .strings(key!("password"), password_fields(mid));
-            json.when(key!("doubt"), mid.doubt.as_deref(), Json::string);
-            json.list(key!("segments"), segments(mid), |json, (dpages, _, segment)| {
-                json.number("{\"length\":", length(segment)).strings(key!("dpages"), dpages);
-                json.list(key!("fields"), with_offsets(segment), |json, (offset, field)| {
-                    json.string_or_null("{\"name\":", field.name.as_deref())
-                        .number(key!("offset"), offset)
-                        .number(key!("length"), field.length);
-                    json.when(key!("literal"), field.literal.as_ref(), Json::display);
-                    json.string(key!("justify"), &justification(field)).raw("}");
-                });
-                json.raw("}");
-            });
-            json.raw("}\n");
+            let line = object! {
+                "type": "mid",
+                "mid": &mid.name,
+                "format": &mid.format,
+                "source": origin,
+                "option": mid.option,
+                "password": List(password_fields(mid)),
+                "doubt": mid.doubt.as_deref(),
+                "segments": List(segments(mid).map(|(dpages, _, segment)| object! {
+                    "length": length(segment),
+                    "dpages": List(dpages),
+                    "fields": List(with_offsets(segment).map(|(offset, field)| object! {
+                        "name": OrNull(field.name.as_deref()),
+                        "offset": offset,
+                        "length": field.length,
+                        "literal": field.literal.as_ref().map(Text),
+                        "justify": justification(field),
+                    })),
+                })),
+            };
+            write_line(line, out);
         }
         for &at in &self.pages {
             let (page, screens) = (&self.library.pages[at], &self.library.screens);
-            json.word("{\"type\":", "format")
-                .string(key!("format"), &page.format)
-                .string(key!("source"), screens.origin(MapId(at)));
-            json.string(key!("device"), &page.device.kind)
-                .string(key!("dpage"), &page.dpage)
-                .number(key!("page"), page.number);
-            json.list(
-                key!("fields"),
-                page.fields.iter().filter_map(|field| Some((field.name.as_ref()?, field))),
-                |json, (name, field)| {
-                    json.string("{\"name\":", name)
-                        .number(key!("row"), field.start.0)
-                        .number(key!("column"), field.start.1);
-                    json.number(key!("length"), field.length).raw("}");
-                },
-            );
-            if draws {
-                json.strings(
-                    key!("screen"),
-                    screens.maps()[at].draw().iter().map(|row| row.trim_end()),
-                );
-            }
-            json.raw("}\n");
+            let line = object! {
+                "type": "format",
+                "format": &page.format,
+                "source": screens.origin(MapId(at)),
+                "device": &page.device.kind,
+                "dpage": &page.dpage,
+                "page": page.number,
+                "fields": List(page.fields.iter().filter(|field| field.name.is_some()).map(|field| object! {
+                    "name": field.name.as_deref(),
+                    "row": field.start.0,
+                    "column": field.start.1,
+                    "length": field.length,
+                })),
+                "screen": draws.then(|| drawing(&screens.maps()[at])),
+            };
+            write_line(line, out);
         }
     }
 
@@ -116,26 +125,18 @@ impl<'a> Listing<'a> {
     pub(super) fn write_csv(&self, out: &mut Vec<u8>) {
         for (mid, _) in &self.mids {
             for (offset, field) in segments(mid).flat_map(|(.., segment)| with_offsets(segment)) {
-                let names = [
-                    Some(&mid.format[..]),
-                    Some(&mid.name),
-                    None,
-                    field.name.as_deref(),
-                    None,
-                    None,
-                ]
-                .map(Value::text);
-                let numbers = [offset, offset + field.reserved, field.length]
-                    .map(|number| Value::number(Some(number)));
-                write_csv_row(
-                    &[
-                        &names[..],
-                        &numbers,
-                        &[Value::text(None::<&str>), Value::Text(justification(field))],
-                    ]
-                    .concat(),
-                    out,
-                );
+                let columns = LayoutColumns {
+                    mapset: Cell::text(&mid.format),
+                    map: Cell::text(&mid.name),
+                    name: Cell::text_if(field.name.as_deref()),
+                    offset: Cell::own(offset),
+                    data_offset: Cell::own(offset + field.reserved),
+                    length: Cell::own(field.length),
+                    justify: Cell::text(justification(field)),
+                    ..LayoutColumns::default()
+                };
+                columns.write(out);
+                end_row(out);
             }
         }
     }
@@ -165,12 +166,12 @@ impl<'a> Listing<'a> {
                     let literal =
                         field.literal.as_ref().map(ToString::to_string).unwrap_or_default();
                     vec![
-                        Value::Text(place),
-                        Value::text(field.name.as_deref()),
-                        Value::number(Some(offset)),
-                        Value::number(Some(field.length)),
-                        Value::Text(literal),
-                        Value::Text(justification(field)),
+                        Cell::text(place),
+                        Cell::text_if(field.name.as_deref()),
+                        Cell::own(offset),
+                        Cell::own(field.length),
+                        Cell::text(literal),
+                        Cell::text(justification(field)),
                     ]
                 })
             });
@@ -185,9 +186,9 @@ impl<'a> Listing<'a> {
         let pages = self.pages.iter().map(move |&at| {
             let (page, screens) = (&self.library.pages[at], &self.library.screens);
             let rows = page.fields.iter().filter(|field| field.name.is_some()).map(|field| {
-                let numbers = [field.start.0.into(), field.start.1.into(), field.length]
-                    .map(|number| Value::number(Some(number)));
-                std::iter::once(Value::text(field.name.as_deref())).chain(numbers).collect()
+                let numbers =
+                    [field.start.0.into(), field.start.1.into(), field.length].map(Cell::own);
+                std::iter::once(Cell::text_if(field.name.as_deref())).chain(numbers).collect()
             });
             let dpage = if page.dpage.is_empty() {
                 String::new()

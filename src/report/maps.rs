@@ -1,8 +1,10 @@
 //! The report of `maps`: each map with its symbolic input layout.
 
-use super::formats::Listing;
-use super::json::{Json, key};
-use super::sheet::{Sheet, Value, write_csv_row, write_sheets};
+use super::cell::Cell;
+use super::csv::{end_row, header};
+use super::formats::{LayoutColumns, Listing, drawing};
+use super::json::{Byte, JsonObject, List, object, write_line};
+use super::sheet::{Sheet, write_sheets};
 use super::{Format, Options};
 use crate::bms::{Map, MapField, MapId, MapLibrary, Mode};
 use crate::datastream::Address;
@@ -24,55 +26,74 @@ fn justification(field: &MapField) -> &'static str {
     }
 }
 
-/// Each field with its address on an 80-column screen, and its row and column.
-fn placed(map: &Map) -> impl Iterator<Item = (&MapField, Address, u32, u32)> {
+/// A field where it stands on the screen.
+struct PlacedField<'a> {
+    field: &'a MapField,
+    /// On a screen of 80 columns.
+    address: Address,
+    row: u32,
+    column: u32,
+}
+
+fn placed(map: &Map) -> impl Iterator<Item = PlacedField<'_>> {
     let (narrow, natural) = (map.natural_screen(Some(80)), map.natural_screen(None));
     map.fields().iter().map(move |field| {
         let (row, column) = natural.row_and_column(map.address_of(field, natural));
-        (field, map.address_of(field, narrow), row, column)
+        PlacedField { field, address: map.address_of(field, narrow), row, column }
     })
 }
 
-fn write_json(map: &Map, origin: &str, draws: bool, json: &mut Json<'_>) {
-    json.word("{\"type\":", "map")
-        .string(key!("mapset"), map.mapset())
-        .string(key!("map"), map.name())
-        .string(key!("source"), origin);
-    json.word(key!("mode"), mode(map))
-        .flag(key!("tioapfx"), map.has_prefix)
-        .flag(key!("cursloc"), map.cursor_location);
-    json.when(key!("doubt"), map.doubt.as_deref(), Json::string);
-    if let Some((rows, columns)) = map.size {
-        json.display(key!("size"), format_args!("{rows}x{columns}"));
+fn json(map: &Map, origin: &str, draws: bool) -> impl JsonObject {
+    object! {
+        "type": "map",
+        "mapset": map.mapset(),
+        "map": map.name(),
+        "source": origin,
+        "mode": mode(map),
+        "tioapfx": map.has_prefix,
+        "cursloc": map.cursor_location,
+        "doubt": map.doubt.as_deref(),
+        "size": map.size.map(|(rows, columns)| format!("{rows}x{columns}")),
+        "length": map.length(),
+        "fields": List(placed(map).map(|PlacedField { field, address, row, column }| object! {
+            "name": field.name(),
+            "address": address.get(),
+            "row": row,
+            "column": column,
+            "offset": field.offset(),
+            "data_offset": field.data_offset(),
+            "length": field.length(),
+            "attribute": Byte(field.attribute.code()),
+            "justify": justification(field),
+        })),
+        "screen": draws.then(|| drawing(map)),
     }
-    json.number(key!("length"), map.length()).list(
-        key!("fields"),
-        placed(map),
-        |json, (field, address, row, column)| {
-            json.string("{\"name\":", field.name())
-                .number(key!("address"), address.get())
-                .number(key!("row"), row)
-                .number(key!("column"), column);
-            json.number(key!("offset"), field.offset())
-                .number(key!("data_offset"), field.data_offset())
-                .number(key!("length"), field.length());
-            json.byte(key!("attribute"), field.attribute.code())
-                .word(key!("justify"), justification(field))
-                .raw("}");
-        },
-    );
-    if draws {
-        json.strings(key!("screen"), map.draw().iter().map(|row| row.trim_end()));
-    }
-    json.raw("}\n");
 }
 
-fn row((field, _, row, column): (&MapField, Address, u32, u32)) -> Vec<Value> {
-    let numbers =
-        [row as usize, column as usize, field.offset(), field.data_offset(), field.length()]
-            .map(|number| Value::number(Some(number)));
-    let words = [field.attribute.to_string(), justification(field).to_owned()].map(Value::Text);
-    std::iter::once(Value::text(Some(field.name()))).chain(numbers).chain(words).collect()
+fn columns(
+    map: &Map,
+    PlacedField { field, address, row, column }: PlacedField<'_>,
+) -> LayoutColumns {
+    LayoutColumns {
+        mapset: Cell::text(map.mapset()),
+        map: Cell::text(map.name()),
+        address: Cell::own(address),
+        name: Cell::text(field.name()),
+        row: Cell::own(row),
+        column: Cell::own(column),
+        offset: Cell::own(field.offset()),
+        data_offset: Cell::own(field.data_offset()),
+        length: Cell::own(field.length()),
+        attribute: Cell::text(field.attribute.to_string()),
+        justify: Cell::text(justification(field)),
+    }
+}
+
+fn row(columns: LayoutColumns) -> Vec<Cell> {
+    let LayoutColumns {
+        name, row, column, offset, data_offset, length, attribute, justify, ..
+    } = columns;
+    vec![name, row, column, offset, data_offset, length, attribute, justify]
 }
 
 fn sheet(map: &Map, origin: &str, draws: bool) -> Sheet {
@@ -92,7 +113,7 @@ fn sheet(map: &Map, origin: &str, draws: bool) -> Sheet {
             .chain(map.doubt.iter().map(|cause| format!("This layout is in doubt: {cause}.")))
             .collect(),
         header: vec!["Field", "Row", "Column", "L at", "I at", "Length", "Attribute", "Justify"],
-        rows: placed(map).map(row).collect(),
+        rows: placed(map).map(|field| row(columns(map, field))).collect(),
         drawing: if draws { map.draw() } else { Vec::new() },
         ..Sheet::default()
     }
@@ -109,31 +130,16 @@ pub(crate) fn write_maps(
     let maps = chosen.iter().map(|&id| (&library.maps()[id.0], library.origin(id)));
     match options.format {
         Format::Jsonl => {
-            maps.for_each(|(map, origin)| write_json(map, origin, options.screens, &mut Json(out)));
-            formats.write_json(options.screens, &mut Json(out));
+            maps.for_each(|(map, origin)| write_line(json(map, origin, options.screens), out));
+            formats.write_json(options.screens, out);
         }
         Format::Csv => {
-            out.extend(super::csv::header(&[
-                "mapset",
-                "map",
-                "address",
-                "name",
-                "row",
-                "column",
-                "offset",
-                "data_offset",
-                "length",
-                "attribute",
-                "justify",
-            ]));
-            for (map, field) in maps.flat_map(|(map, _)| placed(map).map(move |field| (map, field)))
-            {
-                let shared = vec![
-                    Value::text(Some(map.mapset())),
-                    Value::text(Some(map.name())),
-                    Value::number(Some(field.1)),
-                ];
-                write_csv_row(&[shared, row(field)].concat(), out);
+            out.extend(header(&[LayoutColumns::NAMES]));
+            for (map, _) in maps {
+                for field in placed(map) {
+                    columns(map, field).write(out);
+                    end_row(out);
+                }
             }
             formats.write_csv(out);
         }

@@ -1,6 +1,7 @@
 //! How a report is to look.
 
 use super::Zone;
+use crate::base::Shortcuts;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Format {
@@ -28,6 +29,8 @@ pub struct Options {
     /// Such a line is cut at `width`, because it goes to a terminal.
     pub clips: bool,
     pub zone: Zone,
+    /// The pipeline sets this from the settings.
+    pub shortcuts: Shortcuts,
 }
 
 impl Default for Options {
@@ -43,6 +46,7 @@ impl Default for Options {
             brief: false,
             clips: false,
             zone: Zone::default(),
+            shortcuts: Shortcuts::default(),
         }
     }
 }

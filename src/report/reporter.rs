@@ -1,14 +1,13 @@
 //! Joins a filter and a report, and notes what got through.
 
-use super::by_slot::BySlot;
-use super::filter::{Fate, Gate};
-use super::{Draft, Filter, Seen, Writer};
+use super::filter::{Decision, EventFilter};
+use super::{Draft, Filter, Reported, Writer};
 use crate::base::Place;
 use crate::read::wire::Slot;
-use crate::session::{Carriage, Detail, Event, EventKind, Session, Sink};
+use crate::session::{BySlot, Event, EventKind, Session, Sink, WireEvent};
 use crate::system::System;
 
-/// Two lanes on two cores must not share a cache line.
+/// Two workers on two cores must not share a cache line.
 #[repr(align(128))]
 pub(crate) struct Reporter<W: Writer> {
     writer: W,
@@ -16,24 +15,22 @@ pub(crate) struct Reporter<W: Writer> {
     pub(crate) draft: Draft<W::Note>,
     /// The filter has let something through since the pipeline last cleared this.
     pub(crate) has_passed: bool,
-    seen: Seen,
-    gate: Option<Gate>,
-    held: BySlot<(Seen, Draft<W::Note>)>,
+    reported: Reported,
+    event_filter: Option<EventFilter>,
+    held: BySlot<(Reported, Draft<W::Note>)>,
     /// For a session with keys that were assumed to be for CICS, what its application suggests.
     assumed: BySlot<Option<Option<System>>>,
-    reads_answers: bool,
 }
 
 impl<W: Writer> Reporter<W> {
     pub(crate) fn new(writer: W, filter: Filter) -> Self {
-        let gate = (!filter.is_empty()).then(|| Gate::new(filter));
+        let event_filter = (!filter.is_empty()).then(|| EventFilter::new(filter));
         Self {
-            reads_answers: writer.reads_answers() || gate.as_ref().is_some_and(Gate::reads_answers),
             writer,
             draft: Draft::default(),
             has_passed: false,
-            seen: Seen::default(),
-            gate,
+            reported: Reported::default(),
+            event_filter,
             held: BySlot::default(),
             assumed: BySlot::default(),
         }
@@ -41,12 +38,14 @@ impl<W: Writer> Reporter<W> {
 
     /// Whether the filter has let any of the session in a slot through.
     pub(crate) fn has_passed_any(&mut self, slot: Slot) -> bool {
-        self.gate.as_mut().is_none_or(|gate| gate.has_passed_any(slot))
+        self.event_filter.as_mut().is_none_or(|event_filter| event_filter.has_passed_any(slot))
     }
 
     /// The session in a slot jumps ahead, over events that the filter would have dropped.
     pub(crate) fn skip(&mut self, slot: Slot, has_passed_any: bool) {
-        self.gate.iter_mut().for_each(|gate| gate.restart(slot, has_passed_any));
+        if let Some(event_filter) = &mut self.event_filter {
+            event_filter.restart(slot, has_passed_any);
+        }
         self.settle(slot, false);
     }
 
@@ -54,18 +53,20 @@ impl<W: Writer> Reporter<W> {
         self.writer
     }
 
-    pub(crate) fn seen(&self, other_tls: u64) -> Seen {
-        let (unsearched, left_out) =
-            self.gate.as_ref().map_or((0, 0), |gate| (gate.unsearched, gate.left_out));
-        Seen { unsearched, left_out, other_tls, ..self.seen }
+    pub(crate) fn reported(&self, other_tls: u64) -> Reported {
+        let (unsearched, left_out) = self
+            .event_filter
+            .as_ref()
+            .map_or((0, 0), |event_filter| (event_filter.unsearched, event_filter.left_out));
+        Reported { unsearched, left_out, other_tls, ..self.reported }
     }
 
     /// Evidence for CICS that comes later makes good what was assumed before it.
     #[inline(always)]
-    fn follow_assumption(&mut self, event: &Event<'_>, session: &Session, fate: Fate) {
+    fn follow_assumption(&mut self, event: &Event<'_>, session: &Session, decision: Decision) {
         match event.kind {
             EventKind::Exchange(exchange)
-                if fate == Fate::Pass
+                if decision == Decision::Pass
                     && exchange.cause.is_some()
                     && exchange.system.is_none()
                     && session.system != Some(System::Cics) =>
@@ -78,9 +79,9 @@ impl<W: Writer> Reporter<W> {
                 let is_made_good = matches!(event.kind, EventKind::System(_))
                     && session.system == Some(System::Cics);
                 if let Some(hinted) = self.assumed.take(session).filter(|_| !is_made_good) {
-                    self.seen.assumes_cics = true;
-                    self.seen.hinted = Seen::either_hint(
-                        self.seen.hinted,
+                    self.reported.assumes_cics = true;
+                    self.reported.hinted = Reported::either_hint(
+                        self.reported.hinted,
                         hinted.filter(|&system| system != System::Cics),
                     );
                 }
@@ -90,65 +91,61 @@ impl<W: Writer> Reporter<W> {
     }
 
     fn settle(&mut self, slot: Slot, is_wanted: bool) {
-        let (seen, draft) = self.held.at(slot);
+        let (reported, draft) = self.held.at(slot);
         if is_wanted {
-            self.seen = self.seen.plus(*seen);
+            self.reported = self.reported.plus(*reported);
             self.draft.append(draft);
         }
         draft.clear();
-        *seen = Seen::default();
+        *reported = Reported::default();
         self.writer.settle(slot, is_wanted, &mut self.draft);
     }
 
     #[inline(never)]
-    fn filter(&mut self, event: &Event<'_>, session: &Session) -> Fate {
-        let Some(gate) = &mut self.gate else { return Fate::Pass };
-        let (settled, fate) = gate.weigh(event, session);
-        settled.into_iter().for_each(|is_wanted| self.settle(session.slot, is_wanted));
-        self.has_passed |= settled == Some(true) || fate == Fate::Pass;
-        if fate == Fate::Hold {
-            let (seen, draft) = self.held.of(session);
-            seen.note(event);
+    fn filter(&mut self, event: &Event<'_>, session: &Session) -> Decision {
+        let Some(event_filter) = &mut self.event_filter else { return Decision::Pass };
+        let (settled, decision) = event_filter.decide(event, session);
+        if let Some(is_wanted) = settled {
+            self.settle(session.slot, is_wanted);
+        }
+        self.has_passed |= settled == Some(true) || decision == Decision::Pass;
+        if decision == Decision::Hold {
+            let (reported, draft) = self.held.of(session);
+            reported.note(event);
             draft.is_held = true;
             self.writer.event(event, draft);
         }
-        fate
+        decision
     }
 }
 
 impl<W: Writer> Sink for Reporter<W> {
     #[inline]
     fn event(&mut self, event: &Event<'_>) {
-        // Trouble with the capture as a whole passes any filter. It may be why something is missing.
+        // A finding on the capture as a whole passes any filter. It may be why something is missing.
         if let Some(session) = event.session {
-            let fate = if self.gate.is_some() { self.filter(event, session) } else { Fate::Pass };
-            self.follow_assumption(event, session, fate);
-            if fate != Fate::Pass {
+            let decision = if self.event_filter.is_some() {
+                self.filter(event, session)
+            } else {
+                Decision::Pass
+            };
+            self.follow_assumption(event, session, decision);
+            if decision != Decision::Pass {
                 return;
             }
         }
-        self.seen.note(event);
+        self.reported.note(event);
         self.writer.event(event, &mut self.draft);
     }
 
-    fn carriage(&mut self, session: &Session, place: Place, carriage: Carriage<'_>) {
+    fn wire_event(&mut self, session: &Session, place: Place, event: &WireEvent<'_>) {
         if self.wants(session) {
-            self.writer.carriage(session, place, carriage, &mut self.draft);
+            self.writer.wire_event(session, place, event, &mut self.draft);
         }
     }
 
     fn wants(&self, session: &Session) -> bool {
-        self.gate.as_ref().is_none_or(|gate| gate.wants(session))
-    }
-
-    #[inline]
-    fn detail(&self) -> Detail {
-        self.writer.detail()
-    }
-
-    #[inline]
-    fn reads_answers(&self) -> bool {
-        self.reads_answers
+        self.event_filter.as_ref().is_none_or(|event_filter| event_filter.wants(session))
     }
 
     fn flush(&mut self) {

@@ -17,7 +17,7 @@ const MOST_SEEDS_PER_TARGET: usize = 2000;
 /// Hands each new seed to `save`, with its target's name and its own.
 pub(crate) struct Seeds<F> {
     save: F,
-    seen: HashMap<&'static str, HashSet<[u8; 20]>>,
+    reported: HashMap<&'static str, HashSet<[u8; 20]>>,
     /// By session: the start of its conversation, in the form that the `session` target reads.
     conversations: HashMap<u64, Vec<u8>>,
 }
@@ -32,14 +32,17 @@ fn scrubbed(record: Masked<'_>) -> Vec<u8> {
 
 impl<F: FnMut(&str, &str, &[u8])> Seeds<F> {
     pub(crate) fn new(save: F) -> Self {
-        Self { save, seen: HashMap::default(), conversations: HashMap::default() }
+        Self { save, reported: HashMap::default(), conversations: HashMap::default() }
     }
 
     /// Seeds are named by their SHA-1, as libFuzzer names them.
     fn offer(&mut self, target: &'static str, seed: &[u8]) {
-        let (seen, digest) =
-            (self.seen.entry(target).or_default(), <[u8; 20]>::from(Sha1::digest(seed)));
-        if seed.len() <= LARGEST_SEED && seen.len() < MOST_SEEDS_PER_TARGET && seen.insert(digest) {
+        let (reported, digest) =
+            (self.reported.entry(target).or_default(), <[u8; 20]>::from(Sha1::digest(seed)));
+        if seed.len() <= LARGEST_SEED
+            && reported.len() < MOST_SEEDS_PER_TARGET
+            && reported.insert(digest)
+        {
             (self.save)(target, &Masked::open(&digest).to_string().to_lowercase(), seed);
         }
     }

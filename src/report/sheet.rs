@@ -1,36 +1,10 @@
-//! Plain tables, for `maps` and `stats`, in any format but JSON Lines.
+//! Plain tables, for `maps` and `stats`, on a terminal or in a page.
 
 use askama::Template;
 
-use super::csv::Cells;
-use super::table::{Grid, Pen};
+use super::cell::Cell;
+use super::table::{Grid, TextWriter};
 use super::{Format, Options};
-
-#[derive(Debug, Clone)]
-pub(super) enum Value {
-    Text(String),
-    /// Empty if there is none.
-    Number(String),
-}
-
-impl Value {
-    pub(super) fn text(value: Option<impl ToString>) -> Self {
-        Self::Text(value.map_or(String::new(), |value| value.to_string()))
-    }
-
-    pub(super) fn number(value: Option<impl ToString>) -> Self {
-        Self::Number(value.map_or(String::new(), |value| value.to_string()))
-    }
-
-    pub(super) fn is_number(&self) -> bool {
-        matches!(self, Self::Number(_))
-    }
-
-    pub(super) fn as_str(&self) -> &str {
-        let (Self::Text(text) | Self::Number(text)) = self;
-        text
-    }
-}
 
 #[derive(Default)]
 pub(super) struct Sheet {
@@ -41,7 +15,7 @@ pub(super) struct Sheet {
     pub(super) header: Vec<&'static str>,
     /// A column that a narrow terminal can do without.
     pub(super) spare_column: Option<usize>,
-    pub(super) rows: Vec<Vec<Value>>,
+    pub(super) rows: Vec<Vec<Cell>>,
     /// The rows of a screen.
     pub(super) drawing: Vec<String>,
 }
@@ -53,18 +27,6 @@ struct SheetsPage<'a> {
     sheets: &'a [Sheet],
 }
 
-pub(super) fn write_csv_row(row: &[Value], out: &mut Vec<u8>) {
-    let mut cells = Cells(out);
-    for value in row {
-        if value.is_number() {
-            cells.own(value.as_str())
-        } else {
-            cells.text(value.as_str())
-        };
-    }
-    cells.end_row();
-}
-
 /// Writes a page if that is the format, and otherwise tables for a terminal.
 pub(super) fn write_sheets(title: &str, sheets: &[Sheet], options: Options, out: &mut Vec<u8>) {
     if options.format == Format::Html {
@@ -72,18 +34,20 @@ pub(super) fn write_sheets(title: &str, sheets: &[Sheet], options: Options, out:
         let _ = SheetsPage { title, sheets }.write_into(out);
         return;
     }
-    let mut pen = Pen::new(options, out);
+    let mut writer = TextWriter::new(options, out);
     for (at, sheet) in sheets.iter().enumerate() {
         if at > 0 {
-            pen.blank_line();
+            writer.blank_line();
         }
-        pen.heading(&sheet.title);
-        sheet.remarks.iter().for_each(|remark| pen.paragraph(0, "", remark));
+        writer.heading(&sheet.title);
+        sheet.remarks.iter().for_each(|remark| writer.paragraph(0, "", remark));
         for (text, command) in &sheet.items {
-            pen.item(text);
-            command.iter().for_each(|command| pen.command(4, command));
+            writer.item(text);
+            if let Some(command) = command {
+                writer.command(4, command);
+            }
         }
-        pen.drawing(&sheet.drawing);
+        writer.drawing(&sheet.drawing);
         let left_out = sheet.spare_column.filter(|_| options.width < Options::default().width);
         let is_shown = |at: &usize| Some(*at) != left_out;
         let columns: Vec<_> = (0..sheet.header.len()).filter(is_shown).collect();
@@ -92,13 +56,13 @@ pub(super) fn write_sheets(title: &str, sheets: &[Sheet], options: Options, out:
         for row in &sheet.rows {
             for value in columns.iter().filter_map(|&at| row.get(at)) {
                 grid.cell(value.as_str());
-                if value.is_number() {
+                if value.is_own() {
                     grid.align_right();
                 }
             }
             grid.end_row();
         }
-        grid.draw_whole_words(&mut pen);
+        grid.draw_whole_words(&mut writer);
     }
 }
 
@@ -117,7 +81,7 @@ mod tests {
         let sheet = Sheet {
             header: vec!["Terminal", "Inputs", "Max", "Spare"],
             spare_column: Some(3),
-            rows: vec![cells.map(|cell| Value::text(Some(cell))).to_vec()],
+            rows: vec![cells.map(Cell::text).to_vec()],
             ..Sheet::default()
         };
         let mut out = Vec::new();

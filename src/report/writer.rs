@@ -1,11 +1,11 @@
-//! What every report can do. Each lane has a [`Writer`], and one [`Report`] gathers their work.
+//! What every report can do. Each worker has a [`Writer`], and one [`Report`] gathers their work.
 
 use std::collections::VecDeque;
 
-use super::Seen;
+use super::Reported;
 use crate::base::Place;
 use crate::read::wire::Slot;
-use crate::session::{Carriage, Detail, Event, Session};
+use crate::session::{Event, Session, WireEvent};
 
 /// What a writer has made.
 pub(crate) struct Draft<N> {
@@ -55,18 +55,26 @@ impl<N> Draft<N> {
 pub(crate) trait Writer: Send {
     type Note: Send;
 
+    /// False for a writer that only counts.
+    const WRITES_EACH_KEY: bool = true;
+
     fn event(&mut self, event: &Event<'_>, out: &mut Draft<Self::Note>);
 
-    fn carriage(&mut self, _: &Session, _: Place, _: Carriage<'_>, _out: &mut Draft<Self::Note>) {}
+    fn wire_event(
+        &mut self,
+        _: &Session,
+        _: Place,
+        _: &WireEvent<'_>,
+        _out: &mut Draft<Self::Note>,
+    ) {
+    }
 
     /// A filter has published or dropped what was held for a session.
     fn settle(&mut self, _slot: Slot, _is_wanted: bool, _out: &mut Draft<Self::Note>) {}
 
-    fn detail(&self) -> Detail;
-
-    /// Whether it needs the text of each record from the host.
-    fn reads_answers(&self) -> bool {
-        true
+    /// Whether it shows what the host said, and so needs [`Summaries`](crate::session::Summaries).
+    fn shows_answer_text(&self) -> bool {
+        false
     }
 
     /// Writes what is held back, because a live source has nothing more just now.
@@ -108,5 +116,5 @@ pub(crate) trait Report {
     fn opening(&self, _out: &mut Vec<u8>) {}
 
     /// Ends the report. Returns what the user should be told apart from it.
-    fn finish(&mut self, seen: &Seen, out: Out<'_>) -> Vec<String>;
+    fn finish(&mut self, reported: &Reported, out: Out<'_>) -> Vec<String>;
 }

@@ -3,8 +3,7 @@
 use std::ops::Range;
 
 use super::index::FieldIndex;
-use super::{Marks, Style};
-use crate::base::cache;
+use super::{Knowledge, Known, Marks, Style};
 use crate::datastream::{Attribute, ScreenSize};
 
 /// An attribute uses six bits of its cell. This one says that it has an entry in `field_styles`.
@@ -12,21 +11,9 @@ pub(super) const STYLED: u8 = 0x40;
 /// The operator has typed in the field since the host last defined it.
 pub(super) const TYPED: u8 = 0x80;
 
-/// How far the model can be trusted.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum Knowledge {
-    /// Only what was written since the start of the input, or since a gap, is there.
-    #[default]
-    Partial,
-    /// The fields were right, but a lost input or a write past a guessed end may have changed them.
-    Layout,
-    Whole,
-}
-
 #[derive(Clone, Default)]
 pub(crate) struct Buffer {
     pub(super) size: ScreenSize,
-    pub(super) is_size_guessed: bool,
     pub(super) cells: Vec<u8>,
     pub(super) index: FieldIndex,
     /// Valid at the attributes that are marked [`STYLED`].
@@ -43,22 +30,19 @@ pub(crate) struct Buffer {
     /// The host has reset the MDTs since something was typed.
     pub(super) has_reset_typing: bool,
     pub(super) knowledge: Knowledge,
-    /// On a screen that is not wholly known, the attributes that are surely there, 64 to a word.
-    pub(super) sure_attributes: Vec<u64>,
-    /// Since the screen was last known, something that concerns it was lost or made no sense.
-    pub(super) is_misread: bool,
 }
 
 impl Buffer {
     /// Nulls the screen and gives it a size. `is_guessed` says that nothing announced that size.
     #[inline]
-    pub(crate) fn erase_to(&mut self, size: ScreenSize, is_guessed: bool, knowledge: Knowledge) {
-        (self.size, self.is_size_guessed) = (size, is_guessed);
-        self.erase(knowledge);
+    pub(crate) fn erase_to(&mut self, size: ScreenSize, is_guessed: bool, known: Known) {
+        self.size = size;
+        self.knowledge.resize(is_guessed);
+        self.erase(known);
     }
 
     /// Nulls the screen.
-    pub(crate) fn erase(&mut self, knowledge: Knowledge) {
+    pub(crate) fn erase(&mut self, known: Known) {
         let size = self.size;
         self.cells.clear();
         self.cells.reserve_exact(size.positions());
@@ -66,11 +50,10 @@ impl Buffer {
         self.index.reset(size.positions());
         self.character_styles.clear();
         self.marks.clear();
-        self.sure_attributes.clear();
+        self.knowledge.erase(known);
         self.latest_field = None;
-        self.is_misread &= knowledge != Knowledge::Whole;
         (self.has_reset_typing, self.has_styled_field) = (false, false);
-        (self.cursor, self.any_typed, self.knowledge) = (0, false, knowledge);
+        (self.cursor, self.any_typed) = (0, false);
     }
 
     /// Becomes a copy of `other`, in the memory that it has.
@@ -84,16 +67,15 @@ impl Buffer {
         (self.has_styled_field, self.latest_field) = (other.has_styled_field, other.latest_field);
         self.character_styles.clone_from(&other.character_styles);
         self.marks.clone_from(&other.marks);
-        self.sure_attributes.clone_from(&other.sure_attributes);
-        (self.size, self.cursor, self.knowledge) = (other.size, other.cursor, other.knowledge);
-        self.is_size_guessed = other.is_size_guessed;
-        (self.any_typed, self.has_reset_typing, self.is_misread) =
-            (other.any_typed, other.has_reset_typing, other.is_misread);
+        self.knowledge.clone_from(&other.knowledge);
+        (self.size, self.cursor) = (other.size, other.cursor);
+        (self.any_typed, self.has_reset_typing) = (other.any_typed, other.has_reset_typing);
     }
 
     /// Takes a larger size, which is a guess, keeping every position at its address.
     pub(crate) fn grow(&mut self, size: ScreenSize) {
-        (self.size, self.is_size_guessed) = (size, true);
+        self.size = size;
+        self.knowledge.resize(true);
         self.cells.resize(size.positions(), 0);
         self.index.grow(size.positions());
         if !self.character_styles.is_empty() {
@@ -102,12 +84,6 @@ impl Buffer {
         if !self.marks.is_empty() {
             self.marks.resize(size.positions(), Marks::NONE);
         }
-    }
-
-    /// Fetches what every record needs into the cache.
-    pub(crate) fn fetch(&self) {
-        self.index.fetch();
-        cache::fetch(&self.cells[..]);
     }
 
     pub(crate) fn size(&self) -> ScreenSize {
@@ -204,4 +180,12 @@ impl Buffer {
         }
         self.character_styles[range].fill(style);
     }
+}
+
+/// How many of `length` values from `at` on equal the first. A list that is empty has one value throughout.
+#[inline]
+pub(super) fn same_run<T: PartialEq>(values: &[T], at: usize, length: usize) -> usize {
+    values
+        .get(at..at + length)
+        .map_or(length, |values| values.iter().take_while(|value| **value == values[0]).count())
 }

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use crate::base::cache;
 use crate::datastream::Attribute;
 
 /// The attributes among 64 positions. The other bits mean nothing where `start` is 0.
@@ -17,6 +16,8 @@ struct Word {
 #[derive(Clone, Default)]
 pub(super) struct FieldIndex {
     words: Vec<Word>,
+    /// A non-display attribute has been inserted since the last reset.
+    may_have_hidden: bool,
 }
 
 /// The bits of word `word` that lie in `range`, which must overlap it.
@@ -30,16 +31,14 @@ fn bits_in(range: &Range<usize>, word: usize) -> u64 {
 impl FieldIndex {
     pub(super) fn reset(&mut self, positions: usize) {
         self.words.clear();
+        self.may_have_hidden = false;
         self.words.resize(positions.div_ceil(64), Word::default());
     }
 
     #[inline]
     pub(super) fn copy_from(&mut self, other: &Self) {
         self.words.clone_from(&other.words);
-    }
-
-    pub(super) fn fetch(&self) {
-        cache::fetch(&self.words[..]);
+        self.may_have_hidden = other.may_have_hidden;
     }
 
     pub(super) fn grow(&mut self, positions: usize) {
@@ -66,6 +65,7 @@ impl FieldIndex {
         };
         let (word, bit) = (&mut self.words[at / 64], 1 << (at % 64));
         let new = &EVERYWHERE[usize::from(attribute.bits() & 0x3F)];
+        self.may_have_hidden |= attribute.is_hidden();
         let mix = |old: u64, new: u64| old ^ (old ^ new) & bit;
         *word = Word {
             start: mix(word.start, new.start),
@@ -73,6 +73,11 @@ impl FieldIndex {
             modified: mix(word.modified, new.modified),
             hidden: mix(word.hidden, new.hidden),
         };
+    }
+
+    #[inline]
+    pub(super) fn may_have_hidden(&self) -> bool {
+        self.may_have_hidden
     }
 
     pub(super) fn has_hidden(&self) -> bool {

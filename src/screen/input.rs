@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::buffer::TYPED;
-use super::{Buffer, FieldState, Knowledge, Marks, Misfit, Sent, Style};
+use super::{Buffer, FieldState, Marks, Mismatch, Sent, Style};
 use crate::base::Side;
 use crate::datastream::{Address, AddressMode, Attribute, InboundField, Order, Orders};
 
@@ -55,13 +55,13 @@ impl Buffer {
     ) -> Sent {
         let mut sent = Sent::new(address, field, by_pen);
         if address.index() >= self.cells.len() {
-            (sent.marks, sent.misfit) = (Marks::UNKNOWN, Some(Misfit::OutOfRange));
+            (sent.marks, sent.mismatch) = (Marks::UNKNOWN, Some(Mismatch::OutOfRange));
             return sent;
         }
         let at = self.before(address.index());
         if !self.index.is_start(at) {
             sent.marks = Marks::UNKNOWN | Marks::NON_DISPLAY.when(self.is_in_hidden_field(address));
-            sent.misfit = (self.knowledge != Knowledge::Partial).then_some(Misfit::StartsNoField);
+            sent.mismatch = (self.knowledge.has_fields()).then_some(Mismatch::StartsNoField);
             return sent;
         }
         let attribute = self.attribute(at);
@@ -69,7 +69,7 @@ impl Buffer {
         if sent.state != FieldState::Selected {
             self.compare_and_store(at, field, &mut sent);
         }
-        if self.knowledge != Knowledge::Whole {
+        if !self.knowledge.is_complete() {
             self.mark_sent(&mut sent, self.marks_after(at));
         }
         sent.marks |= Marks::NON_DISPLAY.when(attribute.is_hidden());
@@ -89,16 +89,17 @@ impl Buffer {
             }
             return;
         }
-        let certain = self.knowledge == Knowledge::Whole;
+        let certain = self.knowledge.is_complete();
         if certain && attribute.is_protected() && !self.is_pen_selection(at, &room, field) {
-            sent.misfit = Some(Misfit::ProtectedChanged);
+            sent.mismatch = Some(Mismatch::ProtectedChanged);
         }
         let length = room[0].len() + room[1].len();
         // What is typed in the last field may wrap in the model alone.
-        let may_wrap = (self.is_size_guessed || !certain) && field.data.len() > room[0].len();
+        let may_wrap =
+            (self.knowledge.is_size_guessed() || !certain) && field.data.len() > room[0].len();
         sent.marks |= Marks::ONCE_HIDDEN.when(may_wrap && attribute.is_hidden());
         if self.store(room, field) > length && certain {
-            sent.misfit = sent.misfit.or(Some(Misfit::TooLong { room: length }));
+            sent.mismatch = sent.mismatch.or(Some(Mismatch::TooLong { room: length }));
         }
         self.cells[at] |= TYPED;
         self.any_typed = true;

@@ -1,6 +1,6 @@
 //! Names for fields, taken from the text beside them.
 
-use super::{Content, Screen};
+use super::{Glyphs, Screen};
 use crate::datastream::Address;
 
 const LONGEST: usize = 30;
@@ -13,9 +13,9 @@ impl Screen<'_> {
             return None;
         }
         let mut text = String::new();
-        self.each_stretch(field.index() - column, column - 1, |stretch| match stretch.content {
+        self.each_stretch(field.index() - column, column - 1, |stretch| match stretch.glyphs {
             _ if !stretch.is_constant() => text.clear(),
-            Content::Attribute | Content::Empty if text.is_empty() => {}
+            Glyphs::Attribute | Glyphs::Empty if text.is_empty() => {}
             _ => {
                 text.reserve(column);
                 stretch.push_to(&mut text);

@@ -3,12 +3,11 @@
 //! It records what is known of each position, and leaves it to `secret` to say what is masked.
 
 mod buffer;
-mod ends;
-mod gist;
 mod index;
 mod input;
 mod knowledge;
 mod label;
+mod marking;
 mod marks;
 mod panel;
 mod phrases;
@@ -16,20 +15,25 @@ mod receive;
 mod sent;
 mod stretch;
 mod style;
+mod summary;
+#[cfg(test)]
+mod tests;
 mod view;
 mod write;
+mod write_log;
 
-pub(crate) use buffer::{Buffer, Knowledge};
-pub(crate) use ends::{Course, Ends};
-pub(crate) use gist::{add_to_gist, gist};
+pub(crate) use buffer::Buffer;
 pub(crate) use input::character_offsets;
+pub(crate) use knowledge::{Knowledge, Known, Loss, TerminalSizes};
 pub(crate) use marks::Marks;
 pub(crate) use panel::{NEW_LINE, filter_vtam_text};
-pub(crate) use phrases::{Phrase, Phrases, Written};
+pub(crate) use phrases::{Phrase, Phrases};
 pub(crate) use receive::Reception;
 pub use sent::FieldState;
-pub(crate) use sent::{Misfit, Sent};
-pub(crate) use stretch::{Content, Stretch};
+pub(crate) use sent::{Mismatch, Sent};
+pub(crate) use stretch::{Glyphs, Stretch};
 pub(crate) use style::Style;
+pub(crate) use summary::{add_to_summary, summary};
 pub use view::{Field, Screen};
-pub(crate) use write::WriteTrouble;
+pub(crate) use write::{Write, WriteFault};
+pub(crate) use write_log::WriteLog;

@@ -3,41 +3,7 @@
 use std::ops::Range;
 
 use super::stretch::glyph;
-use super::{Content, Screen, Stretch};
-use crate::datastream::Address;
-
-/// Where a record wrote text.
-#[derive(Default)]
-pub(crate) struct Written(Vec<Range<usize>>);
-
-impl Written {
-    pub(crate) fn clear(&mut self) {
-        self.0.clear();
-    }
-
-    /// Notes `count` characters, which wrap at the end of a screen of so many `positions`.
-    #[inline]
-    pub(crate) fn add(&mut self, start: Address, count: usize, positions: usize) {
-        let end = start.index() + count.min(positions);
-        self.0.push(start.index()..end.min(positions));
-        if end > positions {
-            self.0.push(0..end - positions);
-        }
-    }
-
-    /// Sorts the runs, and joins those that have no more than an attribute between them.
-    fn joined(&mut self) -> &[Range<usize>] {
-        self.0.sort_unstable_by_key(|run| run.start);
-        self.0.dedup_by(|next, run| {
-            let touches = next.start <= run.end + 1;
-            if touches {
-                run.end = run.end.max(next.end);
-            }
-            touches
-        });
-        &self.0
-    }
-}
+use super::{Glyphs, Screen, Stretch, WriteLog};
 
 /// Words that stand together, with no more than one blank between them.
 #[derive(Clone)]
@@ -55,23 +21,24 @@ pub(crate) struct Phrases {
     text: String,
     /// Each with no text, and where its text is.
     list: Vec<(Phrase<'static>, Range<usize>)>,
+    /// Kept only for its memory.
+    runs: Vec<Range<usize>>,
 }
 
 impl Phrases {
-    pub(crate) fn read(&mut self, screen: Screen<'_>, written: &mut Written) {
+    pub(crate) fn read(&mut self, screen: Screen<'_>, log: &WriteLog) {
         self.text.clear();
         self.list.clear();
         let (columns, positions) =
             (usize::from(screen.size().columns()), screen.size().positions());
-        for run in written.joined() {
+        let mut runs = std::mem::take(&mut self.runs);
+        log.text_runs(&mut runs);
+        for run in &runs {
             let count = run.end.min(positions).saturating_sub(run.start);
-            screen.each_stretch(run.start, count, |stretch| match stretch.content {
-                Content::Attribute
-                | Content::Empty
-                | Content::Same(' ')
-                | Content::Wide(' ', _) => {}
+            screen.each_stretch(run.start, count, |stretch| match stretch.glyphs {
+                Glyphs::Attribute | Glyphs::Empty | Glyphs::Same(' ') | Glyphs::Wide(' ', _) => {}
                 _ if stretch.is_hidden() => {}
-                Content::Text(bytes, characters) => {
+                Glyphs::Text(bytes, characters) => {
                     let mut at = 0;
                     for word in bytes.split(|&byte| glyph(characters[usize::from(byte)]) == ' ') {
                         if !word.is_empty() {
@@ -83,12 +50,13 @@ impl Phrases {
                 _ => self.add(&stretch, columns),
             });
         }
+        self.runs = runs;
     }
 
     /// Adds a word, or a part of one.
     #[inline]
     fn add(&mut self, word: &Stretch<'_>, columns: usize) {
-        let (Self { text, list }, at) = (self, word.start);
+        let (Self { text, list, .. }, at) = (self, word.start);
         let end = list.last().map(|(phrase, _)| phrase.positions.end);
         if end.is_some_and(|end| end != at) {
             text.push(' ');

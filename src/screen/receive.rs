@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Buffer, Knowledge, Marks, Sent};
+use super::{Buffer, Loss, Marks, Sent};
 use crate::datastream::{Aid, Command, Fault, Inbound};
 
 /// What a record held besides its fields.
@@ -11,7 +11,7 @@ pub(crate) struct Reception {
     pub(crate) text: Option<Range<usize>>,
     pub(crate) text_marks: Marks,
     /// That data came although the screen has fields.
-    pub(crate) is_text_misfit: bool,
+    pub(crate) is_text_mismatch: bool,
     /// The record was read to its proper end.
     pub(crate) is_whole: bool,
     /// A fault in the data that ended the reading.
@@ -35,7 +35,7 @@ impl Buffer {
         let mut reception = Reception {
             text: None,
             text_marks: Marks::NONE,
-            is_text_misfit: false,
+            is_text_mismatch: false,
             is_whole,
             fault: None,
             has_orders: false,
@@ -58,20 +58,24 @@ impl Buffer {
                 && seems_a_screen(inbound)
             {
                 is_misread = true;
-                self.lose_track();
+                self.lose(Loss::Fields);
                 sent.iter_mut().for_each(|field| self.mark_sent(field, Marks::UNKNOWN));
             }
             match field.address {
                 Some(address) => {
                     let field = self.receive_field(address, &field, aid == Aid::PEN);
-                    reception.fits &= field.misfit.is_none();
-                    self.is_misread |= field.misfit.is_some() && self.is_past_last_field(&field);
+                    reception.fits &= field.mismatch.is_none();
+                    if field.mismatch.is_some() && self.is_past_last_field(&field) {
+                        self.lose(Loss::Meaning);
+                    }
                     sent.push(field);
                 }
                 None => reception.text = Some(field.span),
             }
         }
-        self.is_misread |= is_misread;
+        if is_misread {
+            self.lose(Loss::Meaning);
+        }
         if !aid.is_short_read() {
             // A trigger sends its own field only, and says nothing of the others.
             self.settle_mdts(sent, reception.is_whole && aid != Aid::TRIGGER);
@@ -84,9 +88,9 @@ impl Buffer {
             // An SBA shows that the terminal's screen has fields, whatever the model has.
             let may_be_in_field = is_formatted || is_misread || !sent.is_empty();
             reception.text_marks = self.all_marks() | Marks::UNKNOWN.when(may_be_in_field);
-            reception.is_text_misfit =
-                is_formatted && self.knowledge == Knowledge::Whole && !aid.is_magnetic_stripe();
-            reception.fits &= !reception.is_text_misfit;
+            reception.is_text_mismatch =
+                is_formatted && self.knowledge.is_complete() && !aid.is_magnetic_stripe();
+            reception.fits &= !reception.is_text_mismatch;
             if !is_formatted && !aid.is_reply() {
                 self.receive_unformatted(&inbound.record()[span], reception.text_marks);
             }
@@ -104,7 +108,7 @@ impl Buffer {
     /// Whether a keyboard could have made an input on this screen. `None` if it is not known.
     pub(crate) fn fits(&self, inbound: &Inbound<'_>) -> Option<bool> {
         let fits = || self.clone().receive(inbound, true, false, &mut Vec::new()).fits;
-        (self.knowledge != Knowledge::Partial).then(fits)
+        (self.knowledge.has_fields()).then(fits)
     }
 }
 

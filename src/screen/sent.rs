@@ -36,7 +36,7 @@ impl FieldState {
 
 /// How a sent field disagrees with the modelled screen.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Misfit {
+pub(crate) enum Mismatch {
     OutOfRange,
     StartsNoField,
     ProtectedChanged,
@@ -54,7 +54,7 @@ pub(crate) struct Sent {
     pub(crate) attribute: Option<Attribute>,
     pub(crate) marks: Marks,
     pub(crate) has_orders: bool,
-    pub(crate) misfit: Option<Misfit>,
+    pub(crate) mismatch: Option<Mismatch>,
 }
 
 impl Sent {
@@ -67,6 +67,14 @@ impl Sent {
             (true, true) => FieldState::Selected,
         };
         let (span, has_orders) = (field.span.clone(), field.has_orders);
-        Self { address, span, state, attribute: None, marks: Marks::NONE, has_orders, misfit: None }
+        Self {
+            address,
+            span,
+            state,
+            attribute: None,
+            marks: Marks::NONE,
+            has_orders,
+            mismatch: None,
+        }
     }
 }

@@ -1,11 +1,12 @@
 //! What a screen shows, as stretches of positions that are all of one kind.
 
+use super::buffer::same_run;
 use super::{Marks, Screen, Style};
 use crate::datastream::{Address, Attribute};
 use crate::ebcdic::{SHIFT_IN, SHIFT_OUT, UNASSIGNED, apl_character};
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) enum Content<'a> {
+pub(crate) enum Glyphs<'a> {
     Attribute,
     /// Nulls or control codes.
     Empty,
@@ -24,7 +25,7 @@ pub(crate) enum Content<'a> {
 pub(crate) struct Stretch<'a> {
     pub(crate) start: usize,
     pub(crate) length: usize,
-    pub(crate) content: Content<'a>,
+    pub(crate) glyphs: Glyphs<'a>,
     /// The first data position and the attribute of its field.
     pub(crate) field: Option<(Address, Attribute)>,
     pub(crate) style: Style,
@@ -75,28 +76,28 @@ impl<'a> Stretch<'a> {
     /// The part that is `length` long, after the first `skip` positions.
     #[inline]
     pub(crate) fn part(&self, skip: usize, length: usize) -> Self {
-        let content = match self.content {
-            Content::Text(bytes, characters) => {
-                Content::Text(&bytes[skip..skip + length], characters)
+        let glyphs = match self.glyphs {
+            Glyphs::Text(bytes, characters) => {
+                Glyphs::Text(&bytes[skip..skip + length], characters)
             }
             other => other,
         };
-        Self { start: self.start + skip, length, content, ..*self }
+        Self { start: self.start + skip, length, glyphs, ..*self }
     }
 
     #[inline]
     pub(crate) fn push_to(&self, text: &mut String) {
-        match self.content {
-            Content::Attribute | Content::Empty => push_repeated(text, BLANKS, self.length),
-            Content::Text(bytes, characters) => {
+        match self.glyphs {
+            Glyphs::Attribute | Glyphs::Empty => push_repeated(text, BLANKS, self.length),
+            Glyphs::Text(bytes, characters) => {
                 text.extend(bytes.iter().map(|&byte| glyph(characters[usize::from(byte)])))
             }
-            Content::Same('_') => push_repeated(text, UNDERSCORES, self.length),
-            Content::Same(character) => text.extend(std::iter::repeat_n(character, self.length)),
-            Content::Wide(character, combining) => {
+            Glyphs::Same('_') => push_repeated(text, UNDERSCORES, self.length),
+            Glyphs::Same(character) => text.extend(std::iter::repeat_n(character, self.length)),
+            Glyphs::Wide(character, combining) => {
                 text.extend([character].into_iter().chain(combining))
             }
-            Content::Covered => {}
+            Glyphs::Covered => {}
         }
     }
 }
@@ -109,8 +110,8 @@ impl<'a> Screen<'a> {
         let mut rows = vec![String::new(); self.size().rows().into()];
         for stretch in self.stretches() {
             let row = &mut rows[stretch.start / columns];
-            match stretch.content {
-                Content::Covered => {}
+            match stretch.glyphs {
+                Glyphs::Covered => {}
                 _ if stretch.is_hidden() => row.extend(std::iter::repeat_n(' ', stretch.length)),
                 _ => stretch.push_to(row),
             }
@@ -156,7 +157,7 @@ impl<'a> Screen<'a> {
                 visit(Stretch {
                     start: at,
                     length: 1,
-                    content: Content::Attribute,
+                    glyphs: Glyphs::Attribute,
                     field,
                     style: field_style,
                 });
@@ -174,7 +175,7 @@ impl<'a> Screen<'a> {
             let mut stretch = Stretch {
                 start: at,
                 length: 1,
-                content: Content::Empty,
+                glyphs: Glyphs::Empty,
                 field,
                 style: buffer.character_style(at).over(field_style),
             };
@@ -193,8 +194,7 @@ impl<'a> Screen<'a> {
             match cells[0] {
                 0 => stretch.length = leading_nulls(cells),
                 _ if is_masked => {
-                    (stretch.content, stretch.length) =
-                        (Content::Same('*'), alike(|cell| cell != 0))
+                    (stretch.glyphs, stretch.length) = (Glyphs::Same('*'), alike(|cell| cell != 0))
                 }
                 first @ 0x40..
                     if is_double
@@ -202,17 +202,17 @@ impl<'a> Screen<'a> {
                         && !buffer.index.is_start(next)
                         && buffer.cells[next] >= 0x40 =>
                 {
-                    visit(Stretch { content: self.wide([first, buffer.cells[next]]), ..stretch });
-                    (stretch.content, stretch.start, at, count) =
-                        (Content::Covered, next, next, count - 1);
+                    visit(Stretch { glyphs: self.wide([first, buffer.cells[next]]), ..stretch });
+                    (stretch.glyphs, stretch.start, at, count) =
+                        (Glyphs::Covered, next, next, count - 1);
                 }
                 code @ 0x40.. if stretch.style.is_apl() => {
-                    stretch.content = Content::Same(glyph(apl_character(code)))
+                    stretch.glyphs = Glyphs::Same(glyph(apl_character(code)))
                 }
                 code if is_graphic(code) => {
                     stretch.length =
                         if is_double || stretch.style.is_apl() { 1 } else { alike(is_graphic) };
-                    stretch.content = Content::Text(&cells[..stretch.length], characters);
+                    stretch.glyphs = Glyphs::Text(&cells[..stretch.length], characters);
                 }
                 code => is_shifted = code == SHIFT_OUT || (is_shifted && code != SHIFT_IN),
             }
@@ -222,18 +222,10 @@ impl<'a> Screen<'a> {
     }
 
     #[cold]
-    fn wide(&self, code: [u8; 2]) -> Content<'a> {
+    fn wide(&self, code: [u8; 2]) -> Glyphs<'a> {
         let mut text = String::new();
         self.code_page.push_double(code, &mut text);
         let mut characters = text.chars();
-        Content::Wide(characters.next().unwrap_or(UNASSIGNED), characters.next())
+        Glyphs::Wide(characters.next().unwrap_or(UNASSIGNED), characters.next())
     }
-}
-
-/// How many of `length` values from `at` on equal the first. A list that is empty has one value throughout.
-#[inline]
-fn same_run<T: PartialEq>(values: &[T], at: usize, length: usize) -> usize {
-    values
-        .get(at..at + length)
-        .map_or(length, |values| values.iter().take_while(|value| **value == values[0]).count())
 }

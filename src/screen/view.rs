@@ -1,6 +1,6 @@
 //! The screen as reports and library users see it.
 
-use super::{Buffer, Knowledge, Marks};
+use super::{Buffer, Marks};
 use crate::datastream::{Address, Attribute, ScreenSize};
 use crate::ebcdic::CodePage;
 
@@ -39,7 +39,7 @@ impl<'a> Screen<'a> {
     /// Whether everything that shaped the screen was seen. After a gap, or when the input starts
     /// in mid-session, it is not known until the host next erases it.
     pub fn is_known(&self) -> bool {
-        self.buffer.knowledge == Knowledge::Whole
+        self.buffer.knowledge.is_complete()
     }
 
     /// Whether nothing at all is masked.
@@ -59,5 +59,17 @@ impl<'a> Screen<'a> {
             length: buffer.data_of(at).iter().map(ExactSizeIterator::len).sum(),
             attribute: buffer.attribute(at),
         })
+    }
+}
+
+/// It shows the rows as a report would, with masked text left out.
+impl std::fmt::Debug for Screen<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Screen")
+            .field("size", &self.size())
+            .field("cursor", &self.cursor())
+            .field("is_known", &self.is_known())
+            .field("rows", &self.rows().iter().map(|row| row.trim_end()).collect::<Vec<_>>())
+            .finish_non_exhaustive()
     }
 }

@@ -3,15 +3,19 @@
 use std::ops::Range;
 
 use super::buffer::{STYLED, TYPED};
-use super::{Buffer, Course, Knowledge, Marks, Style};
+use super::knowledge::WriteDoubt;
+use super::write_log::Characters;
+use super::{Buffer, Loss, Marks, Style, TerminalSizes, WriteLog};
+use crate::base::Shortcuts;
 use crate::datastream::{
-    Address, Attribute, ExtendedAttribute, ExtendedAttributes, Fault, Order, Orders,
+    Address, AddressMode, Attribute, ExtendedAttribute, ExtendedAttributes, Fault, Order, Orders,
+    Outbound,
 };
 use crate::ebcdic::{SHIFT_IN, SHIFT_OUT};
 
 /// Something in a write that a terminal would refuse.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum WriteTrouble {
+pub(crate) enum WriteFault {
     /// The write stopped here.
     Malformed(Fault),
     /// The write stopped here.
@@ -20,16 +24,23 @@ pub(crate) enum WriteTrouble {
     UnknownOrder { offset: usize, code: u8 },
     /// The order was passed over.
     NoFieldToModify { offset: usize, at: Address },
+    /// The write wrapped in the model, but a larger terminal would go on.
+    PastGuessedEnd,
 }
 
-impl WriteTrouble {
-    /// The offset at which the write stopped, if it did.
-    pub(crate) fn stopped_at(self) -> Option<usize> {
-        match self {
-            Self::Malformed(Fault { offset, .. }) | Self::OutOfRange { offset, .. } => Some(offset),
-            Self::UnknownOrder { .. } | Self::NoFieldToModify { .. } => None,
-        }
-    }
+/// A write command, with all that decides how far the terminal carries it out as the model does.
+pub(crate) struct Write<'a> {
+    pub(crate) outbound: Outbound<'a>,
+    pub(crate) mode: AddressMode,
+    /// The code page has double-byte characters.
+    pub(crate) is_mixed: bool,
+    pub(crate) sizes: TerminalSizes,
+    /// Its highest address, if the terminal's alternate size was not announced.
+    pub(crate) highest: Option<usize>,
+    pub(crate) is_whole: bool,
+    /// The offset in the record at which bytes were dropped.
+    pub(crate) garbled_from: Option<usize>,
+    pub(crate) shortcuts: Shortcuts,
 }
 
 impl Buffer {
@@ -38,39 +49,76 @@ impl Buffer {
         self.has_reset_typing = self.any_typed;
     }
 
-    /// Carries out orders. `observe` sees each one first, with the position where it acts and the marks that
-    /// text gets there.
+    /// Carries out a write's orders. Returns the offset at which it had to stop, if it did.
     ///
     /// On a screen that is not wholly known, text gets marks unless it directly follows an
     /// attribute that surely displays it.
     #[inline]
     pub(crate) fn write(
         &mut self,
-        orders: Orders<'_>,
-        is_mixed: bool,
-        course: Course,
-        observe: impl FnMut(&Self, &Range<usize>, &Order<'_>, Address, Marks),
-        report: impl FnMut(WriteTrouble),
-    ) {
-        if course.is_sure() {
-            self.write_orders::<false>(orders, is_mixed, course, observe, report)
+        write: &Write<'_>,
+        log: &mut WriteLog,
+        mut report: impl FnMut(WriteFault),
+    ) -> Option<usize> {
+        let was_complete = self.knowledge.is_complete();
+        let is_cut = !write.is_whole || write.sizes.may_exceed(self, write.highest);
+        let mut doubt = WriteDoubt::start(self, write.sizes, write.garbled_from, is_cut);
+        let (orders, is_mixed) = (write.outbound.orders(write.mode), write.is_mixed);
+        log.start_screen();
+        log.screen_positions = self.cells.len();
+        let result = if doubt.is_none() && write.shortcuts.are_on() {
+            self.write_orders::<false>(orders, is_mixed, &mut doubt, log, &mut report)
         } else {
-            self.write_orders::<true>(orders, is_mixed, course, observe, report)
+            self.write_orders::<true>(orders, is_mixed, &mut doubt, log, &mut report)
+        };
+        let stopped_at = result.err().map(|(offset, fault)| {
+            report(fault);
+            offset
+        });
+        if was_complete && !self.knowledge.is_complete() {
+            report(WriteFault::PastGuessedEnd);
+        }
+        // A terminal with a larger screen goes on, and the end of a paste may be missing.
+        if stopped_at.is_some_and(|offset| write.outbound.may_define_fields_from(offset)) {
+            self.lose(Loss::Fields);
+        }
+        doubt.end(self, log);
+        stopped_at
+    }
+
+    /// Notes an order that is about to act at `at`, where its text gets `marks`.
+    #[inline(always)]
+    fn log(
+        &self,
+        span: &Range<usize>,
+        order: &Order<'_>,
+        at: usize,
+        marks: Marks,
+        log: &mut WriteLog,
+    ) {
+        let start = Address::from_index(at);
+        log.positions.push((span.start, start));
+        let span = order.characters(span);
+        if !span.is_empty() {
+            let marks = marks | Marks::NON_DISPLAY.when(self.would_hide_text_at(start));
+            let is_text = matches!(order, Order::Text(_));
+            log.characters.push(Characters { span, start, marks, is_text });
         }
     }
 
-    /// `DOUBT` is a constant, so that the usual write pays nothing for it.
+    /// `DOUBT` is a constant, so that the usual write pays nothing for it. An error has the
+    /// offset at which the write stopped.
     fn write_orders<const DOUBT: bool>(
         &mut self,
         mut orders: Orders<'_>,
         is_mixed: bool,
-        mut course: Course,
-        mut observe: impl FnMut(&Self, &Range<usize>, &Order<'_>, Address, Marks),
-        mut report: impl FnMut(WriteTrouble),
-    ) {
+        doubt: &mut WriteDoubt,
+        log: &mut WriteLog,
+        report: &mut impl FnMut(WriteFault),
+    ) -> Result<(), (usize, WriteFault)> {
         let (mut at, mut style) = (self.cursor, Style::default());
-        let is_unsure = |buffer: &Self| DOUBT && buffer.knowledge != Knowledge::Whole;
-        let adrift = |buffer: &Self| Marks::UNKNOWN.when(is_unsure(buffer));
+        let is_unsure = |buffer: &Self| DOUBT && !buffer.knowledge.is_complete();
+        let unattributed = |buffer: &Self| Marks::UNKNOWN.when(is_unsure(buffer));
         let after = |buffer: &Self, at: usize| {
             if is_unsure(buffer) { buffer.marks_after(at) } else { Marks::NONE }
         };
@@ -78,25 +126,24 @@ impl Buffer {
         let after_new = |buffer: &Self, attribute: Attribute| {
             Marks::ONCE_HIDDEN.when(is_unsure(buffer) && attribute.is_hidden())
         };
-        let mut marks = adrift(self);
+        let mut marks = unattributed(self);
         // A PT nulls the rest of its field if it starts at this offset: straight after text.
         let mut nulling_tab = usize::MAX;
         while let Some(item) = orders.next() {
-            let (span, order) = match item {
-                Ok(found) => found,
-                Err(fault) => return report(WriteTrouble::Malformed(fault)),
-            };
+            let (span, order) =
+                item.map_err(|fault| (fault.offset, WriteFault::Malformed(fault)))?;
             let offset = span.start;
-            let outside =
-                |address| WriteTrouble::OutOfRange { offset, order: order.name(), address };
+            let outside = |address| {
+                Err((offset, WriteFault::OutOfRange { offset, order: order.name(), address }))
+            };
             if DOUBT {
-                marks |= self.follow(&mut course, &span, &order, at);
+                marks |= doubt.follow(self, &span, &order, at);
             }
-            observe(self, &span, &order, Address::from_index(at), marks);
+            self.log(&span, &order, at, marks, log);
             match order {
                 Order::SetBufferAddress(address) => {
                     if address.index() >= self.cells.len() {
-                        return report(outside(address));
+                        return outside(address);
                     }
                     at = address.index();
                     marks = after(self, self.before(at));
@@ -117,19 +164,13 @@ impl Buffer {
                 }
                 Order::RepeatToAddress { stop, character, escaped } => {
                     if stop.index() >= self.cells.len() {
-                        return report(outside(stop));
+                        return outside(stop);
                     }
                     let is_double = is_mixed && !escaped && self.is_double_byte_at(at, style);
                     let second = is_double.then(|| orders.second_byte(character)).flatten();
                     if let Some(character) = second {
                         let rest = Order::RepeatToAddress { stop, character, escaped };
-                        observe(
-                            self,
-                            &(span.end..span.end + 1),
-                            &rest,
-                            Address::from_index(at),
-                            marks,
-                        );
+                        self.log(&(span.end..span.end + 1), &rest, at, marks, log);
                     }
                     let ranges = self.stretch(at, stop.index());
                     for range in ranges.clone() {
@@ -154,8 +195,8 @@ impl Buffer {
                     (at, marks) = (self.advance(at, 1), after(self, at));
                 }
                 Order::ModifyField(_) => {
-                    report(WriteTrouble::NoFieldToModify { offset, at: Address::from_index(at) });
-                    marks |= adrift(self);
+                    report(WriteFault::NoFieldToModify { offset, at: Address::from_index(at) });
+                    marks |= unattributed(self);
                 }
                 Order::SetAttribute(pair) => style = style.with(pair),
                 Order::InsertCursor => self.cursor = at,
@@ -165,7 +206,7 @@ impl Buffer {
                 }
                 Order::ProgramTab => {
                     let nulling = nulling_tab == offset;
-                    (at, marks) = (self.program_tab(at, nulling), adrift(self));
+                    (at, marks) = (self.program_tab(at, nulling), unattributed(self));
                     // A nulling PT that ran off the screen hands its job on to the next PT.
                     if nulling && at == 0 {
                         nulling_tab = span.end;
@@ -173,52 +214,17 @@ impl Buffer {
                 }
                 Order::EraseUnprotectedToAddress(stop) => {
                     if stop.index() >= self.cells.len() {
-                        return report(outside(stop));
+                        return outside(stop);
                     }
                     for range in self.stretch(at, stop.index()) {
                         self.null_unprotected(range);
                     }
-                    (at, marks) = (stop.index(), adrift(self));
+                    (at, marks) = (stop.index(), unattributed(self));
                 }
-                Order::Unknown(code) => report(WriteTrouble::UnknownOrder { offset, code }),
+                Order::Unknown(code) => report(WriteFault::UnknownOrder { offset, code }),
             }
         }
-    }
-
-    /// Notes which attributes stay sure once an order has acted. Returns further marks for its text.
-    fn follow(
-        &mut self,
-        course: &mut Course,
-        span: &Range<usize>,
-        order: &Order<'_>,
-        at: usize,
-    ) -> Marks {
-        let is_garbled = course.is_garbled(span);
-        if !course.strays(order, at, self) && !is_garbled {
-            if matches!(order, Order::StartField(_) | Order::StartFieldExtended(_)) {
-                self.make_sure(at);
-            }
-            return Marks::NONE;
-        }
-        let was_known = self.knowledge == Knowledge::Whole;
-        if was_known {
-            self.lose_place();
-        }
-        let last = match order {
-            Order::InsertCursor | Order::ProgramTab => None,
-            Order::Text(text) => Some(self.advance(at, text.len() - 1)),
-            Order::RepeatToAddress { stop, .. } => {
-                Some(self.before(stop.index().min(self.cells.len())))
-            }
-            _ => Some(at),
-        };
-        // It may really land on any attribute, and may not uncover what follows it here.
-        if let Some(last) = last {
-            self.sure_attributes.clear();
-            self.remember_hidden_field(last);
-        }
-        let was_hidden = was_known && self.would_hide_text_at(Address::from_index(at));
-        Marks::ONCE_HIDDEN.when(was_hidden) | Marks::UNKNOWN.when(is_garbled)
+        Ok(())
     }
 
     /// Whether text at a position is DBCS: by its own style, by its field's, or after an SO.

@@ -15,7 +15,7 @@ const VM_STATUS: [[u8; 7]; 3] =
     [invariant(b"CP READ"), invariant(b"VM READ"), invariant(b"RUNNING")];
 
 /// Who reads the line, as far as that changes what counts as a password.
-pub(super) struct Listener<'a> {
+pub(super) struct Recipient<'a> {
     /// VTAM, whose logon commands have names that each site chooses.
     pub(super) is_vtam: bool,
     /// The whole screen was sent, so a command may follow other text.
@@ -67,13 +67,13 @@ impl Line {
     pub(super) fn find(
         &self,
         field: Range<usize>,
-        listener: &Listener<'_>,
+        recipient: &Recipient<'_>,
         found: &mut Spans,
     ) -> bool {
         let mut search = Search { line: &self.0, found };
         let field = field.start.min(self.0.len())..field.end.min(self.0.len());
-        let runs_on = search.commands(field.clone(), listener);
-        search.keywords(field.start..if runs_on { self.0.len() } else { field.end }, listener);
+        let runs_on = search.commands(field.clone(), recipient);
+        search.keywords(field.start..if runs_on { self.0.len() } else { field.end }, recipient);
         runs_on
     }
 }
@@ -146,9 +146,9 @@ impl Search<'_> {
     }
 
     /// Returns whether it found an IMS command, which runs to the end of the input.
-    fn commands(&mut self, field: Range<usize>, listener: &Listener<'_>) -> bool {
+    fn commands(&mut self, field: Range<usize>, recipient: &Recipient<'_>) -> bool {
         let line = self.line;
-        let is_at_vm = || VM_STATUS.iter().any(|status| (listener.shows)(status));
+        let is_at_vm = || VM_STATUS.iter().any(|status| (recipient.shows)(status));
         let is_prefix = |word: &Range<usize>| is_one_of(&line[word.clone()], &["CP", "#CP"]);
         let mut rest = words(line, field.clone()).skip_while(is_prefix).enumerate();
         while let Some((index, word)) = rest.next() {
@@ -167,7 +167,7 @@ impl Search<'_> {
                 verb if is_one_of(verb, &["LOGON", "LOGIN"]) => self.logon(operands),
                 verb if index == 0
                     && is_one_of(verb, &["L", "LO", "LOG", "LOGO", "LOGI"])
-                    && (listener.is_vtam || is_at_vm()) =>
+                    && (recipient.is_vtam || is_at_vm()) =>
                 {
                     self.logon(operands)
                 }
@@ -175,14 +175,14 @@ impl Search<'_> {
                     Some(first) if self.text(&first) == b"LOGON" => self.logon(operands.skip(1)),
                     first => _ = first.is_some_and(|first| self.after_user(&first)),
                 },
-                text if listener.is_vtam
-                    || (index == 0 && is_user_and_more(text) && (listener.shows)(&TSO_PROMPT)) =>
+                text if recipient.is_vtam
+                    || (index == 0 && is_user_and_more(text) && (recipient.shows)(&TSO_PROMPT)) =>
                 {
                     _ = self.after_user(&word)
                 }
                 _ => {}
             }
-            if !listener.is_unformatted {
+            if !recipient.is_unformatted {
                 break;
             }
         }
@@ -253,7 +253,9 @@ impl Search<'_> {
             match self.text(&word) {
                 keyword if is_one_of(keyword, &["APPL", "GROUP", "USERD"]) => _ = operands.next(),
                 keyword if is_one_of(keyword, &["NEWPW", "VERIFY"]) => {
-                    operands.next().into_iter().for_each(|new| self.add(new))
+                    if let Some(new) = operands.next() {
+                        self.add(new);
+                    }
                 }
                 [b'(', .., b')'] => self.parentheses(word),
                 _ => self.add(word),
@@ -271,7 +273,7 @@ impl Search<'_> {
     }
 
     /// Operands whose keyword says that they hold a password.
-    fn keywords(&mut self, field: Range<usize>, listener: &Listener<'_>) {
+    fn keywords(&mut self, field: Range<usize>, recipient: &Recipient<'_>) {
         const ALWAYS: &[&str] = &["PASSWORD", "NEWPASSWORD", "PASSPHRASE"];
         const WITH_PARENTHESES: &[&str] = &["PHRASE", "NEWPHRASE"];
         let line = self.line;
@@ -282,7 +284,7 @@ impl Search<'_> {
             |word: &str| memchr::memmem::find(&line[field.clone()], word.as_bytes()).is_some();
         let is_sign_on = LazyCell::new(|| ["CESN", "CESL", "CSSN", "USERID="].into_iter().any(has));
         let takes_phrase = LazyCell::new(|| has("CESL"));
-        let is_logon = LazyCell::new(|| listener.is_vtam || has("LOGON") || has("APPLID"));
+        let is_logon = LazyCell::new(|| recipient.is_vtam || has("LOGON") || has("APPLID"));
         let mut at = field.start;
         while let Some(sign) = self.position(at..field.end, b"=(") {
             let letters =
@@ -369,12 +371,12 @@ mod tests {
             Orders::new(&bytes, 0, AddressMode::Standard, Side::Terminal),
             CodePage::default(),
         );
-        let listener = Listener {
+        let recipient = Recipient {
             is_vtam,
             is_unformatted: is_vtam,
             shows: &|words| screen.contains(&CodePage::default().decode(words)),
         };
-        read.find(0..bytes.len(), &listener, &mut found);
+        read.find(0..bytes.len(), &recipient, &mut found);
         assert!(found.as_slice().is_empty() || may_hold_password(&bytes), "{line}");
         line.chars()
             .enumerate()

@@ -25,7 +25,7 @@ const MOST_PASSWORDS: usize = 8;
 const MOST_HIDDEN_BYTES: usize = 512;
 
 #[derive(Clone, Default)]
-pub(super) struct Memory {
+pub(super) struct SentSecrets {
     /// From command lines, in upper case.
     passwords: Vec<Vec<u8>>,
     /// The non-display fields of the latest inputs, each ended by a null.
@@ -89,7 +89,7 @@ fn repeats(echo: &[u8], secret: &[u8]) -> Vec<Range<usize>> {
     found
 }
 
-impl Memory {
+impl SentSecrets {
     pub(super) fn add_password(&mut self, password: &[u8]) {
         // TSO takes `old/new`.
         for part in password.split(|&byte| byte == 0x61).filter(|part| part.len() >= SHORTEST) {

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::command_line::{Line, Listener, may_hold_password};
-use super::orders::{Unattributed, by_attributes, characters};
-use super::{Keeper, Mask};
+use super::command_line::{Line, Recipient};
+use super::orders::{Unattributed, by_attributes};
+use super::{Mask, Secrets};
 use crate::base::{Side, Spans};
 use crate::datastream::{Address, AddressMode, Inbound, Orders};
 use crate::ebcdic::CodePage;
-use crate::read::wire::Condition;
+use crate::read::wire::Integrity;
 use crate::screen::{Buffer, Marks, Reception, Sent};
 
 /// A key or an answer to Read Modified, with what the screen model and the rules made of it.
@@ -46,24 +46,24 @@ impl InputMask {
 
     /// Masks modified fields, and marks their passwords on the screen.
     #[inline]
-    pub(crate) fn typed(&mut self, typed: &Typed<'_>, keeper: &mut Keeper, screen: &mut Buffer) {
+    pub(crate) fn typed(&mut self, typed: &Typed<'_>, secrets: &mut Secrets, screen: &mut Buffer) {
         let (inbound, record) = (typed.inbound, typed.inbound.record());
-        self.mask.start(record.len(), keeper.withheld(screen));
+        self.mask.start(record.len(), secrets.withheld(screen));
         self.passwords.clear();
         let (mut all, mut may_have_command) = (Marks::NONE, false);
         for (span, _, marks) in typed.data() {
             all |= marks;
-            may_have_command |= may_hold_password(&record[span]);
+            may_have_command |= secrets.may_hold_password(&record[span]);
         }
         if !inbound.aid().is_short_read() {
-            keeper.memory.start_input(!all.has(Marks::UNKNOWN) && typed.reception.is_whole);
+            secrets.sent.start_input(!all.has(Marks::UNKNOWN) && typed.reception.is_whole);
         }
         if may_have_command
-            || keeper.memory.has_passwords()
+            || secrets.sent.has_passwords()
             || !typed.ims_password.as_slice().is_empty()
             || inbound.aid().is_magnetic_stripe()
         {
-            self.find_passwords(typed, keeper, screen);
+            self.find_passwords(typed, secrets, screen);
         } else if all.is_empty() && !typed.reception.has_orders && typed.reception.fault.is_none() {
             return;
         }
@@ -73,7 +73,7 @@ impl InputMask {
                 marks = marks.without(Marks::PASSWORD);
             }
             if marks.has(Marks::NON_DISPLAY | Marks::ONCE_HIDDEN | Marks::PASSWORD) {
-                keeper.memory.add_hidden(&record[span.clone()]);
+                secrets.sent.add_hidden(&record[span.clone()]);
             }
             self.mask.add(span, marks);
         }
@@ -84,11 +84,13 @@ impl InputMask {
         if typed.reception.has_orders {
             self.mask.add_by_attributes(inbound.orders(), 0, Unattributed::default());
         }
-        typed.reception.fault.into_iter().for_each(|fault| self.mask.add_after(fault));
+        if let Some(fault) = typed.reception.fault {
+            self.mask.add_after(fault);
+        }
     }
 
     #[cold]
-    fn find_passwords(&mut self, typed: &Typed<'_>, keeper: &mut Keeper, screen: &mut Buffer) {
+    fn find_passwords(&mut self, typed: &Typed<'_>, secrets: &mut Secrets, screen: &mut Buffer) {
         let (inbound, record, passwords) =
             (typed.inbound, typed.inbound.record(), &mut self.passwords);
         self.line.read(inbound.orders(), typed.code_page);
@@ -99,11 +101,11 @@ impl InputMask {
                 .is_some_and(|attribute| attribute.is_protected());
             if !is_hosts
                 && !marks.has(Marks::NON_DISPLAY)
-                && may_hold_password(&record[span.clone()])
+                && secrets.may_hold_password(&record[span.clone()])
             {
-                let listener =
-                    Listener { is_vtam: false, is_unformatted: field.is_none(), shows: &shows };
-                if self.line.find(span, &listener, passwords) {
+                let recipient =
+                    Recipient { is_vtam: false, is_unformatted: field.is_none(), shows: &shows };
+                if self.line.find(span, &recipient, passwords) {
                     break;
                 }
             }
@@ -112,10 +114,10 @@ impl InputMask {
         passwords
             .as_slice()
             .iter()
-            .for_each(|span| keeper.memory.add_password(&record[span.clone()]));
-        if keeper.memory.has_passwords() {
-            keeper
-                .memory
+            .for_each(|span| secrets.sent.add_password(&record[span.clone()]));
+        if secrets.sent.has_passwords() {
+            secrets
+                .sent
                 .find_passwords(inbound.orders(), |offset| passwords.add(offset..offset + 1));
         }
         // A magnetic stripe is as good as a password.
@@ -136,23 +138,23 @@ impl InputMask {
         from: Side,
         text: &[u8],
         code_page: CodePage,
-        keeper: &mut Keeper,
+        secrets: &mut Secrets,
         screen: &Buffer,
     ) {
-        self.mask.start(text.len(), keeper.withheld(screen));
+        self.mask.start(text.len(), secrets.withheld(screen));
         let orders = || Orders::new(text, 0, AddressMode::SixteenBit, Side::Terminal);
         if from == Side::Terminal {
             self.passwords.clear();
             self.line.read(orders(), code_page);
-            let listener = Listener { is_vtam: true, is_unformatted: true, shows: &|_| false };
-            self.line.find(0..text.len(), &listener, &mut self.passwords);
+            let recipient = Recipient { is_vtam: true, is_unformatted: true, shows: &|_| false };
+            self.line.find(0..text.len(), &recipient, &mut self.passwords);
             for span in self.passwords.as_slice() {
-                keeper.memory.add_password(&text[span.clone()]);
+                secrets.sent.add_password(&text[span.clone()]);
                 self.mask.add(span.clone(), Marks::PASSWORD);
             }
         }
-        keeper
-            .memory
+        secrets
+            .sent
             .find_passwords(orders(), |offset| self.mask.add(offset..offset + 1, Marks::PASSWORD));
     }
 
@@ -160,45 +162,43 @@ impl InputMask {
     pub(crate) fn whole_buffer(
         &mut self,
         inbound: &Inbound<'_>,
-        condition: Condition,
-        keeper: &Keeper,
+        integrity: Integrity,
+        secrets: &Secrets,
         screen: &Buffer,
     ) {
         let mask = &mut self.mask;
-        mask.start(inbound.record().len(), keeper.withheld(screen));
+        mask.start(inbound.record().len(), secrets.withheld(screen));
         let orders = || inbound.orders().map_while(Result::ok);
         let fault = inbound.orders().find_map(Result::err);
         // The text before the first attribute belongs to the last field, if that was seen.
         let last = orders().filter_map(|(_, order)| order.started_field()).last();
         let may_be_hidden = last.is_some_and(|last| last.is_hidden())
             || fault.is_some()
-            || condition != Condition::SOUND;
+            || integrity != Integrity::SOUND;
         let assumed = Unattributed {
             at_start: Marks::NON_DISPLAY.when(may_be_hidden),
             after_move: Marks::NON_DISPLAY,
-            garbled_from: condition.garbled_from(),
+            garbled_from: integrity.garbled_from(),
         };
-        let mut on_screen = screen.marks_from(Address::new(0));
+        let mut on_screen = screen
+            .marked_runs(Address::new(0), usize::MAX)
+            .flat_map(|(length, marks)| std::iter::repeat_n(marks, length));
         for (span, order, marks) in by_attributes(orders(), assumed) {
             if order.started_field().is_some() {
                 on_screen.next();
             }
-            for (offset, known) in characters(&span, &order).zip(&mut on_screen) {
+            for (offset, known) in order.characters(&span).zip(&mut on_screen) {
                 mask.add(offset..offset + 1, marks | known);
             }
         }
-        if keeper.memory.has_passwords() {
-            keeper.memory.find_passwords(inbound.orders(), |offset| {
+        if secrets.sent.has_passwords() {
+            secrets.sent.find_passwords(inbound.orders(), |offset| {
                 mask.add(offset..offset + 1, Marks::PASSWORD)
             });
         }
-        fault.into_iter().for_each(|fault| mask.add_after(fault));
-    }
-
-    /// Masks all the data of an answer, for a report that prints none of it.
-    pub(crate) fn unprinted(&mut self, inbound: &Inbound<'_>, keeper: &Keeper, screen: &Buffer) {
-        self.mask.start(inbound.record().len(), keeper.withheld(screen));
-        self.mask.add_unreadable(inbound.data_offset()..inbound.record().len());
+        if let Some(fault) = fault {
+            mask.add_after(fault);
+        }
     }
 
     /// Masks structured fields. A partition's input is among them only if the record is unsound.
@@ -207,12 +207,12 @@ impl InputMask {
         &mut self,
         inbound: &Inbound<'_>,
         is_doubtful: bool,
-        keeper: &Keeper,
+        secrets: &Secrets,
         screen: &Buffer,
     ) {
         const INBOUND_3270DS: u8 = 0x80;
         const QUERY_REPLY: u8 = 0x81;
-        self.mask.start(inbound.record().len(), keeper.withheld(screen));
+        self.mask.start(inbound.record().len(), secrets.withheld(screen));
         for field in inbound.structured_fields() {
             match field {
                 Ok(field)

@@ -1,7 +1,7 @@
 //! The one rule for what is masked.
 //!
 //! The screen model and this module put [`Marks`](crate::screen::Marks) on text, and
-//! `Keeper::withheld` says which marks mask it. `--show-hidden` shows everything.
+//! `Secrets::withheld` says which marks mask it. `--show-hidden` shows everything.
 //!
 //! | Mark | Text | Masked by default | With `--show-unknown` |
 //! |---|---|---|---|
@@ -21,22 +21,26 @@
 //! "Unless pasted" means that a dump shows such text, since a lone record has no screen. That
 //! ends as soon as any of the dump is lost or misread, until the host next erases the screen.
 //!
-//! Masked bytes leave this module only as [`Masked`], which keeps its mask through every copy.
+//! Events carry their bytes as [`Masked`], which keeps its mask through every slice and copy, and
+//! which gives no hidden byte to a library user. Inside the crate, `Masked::unmasked` gives all the
+//! bytes. The rules need them, and reports use it to find where orders and structured fields lie.
+//! Nothing but tests and the fuzz checks keeps a report from printing what it gets that way.
 
 mod command_line;
 mod echo;
 mod input;
-mod keeper;
 mod mask;
 mod masked;
 mod orders;
 mod output;
+mod secrets;
 mod stand_in;
 
 pub(crate) use input::{InputMask, Typed};
-pub(crate) use keeper::{Keeper, Permission};
 pub(crate) use mask::Mask;
 pub(crate) use masked::MaskedBuffer;
 pub use masked::{Masked, Run};
 pub(crate) use output::OutputMask;
-pub(crate) use stand_in::{StandIns, shareable, starred_characters};
+pub(crate) use secrets::{Permission, Secrets};
+pub use stand_in::OtherBytes;
+pub(crate) use stand_in::{StandIns, starred_characters};

@@ -6,17 +6,6 @@ use super::Mask;
 use crate::datastream::{Order, Orders};
 use crate::screen::Marks;
 
-/// The bytes of an order that are characters.
-pub(super) fn characters(span: &Range<usize>, order: &Order<'_>) -> Range<usize> {
-    match order {
-        Order::Text(_) => span.clone(),
-        Order::GraphicEscape(_) | Order::RepeatToAddress { character: 1.., .. } => {
-            span.end - 1..span.end
-        }
-        _ => span.end..span.end,
-    }
-}
-
 /// What to assume of text that directly follows no attribute, or none that can be believed.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Unattributed {
@@ -61,7 +50,7 @@ impl Mask {
     ) {
         let sound = orders.clone().map_while(Result::ok).filter(|(span, _)| span.start >= from);
         for (span, order, marks) in by_attributes(sound, assumed) {
-            self.add(characters(&span, &order), marks);
+            self.add(order.characters(&span), marks);
         }
         orders.filter_map(Result::err).for_each(|fault| self.add_after(fault));
     }

@@ -2,25 +2,16 @@
 
 use std::ops::Range;
 
-use super::orders::{Unattributed, characters};
-use super::{Keeper, Mask};
-use crate::datastream::{Address, Fault, Order, Orders, Request};
-use crate::read::wire::Condition;
-use crate::screen::{Buffer, Marks};
-
-/// Characters of the write in hand.
-struct Written {
-    span: Range<usize>,
-    start: Address,
-    /// Of the field that they went into, at that moment.
-    marks: Marks,
-}
+use super::orders::Unattributed;
+use super::{Mask, Secrets};
+use crate::datastream::{Fault, Orders, Request};
+use crate::read::wire::Integrity;
+use crate::screen::{Buffer, Marks, WriteLog};
 
 /// Is told what a record does to the screen, and masks the record's bytes to match.
 #[derive(Default)]
 pub(crate) struct OutputMask {
     mask: Mask,
-    written: Vec<Written>,
     /// By offset, the bytes of the write in hand that repeat a secret.
     echoes: Vec<(usize, Marks)>,
     may_have_echo: bool,
@@ -28,89 +19,61 @@ pub(crate) struct OutputMask {
 }
 
 impl OutputMask {
-    /// Starts on a record. Unless the mask must be `exact`, all of the record is masked, which
-    /// costs nothing to work out.
+    /// Starts on a record, with nothing masked.
     #[inline]
     pub(crate) fn start(
         &mut self,
-        (record, condition): (&[u8], Condition),
-        keeper: &Keeper,
+        record: &[u8],
+        integrity: Integrity,
+        secrets: &Secrets,
         screen: &Buffer,
-        exact: bool,
     ) {
-        self.garbled_from = condition.garbled_from();
-        self.mask.start(record.len(), keeper.withheld(screen));
-        self.may_have_echo = keeper.memory.is_concerned(record);
-        if !exact {
-            self.mask.add_unreadable(0..record.len());
-        }
+        self.garbled_from = integrity.garbled_from();
+        self.mask.start(record.len(), secrets.withheld(screen));
+        self.may_have_echo = secrets.sent.is_concerned(record);
     }
 
-    /// A write begins. Returns whether [`order`](Self::order) must be called even if the mask
-    /// need not be exact, because some of the text must be marked on the screen.
     #[inline]
-    pub(crate) fn start_write(&mut self, orders: &Orders<'_>, keeper: &mut Keeper) -> bool {
+    fn find_echoes(&mut self, orders: &Orders<'_>, secrets: &mut Secrets) {
         self.echoes.clear();
         if self.may_have_echo {
-            keeper
-                .memory
+            secrets
+                .sent
                 .find_echoes(orders.clone(), |offset, marks| self.echoes.push((offset, marks)));
             self.echoes.sort_by_key(|&(offset, _)| offset);
         }
-        !self.echoes.is_empty()
     }
 
-    /// An order is about to act at `start`, where its text gets `marks`. The same write may replace that text.
-    pub(crate) fn order(
-        &mut self,
-        screen: &Buffer,
-        span: &Range<usize>,
-        order: &Order<'_>,
-        start: Address,
-        marks: Marks,
-    ) {
-        let span = characters(span, order);
-        if !span.is_empty() {
-            let marks = marks | Marks::NON_DISPLAY.when(screen.would_hide_text_at(start));
-            self.written.push(Written { span, start, marks });
-        }
-    }
-
-    /// The write is cut short. What it uncovered, its lost end may have hidden or replaced.
-    #[cold]
-    pub(crate) fn keep_hidden(&self, screen: &mut Buffer) {
-        let positions = screen.size().positions();
-        for written in self.written.iter().filter(|written| written.marks.has(Marks::NON_DISPLAY)) {
-            for at in (written.start.index()..).take(written.span.len().min(positions)) {
-                screen.mark(at % positions..at % positions + 1, Marks::ONCE_HIDDEN);
-            }
-        }
-    }
-
-    /// A write has been carried out, up to the offset `stopped_at` if it stopped early.
+    /// Masks a write that has been carried out, up to the offset `stopped_at` if it stopped early.
+    /// Text that repeats a secret is marked on the screen too.
     #[inline]
-    pub(crate) fn end_write(
+    pub(crate) fn write(
         &mut self,
         orders: Orders<'_>,
+        log: &WriteLog,
         stopped_at: Option<usize>,
-        keeper: &Keeper,
+        secrets: &mut Secrets,
         screen: &mut Buffer,
     ) {
-        if self.written.is_empty() && stopped_at.is_none() {
+        self.find_echoes(&orders, secrets);
+        if log.characters().is_empty() && stopped_at.is_none() {
             return;
         }
-        self.mask.withhold(keeper.withheld(screen));
+        self.mask.withhold(secrets.withheld(screen));
         let mut echoes = self.echoes.iter().peekable();
-        for Written { span, start, .. } in &self.written {
-            while let Some(&(offset, marks)) = echoes.next_if(|(offset, _)| *offset < span.end) {
-                let at = (start.index() + offset - span.start) % screen.size().positions();
+        for run in log.characters().iter().take_while(|_| !self.echoes.is_empty()) {
+            while let Some(&(offset, marks)) = echoes.next_if(|(offset, _)| *offset < run.span.end)
+            {
+                let at = (run.start.index() + offset - run.span.start) % screen.size().positions();
                 screen.mark(at..at + 1, marks);
             }
         }
         // An attribute may come before or after its data, so the field counts both then and now.
-        for Written { span, start, marks } in self.written.drain(..) {
-            for (offset, now) in span.zip(screen.marks_from(start)) {
-                self.mask.add(offset..offset + 1, marks | now);
+        for run in log.characters() {
+            let mut offset = run.span.start;
+            for (length, now) in screen.marked_runs(run.start, run.span.len()) {
+                self.mask.add(offset..offset + length, run.marks | now);
+                offset += length;
             }
         }
         if let Some(offset) = stopped_at {
@@ -125,8 +88,8 @@ impl OutputMask {
     }
 
     /// A write goes to a printer, which has no screen in the model.
-    pub(crate) fn printed(&mut self, orders: Orders<'_>, keeper: &mut Keeper) {
-        self.start_write(&orders, keeper);
+    pub(crate) fn printed(&mut self, orders: Orders<'_>, secrets: &mut Secrets) {
+        self.find_echoes(&orders, secrets);
         let assumed = Unattributed { garbled_from: self.garbled_from, ..Unattributed::default() };
         self.mask.add_by_attributes(orders, 0, assumed);
         self.mask_echoes();

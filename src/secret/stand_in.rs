@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::{Keeper, Mask, Masked, Run};
+use super::{Mask, Masked, Run, Secrets};
 use crate::base::Side;
 use crate::datastream::{Address, AddressMode, Order, Orders, code};
 use crate::ebcdic::BLANK;
 use crate::read::telnet::{Bind, DataType, Negotiation};
 use crate::read::wire::{Envelope, Payload};
-use crate::screen::{Buffer, FieldState, Misfit, Sent, character_offsets};
+use crate::screen::{Buffer, FieldState, Mismatch, Sent, character_offsets};
 
 const STAR: u8 = 0x5C;
 /// EBCDIC `#`.
@@ -123,7 +123,7 @@ impl StandIns {
             let Some(attribute) = field.attribute else { continue };
             let is_masked =
                 |offset: usize| matches!(data.skip(offset).runs().next(), Some(Run::Hidden(_)));
-            let is_changed = field.misfit == Some(Misfit::ProtectedChanged);
+            let is_changed = field.mismatch == Some(Mismatch::ProtectedChanged);
             let characters = || character_offsets(data.unmasked());
             // Data that overflows its field leaves the next one alone.
             let places = characters().zip(screen.used_in_field(field.address));
@@ -166,33 +166,50 @@ fn keep_orders(data: &[u8], stand_in: &mut [u8]) {
     }
 }
 
-/// What may be shared of bytes that are no 3270 record: only as much as the reports show of them.
-/// `mask` is that of the latest SSCP-LU data.
-pub(crate) fn shareable(
-    envelope: &Envelope,
-    bytes: &[u8],
-    mask: &Mask,
-    keeper: &Keeper,
-) -> Vec<u8> {
-    /// The type of an UNBIND and a sense code, or a sense code alone.
-    const LONGEST_CODE: usize = 5;
-    let data_type = match envelope.payload {
-        _ if keeper.shows_everything() => return bytes.to_vec(),
-        Payload::Command => return command(bytes),
-        Payload::Other(header) => header.data_type,
-        Payload::PlainText => DataType::Nvt,
-        _ => DataType::Scs,
-    };
-    match data_type {
-        DataType::SscpLu => mask.over(bytes).starred(),
-        DataType::Nvt if keeper.shows_telnet_text(envelope.from) => bytes.to_vec(),
-        DataType::Nvt => bytes
-            .iter()
-            .map(|&byte| if matches!(byte, 0 | b'\r' | b'\n') { byte } else { b'*' })
-            .collect(),
-        DataType::Bind => bind(bytes),
-        DataType::Scs | DataType::Data3270 => vec![STAR; bytes.len()],
-        _ => bytes[..bytes.len().min(LONGEST_CODE)].to_vec(),
+/// Bytes that are no 3270 record. They can be had only with stand-ins for what must not be shared.
+#[derive(Clone, Copy)]
+pub struct OtherBytes<'a> {
+    envelope: &'a Envelope,
+    bytes: &'a [u8],
+    /// That of the latest SSCP-LU data.
+    mask: &'a Mask,
+    secrets: &'a Secrets,
+}
+
+impl<'a> OtherBytes<'a> {
+    #[inline]
+    pub(crate) fn new(
+        envelope: &'a Envelope,
+        bytes: &'a [u8],
+        mask: &'a Mask,
+        secrets: &'a Secrets,
+    ) -> Self {
+        Self { envelope, bytes, mask, secrets }
+    }
+
+    /// Only as much as the reports show of them.
+    pub(crate) fn shareable(self) -> Vec<u8> {
+        /// The type of an UNBIND and a sense code, or a sense code alone.
+        const LONGEST_CODE: usize = 5;
+        let Self { envelope, bytes, mask, secrets } = self;
+        let data_type = match envelope.payload {
+            _ if secrets.shows_everything() => return bytes.to_vec(),
+            Payload::Command => return command(bytes),
+            Payload::Other(header) => header.data_type,
+            Payload::PlainText => DataType::Nvt,
+            _ => DataType::Scs,
+        };
+        match data_type {
+            DataType::SscpLu => mask.over(bytes).starred(),
+            DataType::Nvt if secrets.shows_telnet_text(envelope.from) => bytes.to_vec(),
+            DataType::Nvt => bytes
+                .iter()
+                .map(|&byte| if matches!(byte, 0 | b'\r' | b'\n') { byte } else { b'*' })
+                .collect(),
+            DataType::Bind => bind(bytes),
+            DataType::Scs | DataType::Data3270 => vec![STAR; bytes.len()],
+            _ => bytes[..bytes.len().min(LONGEST_CODE)].to_vec(),
+        }
     }
 }
 

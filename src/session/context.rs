@@ -2,20 +2,18 @@
 
 use std::sync::Arc;
 
-use super::display::Room;
-use super::{Detail, Event, EventKind, Session, Sink};
+use super::display::ScreenMemory;
+use super::{Event, EventKind, Session, Sink, WireEvent};
 use crate::base::{Findings, Place};
 use crate::settings::Settings;
 
 pub(super) struct Context<'a> {
     pub(super) settings: &'a Settings,
     pub(super) sink: &'a mut dyn Sink,
-    pub(super) detail: Detail,
-    pub(super) reads_answers: bool,
     pub(super) file: &'a Arc<str>,
     pub(super) place: Place,
     pub(super) findings: &'a mut Findings,
-    pub(super) room: &'a mut Room,
+    pub(super) memory: &'a mut ScreenMemory,
 }
 
 impl Context<'_> {
@@ -24,11 +22,17 @@ impl Context<'_> {
         self.sink.event(&Event { file: self.file, place: self.place, session, kind });
     }
 
+    #[inline]
+    pub(super) fn emit_wire(&mut self, session: &Session, event: WireEvent<'_>) {
+        self.sink.wire_event(session, self.place, &event);
+    }
+
     /// Reports something that happened in an earlier file or place.
     #[inline]
     pub(super) fn emit_at(
         &mut self,
-        (file, place): (&str, Place),
+        file: &str,
+        place: Place,
         session: &Session,
         kind: EventKind<'_>,
     ) {

@@ -9,7 +9,7 @@ use crate::datastream::{Address, AddressMode, Aid, Command, ScreenSize, Wcc};
 use crate::ebcdic::CodePage;
 use crate::ims::ReadDisposition;
 use crate::read::wire::Slot;
-use crate::screen::{Phrases, Screen};
+use crate::screen::{Buffer, Phrases, Screen, WriteLog};
 use crate::secret::Masked;
 use crate::system::{System, SystemMessage};
 
@@ -62,7 +62,7 @@ impl Session {
 }
 
 /// One thing that happened. It borrows from the analyzer, and so lasts for one call.
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub struct Event<'a> {
     /// The name of the input.
@@ -76,7 +76,7 @@ pub struct Event<'a> {
 }
 
 /// The kinds of [`Event`].
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
 pub enum EventKind<'a> {
     /// A session was recognised.
@@ -131,8 +131,10 @@ pub struct Output<'a> {
     /// Under IMS bypass, what becomes of output that holds a read command.
     pub ims_read: Option<ReadDisposition>,
     pub(crate) address_mode: AddressMode,
-    /// The offset of each order that was carried out, with the position where it acted.
-    pub(crate) positions: &'a [(usize, Address)],
+    pub(crate) log: &'a WriteLog,
+    pub(crate) erases: bool,
+    /// The screen as of the latest input.
+    pub(crate) before: &'a Buffer,
 }
 
 /// An answer to Read Buffer, or a record with AID X'60' or X'88'.
@@ -220,4 +222,6 @@ pub struct Message<'a> {
     pub response_time: Option<Duration>,
     /// For SSCP-LU data, the logon panel with this text on it.
     pub screen: Option<Screen<'a>>,
+    /// Its first line of words, if it answers a key.
+    pub(crate) answer: Option<&'a str>,
 }

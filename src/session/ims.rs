@@ -4,7 +4,17 @@ use super::Session;
 use super::display::Effects;
 use crate::base::{Findings, Spans};
 use crate::datastream::Inbound;
-use crate::ims::{Form, OnScreen, Outcome, ReadDisposition, Settings, Terminal};
+use crate::ims::{
+    Device, EditingForm, Form, OnScreen, Outcome, ReadDisposition, Settings, Terminal,
+};
+
+/// What is on the screen after an output.
+pub(super) struct Shown {
+    /// `None` for a printer.
+    pub(super) is_formatted: Option<bool>,
+    /// The formats that are loaded give no sign of bypass.
+    pub(super) is_mfs: bool,
+}
 
 #[derive(Clone, Default)]
 pub(super) struct ImsTerminals {
@@ -23,20 +33,18 @@ impl ImsTerminals {
         }
     }
 
-    /// Checks that output does its duties. `given` is the form that the user gave for it, and
-    /// `is_formatted` the state in which it leaves the screen, if there is one. `is_mfs` says
-    /// that the formats which are loaded give no sign of bypass.
+    /// Checks what a bypass program must do in its output. `given` is the form that the user gave for it.
     pub(super) fn output(
         &mut self,
         effects: &Effects,
-        (is_formatted, is_mfs): (Option<bool>, bool),
+        Shown { is_formatted, is_mfs }: Shown,
         given: Option<Form>,
         settings: &Settings,
         findings: &mut Findings,
     ) -> Option<ReadDisposition> {
         self.prepare(settings);
         self.last_mod = given;
-        // Side by side, the duties are those of the last form, DFS.EDTN.
+        // When both forms are predicted, the checks are those of the last, DFS.EDTN.
         let (usual, terminal) = self.by_form.last_mut()?;
         let form = given.unwrap_or(if is_mfs { Form::Mfs } else { *usual });
         if let Some((wcc, is_formatted)) = effects.wcc.zip(is_formatted) {
@@ -58,13 +66,13 @@ impl ImsTerminals {
         self.prepare(settings);
         let given = given.or(self.last_mod);
         let is_mfs = !screen.library.is_empty() && !screen.shows_bypass();
-        let (form, device) =
-            (given.or(is_mfs.then_some(Form::Mfs)), (session.code_page, session.lu.as_deref()));
+        let form = given.or(is_mfs.then_some(Form::Mfs));
+        let device = Device { code_page: session.code_page, lu: session.lu.as_deref() };
         screen.find_passwords(passwords);
         let predict = |(usual, terminal): &mut (Form, Terminal)| {
             terminal.predict(
                 inbound,
-                (form.unwrap_or(*usual), given.is_some()),
+                EditingForm { form: form.unwrap_or(*usual), is_given: given.is_some() },
                 screen,
                 settings,
                 device,

@@ -94,6 +94,13 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// Whether any of a field's data is masked. An empty non-display field counts.
+    #[inline]
+    pub(crate) fn is_masked(&self, field: &FieldInput<'_>) -> bool {
+        (field.is_hidden && !self.screen.shows_hidden())
+            || field.data.is_some_and(|data| data.visible().is_none())
+    }
+
     /// The text that a field sent, with `*` for each hidden byte.
     pub fn text_of(&self, field: &FieldInput<'_>) -> Option<String> {
         let (data, code_page) = (field.data?, self.screen.code_page);

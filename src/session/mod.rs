@@ -1,24 +1,28 @@
 //! Ties a session's records, its screen and the rules together, and turns them into events.
 //!
-//! Each part owns its state. A `Conversation` holds the parts of one session and calls them in
-//! order, and the `Interpreter` holds the conversations.
+//! Each part owns its state. An `OpenSession` holds the parts of one session and calls them in
+//! order, and `Sessions` holds the open sessions. None of them knows which report will follow.
 
+mod by_slot;
 mod context;
-mod conversation;
+mod debug;
 mod display;
 mod event;
 mod exchange;
+mod findings;
 mod ims;
 mod input;
-mod interpreter;
+mod open_session;
 mod reads;
+mod sessions;
 mod sink;
-mod trouble;
+mod summaries;
 
+pub(crate) use by_slot::BySlot;
 pub use event::{Bind, Event, EventKind, Message, MessageKind, Output, Reply, Session};
-pub(crate) use exchange::PATIENCE;
+pub(crate) use exchange::LONG_WAIT;
 pub use exchange::{Answer, Exchange};
 pub use input::{FieldInput, Input};
-pub use interpreter::Interpreter;
-pub use sink::Sink;
-pub(crate) use sink::{Carriage, Detail};
+pub use sessions::Sessions;
+pub use sink::{Sink, WireEvent};
+pub use summaries::Summaries;

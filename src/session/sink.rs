@@ -1,29 +1,17 @@
-//! What takes the events of sessions, and how much it needs.
+//! What takes the events of sessions.
 
 use super::{Event, Session};
 use crate::base::{Place, Side};
 use crate::read::wire::{Ending, Envelope};
+use crate::secret::OtherBytes;
 
-/// How much a sink needs. What it does not need is not worked out.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Detail {
-    /// Conditions and findings, but no areas or notes.
-    Outcomes,
-    /// Also the bytes that programs get. The bytes of outputs are all masked.
-    Inputs,
-    /// Also which bytes of an output may be shown, and where each order acted.
-    Orders,
-    /// Also the [`Carriage`] of each message.
-    Wire,
-}
-
-/// How a message travelled. It follows the events that the message caused.
+/// How a message travelled, for a sink that rebuilds the traffic. It follows the events that the
+/// message caused.
 #[derive(Clone, Copy)]
-pub enum Carriage<'a> {
+pub enum WireEvent<'a> {
     /// The 3270 record of the latest event.
-    Record(Envelope),
-    /// Any other bytes, with stand-ins for all that must not be shared.
-    Other(Envelope, &'a [u8]),
+    Record(&'a Envelope),
+    Other(&'a Envelope, OtherBytes<'a>),
     Gap(Side),
     End(Ending),
 }
@@ -31,19 +19,10 @@ pub enum Carriage<'a> {
 pub trait Sink {
     fn event(&mut self, event: &Event<'_>);
 
-    fn carriage(&mut self, _session: &Session, _place: Place, _carriage: Carriage<'_>) {}
+    fn wire_event(&mut self, _session: &Session, _place: Place, _event: &WireEvent<'_>) {}
 
     /// The records of a session that is not wanted are passed over unread.
     fn wants(&self, _session: &Session) -> bool {
-        true
-    }
-
-    fn detail(&self) -> Detail {
-        Detail::Orders
-    }
-
-    /// Whether it needs the text of each record from the host.
-    fn reads_answers(&self) -> bool {
         true
     }
 

@@ -131,7 +131,7 @@ impl Device {
     }
 
     /// All that the two ends say before the first screen.
-    pub(super) fn opening(&self) -> Vec<(Side, Vec<u8>)> {
+    pub fn opening(&self) -> Vec<(Side, Vec<u8>)> {
         let name = self.name();
         let around = |start: &[u8], end: &[u8]| [start, name.as_bytes(), end].concat();
         let negotiation = if self.is_extended {

@@ -1,12 +1,12 @@
 //! Tells which system a terminal talks to, and reads that system's own messages.
 
-mod clue;
+mod evidence;
 mod kind;
 mod message;
 mod prefilter;
 
-pub(crate) use clue::Clue;
-pub use clue::Page;
+pub(crate) use evidence::Evidence;
+pub use evidence::Page;
 pub use kind::System;
 pub use message::SystemMessage;
-pub(crate) use prefilter::may_hold_clue;
+pub(crate) use prefilter::may_hold_evidence;

@@ -6,7 +6,7 @@ use aho_corasick::{AhoCorasick, MatchKind};
 
 use crate::ebcdic::CodePage;
 
-/// Every message and clue holds one of these. The search is quickest with few of them.
+/// Every message and evidence holds one of these. The search is quickest with few of them.
 const PARTS: [&str; 18] = [
     "DFH", "DFS", "IKJ", "IKT", "HCP", "DMS", "DMK", "ISPF", "SDSF", "TSO/", "ties", " READ",
     "READY", "RUNN", "MORE.", "HOLDI", "T ACCEP", "DIALED",
@@ -18,6 +18,6 @@ static SEARCH: LazyLock<Option<AhoCorasick>> = LazyLock::new(|| {
 });
 
 #[inline]
-pub(crate) fn may_hold_clue(record: &[u8]) -> bool {
+pub(crate) fn may_hold_evidence(record: &[u8]) -> bool {
     SEARCH.as_ref().is_none_or(|search| search.is_match(record))
 }

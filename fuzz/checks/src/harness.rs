@@ -10,8 +10,8 @@ use dissect3270::datastream::ScreenSize;
 use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::Size;
 use dissect3270::internal::{
-    Condition, Connection, Control, Ending, Format, Interpreter, Opening, Options, Outlet, Payload,
-    Pipeline, Slots, Wire,
+    Connection, Control, Ending, Format, Integrity, Opening, Options, Payload, Pipeline,
+    SessionWire, Sessions, Slots, Summaries, Wire,
 };
 use dissect3270::{Error, Event, EventKind, Input, Masked, Place, Run, Settings, Side};
 
@@ -34,10 +34,10 @@ pub(super) fn send_records(
 ) {
     let mut slots = Slots::default();
     let slot = slots.open(Opening { pasted, ..Opening::default() }, Place::default(), wire);
-    let mut out = Outlet::of_session(wire, Place::default(), slot);
+    let mut out = SessionWire::of_session(wire, Place::default(), slot);
     records.iter().for_each(|(from, record)| match record.as_ref() {
         [] => out.control(Control::Gap(*from)),
-        record => out.payload(*from, Payload::Data3270(Condition::SOUND), record),
+        record => out.payload(*from, Payload::Data3270(Integrity::SOUND), record),
     });
     slots.close(Ending::default(), &mut out);
 }
@@ -47,7 +47,7 @@ pub(super) fn send_streams(conversation: &[(Side, Vec<u8>)], wire: &mut dyn Wire
     let mut slots = Slots::default();
     let slot = slots.open(Opening::default(), Place::default(), wire);
     let (mut out, mut connection) =
-        (Outlet::of_session(wire, Place::default(), slot), Connection::default());
+        (SessionWire::of_session(wire, Place::default(), slot), Connection::default());
     conversation.iter().for_each(|(from, bytes)| connection.feed_all(*from, bytes, &mut out));
     connection.finish(&mut out);
     slots.close(Ending::default(), &mut out);
@@ -93,13 +93,16 @@ pub(super) fn observe(
     mut inspect: impl FnMut(&Event<'_>),
 ) {
     let mut waiting = HashMap::new();
-    read(&mut Interpreter::new(settings, |event: &Event<'_>| {
-        if let EventKind::Input(input) = event.kind {
-            check_input(input);
-        }
-        check_pairing(event, &mut waiting);
-        inspect(event);
-    }));
+    read(&mut Sessions::new(
+        settings,
+        Summaries::new(|event: &Event<'_>| {
+            if let EventKind::Input(input) = event.kind {
+                check_input(input);
+            }
+            check_pairing(event, &mut waiting);
+            inspect(event);
+        }),
+    ));
 }
 
 /// Runs `read` into a report. Also returns what the user is told apart from it.

@@ -43,13 +43,14 @@ pub use screens::sizes::sizes;
 pub use sessions::exchanges::exchanges;
 pub use sessions::rebuilt::rebuilt;
 pub use sessions::session::session;
+pub use sessions::shortcuts::shortcuts;
 pub use sessions::systems::evidence;
 
 /// A check, which panics if the input shows a fault.
 pub type Target = fn(&[u8]);
 
 /// Each target with its name, which is also that of its folder in `corpus/`.
-pub const TARGETS: [(&str, Target); 33] = [
+pub const TARGETS: [(&str, Target); 34] = [
     ("bms", bms),
     ("bypass", bypass),
     ("capture", capture),
@@ -77,6 +78,7 @@ pub const TARGETS: [(&str, Target); 33] = [
     ("segments", segments),
     ("session", session),
     ("shapes", shapes),
+    ("shortcuts", shortcuts),
     ("sizes", sizes),
     ("structured", structured),
     ("tcp", tcp),

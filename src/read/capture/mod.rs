@@ -1,14 +1,14 @@
 //! From capture files to TN3270 records: file formats, link layers, TCP and TLS.
 
+mod cleartext;
 mod flows;
 mod format;
 mod fragments;
 mod packet;
 mod pcap;
 mod pcapng;
-mod plain;
-mod prelude;
 mod probe;
+mod proxy;
 mod stream;
 pub(crate) mod tcp;
 pub(crate) mod tls;

@@ -70,7 +70,7 @@ pub(super) struct Addressed<'a> {
     pub(super) segment: Segment<'a>,
 }
 
-pub(super) enum Content<'a> {
+pub(super) enum Packet<'a> {
     Tcp(Addressed<'a>),
     Fragment(Datagram<'a>, Fragment),
     /// TCP, cut before its header ends.
@@ -137,34 +137,23 @@ fn ethernet(frame: &[u8]) -> Option<Layer<'_>> {
 }
 
 /// What a frame holds, if it is of any interest. `cut` is how many bytes the capture dropped.
-#[inline(never)]
-pub(super) fn dissect(link: LinkType, frame: &[u8], cut: u32) -> Option<Content<'_>> {
-    unlink(link, frame).map_or(Some(Content::UnknownLink), |layer| peel(layer?, cut))
-}
-
-/// A shortcut to what [`dissect`] finds in the usual frame: TCP in IPv4, with no tag or tunnel.
 #[inline(always)]
-pub(super) fn bare_tcp(link: LinkType, frame: &[u8], cut: u32) -> Option<Addressed<'_>> {
-    let (Layer::EtherType(0x0800, packet) | Layer::Ip(packet)) = unlink(link, frame)?? else {
-        return None;
-    };
-    match ipv4(packet, cut)? {
-        (datagram @ Datagram { protocol: TCP, .. }, None) => segment(datagram),
-        _ => None,
-    }
+pub(super) fn dissect(link: LinkType, frame: &[u8], cut: u32) -> Option<Packet<'_>> {
+    unlink(link, frame).map_or(Some(Packet::UnknownLink), |layer| unwrap_layers(layer?, cut))
 }
 
 /// Whether bytes are a frame of this link type with a TCP segment in it.
 pub(crate) fn holds_tcp(link: LinkType, frame: &[u8]) -> bool {
-    matches!(dissect(link, frame, 0), Some(Content::Tcp(_)))
+    matches!(dissect(link, frame, 0), Some(Packet::Tcp(_)))
 }
 
 /// What a reassembled datagram holds.
-pub(super) fn dissect_datagram(datagram: Datagram<'_>) -> Option<Content<'_>> {
-    if datagram.protocol == TCP { tcp(datagram) } else { peel(tunnel(datagram)?, 0) }
+pub(super) fn dissect_datagram(datagram: Datagram<'_>) -> Option<Packet<'_>> {
+    if datagram.protocol == TCP { tcp(datagram) } else { unwrap_layers(tunnel(datagram)?, 0) }
 }
 
-fn peel(mut layer: Layer<'_>, cut: u32) -> Option<Content<'_>> {
+#[inline(always)]
+fn unwrap_layers(mut layer: Layer<'_>, cut: u32) -> Option<Packet<'_>> {
     for _ in 0..DEEPEST {
         if let Layer::Ethernet(frame) = layer {
             layer = ethernet(frame)?;
@@ -174,9 +163,9 @@ fn peel(mut layer: Layer<'_>, cut: u32) -> Option<Content<'_>> {
                 let (datagram, fragment) =
                     if packet.first()? >> 4 == 4 { ipv4(packet, cut)? } else { ipv6(packet, cut)? };
                 match (fragment, datagram.protocol) {
-                    (Some(fragment), _) => return Some(Content::Fragment(datagram, fragment)),
+                    (Some(fragment), _) => return Some(Packet::Fragment(datagram, fragment)),
                     (None, TCP) => return tcp(datagram),
-                    (None, ESP) => return Some(Content::Unread(Unread::Ipsec)),
+                    (None, ESP) => return Some(Packet::Unread(Unread::Ipsec)),
                     (None, _) => tunnel(datagram)?,
                 }
             }
@@ -191,7 +180,7 @@ fn peel(mut layer: Layer<'_>, cut: u32) -> Option<Content<'_>> {
             },
             Layer::EtherType(kind, rest) => match rarer_framing(kind, rest)? {
                 Ok(layer) => layer,
-                Err(unread) => return Some(Content::Unread(unread)),
+                Err(unread) => return Some(Packet::Unread(unread)),
             },
             Layer::Ethernet(_) => return None,
         };
@@ -288,8 +277,8 @@ fn ipv6(packet: &[u8], cut: u32) -> Option<(Datagram<'_>, Option<Fragment>)> {
 }
 
 #[inline(always)]
-fn tcp(datagram: Datagram<'_>) -> Option<Content<'_>> {
-    segment(datagram).map(Content::Tcp).or((datagram.missing > 0).then_some(Content::CutTcp))
+fn tcp(datagram: Datagram<'_>) -> Option<Packet<'_>> {
+    segment(datagram).map(Packet::Tcp).or((datagram.missing > 0).then_some(Packet::CutTcp))
 }
 
 #[inline(always)]

@@ -7,7 +7,7 @@ use pcap_parser::{parse_pcap_frame, parse_pcap_frame_be, parse_pcap_header};
 use super::{LinkType, STOPPED, Traffic, Window};
 use crate::base::text::code_unit;
 use crate::base::{Error, Finding, FindingCode, NANOS_PER_SECOND, Place, Timestamp, limits};
-use crate::read::wire::{Outlet, Wire};
+use crate::read::wire::{SessionWire, Wire};
 
 /// Why a file was not read to its end.
 pub(super) enum Damage {
@@ -49,7 +49,7 @@ impl Damage {
             "reading stopped at byte {}, after frame {frames_read}: {cause}",
             window.offset()
         );
-        Outlet::new(wire, Place::at_frame(frames_read + 1, None))
+        SessionWire::new(wire, Place::at_frame(frames_read + 1, None))
             .finding(Finding::new(code, message));
     }
 }

@@ -1,6 +1,6 @@
 //! Decides from content whether a stream is TN3270, and which end is the host.
 
-use super::tcp::{End, Passage, Piece};
+use super::tcp::{End, Origin, Piece};
 use crate::base::{Side, limits};
 use crate::datastream::Coherence;
 use crate::read::telnet::{
@@ -17,7 +17,7 @@ pub(super) fn could_be_tn3270(payload: &[u8]) -> bool {
     // A run of EBCDIC blanks or of `K`, the full stop, is ASCII too, but has no ASCII blank.
     let is_text = head.len() >= 8 && head.contains(&b' ') && head.is_ascii();
     if is_text {
-        return wakes_interest(payload);
+        return shows_tn3270(payload);
     }
     let mut rest =
         payload.strip_prefix(&[IAC]).filter(|rest| rest.first() < Some(&0xEF)).unwrap_or(payload);
@@ -33,7 +33,7 @@ pub(super) fn could_be_tn3270(payload: &[u8]) -> bool {
 
 /// Whether a payload is reason to look again at a connection that seemed to be something else.
 #[inline]
-pub(super) fn wakes_interest(payload: &[u8]) -> bool {
+pub(super) fn shows_tn3270(payload: &[u8]) -> bool {
     use option::{START_TLS, TERMINAL_TYPE, TN3270E};
     let negotiates =
         |bytes: &[u8]| matches!(bytes, [IAC, 0xFA..=0xFE, TERMINAL_TYPE | TN3270E | START_TLS, ..]);
@@ -64,7 +64,7 @@ enum Logged {
 #[derive(Default)]
 pub(super) struct Probe {
     framers: [Framer; 2],
-    log: Vec<(End, Passage, Logged)>,
+    log: Vec<(End, Origin, Logged)>,
     bytes: Vec<u8>,
     evidence: Evidence,
 }
@@ -74,32 +74,34 @@ struct Evidence {
     /// The host, as the handshake or a well-known port says.
     likely_host: Option<End>,
     /// Positive if the records read better with end A as the host.
-    lean: i32,
+    host_score: i32,
     /// One point for a plain record, and two for a convincing one.
     weight: u32,
-    strikes: u32,
+    bad_records: u32,
     negotiating: bool,
 }
 
 impl Evidence {
     fn host(&self) -> Option<End> {
-        let by_content = (self.lean != 0).then_some(if self.lean > 0 { End::A } else { End::B });
+        let by_content =
+            (self.host_score != 0).then_some(if self.host_score > 0 { End::A } else { End::B });
         self.likely_host.or(by_content)
     }
 
     fn record(&mut self, from: End, record: &[u8]) -> Verdict {
         let [as_host, as_terminal] = Side::BOTH.map(|side| best_coherence(record, side));
-        self.lean += (as_host as i32 - as_terminal as i32) * if from == End::A { 1 } else { -1 };
+        self.host_score +=
+            (as_host as i32 - as_terminal as i32) * if from == End::A { 1 } else { -1 };
         match as_host.max(as_terminal) {
             Coherence::Convincing => self.weight += 2,
             Coherence::Plain => self.weight += 1,
-            _ => self.strikes += 1,
+            _ => self.bad_records += 1,
         }
         match self.host() {
             Some(host) if self.weight >= 2 => {
                 Verdict::Tn3270 { host, negotiated: self.negotiating }
             }
-            _ if self.strikes > 4 => Verdict::Other,
+            _ if self.bad_records > 4 => Verdict::Other,
             _ => Verdict::Undecided,
         }
     }
@@ -125,12 +127,12 @@ impl Probe {
         Self { evidence: Evidence { likely_host, ..Evidence::default() }, ..Self::default() }
     }
 
-    pub(super) fn feed(&mut self, from: End, piece: Piece<'_>, passage: Passage) -> Verdict {
+    pub(super) fn feed(&mut self, from: End, piece: Piece<'_>, origin: Origin) -> Verdict {
         let framer = &mut self.framers[from as usize];
         let Piece::Data(data) = piece else {
             self.log.push((
                 from,
-                passage,
+                origin,
                 if let Piece::Lost(count) = piece { Logged::Lost(count) } else { Logged::Cut },
             ));
             let broken = std::mem::take(framer);
@@ -163,8 +165,8 @@ impl Probe {
             self.bytes.reserve(USUAL_BYTES);
         }
         self.bytes.extend_from_slice(used);
-        let transit = passage.transit.short_of(data.len() - used.len());
-        self.log.push((from, Passage { transit, ..passage }, Logged::Data(used.len())));
+        let tcp = origin.tcp.short_of(data.len() - used.len());
+        self.log.push((from, Origin { tcp, ..origin }, Logged::Data(used.len())));
         let too_long =
             self.bytes.len() > limits::PROBE_BYTES || self.log.len() > limits::PROBE_BYTES / 8;
         if too_long && !matches!(verdict, Verdict::Tn3270 { .. }) {
@@ -175,7 +177,7 @@ impl Probe {
     }
 
     /// The host, if what there is will do now that nothing more can come.
-    pub(super) fn last_word(&mut self, is_expected: bool) -> Option<End> {
+    pub(super) fn verdict_at_close(&mut self, is_expected: bool) -> Option<End> {
         for from in End::BOTH {
             let unfinished = self.framers[from as usize].pending();
             if is_expected && !unfinished.is_empty() {
@@ -195,20 +197,20 @@ impl Probe {
     }
 
     /// Everything that was fed, in order.
-    pub(super) fn replay(&self) -> impl Iterator<Item = (End, Piece<'_>, Passage)> {
+    pub(super) fn replay(&self) -> impl Iterator<Item = (End, Piece<'_>, Origin)> {
         let mut bytes = &self.bytes[..];
-        self.log.iter().map(move |(from, passage, logged)| {
+        self.log.iter().map(move |(from, origin, logged)| {
             let piece = match *logged {
                 Logged::Data(length) => Piece::Data(bytes.split_off(..length).unwrap_or_default()),
                 Logged::Lost(count) => Piece::Lost(count),
                 Logged::Cut => Piece::Cut,
             };
-            (*from, piece, *passage)
+            (*from, piece, *origin)
         })
     }
 
     pub(super) fn footprint(&self) -> usize {
         let framers: usize = self.framers.iter().map(Framer::footprint).sum();
-        framers + self.bytes.capacity() + self.log.capacity() * size_of::<(End, Passage, Logged)>()
+        framers + self.bytes.capacity() + self.log.capacity() * size_of::<(End, Origin, Logged)>()
     }
 }

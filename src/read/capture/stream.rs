@@ -2,19 +2,19 @@
 
 use std::net::SocketAddr;
 
-use super::plain::{Content, Farewell, Plain, Shared, TELNET_PORT, TELNET_TLS_PORT};
-use super::prelude::client_hello;
+use super::cleartext::{Cleartext, Close, Protocol, Shared, TELNET_PORT, TELNET_TLS_PORT};
 use super::probe::Probe;
-use super::tcp::{End, Passage, Piece, Segment};
-use super::tls::{Parked, Tls, TlsEvent};
+use super::proxy::client_hello;
+use super::tcp::{End, Origin, Piece, Segment};
+use super::tls::{AwaitingKeys, Tls, TlsEvent};
 use crate::base::Place;
-use crate::read::wire::{Outlet, Payload, Slot, Transit, Transport, Wire};
+use crate::read::wire::{Payload, SessionWire, Slot, Transport, Wire};
 
 pub(super) struct Stream {
-    plain: Plain,
+    cleartext: Cleartext,
     tls: Option<Box<Tls>>,
     /// The start of TLS, while its secrets may yet be written to the key log.
-    parked: Option<Box<Parked>>,
+    awaiting_keys: Option<Box<AwaitingKeys>>,
     /// The ends whose bytes are TLS from here on.
     tls_from: [bool; 2],
     /// No data has come yet, so the next may start TLS.
@@ -27,60 +27,38 @@ impl Stream {
         let is_telnet =
             |end: &End| matches!(addresses[*end as usize].port(), TELNET_PORT | TELNET_TLS_PORT);
         let probe = Probe::new(server.or(End::BOTH.into_iter().find(is_telnet)));
-        let plain =
-            Plain { addresses, content: Content::Probing(probe), encrypted: false, saw_start };
+        let cleartext = Cleartext {
+            addresses,
+            protocol: Protocol::Probing(probe),
+            encrypted: false,
+            saw_start,
+        };
         Self {
-            plain,
+            cleartext,
             tls: None,
-            parked: None,
+            awaiting_keys: None,
             tls_from: [false; 2],
             is_fresh: true,
             after_start_tls: false,
         }
     }
 
-    #[inline(always)]
     pub(super) fn feed(
         &mut self,
         from: End,
-        piece: Piece<'_>,
-        passage: Passage,
-        shared: &mut Shared<'_>,
-        wire: &mut dyn Wire,
-    ) {
-        // In parts, the passage stays in registers.
-        let Passage { place, transit: Transit { end, acknowledged } } = passage;
-        let copy = || Passage { place, transit: Transit { end, acknowledged } };
-        // Nearly every segment is data of a session in the clear.
-        let (Content::Session { slot, host, telnet }, Piece::Data(data), false) =
-            (&mut self.plain.content, piece, self.tls_from[from as usize])
-        else {
-            return self.feed_any(from, piece, copy(), shared, wire);
-        };
-        let mut out = Outlet { wire, place, slot: *slot, transit: Transit { end, acknowledged } };
-        if let Some(rest) = telnet.feed(from.side(*host), data, &mut out) {
-            (self.tls_from[from as usize], self.after_start_tls) = (true, true);
-            self.feed_any(from, Piece::Data(rest), copy(), shared, wire);
-        }
-    }
-
-    #[inline(never)]
-    fn feed_any(
-        &mut self,
-        from: End,
         mut piece: Piece<'_>,
-        passage: Passage,
+        origin: Origin,
         shared: &mut Shared<'_>,
         wire: &mut dyn Wire,
     ) {
         if std::mem::take(&mut self.is_fresh)
             && let Piece::Data(data) = piece
             && (Tls::starts_hello(data)
-                || (self.plain.uses_port(TELNET_TLS_PORT) && Tls::starts_record(data)))
+                || (self.cleartext.uses_port(TELNET_TLS_PORT) && Tls::starts_record(data)))
         {
             self.tls_from = [true; 2];
         }
-        if let (Content::Probing(probe), Piece::Data(data)) = (&mut self.plain.content, piece)
+        if let (Protocol::Probing(probe), Piece::Data(data)) = (&mut self.cleartext.protocol, piece)
             && self.tls_from == [false; 2]
             && let Some(hello) = client_hello(data)
         {
@@ -88,26 +66,31 @@ impl Stream {
                 (Probe::new(Some(from.other())), Piece::Data(hello), [true; 2]);
         }
         if !self.tls_from[from as usize] {
-            let Some(rest) = self.plain.feed(from, piece, passage, shared, wire) else { return };
+            let Some(rest) = self.cleartext.feed(from, piece, origin, shared, wire) else { return };
             (self.tls_from[from as usize], self.after_start_tls) = (true, true);
             piece = Piece::Data(rest);
         }
         if self.tls.is_none() && shared.keys.may_grow() {
             if let Piece::Data(data) = piece {
-                if self.parked.get_or_insert_default().add(from, data, passage, &mut shared.keys) {
-                    self.unpark(shared, wire);
+                if self.awaiting_keys.get_or_insert_default().add(
+                    from,
+                    data,
+                    origin,
+                    &mut shared.keys,
+                ) {
+                    self.stop_awaiting_keys(shared, wire);
                 }
                 return;
             }
-            self.unpark(shared, wire);
+            self.stop_awaiting_keys(shared, wire);
         }
-        self.feed_tls(from, piece, passage, shared, wire);
+        self.feed_tls(from, piece, origin, shared, wire);
     }
 
-    fn unpark(&mut self, shared: &mut Shared<'_>, wire: &mut dyn Wire) {
-        let Some(parked) = self.parked.take() else { return };
-        for (from, data, passage) in parked.release(&mut shared.keys) {
-            self.feed_tls(from, Piece::Data(&data), passage, shared, wire);
+    fn stop_awaiting_keys(&mut self, shared: &mut Shared<'_>, wire: &mut dyn Wire) {
+        let Some(awaiting_keys) = self.awaiting_keys.take() else { return };
+        for (from, data, origin) in awaiting_keys.release(&mut shared.keys) {
+            self.feed_tls(from, Piece::Data(&data), origin, shared, wire);
         }
     }
 
@@ -115,34 +98,33 @@ impl Stream {
         &mut self,
         from: End,
         piece: Piece<'_>,
-        passage: Passage,
+        origin: Origin,
         shared: &mut Shared<'_>,
         wire: &mut dyn Wire,
     ) {
-        self.plain.encrypted = true;
+        self.cleartext.encrypted = true;
         let is_expected = self.is_telnet_tls();
         let tls = self.tls.get_or_insert_default();
         let Piece::Data(mut data) = piece else {
             tls.gap(from);
-            self.plain.feed(from, piece, passage, shared, wire);
+            self.cleartext.feed(from, piece, origin, shared, wire);
             return;
         };
-        while !matches!(self.plain.content, Content::Other)
+        while !matches!(self.cleartext.protocol, Protocol::Other)
             && let Some(event) = tls.next(from, &mut data, &mut shared.keys)
         {
             match event {
                 TlsEvent::Plain(mut text) => {
-                    let passage =
-                        Passage { transit: passage.transit.short_of(data.len()), ..passage };
+                    let origin = Origin { tcp: origin.tcp.short_of(data.len()), ..origin };
                     while let Some(rest) =
-                        self.plain.feed(from, Piece::Data(text), passage, shared, wire)
+                        self.cleartext.feed(from, Piece::Data(text), origin, shared, wire)
                     {
                         text = rest;
                     }
                 }
-                TlsEvent::Trouble(trouble) => {
+                TlsEvent::TlsFailure(failure) => {
                     let is_expected = is_expected || tls.has_secret(&shared.keys);
-                    self.plain.trouble(from, trouble, is_expected, passage.place, shared, wire)
+                    self.cleartext.failure(from, failure, is_expected, origin.place, shared, wire)
                 }
             }
         }
@@ -158,66 +140,68 @@ impl Stream {
         place: Place,
         wire: &mut dyn Wire,
     ) {
-        if let Content::Session { slot, host, .. } = self.plain.content {
-            let mut out = Outlet { wire, place, slot, transit: segment.transit() };
+        if let Protocol::Session { slot, host, .. } = self.cleartext.protocol {
+            let mut out = SessionWire { wire, place, slot, tcp: segment.tcp() };
             out.payload(from.side(host), Payload::Transport(transport), &[]);
         }
     }
 
     /// Whether TLS here is likely to carry TN3270, even if it cannot be read.
     fn is_telnet_tls(&self) -> bool {
-        self.after_start_tls || self.plain.uses_port(TELNET_TLS_PORT)
+        self.after_start_tls || self.cleartext.uses_port(TELNET_TLS_PORT)
     }
 
     pub(super) fn close(
         &mut self,
         place: Place,
-        farewell: Farewell,
+        close: Close,
         shared: &mut Shared<'_>,
         wire: &mut dyn Wire,
     ) {
-        self.unpark(shared, wire);
-        if let Some(trouble) = self.tls.as_ref().and_then(|tls| tls.last_word())
+        self.stop_awaiting_keys(shared, wire);
+        if let Some(failure) = self.tls.as_ref().and_then(|tls| tls.verdict_at_close())
             && !self.is_other()
         {
             let is_expected = self.is_telnet_tls();
-            self.plain.trouble(End::A, trouble, is_expected, place, shared, wire);
+            self.cleartext.failure(End::A, failure, is_expected, place, shared, wire);
         }
         let is_expected = shared.pasted
-            || self.plain.uses_port(TELNET_PORT)
-            || self.plain.uses_port(TELNET_TLS_PORT);
-        if let Content::Probing(probe) = &mut self.plain.content
-            && let Some(host) =
-                probe.last_word(is_expected).or(probe.likely_host().filter(|_| shared.pasted))
+            || self.cleartext.uses_port(TELNET_PORT)
+            || self.cleartext.uses_port(TELNET_TLS_PORT);
+        if let Protocol::Probing(probe) = &mut self.cleartext.protocol
+            && let Some(host) = probe
+                .verdict_at_close(is_expected)
+                .or(probe.likely_host().filter(|_| shared.pasted))
         {
             let negotiated = probe.saw_negotiation();
-            self.plain.open(host, negotiated, shared, wire);
+            self.cleartext.open(host, negotiated, shared, wire);
         }
-        self.plain.close(place, farewell, shared, wire);
+        self.cleartext.close(place, close, shared, wire);
     }
 
     /// The session, if this is one.
     pub(super) fn slot(&self) -> Option<Slot> {
-        self.plain.slot()
+        self.cleartext.slot()
     }
 
     pub(super) fn is_encrypted(&self) -> bool {
-        self.plain.encrypted
+        self.cleartext.encrypted
     }
 
     #[inline]
     pub(super) fn is_other(&self) -> bool {
-        matches!(self.plain.content, Content::Other)
+        matches!(self.cleartext.protocol, Protocol::Other)
     }
 
     #[inline(always)]
     pub(super) fn footprint(&self) -> usize {
-        let content = match &self.plain.content {
-            Content::Probing(probe) => probe.footprint(),
-            Content::Session { telnet, .. } => telnet.footprint(),
-            Content::Other => 0,
+        let protocol = match &self.cleartext.protocol {
+            Protocol::Probing(probe) => probe.footprint(),
+            Protocol::Session { telnet, .. } => telnet.footprint(),
+            Protocol::Other => 0,
         };
-        let parked = self.parked.as_ref().map_or(0, |parked| parked.footprint());
-        content + parked + self.tls.as_ref().map_or(0, |tls| tls.footprint())
+        let awaiting_keys =
+            self.awaiting_keys.as_ref().map_or(0, |awaiting_keys| awaiting_keys.footprint());
+        protocol + awaiting_keys + self.tls.as_ref().map_or(0, |tls| tls.footprint())
     }
 }

@@ -1,15 +1,14 @@
 //! Takes the packets of one or more files, and reports what is wrong with the capture as a whole.
 
+use super::cleartext::Shared;
 use super::flows::{Flows, Key};
 use super::fragments::Fragments;
-use super::packet::{Addressed, Content, Datagram, Unread, bare_tcp, dissect, dissect_datagram};
-use super::plain::Shared;
-use super::tcp::{End, Segment};
+use super::packet::{Addressed, Datagram, Packet, Unread, dissect, dissect_datagram};
 use super::tls::Keys;
 use super::{KeyLog, LinkType};
 use crate::base::text::counted;
-use crate::base::{Finding, FindingCode, NANOS_PER_SECOND, Place, Side, Timestamp};
-use crate::read::wire::{Outlet, Slots, Wire};
+use crate::base::{Finding, FindingCode, NANOS_PER_SECOND, Place, Shortcuts, Side, Timestamp};
+use crate::read::wire::{SessionWire, Slots, Wire};
 
 pub(crate) struct Traffic<'a> {
     flows: Flows<'a>,
@@ -28,7 +27,7 @@ impl<'a> Traffic<'a> {
     /// For packets from a dump, which are taken for TN3270 on less evidence. `first_sender` is
     /// who sent a connection's first data, if the user says.
     pub(crate) fn pasted(key_log: &'a KeyLog, first_sender: Option<Side>) -> Self {
-        let mut traffic = Self::new(key_log);
+        let mut traffic = Self::new(key_log, Shortcuts::default());
         (traffic.flows.shared.pasted, traffic.flows.shared.first_sender) = (true, first_sender);
         traffic
     }
@@ -38,7 +37,7 @@ impl<'a> Traffic<'a> {
         self.flows.shared.lost_some = true;
     }
 
-    pub(crate) fn new(key_log: &'a KeyLog) -> Self {
+    pub(crate) fn new(key_log: &'a KeyLog, shortcuts: Shortcuts) -> Self {
         let shared = Shared {
             slots: Slots::default(),
             keys: Keys::new(key_log),
@@ -46,6 +45,7 @@ impl<'a> Traffic<'a> {
             lost_some: false,
             first_sender: None,
             refused_a_session: false,
+            shortcuts,
         };
         Self {
             flows: Flows::new(shared),
@@ -87,33 +87,23 @@ impl<'a> Traffic<'a> {
             self.join_files(place.time(), wire);
         }
         self.flows.captured_until = place.time();
-        let (key, from, segment) = match bare_tcp(link, frame, cut) {
-            Some(found) => keyed(found),
-            None => match dissect(link, frame, cut) {
-                Some(Content::Tcp(found)) => keyed(found),
-                Some(Content::UnknownLink) => return self.unknown_link(link, place, wire),
-                Some(content) => return self.content(content, frame.len(), place, wire),
-                None => return,
-            },
-        };
-        // The segment is found again, since to lend it would keep it out of the registers.
-        if !self.flows.take_if_expected(key, from, &segment, place, wire)
-            && let Some(content) = dissect(link, frame, cut)
-        {
-            self.content(content, frame.len(), place, wire);
+        match dissect(link, frame, cut) {
+            Some(Packet::UnknownLink) => self.unknown_link(link, place, wire),
+            Some(packet) => self.dissected(packet, frame.len(), place, wire),
+            None => {}
         }
     }
 
     #[cold]
     fn join_files(&mut self, start: Option<Timestamp>, wire: &mut dyn Wire) {
         /// After a longer silence between two files, nobody may have been capturing.
-        const LONGEST_SEAM: u64 = 10 * NANOS_PER_SECOND as u64;
+        const LONGEST_PAUSE: u64 = 10 * NANOS_PER_SECOND as u64;
         let end = self.flows.captured_until;
         self.first_time = start;
         if start < end {
             self.finish(wire);
         } else if let Some((end, start)) = end.zip(start)
-            && start.nanos_since(end) > LONGEST_SEAM
+            && start.nanos_since(end) > LONGEST_PAUSE
         {
             self.flows.breaks.push(end);
         }
@@ -124,29 +114,29 @@ impl<'a> Traffic<'a> {
         self.first_time
     }
 
-    #[inline(never)]
-    fn content(
+    #[inline(always)]
+    fn dissected(
         &mut self,
-        content: Content<'_>,
+        packet: Packet<'_>,
         captured: usize,
         place: Place,
         wire: &mut dyn Wire,
     ) {
-        let is_cut = match content {
-            Content::Tcp(found) => {
-                let (key, from, segment) = keyed(found);
+        let is_cut = match packet {
+            Packet::Tcp(Addressed { source, destination, segment }) => {
+                let (key, from) = Key::new(source, destination);
                 self.flows.segment(key, from, &segment, place, wire) && segment.missing > 0
             }
-            Content::Fragment(datagram, fragment) => {
+            Packet::Fragment(datagram, fragment) => {
                 let second = place.time().map_or(0, Timestamp::unix_seconds);
                 if let Some(payload) = self.fragments.add(&datagram, fragment, second) {
                     self.reassembled(Datagram { payload: &payload, ..datagram }, place, wire);
                 }
                 datagram.missing > 0 && datagram.protocol == 6
             }
-            Content::CutTcp => true,
-            Content::UnknownLink => false,
-            Content::Unread(kind) => return self.count_unread(kind),
+            Packet::CutTcp => true,
+            Packet::UnknownLink => false,
+            Packet::Unread(kind) => return self.count_unread(kind),
         };
         if is_cut && !std::mem::replace(&mut self.reported_snap_length, true) {
             let message = format!(
@@ -154,7 +144,7 @@ impl<'a> Traffic<'a> {
                  Capture whole packets: `tcpdump -s 0`, or on z/OS trace with FULL and export with SNIFFER(65535 TCPDUMP), \
                  whose default cuts at 200 bytes"
             );
-            Outlet::new(wire, place).finding(Finding::new(FindingCode::SnapLength, message));
+            SessionWire::new(wire, place).finding(Finding::new(FindingCode::SnapLength, message));
         }
     }
 
@@ -162,10 +152,10 @@ impl<'a> Traffic<'a> {
     fn reassembled(&mut self, datagram: Datagram<'_>, place: Place, wire: &mut dyn Wire) {
         const DEEPEST: u8 = 4;
         if self.fragment_depth < DEEPEST
-            && let Some(content) = dissect_datagram(datagram)
+            && let Some(packet) = dissect_datagram(datagram)
         {
             self.fragment_depth += 1;
-            self.content(content, datagram.payload.len(), place, wire);
+            self.dissected(packet, datagram.payload.len(), place, wire);
             self.fragment_depth -= 1;
         }
     }
@@ -178,7 +168,8 @@ impl<'a> Traffic<'a> {
                 link.0,
                 pcap_parser::Linktype(link.0.into())
             );
-            Outlet::new(wire, place).finding(Finding::new(FindingCode::UnsupportedLink, message));
+            SessionWire::new(wire, place)
+                .finding(Finding::new(FindingCode::UnsupportedLink, message));
         }
     }
 
@@ -204,7 +195,7 @@ impl<'a> Traffic<'a> {
             "no session was found, but some framing is not read: {}. Capture nearer to the terminal or the host",
             kinds.join(", ")
         );
-        Outlet::new(wire, Place::default())
+        SessionWire::new(wire, Place::default())
             .finding(Finding::new(FindingCode::UnsupportedLink, message));
     }
 
@@ -213,10 +204,4 @@ impl<'a> Traffic<'a> {
         self.flows.finish(wire);
         self.fragments = Fragments::default();
     }
-}
-
-#[inline(always)]
-fn keyed(Addressed { source, destination, segment }: Addressed<'_>) -> (Key, End, Segment<'_>) {
-    let (key, from) = Key::new(source, destination);
-    (key, from, segment)
 }

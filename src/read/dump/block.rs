@@ -18,7 +18,7 @@ pub(super) enum Shape {
 
 /// What a layout says that some bytes are.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Content {
+pub(super) enum BlockKind {
     /// Only the bytes themselves can tell, and so they are checked.
     Unknown,
     /// The same from a display of storage, which may go on past the data.
@@ -58,7 +58,7 @@ impl From<Vec<Block>> for Transcript {
 pub(super) struct Block {
     pub(super) from: Option<Side>,
     pub(super) shape: Shape,
-    pub(super) content: Content,
+    pub(super) content: BlockKind,
     /// Tells the sessions of one dump apart.
     pub(super) session: usize,
     pub(super) bytes: Vec<u8>,
@@ -71,7 +71,7 @@ impl Block {
         Self {
             from,
             shape,
-            content: Content::Unknown,
+            content: BlockKind::Unknown,
             session: 0,
             bytes: Vec::new(),
             lines: Vec::new(),
@@ -79,7 +79,7 @@ impl Block {
     }
 
     /// Bytes of a known layout, which end on a line.
-    pub(super) fn of(from: Option<Side>, content: Content, bytes: &[u8], line: u64) -> Self {
+    pub(super) fn of(from: Option<Side>, content: BlockKind, bytes: &[u8], line: u64) -> Self {
         let mut block = Self { content, ..Self::new(from, Shape::Checked) };
         block.push(bytes, line);
         block
@@ -101,7 +101,7 @@ impl Block {
         };
         let input = (used..self.bytes.len().min(used + 3))
             .find(is_input)
-            .filter(|_| self.content == Content::Storage);
+            .filter(|_| self.content == BlockKind::Storage);
         &self.bytes[..input.unwrap_or(self.bytes.len())]
     }
 

@@ -1,13 +1,13 @@
 //! Turns the blocks of a dump into the records of a session.
 
-use super::block::{Block, Content, Transcript};
+use super::block::{Block, BlockKind, Transcript};
 use super::rating::{PREFIX, area_of, link_of};
 use super::transcribe::{Text, transcribe};
 use super::{Area, Hints, sender, trace};
 use crate::base::{Error, Finding, FindingCode, Place, Side, limits};
 use crate::read::capture::{Traffic, Window};
 use crate::read::telnet::{Connection, Frame, Framer, Header, IAC, Negotiation, Trust};
-use crate::read::wire::{Condition, Control, Ending, Opening, Outlet, Payload, Slots, Wire};
+use crate::read::wire::{Control, Ending, Integrity, Opening, Payload, SessionWire, Slots, Wire};
 
 pub(crate) fn read_dump(
     contents: &[u8],
@@ -22,17 +22,17 @@ pub(crate) fn read_dump(
             return trace::read_trace(window, true, slots, wire);
         }
     };
-    if let Some(map) = blocks.iter().find(|block| block.content == Content::SymbolicMap) {
+    if let Some(map) = blocks.iter().find(|block| block.content == BlockKind::SymbolicMap) {
         let cause = "this is a symbolic map and not a 3270 record; read it with `decode --area map --bms PATH --map NAME`";
         return Err(Error::new(cause).at_line(map.last_line()));
     }
     for remark in remarks {
-        Outlet::new(wire, Place::default()).control(Control::Reading(remark));
+        SessionWire::new(wire, Place::default()).control(Control::Reading(remark));
     }
     if hints.area.is_none()
         && blocks
             .iter()
-            .any(|block| block.content == Content::Unknown && link_of(&block.bytes).is_some())
+            .any(|block| block.content == BlockKind::Unknown && link_of(&block.bytes).is_some())
     {
         read_packets(&blocks, !lost_screens.is_empty(), hints, slots, wire);
         return Ok(());
@@ -41,9 +41,10 @@ pub(crate) fn read_dump(
     for blocks in blocks.chunk_by(|one, next| one.session == next.session) {
         let place = Place::at_line(blocks[0].lines[0].1, None);
         let slot = slots.open(Opening { pasted: true, ..Opening::default() }, place, wire);
-        let mut out = Outlet::of_session(wire, place, slot);
-        let is_guessed =
-            blocks.iter().any(|block| matches!(block.content, Content::Unknown | Content::Storage));
+        let mut out = SessionWire::of_session(wire, place, slot);
+        let is_guessed = blocks
+            .iter()
+            .any(|block| matches!(block.content, BlockKind::Unknown | BlockKind::Storage));
         let mut conversation = Conversation {
             hints,
             telnet: Connection::pasted(if is_guessed { Trust::Guessed } else { Trust::Pasted }),
@@ -103,7 +104,7 @@ struct Conversation<'a> {
 }
 
 impl Conversation<'_> {
-    fn read(&mut self, blocks: &[Block], mut lost_screens: &[u64], out: &mut Outlet<'_>) {
+    fn read(&mut self, blocks: &[Block], mut lost_screens: &[u64], out: &mut SessionWire<'_>) {
         let is_framed = is_framed(blocks);
         for block in blocks {
             let from = block.from.or(self.hints.sender);
@@ -114,25 +115,25 @@ impl Conversation<'_> {
             }
             let area = self.hints.area.filter(|_| from != Some(Side::Host));
             match (block.content, area, from) {
-                (Content::Lost(why), _, _) => {
+                (BlockKind::Lost(why), _, _) => {
                     Side::BOTH
                         .into_iter()
                         .filter(|&side| from != Some(side.other()))
                         .for_each(|side| self.telnet.gap(side, out));
                     out.finding(Finding::new(FindingCode::Gap, why));
                 }
-                (Content::Received(area), None, _) | (_, Some(area), _) => {
+                (BlockKind::Received(area), None, _) | (_, Some(area), _) => {
                     send_area(block.data(), area, out)
                 }
-                (Content::Record { is_whole }, _, Some(from)) => {
+                (BlockKind::Record { is_whole }, _, Some(from)) => {
                     send_record(from, &block.bytes, is_whole, out)
                 }
-                (Content::Headed, _, Some(from)) => {
-                    Header::split(&block.bytes).into_iter().for_each(|(header, data)| {
-                        out.headed(from, header, Payload::Other(header), data)
-                    })
+                (BlockKind::Headed, _, Some(from)) => {
+                    if let Some((header, data)) = Header::split(&block.bytes) {
+                        out.headed(from, header, Payload::Other(header), data);
+                    }
                 }
-                (content, _, _) if is_framed || content == Content::Stream => {
+                (content, _, _) if is_framed || content == BlockKind::Stream => {
                     for (bytes, line) in block.by_line() {
                         out.place = Place::at_line(line, None);
                         self.framed(from, bytes, out);
@@ -155,7 +156,7 @@ impl Conversation<'_> {
         self.telnet.finish(out);
     }
 
-    fn framed(&mut self, from: Option<Side>, mut bytes: &[u8], out: &mut Outlet<'_>) {
+    fn framed(&mut self, from: Option<Side>, mut bytes: &[u8], out: &mut SessionWire<'_>) {
         if let Some(from) = from {
             return self.telnet.feed_all(from, bytes, out);
         }
@@ -180,7 +181,7 @@ impl Conversation<'_> {
         self.unmarked = framer;
     }
 
-    fn record(&mut self, from: Option<Side>, record: &[u8], out: &mut Outlet<'_>) {
+    fn record(&mut self, from: Option<Side>, record: &[u8], out: &mut SessionWire<'_>) {
         if record.len() > limits::RECORD_BYTES {
             return drop_oversize(out);
         }
@@ -214,17 +215,17 @@ impl Conversation<'_> {
     }
 }
 
-fn drop_oversize(out: &mut Outlet<'_>) {
+fn drop_oversize(out: &mut SessionWire<'_>) {
     Side::BOTH.into_iter().for_each(|side| out.control(Control::Gap(side)));
     let message = format!("a record is longer than {} bytes and was dropped", limits::RECORD_BYTES);
     out.finding(Finding::new(FindingCode::Limit, message));
 }
 
-fn send_record(from: Side, record: &[u8], is_whole: bool, out: &mut Outlet<'_>) {
+fn send_record(from: Side, record: &[u8], is_whole: bool, out: &mut SessionWire<'_>) {
     if record.len() > limits::RECORD_BYTES {
         return drop_oversize(out);
     }
-    out.payload(from, Payload::Data3270(Condition { is_whole, ..Condition::SOUND }), record);
+    out.payload(from, Payload::Data3270(Integrity { is_whole, ..Integrity::SOUND }), record);
     if !is_whole {
         let message = format!(
             "the dump has only the first {} bytes of this record from the {}",
@@ -235,7 +236,7 @@ fn send_record(from: Side, record: &[u8], is_whole: bool, out: &mut Outlet<'_>) 
     }
 }
 
-fn send_area(bytes: &[u8], area: Area, out: &mut Outlet<'_>) {
+fn send_area(bytes: &[u8], area: Area, out: &mut SessionWire<'_>) {
     match bytes.get(if area.has_prefix { PREFIX } else { 0 }..) {
         Some(data) if data.len() <= limits::RECORD_BYTES => out.payload(Side::Terminal, Payload::Headless { aid: area.aid, cursor: area.cursor }, data),
         _ => out.finding(Finding::new(

@@ -1,8 +1,8 @@
 //! The radix, columns and width that the rows of one dump share.
 
-use super::gutter;
 use super::line::Span;
 use super::row::Row;
+use super::text_column;
 
 /// How the rows of one dump are written.
 #[derive(Clone, Copy)]
@@ -30,7 +30,7 @@ impl Form {
             Some(second) => drift(first).is_some() && drift(first) == drift(second),
             None => {
                 let is_confirmed = |skip: usize| {
-                    gutter::confirmed(first.line, &first.groups[skip..], false).is_some()
+                    text_column::confirmed(first.line, &first.groups[skip..], false).is_some()
                 };
                 value(first).is_some() && !is_confirmed(0) && is_confirmed(1)
             }
@@ -51,13 +51,13 @@ impl Form {
         row.groups.get(usize::from(self.has_address)..).unwrap_or_default()
     }
 
-    /// The groups of a row that are data, and whether a gutter confirms that.
+    /// The groups of a row that are data, and whether a text column confirms that.
     pub(super) fn data<'r>(&self, row: &'r Row<'_>) -> (&'r [Span], bool) {
         let mut groups = self.candidates(row);
         if self.is_octal {
             return (groups, false);
         }
-        if let Some(count) = gutter::confirmed(row.line, groups, self.has_gutter) {
+        if let Some(count) = text_column::confirmed(row.line, groups, self.has_gutter) {
             return (&groups[..count], true);
         }
         if let Some((count, width)) = self.full {
@@ -67,7 +67,7 @@ impl Form {
                 .take_while(|group| group.end - row.word.end <= width + 1)
                 .count()];
         }
-        (&groups[..gutter::by_spacing(row.line, groups)], false)
+        (&groups[..text_column::by_spacing(row.line, groups)], false)
     }
 
     pub(super) fn length(&self, groups: &[Span]) -> u64 {

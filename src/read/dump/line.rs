@@ -236,7 +236,7 @@ impl<'a> Line<'a> {
                     if best.is_some_and(|(most, _)| most >= total + digits) { best } else { run };
                 continue;
             }
-            // What follows a gutter, such as a storage address, is never the data.
+            // What follows a text column, such as a storage address, is never the data.
             let follows_groups =
                 run.is_some_and(|(_, start)| self.text[start.column..previous_end].contains(&b' '));
             if follows_groups && matches!(word, [b'*' | b'|', ..]) {
@@ -253,8 +253,8 @@ impl<'a> Line<'a> {
         best.map(|(_, start)| start)
     }
 
-    /// Whether a word is a group of `width` hex digits with a slip in it, such as O for 0.
-    pub(super) fn is_slip(&self, word: &Span, width: usize) -> bool {
+    /// Whether a word is a group of `width` hex digits with a typo in it, such as O for 0.
+    pub(super) fn is_typo(&self, word: &Span, width: usize) -> bool {
         let word = &self.text[word.clone()];
         let strays =
             word.iter().filter(|&&byte| !byte.is_ascii_hexdigit() && !is_separator(byte)).count();

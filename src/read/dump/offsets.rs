@@ -2,10 +2,10 @@
 
 use super::block::{Block, Rate, Shape};
 use super::form::Form;
-use super::gutter;
 use super::line::{Line, Span, Start};
 use super::rating::area_of;
 use super::row::{Row, is_repeat};
+use super::text_column;
 use crate::base::{Error, limits};
 use crate::datastream::Coherence;
 
@@ -99,8 +99,8 @@ fn is_lone_offset(row: &Row<'_>, skipped: usize, start: Start, rate: Rate) -> bo
         return false;
     }
     let all = row.line.groups_from(start.column);
-    let is_confirmed = |groups: &[Span]| gutter::confirmed(row.line, groups, false).is_some();
-    // The two marks around a gutter can pass for the characters of a short offset.
+    let is_confirmed = |groups: &[Span]| text_column::confirmed(row.line, groups, false).is_some();
+    // The two marks around a text column can pass for the characters of a short offset.
     if is_confirmed(&all) {
         return row.is_zero() && is_confirmed(&row.groups);
     }
@@ -108,8 +108,9 @@ fn is_lone_offset(row: &Row<'_>, skipped: usize, start: Start, rate: Rate) -> bo
     if is_confirmed(&row.groups) || (has_address && is_confirmed(&row.groups[1..])) {
         return true;
     }
-    let rating =
-        |groups: &[Span]| rate(&row.line.bytes_of(&groups[..gutter::by_spacing(row.line, groups)]));
+    let rating = |groups: &[Span]| {
+        rate(&row.line.bytes_of(&groups[..text_column::by_spacing(row.line, groups)]))
+    };
     let (with, without) = (rate(&row.line.bytes_of(&all)), rating(&row.groups));
     match row.digits {
         [b'0', ..] if row.digits.len() % 2 == 1 => true,
@@ -147,7 +148,7 @@ fn assemble(
         let next = rows.get(at + 1);
         let step = next.and_then(|next| next.offset(radix)?.checked_sub(row.offset(radix)?));
         let (mut data, is_confirmed) = form.data(row);
-        // The offsets know better than the spacing, if what they leave over can be a gutter.
+        // The offsets know better than the spacing, if what they leave over can be a text column.
         let candidates = form.candidates(row);
         if let Some(step) = step.filter(|&step| !is_confirmed && step != form.length(data)) {
             let ends = candidates.iter().scan(0, |total, group| {
@@ -166,7 +167,7 @@ fn assemble(
             }
         }
         if !is_confirmed && step != Some(form.length(data)) {
-            gutter::check_rest(row.line, data)?;
+            text_column::check_rest(row.line, data)?;
         }
         if data.is_empty() {
             return Err(row.line.stray(row.word.end));
@@ -185,7 +186,7 @@ fn assemble(
                 && step > bytes.len()
                 && (step.is_multiple_of(bytes.len()) || next.is_closing());
             if step != bytes.len() && !is_padded && !repeats {
-                // After a wide gap, a group that has lost a digit was taken for the start of a gutter.
+                // After a wide gap, a group that has lost a digit was taken for the start of a text column.
                 if let Some(odd) = candidates
                     .get(data.len())
                     .filter(|group| !is_confirmed && group.len() + 1 == data[0].len())

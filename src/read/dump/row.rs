@@ -71,7 +71,7 @@ impl<'a> Row<'a> {
             && words().take(2).any(|word| is_prose(&self.line.text[word]))
     }
 
-    /// A later row whose data is broken by a slip, so that its longest run of hex starts after that.
+    /// A later row whose data is broken by a typo, so that its longest run of hex starts after that.
     fn with_slip(&self, lines: &'a [Line<'a>], index: usize) -> Option<Self> {
         // The first group may be an address, and the last may be short.
         let group = self.groups.get(usize::from(self.groups.len() > 2))?;
@@ -136,7 +136,7 @@ fn starts_other_data(lines: &[Line<'_>], index: usize) -> bool {
 
 /// `*`, or a line such as `0010-002F SAME AS ABOVE`.
 pub(super) fn is_repeat(line: &Line<'_>) -> bool {
-    /// A row whose gutter spells those words has more digits before them than two addresses do.
+    /// A row whose text column spells those words has more digits before them than two addresses do.
     const MOST_DIGITS: usize = 20;
     let says_so = || {
         let before = line.text.windows(4).position(|word| word.eq_ignore_ascii_case(b"SAME"));

@@ -3,20 +3,28 @@
 use super::block::{Block, Rate, Shape, Transcript};
 use super::line::{Line, Span, Start, is_prose, nibble};
 use super::row::is_repeat;
-use super::{gutter, literal, offsets, slips, vertical};
+use super::{literal, offsets, text_column, typos, vertical};
 use crate::base::text::counted;
 use crate::base::{Error, Side, limits};
 use crate::datastream::Coherence;
+
+/// How the line in hand stands to the last block.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    /// There is none, or it has ended.
+    BetweenBlocks,
+    /// It may go on.
+    InBlock,
+    /// It is an ISPF display. Only more of that display goes on with it, even after other lines.
+    AfterVertical,
+}
 
 struct Scanner {
     rate: Rate,
     blocks: Vec<Block>,
     passed_over: Vec<u64>,
     total: usize,
-    /// The last block may go on.
-    is_open: bool,
-    /// The last block is an ISPF display, whose lines may stand apart.
-    is_vertical: bool,
+    state: State,
     /// Where the data starts in the last line of the open block, if it had a log prefix.
     after_prefix: Option<usize>,
     heading: Option<Side>,
@@ -30,8 +38,7 @@ pub(super) fn scan(lines: &[Line<'_>], rate: Rate) -> Result<Transcript, Error> 
         blocks: Vec::new(),
         passed_over: Vec::new(),
         total: 0,
-        is_open: false,
-        is_vertical: false,
+        state: State::BetweenBlocks,
         after_prefix: None,
         heading: None,
         half: None,
@@ -84,32 +91,43 @@ fn remark(passed_over: &[u64]) -> Option<String> {
 }
 
 impl Scanner {
+    fn is_in_block(&self) -> bool {
+        self.state == State::InBlock
+    }
+
     fn close(&mut self) -> Result<(), Error> {
-        self.is_open = false;
+        if self.is_in_block() {
+            self.state = State::BetweenBlocks;
+        }
         self.half.take().map_or(Ok(()), |(_, odd)| Err(odd))
     }
 
     fn add(&mut self, bytes: &[u8], line: &Line<'_>, mark: Option<Side>, shape: Shape) {
-        if !self.is_open || self.blocks.last().is_none_or(|block| block.shape != shape) {
+        if !self.is_in_block() || self.blocks.last().is_none_or(|block| block.shape != shape) {
             self.blocks.push(Block::new(mark.or(self.heading), shape));
         }
         if let Some(block) = self.blocks.last_mut() {
             block.push(bytes, line.number);
         }
-        (self.is_open, self.is_vertical, self.total) = (true, false, self.total + bytes.len());
+        self.state = State::InBlock;
+        self.total += bytes.len();
     }
 
     /// Reads what starts at a line, and returns the index of the line after it.
     fn step(&mut self, lines: &[Line<'_>], index: usize) -> Result<usize, Error> {
         let line = &lines[index];
-        if let Some((bytes, count)) = vertical::read(&lines[index..], !self.is_open, self.rate) {
+        if let Some((bytes, count)) =
+            vertical::read(&lines[index..], !self.is_in_block(), self.rate)
+        {
             self.close()?;
-            self.is_open = self.is_vertical && (self.rate)(&bytes) < Coherence::Convincing;
+            if self.state == State::AfterVertical && (self.rate)(&bytes) < Coherence::Convincing {
+                self.state = State::InBlock;
+            }
             self.add(&bytes, &lines[index + count - 1], None, Shape::Checked);
-            (self.is_open, self.is_vertical) = (false, true);
+            self.state = State::AfterVertical;
             return Ok(index + count);
         }
-        if is_repeat(line) && self.is_open {
+        if is_repeat(line) && self.is_in_block() {
             return Err(
                 line.error(0, "a repeat line needs offsets, to say how many repeats there are")
             );
@@ -122,7 +140,7 @@ impl Scanner {
         let start = line.start();
         let groups = start.map_or(Vec::new(), |start| line.groups_from(start.column));
         let is_no_offset =
-            self.half.is_some() || (self.is_open && slips::starts_short(line, &groups));
+            self.half.is_some() || (self.is_in_block() && typos::starts_short(line, &groups));
         if let Some(start) = start.filter(|_| !is_no_offset)
             && let Some((mut block, next)) = offsets::read(
                 lines,
@@ -134,7 +152,8 @@ impl Scanner {
         {
             self.close()?;
             block.from = block.from.or(self.heading);
-            (self.total, self.is_vertical) = (self.total + block.bytes.len(), false);
+            self.state = State::BetweenBlocks;
+            self.total += block.bytes.len();
             self.blocks.push(block);
             return Ok(next);
         }
@@ -151,7 +170,7 @@ impl Scanner {
             }
             self.add(&bytes, line, mark, Shape::Literal);
         } else {
-            slips::check(line, self.after_prefix.filter(|_| self.is_open))?;
+            typos::check(line, self.after_prefix.filter(|_| self.is_in_block()))?;
             if !self.plain(line, start, &groups)? {
                 self.title(line)?;
             }
@@ -167,25 +186,15 @@ impl Scanner {
         groups: &[Span],
     ) -> Result<bool, Error> {
         let (Some(start), Some(first)) = (start, groups.first()) else { return Ok(false) };
-        let confirmed = gutter::confirmed(line, groups, false);
+        let confirmed = text_column::confirmed(line, groups, false);
         let data = &groups[..confirmed.unwrap_or_else(|| uncommented(line, groups))];
         let end = data[data.len() - 1].end;
         let (bytes, digits) = (line.bytes_of(data), data.iter().map(Span::len).sum::<usize>());
         let before = line.words_from(0).take_while(|word| word.end <= start.column).last();
-        let has_prose_before = line
-            .words_from(0)
-            .take_while(|word| word.end <= start.column)
-            .any(|word| is_prose(&line.text[word]));
         let has_time = before.as_ref().is_some_and(|word| line.text[word.start].is_ascii_digit());
         let has_prose_after = line.words_from(end).take(2).any(|word| is_prose(&line.text[word]));
-        if let Some(slip) = before.filter(|word| {
-            start.is_prefixed
-                && line.is_slip(word, first.len())
-                && (!has_prose_before
-                    || (digits >= 6 && line.text[word.clone()].iter().any(u8::is_ascii_digit)))
-                && (data.len() > 2 || !has_prose_after)
-        }) {
-            return Err(line.stray(slip.start));
+        if start.is_prefixed && (data.len() > 2 || !has_prose_after) {
+            typos::check_prefix(line, start.column, data)?;
         }
 
         // Words straight after the digits make a sentence of the line, unless the digits make sense.
@@ -200,8 +209,10 @@ impl Scanner {
                 && (digits >= 6
                     || (start.is_prefixed
                         && line.text[..start.column].trim_ascii().ends_with(b":")));
-            let goes_on =
-                self.is_open && self.after_prefix.is_some() && !is_sentence && start.mark.is_none();
+            let goes_on = self.is_in_block()
+                && self.after_prefix.is_some()
+                && !is_sentence
+                && start.mark.is_none();
             if !is_whole_bytes && digits >= 6 && (self.rate)(&bytes) == Coherence::Convincing {
                 return Err(
                     line.odd(data.iter().find(|group| group.len() % 2 == 1).unwrap_or(first))
@@ -210,11 +221,15 @@ impl Scanner {
             if !is_whole_bytes || !(makes_sense || goes_on || confirmed.is_some() && digits >= 8) {
                 return Ok(false);
             }
-        } else if !is_whole_bytes && digits < 6 && (!rest.is_empty() || has_time) && !self.is_open {
+        } else if !is_whole_bytes
+            && digits < 6
+            && (!rest.is_empty() || has_time)
+            && !self.is_in_block()
+        {
             return Ok(false);
         }
         if confirmed.is_none() {
-            gutter::check_rest(line, data)?;
+            text_column::check_rest(line, data)?;
         }
         let labels_anew = start.is_prefixed && self.after_prefix.is_none();
         let heading = heading(line, start.column);
@@ -240,12 +255,12 @@ impl Scanner {
         let mut bytes = Vec::new();
         for (at, group) in groups.iter().enumerate() {
             let is_last = at + 1 == groups.len();
-            let is_misfit = if at == 0 {
+            let is_out_of_place = if at == 0 {
                 group.len() % 2 == 0 && !is_last
             } else {
                 group.len() < 3 || group.len() % 2 == 0 || groups[at - 1].len() < 3
             };
-            if let Some((_, odd)) = self.half.take_if(|_| is_misfit) {
+            if let Some((_, odd)) = self.half.take_if(|_| is_out_of_place) {
                 return Err(odd);
             }
             let mut half = self.half.take().map(|(half, _)| half);
@@ -325,4 +340,54 @@ fn heading(line: &Line<'_>, end: usize) -> Option<Side> {
             _ => None,
         }
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::text::hex_pair;
+    use crate::read::dump::rating::rate;
+
+    /// Each block in hex, after the mark of its side.
+    fn blocks(text: &str) -> Vec<String> {
+        let describe = |block: &Block| {
+            let mark = block.from.map_or("", |side| if side == Side::Host { "<" } else { ">" });
+            let digits = block.bytes.iter().flat_map(|&byte| hex_pair(byte)).map(char::from);
+            mark.chars().chain(digits).collect()
+        };
+        scan(&Line::all(text), rate).unwrap().blocks.iter().map(describe).collect()
+    }
+
+    fn line_of_error(text: &str) -> Option<u64> {
+        scan(&Line::all(text), rate).err().expect("it is refused").line()
+    }
+
+    #[test]
+    fn a_block_goes_on_until_a_blank_line_or_a_mark() {
+        assert_eq!(blocks("7D 40C4\n11 40C1 C1\n\nF5 C2"), ["7D40C41140C1C1", "F5C2"]);
+        assert_eq!(blocks("< F5 C2\n> 7D 40C4\n11 40C1"), ["<F5C2", ">7D40C41140C1"]);
+    }
+
+    #[test]
+    fn a_title_ends_a_block_and_a_comment_does_not() {
+        assert_eq!(blocks("7D 40C4\n# the field\n11 40C1"), ["7D40C41140C1"]);
+        assert_eq!(blocks("Inbound\n7D 40C4\nOutbound\nF5 C2"), [">7D40C4", "<F5C2"]);
+    }
+
+    #[test]
+    fn offsets_and_literals_give_only_their_bytes() {
+        assert_eq!(blocks("0000  7d 40 c4 11\n0004  40 c1 c1 c2"), ["7D40C41140C1C1C2"]);
+        assert_eq!(blocks("0x7d, 0x40, 0xc4"), ["7D40C4"]);
+    }
+
+    #[test]
+    fn half_a_byte_must_be_finished_by_the_next_line() {
+        assert_eq!(blocks("7D40C4114\n0C1C1C2"), ["7D40C41140C1C1C2"]);
+        assert_eq!(line_of_error("7D40C4114\n\nF5C2"), Some(1));
+    }
+
+    #[test]
+    fn a_typo_is_an_error_at_its_line() {
+        assert_eq!(line_of_error("7D40 C411 40C1\nC1O2 C3C4 C5C6"), Some(2));
+    }
 }

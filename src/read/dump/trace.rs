@@ -8,7 +8,7 @@ use crate::datastream::ScreenSize;
 use crate::ebcdic::{Announced, CodePage};
 use crate::read::capture::Window;
 use crate::read::telnet::{Connection, Trust};
-use crate::read::wire::{Control, Ending, Opening, Outlet, Slot, Slots, Wire};
+use crate::read::wire::{Control, Ending, Opening, SessionWire, Slot, Slots, Wire};
 
 /// Takes `20211224.142017.473` off the front of a line. A trace does not give its time zone.
 fn split_time(line: &str) -> (Option<Timestamp>, &str) {
@@ -113,7 +113,7 @@ impl Trace {
                 },
             )
         });
-        let mut out = Outlet::of_session(wire, place, *slot);
+        let mut out = SessionWire::of_session(wire, place, *slot);
         let expected = &mut self.next_offset[from as usize];
         let earlier = &mut self.earlier_length[from as usize];
         // Traces that are edited for playback have one read cut in two, with the old offsets after it.
@@ -122,7 +122,7 @@ impl Trace {
             *earlier = *expected;
         }
         let bytes = parse_hex(&digits.replace(' ', ""));
-        let trouble = match (
+        let finding = match (
             &bytes,
             digits.chars().find(|digit| !digit.is_ascii_hexdigit() && *digit != ' '),
         ) {
@@ -146,7 +146,7 @@ impl Trace {
                 "the line has an odd number of hex digits, and was dropped".to_owned(),
             )),
         };
-        if let Some((code, message)) = trouble {
+        if let Some((code, message)) = finding {
             telnet.gap(from, &mut out);
             out.finding(Finding::new(code, message));
         }
@@ -185,7 +185,7 @@ impl Trace {
 
     fn close(&mut self, place: Place, slots: &mut Slots, wire: &mut dyn Wire) {
         if let Some((slot, mut telnet)) = self.session.take() {
-            let mut out = Outlet::of_session(wire, place, slot);
+            let mut out = SessionWire::of_session(wire, place, slot);
             telnet.finish(&mut out);
             let cut_off = Ending { time: self.traced_until, ..Ending::default() };
             slots.close(self.ending.take().unwrap_or(cut_off), &mut out);

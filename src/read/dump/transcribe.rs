@@ -1,6 +1,6 @@
 //! Finds the layout of a dump, and has its bytes read.
 
-use super::block::{Block, Content, Transcript};
+use super::block::{Block, BlockKind, Transcript};
 use super::line::Line;
 use super::rating::rate;
 use super::scan::scan;
@@ -93,7 +93,8 @@ pub(super) fn transcribe(contents: &[u8]) -> Result<Text, Error> {
             limits::DUMP_BYTES
         )));
     }
-    let whole = |bytes: &[u8]| Text::Dump(vec![Block::of(None, Content::Unknown, bytes, 0)].into());
+    let whole =
+        |bytes: &[u8]| Text::Dump(vec![Block::of(None, BlockKind::Unknown, bytes, 0)].into());
     if is_raw(contents) {
         return Ok(whole(contents));
     }

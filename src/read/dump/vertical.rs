@@ -62,7 +62,7 @@ pub(super) fn read(
         .then_some((bytes, 2))
 }
 
-/// Whether it is all hex digits, but for a slip in a long line.
+/// Whether it is all hex digits, but for a typo in a long line.
 fn is_hex(text: &[u8]) -> bool {
     text.iter().filter(|byte| !byte.is_ascii_hexdigit()).count() <= text.len() / 16
 }

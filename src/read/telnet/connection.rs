@@ -4,7 +4,7 @@ use super::record::{Arrival, Trust, deliver, starts_properly};
 use super::{Frame, Framer, Header, IAC, Negotiation, Verb, best_coherence, option};
 use crate::base::{Finding, FindingCode, Side, limits};
 use crate::datastream::Coherence;
-use crate::read::wire::{Control, Outlet, Payload, SequenceNumber, Transit};
+use crate::read::wire::{Control, Payload, SequenceNumber, SessionWire, TcpPosition};
 
 /// The lowest of the commands that negotiate.
 const SUBNEGOTIATION: u8 = 0xFA;
@@ -56,48 +56,14 @@ impl Connection {
     }
 
     /// Decodes bytes from one side. It stops after START-TLS FOLLOWS, and returns what is left.
-    #[inline(always)]
     pub(crate) fn feed<'a>(
         &mut self,
         from: Side,
-        bytes: &'a [u8],
-        out: &mut Outlet<'_>,
-    ) -> Option<&'a [u8]> {
-        let [host, terminal] = &self.directions;
-        let is_in_step = self.record_mode
-            && self.trust == Trust::Captured
-            && !host.out_of_step
-            && !terminal.out_of_step;
-        let direction = &mut self.directions[from as usize];
-        // Nearly every segment is exactly one record, of a session in which nothing is amiss.
-        if let Some(has_header) = direction.has_header
-            && is_in_step
-            && !(direction.dropped_at.is_some() || direction.is_binary)
-            && let Some(record) = direction.framer.lone_record(bytes)
-        {
-            direction.acknowledged = out.transit.acknowledged;
-            let arrival = Arrival {
-                has_header,
-                is_whole: true,
-                may_be_tail: false,
-                dropped_at: None,
-                trust: Trust::Captured,
-            };
-            deliver(from, record, arrival, out);
-            return None;
-        }
-        self.feed_frames(from, bytes, out)
-    }
-
-    #[inline(never)]
-    fn feed_frames<'a>(
-        &mut self,
-        from: Side,
         mut bytes: &'a [u8],
-        out: &mut Outlet<'_>,
+        out: &mut SessionWire<'_>,
     ) -> Option<&'a [u8]> {
         let may_end_line = !self.record_mode && bytes.contains(&b'\n');
-        let transit = out.transit;
+        let tcp = out.tcp;
         while let Some(&first) = bytes.first() {
             let [host, terminal] = &mut self.directions;
             let (direction, other) =
@@ -105,12 +71,12 @@ impl Connection {
             let is_between_records = direction.framer.pending().is_empty();
             let has_text = !self.record_mode && (first != IAC || !is_between_records);
             if is_between_records {
-                direction.acknowledged = transit.acknowledged;
+                direction.acknowledged = tcp.acknowledged;
                 direction.began_as_record = self.record_mode;
             }
             let Some(frame) = direction.framer.next(&mut bytes) else { break };
-            out.transit =
-                Transit { acknowledged: direction.acknowledged, ..transit.short_of(bytes.len()) };
+            out.tcp =
+                TcpPosition { acknowledged: direction.acknowledged, ..tcp.short_of(bytes.len()) };
             let has_dropped = matches!(frame, Frame::StrayIac | Frame::BadSubnegotiation);
             match frame {
                 Frame::Record(record) => {
@@ -149,14 +115,14 @@ impl Connection {
                         let command = command.to_vec();
                         self.flush_text(from, true, out);
                         if command[0] >= SUBNEGOTIATION {
-                            self.flush_prelude(from, out);
+                            self.flush_preamble(from, out);
                         }
                         out.payload(from, Payload::Command, &command);
                     } else {
                         out.payload(from, Payload::Command, command);
                     }
                     if self.apply(effect, from, out) {
-                        out.transit = transit;
+                        out.tcp = tcp;
                         return Some(bytes);
                     }
                 }
@@ -189,14 +155,14 @@ impl Connection {
     }
 
     /// Decodes bytes in which START-TLS changes nothing, because they are in the clear already.
-    pub fn feed_all(&mut self, from: Side, mut bytes: &[u8], out: &mut Outlet<'_>) {
+    pub fn feed_all(&mut self, from: Side, mut bytes: &[u8], out: &mut SessionWire<'_>) {
         while let Some(rest) = self.feed(from, bytes, out) {
             bytes = rest;
         }
     }
 
     /// Decodes one command that has lost its IAC.
-    pub(crate) fn feed_command(&mut self, from: Side, command: &[u8], out: &mut Outlet<'_>) {
+    pub(crate) fn feed_command(&mut self, from: Side, command: &[u8], out: &mut SessionWire<'_>) {
         out.payload(from, Payload::Command, command);
         self.apply(Effect::of(&Negotiation::parse(command)), from, out);
     }
@@ -207,7 +173,7 @@ impl Connection {
     }
 
     /// Decodes one record that has no Telnet framing.
-    pub(crate) fn feed_record(&mut self, from: Side, record: &[u8], out: &mut Outlet<'_>) {
+    pub(crate) fn feed_record(&mut self, from: Side, record: &[u8], out: &mut SessionWire<'_>) {
         let has_header = self.directions[from as usize].has_header;
         let has_header = has_header.unwrap_or_else(|| Header::seems_present(record));
         let dropped_at =
@@ -227,7 +193,7 @@ impl Connection {
     }
 
     /// Returns whether TLS follows.
-    fn apply(&mut self, effect: Effect, from: Side, out: &mut Outlet<'_>) -> bool {
+    fn apply(&mut self, effect: Effect, from: Side, out: &mut SessionWire<'_>) -> bool {
         let [host, terminal] = &mut self.directions;
         match effect {
             Effect::Nothing => {}
@@ -257,7 +223,7 @@ impl Connection {
         match effect {
             _ if is_on && !self.record_mode => {
                 self.flush_text(from.other(), true, out);
-                self.flush_prelude(from.other(), out);
+                self.flush_preamble(from.other(), out);
                 self.record_mode = true;
             }
             Effect::BinaryOff if is_classic => self.record_mode = false,
@@ -268,7 +234,7 @@ impl Connection {
     }
 
     /// Passes on pending plain Telnet text, a line at a time. `all` includes an unfinished line.
-    fn flush_text(&mut self, from: Side, all: bool, out: &mut Outlet<'_>) {
+    fn flush_text(&mut self, from: Side, all: bool, out: &mut SessionWire<'_>) {
         let Direction { framer, is_binary, dropped_at, .. } = &mut self.directions[from as usize];
         while !*is_binary {
             let pending = framer.pending();
@@ -289,7 +255,7 @@ impl Connection {
     }
 
     /// Negotiation shows that what came before it was no record: a proxy's handshake, or a banner.
-    fn flush_prelude(&mut self, from: Side, out: &mut Outlet<'_>) {
+    fn flush_preamble(&mut self, from: Side, out: &mut SessionWire<'_>) {
         let Direction { framer, is_binary, began_as_record, dropped_at, .. } =
             &mut self.directions[from as usize];
         // Only its start is judged, so that many commands do not each pay for all of it.
@@ -306,7 +272,7 @@ impl Connection {
     }
 
     /// Bytes from one side were lost. What came of the record in hand is still passed on.
-    pub fn gap(&mut self, from: Side, out: &mut Outlet<'_>) {
+    pub fn gap(&mut self, from: Side, out: &mut SessionWire<'_>) {
         self.flush_record(from, false, out);
         let direction = &mut self.directions[from as usize];
         (direction.is_binary, direction.dropped_at) = (false, None);
@@ -316,7 +282,7 @@ impl Connection {
     }
 
     /// The input has ended.
-    pub fn finish(&mut self, out: &mut Outlet<'_>) {
+    pub fn finish(&mut self, out: &mut SessionWire<'_>) {
         for from in Side::BOTH {
             if !self.record_mode {
                 self.flush_text(from, true, out);
@@ -332,7 +298,7 @@ impl Connection {
         }
     }
 
-    fn flush_record(&mut self, from: Side, whole: bool, out: &mut Outlet<'_>) {
+    fn flush_record(&mut self, from: Side, whole: bool, out: &mut SessionWire<'_>) {
         let direction = &mut self.directions[from as usize];
         let record = direction.framer.take_pending(usize::MAX);
         if record.is_empty()
@@ -343,7 +309,7 @@ impl Connection {
         let has_header = direction.has_header.unwrap_or_else(|| Header::seems_present(record));
         if whole || !has_header || record.len() > Header::LENGTH {
             let may_be_tail = direction.out_of_step && !direction.was_answered;
-            out.transit = Transit { end: None, acknowledged: direction.acknowledged };
+            out.tcp = TcpPosition { end: None, acknowledged: direction.acknowledged };
             deliver(
                 from,
                 record,

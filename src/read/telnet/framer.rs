@@ -88,15 +88,6 @@ impl Framer {
         self.next_copying(input)
     }
 
-    /// The record, if `input` is exactly one, has no doubled IAC, and follows a whole frame.
-    #[inline(always)]
-    pub(crate) fn lone_record<'i>(&self, input: &'i [u8]) -> Option<&'i [u8]> {
-        let is_idle = self.state == State::Data && self.record.is_empty() && !self.discarding;
-        let record = input.strip_suffix(&END_OF_RECORD).filter(|_| is_idle)?;
-        (record.len() <= limits::RECORD_BYTES && memchr::memchr(IAC, record).is_none())
-            .then_some(record)
-    }
-
     fn next_copying(&mut self, input: &mut &[u8]) -> Option<Frame<'_>> {
         loop {
             if self.state == State::Data {

@@ -4,7 +4,7 @@ use super::{DataType, Header, best_coherence};
 use crate::base::text::counted;
 use crate::base::{Finding, FindingCode, Side};
 use crate::datastream::{Aid, Coherence, ScreenSize, coherence};
-use crate::read::wire::{Condition, Control, Outlet, Payload};
+use crate::read::wire::{Control, Integrity, Payload, SessionWire};
 
 /// Whether bytes that follow a gap are the start of a record, and not the tail of one.
 pub(super) fn starts_properly(record: &[u8], from: Side, has_header: Option<bool>) -> bool {
@@ -95,7 +95,7 @@ fn is_true_header(record: &[u8]) -> bool {
 }
 
 #[inline(always)]
-pub(super) fn deliver(from: Side, record: &[u8], arrival: Arrival, out: &mut Outlet<'_>) {
+pub(super) fn deliver(from: Side, record: &[u8], arrival: Arrival, out: &mut SessionWire<'_>) {
     let Arrival { has_header, is_whole, may_be_tail, dropped_at, trust } = arrival;
     if trust == Trust::Guessed
         && let Some(data) = if has_header { Header::data_3270(record) } else { Some(record) }
@@ -115,7 +115,7 @@ pub(super) fn deliver(from: Side, record: &[u8], arrival: Arrival, out: &mut Out
         let in_data = at.saturating_sub(if has_header { Header::LENGTH } else { 0 });
         u16::try_from(in_data).unwrap_or(u16::MAX)
     });
-    let payload = Payload::Data3270(Condition { is_whole, is_doubtful, dropped_at });
+    let payload = Payload::Data3270(Integrity { is_whole, is_doubtful, dropped_at });
     if !has_header {
         return out.payload(from, payload, record);
     }

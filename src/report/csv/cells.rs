@@ -1,8 +1,7 @@
 //! Writes the cells of a CSV row.
 
-use std::fmt::{self, Write};
-
 use crate::base::text::{Printable, is_plain};
+use crate::report::cell::Cell;
 
 /// Whether a spreadsheet would run some text, or turn it into another value.
 fn needs_mark(text: &str) -> bool {
@@ -21,99 +20,81 @@ fn is_number(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
+/// Defines some columns that stand together, as a struct with a [`Cell`] for each. Its fields'
+/// names are the header, so no row can have a cell too many, too few or out of place.
+macro_rules! columns {
+    ($(#[$doc:meta])* $visibility:vis struct $name:ident { $($column:ident),+ $(,)? }) => {
+        $(#[$doc])*
+        #[derive(Default)]
+        $visibility struct $name {
+            $($visibility $column: $crate::report::cell::Cell),+
+        }
+
+        impl $name {
+            $visibility const NAMES: &[&str] = &[$(stringify!($column)),+];
+
+            /// Writes each cell, and a comma after it.
+            #[inline]
+            $visibility fn write(&self, out: &mut Vec<u8>) {
+                $($crate::report::csv::write_cell(&self.$column, out);)+
+            }
+        }
+    };
+}
+pub(in crate::report) use columns;
+
 /// The header row, after the byte-order mark that tells Excel that the file is UTF-8.
-pub(in crate::report) fn header(names: &[&str]) -> Vec<u8> {
-    format!("\u{FEFF}{}\r\n", names.join(",")).into_bytes()
+pub(in crate::report) fn header(names: &[&[&str]]) -> Vec<u8> {
+    format!("\u{FEFF}{}\r\n", names.concat().join(",").replace("r#", "")).into_bytes()
 }
 
-/// Each method writes one cell and a comma. Text is always quoted, so that a spreadsheet that
-/// splits at semicolons cannot split it.
-pub(in crate::report) struct Cells<'a>(pub(in crate::report) &'a mut Vec<u8>);
-
-impl Cells<'_> {
-    /// Captured text, which a spreadsheet must neither run nor change.
-    #[inline]
-    pub(in crate::report) fn text(&mut self, text: &str) -> &mut Self {
-        match text {
-            "" => self.word(""),
-            _ if needs_mark(text) => self.display(format_args!("'{}", Printable(text))),
-            _ if is_number(text) => self.bare(text),
-            _ if is_plain(text) && !text.contains('"') => self.word(text),
-            _ => self.display(Printable(text)),
-        }
+/// Writes a cell and a comma. Text is always quoted, so that a spreadsheet that splits at
+/// semicolons cannot split it.
+#[inline]
+pub(in crate::report) fn write_cell(cell: &Cell, out: &mut Vec<u8>) {
+    let text = cell.as_str();
+    match cell {
+        _ if text.is_empty() => out.extend_from_slice(b"\"\""),
+        Cell::Text(_) if needs_mark(text) => quote(&format!("'{}", Printable(text)), out),
+        Cell::Own(_) if is_decimal(text) => out.extend_from_slice(text.as_bytes()),
+        _ if is_number(text) => out.extend_from_slice(text.as_bytes()),
+        Cell::Text(_) if !is_plain(text) => quote(&Printable(text).to_string(), out),
+        _ => quote(text, out),
     }
-
-    /// A value of this program's own, which may be a number.
-    pub(in crate::report) fn own(&mut self, text: &str) -> &mut Self {
-        if text.parse::<f64>().is_ok() { self.bare(text) } else { self.display(text) }
-    }
-
-    /// Text with no quotation mark in it.
-    #[inline(always)]
-    pub(super) fn word(&mut self, text: &str) -> &mut Self {
-        self.0.push(b'"');
-        self.0.extend_from_slice(text.as_bytes());
-        self.0.extend_from_slice(b"\",");
-        self
-    }
-
-    #[inline]
-    pub(super) fn flag(&mut self, holds: bool) -> &mut Self {
-        if holds { self.word("true") } else { self.word("false") }
-    }
-
-    #[inline]
-    pub(super) fn number(&mut self, number: Option<impl itoa::Integer>) -> &mut Self {
-        match number {
-            Some(number) => self.bare(itoa::Buffer::new().format(number)),
-            None => self.word(""),
-        }
-    }
-
-    pub(super) fn display(&mut self, value: impl fmt::Display) -> &mut Self {
-        self.0.push(b'"');
-        // This writer cannot fail.
-        let _ = write!(self, "{value}");
-        self.0.extend_from_slice(b"\",");
-        self
-    }
-
-    #[inline]
-    pub(super) fn empty(&mut self, count: usize) -> &mut Self {
-        (0..count).fold(self, |cells, _| cells.word(""))
-    }
-
-    #[inline]
-    pub(super) fn bare(&mut self, number: &str) -> &mut Self {
-        self.0.extend_from_slice(number.as_bytes());
-        self.0.push(b',');
-        self
-    }
-
-    pub(in crate::report) fn end_row(&mut self) {
-        self.0.pop();
-        self.0.extend_from_slice(b"\r\n");
-    }
+    out.push(b',');
 }
 
-/// Writes inside a quoted cell.
-impl Write for Cells<'_> {
-    fn write_str(&mut self, text: &str) -> fmt::Result {
-        for part in text.split_inclusive('"') {
-            self.0.extend_from_slice(part.as_bytes());
-            self.0.extend(part.ends_with('"').then_some(b'"'));
-        }
-        Ok(())
+fn is_decimal(text: &str) -> bool {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    is_number(digits)
+        || digits.split_once('.').is_some_and(|(whole, part)| is_number(whole) && is_number(part))
+}
+
+#[inline]
+fn quote(text: &str, out: &mut Vec<u8>) {
+    out.push(b'"');
+    if text.bytes().any(|byte| byte == b'"') {
+        out.extend_from_slice(text.replace('"', "\"\"").as_bytes());
+    } else {
+        out.extend_from_slice(text.as_bytes());
     }
+    out.push(b'"');
+}
+
+/// Ends the row whose cells have been written.
+pub(in crate::report) fn end_row(out: &mut Vec<u8>) {
+    out.pop();
+    out.extend_from_slice(b"\r\n");
 }
 
 #[cfg(test)]
 mod tests {
-    use super::Cells;
+    use super::*;
 
     fn cell(text: &str) -> String {
         let mut out = Vec::new();
-        Cells(&mut out).text(text).end_row();
+        write_cell(&Cell::text(text), &mut out);
+        end_row(&mut out);
         let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(&out[..]);
         let row = reader.records().next().unwrap().unwrap();
         assert_eq!(row.len(), 1);

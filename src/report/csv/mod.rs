@@ -3,14 +3,14 @@
 mod cells;
 mod rows;
 
-pub(super) use cells::{Cells, header};
-use rows::{HEADER, Unfinished};
+pub(super) use cells::{columns, end_row, header, write_cell};
+use rows::Unfinished;
 
-use super::{BySlot, Draft, Options, Out, Report, Seen, Writer};
+use super::{Draft, Options, Out, Report, Reported, Writer};
 use crate::read::wire::Slot;
-use crate::session::{Detail, Event, EventKind};
+use crate::session::{BySlot, Event, EventKind};
 
-const MOST_FINDINGS_TOLD: usize = 10;
+const MOST_FINDINGS_LISTED: usize = 10;
 
 pub(crate) struct Csv {
     options: Options,
@@ -32,21 +32,23 @@ impl Report for Csv {
     }
 
     fn take(&mut self, remark: String, _: Out<'_>) {
-        if self.remarks.len() < MOST_FINDINGS_TOLD {
+        if self.remarks.len() < MOST_FINDINGS_LISTED {
             self.remarks.push(remark);
         }
     }
 
     fn preamble(&self) -> Vec<u8> {
-        header(&HEADER)
+        rows::header_row()
     }
 
-    fn finish(&mut self, seen: &Seen, _: Out<'_>) -> Vec<String> {
-        if seen.findings > MOST_FINDINGS_TOLD as u64 {
-            self.remarks
-                .push(format!("{} findings in all; the other formats list them", seen.findings));
+    fn finish(&mut self, reported: &Reported, _: Out<'_>) -> Vec<String> {
+        if reported.findings > MOST_FINDINGS_LISTED as u64 {
+            self.remarks.push(format!(
+                "{} findings in all; the other formats list them",
+                reported.findings
+            ));
         }
-        self.remarks.drain(..).chain(seen.masking_hint()).collect()
+        self.remarks.drain(..).chain(reported.masking_hint()).collect()
     }
 }
 
@@ -58,6 +60,10 @@ pub(crate) struct RowWriter {
 
 impl Writer for RowWriter {
     type Note = String;
+
+    fn shows_answer_text(&self) -> bool {
+        true
+    }
 
     fn event(&mut self, event: &Event<'_>, out: &mut Draft<String>) {
         let remark = match (event.kind, event.session) {
@@ -93,9 +99,5 @@ impl Writer for RowWriter {
         for (rows, _) in self.unfinished.all().filter(|(_, is_held)| !is_held) {
             rows.finish(None, &mut out.text);
         }
-    }
-
-    fn detail(&self) -> Detail {
-        Detail::Inputs
     }
 }

@@ -30,10 +30,10 @@ pub(crate) const OUTCOMES: [&str; 14] = [
 
 /// A set of [`OUTCOMES`], one bit each.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Outcomes(u16);
+pub struct Outcomes(u16);
 
 impl Outcomes {
-    pub(crate) fn new(names: &[String]) -> Self {
+    pub fn new(names: &[String]) -> Self {
         Self(names.iter().fold(0, |bits, name| bits | Self::bit(name)))
     }
 
@@ -50,38 +50,38 @@ impl Outcomes {
 
 /// An event must meet every condition that is set, and any one value of each.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Filter {
-    pub(crate) sessions: BTreeSet<u64>,
-    pub(crate) clients: Vec<AddressPattern>,
-    pub(crate) hosts: Vec<AddressPattern>,
-    pub(crate) lus: Vec<String>,
-    pub(crate) period: Period,
-    pub(crate) records: Vec<u64>,
-    pub(crate) keys: Vec<Aid>,
-    pub(crate) transactions: Vec<String>,
-    pub(crate) maps: Vec<String>,
-    pub(crate) outcomes: Outcomes,
-    pub(crate) states: Vec<FieldState>,
+pub struct Filter {
+    pub sessions: BTreeSet<u64>,
+    pub clients: Vec<AddressPattern>,
+    pub hosts: Vec<AddressPattern>,
+    pub lus: Vec<String>,
+    pub period: Period,
+    pub records: Vec<u64>,
+    pub keys: Vec<Aid>,
+    pub transactions: Vec<String>,
+    pub maps: Vec<String>,
+    pub outcomes: Outcomes,
+    pub states: Vec<FieldState>,
     /// In lower case.
-    pub(crate) sent_text: Option<String>,
+    pub sent_text: Option<String>,
     /// In lower case.
-    pub(crate) screen_text: Option<String>,
+    pub screen_text: Option<String>,
     /// In lower case, with single blanks.
-    pub(crate) answer_text: Option<String>,
-    pub(crate) slower_than: Option<Duration>,
+    pub answer_text: Option<String>,
+    pub slower_than: Option<Duration>,
     /// Also lets through the answer to a key that is chosen for what it is itself.
-    pub(crate) keeps_answers: bool,
+    pub keeps_answers: bool,
 }
 
 /// The conditions that a key has yet to meet by its answer.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Owed {
+pub(super) struct Unmet {
     outcome: bool,
     text: bool,
     slowness: bool,
 }
 
-impl Owed {
+impl Unmet {
     pub(super) fn is_nothing(self) -> bool {
         self == Self::default()
     }
@@ -160,7 +160,7 @@ impl Filter {
     }
 
     /// `None` if no answer can make the key wanted.
-    pub(super) fn weigh_key(&self, input: &Input<'_>, session: &Session) -> Option<Owed> {
+    pub(super) fn unmet_by_key(&self, input: &Input<'_>, session: &Session) -> Option<Unmet> {
         let resp = input.cics.map(|cics| cics.receipt.resp());
         let awaits_confirmation =
             resp == Some(Resp::Mapfail) && input.cics.is_some_and(|cics| cics.starts_task);
@@ -174,7 +174,7 @@ impl Filter {
                 .any(|name| self.wants(name));
         let may_get_outcome =
             || self.wants_outcome_of_answer() || (awaits_confirmation && self.wants("mapfail"));
-        ((has_outcome || may_get_outcome()) && self.allows_input(input, session)).then_some(Owed {
+        ((has_outcome || may_get_outcome()) && self.allows_input(input, session)).then_some(Unmet {
             outcome: !has_outcome,
             text: self.answer_text.is_some(),
             slowness: self.slower_than.is_some(),
@@ -204,12 +204,12 @@ impl Filter {
     }
 
     /// An abend counts even if it comes after the keyboard was unlocked.
-    pub(super) fn weigh_output(&self, output: &Output<'_>, owed: &mut Owed) {
-        let phrases = output.phrases.filter(|_| owed.text && output.answers.is_some());
+    pub(super) fn meet_by_output(&self, output: &Output<'_>, unmet: &mut Unmet) {
+        let phrases = output.phrases.filter(|_| unmet.text && output.answers.is_some());
         if let Some((wanted, phrases)) = self.answer_text.as_ref().zip(phrases) {
-            owed.text = !phrases.text().to_lowercase().contains(wanted);
+            unmet.text = !phrases.text().to_lowercase().contains(wanted);
         }
-        owed.outcome &= !self.wants_abend_in(output);
+        unmet.outcome &= !self.wants_abend_in(output);
     }
 
     pub(super) fn wants_abend_in(&self, output: &Output<'_>) -> bool {
@@ -217,16 +217,16 @@ impl Filter {
     }
 
     /// Returns whether the key may still be wanted.
-    pub(super) fn weigh_exchange(&self, exchange: &Exchange<'_>, owed: &mut Owed) -> bool {
-        owed.outcome &= !((exchange.is_mapfail() && self.wants("mapfail"))
+    pub(super) fn meet_by_exchange(&self, exchange: &Exchange<'_>, unmet: &mut Unmet) -> bool {
+        unmet.outcome &= !((exchange.is_mapfail() && self.wants("mapfail"))
             || (exchange.answer == Answer::None && self.wants("unanswered"))
             || (exchange.answer == Answer::Locked && self.wants("locked")));
-        owed.slowness &= exchange.whole_wait() <= self.slower_than;
-        owed.text &= !self
+        unmet.slowness &= exchange.whole_wait() <= self.slower_than;
+        unmet.text &= !self
             .answer_text
             .as_ref()
             .zip(exchange.text)
             .is_some_and(|(wanted, text)| text.to_lowercase().contains(wanted));
-        !owed.slowness && !owed.text && (!owed.outcome || self.wants("abend"))
+        !unmet.slowness && !unmet.text && (!unmet.outcome || self.wants("abend"))
     }
 }

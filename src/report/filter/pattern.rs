@@ -7,7 +7,7 @@ use crate::base::ParseError;
 
 /// An IP address, a network, or an address with a port.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct AddressPattern {
+pub struct AddressPattern {
     address: IpAddr,
     /// How many low bits may differ.
     free_bits: u32,

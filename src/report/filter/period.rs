@@ -49,7 +49,7 @@ impl FromStr for Moment {
 }
 
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Period {
+pub struct Period {
     pub(crate) since: Option<Moment>,
     pub(crate) until: Option<Moment>,
     pub(crate) zone: Zone,

@@ -10,10 +10,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use askama::Template;
-use part::{News, Note, PartWriter};
+use part::{Item, Note, PartWriter};
 use steps::{MOST_BYTES, MOST_STEPS, Steps};
 
-use super::{Options, Out, Report, Seen, answer};
+use super::{Options, Out, Report, Reported, answer};
 
 const STYLE: &str = concat!(include_str!("base.css"), include_str!("report.css"));
 const SCRIPT: &str = concat!(
@@ -38,9 +38,9 @@ pub struct Page {
 }
 
 /// JSON that cannot end the element that it is in. A `<` stands only in its strings.
-struct Inert<'a>(&'a str);
+struct ScriptJson<'a>(&'a str);
 
-impl fmt::Display for Inert<'_> {
+impl fmt::Display for ScriptJson<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.0.replace('<', "\\u003c"))
     }
@@ -53,7 +53,7 @@ impl<T: AsRef<str>> fmt::Display for Lines<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("[")?;
         for (at, item) in self.0.iter().enumerate() {
-            write!(f, "{}\n{}", if at == 0 { "" } else { "," }, Inert(item.as_ref()))?;
+            write!(f, "{}\n{}", if at == 0 { "" } else { "," }, ScriptJson(item.as_ref()))?;
         }
         f.write_str("]")
     }
@@ -123,7 +123,7 @@ impl Report for Page {
     }
 
     fn take(&mut self, mut note: Note, _: Out<'_>) {
-        if let News::Part(part) = &note.news
+        if let Item::Part(part) = &note.item
             && !self.steps.is_full()
         {
             self.shows_hidden |= part.shows[0];
@@ -142,8 +142,8 @@ impl Report for Page {
         }
     }
 
-    fn finish(&mut self, seen: &Seen, out: Out<'_>) -> Vec<String> {
-        self.remarks = seen.masking_hint().into_iter().chain(seen.assumption()).collect();
+    fn finish(&mut self, reported: &Reported, out: Out<'_>) -> Vec<String> {
+        self.remarks = reported.masking_hint().into_iter().chain(reported.assumption()).collect();
         // This writer cannot fail.
         let _ = self.render_into(&mut Forward(out));
         self.overflow().into_iter().collect()

@@ -6,13 +6,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use serde_json::json;
 
 use crate::base::text::lapse;
+use crate::report::appearance::Appearance;
 use crate::report::dissect::{self, Piece};
 use crate::report::fields::{FieldRow, compact_hex, doubt, field_rows, flag};
-use crate::report::look::Look;
 use crate::report::outcome::{Outcome, outcomes};
 use crate::report::{Draft, Options, Writer, answer, describe};
 use crate::screen::Screen;
-use crate::session::{Detail, Event, EventKind, Exchange, Input, Session};
+use crate::session::{Event, EventKind, Exchange, Input, Session};
 
 /// A line of the page, as JSON. `data.js` gives the form of each kind.
 pub(super) type Row = String;
@@ -34,7 +34,7 @@ pub(crate) struct Part {
     pub(super) record: Option<u64>,
     pub(super) title: String,
     /// What the screen says, in a few words.
-    pub(super) gist: String,
+    pub(super) summary: String,
     pub(super) verdicts: Vec<Row>,
     /// Labelled lines.
     pub(super) remarks: Vec<Row>,
@@ -50,13 +50,13 @@ pub(crate) struct Part {
 pub(crate) struct Answer {
     pub(super) micros: Option<u64>,
     pub(super) wait: Option<String>,
-    pub(super) trouble: Option<String>,
+    pub(super) problem: Option<String>,
     pub(super) is_mapfail: bool,
     pub(super) text: String,
     pub(super) remarks: Vec<Row>,
 }
 
-pub(crate) enum News {
+pub(crate) enum Item {
     Part(Box<Part>),
     /// A record that the page has no room for.
     LeftOut,
@@ -79,7 +79,7 @@ pub(crate) struct Note {
     pub(super) place: String,
     /// In milliseconds, on the clock that people read.
     pub(super) time: Option<i64>,
-    pub(super) news: News,
+    pub(super) item: Item,
 }
 
 pub(crate) struct PartWriter {
@@ -93,7 +93,7 @@ fn remark(label: &str, text: &str) -> Row {
 }
 
 impl PartWriter {
-    fn news(&self, event: &Event<'_>) -> Option<News> {
+    fn item(&self, event: &Event<'_>) -> Option<Item> {
         let Options { brief, verbose, .. } = self.options;
         let mut part = Part::default();
         match (event.kind, event.session) {
@@ -110,20 +110,22 @@ impl PartWriter {
             (EventKind::Input(_) | EventKind::Output(_) | EventKind::Reply(_), _)
                 if self.is_full.load(Ordering::Relaxed) =>
             {
-                return Some(News::LeftOut);
+                return Some(Item::LeftOut);
             }
             (EventKind::Input(input), _) => part.set_input(input),
             (EventKind::Output(output), Some(session)) => {
                 part.kind = if output.answers.is_some() { Kind::Answer } else { Kind::Host };
                 (part.record, part.title) = (Some(output.record), describe::output(output));
-                output.text.unwrap_or_default().clone_into(&mut part.gist);
+                output.text.unwrap_or_default().clone_into(&mut part.summary);
                 let meaning = output
                     .message
                     .filter(|message| message.abend.is_none())
                     .and_then(|message| message.meaning());
                 part.remarks.extend(meaning.map(|meaning| remark("Meaning", meaning)));
                 part.remarks.extend(output.ims_read.map(|read| remark("IMS", read.reason())));
-                output.screen.into_iter().for_each(|screen| part.set_screen(screen, &[]));
+                if let Some(screen) = output.screen {
+                    part.set_screen(screen, &[]);
+                }
                 part.set_pieces(dissect::output(output, session.code_page));
             }
             (EventKind::Reply(reply), Some(session)) => {
@@ -134,38 +136,44 @@ impl PartWriter {
             (EventKind::Bind(bind), _) => part.title = describe::bind(bind),
             (EventKind::Message(message), _) if verbose || !describe::is_routine(message) => {
                 part.title = describe::message(message);
-                message.screen.into_iter().for_each(|panel| part.set_screen(panel, &[]));
+                if let Some(panel) = message.screen {
+                    part.set_screen(panel, &[]);
+                }
             }
             (EventKind::Reading(text), _) => text.clone_into(&mut part.title),
             (EventKind::Exchange(exchange), _) => {
-                return Some(News::Answer(Box::new(Answer::of(exchange))));
+                return Some(Item::Answer(Box::new(Answer::of(exchange))));
             }
             (EventKind::Finding(finding), _) => {
-                return Some(News::Finding {
+                return Some(Item::Finding {
                     code: finding.code.name(),
                     message: finding.message.clone(),
                     record: finding.record,
                 });
             }
             (EventKind::System(evidence), Some(session)) => {
-                return Some(News::Remark(remark("", &describe::system(session, evidence))));
+                return Some(Item::Remark(remark("", &describe::system(session, evidence))));
             }
             (EventKind::SessionEnd, Some(session)) => {
-                return Some(News::End(describe::ending(session)));
+                return Some(Item::End(describe::ending(session)));
             }
             _ => return None,
         }
-        Some(News::Part(Box::new(part)))
+        Some(Item::Part(Box::new(part)))
     }
 }
 
 impl Writer for PartWriter {
     type Note = Note;
 
+    fn shows_answer_text(&self) -> bool {
+        true
+    }
+
     fn event(&mut self, event: &Event<'_>, out: &mut Draft<Note>) {
-        let Some(news) = self.news(event) else { return };
+        let Some(item) = self.item(event) else { return };
         let (zone, size) =
-            (self.options.zone, if let News::Part(part) = &news { part.size() } else { 0 });
+            (self.options.zone, if let Item::Part(part) = &item { part.size() } else { 0 });
         let offset = 1000 * i64::from(zone.offset_at(event.place).seconds());
         let describe = |session: &Session| describe::session(session, zone);
         let note = Note {
@@ -175,13 +183,9 @@ impl Writer for PartWriter {
             file: event.file.rsplit(['/', '\\']).next().unwrap_or_default().to_owned(),
             place: event.place.to_string(),
             time: event.place.time().map(|time| time.unix_nanos().div_euclid(1_000_000) + offset),
-            news,
+            item,
         };
         out.note(note, size + 256);
-    }
-
-    fn detail(&self) -> Detail {
-        Detail::Orders
     }
 }
 
@@ -190,7 +194,7 @@ impl Answer {
         Self {
             micros: exchange.whole_wait().map(|wait| wait.as_micros() as u64),
             wait: exchange.whole_wait().map(lapse),
-            trouble: answer::trouble(exchange),
+            problem: answer::problem(exchange),
             is_mapfail: exchange.is_mapfail(),
             text: answer::text(exchange).to_owned(),
             remarks: answer::remarks(exchange).iter().map(|text| remark("", text)).collect(),
@@ -198,17 +202,19 @@ impl Answer {
     }
 }
 
-fn classes(look: &Look) -> String {
+fn classes(appearance: &Appearance) -> String {
     let flags = [
-        (look.is_reverse, " rev"),
-        (look.is_underscored, " und"),
-        (look.is_cursor, " cursor"),
-        (look.is_mark, " mark"),
-        (look.is_wide, " wide"),
+        (appearance.is_reverse, " rev"),
+        (appearance.is_underscored, " und"),
+        (appearance.is_cursor, " cursor"),
+        (appearance.is_mark, " mark"),
+        (appearance.is_wide, " wide"),
     ];
-    let mut classes = format!("c{}", look.colour);
+    let mut classes = format!("c{}", appearance.colour);
     classes.extend(flags.into_iter().filter(|(is_set, _)| *is_set).map(|(_, class)| class));
-    classes.extend(look.state.filter(|_| !look.is_mark).map(|state| format!(" {}", state.name())));
+    classes.extend(
+        appearance.state.filter(|_| !appearance.is_mark).map(|state| format!(" {}", state.name())),
+    );
     classes
 }
 
@@ -268,24 +274,25 @@ impl Part {
     /// A row keeps its text in one piece, so that a search of the file finds what the screen shows.
     fn set_screen(&mut self, screen: Screen<'_>, fields: &[FieldRow<'_>]) {
         self.columns = screen.size().columns();
-        let mut rows: Vec<Vec<(Look, String)>> = vec![Vec::new(); screen.size().rows().into()];
-        Look::each_run(screen, fields, |row, look, text| match rows[row].last_mut() {
-            Some((last, run)) if *last == look && !look.is_wide => run.push_str(text),
-            _ => rows[row].push((look, text.to_owned())),
+        let mut rows: Vec<Vec<(Appearance, String)>> =
+            vec![Vec::new(); screen.size().rows().into()];
+        Appearance::each_run(screen, fields, |row, appearance, text| match rows[row].last_mut() {
+            Some((last, run)) if *last == appearance && !appearance.is_wide => run.push_str(text),
+            _ => rows[row].push((appearance, text.to_owned())),
         });
         for mut row in rows {
-            let is_invisible = |(look, text): &mut (Look, String)| {
+            let is_invisible = |(appearance, text): &mut (Appearance, String)| {
                 text.trim().is_empty()
-                    && look.state.is_none()
-                    && !(look.is_cursor || look.is_reverse || look.is_underscored)
+                    && appearance.state.is_none()
+                    && !(appearance.is_cursor || appearance.is_reverse || appearance.is_underscored)
             };
             while row.pop_if(is_invisible).is_some() {}
             let text: String = row.iter().map(|(_, text)| &text[..]).collect();
-            let run = |(look, text): &(Look, String)| {
+            let run = |(appearance, text): &(Appearance, String)| {
                 (
                     text.encode_utf16().count(),
-                    classes(look),
-                    look.field.map(|address| address.get()),
+                    classes(appearance),
+                    appearance.field.map(|address| address.get()),
                 )
             };
             self.screen.push(json!([text, row.iter().map(run).collect::<Vec<_>>()]).to_string());

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use serde::Serialize;
 
-use super::part::{Kind, News, Note, Part};
+use super::part::{Item, Kind, Note, Part};
 use super::pool::{Id, Pool};
 
 /// Past either of these a page is slow to open and too large to mail.
@@ -29,10 +29,12 @@ pub(super) struct Step {
     /// `key`, `host` or `other`.
     kind: &'static str,
     time: Option<i64>,
-    gist: Option<Id>,
+    #[serde(rename = "gist")]
+    summary: Option<Id>,
     micros: Option<u64>,
     wait: Option<String>,
-    trouble: Option<String>,
+    #[serde(rename = "trouble")]
+    problem: Option<String>,
     mapfail: bool,
     verdicts: Vec<Id>,
     /// On the key, and on its answer.
@@ -77,41 +79,41 @@ impl Steps {
 
     /// Returns whether the note has made a new step.
     pub(super) fn add(&mut self, note: Note) -> bool {
-        let Note { session, place, time, news, .. } = note;
+        let Note { session, place, time, item, .. } = note;
         let (latest, before) =
             (self.latest.get(&session).copied().unwrap_or_default(), self.all.len());
         let titled = |title| Part { title, ..Part::default() };
-        match news {
-            News::LeftOut => self.leave_out(session, true),
-            News::Part(part) => _ = self.add_part(session, (place, time), *part),
-            News::End(ending) => {
-                ending.into_iter().for_each(|ending| {
-                    _ = self.add_part(session, (place.clone(), time), titled(ending))
-                });
+        match item {
+            Item::LeftOut => self.leave_out(session, true),
+            Item::Part(part) => _ = self.add_part(session, place, time, *part),
+            Item::End(ending) => {
+                if let Some(ending) = ending {
+                    _ = self.add_part(session, place.clone(), time, titled(ending));
+                }
                 self.latest.remove(&session);
             }
-            News::Remark(row) => {
+            Item::Remark(row) => {
                 if let Some(at) = latest.step.filter(|_| !self.is_too_large()) {
                     self.all[at].remarks[1].push(self.pool.row(row));
                 }
             }
-            News::Answer(answer) => {
+            Item::Answer(answer) => {
                 if let Some(step) = latest.key.map(|at| &mut self.all[at]) {
-                    (step.micros, step.wait, step.trouble, step.mapfail) =
-                        (answer.micros, answer.wait, answer.trouble, answer.is_mapfail);
-                    step.gist = Some(self.pool.value(&answer.text));
+                    (step.micros, step.wait, step.problem, step.mapfail) =
+                        (answer.micros, answer.wait, answer.problem, answer.is_mapfail);
+                    step.summary = Some(self.pool.value(&answer.text));
                     step.remarks[1]
                         .extend(answer.remarks.into_iter().map(|row| self.pool.row(row)));
                 }
             }
-            News::Finding { .. } if self.is_too_large() => {}
-            News::Finding { code, message, record } => {
+            Item::Finding { .. } if self.is_too_large() => {}
+            Item::Finding { code, message, record } => {
                 let owner = [latest.key, latest.step]
                     .into_iter()
                     .flatten()
                     .find(|&at| self.all[at].has(record, &place));
                 if let Some(at) =
-                    owner.or_else(|| self.add_part(session, (place, time), titled(code.to_owned())))
+                    owner.or_else(|| self.add_part(session, place, time, titled(code.to_owned())))
                 {
                     self.all[at].findings.push(self.pool.value(&(code, message)));
                     self.own_bytes += OWN_BYTES;
@@ -133,7 +135,8 @@ impl Steps {
     fn add_part(
         &mut self,
         session: u64,
-        (place, time): (String, Option<i64>),
+        place: String,
+        time: Option<i64>,
         part: Part,
     ) -> Option<usize> {
         if self.is_full() {
@@ -151,7 +154,7 @@ impl Steps {
                 session,
                 kind,
                 time,
-                gist: Some(pool.value(&part.gist)),
+                summary: Some(pool.value(&part.summary)),
                 ..Step::default()
             });
             self.all.len() - 1

@@ -5,13 +5,14 @@ mod comment;
 mod tcp;
 mod telnet;
 
+use tcp::Packets;
 use telnet::Telnet;
 
-use super::{BySlot, Draft, Out, Report, Seen, Writer};
+use super::{Draft, Out, Report, Reported, Writer};
 use crate::base::{Place, Timestamp};
 use crate::datastream::{AddressMode, Aid};
 use crate::secret::{StandIns, starred_characters};
-use crate::session::{Carriage, Detail, Event, EventKind, Input, Session};
+use crate::session::{BySlot, Event, EventKind, Input, Session, WireEvent};
 
 pub(crate) struct Pcapng {
     shows_hidden: bool,
@@ -37,10 +38,10 @@ impl Pcapng {
 }
 
 impl Report for Pcapng {
-    type Writer = Rebuilder;
+    type Writer = PacketWriter;
 
-    fn writer(&self) -> Rebuilder {
-        Rebuilder::default()
+    fn writer(&self) -> PacketWriter {
+        PacketWriter::default()
     }
 
     fn take(&mut self, time: Timestamp, _: Out<'_>) {
@@ -57,7 +58,7 @@ impl Report for Pcapng {
         ))
     }
 
-    fn finish(&mut self, seen: &Seen, out: Out<'_>) -> Vec<String> {
+    fn finish(&mut self, reported: &Reported, out: Out<'_>) -> Vec<String> {
         if self.waited_until.is_some() {
             // An empty frame of an EtherType that is set aside for experiments.
             let mut frame = [0; 60];
@@ -72,7 +73,7 @@ impl Report for Pcapng {
             );
             out(&block);
         }
-        self.warning().map(str::to_owned).into_iter().chain(seen.masking_hint()).collect()
+        self.warning().map(str::to_owned).into_iter().chain(reported.masking_hint()).collect()
     }
 }
 
@@ -84,9 +85,9 @@ struct Open {
 }
 
 #[derive(Default)]
-pub(crate) struct Rebuilder {
+pub(crate) struct PacketWriter {
     open: BySlot<Option<Open>>,
-    /// That of the latest event, until its carriage is known.
+    /// That of the latest event, until its wire event comes.
     record: Vec<u8>,
 }
 
@@ -106,17 +107,17 @@ fn whole_input(input: &Input<'_>, mut record: Vec<u8>) -> Vec<u8> {
     record
 }
 
-impl Rebuilder {
+impl PacketWriter {
     fn open(&mut self, session: &Session, out: &mut Vec<u8>) -> &mut Open {
         self.open.of(session).get_or_insert_with(|| Open {
-            telnet: Telnet::open(session, (session.started, out)),
+            telnet: Telnet::open(session, &mut Packets { time: session.started, bytes: out }),
             stand_ins: StandIns::default(),
             waited_in_vain: false,
         })
     }
 }
 
-impl Writer for Rebuilder {
+impl Writer for PacketWriter {
     type Note = Timestamp;
 
     fn event(&mut self, event: &Event<'_>, out: &mut Draft<Timestamp>) {
@@ -130,7 +131,7 @@ impl Writer for Rebuilder {
         self.record = match event.kind {
             EventKind::Output(output) => open.stand_ins.output(
                 output.bytes,
-                output.positions,
+                output.log.positions(),
                 output.address_mode,
                 output.screen.map(|screen| screen.buffer),
             ),
@@ -150,36 +151,28 @@ impl Writer for Rebuilder {
         };
     }
 
-    fn carriage(
+    fn wire_event(
         &mut self,
         session: &Session,
         place: Place,
-        carriage: Carriage<'_>,
+        event: &WireEvent<'_>,
         out: &mut Draft<Timestamp>,
     ) {
         let record = std::mem::take(&mut self.record);
         let Open { telnet, waited_in_vain, .. } = self.open(session, &mut out.text);
-        let moment = (place.time(), &mut out.text);
-        match carriage {
-            Carriage::Record(envelope) => telnet.send(session, envelope, &record, moment),
-            Carriage::Other(envelope, bytes) => telnet.send(session, envelope, bytes, moment),
-            Carriage::Gap(from) => telnet.lose(from, moment),
-            Carriage::End(ending) => {
-                telnet.tcp.close(ending, (ending.time, &mut out.text));
-                ending
-                    .time
-                    .filter(|_| ending.by.is_none() && *waited_in_vain)
-                    .into_iter()
-                    .for_each(|time| out.note(time, 0));
+        let packets = &mut Packets { time: place.time(), bytes: &mut out.text };
+        match *event {
+            WireEvent::Record(envelope) => telnet.send(session, *envelope, &record, packets),
+            WireEvent::Other(envelope, bytes) => {
+                telnet.send(session, *envelope, &bytes.shareable(), packets)
+            }
+            WireEvent::Gap(from) => telnet.lose(from, packets),
+            WireEvent::End(ending) => {
+                telnet.tcp.close(ending, &mut Packets { time: ending.time, bytes: packets.bytes });
+                if let Some(time) = ending.time.filter(|_| ending.by.is_none() && *waited_in_vain) {
+                    out.note(time, 0);
+                }
             }
         }
-    }
-
-    fn detail(&self) -> Detail {
-        Detail::Wire
-    }
-
-    fn reads_answers(&self) -> bool {
-        false
     }
 }

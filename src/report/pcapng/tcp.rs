@@ -7,7 +7,7 @@ use etherparse::{PacketBuilder, TcpHeader, TcpOptionElement};
 
 use super::blocks;
 use crate::base::{Side, Timestamp};
-use crate::read::wire::{Ending, SequenceNumber, Transit};
+use crate::read::wire::{Ending, SequenceNumber, TcpPosition};
 use crate::session::Session;
 
 /// Wireshark dissects a 3270 record only if it lies in one segment.
@@ -32,8 +32,11 @@ pub struct Connection {
     pub(super) comment: String,
 }
 
-/// A time, and where packets go.
-pub(super) type Moment<'a> = (Option<Timestamp>, &'a mut Vec<u8>);
+/// Where packets are written, and the time that they get.
+pub(super) struct Packets<'a> {
+    pub(super) time: Option<Timestamp>,
+    pub(super) bytes: &'a mut Vec<u8>,
+}
 
 impl Connection {
     /// A session from a trace or dump gets addresses that RFC 5737 sets aside for examples.
@@ -52,9 +55,9 @@ impl Connection {
         Self { halves: [host, client].map(half), comment: String::new() }
     }
 
-    pub(super) fn shake_hands(&mut self, (time, out): Moment<'_>) {
+    pub(super) fn shake_hands(&mut self, out: &mut Packets<'_>) {
         for from in [Side::Terminal, Side::Host] {
-            self.segment(from, &[], 0, (time, out), |header| {
+            self.segment(from, &[], 0, out, |header| {
                 (header.syn, header.ack) = (true, from == Side::Host);
                 header.acknowledgment_number *= u32::from(header.ack);
                 // Two options fit any header.
@@ -65,7 +68,7 @@ impl Connection {
             });
             self.halves[from as usize].acknowledged = self.halves[from as usize].next;
         }
-        self.segment(Side::Terminal, &[], 0, (time, out), |_| {});
+        self.segment(Side::Terminal, &[], 0, out, |_| {});
     }
 
     /// Lets a side have what it really had, or everything if that is not known. Returns whether that is more than before.
@@ -82,9 +85,9 @@ impl Connection {
         half.acknowledged != before
     }
 
-    pub(super) fn acknowledge(&mut self, from: Side, transit: Transit, moment: Moment<'_>) {
-        if self.receive(from, transit.acknowledged) {
-            self.segment(from, &[], 0, moment, |_| {});
+    pub(super) fn acknowledge(&mut self, from: Side, tcp: TcpPosition, out: &mut Packets<'_>) {
+        if self.receive(from, tcp.acknowledged) {
+            self.segment(from, &[], 0, out, |_| {});
         }
     }
 
@@ -93,29 +96,29 @@ impl Connection {
         &mut self,
         from: Side,
         bytes: &[u8],
-        transit: Transit,
-        (time, out): Moment<'_>,
+        tcp: TcpPosition,
+        out: &mut Packets<'_>,
     ) {
-        self.receive(from, transit.acknowledged);
+        self.receive(from, tcp.acknowledged);
         let (mut comment, mut parts) =
             (std::mem::take(&mut self.comment), bytes.chunks(LONGEST_SEGMENT).peekable());
         while let Some(part) = parts.next() {
             if parts.peek().is_none() {
                 self.comment = std::mem::take(&mut comment);
             }
-            self.segment(from, part, 0, (time, out), |header| header.psh = true);
+            self.segment(from, part, 0, out, |header| header.psh = true);
         }
         self.comment += &comment;
-        self.await_receipt(from, transit.end);
+        self.await_acknowledgement(from, tcp.end);
     }
 
     /// Marks a loss with a packet that lacks its one byte of data. Unlike a hole, that is no fault to TCP.
-    pub(super) fn lose(&mut self, from: Side, moment: Moment<'_>) {
-        self.segment(from, &[0], 1, moment, |header| header.psh = true);
-        self.await_receipt(from, None);
+    pub(super) fn lose(&mut self, from: Side, out: &mut Packets<'_>) {
+        self.segment(from, &[0], 1, out, |header| header.psh = true);
+        self.await_acknowledgement(from, None);
     }
 
-    fn await_receipt(&mut self, from: Side, real_end: Option<SequenceNumber>) {
+    fn await_acknowledgement(&mut self, from: Side, real_end: Option<SequenceNumber>) {
         let half = &mut self.halves[from as usize];
         if half.unacknowledged.len() > MOST_UNACKNOWLEDGED {
             half.unacknowledged.pop_back();
@@ -123,19 +126,19 @@ impl Connection {
         half.unacknowledged.push_back((real_end, half.next));
     }
 
-    pub(super) fn close(&mut self, ending: Ending, (time, out): Moment<'_>) {
+    pub(super) fn close(&mut self, ending: Ending, out: &mut Packets<'_>) {
         let Some(by) = ending.by else { return };
         if ending.is_reset {
-            return self.segment(by, &[], 0, (time, out), |header| header.rst = true);
+            return self.segment(by, &[], 0, out, |header| header.rst = true);
         }
         // An end that never acknowledged the last data may be dead, and must not be made to answer.
         let is_heard = self.halves[by as usize].unacknowledged.is_empty();
-        self.segment(by, &[], 0, (time, out), |header| header.fin = true);
+        self.segment(by, &[], 0, out, |header| header.fin = true);
         if is_heard || by == Side::Host {
             self.halves[by as usize].acknowledged = self.halves[by as usize].next;
-            self.segment(by.other(), &[], 0, (time, out), |header| header.fin = true);
+            self.segment(by.other(), &[], 0, out, |header| header.fin = true);
             self.halves[by.other() as usize].acknowledged = self.halves[by.other() as usize].next;
-            self.segment(by, &[], 0, (time, out), |_| {});
+            self.segment(by, &[], 0, out, |_| {});
         }
     }
 
@@ -144,7 +147,7 @@ impl Connection {
         from: Side,
         payload: &[u8],
         cut: usize,
-        (time, out): Moment<'_>,
+        out: &mut Packets<'_>,
         adjust: impl FnOnce(&mut TcpHeader),
     ) {
         const HOPS: u8 = 64;
@@ -171,7 +174,7 @@ impl Connection {
         let mut frame = Vec::with_capacity(payload.len() + 100);
         // A segment always fits an IP packet, and writing to memory cannot fail.
         let _ = network.tcp_header(header).write(&mut frame, payload);
-        blocks::packet(&frame, cut, time, self.comment.trim_end(), out);
+        blocks::packet(&frame, cut, out.time, self.comment.trim_end(), out.bytes);
         self.comment.clear();
         self.halves[from as usize].next = self.halves[from as usize].next.wrapping_add(length);
     }

@@ -1,10 +1,10 @@
 //! Puts the messages of a session back into Telnet, in a way that reads as the real stream did.
 
-use super::tcp::{Connection, Moment};
+use super::tcp::{Connection, Packets};
 use crate::base::Side;
 use crate::ebcdic::CodePage;
 use crate::read::telnet::{END_OF_RECORD, Header, IAC, Negotiation, frame_record};
-use crate::read::wire::{Condition, Envelope, Payload, Transit, Transport};
+use crate::read::wire::{Envelope, Integrity, Payload, TcpPosition, Transport};
 use crate::session::Session;
 
 const SUBNEGOTIATION: u8 = 0xFA;
@@ -30,10 +30,10 @@ pub(super) struct Telnet {
 }
 
 impl Telnet {
-    pub(super) fn open(session: &Session, moment: Moment<'_>) -> Self {
+    pub(super) fn open(session: &Session, out: &mut Packets<'_>) -> Self {
         let mut tcp = Connection::new(session);
         if !session.joined_late {
-            tcp.shake_hands(moment);
+            tcp.shake_hands(out);
         }
         Self {
             tcp,
@@ -50,12 +50,12 @@ impl Telnet {
         session: &Session,
         envelope: Envelope,
         bytes: &[u8],
-        (time, out): Moment<'_>,
+        out: &mut Packets<'_>,
     ) {
-        let Envelope { from, payload, transit, .. } = envelope;
+        let Envelope { from, payload, tcp, .. } = envelope;
         let framed = match payload {
             Payload::Transport(Transport::Acknowledgement) => {
-                return self.tcp.acknowledge(from, transit, (time, out));
+                return self.tcp.acknowledge(from, tcp, out);
             }
             Payload::Transport(_) => return,
             // What follows is no longer encrypted.
@@ -67,31 +67,31 @@ impl Telnet {
             Payload::PlainText => escaped(bytes),
             Payload::Data3270(_) | Payload::Headless { .. } | Payload::Other(_) => {
                 if session.client.is_none() && !std::mem::replace(&mut self.has_had_record, true) {
-                    self.make_up_negotiation(session.code_page, (time, out));
+                    self.make_up_negotiation(session.code_page, out);
                 }
                 self.record(envelope, bytes)
             }
         };
         self.has_begun = true;
-        self.tcp.send(from, &framed, transit, (time, out));
+        self.tcp.send(from, &framed, tcp, out);
     }
 
     fn record(&mut self, envelope: Envelope, data: &[u8]) -> Vec<u8> {
         /// A reader drops an IAC that starts no command, and doubts the record that it was in.
         const STRAY: [u8; 2] = [IAC, 0];
         let side = envelope.from as usize;
-        let condition @ Condition { is_whole, is_doubtful, .. } =
-            if let Payload::Data3270(condition) = envelope.payload {
-                condition
+        let integrity @ Integrity { is_whole, is_doubtful, .. } =
+            if let Payload::Data3270(integrity) = envelope.payload {
+                integrity
             } else {
-                Condition::SOUND
+                Integrity::SOUND
             };
         let header = envelope
             .header
             .map(Header::to_bytes)
             .or(self.adds_headers.then_some([0; Header::LENGTH]));
         let (sound, garbled) =
-            data.split_at(condition.garbled_from().map_or(data.len(), |at| at.min(data.len())));
+            data.split_at(integrity.garbled_from().map_or(data.len(), |at| at.min(data.len())));
         let mut framed = escaped(&[header.as_slice().as_flattened(), sound].concat());
         let seems_doubtful =
             std::mem::take(&mut self.is_out_of_step[side]) && !self.was_answered[side];
@@ -105,20 +105,20 @@ impl Telnet {
     }
 
     /// A second loss in a row is the tail of a record whose start is missing.
-    pub(super) fn lose(&mut self, from: Side, moment: Moment<'_>) {
+    pub(super) fn lose(&mut self, from: Side, out: &mut Packets<'_>) {
         const TAIL: [u8; 4] = [0x5C, 0x5C, END_OF_RECORD[0], END_OF_RECORD[1]];
         self.tcp.comment += "Bytes were lost here, and this packet stands for them.\n";
         if std::mem::replace(&mut self.is_out_of_step[from as usize], true) {
             self.is_out_of_step[from as usize] = false;
-            self.tcp.send(from, &TAIL, Transit::default(), moment);
+            self.tcp.send(from, &TAIL, TcpPosition::default(), out);
         } else {
             self.was_answered[from as usize] = false;
-            self.tcp.lose(from, moment);
+            self.tcp.lose(from, out);
         }
     }
 
     /// A trace or dump may lack what Wireshark needs to see 3270, and what says its code page.
-    fn make_up_negotiation(&mut self, code_page: CodePage, (time, out): Moment<'_>) {
+    fn make_up_negotiation(&mut self, code_page: CodePage, out: &mut Packets<'_>) {
         let mut lines: Vec<(Side, Vec<u8>)> = Vec::new();
         let subnegotiation =
             |body: &[u8]| [&[IAC, SUBNEGOTIATION], body, &SUBNEGOTIATION_END].concat();
@@ -143,7 +143,7 @@ impl Telnet {
         let comment = std::mem::take(&mut self.tcp.comment);
         for (from, bytes) in lines {
             self.tcp.comment += "This negotiation is made up, so that what follows can be read.";
-            self.tcp.send(from, &bytes, Transit::default(), (time, out));
+            self.tcp.send(from, &bytes, TcpPosition::default(), out);
         }
         self.tcp.comment = comment;
     }

@@ -1,17 +1,18 @@
-//! Counts the sessions of one lane.
+//! Counts the sessions of one worker.
 
 use std::cmp::Reverse;
 
 use super::entry::{Entry, Key};
 use super::problems::{Kind, Problem};
-use super::render::{SessionRow, write_csv};
-use super::sums::{Badness, Sums};
+use super::render::SessionRow;
+use super::sums::{Severity, Sums};
 use super::tally::Tally;
 use crate::read::wire::Slot;
-use crate::report::{BySlot, Draft, Format, Options, Writer};
-use crate::session::{Detail, Event, EventKind, Session};
+use crate::report::json::write_line;
+use crate::report::{Draft, Format, Options, Writer};
+use crate::session::{BySlot, Event, EventKind, Session};
 
-/// A transaction or a map that is new to a lane, with its place in [`Sums::groups`]. Only the
+/// A transaction or a map that is new to a worker, with its place in [`Sums::groups`]. Only the
 /// first names of the whole capture get a row, so the report must hear of them in order.
 pub(crate) struct NewName(pub(super) usize, pub(super) String);
 
@@ -19,7 +20,7 @@ pub(crate) struct NewName(pub(super) usize, pub(super) String);
 #[derive(Default)]
 struct Open {
     tally: Tally,
-    badness: Badness,
+    severity: Severity,
     latest_key: Option<u64>,
     /// The record and the groups of the latest key whose exchange is complete.
     key: Option<(u64, [usize; 3])>,
@@ -73,7 +74,7 @@ impl Counter {
         if let Some(open) = slot.map(|slot| self.open.at(slot)) {
             let findings = u64::from(problem.kind != Kind::Slow);
             open.tally.counts.findings += findings;
-            let [abends, stuck, longest, others, _] = &mut open.badness;
+            let [abends, stuck, longest, others, _] = &mut open.severity;
             match problem.kind {
                 Kind::Abend => *abends += 1,
                 Kind::NoAnswer | Kind::KeyboardLocked => *stuck += 1,
@@ -111,13 +112,13 @@ impl Counter {
 
     fn end_session(&mut self, session: &Session, micros: Option<u64>, text: &mut Vec<u8>) {
         self.sums.sessions += 1;
-        let Open { mut tally, mut badness, .. } = self.open.take(session);
-        badness[4] = tally.counts.mapfail();
+        let Open { mut tally, mut severity, .. } = self.open.take(session);
+        severity[4] = tally.counts.mapfail();
         let row = SessionRow { session, tally: &tally, micros };
         match self.options.format {
-            Format::Jsonl => row.write_json(text),
-            Format::Csv => write_csv(&row.csv(self.options.zone), text),
-            _ => self.sums.list((Reverse(badness), session.number), || row.cells()),
+            Format::Jsonl => write_line(row.json(), text),
+            Format::Csv => row.columns(self.options.zone).write_row(text),
+            _ => self.sums.list((Reverse(severity), session.number), || row.cells()),
         }
         // The next session in this slot can use the memory.
         tally.clear();
@@ -127,6 +128,8 @@ impl Counter {
 
 impl Writer for Counter {
     type Note = NewName;
+
+    const WRITES_EACH_KEY: bool = false;
 
     #[inline]
     fn event(&mut self, event: &Event<'_>, out: &mut Draft<NewName>) {
@@ -174,13 +177,5 @@ impl Writer for Counter {
                 }
             }
         }
-    }
-
-    fn detail(&self) -> Detail {
-        Detail::Outcomes
-    }
-
-    fn reads_answers(&self) -> bool {
-        false
     }
 }

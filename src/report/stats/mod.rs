@@ -13,7 +13,7 @@ mod totals;
 use counter::{Counter, NewName};
 use sums::Sums;
 
-use super::{Format, Options, Out, Report, Seen};
+use super::{Format, Options, Out, Report, Reported};
 
 pub(crate) struct Stats {
     options: Options,
@@ -52,11 +52,7 @@ impl Report for Stats {
     }
 
     fn preamble(&self) -> Vec<u8> {
-        if self.options.format == Format::Csv {
-            super::csv::header(&render::CSV_HEADER)
-        } else {
-            Vec::new()
-        }
+        if self.options.format == Format::Csv { render::Columns::header_row() } else { Vec::new() }
     }
 
     fn has_opening(&self) -> bool {
@@ -69,9 +65,9 @@ impl Report for Stats {
         }
     }
 
-    fn finish(&mut self, seen: &Seen, out: Out<'_>) -> Vec<String> {
+    fn finish(&mut self, reported: &Reported, out: Out<'_>) -> Vec<String> {
         let mut text = Vec::new();
-        self.write_totals(seen, &mut text);
+        self.write_totals(reported, &mut text);
         out(&text);
         Vec::new()
     }

@@ -1,11 +1,12 @@
 //! Writes the list of problems that `stats` opens with.
 
 use super::problems::Problem;
-use super::render::{PROBLEM_COLUMNS, write_csv};
+use super::render::Columns;
 use super::{Stats, is_short};
 use crate::report::Format;
-use crate::report::json::{Json, key};
-use crate::report::sheet::{Sheet, Value};
+use crate::report::cell::Cell;
+use crate::report::json::{JsonObject, Text, object, write_line};
+use crate::report::sheet::Sheet;
 
 /// Of one kind, in a table that is not verbose.
 const MOST_SHOWN: usize = 5;
@@ -21,25 +22,37 @@ impl Stats {
     pub(super) fn write_problems(&self, out: &mut Vec<u8>) {
         for problem in self.sums.problems.listed() {
             if self.options.format == Format::Csv {
-                let mut row =
-                    vec![Value::text(Some("problem")), Value::text(Some(problem.kind.name()))];
-                row.resize(PROBLEM_COLUMNS, Value::text(None::<&str>));
-                row.extend([problem.session, problem.record].map(Value::number));
-                row.push(Value::number(self.options.zone.stamp(problem.place)));
-                row.extend([Some(problem.message.clone()), self.command(problem)].map(Value::text));
-                write_csv(&row, out);
-                continue;
+                self.problem_columns(problem).write_row(out);
+            } else {
+                write_line(self.problem_json(problem), out);
             }
-            Json(out)
-                .word("{\"type\":\"problem\",\"kind\":", problem.kind.name())
-                .when(key!("session"), problem.session, Json::number)
-                .when(key!("record"), problem.record, Json::number)
-                .when(key!("time"), problem.place.time(), Json::display)
-                .optional(key!("lu"), problem.lu.as_deref())
-                .when(key!("waited_us"), problem.wait, Json::micros)
-                .string(key!("message"), &problem.message)
-                .optional(key!("command"), self.command(problem).as_deref())
-                .raw("}\n");
+        }
+    }
+
+    fn problem_columns(&self, problem: &Problem) -> Columns {
+        Columns {
+            r#type: Cell::word("problem"),
+            name: Cell::word(problem.kind.name()),
+            session: Cell::own_if(problem.session),
+            record: Cell::own_if(problem.record),
+            time: Cell::own_if(self.options.zone.stamp(problem.place)),
+            message: Cell::text(&problem.message),
+            command: Cell::text_if(self.command(problem)),
+            ..Columns::default()
+        }
+    }
+
+    fn problem_json(&self, problem: &Problem) -> impl JsonObject {
+        object! {
+            "type": "problem",
+            "kind": problem.kind.name(),
+            "session": problem.session,
+            "record": problem.record,
+            "time": problem.place.time().map(Text),
+            "lu": problem.lu.as_deref(),
+            "waited_us": problem.wait,
+            "message": &problem.message,
+            "command": self.command(problem),
         }
     }
 

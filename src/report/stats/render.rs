@@ -3,21 +3,52 @@
 use std::time::Duration;
 
 use super::tally::{Counts, Tally};
+use crate::base::Side;
 use crate::base::text::lapse;
 use crate::report::Zone;
-use crate::report::json::{Json, key};
+use crate::report::cell::Cell;
+use crate::report::csv::{columns, end_row, header};
+use crate::report::json::{JsonObject, Members, Text, counts, object};
 use crate::report::jsonl::session_members;
-use crate::report::sheet::{Value, write_csv_row};
 use crate::session::Session;
+use crate::system::System;
 
-#[rustfmt::skip]
-pub(super) const CSV_HEADER: [&str; 24] = [
-    "type", "name", "inputs", "mapfail", "causes", "findings", "median_ms", "p95_ms", "max_ms",
-    "client", "host", "lu", "terminal_type", "application", "start", "duration_s",
-    "system", "ended_by", "reset", "session", "record", "time", "message", "command",
-];
-/// Where the columns that only problems have start.
-pub(super) const PROBLEM_COLUMNS: usize = 19;
+columns! {
+    /// Problems, sessions and totals share one table, and each leaves the others' columns empty.
+    pub(super) struct Columns {
+        r#type, name, inputs, mapfail, causes, findings, median_ms, p95_ms, max_ms, client, host, lu,
+        terminal_type, application, start, duration_s, system, ended_by, reset, session, record,
+        time, message, command,
+    }
+}
+
+impl Columns {
+    pub(super) fn header_row() -> Vec<u8> {
+        header(&[Self::NAMES])
+    }
+
+    pub(super) fn of_tally(kind: &'static str, name: Cell, tally: &Tally) -> Self {
+        let [inputs, mapfail, causes, findings] = count_cells(&tally.counts);
+        let [median_ms, p95_ms, max_ms] = time_cells(tally, milliseconds);
+        Self {
+            r#type: Cell::word(kind),
+            name,
+            inputs,
+            mapfail,
+            causes,
+            findings,
+            median_ms,
+            p95_ms,
+            max_ms,
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn write_row(&self, out: &mut Vec<u8>) {
+        self.write(out);
+        end_row(out);
+    }
+}
 
 fn milliseconds(micros: u64) -> String {
     format!("{}.{:03}", micros / 1000, micros % 1000)
@@ -27,41 +58,27 @@ fn seconds(micros: u64) -> String {
     milliseconds(micros / 1000)
 }
 
-fn count_members(json: &mut Json<'_>, counts: &Counts) {
-    json.number(key!("inputs"), counts.inputs).number(key!("mapfail"), counts.mapfail());
-    count_object(json, key!("causes"), counts.causes());
-    json.number(key!("findings"), counts.findings);
-}
-
-pub(super) fn count_object(
-    json: &mut Json<'_>,
-    lead: &str,
-    counts: impl Iterator<Item = (&'static str, u64)>,
-) {
-    json.raw(lead).raw("{");
-    for (at, (name, count)) in counts.enumerate() {
-        json.word(if at == 0 { "" } else { "," }, name).number(":", count);
-    }
-    json.raw("}");
-}
-
-pub(super) fn tally_members(json: &mut Json<'_>, tally: &Tally) {
-    count_members(json, &tally.counts);
-    if let Some([median, p95, max]) = tally.times.summary() {
-        json.number(",\"response_us\":{\"median\":", median)
-            .number(key!("p95"), p95)
-            .number(key!("max"), max)
-            .raw("}");
+pub(super) fn tally_members(tally: &Tally) -> impl Members {
+    object! {
+        "inputs": tally.counts.inputs,
+        "mapfail": tally.counts.mapfail(),
+        "causes": counts(tally.counts.causes()),
+        "findings": tally.counts.findings,
+        "response_us": tally.times.summary().map(|[median, p95, max]| object! {
+            "median": median,
+            "p95": p95,
+            "max": max,
+        }),
     }
 }
 
-fn count_cells(counts: &Counts) -> [Value; 4] {
+fn count_cells(counts: &Counts) -> [Cell; 4] {
     let causes: Vec<_> = counts.causes().map(|(name, count)| format!("{name}={count}")).collect();
     [
-        Value::number(Some(counts.inputs)),
-        Value::number(Some(counts.mapfail())),
-        Value::Text(causes.join(" ")),
-        Value::number(Some(counts.findings)),
+        Cell::own(counts.inputs),
+        Cell::own(counts.mapfail()),
+        Cell::text(causes.join(" ")),
+        Cell::own(counts.findings),
     ]
 }
 
@@ -70,14 +87,13 @@ fn readable(micros: u64) -> String {
     lapse(Duration::from_micros(micros)).replace(' ', "\u{A0}")
 }
 
-fn time_cells(tally: &Tally, write: fn(u64) -> String) -> [Value; 3] {
+fn time_cells(tally: &Tally, write: fn(u64) -> String) -> [Cell; 3] {
     let summary = tally.times.summary();
-    [0, 1, 2].map(|at| Value::number(summary.map(|times| write(times[at]))))
+    [0, 1, 2].map(|at| Cell::own_if(summary.map(|times| write(times[at]))))
 }
 
-pub(super) fn tally_cells(name: &str, tally: &Tally, is_for_csv: bool) -> Vec<Value> {
-    let times = time_cells(tally, if is_for_csv { milliseconds } else { readable });
-    [&[Value::Text(name.to_owned())][..], &count_cells(&tally.counts), &times].concat()
+pub(super) fn tally_cells(name: &str, tally: &Tally) -> Vec<Cell> {
+    [&[Cell::text(name)][..], &count_cells(&tally.counts), &time_cells(tally, readable)].concat()
 }
 
 pub(super) struct SessionRow<'a> {
@@ -87,65 +103,43 @@ pub(super) struct SessionRow<'a> {
 }
 
 impl SessionRow<'_> {
-    pub(super) fn write_json(&self, out: &mut Vec<u8>) {
-        let json = &mut Json(out);
-        json.word("{\"type\":", "session").number(key!("session"), self.session.number);
-        session_members(json, self.session);
-        json.when(key!("start"), self.session.started, Json::display);
-        json.when(key!("duration_us"), self.micros, Json::number);
-        tally_members(json, self.tally);
-        json.raw("}\n");
+    pub(super) fn json(&self) -> impl JsonObject {
+        object! {
+            "type": "session",
+            "session": self.session.number,
+            ..session_members(self.session),
+            "start": self.session.started.map(Text),
+            "duration_us": self.micros,
+            ..tally_members(self.tally),
+        }
     }
 
-    pub(super) fn csv(&self, zone: Zone) -> Vec<Value> {
+    pub(super) fn columns(&self, zone: Zone) -> Columns {
         let session = self.session;
-        let head = [Value::text(Some("session")), Value::number(Some(session.number))];
-        let ends = [session.client, session.host].map(Value::number);
-        let names = [&session.lu, &session.terminal_type, &session.application]
-            .map(|name| Value::text(name.as_ref()));
-        let times = [zone.stamp(session.start()), self.micros.map(seconds)].map(Value::number);
-        let ending = [
-            Value::text(session.system.map(|system| system.name())),
-            Value::text(session.ended_by.map(|side| side.name())),
-            Value::text(Some(session.is_reset)),
-        ];
-        [
-            &head[..],
-            &count_cells(&self.tally.counts),
-            &time_cells(self.tally, milliseconds),
-            &ends,
-            &names,
-            &times,
-            &ending,
-        ]
-        .concat()
+        Columns {
+            client: Cell::own_if(session.client),
+            host: Cell::own_if(session.host),
+            lu: Cell::text_if(session.lu.as_deref()),
+            terminal_type: Cell::text_if(session.terminal_type.as_deref()),
+            application: Cell::text_if(session.application.as_deref()),
+            start: Cell::own_if(zone.stamp(session.start())),
+            duration_s: Cell::own_if(self.micros.map(seconds)),
+            system: Cell::own_if(session.system.map(System::name)),
+            ended_by: Cell::own_if(session.ended_by.map(Side::name)),
+            reset: Cell::own(session.is_reset),
+            ..Columns::of_tally("session", Cell::own(session.number), self.tally)
+        }
     }
 
-    pub(super) fn cells(&self) -> Vec<Value> {
+    pub(super) fn cells(&self) -> Vec<Cell> {
         let session = self.session;
         let terminal = [session.lu.clone(), session.client.map(|client| client.to_string())];
-        let terminal = Value::Text(terminal.into_iter().flatten().collect::<Vec<_>>().join(" "));
-        let host =
-            Value::text(session.application.clone().or(session.host.map(|host| host.to_string())));
+        let terminal = Cell::text(terminal.into_iter().flatten().collect::<Vec<_>>().join(" "));
+        let host = Cell::text_if(
+            session.application.clone().or(session.host.map(|host| host.to_string())),
+        );
         let [inputs, mapfail, _, findings] = count_cells(&self.tally.counts);
         let [median, _, longest] = time_cells(self.tally, readable);
-        vec![
-            Value::number(Some(session.number)),
-            terminal,
-            host,
-            inputs,
-            mapfail,
-            findings,
-            median,
-            longest,
-        ]
+        vec![Cell::own(session.number), terminal, host, inputs, mapfail, findings, median, longest]
     }
-}
-
-pub(super) fn write_csv(row: &[Value], out: &mut Vec<u8>) {
-    let padding = std::iter::repeat(Value::Text(String::new()));
-    write_csv_row(
-        &row.iter().cloned().chain(padding).take(CSV_HEADER.len()).collect::<Vec<_>>(),
-        out,
-    );
 }

@@ -1,17 +1,17 @@
-//! All that is counted over sessions. Each lane has its own, and the report adds them up.
+//! All that is counted over sessions. Each worker has its own, and the report adds them up.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::problems::Problems;
 use super::tally::{Groups, Tally};
-use crate::report::sheet::Value;
+use crate::report::cell::Cell;
 
 /// How bad a session is: its abends, its stuck keys, its longest slow wait in milliseconds, its
 /// other findings and its MAPFAILs, in that order.
-pub(super) type Badness = [u64; 5];
+pub(super) type Severity = [u64; 5];
 /// The worst sessions come first, and among equals the earliest.
-type Rank = (Reverse<Badness>, u64);
+type Rank = (Reverse<Severity>, u64);
 
 #[derive(Default)]
 pub(super) struct Sums {
@@ -20,7 +20,7 @@ pub(super) struct Sums {
     pub(super) sessions: u64,
     pub(super) problems: Problems,
     /// Rows of sessions, for formats that cannot stream.
-    pub(super) listed: BTreeMap<Rank, Vec<Value>>,
+    pub(super) listed: BTreeMap<Rank, Vec<Cell>>,
     most_listed: usize,
 }
 
@@ -29,7 +29,7 @@ impl Sums {
         Self { most_listed, ..Self::default() }
     }
 
-    pub(super) fn list(&mut self, rank: Rank, cells: impl FnOnce() -> Vec<Value>) {
+    pub(super) fn list(&mut self, rank: Rank, cells: impl FnOnce() -> Vec<Cell>) {
         if self.listed.len() < self.most_listed
             || self.listed.last_key_value().is_some_and(|(&last, _)| rank < last)
         {

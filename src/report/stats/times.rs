@@ -77,10 +77,10 @@ impl Times {
         sorted.sort_unstable();
         let percentile = |percent: u64| {
             let rank = (self.count * percent).div_ceil(100);
-            let mut seen = 0;
+            let mut reported = 0;
             let reaches_rank = |&count: &u32| {
-                seen += u64::from(count);
-                seen >= rank
+                reported += u64::from(count);
+                reported >= rank
             };
             let estimate = self
                 .buckets

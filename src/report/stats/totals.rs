@@ -1,12 +1,13 @@
 //! Writes the totals in each format.
 
 use super::Stats;
-use super::render::{count_object, tally_cells, tally_members, write_csv};
+use super::render::{Columns, tally_cells, tally_members};
 use super::tally::Tally;
 use crate::base::text::counted;
-use crate::report::json::{Json, key};
-use crate::report::sheet::{Sheet, Value, write_sheets};
-use crate::report::{Format, Seen};
+use crate::report::cell::Cell;
+use crate::report::json::{counts, object, write_line};
+use crate::report::sheet::{Sheet, write_sheets};
+use crate::report::{Format, Reported};
 
 const GROUPS: [(&str, &str); 3] = [("transaction", "Transaction"), ("map", "Map"), ("key", "Key")];
 
@@ -18,41 +19,40 @@ impl Stats {
             .flat_map(|((kind, _), groups)| groups.ranked().into_iter().map(|tally| (*kind, tally)))
     }
 
-    pub(super) fn write_totals(&self, seen: &Seen, out: &mut Vec<u8>) {
+    pub(super) fn write_totals(&self, reported: &Reported, out: &mut Vec<u8>) {
         match self.options.format {
-            Format::Jsonl => self.write_json(seen.other_tls, &mut Json(out)),
+            Format::Jsonl => self.write_json(reported.other_tls, out),
             Format::Csv => {
-                let row = |(kind, tally): (&str, &Tally)| {
-                    [
-                        vec![Value::text(Some(kind))],
-                        tally_cells(tally.name.as_deref().unwrap_or_default(), tally, true),
-                    ]
-                    .concat()
-                };
                 let total = self.sums.total();
-                let rows: Vec<_> = self.ranked().chain([("total", &total)]).map(row).collect();
-                rows.iter().for_each(|row| write_csv(row, out));
+                for (kind, tally) in self.ranked().chain([("total", &total)]) {
+                    Columns::of_tally(kind, Cell::text_if(tally.name.as_deref()), tally)
+                        .write_row(out);
+                }
             }
-            _ => write_sheets("TN3270 totals", &self.sheets(seen), self.options, out),
+            _ => write_sheets("TN3270 totals", &self.sheets(reported), self.options, out),
         }
     }
 
-    fn write_json(&self, other_tls: u64, json: &mut Json<'_>) {
+    fn write_json(&self, other_tls: u64, out: &mut Vec<u8>) {
         for (kind, tally) in self.ranked() {
-            json.raw("{\"type\":\"by-")
-                .raw(kind)
-                .raw("\"")
-                .optional(key!("name"), tally.name.as_deref());
-            tally_members(json, tally);
-            json.raw("}\n");
+            let group = object! {
+                "type": format!("by-{kind}"),
+                "name": tally.name.as_deref(),
+                ..tally_members(tally),
+            };
+            write_line(group, out);
         }
-        json.word("{\"type\":", "total").number(key!("sessions"), self.sums.sessions);
-        tally_members(json, &self.sums.total());
-        count_object(json, key!("finding_codes"), self.sums.problems.finding_counts().into_iter());
-        json.number(key!("other_tls"), other_tls).raw("}\n");
+        let total = object! {
+            "type": "total",
+            "sessions": self.sums.sessions,
+            ..tally_members(&self.sums.total()),
+            "finding_codes": counts(self.sums.problems.finding_counts()),
+            "other_tls": other_tls,
+        };
+        write_line(total, out);
     }
 
-    fn sheets(&self, seen: &Seen) -> Vec<Sheet> {
+    fn sheets(&self, reported: &Reported) -> Vec<Sheet> {
         let header =
             |first| vec![first, "Inputs", "MAPFAIL", "Causes", "Findings", "Median", "95%", "Max"];
         let unlisted = format!(
@@ -84,7 +84,7 @@ impl Stats {
             let rows = groups
                 .ranked()
                 .into_iter()
-                .map(|tally| tally_cells(tally.name.as_deref().unwrap_or("(none)"), tally, false));
+                .map(|tally| tally_cells(tally.name.as_deref().unwrap_or("(none)"), tally));
             sheets.push(Sheet {
                 title: format!("By {kind}"),
                 header: header(heading),
@@ -98,7 +98,7 @@ impl Stats {
             .problems
             .finding_counts()
             .into_iter()
-            .map(|(code, count)| vec![Value::text(Some(code)), Value::number(Some(count))]);
+            .map(|(code, count)| vec![Cell::text(code), Cell::own(count)]);
         sheets.push(Sheet {
             title: "Findings".to_owned(),
             header: vec!["Code", "Count"],
@@ -110,15 +110,11 @@ impl Stats {
             remarks:
                 ["Times run from an input to the record that unlocks the keyboard.".to_owned()]
                     .into_iter()
-                    .chain(seen.assumption())
+                    .chain(reported.assumption())
                     .collect(),
             header: header(""),
             spare_column: Some(3),
-            rows: vec![tally_cells(
-                &counted(self.sums.sessions, "session"),
-                &self.sums.total(),
-                false,
-            )],
+            rows: vec![tally_cells(&counted(self.sums.sessions, "session"), &self.sums.total())],
             ..Sheet::default()
         });
         sheets.retain(|sheet| {

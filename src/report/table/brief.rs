@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::pen::{BAD, BOLD, DIM, PLAIN, Pen, WARNING};
+use super::text_writer::{BAD, BOLD, DIM, PLAIN, TextWriter, WARNING};
 use crate::base::Check;
 use crate::base::text::lapse;
 use crate::report::{answer, describe};
@@ -11,43 +11,43 @@ use crate::session::{Event, EventKind, Exchange};
 const TIME_COLUMN: usize = 6;
 
 /// `is_waiting` says that the line of the latest key is still to come.
-pub(super) fn write(event: &Event<'_>, is_waiting: bool, pen: &mut Pen<'_>) {
+pub(super) fn write(event: &Event<'_>, is_waiting: bool, writer: &mut TextWriter<'_>) {
     match (event.kind, event.session) {
-        (EventKind::Exchange(exchange), _) => write_exchange(event, exchange, pen),
+        (EventKind::Exchange(exchange), _) => write_exchange(event, exchange, writer),
         (EventKind::Message(message), _) if message.key.is_some() => {
-            start_line(event, None, pen);
-            pen.put(BOLD, message.key.unwrap_or_default());
-            pen.end_line();
+            start_line(event, None, writer);
+            writer.put(BOLD, message.key.unwrap_or_default());
+            writer.end_line();
         }
         // The key's own line says these.
         (EventKind::Finding(finding), _) if is_waiting && finding.code.is_about_answer() => {}
         (EventKind::Finding(finding), _) => {
-            start_line(event, finding.record, pen);
-            pen.put(WARNING, &format!("FINDING {}: ", finding.code.name()));
-            pen.end_clipped(&finding.message);
+            start_line(event, finding.record, writer);
+            writer.put(WARNING, &format!("FINDING {}: ", finding.code.name()));
+            writer.end_clipped(&finding.message);
         }
         (EventKind::SessionEnd, Some(session)) if session.is_reset => {
-            start_line(event, None, pen);
-            pen.end_clipped(&describe::ending(session).unwrap_or_default());
+            start_line(event, None, writer);
+            writer.end_clipped(&describe::ending(session).unwrap_or_default());
         }
-        (EventKind::Reading(text), _) => pen.paragraph(0, "", text),
+        (EventKind::Reading(text), _) => writer.paragraph(0, "", text),
         _ => {}
     }
 }
 
-fn start_line(event: &Event<'_>, record: Option<u64>, pen: &mut Pen<'_>) {
+fn start_line(event: &Event<'_>, record: Option<u64>, writer: &mut TextWriter<'_>) {
     if let Some(record) = record {
-        pen.record(record);
+        writer.record(record);
     }
-    pen.move_to(TIME_COLUMN);
-    if let Some(time) = pen.options.zone.time_of_day(event.place) {
-        pen.put_column(DIM, time.to_the_second(), 0);
+    writer.move_to(TIME_COLUMN);
+    if let Some(time) = writer.options.zone.time_of_day(event.place) {
+        writer.put_column(DIM, time.to_the_second(), 0);
     }
 }
 
-fn write_exchange(event: &Event<'_>, exchange: &Exchange<'_>, pen: &mut Pen<'_>) {
-    start_line(event, Some(exchange.record), pen);
-    pen.put_column(
+fn write_exchange(event: &Event<'_>, exchange: &Exchange<'_>, writer: &mut TextWriter<'_>) {
+    start_line(event, Some(exchange.record), writer);
+    writer.put_column(
         BOLD,
         &exchange.aid.name().map_or_else(|| exchange.aid.to_string().into(), Cow::from),
         5,
@@ -59,20 +59,24 @@ fn write_exchange(event: &Event<'_>, exchange: &Exchange<'_>, pen: &mut Pen<'_>)
             (Some(first), Some(map)) => format!("{first} {map}").into(),
             (first, map) => Cow::from(first.or(map).unwrap_or_default()),
         };
-    pen.put_column(PLAIN, &names, 12);
-    pen.put_column(if exchange.is_mapfail() { BAD } else { PLAIN }, answer::verdict(exchange), 11);
+    writer.put_column(PLAIN, &names, 12);
+    writer.put_column(
+        if exchange.is_mapfail() { BAD } else { PLAIN },
+        answer::verdict(exchange),
+        11,
+    );
     let wait = exchange.whole_wait().map(lapse).unwrap_or_default();
-    pen.put(PLAIN, &"      "[wait.len().min(6)..]);
-    pen.put_column(PLAIN, &wait, wait.len() + 1);
+    writer.put(PLAIN, &"      "[wait.len().min(6)..]);
+    writer.put_column(PLAIN, &wait, wait.len() + 1);
     let check = exchange.check.map(|check| {
         if check == Check::Confirmed { "as predicted" } else { "not predicted" }.to_owned()
     });
-    let troubles: Vec<_> = [answer::trouble(exchange), check, answer::network(exchange)]
+    let problems: Vec<_> = [answer::problem(exchange), check, answer::network(exchange)]
         .into_iter()
         .flatten()
         .collect();
-    if !troubles.is_empty() {
-        pen.put(BAD, &format!("{}  ", troubles.join(", ")));
+    if !problems.is_empty() {
+        writer.put(BAD, &format!("{}  ", problems.join(", ")));
     }
-    pen.end_clipped(answer::text(exchange));
+    writer.end_clipped(answer::text(exchange));
 }

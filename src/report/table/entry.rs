@@ -1,8 +1,8 @@
-//! One event in a session's story.
+//! The lines for one event.
 
 use super::grid::{Grid, Tint};
-use super::pen::{BAD, BOLD, DIM, GOOD, Ink, PLAIN, Pen, WARNING};
 use super::screen;
+use super::text_writer::{BAD, BOLD, DIM, GOOD, PLAIN, Style, TextWriter, WARNING};
 use crate::report::dissect::{self, Piece};
 use crate::report::fields::{FieldRow, compact_hex, doubt, field_rows, flag};
 use crate::report::outcome::{Outcome, outcomes};
@@ -15,43 +15,49 @@ pub(super) const INDENT: usize = 5;
 /// Runs of untouched fields that are longer than this are folded.
 const LONGEST_RUN: usize = 3;
 
-pub(super) fn write(event: &Event<'_>, pen: &mut Pen<'_>) {
+pub(super) fn write(event: &Event<'_>, writer: &mut TextWriter<'_>) {
     match (event.kind, event.session) {
-        (EventKind::Input(input), _) => write_input(event, input, pen),
-        (EventKind::Output(output), Some(session)) => write_output(event, output, session, pen),
+        (EventKind::Input(input), _) => write_input(event, input, writer),
+        (EventKind::Output(output), Some(session)) => write_output(event, output, session, writer),
         (EventKind::Reply(reply), Some(session)) => {
             headline(
                 event,
                 Some(reply.record),
                 DIM,
                 &format!("terminal: {}", describe::reply(reply)),
-                pen,
+                writer,
             );
-            if shows_bytes(pen) {
-                write_pieces(dissect::reply(reply, session.code_page), pen);
+            if shows_bytes(writer) {
+                write_pieces(dissect::reply(reply, session.code_page), writer);
             }
         }
-        (EventKind::Bind(bind), _) => headline(event, None, DIM, &describe::bind(bind), pen),
+        (EventKind::Bind(bind), _) => headline(event, None, DIM, &describe::bind(bind), writer),
         (EventKind::Message(message), _) => {
-            let ink = if message.key.is_some() { BOLD } else { DIM };
+            let style = if message.key.is_some() { BOLD } else { DIM };
             if message.key.is_some() {
-                pen.blank_line();
+                writer.blank_line();
             }
-            headline(event, None, ink, &describe::message(message), pen);
-            if let Some(panel) = message.screen.filter(|_| pen.options.screens) {
-                screen::draw(panel, None, INDENT, pen);
+            headline(event, None, style, &describe::message(message), writer);
+            if let Some(panel) = message.screen.filter(|_| writer.options.screens) {
+                screen::draw(panel, None, INDENT, writer);
             }
         }
         (EventKind::Exchange(exchange), _) => {
-            answer::remarks(exchange).iter().for_each(|remark| pen.paragraph(INDENT, "", remark))
+            answer::remarks(exchange).iter().for_each(|remark| writer.paragraph(INDENT, "", remark))
         }
         (EventKind::System(evidence), Some(session)) => {
-            pen.flow(INDENT, DIM, &describe::system(session, evidence));
-            pen.end_line();
+            writer.flow(INDENT, DIM, &describe::system(session, evidence));
+            writer.end_line();
         }
         (EventKind::SessionEnd, Some(session)) => {
             if let Some(ending) = describe::ending(session) {
-                headline(event, None, if session.is_reset { WARNING } else { DIM }, &ending, pen);
+                headline(
+                    event,
+                    None,
+                    if session.is_reset { WARNING } else { DIM },
+                    &ending,
+                    writer,
+                );
             }
         }
         (EventKind::Finding(finding), session) => {
@@ -62,7 +68,7 @@ pub(super) fn write(event: &Event<'_>, pen: &mut Pen<'_>) {
                 .collect::<Vec<_>>()
                 .join(", ");
             let place = if place.is_empty() { place } else { format!(" ({place})") };
-            pen.labelled(
+            writer.labelled(
                 if session.is_some() { INDENT } else { 0 },
                 WARNING,
                 &format!("FINDING {}", finding.code.name()),
@@ -70,62 +76,78 @@ pub(super) fn write(event: &Event<'_>, pen: &mut Pen<'_>) {
             );
         }
         (EventKind::Reading(text), _) => {
-            pen.blank_line();
-            pen.paragraph(0, "", text);
+            writer.blank_line();
+            writer.paragraph(0, "", text);
         }
         _ => {}
     }
 }
 
-fn shows_bytes(pen: &Pen<'_>) -> bool {
-    pen.options.verbose || pen.options.dissect
+fn shows_bytes(writer: &TextWriter<'_>) -> bool {
+    writer.options.verbose || writer.options.dissect
 }
 
-fn headline(event: &Event<'_>, record: Option<u64>, ink: Ink, text: &str, pen: &mut Pen<'_>) {
+fn headline(
+    event: &Event<'_>,
+    record: Option<u64>,
+    style: Style,
+    text: &str,
+    writer: &mut TextWriter<'_>,
+) {
     if let Some(record) = record {
-        pen.record(record);
+        writer.record(record);
     }
-    pen.flow(INDENT, ink, text);
-    let time = (ink != DIM).then(|| pen.options.zone.time_of_day(event.place));
+    writer.flow(INDENT, style, text);
+    let time = (style != DIM).then(|| writer.options.zone.time_of_day(event.place));
     match time.flatten() {
-        Some(time) => pen.end_with(DIM, &format!("{}  {}", time.with_millis(), event.place)),
-        None => pen.end_with(DIM, &event.place.to_string()),
+        Some(time) => writer.end_with(DIM, &format!("{}  {}", time.with_millis(), event.place)),
+        None => writer.end_with(DIM, &event.place.to_string()),
     }
 }
 
-fn write_output(event: &Event<'_>, output: &Output<'_>, session: &Session, pen: &mut Pen<'_>) {
-    if output.answers.is_none() || shows_bytes(pen) || pen.options.screens {
-        pen.blank_line();
+fn write_output(
+    event: &Event<'_>,
+    output: &Output<'_>,
+    session: &Session,
+    writer: &mut TextWriter<'_>,
+) {
+    if output.answers.is_none() || shows_bytes(writer) || writer.options.screens {
+        writer.blank_line();
     }
-    headline(event, Some(output.record), DIM, &["host: ", &describe::output(output)].concat(), pen);
+    headline(
+        event,
+        Some(output.record),
+        DIM,
+        &["host: ", &describe::output(output)].concat(),
+        writer,
+    );
     if let Some(text) = output.text {
-        pen.paragraph(INDENT, "", &["\"", text, "\""].concat());
+        writer.paragraph(INDENT, "", &["\"", text, "\""].concat());
     }
     // An abend's meaning is in its finding.
     if let Some(message) = output.message.filter(|message| message.abend.is_none()) {
         message
             .meaning()
             .into_iter()
-            .for_each(|meaning| pen.paragraph(INDENT, &message.id, meaning));
+            .for_each(|meaning| writer.paragraph(INDENT, &message.id, meaning));
     }
-    if shows_bytes(pen) {
-        write_pieces(dissect::output(output, session.code_page), pen);
+    if shows_bytes(writer) {
+        write_pieces(dissect::output(output, session.code_page), writer);
     }
     if let Some(read) = output.ims_read {
-        pen.paragraph(INDENT, "IMS", &format!("{} [documented: IMS-30]", read.reason()));
+        writer.paragraph(INDENT, "IMS", &format!("{} [documented: IMS-30]", read.reason()));
     }
-    if let Some(screen) = output
-        .screen
-        .filter(|_| pen.options.screens && !output.command.is_some_and(|command| command.is_read()))
-    {
-        screen::draw(screen, None, INDENT, pen);
+    if let Some(screen) = output.screen.filter(|_| {
+        writer.options.screens && !output.command.is_some_and(|command| command.is_read())
+    }) {
+        screen::draw(screen, None, INDENT, writer);
     }
 }
 
-fn write_pieces(pieces: Vec<Piece<'_>>, pen: &mut Pen<'_>) {
+fn write_pieces(pieces: Vec<Piece<'_>>, writer: &mut TextWriter<'_>) {
     /// The frame and the other columns, with two groups of four bytes to a line.
     const BESIDE_MEANING: usize = 43;
-    let room = usize::from(pen.options.width).saturating_sub(INDENT + BESIDE_MEANING);
+    let room = usize::from(writer.options.width).saturating_sub(INDENT + BESIDE_MEANING);
     let (mut grid, mut hex) = (Grid::new(&["Offset", "Bytes", "Order", "Meaning"]), String::new());
     for Piece { offset, bytes, order, meaning, .. } in pieces {
         hex.clear();
@@ -145,52 +167,52 @@ fn write_pieces(pieces: Vec<Piece<'_>>, pen: &mut Pen<'_>) {
             None => grid.cell(&meaning),
         };
     }
-    grid.draw(INDENT, pen);
+    grid.draw(INDENT, writer);
 }
 
-fn write_input(event: &Event<'_>, input: &Input<'_>, pen: &mut Pen<'_>) {
+fn write_input(event: &Event<'_>, input: &Input<'_>, writer: &mut TextWriter<'_>) {
     let cursor = input.cursor.map_or(String::new(), |cursor| {
         format!(", cursor at {}", input.screen.size().describe(cursor))
     });
     let partition = input.partition.map_or(String::new(), |id| format!(" in partition {id}"));
     let assumed = if input.data_offset == 0 { " (not in the data)" } else { "" };
-    pen.blank_line();
+    writer.blank_line();
     headline(
         event,
         Some(input.record),
         BOLD,
         &format!("{}{assumed}{partition}{cursor}", input.aid),
-        pen,
+        writer,
     );
-    if shows_bytes(pen) {
-        write_pieces(dissect::input(input), pen);
+    if shows_bytes(writer) {
+        write_pieces(dissect::input(input), writer);
     }
     let rows = field_rows(input);
-    if pen.options.screens {
-        screen::draw(input.screen, Some(&rows), INDENT, pen);
+    if writer.options.screens {
+        screen::draw(input.screen, Some(&rows), INDENT, writer);
     }
     if let Some(text) = input.text {
-        pen.paragraph(
+        writer.paragraph(
             INDENT,
             "unformatted text",
             &format!("\"{}\"", text.redacted(input.screen.code_page)),
         );
     }
-    write_fields(input, &rows, pen);
+    write_fields(input, &rows, writer);
     if let Some(doubt) = doubt(input) {
-        pen.paragraph(INDENT, "", doubt);
+        writer.paragraph(INDENT, "", doubt);
     }
-    match &outcomes(input, pen.options.verbose)[..] {
+    match &outcomes(input, writer.options.verbose)[..] {
         [] if input.system.is_some_and(|system| system != System::Cics) => {}
-        [] if input.partition.is_some() => pen.paragraph(INDENT, "", "What the program gets from a partition depends on its partition set, and is not predicted."),
-        [] => pen.paragraph(INDENT, "", "Too little of this input is left to say what the program gets."),
-        [edt, edtn] if input.ims.first().is_some_and(|ims| ims.form() == crate::ims::Form::Edt) => side_by_side([edt, edtn], pen),
-        outcomes => outcomes.iter().for_each(|outcome| write_outcome(outcome, pen)),
+        [] if input.partition.is_some() => writer.paragraph(INDENT, "", "What the program gets from a partition depends on its partition set, and is not predicted."),
+        [] => writer.paragraph(INDENT, "", "Too little of this input is left to say what the program gets."),
+        [edt, edtn] if input.ims.first().is_some_and(|ims| ims.form() == crate::ims::Form::Edt) => side_by_side([edt, edtn], writer),
+        outcomes => outcomes.iter().for_each(|outcome| write_outcome(outcome, writer)),
     }
 }
 
-fn write_fields(input: &Input<'_>, rows: &[FieldRow<'_>], pen: &mut Pen<'_>) {
-    let verbose = pen.options.verbose;
+fn write_fields(input: &Input<'_>, rows: &[FieldRow<'_>], writer: &mut TextWriter<'_>) {
+    let verbose = writer.options.verbose;
     let has_area = rows.iter().any(|row| row.mapped.is_some());
     let header =
         &["Field", "Row,col", "State", "Sent", "L", "F", "I (hex)"][..if has_area { 7 } else { 4 }];
@@ -231,7 +253,7 @@ fn write_fields(input: &Input<'_>, rows: &[FieldRow<'_>], pen: &mut Pen<'_>) {
     if shown.len() < rows.len() {
         add_folded(rows.len() - shown.len(), "protected", &mut grid);
     }
-    grid.draw(INDENT, pen);
+    grid.draw(INDENT, writer);
 }
 
 /// One row that stands for several untouched fields.
@@ -240,9 +262,9 @@ fn add_folded(count: usize, which: &str, grid: &mut Grid<'_>) {
     grid.cell("").cell("untouched").tint(Tint::GREY).end_row();
 }
 
-fn write_outcome(outcome: &Outcome, pen: &mut Pen<'_>) {
-    pen.flow(INDENT, PLAIN, &[&outcome.subject, ": "].concat());
-    pen.flow(
+fn write_outcome(outcome: &Outcome, writer: &mut TextWriter<'_>) {
+    writer.flow(INDENT, PLAIN, &[&outcome.subject, ": "].concat());
+    writer.flow(
         INDENT,
         if outcome.is_failure {
             BAD
@@ -253,14 +275,14 @@ fn write_outcome(outcome: &Outcome, pen: &mut Pen<'_>) {
         },
         &outcome.result,
     );
-    pen.flow(INDENT + 2, PLAIN, &[". ", outcome.reason, " "].concat());
-    pen.flow(INDENT + 2, DIM, &["[", &outcome.grounds(), "]"].concat());
-    pen.end_line();
-    outcome.details.iter().for_each(|(label, text)| pen.paragraph(INDENT, label, text));
-    outcome.notes.iter().for_each(|note| pen.labelled(INDENT, WARNING, "note", note));
+    writer.flow(INDENT + 2, PLAIN, &[". ", outcome.reason, " "].concat());
+    writer.flow(INDENT + 2, DIM, &["[", &outcome.grounds(), "]"].concat());
+    writer.end_line();
+    outcome.details.iter().for_each(|(label, text)| writer.paragraph(INDENT, label, text));
+    outcome.notes.iter().for_each(|note| writer.labelled(INDENT, WARNING, "note", note));
 }
 
-fn side_by_side(outcomes: [&Outcome; 2], pen: &mut Pen<'_>) {
+fn side_by_side(outcomes: [&Outcome; 2], writer: &mut TextWriter<'_>) {
     let header = outcomes.map(|outcome| &outcome.subject[..]);
     let mut grid = Grid::new(&header);
     let mut add_row = |lines: &dyn Fn(&Outcome) -> Vec<String>| {
@@ -277,5 +299,5 @@ fn side_by_side(outcomes: [&Outcome; 2], pen: &mut Pen<'_>) {
         outcome.details.iter().map(|(label, text)| format!("{label}: {text}")).collect()
     });
     add_row(&|outcome| outcome.notes.iter().map(|note| format!("note: {note}")).collect());
-    grid.draw(INDENT, pen);
+    grid.draw(INDENT, writer);
 }

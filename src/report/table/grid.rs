@@ -12,7 +12,7 @@ use comfy_table::{
 use foldhash::HashMap;
 use unicode_width::UnicodeWidthStr;
 
-use super::pen::Pen;
+use super::text_writer::TextWriter;
 use crate::base::text::{is_plain, printable};
 
 const BAR: &str = "│";
@@ -50,8 +50,8 @@ struct Entry {
 impl Entry {
     /// Writes a bar, and one of its lines with `gap` blanks to fill the column.
     #[inline(always)]
-    fn put(&self, line: &str, gap: usize, pen: &mut Pen<'_>) {
-        let (out, tint) = (&mut *pen.out, self.tint.filter(|_| pen.options.colour));
+    fn put(&self, line: &str, gap: usize, writer: &mut TextWriter<'_>) {
+        let (out, tint) = (&mut *writer.out, self.tint.filter(|_| writer.options.colour));
         out.extend_from_slice(BAR.as_bytes());
         if let Some(Tint(number)) = tint {
             out.extend(format!("\x1B[38;5;{number}m").bytes());
@@ -65,9 +65,9 @@ impl Entry {
     }
 }
 
-fn end_row(pen: &mut Pen<'_>) {
-    pen.out.extend_from_slice(BAR.as_bytes());
-    pen.end_line();
+fn end_row(writer: &mut TextWriter<'_>) {
+    writer.out.extend_from_slice(BAR.as_bytes());
+    writer.end_line();
 }
 
 pub(in crate::report) struct Grid<'a> {
@@ -137,12 +137,16 @@ impl<'a> Grid<'a> {
     }
 
     pub(in crate::report) fn align_right(&mut self) -> &mut Self {
-        self.cells.last_mut().into_iter().for_each(|cell| cell.is_right = true);
+        if let Some(cell) = self.cells.last_mut() {
+            cell.is_right = true;
+        }
         self
     }
 
     pub(super) fn tint(&mut self, tint: Tint) -> &mut Self {
-        self.cells.last_mut().into_iter().for_each(|cell| cell.tint = Some(tint));
+        if let Some(cell) = self.cells.last_mut() {
+            cell.tint = Some(tint);
+        }
         self
     }
 
@@ -153,19 +157,19 @@ impl<'a> Grid<'a> {
         }
     }
 
-    /// Draws it within the pen's width.
-    pub(super) fn draw(&self, indent: usize, pen: &mut Pen<'_>) {
+    /// Draws it within the writer's width.
+    pub(super) fn draw(&self, indent: usize, writer: &mut TextWriter<'_>) {
         // Two columns hold a double-byte character.
         let least = self.wanted.iter().map(|&wanted| wanted.min(2)).collect();
         self.draw_with(
-            &self.widths(least, usize::from(pen.options.width).saturating_sub(indent)),
+            &self.widths(least, usize::from(writer.options.width).saturating_sub(indent)),
             indent,
-            pen,
+            writer,
         );
     }
 
-    /// Draws it so that cells wrap only at plain blanks, even if it is then wider than the pen's width.
-    pub(in crate::report) fn draw_whole_words(&self, pen: &mut Pen<'_>) {
+    /// Draws it so that cells wrap only at plain blanks, even if it is then wider than the writer's width.
+    pub(in crate::report) fn draw_whole_words(&self, writer: &mut TextWriter<'_>) {
         let longest_word = |text: &str| {
             text.split([' ', '\n']).map(UnicodeWidthStr::width).max().unwrap_or(0).max(1)
         };
@@ -173,10 +177,10 @@ impl<'a> Grid<'a> {
         for (cell, column) in self.cells.iter().zip((0..least.len()).cycle()) {
             least[column] = least[column].max(longest_word(&self.text[cell.text.clone()]));
         }
-        let start = pen.out.len();
-        self.draw_with(&self.widths(least, pen.options.width.into()), 0, pen);
-        let drawn = pen.out.split_off(start);
-        pen.out.extend(String::from_utf8_lossy(&drawn).replace('\u{A0}', " ").as_bytes());
+        let start = writer.out.len();
+        self.draw_with(&self.widths(least, writer.options.width.into()), 0, writer);
+        let drawn = writer.out.split_off(start);
+        writer.out.extend(String::from_utf8_lossy(&drawn).replace('\u{A0}', " ").as_bytes());
     }
 
     /// Shares out the room that is left when each column has the least that it needs.
@@ -194,19 +198,21 @@ impl<'a> Grid<'a> {
         widths
     }
 
-    fn draw_with(&self, widths: &[usize], indent: usize, pen: &mut Pen<'_>) {
+    fn draw_with(&self, widths: &[usize], indent: usize, writer: &mut TextWriter<'_>) {
         if self.cells.is_empty() {
             return;
         }
-        let colour = pen.options.colour;
-        let fits = |row: &[Entry]| row.iter().zip(widths).all(|(cell, &width)| cell.width <= width);
+        let (colour, pads) = (writer.options.colour, writer.options.shortcuts.are_on());
+        let fits = |row: &[Entry]| {
+            pads && row.iter().zip(widths).all(|(cell, &width)| cell.width <= width)
+        };
         let rows = self.cells.chunks(widths.len());
         let mut wrapped =
             self.wrap(rows.clone().filter(|row| !fits(row)), widths, colour).into_iter();
-        let line = |text: &str, pen: &mut Pen<'_>| {
-            pen.move_to(indent);
-            pen.out.extend_from_slice(text.as_bytes());
-            pen.end_line();
+        let line = |text: &str, writer: &mut TextWriter<'_>| {
+            writer.move_to(indent);
+            writer.out.extend_from_slice(text.as_bytes());
+            writer.end_line();
         };
         let mut key = Vec::with_capacity(128);
         key.push(u8::from(colour));
@@ -217,51 +223,51 @@ impl<'a> Grid<'a> {
             key.extend_from_slice(name.as_bytes());
         }
         FRAMES.with_borrow_mut(|frames| {
-            if frames.len() >= MOST_FRAMES {
+            if frames.len() >= MOST_FRAMES || !pads {
                 frames.clear();
             }
             let frame =
                 frames.entry(key).or_insert_with(|| self.frame(widths, colour).lines().collect());
             let (top, bottom) = frame.split_at(frame.len().saturating_sub(1));
-            top.iter().for_each(|text| line(text, pen));
+            top.iter().for_each(|text| line(text, writer));
             for row in rows {
                 if fits(row) {
-                    self.pad(row, widths, indent, pen);
+                    self.pad(row, widths, indent, writer);
                 } else {
                     wrapped
                         .by_ref()
                         .take_while(|text| text.starts_with(BAR))
-                        .for_each(|text| line(&text, pen));
+                        .for_each(|text| line(&text, writer));
                 }
             }
-            bottom.iter().for_each(|text| line(text, pen));
+            bottom.iter().for_each(|text| line(text, writer));
         });
     }
 
     #[inline]
-    fn pad(&self, row: &[Entry], widths: &[usize], indent: usize, pen: &mut Pen<'_>) {
+    fn pad(&self, row: &[Entry], widths: &[usize], indent: usize, writer: &mut TextWriter<'_>) {
         if row.iter().all(|cell| cell.lines <= 1) {
-            pen.move_to(indent);
+            writer.move_to(indent);
             row.iter().zip(widths).for_each(|(cell, width)| {
-                cell.put(&self.text[cell.text.clone()], width - cell.width, pen)
+                cell.put(&self.text[cell.text.clone()], width - cell.width, writer)
             });
-            return end_row(pen);
+            return end_row(writer);
         }
         let mut lines: Vec<_> =
             row.iter().map(|cell| self.text[cell.text.clone()].split('\n')).collect();
         for _ in 0..row.iter().map(|cell| cell.lines).max().unwrap_or(0) {
-            pen.move_to(indent);
+            writer.move_to(indent);
             for ((cell, &width), lines) in row.iter().zip(widths).zip(&mut lines) {
                 match lines.next() {
                     Some(line) => cell.put(
                         line,
                         width - if line.is_ascii() { line.len() } else { line.width() },
-                        pen,
+                        writer,
                     ),
-                    None => Entry::default().put("", width, pen),
+                    None => Entry::default().put("", width, writer),
                 }
             }
-            end_row(pen);
+            end_row(writer);
         }
     }
 
@@ -347,7 +353,7 @@ mod tests {
                 grid.draw_with(
                     &widths,
                     0,
-                    &mut Pen::new(Options { colour, ..Options::default() }, &mut out),
+                    &mut TextWriter::new(Options { colour, ..Options::default() }, &mut out),
                 );
                 assert_eq!(String::from_utf8(out).unwrap(), format!("{whole}\n"));
             }

@@ -1,99 +1,101 @@
-//! The default report: the story of each session, key by key.
+//! The default report: each session, key by key.
 
 mod brief;
 mod entry;
 mod grid;
-mod pen;
 mod screen;
-mod teller;
+mod text_writer;
+mod writer;
 
 use std::collections::BTreeMap;
 
 pub(super) use grid::Grid;
-pub(super) use pen::Pen;
-use teller::{Note, Passage, Teller};
+pub(super) use text_writer::TextWriter;
+use writer::{Excerpt, Note, TableWriter};
 
-use super::{Options, Out, Report, Seen};
+use super::{Options, Out, Report, Reported};
 use crate::base::text::counted;
 
-/// Sessions are held back so that each reads as one story. Past this, they are told in turns.
+/// Sessions are held back so that each is printed in one piece. Past this, they alternate.
 const HELD_BYTES: usize = 8 << 20;
 
 #[derive(Default)]
-struct Chapter {
+struct Section {
     heading: Vec<String>,
     text: Vec<u8>,
     is_begun: bool,
     is_ended: bool,
 }
 
-pub(crate) struct Story {
+pub(crate) struct TableReport {
     options: Options,
     /// By session number.
-    chapters: BTreeMap<u64, Chapter>,
+    sections: BTreeMap<u64, Section>,
     held_bytes: usize,
-    last_told: Option<u64>,
+    last_written: Option<u64>,
 }
 
-impl Story {
+impl TableReport {
     pub(crate) fn new(options: Options) -> Self {
-        Self { options, chapters: BTreeMap::new(), held_bytes: 0, last_told: None }
+        Self { options, sections: BTreeMap::new(), held_bytes: 0, last_written: None }
     }
 
-    fn tell(&mut self, number: u64, out: Out<'_>) {
-        let Some(chapter) = self.chapters.get_mut(&number) else { return };
-        if !chapter.text.is_empty() {
+    fn write_section(&mut self, number: u64, out: Out<'_>) {
+        let Some(section) = self.sections.get_mut(&number) else { return };
+        if !section.text.is_empty() {
             let mut heading = Vec::with_capacity(160);
-            let mut pen = Pen::new(self.options, &mut heading);
-            let previous = self.last_told.replace(number);
+            let mut writer = TextWriter::new(self.options, &mut heading);
+            let previous = self.last_written.replace(number);
             if previous != Some(number) && previous.is_some() {
-                pen.blank_line();
+                writer.blank_line();
             }
             // A pasted dump has one session, of which nothing is known.
-            let is_nameless = self.options.dissect && chapter.heading.is_empty();
-            match std::mem::replace(&mut chapter.is_begun, true) {
+            let is_nameless = self.options.dissect && section.heading.is_empty();
+            match std::mem::replace(&mut section.is_begun, true) {
                 _ if number == 0 || previous == Some(number) || is_nameless => {}
-                true => pen.heading(&format!("Session {number}, continued")),
+                true => writer.heading(&format!("Session {number}, continued")),
                 false => {
                     let first =
-                        chapter.heading.first().map_or(String::new(), |line| format!(": {line}"));
-                    pen.heading(&format!("Session {number}{first}"));
-                    chapter
+                        section.heading.first().map_or(String::new(), |line| format!(": {line}"));
+                    writer.heading(&format!("Session {number}{first}"));
+                    section
                         .heading
                         .iter()
                         .skip(1)
-                        .for_each(|line| pen.paragraph(entry::INDENT, "", line));
+                        .for_each(|line| writer.paragraph(entry::INDENT, "", line));
                 }
             }
             out(&heading);
-            self.held_bytes -= chapter.text.len();
-            let text = std::mem::take(&mut chapter.text);
+            self.held_bytes -= section.text.len();
+            let text = std::mem::take(&mut section.text);
             out(text
                 .strip_prefix(b"\n")
                 .filter(|_| is_nameless && previous != Some(number))
                 .unwrap_or(&text));
         }
-        if chapter.is_ended {
-            self.chapters.remove(&number);
+        if section.is_ended {
+            self.sections.remove(&number);
         }
     }
 
-    /// Adds a passage to its chapter, and tells the chapters that are ready.
-    fn add(&mut self, passage: Passage, out: Out<'_>) {
-        let chapter = self.chapters.entry(passage.session).or_default();
-        passage.heading.into_iter().for_each(|heading| chapter.heading = heading);
-        chapter.is_ended = passage.is_last;
-        let before = chapter.text.len();
-        if passage.is_last && passage.session > 0 && before == 0 && !chapter.is_begun {
-            let nothing = if self.options.brief { "No keys." } else { "No 3270 records." };
-            Pen::new(self.options, &mut chapter.text).paragraph(0, "", nothing);
+    /// Adds a excerpt to its section, and tells the sections that are ready.
+    fn add(&mut self, excerpt: Excerpt, out: Out<'_>) {
+        let section = self.sections.entry(excerpt.session).or_default();
+        if let Some(heading) = excerpt.heading {
+            section.heading = heading;
         }
-        chapter.text.extend_from_slice(&passage.text);
-        self.held_bytes += chapter.text.len() - before;
-        while passage.is_last
-            && let Some((&first, Chapter { is_ended: true, .. })) = self.chapters.first_key_value()
+        section.is_ended = excerpt.is_last;
+        let before = section.text.len();
+        if excerpt.is_last && excerpt.session > 0 && before == 0 && !section.is_begun {
+            let nothing = if self.options.brief { "No keys." } else { "No 3270 records." };
+            TextWriter::new(self.options, &mut section.text).paragraph(0, "", nothing);
+        }
+        section.text.extend_from_slice(&excerpt.text);
+        self.held_bytes += section.text.len() - before;
+        while excerpt.is_last
+            && let Some((&first, Section { is_ended: true, .. })) = self.sections.first_key_value()
         {
-            self.tell(first, out);
+            self.write_section(first, out);
         }
         if self.held_bytes > HELD_BYTES {
             self.flush(out);
@@ -103,51 +105,51 @@ impl Story {
     fn flush(&mut self, out: Out<'_>) {
         if self.held_bytes > 0 {
             let waiting = self
-                .chapters
+                .sections
                 .iter()
-                .filter(|(_, chapter)| !chapter.text.is_empty() || chapter.is_ended);
+                .filter(|(_, section)| !section.text.is_empty() || section.is_ended);
             for number in waiting.map(|(&number, _)| number).collect::<Vec<_>>() {
-                self.tell(number, out);
+                self.write_section(number, out);
             }
         }
     }
 }
 
-impl Report for Story {
-    type Writer = Teller;
+impl Report for TableReport {
+    type Writer = TableWriter;
 
-    fn writer(&self) -> Teller {
-        Teller::new(self.options)
+    fn writer(&self) -> TableWriter {
+        TableWriter::new(self.options)
     }
 
     fn take(&mut self, note: Note, out: Out<'_>) {
         match note {
-            Note::Passage(passage) => self.add(passage, out),
+            Note::Excerpt(excerpt) => self.add(excerpt, out),
             Note::Flush => self.flush(out),
         }
     }
 
-    fn finish(&mut self, seen: &Seen, out: Out<'_>) -> Vec<String> {
+    fn finish(&mut self, reported: &Reported, out: Out<'_>) -> Vec<String> {
         self.flush(out);
         let mut text = Vec::new();
-        let mut pen = Pen::new(self.options, &mut text);
-        let masking = seen.masking_hint().filter(|_| !self.options.brief);
-        for remark in masking.into_iter().chain(seen.assumption()) {
-            pen.blank_line();
-            pen.paragraph(0, "", &remark);
+        let mut writer = TextWriter::new(self.options, &mut text);
+        let masking = reported.masking_hint().filter(|_| !self.options.brief);
+        for remark in masking.into_iter().chain(reported.assumption()) {
+            writer.blank_line();
+            writer.paragraph(0, "", &remark);
         }
-        if seen.sessions > 0 && !self.options.dissect {
-            let mapfails = if seen.cics_keys > 0 {
-                format!("{} MAPFAIL, ", seen.mapfails)
+        if reported.sessions > 0 && !self.options.dissect {
+            let mapfails = if reported.cics_keys > 0 {
+                format!("{} MAPFAIL, ", reported.mapfails)
             } else {
                 String::new()
             };
-            pen.blank_line();
-            pen.heading(&format!(
+            writer.blank_line();
+            writer.heading(&format!(
                 "{}, {}, {mapfails}{}",
-                counted(seen.sessions, "session"),
-                counted(seen.keys, "key"),
-                counted(seen.findings, "finding")
+                counted(reported.sessions, "session"),
+                counted(reported.keys, "key"),
+                counted(reported.findings, "finding")
             ));
         }
         out(&text);

@@ -1,18 +1,14 @@
 //! Carries out a record from the host.
 
-use std::ops::Range;
-
-use super::picture::Picture;
-use super::sizes::{Asked, address_mode, highest_address};
-use super::{Display, Room};
-use crate::base::{Finding, FindingCode, Findings, Side};
-use crate::datastream::{
-    Address, AddressMode, Command, Fault, Order, Outbound, PartitionId, Request, Wcc,
-};
-use crate::read::wire::Condition;
-use crate::screen::{Buffer, Course, Knowledge, WriteTrouble, Written};
-use crate::secret::{Keeper, OutputMask};
-use crate::session::trouble;
+use super::sizes::{EraseSize, address_mode, highest_address};
+use super::state::DisplayState;
+use super::{Display, ScreenMemory};
+use crate::base::{Finding, FindingCode, Findings, Shortcuts, Side};
+use crate::datastream::{AddressMode, Command, Fault, Outbound, PartitionId, Request, Wcc};
+use crate::read::wire::Integrity;
+use crate::screen::{Known, Write, WriteLog};
+use crate::secret::{OutputMask, Secrets};
+use crate::session::findings;
 
 /// What a record asks for besides drawing.
 #[derive(Default)]
@@ -27,24 +23,22 @@ pub(in crate::session) struct Effects {
 }
 
 /// What drawing needs, and what it tells of its work.
-pub(in crate::session) struct Canvas<'a> {
+pub(in crate::session) struct DrawContext<'a> {
     pub(in crate::session) is_printer: bool,
     /// The code page has double-byte characters.
     pub(in crate::session) is_mixed: bool,
-    pub(in crate::session) keeper: &'a mut Keeper,
+    pub(in crate::session) secrets: &'a mut Secrets,
     pub(in crate::session) mask: &'a mut OutputMask,
-    /// Gets the offset of each order and the position where it acts, if they are wanted.
-    pub(in crate::session) positions: Option<&'a mut Vec<(usize, Address)>>,
-    /// Gets where text goes, if that is wanted.
-    pub(in crate::session) written: Option<&'a mut Written>,
-    pub(in crate::session) room: &'a mut Room,
+    pub(in crate::session) log: &'a mut WriteLog,
+    pub(in crate::session) shortcuts: Shortcuts,
+    pub(in crate::session) memory: &'a mut ScreenMemory,
     pub(in crate::session) findings: &'a mut Findings,
 }
 
-struct Painter<'a, 'c> {
+struct RecordDrawer<'a, 'c> {
     display: &'a mut Display,
-    canvas: &'a mut Canvas<'c>,
-    condition: Condition,
+    context: &'a mut DrawContext<'c>,
+    integrity: Integrity,
     effects: Effects,
 }
 
@@ -53,69 +47,66 @@ impl Display {
     pub(in crate::session) fn draw(
         &mut self,
         record: &[u8],
-        condition: Condition,
-        canvas: &mut Canvas<'_>,
+        integrity: Integrity,
+        context: &mut DrawContext<'_>,
     ) -> Effects {
-        if condition.is_doubtful {
+        if integrity.is_doubtful {
             self.lose_track();
         }
-        canvas.mask.start(
-            (record, condition),
-            canvas.keeper,
-            &self.picture.buffer,
-            canvas.positions.is_some(),
-        );
-        let mut painter = Painter { display: self, canvas, condition, effects: Effects::default() };
+        context.log.start_record();
+        context.mask.start(record, integrity, context.secrets, &self.state.buffer);
+        let mut drawer =
+            RecordDrawer { display: self, context, integrity, effects: Effects::default() };
         match Outbound::parse(record) {
             Ok(outbound) if outbound.command() == Command::WriteStructuredField => {
                 for field in outbound.structured_fields() {
                     match field.and_then(|field| Ok((field.span(), field.request()?))) {
                         Ok((span, request)) => {
-                            if condition.is_doubtful {
-                                painter.canvas.mask.doubtful_field(span, &request);
+                            if integrity.is_doubtful {
+                                drawer.context.mask.doubtful_field(span, &request);
                             }
-                            painter.request(request)
+                            drawer.request(request)
                         }
-                        Err(fault) => painter.fault(fault),
+                        Err(fault) => drawer.fault(fault),
                     }
                 }
             }
-            Ok(outbound) => painter.plain_command(outbound),
-            Err(fault) => painter.fault(fault),
+            Ok(outbound) => drawer.plain_command(outbound),
+            Err(fault) => drawer.fault(fault),
         }
-        painter.prepare();
-        if !condition.is_whole {
-            painter.display.lose_track();
+        drawer.prepare();
+        if !integrity.is_whole {
+            drawer.display.lose_track();
         }
-        painter.effects
+        drawer.effects
     }
 }
 
-impl Painter<'_, '_> {
+impl RecordDrawer<'_, '_> {
     #[inline]
     fn prepare(&mut self) {
-        self.display.prepare(Side::Host, self.canvas.room, self.canvas.findings);
+        self.display.prepare(Side::Host, self.context.memory, self.context.findings);
     }
 
     /// What is known after an erase. The tail of a record may only seem to start with one.
     #[inline]
-    fn erased(&self) -> Knowledge {
-        if self.condition.is_doubtful { Knowledge::Partial } else { Knowledge::Whole }
+    fn erased(&self) -> Known {
+        if self.integrity.is_doubtful { Known::Part } else { Known::All }
     }
 
     #[inline]
-    fn erase(&mut self, size: Asked) {
+    fn erase(&mut self, size: EraseSize) {
         self.effects.erases = true;
-        self.canvas.written.iter_mut().for_each(|written| written.clear());
-        self.display.erase(size, self.erased(), self.canvas.room, self.canvas.findings);
+        self.context.log.start_screen();
+        self.display.erase(size, self.erased(), self.context.memory, self.context.findings);
     }
 
     #[cold]
     fn fault(&mut self, fault: Fault) {
         self.prepare();
         self.display.lose_track();
-        self.canvas.mask.fault(fault);
-        trouble::malformed(fault, self.condition.is_whole, self.canvas.findings);
+        self.context.mask.fault(fault);
+        findings::malformed(fault, self.integrity.is_whole, self.context.findings);
     }
 
     fn request(&mut self, request: Request<'_>) {
@@ -124,19 +115,19 @@ impl Painter<'_, '_> {
                 self.select(id);
                 self.command(outbound);
             }
-            Request::EraseReset { alternate: true } => self.reset(Asked::Alternate),
-            Request::EraseReset { alternate: false } => self.reset(Asked::Default),
+            Request::EraseReset { alternate: true } => self.reset(EraseSize::Alternate),
+            Request::EraseReset { alternate: false } => self.reset(EraseSize::Default),
             Request::ActivatePartition(id) => self.select(id),
             Request::DestroyPartition(id) => {
                 if self.display.destroy_partition(id) {
-                    self.reset(Asked::Default);
+                    self.reset(EraseSize::Default);
                 }
             }
             Request::CreatePartition { id, mode, size } => {
                 self.display.create_partition(id);
-                self.erase(size.map_or(Asked::Alternate, Asked::Exactly));
+                self.erase(size.map_or(EraseSize::Alternate, EraseSize::Exactly));
                 if mode == AddressMode::SixteenBit {
-                    self.display.picture.address_mode = mode;
+                    self.display.state.address_mode = mode;
                 }
             }
             Request::Read(command) => {
@@ -147,14 +138,14 @@ impl Painter<'_, '_> {
         }
     }
 
-    fn reset(&mut self, size: Asked) {
-        self.display.picture.partitions = None;
+    fn reset(&mut self, size: EraseSize) {
+        self.display.state.partitions = None;
         self.erase(size);
     }
 
     fn select(&mut self, id: PartitionId) {
-        self.canvas.written.iter_mut().for_each(|written| written.clear());
-        self.display.select_partition(id, self.canvas.room, self.canvas.findings);
+        self.context.log.start_screen();
+        self.display.select_partition(id, self.context.memory, self.context.findings);
     }
 
     /// A command outside any structured field is for partition 0, unless it ends all partitions.
@@ -163,7 +154,7 @@ impl Painter<'_, '_> {
         if self.display.has_partitions() {
             let erases = outbound.command() != Command::Write;
             if erases && outbound.wcc().is_some_and(|wcc| wcc.resets()) {
-                self.display.picture.partitions = None;
+                self.display.state.partitions = None;
             } else {
                 self.select(PartitionId::default());
             }
@@ -177,20 +168,20 @@ impl Painter<'_, '_> {
         let Some(wcc) = outbound.wcc() else { return self.simple_command(outbound) };
         self.effects.wcc = Some(wcc);
         self.effects.unlocks |= wcc.unlocks_keyboard();
-        if self.canvas.is_printer {
+        if self.context.is_printer {
             return self
-                .canvas
+                .context
                 .mask
-                .printed(outbound.orders(AddressMode::Standard), self.canvas.keeper);
+                .printed(outbound.orders(AddressMode::Standard), self.context.secrets);
         }
         if command == Command::Write {
             self.prepare();
         }
-        let buffer = &self.display.picture.buffer;
+        let buffer = &self.display.state.buffer;
         let may_be_alternate = command == Command::EraseWriteAlternate
             || (command == Command::Write
-                && (buffer.knowledge() == Knowledge::Partial || buffer.is_size_guessed()));
-        let is_size_open = self.display.premises.sizes.announced_alternate().is_none();
+                && (!buffer.knowledge().has_fields() || buffer.knowledge().is_size_guessed()));
+        let is_size_open = self.display.assumptions.sizes.announced_alternate().is_none();
         let highest = is_size_open
             .then(|| highest_address(outbound.orders(self.mode_for(command))))
             .flatten();
@@ -200,7 +191,7 @@ impl Painter<'_, '_> {
             self.guess_size(command, highest);
         }
         let erased = self.erased();
-        let Picture { buffer, is_drawn, partitions, .. } = &mut self.display.picture;
+        let DisplayState { buffer, is_drawn, partitions, .. } = &mut self.display.state;
         match command {
             Command::Write => {
                 *is_drawn = true;
@@ -213,12 +204,12 @@ impl Painter<'_, '_> {
                 self.effects.erases = true;
                 buffer.erase(erased);
             }
-            Command::EraseWrite => self.erase(Asked::Default),
-            _ => self.erase(Asked::Alternate),
+            Command::EraseWrite => self.erase(EraseSize::Default),
+            _ => self.erase(EraseSize::Alternate),
         }
-        self.write(&outbound, highest);
+        self.write(outbound, highest);
         if command != Command::Write {
-            self.display.picture.buffer.forget_latest_field();
+            self.display.state.buffer.forget_latest_field();
         }
     }
 
@@ -227,8 +218,8 @@ impl Painter<'_, '_> {
         match command {
             _ if self.display.has_partitions() => self.display.address_mode(),
             Command::Write => self.display.address_mode(),
-            Command::EraseWrite => address_mode(self.display.premises.sizes.default_size()),
-            _ => address_mode(self.display.premises.sizes.alternate_size()),
+            Command::EraseWrite => address_mode(self.display.assumptions.sizes.default_size()),
+            _ => address_mode(self.display.assumptions.sizes.alternate_size()),
         }
     }
 
@@ -238,8 +229,8 @@ impl Painter<'_, '_> {
             (self.effects.read, self.effects.asks) = (Some(command), true);
         } else if command == Command::EraseAllUnprotected {
             self.effects.unlocks = true;
-            if self.display.picture.is_drawn {
-                self.display.picture.buffer.erase_all_unprotected();
+            if self.display.state.is_drawn {
+                self.display.state.buffer.erase_all_unprotected();
             }
         }
         // Some hosts put a WCC after every command, which terminals overlook.
@@ -247,21 +238,22 @@ impl Painter<'_, '_> {
         if surplus.len() > 1 {
             let message =
                 format!("{} bytes follow {}, which takes none", surplus.len(), command.name());
-            self.canvas.findings.add(|| trouble::wrong(surplus.start, message));
-            self.canvas.mask.surplus(surplus);
+            self.context.findings.add(|| findings::wrong(surplus.start, message));
+            self.context.mask.surplus(surplus);
         }
     }
 
     fn guess_size(&mut self, command: Command, highest: usize) {
-        let Display { picture: Picture { buffer, .. }, premises, grant } = &mut *self.display;
-        let Some(size) = premises.sizes.guess(highest) else { return };
+        let Display { state: DisplayState { buffer, .. }, assumptions, reservation } =
+            &mut *self.display;
+        let Some(size) = assumptions.sizes.guess(highest) else { return };
         let message = format!(
             "the screen size was never announced, and these addresses need more than 24x80; {size} is assumed, and --model or --size sets it"
         );
-        self.canvas.findings.add(|| Finding::new(FindingCode::ScreenSizeGuessed, message));
+        self.context.findings.add(|| Finding::new(FindingCode::ScreenSizeGuessed, message));
         if command == Command::Write
             && size.positions() > buffer.size().positions()
-            && self.canvas.room.reserve(size, grant, self.canvas.findings)
+            && self.context.memory.reserve(size, reservation, self.context.findings)
         {
             buffer.grow(size);
         }
@@ -269,49 +261,23 @@ impl Painter<'_, '_> {
 
     /// `highest` is the write's highest address, if the terminal's size was not announced.
     #[inline]
-    fn write(&mut self, outbound: &Outbound<'_>, highest: Option<usize>) {
-        let Canvas { is_mixed, keeper, mask, positions, written, findings, .. } = &mut *self.canvas;
-        let (mode, buffer) = (self.display.picture.address_mode, &mut self.display.picture.buffer);
-        let orders = || outbound.orders(mode);
-        let (size, is_whole) = (buffer.size(), self.condition.is_whole);
-        let (ends, was_known) =
-            (self.display.premises.sizes.ends(buffer), buffer.knowledge() == Knowledge::Whole);
-        let course = Course::new(ends, self.condition.garbled_from(), buffer.knowledge());
-        let mut stopped_at = None;
-        let report = |found: WriteTrouble| {
-            stopped_at = found.stopped_at();
-            trouble::in_write(found, size, is_whole, findings);
+    fn write(&mut self, outbound: Outbound<'_>, highest: Option<usize>) {
+        let DrawContext { is_mixed, secrets, mask, log, shortcuts, findings, .. } =
+            &mut *self.context;
+        let Display { state, assumptions, .. } = &mut *self.display;
+        let (size, is_whole) = (state.buffer.size(), self.integrity.is_whole);
+        let write = Write {
+            outbound,
+            mode: state.address_mode,
+            is_mixed: *is_mixed,
+            sizes: assumptions.sizes.of_terminal(),
+            highest,
+            is_whole,
+            garbled_from: self.integrity.garbled_from(),
+            shortcuts: *shortcuts,
         };
-        // A terminal whose size was not announced may go on where the model has to stop.
-        let is_cut = !is_whole || self.display.premises.sizes.may_exceed(buffer, highest);
-        if is_cut {
-            buffer.remember_hidden_text();
-        }
-        let is_masked = mask.start_write(&orders(), keeper) || positions.is_some() || is_cut;
-        if is_masked || written.is_some() {
-            let observe = |buffer: &Buffer, span: &Range<usize>, order: &Order<'_>, at, marks| {
-                positions.iter_mut().for_each(|positions| positions.push((span.start, at)));
-                if let (Some(written), Order::Text(text)) = (&mut *written, order) {
-                    written.add(at, text.len(), size.positions());
-                }
-                if is_masked {
-                    mask.order(buffer, span, order, at, marks);
-                }
-            };
-            buffer.write(orders(), *is_mixed, course, observe, report);
-        } else {
-            buffer.write(orders(), *is_mixed, course, |_, _, _, _, _| {}, report);
-        }
-        if was_known && buffer.knowledge() != Knowledge::Whole {
-            findings.add(|| trouble::past_guessed_end(size));
-        }
-        // A terminal with a larger screen goes on, and the end of a paste may be missing.
-        if stopped_at.is_some_and(|offset| outbound.may_define_fields_from(offset)) {
-            buffer.lose_track();
-        }
-        if is_cut {
-            mask.keep_hidden(buffer);
-        }
-        mask.end_write(orders(), stopped_at, keeper, buffer);
+        let report = |fault| findings::in_write(fault, size, is_whole, findings);
+        let stopped_at = state.buffer.write(&write, log, report);
+        mask.write(outbound.orders(write.mode), log, stopped_at, secrets, &mut state.buffer);
     }
 }

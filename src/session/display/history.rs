@@ -1,37 +1,30 @@
 //! The screens that the terminal has had since its last input.
 //!
 //! A key and a host record can pass each other on the wire. The key then belongs to an earlier
-//! screen, which is rebuilt here from the records that drew it. They start with an erase or, failing
-//! that, with a copy of the screen. Copying for each key would cost more than all else.
+//! screen. That is drawn again here, from a copy of the screen as of the last input and the records
+//! since.
 
 use std::ops::Range;
 
-use super::picture::Picture;
-use super::state::Premises;
-use super::{Canvas, Display};
-use crate::base::cache;
+use super::lifecycle::Assumptions;
+use super::state::DisplayState;
+use super::{Display, DrawContext};
 use crate::datastream::{Command, Inbound, Outbound};
-use crate::read::wire::{Condition, SequenceNumber};
-use crate::screen::Buffer;
-use crate::secret::{Keeper, Permission};
+use crate::read::wire::{Integrity, SequenceNumber};
+use crate::screen::{Buffer, Loss};
 
 /// A key crosses one record or two. Past these limits the oldest screens are forgotten.
 const MOST_STEPS: usize = 16;
 const MOST_BYTES: usize = 16 * 1024;
-/// Past these, a copy of the screen takes the place of the records from before the last input.
-const MOST_SETTLED_STEPS: usize = 48;
-const MOST_SETTLED_BYTES: usize = 4 * 1024;
 /// How many inputs may each have the same records drawn again.
 const MOST_REWINDS: u8 = 4;
 
 /// Something that was done to the screen.
 #[derive(Clone, Copy)]
 pub(in crate::session) enum Change<'a> {
-    Record(&'a [u8], Condition),
+    Record(&'a [u8], Integrity),
     Reset,
     HandedToVtam,
-    /// A key that left no marks.
-    Key,
 }
 
 #[derive(Clone)]
@@ -40,9 +33,7 @@ struct Step {
     change: Change<'static>,
     span: Range<usize>,
     end: Option<SequenceNumber>,
-    premises: Premises,
-    /// What came before it no longer shows.
-    erases: bool,
+    assumptions: Assumptions,
 }
 
 /// What the acknowledgement of an input says.
@@ -58,12 +49,10 @@ pub(in crate::session) enum Timing {
 
 #[derive(Clone, Default)]
 pub(in crate::session) struct History {
-    /// The screen before the first step, unless that is a settled one that erases.
-    first: Box<Picture>,
+    /// The screen before the first step.
+    first: Box<DisplayState>,
     steps: Vec<Step>,
     bytes: Vec<u8>,
-    /// How many steps and bytes lead up to the last input. The terminal has had all of those.
-    settled: (usize, usize),
     /// The end of the newest record that came before `first`, if the terminal may lack it.
     forgotten_until: Option<SequenceNumber>,
     rewinds: u8,
@@ -80,106 +69,37 @@ impl History {
         end: Option<SequenceNumber>,
         display: &mut Display,
     ) {
-        let (steps, bytes) = self.settled;
-        if self.steps.len() - steps == MOST_STEPS || self.bytes.len() - bytes > MOST_BYTES {
+        if self.steps.len() == MOST_STEPS || self.bytes.len() > MOST_BYTES {
             self.forget_steps();
         }
         let (record, change, erases) = match change {
-            Change::Record(record, condition) => (
+            Change::Record(record, integrity) => (
                 record,
-                Change::Record(&[], condition),
-                !condition.is_doubtful && is_erase_write(record),
+                Change::Record(&[], integrity),
+                !integrity.is_doubtful && is_erase_write(record),
             ),
             Change::Reset => (&[][..], Change::Reset, true),
             Change::HandedToVtam => (&[][..], Change::HandedToVtam, false),
-            Change::Key => (&[][..], Change::Key, false),
         };
-        let erases = erases && !display.has_partitions();
         if self.steps.is_empty() {
-            display.picture.save_to(&mut self.first, erases);
+            let erases = erases && !display.has_partitions();
+            display.state.save_to(&mut self.first, erases);
         }
-        self.push(change, record, end, (display.premises, erases));
-    }
-
-    #[inline]
-    fn push(
-        &mut self,
-        change: Change<'static>,
-        record: &[u8],
-        end: Option<SequenceNumber>,
-        (premises, erases): (Premises, bool),
-    ) {
-        let start = self.bytes.len();
+        let span = self.bytes.len()..self.bytes.len() + record.len();
         self.bytes.extend_from_slice(record);
-        self.steps.push(Step { change, span: start..self.bytes.len(), end, premises, erases });
+        self.steps.push(Step { change, span, end, assumptions: display.assumptions });
     }
 
-    /// Notes a key that was made on the present screen. The records so far are kept if they and
-    /// the key are all that it takes to draw that screen again.
-    #[inline]
-    pub(in crate::session) fn settle(&mut self, key: &[u8], display: &Display) {
-        if self.steps.is_empty() || !display.picture.is_plain() {
-            return self.clear();
-        }
-        let unsettled = &self.steps[self.settled.0..];
-        if let Some(at) =
-            unsettled.iter().rposition(|step| step.erases).map(|at| self.settled.0 + at)
-        {
-            self.drop_steps(at);
-        }
-        if self.steps.len() >= MOST_SETTLED_STEPS
-            || self.bytes.len() + key.len() > MOST_SETTLED_BYTES
-        {
-            return self.clear();
-        }
-        self.push(Change::Key, key, None, (display.premises, false));
-        (self.settled, self.forgotten_until, self.rewinds) =
-            ((self.steps.len(), self.bytes.len()), None, 0);
-    }
-
-    #[inline]
     fn drop_steps(&mut self, count: usize) {
         let cut = self.steps.get(count).map_or(self.bytes.len(), |step| step.span.start);
         self.steps.drain(..count);
         self.bytes.drain(..cut);
-        self.steps
-            .iter_mut()
-            .for_each(|step| step.span = step.span.start - cut..step.span.end - cut);
-        self.settled = (0, 0);
-    }
-
-    /// Draws the settled steps into `first`, which is then the screen as of the last input.
-    #[cold]
-    fn rebuild_first(&mut self, display: &mut Display, canvas: &mut Canvas<'_>) {
-        // These records left no marks, and must not stir what the session remembers of secrets.
-        let keeper = &mut Keeper::new(Permission::default());
-        let Canvas { is_mixed, mask, room, findings, .. } = canvas;
-        let canvas = &mut Canvas {
-            is_printer: false,
-            is_mixed: *is_mixed,
-            keeper,
-            mask,
-            positions: None,
-            written: None,
-            room,
-            findings,
-        };
-        if self.steps.first().is_some_and(|step| step.erases) {
-            self.first.partitions = None;
+        for step in &mut self.steps {
+            step.span = step.span.start - cut..step.span.end - cut;
         }
-        std::mem::swap(&mut display.picture, &mut *self.first);
-        self.replay(0..self.settled.0, display, canvas);
-        std::mem::swap(&mut display.picture, &mut *self.first);
-        self.drop_steps(self.settled.0);
     }
 
-    /// Fetches what the next record needs into the cache.
-    pub(in crate::session) fn fetch(&self) {
-        cache::fetch_end(&self.steps);
-        cache::fetch_end(&self.bytes);
-    }
-
-    /// The screen from before the host's latest records, if no key has been settled.
+    /// The screen from before the host's latest records.
     pub(in crate::session) fn earliest(&self) -> &Buffer {
         &self.first.buffer
     }
@@ -189,7 +109,7 @@ impl History {
     pub(in crate::session) fn clear(&mut self) {
         self.steps.clear();
         self.bytes.clear();
-        (self.settled, self.forgotten_until, self.rewinds) = ((0, 0), None, 0);
+        (self.forgotten_until, self.rewinds) = (None, 0);
     }
 
     /// Makes it fit for another session.
@@ -212,7 +132,7 @@ impl History {
         acknowledged: Option<SequenceNumber>,
         record: &[u8],
         display: &mut Display,
-        canvas: &mut Canvas<'_>,
+        context: &mut DrawContext<'_>,
     ) -> Timing {
         let Some(acknowledged) = acknowledged.filter(|&number| Some(number) != self.disproved)
         else {
@@ -225,17 +145,15 @@ impl History {
         if unseen == 0 && !is_forgotten {
             return Timing::InTurn;
         }
-        self.rebuild_first(display, canvas);
-        let (seen, present) = (self.steps.len() - unseen, display.picture.clone());
+        let (seen, present) = (self.steps.len() - unseen, display.state.clone());
         if unseen > 0 {
-            display.picture = (*self.first).clone();
-            self.replay(0..seen, display, canvas);
+            display.state = (*self.first).clone();
+            self.replay(0..seen, display, context);
         }
         if is_forgotten {
-            display.picture.buffer.lose_track();
-        } else if display.picture.fits(record) == Some(false) && present.fits(record) == Some(true)
-        {
-            (display.picture, self.disproved) = (present, Some(acknowledged));
+            display.state.buffer.lose(Loss::Fields);
+        } else if display.state.fits(record) == Some(false) && present.fits(record) == Some(true) {
+            (display.state, self.disproved) = (present, Some(acknowledged));
             return Timing::Disproved;
         }
         Timing::Crossed { seen }
@@ -247,12 +165,12 @@ impl History {
         &mut self,
         timing: Timing,
         display: &mut Display,
-        canvas: &mut Canvas<'_>,
+        context: &mut DrawContext<'_>,
     ) {
         let Timing::Crossed { seen } = timing else { return self.clear() };
-        *self.first = display.picture.clone();
+        *self.first = display.state.clone();
         self.drop_steps(seen);
-        self.replay(0..self.steps.len(), display, canvas);
+        self.replay(0..self.steps.len(), display, context);
         self.rewinds += 1;
         if self.rewinds == MOST_REWINDS {
             let end = self.forgotten_until;
@@ -264,51 +182,41 @@ impl History {
     /// The earlier screens that an input fits.
     #[cold]
     pub(in crate::session) fn fitting(
-        &mut self,
+        &self,
         inbound: &Inbound<'_>,
         display: &mut Display,
-        canvas: &mut Canvas<'_>,
+        context: &mut DrawContext<'_>,
     ) -> Vec<Buffer> {
-        if self.steps.len() == self.settled.0 {
+        if self.steps.is_empty() {
             return Vec::new();
         }
-        self.rebuild_first(display, canvas);
-        let present = std::mem::replace(&mut display.picture, (*self.first).clone());
+        let present = std::mem::replace(&mut display.state, (*self.first).clone());
         let mut fitting = Vec::new();
         for step in 0..self.steps.len() {
-            if display.picture.is_drawn && display.picture.buffer.fits(inbound) == Some(true) {
-                fitting.push(display.picture.buffer.clone());
+            if display.state.is_drawn && display.state.buffer.fits(inbound) == Some(true) {
+                fitting.push(display.state.buffer.clone());
             }
-            self.replay(step..step + 1, display, canvas);
+            self.replay(step..step + 1, display, context);
         }
-        display.picture = present;
+        display.state = present;
         fitting
     }
 
-    fn replay(&self, steps: Range<usize>, display: &mut Display, canvas: &mut Canvas<'_>) {
-        let premises = display.premises;
+    fn replay(&self, steps: Range<usize>, display: &mut Display, context: &mut DrawContext<'_>) {
+        let assumptions = display.assumptions;
         for step in &self.steps[steps] {
-            display.premises = step.premises;
+            display.assumptions = step.assumptions;
             match step.change {
-                Change::Record(_, condition) => {
-                    _ = display.draw(&self.bytes[step.span.clone()], condition, canvas)
+                Change::Record(_, integrity) => {
+                    _ = display.draw(&self.bytes[step.span.clone()], integrity, context)
                 }
-                Change::Reset => display.reset(canvas.room, canvas.findings),
+                Change::Reset => display.reset(context.memory, context.findings),
                 Change::HandedToVtam => display.hand_to_vtam(),
-                Change::Key => {
-                    let Ok(key) =
-                        Inbound::parse(&self.bytes[step.span.clone()], display.address_mode())
-                    else {
-                        continue;
-                    };
-                    display.receive(&key, Condition::SOUND, &mut Vec::new(), canvas.findings);
-                    display.press(key.aid());
-                }
             }
         }
-        display.premises = premises;
+        display.assumptions = assumptions;
         // They were reported when the records were first drawn.
-        canvas.findings.clear();
+        context.findings.clear();
     }
 }
 

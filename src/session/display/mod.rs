@@ -2,15 +2,15 @@
 
 mod draw;
 mod history;
+mod lifecycle;
+mod memory;
 mod partitions;
-mod picture;
 mod receive;
-mod room;
 mod sizes;
 mod state;
 
-pub(super) use draw::{Canvas, Effects};
+pub(super) use draw::{DrawContext, Effects};
 pub(super) use history::{Change, History, Timing};
-pub(super) use room::Room;
+pub(super) use lifecycle::Display;
+pub(super) use memory::ScreenMemory;
 pub(super) use sizes::Sizes;
-pub(super) use state::Display;

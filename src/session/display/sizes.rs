@@ -4,16 +4,12 @@ use crate::base::{Finding, FindingCode, Findings, limits};
 use crate::datastream::{AddressMode, Inbound, Order, Orders, QueryReply, ScreenSize};
 use crate::ebcdic::Announced;
 use crate::read::telnet::BindSizes;
-use crate::screen::{Buffer, Ends, Knowledge};
+use crate::screen::TerminalSizes;
 use crate::settings::Settings;
-
-/// The usual sizes above 24x80, smallest first.
-const LARGER: [ScreenSize; 4] =
-    [ScreenSize::MODEL_3, ScreenSize::MODEL_4, ScreenSize::MODEL_5, ScreenSize::IBM_3290];
 
 /// The size that an erase asks for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Asked {
+pub(super) enum EraseSize {
     Default,
     Alternate,
     Exactly(ScreenSize),
@@ -112,39 +108,17 @@ impl Sizes {
     }
 
     #[inline]
-    pub(super) fn of(&self, asked: Asked) -> ScreenSize {
+    pub(super) fn of(&self, asked: EraseSize) -> ScreenSize {
         match asked {
-            Asked::Default => self.default_size(),
-            Asked::Alternate => self.alternate_size(),
-            Asked::Exactly(size) => size,
+            EraseSize::Default => self.default_size(),
+            EraseSize::Alternate => self.alternate_size(),
+            EraseSize::Exactly(size) => size,
         }
     }
 
-    /// Where the terminal's screen may end. A record that was not seen may have changed its size.
     #[inline]
-    pub(super) fn ends(&self, buffer: &Buffer) -> Ends {
-        match buffer.knowledge() {
-            Knowledge::Partial => {
-                let usual = |size| self.announced_alternate().unwrap_or(size);
-                let [three, four, five, largest] = LARGER.map(usual);
-                Ends::AnyOf([
-                    self.default_size(),
-                    usual(ScreenSize::MODEL_2),
-                    three,
-                    four,
-                    five,
-                    largest,
-                ])
-            }
-            _ if buffer.is_size_guessed() => Ends::NoEarlier,
-            _ => Ends::Sure,
-        }
-    }
-
-    /// Whether the terminal may have a position that the model lacks, as its size was not announced.
-    #[inline]
-    pub(super) fn may_exceed(&self, buffer: &Buffer, position: Option<usize>) -> bool {
-        self.announced_alternate().is_none() && position >= Some(buffer.size().positions())
+    pub(super) fn of_terminal(&self) -> TerminalSizes {
+        TerminalSizes { default: self.default_size(), alternate: self.announced_alternate() }
     }
 
     /// Takes the smallest usual size that holds an address. Returns it if it is larger than the
@@ -153,7 +127,8 @@ impl Sizes {
         if highest < self.guessed.unwrap_or_default().positions() {
             return None;
         }
-        self.guessed = Some(LARGER.into_iter().find(|size| highest < size.positions())?);
+        self.guessed =
+            Some(TerminalSizes::USUAL.into_iter().find(|size| highest < size.positions())?);
         self.guessed
     }
 }

@@ -11,7 +11,7 @@ use crate::system::{System, SystemMessage};
 
 /// A wait in vain is a finding after this long. An operator who gives up sooner may just have
 /// closed the window.
-pub(crate) const PATIENCE: Duration = Duration::from_secs(30);
+pub(crate) const LONG_WAIT: Duration = Duration::from_secs(30);
 
 /// How far the host answered a key.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -43,6 +43,7 @@ impl Answer {
 ///
 /// Every [`Input`](crate::Input) has one, which comes before the session's next input. The
 /// event's place is that of the key.
+#[derive(Debug)]
 #[non_exhaustive]
 pub struct Exchange<'a> {
     /// The key's number among the session's 3270 records.

@@ -2,10 +2,10 @@
 
 mod check;
 mod event;
-mod trouble;
-mod waiter;
+mod findings;
+mod tracker;
 
-pub(crate) use event::PATIENCE;
+pub(crate) use event::LONG_WAIT;
 pub use event::{Answer, Exchange};
-pub(super) use trouble::abend;
-pub(super) use waiter::{Key, Said, Waiter};
+pub(super) use findings::abend;
+pub(super) use tracker::{ExchangeTracker, Key, Response};

@@ -125,7 +125,7 @@ impl Style {
 
 pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
     let (mut style, mut record) = (Style::arbitrary(u)?, story::key(u)?);
-    // Only its spacing sets such a gutter apart from the digits.
+    // Only its spacing sets such a text column apart from the digits.
     if style.gutter == Gutter::Foreign(false) && style.extra == Extra::Collapsed {
         style.gutter = Gutter::Foreign(true);
     }

@@ -30,7 +30,7 @@ fn rarity(u: &mut Unstructured<'_>) -> Result<()> {
     ])?(u)
 }
 
-/// Records come back from text in any shape, each at its line, and a slip is an error at its column.
+/// Records come back from text in any shape, each at its line, and a typo is an error at its column.
 pub fn shapes(bytes: &[u8]) {
     let trials = [
         listings::check,

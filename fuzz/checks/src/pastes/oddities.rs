@@ -67,7 +67,7 @@ const PASTES: &[(&str, &[&str])] = &[
         &["dump:4:1:", "18 bytes past"],
     ),
     ("0000000 c17d 11c5 c1c1 c1c6\n0000005", &["dump:2:1:", "5 bytes past"]),
-    // Slips.
+    // Typos.
     ("7DC1C511 C1C1C6C1 C3C1C4C5-O0F1F2F3", &["dump:1:28:"]),
     ("0000  7D C1 C5 11 C1 C1 ?? C1 C3 C1 C4 C5", &["dump:1:25:"]),
     ("7DC1C511C1C1C6C1C3C1C4C5OOF1F2F3F4F5F6F7", &["dump:1:25:"]),

@@ -1,4 +1,4 @@
-//! A dump as it stands in a ticket: among sentences that look like hex, and with slips in it.
+//! A dump as it stands in a ticket: among sentences that look like hex, and with typos in it.
 
 use arbitrary::{Result, Unstructured};
 use dissect3270::Side;
@@ -77,7 +77,7 @@ pub(super) fn sentences(u: &mut Unstructured<'_>) -> Result<()> {
     Ok(())
 }
 
-/// With no offsets to count by, a slip or a lost digit is still an error at its place.
+/// With no offsets to count by, a typo or a lost digit is still an error at its place.
 pub(super) fn slips(u: &mut Unstructured<'_>) -> Result<()> {
     let record = [story::key(u)?, vec![0xC1; 24]].concat();
     let (mut lines, start) = plain(u, &record)?;

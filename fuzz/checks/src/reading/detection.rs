@@ -3,7 +3,7 @@
 use arbitrary::{Result, Unstructured};
 use dissect3270::Side::{self, Host, Terminal};
 use dissect3270::internal::simulate::framed;
-use dissect3270::internal::{End, Interpreter};
+use dissect3270::internal::{End, Sessions};
 use dissect3270::{Event, EventKind, Settings};
 
 use super::capture::read;
@@ -143,8 +143,8 @@ pub(super) fn tls(u: &mut Unstructured<'_>) -> Result<()> {
         case,
     );
 
-    let mut interpreter = Interpreter::new(&settings, |_: &Event<'_>| {});
-    read(&settings, &pcap(&tape.frames)[..], &mut interpreter);
-    assert_eq!(interpreter.other_tls, u64::from(case >= 4), "{case}");
+    let mut sessions = Sessions::new(&settings, |_: &Event<'_>| {});
+    read(&settings, &pcap(&tape.frames)[..], &mut sessions);
+    assert_eq!(sessions.other_tls, u64::from(case >= 4), "{case}");
     Ok(())
 }

@@ -213,5 +213,5 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
 
 /// A session is found and read whatever befalls its capture, and so is all else that it carries.
 pub fn mishaps(bytes: &[u8]) {
-    run_trials(bytes, 2, &[check, check, super::carriage::check]);
+    run_trials(bytes, 2, &[check, check, super::transport::check]);
 }

@@ -1,7 +1,6 @@
 //! How captures, streams and records are read.
 
 pub(super) mod capture;
-pub(super) mod carriage;
 pub(super) mod coherence;
 pub(super) mod connections;
 mod detection;
@@ -19,3 +18,4 @@ pub(super) mod tape;
 pub(super) mod tcp;
 pub(super) mod telnet;
 pub(super) mod tls;
+pub(super) mod transport;

@@ -5,7 +5,7 @@ use dissect3270::Side::{self, Host, Terminal};
 use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::framed;
 use dissect3270::internal::{
-    Connection, Control, Ending, Envelope, Opening, Outlet, Payload, Slot, Slots, Wire,
+    Connection, Control, Ending, Envelope, Opening, Payload, SessionWire, Slot, Slots, Wire,
 };
 use dissect3270::{EventKind, Place, Settings};
 
@@ -334,7 +334,7 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
         let (wire, mut slots) = (&mut Tap(wire, &mut doubts), Slots::default());
         let slot = slots.open(Opening::default(), Place::default(), wire);
         let (out, mut connection) =
-            (&mut Outlet::of_session(wire, Place::default(), slot), Connection::default());
+            (&mut SessionWire::of_session(wire, Place::default(), slot), Connection::default());
         for (from, bytes) in &talk.sent {
             match bytes {
                 Some(bytes) => {

@@ -2,7 +2,7 @@
 
 use arbitrary::{Arbitrary, Unstructured};
 use dissect3270::internal::members::*;
-use dissect3270::internal::{End, OUT_OF_ORDER_BYTES, Passage, Piece, Reassembler, Segment};
+use dissect3270::internal::{End, OUT_OF_ORDER_BYTES, Origin, Piece, Reassembler, Segment};
 use dissect3270::{Place, Timestamp};
 
 #[derive(Debug, Arbitrary)]
@@ -43,7 +43,7 @@ pub fn tcp(bytes: &[u8]) {
     let was_captured = std::cell::RefCell::new([[false; 600]; 2]);
     // Where each stream stands. A cut does not say how much it took, so then it is not known.
     let mut positions = [Some(0); 2];
-    let mut deliver = |end: End, piece: Piece<'_>, _: Passage| {
+    let mut deliver = |end: End, piece: Piece<'_>, _: Origin| {
         let position = &mut positions[end as usize];
         *position = match (piece, *position) {
             (Piece::Data(data), Some(at)) => {
@@ -74,7 +74,7 @@ pub fn tcp(bytes: &[u8]) {
             }
             Step::Wait { seconds } => {
                 now += i64::from(seconds) * 1_000_000_000;
-                reassembler.expire(Timestamp::of_nanos(now), &mut deliver);
+                reassembler.expire(Timestamp::from_unix_nanos(now), &mut deliver);
                 continue;
             }
         };
@@ -94,7 +94,7 @@ pub fn tcp(bytes: &[u8]) {
         reassembler.accept(
             end,
             &segment,
-            Place::of_frame(frame, Timestamp::of_nanos(now)),
+            Place::of_frame(frame, Timestamp::from_unix_nanos(now)),
             &mut deliver,
         );
         assert!(reassembler.footprint() <= 2 * OUT_OF_ORDER_BYTES);

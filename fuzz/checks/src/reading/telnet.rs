@@ -2,8 +2,8 @@
 
 use dissect3270::internal::simulate::framed;
 use dissect3270::internal::{
-    Connection, Ending, Frame, Framer, Opening, Outlet, RECORD_BYTES, SUBNEGOTIATION_BYTES, Slots,
-    frame_record,
+    Connection, Ending, Frame, Framer, Opening, RECORD_BYTES, SUBNEGOTIATION_BYTES, SessionWire,
+    Slots, frame_record,
 };
 use dissect3270::{Place, Settings, Side};
 
@@ -72,7 +72,7 @@ pub fn telnet(stream: &[u8]) {
     let read = |wire: &mut dyn dissect3270::internal::Wire| {
         let mut slots = Slots::default();
         let slot = slots.open(Opening::default(), Place::default(), wire);
-        let mut out = Outlet::of_session(wire, Place::default(), slot);
+        let mut out = SessionWire::of_session(wire, Place::default(), slot);
         let mut connection =
             if step == 2 { Connection::joined_late() } else { Connection::default() };
         let (first, second) = stream.split_at(stream.len() / 2);

@@ -2,7 +2,7 @@
 
 use arbitrary::{Arbitrary, Unstructured};
 use dissect3270::internal::members::*;
-use dissect3270::internal::{End, Keys, Label, Tls, TlsEvent, Trouble};
+use dissect3270::internal::{End, Keys, Label, Tls, TlsEvent, TlsFailure};
 use dissect3270::{Error, KeyLog, Masked};
 
 use super::key_schedule::SUITES;
@@ -49,7 +49,7 @@ struct Plan {
 struct Observer {
     tls: Tls,
     texts: Vec<(End, Vec<u8>)>,
-    troubles: Vec<Trouble>,
+    troubles: Vec<TlsFailure>,
 }
 
 impl Observer {
@@ -58,7 +58,7 @@ impl Observer {
             while let Some(event) = self.tls.next(from, &mut chunk, keys) {
                 match event {
                     TlsEvent::Plain(text) => self.texts.push((from, text.to_vec())),
-                    TlsEvent::Trouble(trouble) => self.troubles.push(trouble),
+                    TlsEvent::TlsFailure(trouble) => self.troubles.push(trouble),
                 }
             }
         }
@@ -122,7 +122,7 @@ pub fn tls(bytes: &[u8]) {
         };
         observer.feed(from, &bytes, plan.chunk, &mut keys);
     }
-    observer.troubles.extend(observer.tls.last_word().filter(|_| !is_sound));
+    observer.troubles.extend(observer.tls.verdict_at_close().filter(|_| !is_sound));
     observer
         .troubles
         .iter()

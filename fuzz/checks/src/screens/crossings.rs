@@ -6,8 +6,8 @@ use arbitrary::{Result, Unstructured};
 use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{PAGES, SF, Terminal, ebcdic, sba};
 use dissect3270::internal::{
-    Condition, Control, Ending, Interpreter, Opening, Outlet, Payload, SequenceNumber, Sink, Slots,
-    Transit, Wire, simulate,
+    Control, Ending, Integrity, Opening, Payload, SequenceNumber, SessionWire, Sessions, Slots,
+    TcpPosition, Wire, simulate,
 };
 use dissect3270::{Event, EventKind, Input, Place, Settings, Side};
 
@@ -20,31 +20,12 @@ const SIZE: (usize, usize) = (4, 40);
 /// A record, and how many of the host's there were with it or before it, as its sender knew. An empty one is a gap.
 type Sent = (Side, Vec<u8>, u32);
 
-/// A sink that reads answers makes a session keep copies of its screens, and not the records that drew them.
-struct Inputs<F> {
-    reads_answers: bool,
-    inspect: F,
-}
-
-impl<F: FnMut(&Input<'_>)> Sink for Inputs<F> {
-    fn event(&mut self, event: &Event<'_>) {
+fn play(settings: &Settings, records: &[Sent], mut inspect: impl FnMut(&Input<'_>)) {
+    let wire = &mut Sessions::new(settings, |event: &Event<'_>| {
         if let EventKind::Input(input) = event.kind {
-            (self.inspect)(input);
+            inspect(input);
         }
-    }
-
-    fn reads_answers(&self) -> bool {
-        self.reads_answers
-    }
-}
-
-fn play(
-    settings: &Settings,
-    records: &[Sent],
-    reads_answers: bool,
-    inspect: impl FnMut(&Input<'_>),
-) {
-    let wire = &mut Interpreter::new(settings, Inputs { reads_answers, inspect });
+    });
     // An earlier session leaves its memory to this one, and none of its screens.
     let earlier =
         [(Side::Host, vec![0xF5, 0xC2, SF, 0x4C], 50), (Side::Host, vec![0xF1, 0xC2], 51)];
@@ -54,16 +35,16 @@ fn play(
 fn send(records: &[Sent], wire: &mut dyn Wire) {
     let mut slots = Slots::default();
     let slot = slots.open(Opening::default(), Place::default(), wire);
-    let mut out = Outlet::of_session(wire, Place::default(), slot);
+    let mut out = SessionWire::of_session(wire, Place::default(), slot);
     for (from, record, count) in records {
         let number = Some(SequenceNumber(*count));
-        out.transit = match from {
-            Side::Host => Transit { end: number, acknowledged: None },
-            Side::Terminal => Transit { end: None, acknowledged: number },
+        out.tcp = match from {
+            Side::Host => TcpPosition { end: number, acknowledged: None },
+            Side::Terminal => TcpPosition { end: None, acknowledged: number },
         };
         match record[..] {
             [] => out.control(Control::Gap(*from)),
-            _ => out.payload(*from, Payload::Data3270(Condition::SOUND), record),
+            _ => out.payload(*from, Payload::Data3270(Integrity::SOUND), record),
         }
     }
     slots.close(Ending::default(), &mut out);
@@ -71,7 +52,7 @@ fn send(records: &[Sent], wire: &mut dyn Wire) {
 
 /// Each key is read against the screen that the terminal had.
 pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
-    let (mut terminal, reads_answers) = (Terminal::new(SIZE), u.ratio(1, 4)?);
+    let mut terminal = Terminal::new(SIZE);
     let (mut records, mut on_its_way, mut turns, mut count) =
         (Vec::new(), VecDeque::<Vec<u8>>::new(), Vec::new(), 0);
     for round in 0..u.int_in_range(1..=6)? {
@@ -99,7 +80,7 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
         turns.push((turn, left > 0));
     }
     let mut turns = turns.iter();
-    play(&sized(SIZE, SIZE), &records, reads_answers, |input| {
+    play(&sized(SIZE, SIZE), &records, |input| {
         let (turn, crossed) = turns.next().expect("there are more inputs than turns");
         assert_eq!(input.crossed, *crossed);
         check_fields(input, turn, &PAGES[0]);
@@ -116,7 +97,7 @@ pub(super) fn limits(u: &mut Unstructured<'_>) -> Result<()> {
         (Side::Terminal, [vec![0x7D, 0x40, 0x40], sba(at + 1), vec![0xC1]].concat(), count)
     };
     let mut records = vec![(Side::Host, screen(10), 1), key(10, 1)];
-    // Many keys on one screen, after which a copy takes the place of their records.
+    // Many keys on one screen.
     let quiet = *u.choose(&[0, 1, 23, 24, 30])?;
     (2..2 + quiet)
         .for_each(|count| records.extend([(Side::Host, vec![0xF1, 0xC2], count), key(10, count)]));
@@ -128,7 +109,7 @@ pub(super) fn limits(u: &mut Unstructured<'_>) -> Result<()> {
     let is_false = later <= 16 && u.arbitrary()?;
     records.push(key(if is_false { 50 } else { 10 }, seen));
     let mut last = None;
-    play(&sized(SIZE, SIZE), &records, u.ratio(1, 4)?, |input| {
+    play(&sized(SIZE, SIZE), &records, |input| {
         last = Some([input.crossed, input.screen.is_known(), input.bytes.visible().is_some()]);
     });
     assert_eq!(last, Some([!is_false, later <= 16, later <= 16]), "{quiet} and {later}");
@@ -151,7 +132,7 @@ pub(super) fn marks(u: &mut Unstructured<'_>) -> Result<()> {
         (Side::Terminal, vec![0x6C], 2),
     ]);
     let mut last = None;
-    play(&sized(SIZE, SIZE), &records, u.ratio(1, 4)?, |input| {
+    play(&sized(SIZE, SIZE), &records, |input| {
         last = Some((input.crossed, input.screen.is_known(), input.screen.rows().concat()));
     });
     let shown = match lost {

@@ -1,7 +1,7 @@
 //! Sets the screen model against the plain terminal.
 
 use dissect3270::internal::simulate::{Page, Position, Terminal};
-use dissect3270::internal::{Look, apl_character};
+use dissect3270::internal::{Appearance, apl_character};
 use dissect3270::screen::Screen;
 
 pub(crate) fn assert_same_fields(screen: Screen<'_>, terminal: &Terminal) {
@@ -56,7 +56,7 @@ pub(crate) fn assert_same_text(screen: Screen<'_>, terminal: &Terminal, page: &P
 /// The colour, highlighting, field and cursor that each character is drawn with.
 pub(crate) fn assert_same_looks(screen: Screen<'_>, terminal: &Terminal) {
     let mut start = 0;
-    Look::each_run(screen, &[], |row, look, text| {
+    Appearance::each_run(screen, &[], |row, look, text| {
         let run = start..start + text.chars().count();
         assert_eq!(
             (row, look.is_cursor),

@@ -3,7 +3,9 @@
 use arbitrary::{Arbitrary, Result, Unstructured};
 use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{SECRET, SF, sba};
-use dissect3270::internal::{Condition, Control, Ending, Opening, Outlet, Payload, Slots, Wire};
+use dissect3270::internal::{
+    Control, Ending, Integrity, Opening, Payload, SessionWire, Slots, Wire,
+};
 use dissect3270::{EventKind, Place, Settings, Side};
 
 use crate::harness::{assert_no_secret, observe};
@@ -56,9 +58,9 @@ impl Plan {
             Place::default(),
             wire,
         );
-        let mut out = Outlet::of_session(wire, Place::default(), slot);
-        let send = |out: &mut Outlet<'_>, from, parts: &[Vec<u8>]| {
-            out.payload(from, Payload::Data3270(Condition::SOUND), &parts.concat())
+        let mut out = SessionWire::of_session(wire, Place::default(), slot);
+        let send = |out: &mut SessionWire<'_>, from, parts: &[Vec<u8>]| {
+            out.payload(from, Payload::Data3270(Integrity::SOUND), &parts.concat())
         };
         let fields = FIELDS
             .into_iter()

@@ -3,7 +3,9 @@
 use arbitrary::{Result, Unstructured};
 use dissect3270::Side::{Host, Terminal};
 use dissect3270::internal::simulate::{SBA, SF, Size, framed};
-use dissect3270::internal::{Condition, Control, Ending, Opening, Outlet, Payload, Slot, Wire};
+use dissect3270::internal::{
+    Control, Ending, Integrity, Opening, Payload, SessionWire, Slot, Wire,
+};
 use dissect3270::{Event, EventKind, Place, Settings};
 
 use crate::harness::{observe, send_records, send_streams};
@@ -32,8 +34,8 @@ pub(super) fn crowd(u: &mut Unstructured<'_>) -> Result<()> {
             wire.control(Place::default(), slot, Control::Open(number.into(), Opening::default()));
             // A session is charged only once.
             for _ in 0..=u32::from(number == 3) {
-                let mut out = Outlet::of_session(wire, Place::default(), slot);
-                out.payload(Host, Payload::Data3270(Condition::SOUND), &partition(size, false));
+                let mut out = SessionWire::of_session(wire, Place::default(), slot);
+                out.payload(Host, Payload::Data3270(Integrity::SOUND), &partition(size, false));
             }
         }
     };

@@ -3,7 +3,9 @@
 use arbitrary::{Result, Unstructured};
 use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{PAGES, ebcdic, sba, text};
-use dissect3270::internal::{Condition, Control, Header, Opening, Outlet, Payload, Slots, Wire};
+use dissect3270::internal::{
+    Control, Header, Integrity, Opening, Payload, SessionWire, Slots, Wire,
+};
 use dissect3270::{EventKind, Place, Settings, Side};
 
 use crate::harness::{observe, readable};
@@ -90,10 +92,10 @@ pub(super) fn password(u: &mut Unstructured<'_>) -> Result<Vec<u8>> {
 fn play(scene: &Scene, pasted: bool, wire: &mut dyn Wire) {
     let slot =
         Slots::default().open(Opening { pasted, ..Opening::default() }, Place::default(), wire);
-    let mut out = Outlet::of_session(wire, Place::default(), slot);
+    let mut out = SessionWire::of_session(wire, Place::default(), slot);
     for (from, Marked { kind, bytes, dropped_at }) in scene {
         let payload = match kind {
-            Kind::Record | Kind::Cut | Kind::Doubtful => Payload::Data3270(Condition {
+            Kind::Record | Kind::Cut | Kind::Doubtful => Payload::Data3270(Integrity {
                 is_whole: *kind != Kind::Cut,
                 is_doubtful: *kind == Kind::Doubtful,
                 dropped_at: *dropped_at,

@@ -5,5 +5,6 @@ pub(super) mod objects;
 pub(super) mod read_back;
 pub(super) mod rebuilt;
 pub(super) mod session;
+pub(super) mod shortcuts;
 pub(super) mod systems;
 pub(super) mod waits;

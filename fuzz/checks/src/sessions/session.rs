@@ -10,9 +10,9 @@ use dissect3270::datastream::Aid;
 use dissect3270::ebcdic::CodePage;
 use dissect3270::internal::members::*;
 use dissect3270::internal::{
-    Connection, END_OF_RECORD, Ending, Interpreter, Opening, Outlet, Sink, Slots, Trust, Wire,
+    Connection, END_OF_RECORD, Ending, Opening, SessionWire, Slots, Trust, Wire,
 };
-use dissect3270::{Event, EventKind, Place, Settings, Side, cics, ims};
+use dissect3270::{EventKind, Place, Settings, Side, cics, ims};
 
 use super::read_back;
 use crate::harness::observe;
@@ -104,7 +104,7 @@ fn play(mut conversation: &[u8], pasted: bool, wire: &mut dyn Wire) {
     let mut slots = Slots::default();
     let slot = slots.open(Opening { pasted, ..Opening::default() }, Place::default(), wire);
     let (mut out, mut connection) =
-        (Outlet::of_session(wire, Place::default(), slot), Connection::pasted(Trust::Pasted));
+        (SessionWire::of_session(wire, Place::default(), slot), Connection::pasted(Trust::Pasted));
     while let Some((&side, rest)) = conversation.split_first() {
         let from = Side::both()[usize::from(side & 1)];
         let bytes;
@@ -117,24 +117,6 @@ fn play(mut conversation: &[u8], pasted: bool, wire: &mut dyn Wire) {
     }
     connection.finish(&mut out);
     slots.close(Ending::default(), &mut out);
-}
-
-/// How each input was read. Reading answers makes a session keep copies of its screens.
-struct Inputs {
-    reads_answers: bool,
-    seen: Vec<(bool, String)>,
-}
-
-impl Sink for Inputs {
-    fn event(&mut self, event: &Event<'_>) {
-        if let EventKind::Input(input) = event.kind {
-            self.seen.push((input.is_doubtful, input.bytes.to_string()));
-        }
-    }
-
-    fn reads_answers(&self) -> bool {
-        self.reads_answers
-    }
 }
 
 /// Every event is consistent, every report says what the events say, and no IMS password reaches a segment.
@@ -161,15 +143,6 @@ pub fn session(bytes: &[u8]) {
             }
         },
     );
-    if second & 0x03 == 0 && first & 0x08 == 0 {
-        let [from_copies, from_records] = [true, false].map(|reads_answers| {
-            let mut interpreter =
-                Interpreter::new(&settings, Inputs { reads_answers, seen: Vec::new() });
-            play(conversation, pasted, &mut interpreter);
-            interpreter.sink.seen
-        });
-        assert_eq!(from_copies, from_records, "an earlier screen is rebuilt wrongly");
-    }
     if first & 0x08 != 0 {
         read_back::check(
             &settings,

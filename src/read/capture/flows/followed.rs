@@ -1,7 +1,7 @@
 //! A connection that is followed, and which segments belong to it.
 
 use crate::base::Place;
-use crate::read::capture::plain::Farewell;
+use crate::read::capture::cleartext::Close;
 use crate::read::capture::stream::Stream;
 use crate::read::capture::tcp::{End, Handshake, Reassembler, Reset, Segment};
 use crate::read::wire::Wire;
@@ -10,16 +10,16 @@ pub(super) struct Followed {
     pub(super) tcp: Reassembler,
     pub(super) stream: Stream,
     pub(super) last_place: Place,
-    pub(super) farewell: Option<Farewell>,
+    pub(super) close: Option<Close>,
     /// SYNs that are not its own, and that nothing has yet shown to start another connection.
-    rival: Option<Box<Handshake>>,
+    other_handshake: Option<Box<Handshake>>,
     /// What it last added to the totals, as (all bytes, bytes as a probe).
-    pub(super) charged: (usize, usize),
+    pub(super) counted_memory: (usize, usize),
     pub(super) is_listed_as_waiting: bool,
 }
 
 /// What a segment is to a connection between the same ports.
-pub(super) enum Standing {
+pub(super) enum Membership {
     Own,
     /// An RST that ends it.
     Reset,
@@ -35,17 +35,21 @@ impl Followed {
             tcp,
             stream,
             last_place: place,
-            farewell: None,
-            rival: None,
-            charged: (0, 0),
+            close: None,
+            other_handshake: None,
+            counted_memory: (0, 0),
             is_listed_as_waiting: false,
         }
     }
 
-    /// Whether a whole segment with no SYN, FIN or RST simply goes on where its sender left off.
+    /// Whether a segment is whole, and simply goes on where its sender left off.
     #[inline(always)]
     pub(super) fn expects(&self, from: End, segment: &Segment<'_>) -> bool {
-        self.rival.is_none() && self.farewell.is_none() && self.tcp.expects(from, segment)
+        !segment.opens_or_closes()
+            && segment.missing == 0
+            && self.other_handshake.is_none()
+            && self.close.is_none()
+            && self.tcp.expects(from, segment)
     }
 
     /// Takes note of a segment of its own that is about to be accepted.
@@ -64,49 +68,57 @@ impl Followed {
     }
 
     /// Says what a segment is, and takes note of what it says of the connection's end.
-    pub(super) fn weigh(&mut self, from: End, segment: &Segment<'_>, place: Place) -> Standing {
-        let (sequence, rival) = (segment.first_data_sequence(), self.rival.as_deref().copied());
-        let farewell = Farewell { from: Some(from), is_reset: segment.rst, time: place.time() };
+    pub(super) fn classify(
+        &mut self,
+        from: End,
+        segment: &Segment<'_>,
+        place: Place,
+    ) -> Membership {
+        let (sequence, other_handshake) =
+            (segment.first_data_sequence(), self.other_handshake.as_deref().copied());
+        let close = Close { from: Some(from), is_reset: segment.rst, time: place.time() };
         if segment.rst {
-            let reset = self.tcp.weigh_reset(from, sequence);
+            let reset = self.tcp.classify_reset(from, sequence);
             if reset != Reset::Stray {
-                self.farewell.get_or_insert(farewell);
+                self.close.get_or_insert(close);
             }
-            return if reset == Reset::Exact { Standing::Reset } else { Standing::Stray };
+            return if reset == Reset::Exact { Membership::Reset } else { Membership::Stray };
         }
         if segment.syn {
             if self.tcp.first_sequence(from).is_none_or(|first| first == sequence) {
-                return Standing::Own;
+                return Membership::Own;
             }
-            let handshake = Handshake::with(rival, from, segment);
-            if handshake.is_complete() || segment.has_data() || self.farewell.is_some() {
-                return Standing::Successor(rival);
+            let handshake = Handshake::with(other_handshake, from, segment);
+            if handshake.is_complete() || segment.has_data() || self.close.is_some() {
+                return Membership::Successor(other_handshake);
             }
-            self.rival = Some(Box::new(handshake));
-            return Standing::Stray;
+            self.other_handshake = Some(Box::new(handshake));
+            return Membership::Stray;
         }
         let is_far = self.tcp.is_far(from, sequence);
         let is_next = self.tcp.next_sequence(from) == Some(sequence);
         if (is_far && segment.has_data())
-            || (!is_next && rival.is_some_and(|rival| rival.starts_at(from, sequence)))
+            || (!is_next
+                && other_handshake
+                    .is_some_and(|other_handshake| other_handshake.starts_at(from, sequence)))
         {
-            return Standing::Successor(rival);
+            return Membership::Successor(other_handshake);
         }
         if is_far {
-            return Standing::Stray;
+            return Membership::Stray;
         }
         if is_next && segment.has_data() {
             // An end that goes on has not reset the connection.
-            self.farewell.take_if(|earlier| earlier.is_reset && earlier.from == Some(from));
+            self.close.take_if(|earlier| earlier.is_reset && earlier.from == Some(from));
         }
         if segment.fin {
-            self.farewell.get_or_insert(farewell);
+            self.close.get_or_insert(close);
         }
-        Standing::Own
+        Membership::Own
     }
 
     #[inline(always)]
-    pub(super) fn charge(&self) -> (usize, usize) {
+    pub(super) fn memory(&self) -> (usize, usize) {
         let footprint = self.tcp.footprint() + self.stream.footprint();
         (footprint, if self.stream.slot().is_some() { 0 } else { footprint + size_of::<Self>() })
     }

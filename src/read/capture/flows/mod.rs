@@ -3,23 +3,21 @@
 mod followed;
 mod key;
 mod release;
-mod shortcut;
 
 use std::collections::VecDeque;
-use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
-use followed::{Followed, Standing};
+use followed::{Followed, Membership};
 pub(super) use key::Key;
 
-use super::plain::{Shared, TELNET_TLS_PORT};
-use super::prelude::client_hello;
-use super::probe::{could_be_tn3270, wakes_interest};
+use super::cleartext::{Shared, TELNET_TLS_PORT};
+use super::probe::{could_be_tn3270, shows_tn3270};
+use super::proxy::client_hello;
 use super::stream::Stream;
 use super::tcp::{End, Handshake, Piece, Reassembler, Segment, distance, is_near};
 use super::tls::Tls;
 use crate::base::{Finding, FindingCode, Place, Side, Timestamp, limits};
-use crate::read::wire::{Control, Outlet, Slot, Wire};
+use crate::read::wire::{Control, SessionWire, Slot, Wire};
 
 /// Closed connections are remembered, so that a late retransmission is not a new session.
 const REMEMBERED_CLOSED: usize = 1024;
@@ -31,7 +29,7 @@ enum State {
     Opening(Handshake),
     Followed(Box<Followed>),
     /// Something else, for now.
-    Dormant {
+    Ignored {
         is_tls: bool,
     },
     Closed {
@@ -84,7 +82,7 @@ impl<'a> Flows<'a> {
     }
 
     /// Takes one segment. Returns whether its connection is being followed.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn segment(
         &mut self,
         key: Key,
@@ -98,32 +96,63 @@ impl<'a> Flows<'a> {
         if self.now != self.last_tick {
             self.tick(place, wire);
         }
-        let Some(flow) = find(&mut self.table, key) else {
+        let Some(flow) = self.table.get_mut(&key) else {
             return self.unfollowed(key, from, segment, place, wire);
         };
         flow.last_second = self.now;
-        let followed = match &mut flow.state {
-            State::Followed(followed) => followed,
-            State::Dormant { is_tls }
-                if !(segment.syn
-                    || segment.fin
-                    || segment.rst
-                    || rouses(*is_tls, segment.payload)) =>
+        match &mut flow.state {
+            // Nearly every segment is simply the next one, and needs none of the tests for the others.
+            State::Followed(followed)
+                if self.shared.shortcuts.are_on() && followed.expects(from, segment) =>
             {
-                return false;
+                followed.observe(from, segment, place, wire);
+                if let Some(origin) = followed.tcp.accept_expected(from, segment, place) {
+                    followed.stream.feed(
+                        from,
+                        Piece::Data(segment.payload),
+                        origin,
+                        &mut self.shared,
+                        wire,
+                    );
+                    if followed.counted_memory != followed.memory() || followed.stream.is_other() {
+                        self.review(key, false, wire);
+                    }
+                }
+                true
             }
-            _ => return self.unfollowed(key, from, segment, place, wire),
+            State::Followed(_) => self.followed(key, from, segment, place, wire),
+            State::Ignored { is_tls }
+                if !segment.opens_or_closes() && !reopens(*is_tls, segment.payload) =>
+            {
+                false
+            }
+            _ => self.unfollowed(key, from, segment, place, wire),
+        }
+    }
+
+    /// Any segment of a connection that is followed.
+    #[inline(never)]
+    fn followed(
+        &mut self,
+        key: Key,
+        from: End,
+        segment: &Segment<'_>,
+        place: Place,
+        wire: &mut dyn Wire,
+    ) -> bool {
+        let Some(Flow { state: State::Followed(followed), .. }) = self.table.get_mut(&key) else {
+            return false;
         };
         let unshifted = &followed.tcp.unshift(from, segment, place);
-        let is_reset = match followed.weigh(from, unshifted, place) {
-            Standing::Own => false,
-            Standing::Reset => true,
-            Standing::Stray => return false,
-            Standing::Successor(handshake) => {
+        let is_reset = match followed.classify(from, unshifted, place) {
+            Membership::Own => false,
+            Membership::Reset => true,
+            Membership::Stray => return false,
+            Membership::Successor(handshake) => {
                 self.release(key, wire);
-                handshake
-                    .into_iter()
-                    .for_each(|handshake| self.set(key, State::Opening(handshake), wire));
+                if let Some(handshake) = handshake {
+                    self.set(key, State::Opening(handshake), wire);
+                }
                 return self.unfollowed(key, from, segment, place, wire);
             }
         };
@@ -135,8 +164,8 @@ impl<'a> Flows<'a> {
         let Followed { tcp, stream, .. } = &mut **followed;
         let shared = &mut self.shared;
         if !is_reset {
-            tcp.accept(from, unshifted, place, &mut |from, piece: Piece<'_>, passage| {
-                stream.feed(from, piece, passage, shared, wire)
+            tcp.accept(from, unshifted, place, &mut |from, piece: Piece<'_>, origin| {
+                stream.feed(from, piece, origin, shared, wire)
             });
         }
         let is_over = is_reset || tcp.is_finished();
@@ -144,7 +173,7 @@ impl<'a> Flows<'a> {
         if tcp.is_waiting() && !std::mem::replace(&mut followed.is_listed_as_waiting, true) {
             self.waiting.push(key);
         }
-        if followed.charged != followed.charge() || is_over || is_other {
+        if followed.counted_memory != followed.memory() || is_over || is_other {
             self.review(key, is_over, wire);
         }
         !is_other
@@ -154,29 +183,29 @@ impl<'a> Flows<'a> {
     /// something else, or takes too much.
     #[inline(never)]
     fn review(&mut self, key: Key, is_over: bool, wire: &mut dyn Wire) {
-        let Some(Flow { state: State::Followed(followed), .. }) = find(&mut self.table, key) else {
+        let Some(Flow { state: State::Followed(followed), .. }) = self.table.get_mut(&key) else {
             return;
         };
-        let (footprint, as_probe) = followed.charge();
-        let before = std::mem::replace(&mut followed.charged, (footprint, as_probe));
+        let (footprint, as_probe) = followed.memory();
+        let before = std::mem::replace(&mut followed.counted_memory, (footprint, as_probe));
         self.buffered_bytes = self.buffered_bytes + footprint - before.0;
         self.probe_bytes = self.probe_bytes + as_probe - before.1;
         if is_over {
-            let reset = followed.farewell.filter(|farewell| farewell.is_reset);
+            let reset = followed.close.filter(|close| close.is_reset);
             let reset = reset.and_then(|reset| Some((reset.from?, self.now)));
             let next = self.release(key, wire);
             self.remember_closed(key, State::Closed { next, reset }, wire);
         } else if followed.stream.is_other() {
             let is_tls = followed.stream.is_encrypted();
             self.release(key, wire);
-            self.set(key, State::Dormant { is_tls }, wire);
+            self.set(key, State::Ignored { is_tls }, wire);
         } else if self.buffered_bytes > limits::BUFFERED_BYTES && footprint > 8192 {
             let message = format!(
                 "sessions hold over {} bytes of unfinished data; this one is ended here, and picked up anew if it goes on",
                 limits::BUFFERED_BYTES
             );
             let slot = followed.stream.slot().unwrap_or(Slot::NONE);
-            Outlet::of_session(wire, followed.last_place, slot)
+            SessionWire::of_session(wire, followed.last_place, slot)
                 .finding(Finding::new(FindingCode::Limit, message));
             self.release(key, wire);
         } else if self.probe_bytes > limits::ALL_PROBES_BYTES {
@@ -208,7 +237,7 @@ impl<'a> Flows<'a> {
         place: Place,
         wire: &mut dyn Wire,
     ) -> bool {
-        if !(segment.syn || segment.fin || segment.rst || segment.has_data()) {
+        if !segment.opens_or_closes() && !segment.has_data() {
             return false;
         }
         let sequence = segment.first_data_sequence();
@@ -229,7 +258,7 @@ impl<'a> Flows<'a> {
                     return false;
                 }
             }
-            Some(State::Dormant { .. }) if segment.fin || segment.rst => {
+            Some(State::Ignored { .. }) if segment.fin || segment.rst => {
                 self.remember_closed(key, State::Closed { next: [None; 2], reset: None }, wire);
                 return false;
             }
@@ -253,7 +282,7 @@ impl<'a> Flows<'a> {
         }
         let payload = client_hello(segment.payload).unwrap_or(segment.payload);
         if !is_out_of_order && !self.is_promising(key, payload, place, wire) {
-            self.set(key, State::Dormant { is_tls: Tls::starts_record(payload) }, wire);
+            self.set(key, State::Ignored { is_tls: Tls::starts_record(payload) }, wire);
             return false;
         }
         let tcp = handshake.map_or_else(Reassembler::default, |handshake| {
@@ -266,7 +295,8 @@ impl<'a> Flows<'a> {
         let server = handshake.map(|handshake| handshake.server);
         let stream = Stream::new(key.addresses(), server.or(given), server.is_some());
         self.set(key, State::Followed(Box::new(Followed::new(tcp, stream, place))), wire);
-        self.segment(key, from, segment, place, wire)
+        self.segments_since_tick += 1;
+        self.followed(key, from, segment, place, wire)
     }
 
     fn is_promising(&self, key: Key, payload: &[u8], place: Place, wire: &mut dyn Wire) -> bool {
@@ -290,18 +320,10 @@ impl<'a> Flows<'a> {
     }
 }
 
-/// Does what `get_mut` does. That leaves `get_mut` one caller, the shortcut, where it is then inlined.
-fn find(table: &mut HashMap<Key, Flow>, key: Key) -> Option<&mut Flow> {
-    match table.entry(key) {
-        Entry::Occupied(flow) => Some(flow.into_mut()),
-        Entry::Vacant(_) => None,
-    }
-}
-
-/// Whether a payload is reason to look again at a dormant connection.
+/// Whether a payload is reason to look again at an ignored connection.
 #[inline]
-fn rouses(is_tls: bool, payload: &[u8]) -> bool {
-    wakes_interest(payload) || (!is_tls && client_hello(payload).is_some())
+fn reopens(is_tls: bool, payload: &[u8]) -> bool {
+    shows_tn3270(payload) || (!is_tls && client_hello(payload).is_some())
 }
 
 impl Flow {

@@ -1,8 +1,8 @@
 //! Letting go of connections: when they end, go idle, or are too many.
 
-use super::{Flow, Flows, Followed, Key, State, find};
+use super::{Flow, Flows, Followed, Key, State};
 use crate::base::Place;
-use crate::read::capture::plain::Farewell;
+use crate::read::capture::cleartext::Close;
 use crate::read::capture::tcp::{End, Piece};
 use crate::read::wire::Wire;
 
@@ -19,19 +19,19 @@ impl Flows<'_> {
         else {
             return [None; 2];
         };
-        self.buffered_bytes -= followed.charged.0;
-        self.probe_bytes -= followed.charged.1;
-        let Followed { tcp, stream, last_place, farewell, .. } = &mut *followed;
-        let farewell = farewell.unwrap_or_else(|| {
+        self.buffered_bytes -= followed.counted_memory.0;
+        self.probe_bytes -= followed.counted_memory.1;
+        let Followed { tcp, stream, last_place, close, .. } = &mut *followed;
+        let close = close.unwrap_or_else(|| {
             let next_break = self.breaks.partition_point(|&end| Some(end) < last_place.time());
             let time = self.breaks.get(next_break).copied().or(self.captured_until);
-            Farewell { time, ..Farewell::default() }
+            Close { time, ..Close::default() }
         });
         let shared = &mut self.shared;
-        tcp.finish(*last_place, &mut |from, piece: Piece<'_>, passage| {
-            stream.feed(from, piece, passage, shared, wire)
+        tcp.finish(*last_place, &mut |from, piece: Piece<'_>, origin| {
+            stream.feed(from, piece, origin, shared, wire)
         });
-        stream.close(*last_place, farewell, shared, wire);
+        stream.close(*last_place, close, shared, wire);
         End::BOTH.map(|end| tcp.next_sequence(end))
     }
 
@@ -68,13 +68,13 @@ impl Flows<'_> {
         let Self { table, shared, waiting, .. } = self;
         waiting.retain(|key| {
             let (Some(Flow { state: State::Followed(followed), .. }), Some(now)) =
-                (find(table, *key), place.time())
+                (table.get_mut(key), place.time())
             else {
                 return false;
             };
             let Followed { tcp, stream, .. } = &mut **followed;
-            tcp.expire(now, &mut |from, piece: Piece<'_>, passage| {
-                stream.feed(from, piece, passage, shared, wire)
+            tcp.expire(now, &mut |from, piece: Piece<'_>, origin| {
+                stream.feed(from, piece, origin, shared, wire)
             });
             followed.is_listed_as_waiting = followed.tcp.is_waiting();
             followed.is_listed_as_waiting
@@ -87,14 +87,14 @@ impl Flows<'_> {
         }
         (self.last_sweep, self.segments_since_sweep) = (self.now, 0);
         let is_crowded = self.shared.slots.in_use() > CROWDED_SESSIONS;
-        let session_patience = if is_crowded { CROWDED_IDLE_SECONDS } else { SESSION_IDLE_SECONDS };
+        let session_timeout = if is_crowded { CROWDED_IDLE_SECONDS } else { SESSION_IDLE_SECONDS };
         let now = self.now;
         let is_idle = |flow: &Flow| {
-            let patience = match flow.state {
-                State::Followed(_) => session_patience,
+            let timeout = match flow.state {
+                State::Followed(_) => session_timeout,
                 _ => OTHER_IDLE_SECONDS,
             };
-            now.saturating_sub(flow.last_second) > patience as i64
+            now.saturating_sub(flow.last_second) > timeout as i64
         };
         for key in self.oldest_first(is_idle) {
             self.release(key, wire);

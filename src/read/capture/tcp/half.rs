@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::segment::{Passage, Piece, Segment, WINDOW, distance, is_near};
+use super::segment::{Origin, Piece, Segment, WINDOW, distance, is_near};
 use crate::base::Place;
-use crate::read::wire::{SequenceNumber, Transit};
+use crate::read::wire::{SequenceNumber, TcpPosition};
 
 /// What a held segment costs beyond its payload.
 const HELD_OVERHEAD: usize = 128;
@@ -54,7 +54,7 @@ impl Half {
 
     /// Takes note of what the other end acknowledges.
     #[inline(always)]
-    pub(super) fn hear_receipt(&mut self, acknowledged: Option<u32>) {
+    pub(super) fn note_acknowledgement(&mut self, acknowledged: Option<u32>) {
         if let Some(acknowledged) = acknowledged
             && self.next.is_none_or(|next| is_near(next, acknowledged))
             && self.acknowledged.is_none_or(|known| {
@@ -73,10 +73,10 @@ impl Half {
 
     /// Moves past the newest segment, which is whole and starts at the current position.
     #[inline(always)]
-    pub(super) fn take_next(&mut self, segment: &Segment<'_>, arrival: Arrival) -> Passage {
+    pub(super) fn take_next(&mut self, segment: &Segment<'_>, arrival: Arrival) -> Origin {
         self.latest = arrival;
         self.advance(segment.payload.len() as i64);
-        Passage { place: arrival.place, transit: segment.transit() }
+        Origin { place: arrival.place, tcp: segment.tcp() }
     }
 
     /// Delivers what is new in a segment that starts at or before the current position.
@@ -85,7 +85,7 @@ impl Half {
         start: i64,
         segment: &Segment<'_>,
         arrival: Arrival,
-        mut deliver: impl FnMut(Piece<'_>, Passage),
+        mut deliver: impl FnMut(Piece<'_>, Origin),
     ) {
         if arrival.order > self.latest.order {
             self.latest = arrival;
@@ -94,11 +94,11 @@ impl Half {
         let length = segment.payload.len() + segment.missing as usize;
         if seen < segment.payload.len() {
             let data = &segment.payload[seen..];
-            let transit = Transit {
+            let tcp = TcpPosition {
                 end: self.next.map(|next| SequenceNumber(next.wrapping_add(data.len() as u32))),
                 acknowledged: segment.acknowledged.map(SequenceNumber),
             };
-            deliver(Piece::Data(data), Passage { place: self.latest.place, transit });
+            deliver(Piece::Data(data), Origin { place: self.latest.place, tcp });
         }
         if seen < length {
             if segment.missing > 0 {
@@ -109,7 +109,7 @@ impl Half {
         self.finished |= segment.fin;
     }
 
-    pub(super) fn take_first_held(&mut self, deliver: impl FnMut(Piece<'_>, Passage)) {
+    pub(super) fn take_first_held(&mut self, deliver: impl FnMut(Piece<'_>, Origin)) {
         if let Some((start, held)) = self.held.pop_first() {
             self.held_bytes -= held.payload.len() + HELD_OVERHEAD;
             let segment = Segment {
@@ -141,7 +141,7 @@ impl Half {
         &mut self,
         count: i64,
         place: Place,
-        mut deliver: impl FnMut(Piece<'_>, Passage),
+        mut deliver: impl FnMut(Piece<'_>, Origin),
     ) {
         if count > 0 {
             self.advance(count);

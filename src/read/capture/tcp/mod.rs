@@ -5,30 +5,30 @@
 
 mod half;
 mod handshake;
+mod monitor;
 mod segment;
 mod shift;
-mod watch;
 
 use half::{Arrival, Half, Held};
 pub(super) use handshake::Handshake;
+use monitor::Monitor;
 pub(super) use segment::distance;
 pub(crate) use segment::is_near;
-pub use segment::{End, Passage, Piece, Segment};
+pub use segment::{End, Origin, Piece, Segment};
 use shift::Shifts;
-use watch::Watch;
 
 use crate::base::{NANOS_PER_SECOND, Place, Timestamp, limits};
 use crate::read::wire::Transport;
 
 /// How long to wait for bytes that were acknowledged, and so can only be late in the capture.
-const ACKNOWLEDGED_PATIENCE: u64 = 3 * NANOS_PER_SECOND as u64;
+const ACKNOWLEDGED_TIMEOUT: u64 = 3 * NANOS_PER_SECOND as u64;
 /// How long to wait for bytes that may yet be sent again.
-const RETRANSMISSION_PATIENCE: u64 = 60 * NANOS_PER_SECOND as u64;
+const RETRANSMISSION_TIMEOUT: u64 = 60 * NANOS_PER_SECOND as u64;
 
 #[derive(Default)]
 pub struct Reassembler {
     halves: [Half; 2],
-    watches: [Watch; 2],
+    monitors: [Monitor; 2],
     arrivals: u64,
     shifts: Shifts,
     saw_handshake: bool,
@@ -54,7 +54,9 @@ impl Reassembler {
         let mut tcp = Self { saw_handshake: true, ..Self::default() };
         for (end, seen) in [(from, Some(segment.sequence)), (from.other(), segment.acknowledged)] {
             let [first, shifted] = handshake.firsts(end, seen);
-            first.into_iter().for_each(|first| tcp.start(end, first));
+            if let Some(first) = first {
+                tcp.start(end, first);
+            }
             tcp.shifts.by[end as usize] =
                 shifted.zip(first).map(|(shifted, first)| shifted.wrapping_sub(first));
         }
@@ -92,7 +94,7 @@ impl Reassembler {
         Segment { sequence: undo(from, segment.sequence), acknowledged, ..*segment }
     }
 
-    pub(super) fn weigh_reset(&self, from: End, sequence: u32) -> Reset {
+    pub(super) fn classify_reset(&self, from: End, sequence: u32) -> Reset {
         const USUAL_WINDOW: i64 = 65_535;
         let half = &self.halves[from as usize];
         match half.next.map(|next| distance(next, sequence) - i64::from(half.finished)) {
@@ -124,7 +126,7 @@ impl Reassembler {
         segment: &Segment<'_>,
         place: Place,
     ) -> Option<Transport> {
-        self.watches[end as usize].observe(
+        self.monitors[end as usize].observe(
             segment,
             &self.halves[end.other() as usize],
             place.time(),
@@ -151,8 +153,8 @@ impl Reassembler {
         end: End,
         segment: &Segment<'_>,
         place: Place,
-    ) -> Option<Passage> {
-        self.halves[end.other() as usize].hear_receipt(segment.acknowledged);
+    ) -> Option<Origin> {
+        self.halves[end.other() as usize].note_acknowledgement(segment.acknowledged);
         if segment.payload.is_empty() {
             return None;
         }
@@ -165,11 +167,11 @@ impl Reassembler {
         end: End,
         segment: &Segment<'_>,
         place: Place,
-        deliver: &mut impl FnMut(End, Piece<'_>, Passage),
+        deliver: &mut impl FnMut(End, Piece<'_>, Origin),
     ) {
         let [a, b] = &mut self.halves;
         let (half, other) = if end == End::A { (a, b) } else { (b, a) };
-        other.hear_receipt(segment.acknowledged);
+        other.note_acknowledgement(segment.acknowledged);
         let sequence = segment.first_data_sequence();
         if segment.syn {
             half.next.get_or_insert(sequence);
@@ -190,7 +192,7 @@ impl Reassembler {
         self.arrivals += 1;
         let arrival = Arrival { order: self.arrivals, place };
         if start <= half.position && other.lacks(segment.acknowledged) == 0 {
-            half.take(start, segment, arrival, |piece, passage| deliver(end, piece, passage));
+            half.take(start, segment, arrival, |piece, origin| deliver(end, piece, origin));
         } else {
             half.hold(start, segment, arrival);
         }
@@ -218,35 +220,34 @@ impl Reassembler {
         firsts.into_iter().flatten()
     }
 
-    fn drain(&mut self, deliver: &mut impl FnMut(End, Piece<'_>, Passage)) {
+    fn drain(&mut self, deliver: &mut impl FnMut(End, Piece<'_>, Origin)) {
         loop {
             let is_ready = |&(end, start, held): &(End, i64, &Held)| {
                 start <= self.halves[end as usize].position
                     && self.halves[end.other() as usize].lacks(held.acknowledged) == 0
             };
             let Some((end, ..)) = self.waiting_ends().find(is_ready) else { return };
-            self.halves[end as usize]
-                .take_first_held(|piece, passage| deliver(end, piece, passage));
+            self.halves[end as usize].take_first_held(|piece, origin| deliver(end, piece, origin));
         }
     }
 
     /// Declares lost whatever the oldest held segment waits for.
-    fn give_up(&mut self, deliver: &mut impl FnMut(End, Piece<'_>, Passage)) {
-        let Some((mut waiter, _, mut held)) = self.waiting_ends().next() else { return };
+    fn give_up(&mut self, deliver: &mut impl FnMut(End, Piece<'_>, Origin)) {
+        let Some((mut blocked, _, mut held)) = self.waiting_ends().next() else { return };
         // If it waits for a segment that is itself waiting, that one was sent first.
         if let Some((other, start, earlier)) = self.waiting_ends().nth(1)
             && let half = &self.halves[other as usize]
             && (start - half.position).max(0) < half.lacks(held.acknowledged)
-            && self.halves[waiter as usize].lacks(earlier.acknowledged) > 0
+            && self.halves[blocked as usize].lacks(earlier.acknowledged) > 0
         {
-            (waiter, held) = (other, earlier);
+            (blocked, held) = (other, earlier);
         }
         let place = held.arrival.place;
-        let lacking = self.halves[waiter.other() as usize].lacks(held.acknowledged);
+        let lacking = self.halves[blocked.other() as usize].lacks(held.acknowledged);
         let (end, wanted) =
-            if lacking > 0 { (waiter.other(), lacking) } else { (waiter, i64::MAX) };
+            if lacking > 0 { (blocked.other(), lacking) } else { (blocked, i64::MAX) };
         let half = &mut self.halves[end as usize];
-        let mut deliver_here = |piece: Piece<'_>, passage: Passage| deliver(end, piece, passage);
+        let mut deliver_here = |piece: Piece<'_>, origin: Origin| deliver(end, piece, origin);
         match half
             .held
             .first_key_value()
@@ -254,8 +255,8 @@ impl Reassembler {
         {
             Some((hole, place)) if hole < wanted => {
                 half.skip(hole, place, &mut deliver_here);
-                // The waiter's own segment may yet need bytes from the other end; this one cannot wait.
-                if end != waiter {
+                // The blocked segment acknowledges this one, so this one must come first.
+                if end != blocked {
                     half.take_first_held(deliver_here);
                 }
             }
@@ -265,14 +266,14 @@ impl Reassembler {
     }
 
     /// Gives up on bytes that have been awaited for too long.
-    pub fn expire(&mut self, now: Timestamp, deliver: &mut impl FnMut(End, Piece<'_>, Passage)) {
+    pub fn expire(&mut self, now: Timestamp, deliver: &mut impl FnMut(End, Piece<'_>, Origin)) {
         loop {
             let Some((end, _, held)) = self.waiting_ends().next() else { return };
             let half = &self.halves[end as usize];
             let arrived = half.lacks(half.acknowledged) > 0
                 || self.halves[end.other() as usize].lacks(held.acknowledged) > 0;
-            let patience = if arrived { ACKNOWLEDGED_PATIENCE } else { RETRANSMISSION_PATIENCE };
-            if held.arrival.place.time().is_none_or(|since| now.nanos_since(since) <= patience) {
+            let timeout = if arrived { ACKNOWLEDGED_TIMEOUT } else { RETRANSMISSION_TIMEOUT };
+            if held.arrival.place.time().is_none_or(|since| now.nanos_since(since) <= timeout) {
                 return;
             }
             self.give_up(deliver);
@@ -280,7 +281,7 @@ impl Reassembler {
     }
 
     /// Delivers everything that is held, and reports acknowledged bytes that never appeared.
-    pub fn finish(&mut self, place: Place, deliver: &mut impl FnMut(End, Piece<'_>, Passage)) {
+    pub fn finish(&mut self, place: Place, deliver: &mut impl FnMut(End, Piece<'_>, Origin)) {
         while self.is_waiting() {
             self.give_up(deliver);
         }
@@ -289,7 +290,7 @@ impl Reassembler {
             let lacking = half.lacks(half.acknowledged);
             // A single missing number is most likely the FIN.
             if lacking > 1 {
-                half.skip(lacking, place, |piece, passage| deliver(end, piece, passage));
+                half.skip(lacking, place, |piece, origin| deliver(end, piece, origin));
             }
         }
     }
@@ -320,3 +321,6 @@ fn is_keep_alive(segment: &Segment<'_>, acknowledged: Option<u32>) -> bool {
         && acknowledged
             .map_or(!segment.push, |acknowledged| distance(segment.sequence, acknowledged) == 1)
 }
+
+#[cfg(test)]
+mod tests;

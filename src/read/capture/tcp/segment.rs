@@ -1,7 +1,7 @@
 //! Segments, their sequence numbers, and the pieces of a stream that they yield.
 
 use crate::base::{Place, Side};
-use crate::read::wire::{SequenceNumber, Transit};
+use crate::read::wire::{SequenceNumber, TcpPosition};
 
 /// Sequence numbers further apart than any window are from different connections.
 pub(super) const WINDOW: i64 = 1 << 26;
@@ -55,9 +55,15 @@ impl Segment<'_> {
     }
 
     #[inline(always)]
-    pub(crate) fn transit(&self) -> Transit {
+    pub(crate) fn tcp(&self) -> TcpPosition {
         let end = Some(SequenceNumber(self.end_sequence()));
-        Transit { end, acknowledged: self.acknowledged.map(SequenceNumber) }
+        TcpPosition { end, acknowledged: self.acknowledged.map(SequenceNumber) }
+    }
+
+    /// Whether it has SYN, FIN or RST.
+    #[inline]
+    pub(crate) fn opens_or_closes(&self) -> bool {
+        self.syn || self.fin || self.rst
     }
 
     pub(crate) fn has_data(&self) -> bool {
@@ -76,14 +82,14 @@ pub enum Piece<'a> {
 
 /// Where a [`Piece`] stands in the capture and in its connection.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Passage {
+pub struct Origin {
     pub(crate) place: Place,
-    pub(crate) transit: Transit,
+    pub(crate) tcp: TcpPosition,
 }
 
-impl From<Place> for Passage {
+impl From<Place> for Origin {
     fn from(place: Place) -> Self {
-        Self { place, transit: Transit::default() }
+        Self { place, tcp: TcpPosition::default() }
     }
 }
 

@@ -3,12 +3,12 @@
 use super::hello::{self, Hello};
 use super::protection::{Construction, Protection};
 use super::suite::Suite;
-use super::{Keys, Label, TLS_1_2, TLS_1_3, Tls, Trouble, tls13_protection};
+use super::{Keys, Label, TLS_1_2, TLS_1_3, Tls, TlsFailure, tls13_protection};
 use crate::base::limits;
 use crate::read::capture::tcp::End;
 
 impl Tls {
-    pub(super) fn handshake(&mut self, from: End, keys: &mut Keys<'_>) -> Result<(), Trouble> {
+    pub(super) fn handshake(&mut self, from: End, keys: &mut Keys<'_>) -> Result<(), TlsFailure> {
         let mut pending = std::mem::take(&mut self.halves[from as usize].handshake);
         pending.extend_from_slice(&self.text);
         let mut rest = &pending[..];
@@ -16,9 +16,9 @@ impl Tls {
             let length = u32::from_be_bytes([0, a, b, c]) as usize;
             if length > limits::TLS_HANDSHAKE_BYTES {
                 return Err(if self.client.is_some() {
-                    Trouble::DamagedHandshake
+                    TlsFailure::DamagedHandshake
                 } else {
-                    Trouble::NoHandshake
+                    TlsFailure::NoHandshake
                 });
             }
             let Some((body, after)) = tail.split_at_checked(length) else { break };
@@ -39,7 +39,7 @@ impl Tls {
         kind: u8,
         body: &[u8],
         keys: &mut Keys<'_>,
-    ) -> Result<(), Trouble> {
+    ) -> Result<(), TlsFailure> {
         const CLIENT_HELLO: u8 = 1;
         const SERVER_HELLO: u8 = 2;
         const NEW_SESSION_TICKET: u8 = 4;
@@ -50,13 +50,15 @@ impl Tls {
         match (kind, self.server) {
             (CLIENT_HELLO, _) => {
                 self.client =
-                    Some((from, Hello::parse(body, true).ok_or(Trouble::DamagedHandshake)?));
+                    Some((from, Hello::parse(body, true).ok_or(TlsFailure::DamagedHandshake)?));
                 if keys.is_empty() {
-                    return Err(Trouble::NoKey);
+                    return Err(TlsFailure::NoKey);
                 }
             }
-            (SERVER_HELLO, _) => self
-                .server_hello(Hello::parse(body, false).ok_or(Trouble::DamagedHandshake)?, keys)?,
+            (SERVER_HELLO, _) => self.server_hello(
+                Hello::parse(body, false).ok_or(TlsFailure::DamagedHandshake)?,
+                keys,
+            )?,
             (NEW_SESSION_TICKET, _) if !is_tls13 => {
                 if let Some(ticket) = hello::issued_ticket(body).filter(|_| !self.master.is_empty())
                 {
@@ -79,16 +81,16 @@ impl Tls {
         Ok(())
     }
 
-    fn server_hello(&mut self, server: Hello, keys: &mut Keys<'_>) -> Result<(), Trouble> {
-        let (client_end, client) = self.client.ok_or(Trouble::NoHandshake)?;
+    fn server_hello(&mut self, server: Hello, keys: &mut Keys<'_>) -> Result<(), TlsFailure> {
+        let (client_end, client) = self.client.ok_or(TlsFailure::NoHandshake)?;
         if !matches!(server.version, TLS_1_2 | TLS_1_3) {
-            return Err(Trouble::UnsupportedVersion(server.version));
+            return Err(TlsFailure::UnsupportedVersion(server.version));
         }
         if server.is_compressed {
-            return Err(Trouble::Compressed);
+            return Err(TlsFailure::Compressed);
         }
         let suite = Suite::from_id(server.suite, server.version == TLS_1_3)
-            .ok_or(Trouble::UnsupportedSuite(server.suite))?;
+            .ok_or(TlsFailure::UnsupportedSuite(server.suite))?;
         self.server = Some((suite, server));
         if server.version == TLS_1_2 {
             let is_resumed = server.session_id == client.session_id;
@@ -97,7 +99,7 @@ impl Tls {
             let named =
                 earlier.chain(server.session_id).find_map(|id| keys.get(Label::Session, id));
             self.master =
-                keys.get(Label::Master, client.random).or(named).ok_or(Trouble::NoKey)?.to_vec();
+                keys.get(Label::Master, client.random).or(named).ok_or(TlsFailure::NoKey)?.to_vec();
             if let Some(id) = server.session_id {
                 keys.remember_session(id, &self.master);
             }
@@ -107,7 +109,7 @@ impl Tls {
             let (half, is_client) = (&mut self.halves[end as usize], end == client_end);
             half.secret = keys
                 .get(Label::Application { client: is_client }, client.random)
-                .ok_or(Trouble::NoKey)?
+                .ok_or(TlsFailure::NoKey)?
                 .to_vec();
             let early = keys.get(Label::Handshake { client: is_client }, client.random);
             half.protection = early.and_then(|secret| tls13_protection(suite, secret));
@@ -115,8 +117,8 @@ impl Tls {
         Ok(())
     }
 
-    pub(super) fn change_cipher(&mut self, from: End) -> Result<(), Trouble> {
-        let (client_end, client) = self.client.ok_or(Trouble::NoHandshake)?;
+    pub(super) fn change_cipher(&mut self, from: End) -> Result<(), TlsFailure> {
+        let (client_end, client) = self.client.ok_or(TlsFailure::NoHandshake)?;
         // A TLS 1.3 client may send this, with no meaning, before the server has answered.
         let Some((suite, server)) = self.server else { return Ok(()) };
         let material =

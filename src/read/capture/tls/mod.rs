@@ -1,19 +1,19 @@
 //! The TLS 1.2 and 1.3 record layer, for an observer who holds a key log.
 
+mod awaiting_keys;
+mod failure;
 mod handshake;
 mod hello;
 mod keylog;
-mod parked;
 mod protection;
 mod suite;
-mod trouble;
 
+pub(crate) use awaiting_keys::AwaitingKeys;
+pub use failure::TlsFailure;
 use hello::Hello;
 pub use keylog::{KeyLog, Keys, Label};
-pub(crate) use parked::Parked;
 use protection::{Construction, HANDSHAKE, Protection};
 use suite::Suite;
-pub use trouble::Trouble;
 
 use super::tcp::End;
 
@@ -30,7 +30,7 @@ const UNPROVEN_FAILURES: u32 = 8;
 
 pub enum TlsEvent<'a> {
     Plain(&'a [u8]),
-    Trouble(Trouble),
+    TlsFailure(TlsFailure),
 }
 
 #[derive(Default)]
@@ -100,17 +100,17 @@ impl Tls {
             } else {
                 self.gap(from);
                 Err(if self.halves[from as usize].is_proven {
-                    Trouble::DamagedRecord
+                    TlsFailure::DamagedRecord
                 } else {
-                    Trouble::DamagedHandshake
+                    TlsFailure::DamagedHandshake
                 })
             };
             match outcome {
                 Ok(false) => {}
                 Ok(true) => return Some(TlsEvent::Plain(&self.text)),
-                Err(trouble) => {
-                    self.is_abandoned = trouble != Trouble::DamagedRecord;
-                    return Some(TlsEvent::Trouble(trouble));
+                Err(failure) => {
+                    self.is_abandoned = failure != TlsFailure::DamagedRecord;
+                    return Some(TlsEvent::TlsFailure(failure));
                 }
             }
         }
@@ -154,7 +154,12 @@ impl Tls {
     }
 
     /// Returns whether `self.text` now holds application data.
-    fn record(&mut self, from: End, record: &[u8], keys: &mut Keys<'_>) -> Result<bool, Trouble> {
+    fn record(
+        &mut self,
+        from: End,
+        record: &[u8],
+        keys: &mut Keys<'_>,
+    ) -> Result<bool, TlsFailure> {
         let half = &self.halves[from as usize];
         let is_protected =
             if self.is_tls13() { record[0] == APPLICATION_DATA } else { half.protection.is_some() };
@@ -164,7 +169,7 @@ impl Tls {
                 None => return Ok(false),
             },
             APPLICATION_DATA if self.client.is_none() || self.server.is_some() => {
-                return Err(Trouble::NoHandshake);
+                return Err(TlsFailure::NoHandshake);
             }
             // Early data, which only a key of its own would open.
             APPLICATION_DATA => return Ok(false),
@@ -186,7 +191,7 @@ impl Tls {
     }
 
     /// The content type, or `None` for a record that is passed over without remark.
-    fn decrypt(&mut self, from: End, record: &[u8]) -> Result<Option<u8>, Trouble> {
+    fn decrypt(&mut self, from: End, record: &[u8]) -> Result<Option<u8>, TlsFailure> {
         let suite = self.server.map(|(suite, _)| suite);
         let is_tls13 = self.is_tls13();
         let half = &mut self.halves[from as usize];
@@ -218,11 +223,11 @@ impl Tls {
         half.failures += 1;
         let is_first_in_a_row = half.failures == 1;
         match (half.is_proven, half.failures) {
-            (false, UNPROVEN_FAILURES..) => Err(Trouble::WrongKey),
-            (true, 32..) => Err(Trouble::WrongKey),
+            (false, UNPROVEN_FAILURES..) => Err(TlsFailure::WrongKey),
+            (true, 32..) => Err(TlsFailure::WrongKey),
             (true, _) if is_first_in_a_row => {
                 half.seeking_sequence = true;
-                Err(Trouble::DamagedRecord)
+                Err(TlsFailure::DamagedRecord)
             }
             (true, _) => Ok(None),
             // Early data and unreadable handshake records use numbers of their own.
@@ -235,14 +240,14 @@ impl Tls {
     }
 
     /// What went wrong, for a connection that ends before that was certain.
-    pub fn last_word(&self) -> Option<Trouble> {
+    pub fn verdict_at_close(&self) -> Option<TlsFailure> {
         if self.is_abandoned {
             return None;
         }
         if self.halves.iter().any(|half| half.failures > 0 && !half.is_proven) {
-            return Some(Trouble::WrongKey);
+            return Some(TlsFailure::WrongKey);
         }
-        (!self.halves.iter().any(|half| half.is_proven)).then_some(Trouble::NoHandshake)
+        (!self.halves.iter().any(|half| half.is_proven)).then_some(TlsFailure::NoHandshake)
     }
 
     pub fn footprint(&self) -> usize {

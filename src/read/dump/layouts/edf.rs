@@ -5,7 +5,7 @@ use crate::base::text::parse_hex;
 use crate::base::{Error, Side};
 use crate::datastream::{Address, Aid};
 use crate::read::dump::Area;
-use crate::read::dump::block::{Block, Content, Transcript};
+use crate::read::dump::block::{Block, BlockKind, Transcript};
 use crate::read::dump::line::Line;
 use crate::read::dump::rating::rate;
 use crate::read::dump::scan::scan;
@@ -70,7 +70,7 @@ fn argument(screen: &[Line<'_>], eib: &Panel, remarks: &mut Vec<String>) -> Vec<
         ));
         return vec![Block::of(
             Some(Side::Host),
-            Content::Record { is_whole },
+            BlockKind::Record { is_whole },
             &[lead, &bytes].concat(),
             line,
         )];
@@ -78,9 +78,9 @@ fn argument(screen: &[Line<'_>], eib: &Panel, remarks: &mut Vec<String>) -> Vec<
     let aid = eib.hex("EIBAID=").and_then(|(bytes, _)| bytes.first().copied()).map(Aid::new);
     let cursor = eib.number("EIBCPOSN=").and_then(|at| u16::try_from(at).ok()).map(Address::new);
     let content = if has("MAP(") {
-        Content::SymbolicMap
+        BlockKind::SymbolicMap
     } else {
-        Content::Received(Area { aid: aid.unwrap_or(Aid::ENTER), cursor, has_prefix: false })
+        BlockKind::Received(Area { aid: aid.unwrap_or(Aid::ENTER), cursor, has_prefix: false })
     };
     if aid.is_none() && !has("MAP(") {
         remarks.push(
@@ -91,7 +91,7 @@ fn argument(screen: &[Line<'_>], eib: &Panel, remarks: &mut Vec<String>) -> Vec<
     let mut blocks = vec![Block::of(Some(Side::Terminal), content, &bytes, line)];
     if !is_whole && !has("MAP(") {
         let why = "the screen shows only the start of the data; press PF5 for working storage to see all of it";
-        blocks.push(Block::of(Some(Side::Terminal), Content::Lost(why), &[], line));
+        blocks.push(Block::of(Some(Side::Terminal), BlockKind::Lost(why), &[], line));
     }
     blocks
 }
@@ -147,7 +147,7 @@ pub(super) fn read(lines: &[Line<'_>]) -> Reading {
         found
             .blocks
             .into_iter()
-            .map(|block| Block { content: Content::Storage, ..block })
+            .map(|block| Block { content: BlockKind::Storage, ..block })
             .collect::<Vec<_>>()
             .into()
     }))

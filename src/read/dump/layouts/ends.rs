@@ -1,13 +1,13 @@
 //! Which of two ends is the host, for layouts that only number them.
 
 use crate::base::Side;
-use crate::read::dump::block::{Block, Content};
+use crate::read::dump::block::{Block, BlockKind};
 use crate::read::telnet::{Frame, Framer, Negotiation, best_coherence};
 
 /// Bytes from one of two ends, and the line where they stop.
 pub(super) struct Piece {
     pub(super) is_second: bool,
-    pub(super) content: Content,
+    pub(super) content: BlockKind,
     pub(super) bytes: Vec<u8>,
     pub(super) line: u64,
 }
@@ -20,7 +20,7 @@ fn lean(pieces: &[Piece]) -> i64 {
     let (mut framers, mut lean) = (<[Framer; 2]>::default(), 0);
     for piece in pieces {
         let (sign, mut rest) = (if piece.is_second { 1 } else { -1 }, &piece.bytes[..]);
-        if piece.content != Content::Stream {
+        if piece.content != BlockKind::Stream {
             lean += sign * for_host(rest);
             continue;
         }

@@ -6,7 +6,7 @@ use super::rows::spaced_bytes;
 use crate::base::Error;
 use crate::base::text::parse_hex;
 use crate::read::dump::base64;
-use crate::read::dump::block::Content;
+use crate::read::dump::block::BlockKind;
 use crate::read::dump::line::Line;
 
 const SKIP: &str = "the offsets skip, so lines of the dump are missing";
@@ -40,9 +40,14 @@ pub(super) fn read_hex(lines: &[Line<'_>]) -> Reading {
         let (is_second, line) = (is_indented(line), line.number);
         let was_due = due[usize::from(is_second)].replace(offset + bytes.len() as u64);
         if !is_raw && offset != 0 && was_due.is_some_and(|due| due != offset) {
-            pieces.push(Piece { is_second, content: Content::Lost(SKIP), bytes: Vec::new(), line });
+            pieces.push(Piece {
+                is_second,
+                content: BlockKind::Lost(SKIP),
+                bytes: Vec::new(),
+                line,
+            });
         }
-        pieces.push(Piece { is_second, content: Content::Stream, bytes, line });
+        pieces.push(Piece { is_second, content: BlockKind::Stream, bytes, line });
     }
     let port = |node: &str| {
         lines.iter().find_map(|line| {
@@ -82,7 +87,7 @@ pub(super) fn read_yaml(lines: &[Line<'_>]) -> Reading {
                 };
                 pieces.push(Piece {
                     is_second,
-                    content: Content::Stream,
+                    content: BlockKind::Stream,
                     bytes,
                     line: body.last().unwrap_or(&line).number,
                 });

@@ -3,7 +3,7 @@
 use super::Reading;
 use crate::base::text::parse_hex;
 use crate::base::{Error, Side};
-use crate::read::dump::block::{Block, Content};
+use crate::read::dump::block::{Block, BlockKind};
 use crate::read::dump::line::Line;
 
 pub(super) fn read(lines: &[Line<'_>]) -> Reading {
@@ -23,7 +23,7 @@ pub(super) fn read(lines: &[Line<'_>]) -> Reading {
         let bytes = parse_hex(digits).ok_or_else(|| {
             Error::new("the record is not whole bytes in hex").at_line(line.number)
         })?;
-        Ok(Block::of(Some(from), Content::Record { is_whole: true }, &bytes, line.number))
+        Ok(Block::of(Some(from), BlockKind::Record { is_whole: true }, &bytes, line.number))
     };
     Some(entries.map(block).collect::<Result<Vec<_>, _>>().map(Into::into))
 }

@@ -6,7 +6,7 @@ use super::Reading;
 use crate::base::Side;
 use crate::base::text::parse_hex;
 use crate::datastream::Command;
-use crate::read::dump::block::{Block, Content};
+use crate::read::dump::block::{Block, BlockKind};
 use crate::read::dump::line::Line;
 
 /// The ids since Hercules 4, and those before it.
@@ -58,7 +58,7 @@ pub(super) fn read(lines: &[Line<'_>]) -> Reading {
         let (session, reading) = devices.entry(message.device).or_insert((known, None));
         let mut add = |from, lead: &[u8], length: usize| {
             let bytes = [lead, &message.data[..message.data.len().min(length)]].concat();
-            let content = Content::Record { is_whole: length <= message.data.len() };
+            let content = BlockKind::Record { is_whole: length <= message.data.len() };
             blocks
                 .push(Block { session: *session, ..Block::of(Some(from), content, &bytes, line) });
         };

@@ -2,7 +2,7 @@
 
 use super::Reading;
 use crate::base::Side;
-use crate::read::dump::block::{Block, Content};
+use crate::read::dump::block::{Block, BlockKind};
 use crate::read::dump::line::{Line, nibble};
 
 const SHORT: &str = "the lines after this heading do not hold as many bytes as it says";
@@ -30,7 +30,7 @@ pub(super) fn read(lines: &[Line<'_>]) -> Reading {
     let mut blocks = Vec::new();
     for entry in lines[first..].chunk_by(|_, next| heading(next).is_none()) {
         let (from, length) = heading(&entry[0])?;
-        let mut block = Block::of(Some(from), Content::Stream, &[], entry[0].number);
+        let mut block = Block::of(Some(from), BlockKind::Stream, &[], entry[0].number);
         // A line of characters that are all blank is not there, so each paragraph is read from its end.
         let paragraphs = entry[1..].split(|line| line.text.is_empty());
         for rows in paragraphs.flat_map(|paragraph| paragraph.rchunks(3).rev()) {
@@ -43,7 +43,7 @@ pub(super) fn read(lines: &[Line<'_>]) -> Reading {
         blocks.push(if block.bytes.len() == length {
             block
         } else {
-            Block::of(Some(from), Content::Lost(SHORT), &[], entry[0].number)
+            Block::of(Some(from), BlockKind::Lost(SHORT), &[], entry[0].number)
         });
     }
     Some(Ok(blocks.into()))

@@ -2,8 +2,8 @@
 
 use crate::base::Error;
 use crate::base::text::parse_hex;
-use crate::read::dump::gutter;
 use crate::read::dump::line::Line;
+use crate::read::dump::text_column;
 
 pub(super) fn hex_number(digits: &str) -> Option<u64> {
     u64::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))
@@ -23,7 +23,7 @@ pub(super) fn spaced_bytes(line: &Line<'_>, digits: usize) -> Option<(u64, Vec<u
             .take_while(|group| group.len() == 2 && group.end - word.end <= WIDEST)
             .count(),
     );
-    groups.truncate(gutter::confirmed(line, &groups, false).unwrap_or(groups.len()));
+    groups.truncate(text_column::confirmed(line, &groups, false).unwrap_or(groups.len()));
     (!groups.is_empty()).then(|| (offset, line.bytes_of(&groups)))
 }
 

@@ -3,7 +3,7 @@
 use super::Reading;
 use super::rows::{hex_number, words};
 use crate::base::{Error, limits};
-use crate::read::dump::block::{Block, Content};
+use crate::read::dump::block::{Block, BlockKind};
 use crate::read::dump::line::Line;
 use crate::read::dump::row::is_repeat;
 
@@ -45,7 +45,7 @@ pub(super) fn join<'a>(
                     "this row does not follow the one before; is a line or a word missing?",
                 ));
             }
-            _ => blocks.push(Block::of(None, Content::Storage, &bytes, line.number)),
+            _ => blocks.push(Block::of(None, BlockKind::Storage, &bytes, line.number)),
         }
         (above, repeats) = (Some((position, bytes)), false);
     }

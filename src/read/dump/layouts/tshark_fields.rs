@@ -8,7 +8,7 @@ use super::ends::{Piece, assign};
 use super::rows::hex_number;
 use crate::base::Error;
 use crate::base::text::parse_hex;
-use crate::read::dump::block::{Block, Content};
+use crate::read::dump::block::{Block, BlockKind};
 use crate::read::dump::line::Line;
 use crate::read::telnet::{END_OF_RECORD, IAC};
 
@@ -143,7 +143,7 @@ pub(super) fn read(lines: &[Line<'_>]) -> Reading {
     if naming.is_empty() {
         return Some(Ok(rows
             .iter()
-            .map(|row| Block::of(None, Content::Unknown, &row.payload, row.line))
+            .map(|row| Block::of(None, BlockKind::Unknown, &row.payload, row.line))
             .collect::<Vec<_>>()
             .into()));
     }
@@ -167,7 +167,7 @@ pub(super) fn read(lines: &[Line<'_>]) -> Reading {
     for (row, (session, is_second)) in rows.into_iter().zip(placed) {
         sessions.entry(session).or_default().push(Piece {
             is_second,
-            content: Content::Stream,
+            content: BlockKind::Stream,
             bytes: row.payload,
             line: row.line,
         });

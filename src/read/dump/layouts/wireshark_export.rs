@@ -3,7 +3,7 @@
 use super::Reading;
 use super::rows::spaced_bytes;
 use crate::base::Error;
-use crate::read::dump::block::{Block, Content};
+use crate::read::dump::block::{Block, BlockKind};
 use crate::read::dump::line::Line;
 
 pub(super) fn read(lines: &[Line<'_>]) -> Reading {
@@ -27,7 +27,9 @@ pub(super) fn read(lines: &[Line<'_>]) -> Reading {
         // Details of bit fields, such as `0100 .... = Version: 4`, have no second group of digits.
         let Some((offset, bytes)) = spaced_bytes(line, 4).filter(|_| !is_derived) else { continue };
         match blocks.last_mut() {
-            _ if offset == 0 => blocks.push(Block::of(None, Content::Unknown, &bytes, line.number)),
+            _ if offset == 0 => {
+                blocks.push(Block::of(None, BlockKind::Unknown, &bytes, line.number))
+            }
             Some(block) if block.bytes.len() as u64 == offset => block.push(&bytes, line.number),
             _ => {
                 return Some(Err(

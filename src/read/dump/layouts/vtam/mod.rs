@@ -10,7 +10,7 @@ use memchr::memmem;
 use super::Reading;
 use crate::base::Side;
 use crate::base::text::counted;
-use crate::read::dump::block::{Block, Content, Transcript};
+use crate::read::dump::block::{Block, BlockKind, Transcript};
 use crate::read::dump::line::Line;
 
 const BIND: u8 = 0x31;
@@ -36,7 +36,7 @@ struct Session {
 
 /// The same as a TN3270E record, whose header starts so.
 fn headed(entry: &Entry<'_>, header: [u8; 3], data: &[u8]) -> Block {
-    Block::of(entry.from, Content::Headed, &[&header[..], &[0, 0], data].concat(), entry.line)
+    Block::of(entry.from, BlockKind::Headed, &[&header[..], &[0, 0], data].concat(), entry.line)
 }
 
 impl Session {
@@ -47,11 +47,14 @@ impl Session {
     /// Returns whether the entry was of use.
     fn add(&mut self, entry: &Entry<'_>) -> bool {
         let record = |is_whole| {
-            let content =
-                if entry.from.is_some() { Content::Record { is_whole } } else { Content::Unknown };
+            let content = if entry.from.is_some() {
+                BlockKind::Record { is_whole }
+            } else {
+                BlockKind::Unknown
+            };
             Block::of(entry.from, content, &entry.bytes, entry.line)
         };
-        let lost = |why| Block::of(entry.from, Content::Lost(why), &[], entry.line);
+        let lost = |why| Block::of(entry.from, BlockKind::Lost(why), &[], entry.line);
         let block = match (entry.header, &entry.bytes[..]) {
             (Some(header), sense)
                 if header.is_response() && header.has_sense() && header.is_data() =>
@@ -109,7 +112,7 @@ impl Session {
             let theirs = &message.block.bytes;
             let agrees = || {
                 memmem::find(theirs, &bytes).is_some()
-                    || (message.block.content == Content::Record { is_whole: false }
+                    || (message.block.content == BlockKind::Record { is_whole: false }
                         && bytes.starts_with(theirs))
             };
             !message.is_user_copy && message.block.from == from && message.unmatched > 0 && agrees()

@@ -1,0 +1,200 @@
+//! A stream with any TLS off: undecided at first, and then a session or something else.
+
+use std::net::SocketAddr;
+
+use super::probe::{Probe, Verdict};
+use super::tcp::{End, Origin, Piece};
+use super::tls::{Keys, TlsFailure};
+use crate::base::{Finding, FindingCode, Place, Shortcuts, Side, Timestamp, limits};
+use crate::read::telnet::{Connection, Trust};
+use crate::read::wire::{Control, Ending, Opening, SessionWire, Slot, Slots, Wire};
+
+pub(super) const TELNET_PORT: u16 = 23;
+pub(super) const TELNET_TLS_PORT: u16 = 992;
+
+/// What all streams share.
+pub(super) struct Shared<'a> {
+    pub(super) slots: Slots,
+    pub(super) keys: Keys<'a>,
+    /// The packets were pasted, so they are TN3270 on the user's word.
+    pub(super) pasted: bool,
+    /// Some of what was pasted could not be read as packets.
+    pub(super) lost_some: bool,
+    pub(super) first_sender: Option<Side>,
+    pub(super) refused_a_session: bool,
+    pub(super) shortcuts: Shortcuts,
+}
+
+/// The first FIN or RST of a connection, or else the time until which it was watched.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Close {
+    pub(super) from: Option<End>,
+    pub(super) is_reset: bool,
+    pub(super) time: Option<Timestamp>,
+}
+
+pub(super) enum Protocol {
+    Probing(Probe),
+    Session { slot: Slot, host: End, telnet: Connection },
+    Other,
+}
+
+/// The stream as it is once any TLS is off.
+pub(super) struct Cleartext {
+    pub(super) addresses: [SocketAddr; 2],
+    pub(super) protocol: Protocol,
+    pub(super) encrypted: bool,
+    /// The capture has the connection from its handshake on.
+    pub(super) saw_start: bool,
+}
+
+impl Cleartext {
+    pub(super) fn slot(&self) -> Option<Slot> {
+        if let Protocol::Session { slot, .. } = self.protocol { Some(slot) } else { None }
+    }
+
+    pub(super) fn uses_port(&self, port: u16) -> bool {
+        self.addresses.iter().any(|address| address.port() == port)
+    }
+
+    /// Returns the bytes that follow START-TLS, if the piece holds that.
+    pub(super) fn feed<'p>(
+        &mut self,
+        from: End,
+        piece: Piece<'p>,
+        origin: Origin,
+        shared: &mut Shared<'_>,
+        wire: &mut dyn Wire,
+    ) -> Option<&'p [u8]> {
+        match &mut self.protocol {
+            Protocol::Session { slot, host, telnet } => {
+                let side = from.side(*host);
+                let mut out =
+                    SessionWire { wire, place: origin.place, slot: *slot, tcp: origin.tcp };
+                match piece {
+                    Piece::Data(data) => return telnet.feed(side, data, &mut out),
+                    Piece::Cut => telnet.gap(side, &mut out),
+                    Piece::Lost(count) => {
+                        telnet.gap(side, &mut out);
+                        let message = format!(
+                            "{count} bytes from the {} are missing; decoding picks up at the next record",
+                            side.name()
+                        );
+                        out.finding(Finding::new(FindingCode::Gap, message));
+                    }
+                }
+            }
+            Protocol::Probing(probe) => match (probe.feed(from, piece, origin), piece) {
+                (Verdict::Tn3270 { host, negotiated }, _) => {
+                    self.open(host, negotiated, shared, wire)
+                }
+                (Verdict::TlsFollows(left), Piece::Data(data)) => {
+                    return Some(&data[data.len() - left..]);
+                }
+                (Verdict::Other, _) if !shared.pasted => self.ignore(origin.place, wire),
+                _ => {}
+            },
+            Protocol::Other => {}
+        }
+        None
+    }
+
+    fn ignore(&mut self, place: Place, wire: &mut dyn Wire) {
+        self.protocol = Protocol::Other;
+        if self.encrypted {
+            wire.control(place, Slot::NONE, Control::OtherTls);
+        }
+    }
+
+    /// Makes a session of the stream, and decodes what the probe kept.
+    pub(super) fn open(
+        &mut self,
+        host: End,
+        negotiated: bool,
+        shared: &mut Shared<'_>,
+        wire: &mut dyn Wire,
+    ) {
+        let Protocol::Probing(probe) = std::mem::replace(&mut self.protocol, Protocol::Other)
+        else {
+            return;
+        };
+        let Some((_, _, Origin { place: first_place, .. })) = probe.replay().next() else {
+            return;
+        };
+        if shared.slots.in_use() >= limits::OPEN_SESSIONS {
+            if !std::mem::replace(&mut shared.refused_a_session, true) {
+                let message = format!(
+                    "{} sessions are open; further ones are passed over until some end",
+                    limits::OPEN_SESSIONS
+                );
+                SessionWire::new(wire, first_place)
+                    .finding(Finding::new(FindingCode::Limit, message));
+            }
+            return;
+        }
+
+        let opening = Opening {
+            client: Some(self.addresses[host.other() as usize]),
+            host: Some(self.addresses[host as usize]),
+            encrypted: self.encrypted,
+            joined_late: !negotiated && !self.saw_start,
+            pasted: shared.pasted && !shared.lost_some,
+        };
+        let slot = shared.slots.open(opening, first_place, wire);
+        let telnet = match (shared.pasted, negotiated) {
+            (true, _) => Connection::pasted(Trust::Pasted),
+            (false, true) => Connection::default(),
+            (false, false) if self.saw_start => Connection::unnegotiated(),
+            (false, false) => Connection::joined_late(),
+        };
+        self.protocol = Protocol::Session { slot, host, telnet };
+        for (from, mut piece, origin) in probe.replay() {
+            while let Some(rest) = self.feed(from, piece, origin, shared, wire) {
+                piece = Piece::Data(rest);
+            }
+        }
+    }
+
+    pub(super) fn failure(
+        &mut self,
+        from: End,
+        failure: TlsFailure,
+        is_expected: bool,
+        place: Place,
+        shared: &mut Shared<'_>,
+        wire: &mut dyn Wire,
+    ) {
+        let slot = self.slot().unwrap_or(Slot::NONE);
+        // A key for this very connection shows that the user cares about it.
+        let has_key = matches!(failure, TlsFailure::WrongKey | TlsFailure::DamagedRecord);
+        if !is_expected && !has_key && slot == Slot::NONE {
+            return self.ignore(place, wire);
+        }
+        if failure == TlsFailure::DamagedRecord {
+            self.feed(from, Piece::Cut, place.into(), shared, wire);
+        }
+        let [a, b] = self.addresses;
+        let message = format!("TLS between {a} and {b}: {failure}");
+        SessionWire::of_session(wire, place, slot).finding(Finding::new(failure.code(), message));
+        if failure != TlsFailure::DamagedRecord {
+            self.close(place, Close::default(), shared, wire);
+        }
+    }
+
+    pub(super) fn close(
+        &mut self,
+        place: Place,
+        close: Close,
+        shared: &mut Shared<'_>,
+        wire: &mut dyn Wire,
+    ) {
+        if let Protocol::Session { slot, telnet, host } = &mut self.protocol {
+            let mut out = SessionWire::of_session(wire, place, *slot);
+            telnet.finish(&mut out);
+            let Close { from, is_reset, time } = close;
+            let by = from.map(|from| from.side(*host));
+            shared.slots.close(Ending { by, is_reset, time }, &mut out);
+        }
+        self.protocol = Protocol::Other;
+    }
+}

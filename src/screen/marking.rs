@@ -1,0 +1,91 @@
+//! The marks on a buffer's positions.
+
+use std::ops::Range;
+
+use super::buffer::same_run;
+use super::{Buffer, Marks};
+use crate::datastream::Address;
+
+impl Buffer {
+    /// Whether a position lies in a non-display field.
+    #[inline]
+    pub(crate) fn is_in_hidden_field(&self, address: Address) -> bool {
+        self.index.may_have_hidden()
+            && self
+                .index
+                .governing(address.index())
+                .is_some_and(|at| self.attribute(at).is_hidden())
+    }
+
+    /// Whether text written at a position goes into a non-display field. An attribute that is
+    /// there now does not count, since the text replaces it.
+    #[inline]
+    pub(super) fn would_hide_text_at(&self, address: Address) -> bool {
+        self.is_in_hidden_field(Address::from_index(self.before(address.index())))
+    }
+
+    /// All the marks that anything on the screen has.
+    pub(crate) fn all_marks(&self) -> Marks {
+        let is_hidden = self.index.has_hidden();
+        self.marks.iter().fold(Marks::NON_DISPLAY.when(is_hidden), |all, &marks| all | marks)
+    }
+
+    /// The marks of `count` positions from `start` on, wrapping, as runs with their lengths.
+    #[inline]
+    pub(crate) fn marked_runs(
+        &self,
+        start: Address,
+        mut count: usize,
+    ) -> impl Iterator<Item = (usize, Marks)> {
+        let (mut at, mut is_hidden) = (start.index(), self.is_in_hidden_field(start));
+        let mut field_end = at;
+        std::iter::from_fn(move || {
+            if count == 0 {
+                return None;
+            }
+            if at == field_end || at == 0 {
+                if self.index.is_start(at) {
+                    is_hidden = self.attribute(at).is_hidden();
+                }
+                field_end = self.index.next(at + 1).unwrap_or(self.cells.len());
+            }
+            let length = same_run(&self.marks, at, count.min(field_end - at));
+            let marks = Marks::NON_DISPLAY.when(is_hidden) | self.marks_at(at);
+            (at, count) = (self.advance(at, length), count - length);
+            Some((length, marks))
+        })
+    }
+
+    #[inline]
+    pub(super) fn marks_at(&self, at: usize) -> Marks {
+        self.marks.get(at).copied().unwrap_or_default()
+    }
+
+    /// Replaces the marks of some positions.
+    #[inline]
+    pub(super) fn set_marks(&mut self, range: Range<usize>, marks: Marks) {
+        if self.marks.is_empty() {
+            if marks.is_empty() {
+                return;
+            }
+            self.marks.resize(self.cells.len(), Marks::NONE);
+        }
+        self.marks[range].fill(marks);
+    }
+
+    /// Adds marks to some positions. They stay until the text there is replaced.
+    pub(crate) fn mark(&mut self, range: Range<usize>, marks: Marks) {
+        if !marks.is_empty() {
+            self.marks.resize(self.cells.len(), Marks::NONE);
+            self.marks[range].iter_mut().for_each(|known| *known |= marks);
+        }
+    }
+
+    /// Adds marks to the data of the field whose attribute is at `at`.
+    #[inline]
+    pub(super) fn mark_field(&mut self, at: usize, marks: Marks) {
+        if !marks.is_empty() {
+            self.data_of(at).into_iter().for_each(|range| self.mark(range, marks));
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! Where the orders of a record acted. Masks and reports read it once the record is drawn.
+
+use std::ops::Range;
+
+use super::Marks;
+use crate::datastream::Address;
+
+/// The characters of one order.
+pub(crate) struct Characters {
+    /// In the record.
+    pub(crate) span: Range<usize>,
+    pub(crate) start: Address,
+    /// Those of the field that they went into, at that moment.
+    pub(crate) marks: Marks,
+    /// They are plain text, and not those of a GE or an RA.
+    pub(super) is_text: bool,
+}
+
+/// It is used again for each record, so that a record allocates nothing.
+#[derive(Default)]
+pub(crate) struct WriteLog {
+    pub(super) positions: Vec<(usize, Address)>,
+    pub(super) characters: Vec<Characters>,
+    /// How many positions the screen of `characters` had.
+    pub(super) screen_positions: usize,
+}
+
+impl WriteLog {
+    #[inline]
+    pub(crate) fn start_record(&mut self) {
+        self.positions.clear();
+        self.characters.clear();
+    }
+
+    /// What was written so far is erased, or is in another partition.
+    #[inline]
+    pub(crate) fn start_screen(&mut self) {
+        self.characters.clear();
+    }
+
+    /// The offset of each order that was carried out, with the position where it acted.
+    pub(crate) fn positions(&self) -> &[(usize, Address)] {
+        &self.positions
+    }
+
+    /// Those of the latest write.
+    #[inline]
+    pub(crate) fn characters(&self) -> &[Characters] {
+        &self.characters
+    }
+
+    /// The positions that got text, in order. Runs with no more than an attribute between them are joined.
+    pub(super) fn text_runs(&self, runs: &mut Vec<Range<usize>>) {
+        runs.clear();
+        for text in self.characters.iter().filter(|characters| characters.is_text) {
+            let (start, size) = (text.start.index(), self.screen_positions);
+            let end = start + text.span.len().min(size);
+            runs.push(start..end.min(size));
+            if end > size {
+                runs.push(0..end - size);
+            }
+        }
+        runs.sort_unstable_by_key(|run| run.start);
+        runs.dedup_by(|next, run| {
+            let touches = next.start <= run.end + 1;
+            if touches {
+                run.end = run.end.max(next.end);
+            }
+            touches
+        });
+    }
+}

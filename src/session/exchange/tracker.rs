@@ -1,0 +1,300 @@
+//! Follows the wait after each key, and reports the exchange when it is complete.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::check::check;
+use super::findings::{self, Until};
+use super::{Answer, Exchange};
+use crate::base::{Place, Side, Timestamp};
+use crate::bms::MapId;
+use crate::cics::Cause;
+use crate::datastream::Aid;
+use crate::ims::Action;
+use crate::read::wire::{Ending, SequenceNumber, TcpPosition, Transport};
+use crate::session::context::Context;
+use crate::session::{EventKind, Input, Session};
+use crate::system::{System, SystemMessage};
+
+/// What is kept of an input.
+#[derive(Clone, Copy)]
+pub(in crate::session) struct Key {
+    record: u64,
+    pub(in crate::session) aid: Aid,
+    system: Option<System>,
+    map: Option<MapId>,
+    cause: Option<Cause>,
+    starts_task: bool,
+    action: Option<Action>,
+    tcp: TcpPosition,
+}
+
+impl Key {
+    #[inline]
+    pub(in crate::session) fn of(input: &Input<'_>, tcp: TcpPosition) -> Self {
+        Self {
+            record: input.record,
+            aid: input.aid,
+            system: input.system,
+            map: input.choice.filter(|_| input.cics.is_some()).and_then(|choice| choice.id),
+            cause: input.cics.map(|cics| cics.receipt.cause),
+            starts_task: input.cics.is_some_and(|cics| cics.starts_task),
+            action: if let [only] = input.ims { Some(only.action()) } else { None },
+            tcp,
+        }
+    }
+}
+
+/// What the host does in one record.
+#[derive(Clone, Copy)]
+pub(in crate::session) struct Response<'a> {
+    pub(in crate::session) unlocks: bool,
+    pub(in crate::session) message: Option<&'a Arc<SystemMessage>>,
+}
+
+#[derive(Clone)]
+struct Wait {
+    key: Key,
+    place: Place,
+    answer: Answer,
+    /// When the host's TCP acknowledged the key, before any answer.
+    arrived: Option<Timestamp>,
+    unlocked: Option<Timestamp>,
+    /// Where the record that unlocks ends. TCP may send it again until that is acknowledged.
+    answer_end: Option<SequenceNumber>,
+    resent: Option<Timestamp>,
+    unbound: Option<Timestamp>,
+    retransmissions: u32,
+    zero_windows: u32,
+    /// The answer was held up on its way, so its time does not tell when the host sent it.
+    was_delayed: bool,
+    message: Option<Arc<SystemMessage>>,
+}
+
+#[derive(Clone, Default)]
+pub(in crate::session) struct ExchangeTracker {
+    wait: Option<Wait>,
+    /// Of the key in hand.
+    file: Arc<str>,
+    transaction: String,
+    last_key: Option<u64>,
+    has_host_data: bool,
+    /// The capture has the terminal's bare acknowledgements.
+    sees_acknowledgements: bool,
+    /// What the host last acknowledged, and whether that has ever changed. Some tools fake it.
+    host_acknowledged: (Option<SequenceNumber>, bool),
+}
+
+fn lacks(end: Option<SequenceNumber>, acknowledged: Option<SequenceNumber>) -> bool {
+    end.zip(acknowledged).is_some_and(|(end, acknowledged)| end.is_beyond(acknowledged))
+}
+
+fn between(start: Option<Timestamp>, end: Option<Timestamp>) -> Option<Duration> {
+    end?.since(start?)
+}
+
+impl ExchangeTracker {
+    /// Starts to wait. Any wait before it must have been ended.
+    #[inline]
+    pub(in crate::session) fn start(&mut self, key: Key, session: &Session, context: &Context<'_>) {
+        if !Arc::ptr_eq(&self.file, context.file) {
+            self.file = Arc::clone(context.file);
+        }
+        self.transaction.clear();
+        self.transaction.push_str(session.transaction.as_deref().unwrap_or_default());
+        self.last_key = Some(key.record);
+        self.wait = Some(Wait {
+            key,
+            place: context.place,
+            answer: Answer::None,
+            arrived: None,
+            unlocked: None,
+            answer_end: None,
+            resent: None,
+            unbound: None,
+            retransmissions: 0,
+            zero_windows: 0,
+            was_delayed: false,
+            message: None,
+        });
+    }
+
+    /// The latest key, answered or not.
+    pub(in crate::session) fn last_key(&self) -> Option<u64> {
+        self.last_key
+    }
+
+    /// The host has sent something, even if nothing that answers a key.
+    #[inline]
+    pub(in crate::session) fn note_host_data(&mut self, tcp: TcpPosition) {
+        self.has_host_data = true;
+        let (last, has_moved) = self.host_acknowledged;
+        let now = tcp.acknowledged.or(last);
+        self.host_acknowledged = (now, has_moved || (last.is_some() && last != now));
+    }
+
+    /// Takes a record from the host. Returns the key that it answers, and the response time if
+    /// it ends the answer.
+    #[inline(always)]
+    pub(in crate::session) fn answer(
+        &mut self,
+        response: Response<'_>,
+        tcp: TcpPosition,
+        now: Option<Timestamp>,
+    ) -> (Option<u64>, Option<Duration>) {
+        // What the host sent before it had the key is no answer to it.
+        let is_answer = |wait: &&mut Wait| {
+            !(self.host_acknowledged.1 && lacks(wait.key.tcp.end, tcp.acknowledged))
+        };
+        let Some(wait) = self.wait.as_mut().filter(is_answer) else { return (None, None) };
+        let is_over = wait.answer == Answer::Unlocked;
+        if let Some(message) = response.message
+            && wait.message.as_ref().is_none_or(|kept| kept.abend.is_none())
+            && (message.abend.is_some() || (!is_over && wait.message.is_none()))
+        {
+            wait.message = Some(Arc::clone(message));
+        }
+        if is_over {
+            return (None, None);
+        }
+        (wait.answer, wait.unbound) = (Answer::Locked, None);
+        if response.unlocks {
+            (wait.answer, wait.unlocked, wait.answer_end) = (Answer::Unlocked, now, tcp.end);
+        }
+        (Some(wait.key.record), between(wait.place.time(), wait.unlocked))
+    }
+
+    /// The application has gone. Another may still come and answer.
+    pub(in crate::session) fn unbind(&mut self, now: Option<Timestamp>) {
+        if let Some(wait) = &mut self.wait {
+            wait.unbound = wait.unbound.or(now);
+        }
+    }
+
+    #[inline]
+    pub(in crate::session) fn transport(
+        &mut self,
+        from: Side,
+        transport: Transport,
+        tcp: TcpPosition,
+        now: Option<Timestamp>,
+    ) {
+        self.sees_acknowledgements |=
+            (from, transport) == (Side::Terminal, Transport::Acknowledgement);
+        let Some(wait) = &mut self.wait else { return };
+        let key = wait.key.tcp;
+        match (transport, from) {
+            (Transport::Acknowledgement, Side::Host) => {
+                if wait.answer == Answer::None && !lacks(key.end, tcp.acknowledged) {
+                    wait.arrived = wait.arrived.or(now);
+                }
+            }
+            (Transport::Acknowledgement, Side::Terminal) => {
+                wait.answer_end.take_if(|end| !lacks(Some(*end), tcp.acknowledged));
+            }
+            (Transport::Retransmission, Side::Terminal) => {
+                wait.retransmissions +=
+                    u32::from(tcp.acknowledged == key.acknowledged || tcp.end == key.end);
+            }
+            // The terminal had all that it acknowledged with the key.
+            (Transport::Retransmission, Side::Host) if lacks(tcp.end, key.acknowledged) => {
+                wait.retransmissions += 1;
+                wait.resent = now.filter(|_| wait.answer == Answer::Unlocked);
+                wait.was_delayed |= wait.answer != Answer::Unlocked;
+            }
+            (Transport::Retransmission, Side::Host) => {}
+            (Transport::ZeroWindow, _) => {
+                wait.zero_windows += 1;
+                wait.was_delayed |= from == Side::Terminal && wait.answer != Answer::Unlocked;
+            }
+        }
+    }
+
+    /// Reports the exchange if nothing more can come of it.
+    #[inline]
+    pub(in crate::session) fn end_if_answered(
+        &mut self,
+        session: &Session,
+        context: &mut Context<'_>,
+    ) {
+        if let Some(wait) = &self.wait
+            && wait.answer == Answer::Unlocked
+            && (wait.answer_end.is_none() || !self.sees_acknowledgements)
+        {
+            self.end(Until::Answered, session, context);
+        }
+    }
+
+    #[inline]
+    pub(in crate::session) fn end_at_key(&mut self, session: &Session, context: &mut Context<'_>) {
+        if self.wait.is_some() {
+            self.end(Until::NextKey, session, context);
+        }
+    }
+
+    /// What was lost may have been the answer, or another key.
+    pub(in crate::session) fn end_at_gap(&mut self, session: &Session, context: &mut Context<'_>) {
+        if let Some(wait) = self.wait.as_mut().filter(|wait| wait.answer != Answer::Unlocked) {
+            wait.answer = Answer::Unknown;
+        }
+        self.end(Until::Answered, session, context);
+        self.last_key = None;
+    }
+
+    pub(in crate::session) fn end_with_session(
+        &mut self,
+        ending: Ending,
+        session: &Session,
+        context: &mut Context<'_>,
+    ) {
+        self.end(Until::End(ending), session, context);
+    }
+
+    fn end(&mut self, until: Until, session: &Session, context: &mut Context<'_>) {
+        let Some(wait) = &self.wait else { return };
+        let (key, pressed) = (wait.key, wait.place.time());
+        let answer = if self.has_host_data { wait.answer } else { Answer::Unknown };
+        let (until, ended) = match until {
+            _ if wait.unbound.is_some() => (Until::Unbind, wait.unbound),
+            Until::End(ending) => (until, ending.time),
+            _ => (until, context.place.time()),
+        };
+        let message = wait.message.as_deref();
+        let waited =
+            between(pressed, ended).filter(|_| matches!(answer, Answer::None | Answer::Locked));
+        let exchange = Exchange {
+            record: key.record,
+            aid: key.aid,
+            system: key.system,
+            transaction: Some(&self.transaction[..]).filter(|id| !id.is_empty()),
+            map: key.map.map(|id| &context.settings.maps.maps()[id.0]),
+            cause: key.cause,
+            starts_task: key.starts_task,
+            action: key.action,
+            answer,
+            response_time: between(pressed, wait.unlocked),
+            waited,
+            ends_session: until.is_orderly_end(waited),
+            host_time: between(wait.arrived, wait.unlocked)
+                .filter(|_| !wait.was_delayed && wait.arrived >= pressed),
+            resent_for: between(wait.unlocked, wait.resent),
+            retransmissions: wait.retransmissions,
+            zero_windows: wait.zero_windows,
+            text: None,
+            message,
+            check: message.and_then(|message| check(key.cause, key.action, message)),
+        };
+        let (receipt, can_tell) = self.host_acknowledged;
+        let has_arrived = (can_tell && key.tcp.end.is_some()).then(|| !lacks(key.tcp.end, receipt));
+        for finding in findings::in_exchange(&exchange, until, has_arrived).into_iter().flatten() {
+            context.emit_at(
+                &self.file,
+                wait.place,
+                session,
+                EventKind::Finding(&finding.on_record(key.record)),
+            );
+        }
+        context.emit_at(&self.file, wait.place, session, EventKind::Exchange(&exchange));
+        self.wait = None;
+    }
+}

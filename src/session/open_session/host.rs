@@ -1,0 +1,134 @@
+//! A 3270 record from the host.
+
+use std::sync::Arc;
+
+use super::{OpenSession, Workspace};
+use crate::bms::Recogniser;
+use crate::datastream::Command;
+use crate::ims::{OnScreen, ReadDisposition};
+use crate::read::wire::{Envelope, Integrity};
+use crate::session::context::Context;
+use crate::session::display::{Change, DrawContext, Effects};
+use crate::session::exchange::{self, Response};
+use crate::session::ims::Shown;
+use crate::session::{EventKind, Output};
+use crate::system::{Evidence, Page, System, SystemMessage, may_hold_evidence};
+
+impl OpenSession {
+    pub(super) fn output(
+        &mut self,
+        record: &[u8],
+        integrity: Integrity,
+        envelope: &Envelope,
+        work: &mut Workspace<'_>,
+        context: &mut Context<'_>,
+    ) {
+        self.records += 1;
+        let is_printer = self.session.is_printer;
+        if !is_printer {
+            self.history.note(
+                Change::Record(record, integrity),
+                envelope.tcp.end,
+                &mut self.display,
+            );
+        }
+        let mut drawing = DrawContext {
+            is_printer,
+            is_mixed: self.session.code_page.is_mixed(),
+            secrets: &mut self.secrets,
+            mask: &mut work.output_mask,
+            log: &mut work.log,
+            shortcuts: context.settings.shortcuts,
+            memory: context.memory,
+            findings: context.findings,
+        };
+        let effects = self.display.draw(record, integrity, &mut drawing);
+        self.panel = None;
+        let unlocks = effects.unlocks || envelope.restores_keyboard();
+        if unlocks {
+            self.reads.unlock();
+        }
+        if let Some(read) = effects.read {
+            self.reads.ask(read);
+        }
+        let may_tell_system =
+            !is_printer && (!context.settings.shortcuts.are_on() || may_hold_evidence(record));
+        let (evidence, message) =
+            if may_tell_system { self.read_system(&effects, work, context) } else { (None, None) };
+        let response = Response { unlocks, message: message.as_ref() };
+        let (answers, response_time) =
+            self.exchange.answer(response, envelope.tcp, context.place.time());
+        if let Some(abend) = message.as_deref().and_then(exchange::abend) {
+            context
+                .findings
+                .add(|| abend.on_record(self.exchange.last_key().unwrap_or(self.records)));
+        }
+        let ims_read = self.check_ims_output(&effects, &mut work.recogniser, context);
+        let output = Output {
+            ims_read,
+            record: self.records,
+            bytes: work.output_mask.mask().over(record),
+            command: Command::from_code(record[0]),
+            wcc: effects.wcc,
+            is_whole: integrity.is_whole,
+            screen: (!is_printer).then(|| self.screen()),
+            response_time,
+            answers,
+            text: None,
+            message: message.as_deref(),
+            phrases: None,
+            address_mode: self.display.address_mode(),
+            log: &work.log,
+            erases: effects.erases,
+            before: self.history.earliest(),
+        };
+        context.emit(Some(&self.session), EventKind::Output(&output));
+        if let Some(evidence) = evidence {
+            self.follow(evidence, context);
+        }
+    }
+
+    #[cold]
+    fn read_system(
+        &self,
+        effects: &Effects,
+        work: &mut Workspace<'_>,
+        context: &Context<'_>,
+    ) -> (Option<Evidence>, Option<Arc<SystemMessage>>) {
+        work.phrases.read(self.screen(), &work.log);
+        let page = Page {
+            phrases: &work.phrases,
+            buffer: self.display.buffer(),
+            is_erased: effects.erases,
+        };
+        let evidence = page
+            .evidence(self.session.system)
+            .filter(|_| context.settings.given_system().is_none());
+        let system = if let Some(Evidence::Is(system, _)) = evidence {
+            Some(system)
+        } else {
+            self.session.system
+        };
+        (evidence, page.message(system).map(Arc::new))
+    }
+
+    #[inline]
+    fn check_ims_output(
+        &mut self,
+        effects: &Effects,
+        recogniser: &mut Recogniser<'_>,
+        context: &mut Context<'_>,
+    ) -> Option<ReadDisposition> {
+        let settings =
+            context.settings.ims.as_ref().filter(|_| self.session.system == Some(System::Ims))?;
+        let is_formatted = (!self.session.is_printer).then(|| self.display.buffer().is_formatted());
+        let given = settings.form_of(self.session.number, self.records);
+        let (library, buffer) = (&context.settings.formats, self.display.buffer());
+        let is_mfs = !library.is_empty() && {
+            let choice = recogniser.choose(buffer, None, self.session.code_page, &[], None);
+            !OnScreen { library, choice, buffer, sent: &[], given_mid: None }.shows_bypass()
+        };
+        let shown = Shown { is_formatted, is_mfs };
+        self.ims.output(effects, shown, given, settings, context.findings)
+    }
+}

@@ -1,0 +1,213 @@
+//! A key that the operator pressed: the rules are applied, and the event is made.
+
+use super::{OpenSession, Workspace};
+use crate::base::{Check, Findings, Spans};
+use crate::bms::{Choice, MapMatch};
+use crate::cics::{self, Circumstances, Received, Turn};
+use crate::datastream::{Inbound, PartitionId};
+use crate::ims;
+use crate::read::wire::TcpPosition;
+use crate::screen::{Marks, Reception, Sent};
+use crate::secret::{Masked, Typed};
+use crate::session::context::Context;
+use crate::session::display::Display;
+use crate::session::exchange::Key;
+use crate::session::{EventKind, Input, Session};
+use crate::settings::Settings;
+use crate::system::{Evidence, System};
+
+/// The record of a key, once the screen has taken its fields.
+pub(super) struct KeyRecord<'a> {
+    pub(super) inbound: &'a Inbound<'a>,
+    pub(super) reception: &'a Reception,
+    pub(super) turn: Turn,
+    pub(super) tcp: TcpPosition,
+    pub(super) partition: Option<PartitionId>,
+}
+
+impl OpenSession {
+    #[inline]
+    pub(super) fn key(
+        &mut self,
+        key: &KeyRecord<'_>,
+        work: &mut Workspace<'_>,
+        context: &mut Context<'_>,
+    ) {
+        let Workspace { input_mask, ims_password, sent, recogniser, predictor, ims, .. } = work;
+        let KeyRecord { inbound, reception, .. } = *key;
+        let (settings, code_page) = (context.settings, self.session.code_page);
+        self.exchange.end_at_key(&self.session, context);
+
+        // Find the map.
+        let (buffer, before_gap) = (self.display.buffer(), self.display.before_gap(sent));
+        let choice = recogniser.choose(buffer, before_gap, code_page, sent, inbound.cursor());
+        if let Some(choice) = &choice {
+            self.take_map_as_evidence(choice, context);
+            self.mark_dark_fields_of_map(choice, sent);
+        }
+
+        // Mask the record. IMS comes first, since its rules say what is a password.
+        let mut outcomes = self.apply_ims_rules(inbound, sent, choice, ims, settings, ims_password);
+        let typed = Typed { inbound, reception, sent, code_page, ims_password };
+        input_mask.typed(&typed, &mut self.secrets, self.display.buffer_mut());
+        let mask = input_mask.mask();
+        let bytes = mask.over(inbound.record());
+        outcomes.iter_mut().for_each(|outcome| outcome.mask(mask.spans(), reception.is_whole));
+        let ims: Vec<_> = outcomes.iter().map(ims::Prediction).collect();
+
+        // Predict for CICS.
+        let received = key.received(bytes, sent);
+        let around =
+            key.circumstances(&self.display, &self.session, self.inbound_ru, choice, settings);
+        let running = self.session.transaction.as_deref();
+        let mut cics = key
+            .is_for_cics(&self.session, sent)
+            .then(|| predictor.predict(&received, &around, running));
+        if let Some((cics, got)) = cics.as_mut().zip(settings.got.as_deref()) {
+            compare_with_got(cics, got, context.findings);
+        }
+        if let Some(transaction) = transaction_of(cics.as_ref(), &ims) {
+            transaction.clone_into(self.session.transaction.get_or_insert_default());
+        }
+
+        // Report it, and wait for the answer.
+        let input = Input {
+            record: self.records,
+            bytes,
+            aid: received.aid,
+            cursor: received.cursor,
+            text: reception.text.clone().map(|span| bytes.slice(span)),
+            is_whole: reception.is_whole,
+            partition: key.partition.map(|id| id.0),
+            crossed: key.turn == Turn::Crossed,
+            is_doubtful: key.turn == Turn::Doubtful,
+            withholds_unknown: mask.withholds_unknown(),
+            screen: self.screen(),
+            system: self.session.system,
+            cics: cics.as_ref(),
+            ims: &ims,
+            sent,
+            choice,
+            address_mode: self.display.address_mode(),
+            data_offset: received.data_offset,
+        };
+        context.emit(Some(&self.session), EventKind::Input(&input));
+        let waiting = Key::of(&input, key.tcp);
+        self.exchange.start(waiting, &self.session, context);
+        self.display.press(waiting.aid);
+    }
+
+    /// A BMS map on the screen shows that the system is CICS.
+    #[inline]
+    fn take_map_as_evidence(&mut self, choice: &Choice<'_>, context: &mut Context<'_>) {
+        if let Some((map, _)) = choice.map
+            && choice.how == MapMatch::Recognised
+            && self.session.system != Some(System::Cics)
+            && context.settings.given_system().is_none()
+        {
+            self.follow(Evidence::Is(System::Cics, format!("the map {}", map.name())), context);
+        }
+    }
+
+    /// Where the screen has no sure attribute to go by, the map's will do.
+    #[inline]
+    fn mark_dark_fields_of_map(&mut self, choice: &Choice<'_>, sent: &mut [Sent]) {
+        for field in sent.iter_mut().filter(|field| field.marks.has(Marks::UNKNOWN)) {
+            let is_dark =
+                choice.field_at(field.address).is_some_and(|defined| defined.attribute.is_hidden());
+            let marks =
+                if field.attribute.is_none() { Marks::NON_DISPLAY } else { Marks::ONCE_HIDDEN };
+            self.display.buffer_mut().mark_sent(field, marks.when(is_dark));
+        }
+    }
+
+    /// Adds what the rules take for a password to `passwords`.
+    #[inline]
+    fn apply_ims_rules(
+        &mut self,
+        inbound: &Inbound<'_>,
+        sent: &[Sent],
+        choice: Option<Choice<'_>>,
+        ims: &ims::Settings,
+        settings: &Settings,
+        passwords: &mut Spans,
+    ) -> Vec<ims::Outcome> {
+        if self.session.system != Some(System::Ims) {
+            return Vec::new();
+        }
+        let (library, buffer) = (&settings.formats, self.display.buffer());
+        let given = ims.form_of(self.session.number, self.records);
+        let mids = ims
+            .mids_of(self.session.number, self.records)
+            .filter_map(|(name, is_for_record)| Some((library.mid(name)?, is_for_record)));
+        let choice = choice.filter(|_| !library.is_empty());
+        let screen =
+            ims::OnScreen { library, choice, buffer, sent, given_mid: None }.with_mid(mids);
+        self.ims.input(inbound, given, &screen, &self.session, ims, passwords)
+    }
+}
+
+impl KeyRecord<'_> {
+    #[inline]
+    fn is_for_cics(&self, session: &Session, sent: &[Sent]) -> bool {
+        let Reception { is_whole, text, .. } = self.reception;
+        let can_tell =
+            *is_whole || self.inbound.aid().is_short_read() || text.is_some() || !sent.is_empty();
+        // What a program gets from a partition depends on its partition set, which no rule covers.
+        can_tell
+            && self.partition.is_none()
+            && session.system.is_none_or(|system| system == System::Cics)
+    }
+
+    #[inline]
+    fn received<'a>(&self, record: Masked<'a>, sent: &'a [Sent]) -> Received<'a> {
+        Received {
+            aid: self.inbound.aid(),
+            cursor: self.inbound.cursor(),
+            record,
+            data_offset: self.inbound.data_offset(),
+            sent,
+            is_whole: self.reception.is_whole,
+        }
+    }
+
+    #[inline]
+    fn circumstances<'a>(
+        &self,
+        display: &'a Display,
+        session: &Session,
+        inbound_ru: Option<usize>,
+        choice: Option<Choice<'a>>,
+        settings: &'a Settings,
+    ) -> Circumstances<'a> {
+        Circumstances {
+            settings: &settings.cics,
+            buffer: display.buffer(),
+            size_is_known: display.is_size_known(),
+            address_mode: display.address_mode(),
+            code_page: session.code_page,
+            ru_size: settings.cics.ru_size.or(inbound_ru),
+            choice,
+            turn: self.turn,
+        }
+    }
+}
+
+/// `got` is the symbolic map that the program really had.
+fn compare_with_got(cics: &mut cics::Prediction<'_>, got: &[u8], findings: &mut Findings) {
+    let Some(differences) = cics::differences(&cics.receipt, got) else { return };
+    cics.check = Some(if differences.is_empty() { Check::Confirmed } else { Check::Contradicted });
+    differences.into_iter().for_each(|finding| findings.add(|| finding));
+}
+
+/// The transaction that an input starts or goes to.
+#[inline]
+fn transaction_of<'a>(
+    cics: Option<&cics::Prediction<'a>>,
+    ims: &[ims::Prediction<'a>],
+) -> Option<&'a str> {
+    // MIDs that may each apply need not lead to the same transaction.
+    let mut destinations = ims.iter().filter_map(|ims| ims.destination());
+    let destination = destinations.next().filter(|first| destinations.all(|other| other == *first));
+    cics.and_then(|cics| cics.transaction).or(destination)
+}

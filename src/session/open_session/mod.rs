@@ -1,0 +1,257 @@
+//! One open session. It holds the parts, and for each message calls them in order.
+
+mod host;
+mod key;
+mod protocol;
+mod system;
+mod terminal;
+mod workspace;
+
+pub(super) use workspace::Workspace;
+
+use super::context::Context;
+use super::display::{Display, History, ScreenMemory, Sizes};
+use super::exchange::ExchangeTracker;
+use super::ims::ImsTerminals;
+use super::reads::Reads;
+use super::{EventKind, Session, WireEvent};
+use crate::base::{Finding, FindingCode, Side};
+use crate::datastream::{Command, ScreenSize};
+use crate::ebcdic::{Announced, CodePage};
+use crate::read::wire::{Ending, Envelope, Opening, Payload, Slot};
+use crate::screen::{Buffer, Screen};
+use crate::secret::{OtherBytes, Permission, Secrets};
+
+#[derive(Clone)]
+pub(super) struct OpenSession {
+    session: Session,
+    /// How many 3270 records there have been.
+    records: u64,
+    /// The largest RU from the terminal, as the BIND says.
+    inbound_ru: Option<usize>,
+    /// It is known to be TN3270, and not TN3270E.
+    is_classic: bool,
+    /// The user or a trace has named the code page, so what the terminal says does not count.
+    is_code_page_settled: bool,
+    /// The one that has had its finding.
+    unsupported_code_page: Option<u16>,
+    display: Display,
+    /// What VTAM has shown since the last application.
+    panel: Option<Box<Buffer>>,
+    history: History,
+    secrets: Secrets,
+    exchange: ExchangeTracker,
+    reads: Reads,
+    ims: ImsTerminals,
+    /// The sink has a use for it, as far as its names are known.
+    is_wanted: bool,
+}
+
+impl OpenSession {
+    pub(super) fn open(
+        number: u64,
+        slot: Slot,
+        opening: &Opening,
+        work: &mut Workspace<'_>,
+        context: &mut Context<'_>,
+    ) -> Self {
+        let settings = context.settings;
+        let session = Session {
+            number,
+            client: opening.client,
+            host: opening.host,
+            terminal_type: None,
+            lu: None,
+            application: None,
+            code_page: settings.code_page.unwrap_or_default(),
+            is_printer: false,
+            is_encrypted: opening.encrypted,
+            joined_late: opening.joined_late,
+            started: context.place.time(),
+            transaction: None,
+            system: settings.given_system(),
+            ended_by: None,
+            is_reset: false,
+            slot,
+        };
+        context.emit(Some(&session), EventKind::SessionStart);
+        let permission = Permission {
+            shows_hidden: settings.show_hidden,
+            shows_unknown: settings.show_unknown,
+            is_pasted: opening.pasted,
+        };
+        let (buffer, history) = work.take_spare();
+        Self {
+            is_wanted: is_wanted(&session, context),
+            session,
+            records: 0,
+            inbound_ru: None,
+            display: Display::new(Sizes::new(settings), slot, buffer),
+            history,
+            secrets: Secrets::new(permission, settings.shortcuts),
+            exchange: ExchangeTracker::default(),
+            is_classic: false,
+            is_code_page_settled: settings.code_page.is_some(),
+            unsupported_code_page: None,
+            panel: None,
+            reads: Reads::default(),
+            ims: ImsTerminals::default(),
+        }
+    }
+
+    pub(super) fn close(
+        mut self,
+        ending: Ending,
+        work: &mut Workspace<'_>,
+        context: &mut Context<'_>,
+    ) {
+        (self.session.ended_by, self.session.is_reset) = (ending.by, ending.is_reset);
+        self.exchange.end_with_session(ending, &self.session, context);
+        context.emit_wire(&self.session, WireEvent::End(ending));
+        context.emit(Some(&self.session), EventKind::SessionEnd);
+        self.discard(work, context.memory);
+    }
+
+    /// Gives its memory back, and reports nothing.
+    pub(super) fn discard(self, work: &mut Workspace<'_>, memory: &mut ScreenMemory) {
+        if let Some(buffer) = self.display.close(memory) {
+            work.keep_spare(buffer, self.history);
+        }
+    }
+
+    /// Counts a copy of a session in the memory of the worker that takes it over.
+    pub(super) fn move_into(&self, memory: &mut ScreenMemory) {
+        self.display.move_into(memory);
+    }
+
+    pub(super) fn last_key(&self) -> Option<u64> {
+        self.exchange.last_key()
+    }
+
+    pub(super) fn session(&self) -> &Session {
+        &self.session
+    }
+
+    #[inline]
+    pub(super) fn take(
+        &mut self,
+        envelope: &Envelope,
+        bytes: &[u8],
+        work: &mut Workspace<'_>,
+        context: &mut Context<'_>,
+    ) {
+        let Envelope { from, payload, tcp, .. } = *envelope;
+        if !self.is_wanted && !matches!(payload, Payload::Command | Payload::PlainText) {
+            let is_record = matches!(payload, Payload::Data3270(_)) && !bytes.is_empty();
+            self.records += u64::from(is_record);
+            return;
+        }
+        let records = self.records;
+        if from == Side::Host {
+            self.exchange.note_host_data(tcp);
+        }
+        match (payload, from) {
+            (Payload::Transport(transport), _) => {
+                self.exchange.transport(from, transport, tcp, context.place.time())
+            }
+            (Payload::Data3270(_), _) if bytes.is_empty() && envelope.restores_keyboard() => {
+                self.restore_keyboard(tcp, context)
+            }
+            // Hosts send empty records to pass the turn or to keep a session alive.
+            (Payload::Data3270(_), _) if bytes.is_empty() => {}
+            (Payload::Data3270(_), _)
+                if self.session.is_printer
+                    && (from == Side::Terminal || Command::from_code(bytes[0]).is_none()) =>
+            {
+                self.print_data(from, bytes.len(), context);
+            }
+            (Payload::Data3270(integrity), Side::Host) => {
+                self.output(bytes, integrity, envelope, work, context)
+            }
+            (Payload::Data3270(_) | Payload::Headless { .. }, _) => {
+                self.inbound(envelope, bytes, work, context)
+            }
+            (Payload::Other(header), _) => {
+                self.other_record(envelope, header, bytes, work, context)
+            }
+            (Payload::Command, _) => {
+                self.negotiate(from, bytes, context);
+                self.review_interest(context);
+            }
+            (Payload::PlainText, _) => self.plain_text(envelope, bytes, context),
+        }
+        context.report_findings(&self.session, Some(self.records).filter(|&now| now > records));
+        self.exchange.end_if_answered(&self.session, context);
+        let other = OtherBytes::new(envelope, bytes, work.input_mask.mask(), &self.secrets);
+        let travelled = if self.records > records {
+            WireEvent::Record(envelope)
+        } else {
+            WireEvent::Other(envelope, other)
+        };
+        context.emit_wire(&self.session, travelled);
+    }
+
+    /// Negotiation may have changed the LU. Records that were passed over until then count as lost.
+    fn review_interest(&mut self, context: &mut Context<'_>) {
+        let was_wanted = std::mem::replace(&mut self.is_wanted, is_wanted(&self.session, context));
+        if self.is_wanted && !was_wanted && self.records > 0 {
+            Side::BOTH.into_iter().for_each(|from| self.lose(from, context));
+        }
+    }
+
+    /// Bytes from one side were lost.
+    pub(super) fn lose(&mut self, from: Side, context: &mut Context<'_>) {
+        self.exchange.end_at_gap(&self.session, context);
+        context.emit_wire(&self.session, WireEvent::Gap(from));
+        self.reads.forget();
+        self.history.clear();
+        self.display.lose(from);
+        if from == Side::Terminal {
+            self.secrets.lose_input();
+        }
+    }
+
+    /// Takes what a trace says of its emulator.
+    pub(super) fn take_heading(
+        &mut self,
+        size: Option<ScreenSize>,
+        named: Option<CodePage>,
+        announced: Option<Announced>,
+        context: &mut Context<'_>,
+    ) {
+        self.display.sizes().announce(None, size);
+        if let Some(named) = named.filter(|_| !self.is_code_page_settled) {
+            (self.session.code_page, self.is_code_page_settled) = (named, true);
+        }
+        self.take_code_page(announced, context);
+        context.report_findings(&self.session, None);
+    }
+
+    fn take_code_page(&mut self, announced: Option<Announced>, context: &mut Context<'_>) {
+        let Some(announced) = announced.filter(|_| !self.is_code_page_settled) else { return };
+        if let Some(code_page) = announced.code_page() {
+            self.session.code_page = code_page;
+        } else if self.unsupported_code_page.replace(announced.single) != Some(announced.single) {
+            let message = format!(
+                "the terminal's code page {announced} is not supported, so its text is read as {} and may be wrong; the bytes are exact, and --codepage chooses a nearer page",
+                self.session.code_page
+            );
+            context.findings.add(|| Finding::new(FindingCode::UnsupportedCodePage, message));
+        }
+    }
+
+    #[inline]
+    fn screen(&self) -> Screen<'_> {
+        let buffer = self.display.buffer();
+        Screen {
+            buffer,
+            code_page: self.session.code_page,
+            withheld: self.secrets.withheld(buffer),
+        }
+    }
+}
+
+/// Whether the records of a session are worth reading.
+fn is_wanted(session: &Session, context: &Context<'_>) -> bool {
+    !context.settings.shortcuts.are_on() || context.sink.wants(session)
+}

@@ -1,0 +1,73 @@
+//! Buffers for the record in hand, which all the sessions of a worker share.
+
+use std::borrow::Cow;
+
+use crate::base::{Findings, Spans};
+use crate::bms::Recogniser;
+use crate::cics::Predictor;
+use crate::ims;
+use crate::screen::{Buffer, Phrases, Sent, WriteLog};
+use crate::secret::{InputMask, OutputMask};
+use crate::session::display::History;
+use crate::settings::Settings;
+use crate::system::System;
+
+const MOST_SPARES: usize = 1024;
+
+pub(in crate::session) struct Workspace<'a> {
+    pub(super) output_mask: OutputMask,
+    pub(super) log: WriteLog,
+    pub(super) phrases: Phrases,
+    pub(super) input_mask: InputMask,
+    pub(super) ims_password: Spans,
+    pub(super) sent: Vec<Sent>,
+    /// What records find when they are drawn a second time.
+    pub(super) repeated_findings: Findings,
+    pub(super) recogniser: Recogniser<'a>,
+    pub(super) predictor: Predictor,
+    /// The user's, or else those for an IMS that only the traffic shows.
+    pub(super) ims: Cow<'a, ims::Settings>,
+    /// From ended sessions, which saves allocating them.
+    spares: Vec<(Buffer, History)>,
+    most_spares: usize,
+}
+
+impl<'a> Workspace<'a> {
+    pub(in crate::session) fn new(settings: &'a Settings) -> Self {
+        let usual_ims = || {
+            let form = settings.formats.is_empty().then_some(ims::Form::Mfs);
+            Cow::Owned(ims::Settings { form, ..Default::default() })
+        };
+        Self {
+            output_mask: OutputMask::default(),
+            log: WriteLog::default(),
+            phrases: Phrases::default(),
+            input_mask: InputMask::default(),
+            ims_password: Spans::default(),
+            sent: Vec::new(),
+            repeated_findings: Findings::default(),
+            recogniser: match settings.given_system() {
+                Some(System::Ims) if !settings.formats.is_empty() => {
+                    Recogniser::new(&settings.formats.screens, None)
+                }
+                _ => Recogniser::new(&settings.maps, settings.forced_map),
+            },
+            predictor: Predictor::default(),
+            ims: settings.ims.as_ref().map_or_else(usual_ims, Cow::Borrowed),
+            spares: Vec::new(),
+            most_spares: if settings.shortcuts.are_on() { MOST_SPARES } else { 0 },
+        }
+    }
+
+    /// The memory for a new session's screens.
+    pub(super) fn take_spare(&mut self) -> (Buffer, History) {
+        self.spares.pop().unwrap_or_default()
+    }
+
+    pub(super) fn keep_spare(&mut self, buffer: Buffer, mut history: History) {
+        if self.spares.len() < self.most_spares {
+            history.reset();
+            self.spares.push((buffer, history));
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! What in a screen's text shows which system wrote it.
+
+use super::message::leading_id;
+use super::{System, SystemMessage};
+use crate::ebcdic::invariant;
+use crate::screen::{Buffer, Phrase, Phrases};
+
+const ARROW: [u8; 4] = [0x7E, 0x7E, 0x7E, 0x6E];
+/// "croll" and "CROLL", of the field that every ISPF and SDSF listing has.
+const SCROLL: [[u8; 5]; 2] = [[0x83, 0x99, 0x96, 0x93, 0x93], invariant(b"CROLL")];
+const VM_STATES: [&str; 6] =
+    ["RUNNING", "CP READ", "VM READ", "MORE...", "HOLDING", "NOT ACCEPTED"];
+/// The status area takes the last positions of the screen, after its attribute.
+const VM_STATUS_AREA: usize = 20;
+const TSO_TITLES: [&str; 9] = [
+    "TSO/E LOGON",
+    "ISPF PRIMARY OPTION MENU",
+    "ISPF/PDF PRIMARY OPTION MENU",
+    "ISPF COMMAND SHELL",
+    "SDSF PRIMARY OPTION MENU",
+    "SDSF MENU",
+    "SDSF STATUS DISPLAY",
+    "SDSF OUTPUT DISPLAY",
+    "SDSF SYSLOG",
+];
+/// Nobody is sent more messages of CICS or IMS at once. More are a log that is being read.
+const MOST_MESSAGES: usize = 3;
+
+/// What a record says of the system.
+pub(crate) enum Evidence {
+    /// With the evidence, in words.
+    Is(System, String),
+    /// The terminal has left it.
+    Left(String),
+}
+
+/// Words, in two parts. Most evidence only confirm what is known, and are never put together.
+type Reason<'a> = [&'a str; 2];
+
+/// What one record wrote, and the screen that it left.
+pub struct Page<'a> {
+    pub(crate) phrases: &'a Phrases,
+    pub(crate) buffer: &'a Buffer,
+    pub(crate) is_erased: bool,
+}
+
+fn starts_in_any_case(text: &str, start: &str) -> bool {
+    text.get(..start.len()).is_some_and(|text| text.eq_ignore_ascii_case(start))
+}
+
+impl Page<'_> {
+    fn columns(&self) -> usize {
+        self.buffer.size().columns().into()
+    }
+
+    fn ids(&self) -> impl Iterator<Item = (System, &str)> {
+        self.phrases.iter().filter_map(|phrase| leading_id(phrase.text))
+    }
+
+    /// Whether any messages of CICS and IMS are only being read, as data.
+    fn is_listing(&self) -> bool {
+        self.ids().filter(|(system, _)| matches!(system, System::Cics | System::Ims)).count()
+            > MOST_MESSAGES
+            || (self.buffer.shows(&ARROW) && SCROLL.iter().any(|word| self.buffer.shows(word)))
+    }
+
+    /// A part of the screen that only one system draws.
+    fn landmark(&self, phrase: &Phrase<'_>) -> Option<(System, Reason<'static>)> {
+        let (start, columns) = (phrase.positions.start, self.columns());
+        let (row, column) = (start / columns, start % columns);
+        let title = phrase.text.trim_start_matches(['-', ' ']);
+        let is_alone = || {
+            self.phrases.iter().filter(|other| other.positions.start / columns == row).count() == 1
+        };
+        if start + VM_STATUS_AREA == self.buffer.size().positions() {
+            let state = VM_STATES.iter().find(|state| starts_in_any_case(phrase.text, state))?;
+            Some((System::Vm, ["the status area, with ", state]))
+        } else if let Some(title) = TSO_TITLES
+            .iter()
+            .filter(|_| row < 3 && phrase.is_constant)
+            .find(|known| starts_in_any_case(title, known))
+        {
+            Some((System::Tso, ["the title ", title]))
+        } else if row == 0
+            && phrase.text == "Utilities"
+            && self.phrases.text().contains("Menu Utilities")
+        {
+            Some((System::Tso, ["the action bar of ", "ISPF"]))
+        } else {
+            (phrase.text == "READY" && column <= 1 && is_alone())
+                .then_some((System::Tso, ["the prompt ", "READY"]))
+        }
+    }
+
+    /// `present` is the system so far. TSO and VM show all sorts of text, so they are left only
+    /// for a new screen that has no command line.
+    pub(crate) fn evidence(&self, present: Option<System>) -> Option<Evidence> {
+        if self.ids().any(|(_, id)| id == "IKJ56470I") && !self.is_listing() {
+            return Some(Evidence::Left(
+                "the message IKJ56470I, which follows a logoff".to_owned(),
+            ));
+        }
+        if present == Some(System::Vm)
+            && self.phrases.iter().any(|phrase| phrase.text.starts_with("DIALED TO "))
+        {
+            return Some(Evidence::Left("the message DIALED TO".to_owned()));
+        }
+        let landmark = self.phrases.iter().filter_map(|phrase| self.landmark(&phrase));
+        let is_listing = self.is_listing();
+        let messages =
+            self.ids().filter(|_| !is_listing).map(|(system, id)| (system, ["the message ", id]));
+        let candidates = landmark.chain(messages);
+        let holds_on = matches!(present, Some(System::Tso | System::Vm))
+            && (!self.is_erased || self.buffer.shows(&ARROW));
+        if holds_on {
+            return None;
+        }
+        // Any sign of the present system outweighs all others.
+        let rank = |system| {
+            let firsts = [present, Some(System::Vm), Some(System::Tso)];
+            firsts.iter().position(|&first| first == Some(system)).unwrap_or(firsts.len())
+        };
+        let (system, evidence) = candidates.min_by_key(|&(system, _)| rank(system))?;
+        (Some(system) != present).then(|| Evidence::Is(system, evidence.concat()))
+    }
+
+    /// The message of the `present` system that matters most: an abend, or else the first.
+    pub(crate) fn message(&self, present: Option<System>) -> Option<SystemMessage> {
+        let is_meant =
+            |system| present.is_none_or(|present| present == system || present == System::Other);
+        let mut phrases = self.phrases.iter();
+        let mut first = None;
+        while let (rest, Some(phrase)) = (phrases.clone(), phrases.next()) {
+            if leading_id(phrase.text).is_some_and(|(system, _)| is_meant(system)) {
+                let message = SystemMessage::read(rest, self.columns())?;
+                if message.abend.is_some() {
+                    first = Some(message);
+                    break;
+                }
+                first.get_or_insert(message);
+            }
+        }
+        first.filter(|_| !self.is_listing())
+    }
+}
