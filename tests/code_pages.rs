@@ -1,5 +1,7 @@
 //! Every code page agrees with ICU, where its `uconv` is installed.
 
+mod oracle;
+
 use std::process::Command;
 
 use dissect3270::ebcdic::CodePage;
@@ -20,8 +22,8 @@ fn uconv(page: CodePage, codes: &[Vec<u8>]) -> Vec<String> {
 #[test]
 fn every_code_agrees_with_icu() {
     const NOT_IN_ICU: [u16; 3] = [275, 880, 924];
-    if Command::new("uconv").arg("--version").output().is_err() {
-        return eprintln!("skipped: ICU's uconv is not installed");
+    if oracle::find(&["uconv"]).is_none() {
+        return;
     }
     for page in CodePage::all().filter(|page| !NOT_IN_ICU.contains(&page.number())) {
         let mut codes: Vec<_> = (0x40..0xFF).map(|byte| vec![byte]).collect();

@@ -3,6 +3,8 @@
 //!
 //! `DISSECT3270_SCRIPTS` sets how many scripts are played.
 
+mod oracle;
+
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::process::{Child, Command, Stdio};
@@ -200,11 +202,7 @@ fn play(script: &Script, seed: u64) -> usize {
 }
 
 fn is_missing() -> bool {
-    Command::new("s3270")
-        .arg("-v")
-        .output()
-        .inspect_err(|_| eprintln!("skipped: s3270 is not installed"))
-        .is_err()
+    oracle::find(&["s3270"]).is_none()
 }
 
 /// What s3270 and the model each show after one record.

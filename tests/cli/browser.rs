@@ -25,13 +25,7 @@ pub const LAPTOP: Window = Window { width: 1366, height: 768, is_dark: false, li
 impl Window {
     /// Runs a script after the page's own, and returns its result. `None` if there is no browser.
     pub fn run(self, page: &str, script: &str) -> Option<Value> {
-        let Some(browser) = ["chromium", "chromium-browser", "google-chrome"]
-            .into_iter()
-            .find(|name| Command::new(name).arg("--version").output().is_ok())
-        else {
-            eprintln!("skipped: Chromium is not installed");
-            return None;
-        };
+        let browser = crate::oracle::find(&["chromium", "chromium-browser", "google-chrome"])?;
         let (Self { width, height, is_dark, link }, scratch) = (self, Scratch::new());
         let probe = format!(
             "<script>{HELPERS} (async () => {{ {script} }})().catch(String).then((result) => parent.postMessage(JSON.stringify(result), '*'));</script></body>"

@@ -184,13 +184,12 @@ fn what_tshark_prints_tells_the_story_of_its_capture() {
         "-T fields -e frame.number -e tcp.srcport -e tcp.payload",
         "-T fields -E header=y -e frame.time -e tcp.dstport -e tcp.len -e tcp.payload",
     ] {
-        let Ok(printed) = std::process::Command::new("tshark")
+        let Some(tshark) = crate::oracle::find(&["tshark"]) else { return };
+        let printed = std::process::Command::new(tshark)
             .args(["-n", "-r", capture])
             .args(options.split(' '))
             .output()
-        else {
-            return eprintln!("skipped: tshark is not installed");
-        };
+            .unwrap();
         assert_eq!(story(objects("decode", printed.stdout)), expected, "{options}");
     }
 }

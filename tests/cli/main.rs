@@ -17,6 +17,8 @@ mod layouts;
 mod limits;
 mod masking;
 mod mfs;
+#[path = "../oracle/mod.rs"]
+mod oracle;
 mod packets;
 mod page;
 mod partitions;

@@ -44,14 +44,11 @@ fn tshark(file: &[u8], filter: &str, field: &str) -> Option<Vec<String>> {
     let scratch = Scratch::new();
     let path = scratch.file("rebuilt.pcapng", file);
     let options = "-n -o tcp.check_checksum:TRUE -o ip.check_checksum:TRUE -d tcp.port==3270,telnet -T fields";
-    let Ok(output) = Command::new("tshark")
+    let output = Command::new(crate::oracle::find(&["tshark"])?)
         .args(options.split(' '))
         .args(["-r", &path, "-Y", filter, "-e", field])
         .output()
-    else {
-        eprintln!("skipped: tshark is not installed");
-        return None;
-    };
+        .unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     Some(String::from_utf8(output.stdout).unwrap().lines().map(str::to_owned).collect())
 }
