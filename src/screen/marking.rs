@@ -24,6 +24,12 @@ impl Buffer {
         self.is_in_hidden_field(Address::from_index(self.before(address.index())))
     }
 
+    /// False only if nothing that was written since the last erase has had a mark.
+    #[inline]
+    pub(crate) fn may_have_marks(&self) -> bool {
+        !self.marks.is_empty() || self.index.may_have_hidden()
+    }
+
     /// All the marks that anything on the screen has.
     pub(crate) fn all_marks(&self) -> Marks {
         let is_hidden = self.index.has_hidden();

@@ -69,7 +69,7 @@ impl OutputMask {
             }
         }
         // An attribute may come before or after its data, so the field counts both then and now.
-        for run in log.characters() {
+        for run in log.characters().iter().take_while(|_| screen.may_have_marks()) {
             let mut offset = run.span.start;
             for (length, now) in screen.marked_runs(run.start, run.span.len()) {
                 self.mask.add(offset..offset + length, run.marks | now);

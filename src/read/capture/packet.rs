@@ -139,7 +139,8 @@ fn ethernet(frame: &[u8]) -> Option<Layer<'_>> {
 /// What a frame holds, if it is of any interest. `cut` is how many bytes the capture dropped.
 #[inline(always)]
 pub(super) fn dissect(link: LinkType, frame: &[u8], cut: u32) -> Option<Packet<'_>> {
-    unlink(link, frame).map_or(Some(Packet::UnknownLink), |layer| unwrap_layers(layer?, cut))
+    let Some(layer) = unlink(link, frame) else { return Some(Packet::UnknownLink) };
+    unwrap_layers(layer?, cut)
 }
 
 /// Whether bytes are a frame of this link type with a TCP segment in it.

@@ -5,7 +5,7 @@ mod clock;
 mod value;
 
 pub(super) use clock::Clock;
-pub(super) use value::{Byte, List, Null, OrNull, Text, Value};
+pub(super) use value::{Byte, List, Null, OrNull, Text, Value, Word};
 
 /// An object, with its members in order: `object! { "name": value, ..others }`.
 ///
@@ -22,7 +22,7 @@ macro_rules! object {
         $crate::report::json::object!(@members $out $($($rest)*)?);
     };
     ($($members:tt)*) => {
-        $crate::report::json::Object(move |out: &mut Vec<u8>| {
+        $crate::report::json::Object(#[inline(always)] move |out: &mut Vec<u8>| {
             $crate::report::json::object!(@members out $($members)*);
         })
     };

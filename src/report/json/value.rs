@@ -73,7 +73,13 @@ macro_rules! integers {
         impl Value for $type {
             #[inline(always)]
             fn write_after(self, lead: &str, out: &mut Vec<u8>) {
-                put([lead, itoa::Buffer::new().format(self)], out);
+                put([lead], out);
+                match self {
+                    // Rows, columns and lengths are mostly this short, and then need no copy.
+                    0..10 => out.push(b'0' + self as u8),
+                    10..100 => out.extend_from_slice(&[b'0' + self as u8 / 10, b'0' + self as u8 % 10]),
+                    _ => put([itoa::Buffer::new().format(self)], out),
+                }
             }
         }
     )*};
@@ -104,6 +110,16 @@ impl Value for &str {
     }
 }
 
+/// A string of this program's own, which needs no escaping.
+pub(in crate::report) struct Word(pub(in crate::report) &'static str);
+
+impl Value for Word {
+    #[inline(always)]
+    fn write_after(self, lead: &str, out: &mut Vec<u8>) {
+        put([lead, "\"", self.0, "\""], out);
+    }
+}
+
 impl Value for &String {
     #[inline]
     fn write_after(self, lead: &str, out: &mut Vec<u8>) {
@@ -120,7 +136,13 @@ impl Value for String {
 
 impl Value for SocketAddr {
     fn write_after(self, lead: &str, out: &mut Vec<u8>) {
-        Text(self).write_after(lead, out);
+        let Self::V4(address) = self else { return Text(self).write_after(lead, out) };
+        put([lead], out);
+        for (octet, before) in address.ip().octets().into_iter().zip(["\"", ".", ".", "."]) {
+            octet.write_after(before, out);
+        }
+        address.port().write_after(":", out);
+        out.push(b'"');
     }
 }
 

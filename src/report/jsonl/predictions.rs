@@ -3,7 +3,7 @@
 use crate::base::{Basis, Check};
 use crate::bms::{Map, MapMatch};
 use crate::ims::{Action, Form};
-use crate::report::json::{Byte, JsonObject, List, Members, OrNull, Text, object};
+use crate::report::json::{Byte, JsonObject, List, Members, OrNull, Text, Word, object};
 use crate::screen::FieldState;
 use crate::secret::Masked;
 use crate::session::Input;
@@ -42,9 +42,9 @@ pub(super) fn cics(cics: &cics::Prediction<'_>, input: &Input<'_>) -> impl JsonO
 #[inline]
 fn receipt(receipt: cics::Receipt<'_>) -> impl JsonObject {
     object! {
-        "resp": receipt.resp().name(),
+        "resp": Word(receipt.resp().name()),
         "eibresp": receipt.resp().eibresp(),
-        "cause": receipt.cause.name(),
+        "cause": Word(receipt.cause.name()),
         ..grounds(receipt.cause.reason(), receipt.basis),
         "observed": receipt.basis.is_observed(),
         "receive": receipt.receive,
@@ -62,7 +62,7 @@ fn receipt(receipt: cics::Receipt<'_>) -> impl JsonObject {
 
 #[inline]
 fn grounds(reason: &'static str, basis: Basis) -> impl Members {
-    object! { "reason": reason, "rules": List(basis.rules()), "certainty": basis.certainty().name() }
+    object! { "reason": Word(reason), "rules": List(basis.rules().map(Word)), "certainty": Word(basis.certainty().name()) }
 }
 
 /// One prediction, one for each MID that may apply, or one for each form of bypass.

@@ -4,7 +4,9 @@ use super::{exchange, predictions};
 use crate::datastream::{Address, Aid, Command, Inbound, Outbound, ScreenSize, StructuredFields};
 use crate::report::Options;
 use crate::report::dissect::{self, Piece};
-use crate::report::json::{Byte, JsonObject, List, Members, Null, OrNull, Text, Value, object};
+use crate::report::json::{
+    Byte, JsonObject, List, Members, Null, OrNull, Text, Value, Word, object,
+};
 use crate::session::{FieldInput, Input, Output, Reply, Session};
 use crate::system::System;
 
@@ -64,7 +66,7 @@ pub(super) fn input(input: &Input<'_>, session: &Session, options: &Options) -> 
 fn field(field: FieldInput<'_>, input: &Input<'_>, options: &Options) -> impl JsonObject {
     object! {
         ..position(field.address, input.screen.size()),
-        "state": field.state.name(),
+        "state": Word(field.state.name()),
         ..input.text_of(&field).map(|sent| text(sent, input.is_masked(&field))),
         "hidden": field.is_hidden,
         "name": field.name,
