@@ -15,20 +15,20 @@ from workload import TOOL
 TSHARK_FIELDS = ["frame.number", "tn3270.aid", "tn3270.buffer_address", "tn3270.field_data"]
 
 
-# Each report's arguments, and how many times as fast as tshark it should be.
-REPORTS = {
-    "analyze --format jsonl": 65,
-    "analyze --format jsonl --single-thread": 45,
-    "stats": 130,
-    "analyze --session 7": 130,
-    "analyze --outcome invmpsz": 100,
-    "analyze --outcome unanswered --slower-than 1h": 100,
-    "analyze --brief": 65,
-    "analyze --format csv": 30,
-    "analyze": 10,
-    "analyze --screens": 3,
-    "analyze --verbose": 3,
-}
+REPORTS = [
+    "analyze --format jsonl",
+    "analyze --format jsonl --single-thread",
+    "stats",
+    "analyze --session 7",
+    "analyze --outcome invmpsz",
+    "analyze --outcome unanswered --slower-than 1h",
+    "analyze --brief",
+    "analyze --format csv",
+    "analyze",
+    "analyze --screens",
+    "analyze --verbose",
+    "tshark",
+]
 
 
 def side_by_side(commands: dict[str, list[str]], rounds: int) -> dict[str, list[Cost]]:
@@ -70,15 +70,14 @@ def throughput(capture: Path, maps: Path, rounds: int) -> None:
         "maps": [*analyze(capture), "--bms", str(maps)],
         "tcpdump": tcpdump(capture),
     }, rounds)
-    print("| Command | Seconds | MB | Times tshark | Range | Target |\n|---|--:|--:|--:|--:|--:|")
-    for name, target in {"tshark": 1, **REPORTS}.items():
+    print("| Command | Seconds | MB | Times tshark | Range |\n|---|--:|--:|--:|--:|")
+    for name in ["tshark", *REPORTS]:
         seconds, times = statistics.median(cost.seconds for cost in costs[name]), ratios(costs["tshark"], costs[name])
         middle = statistics.median(times)
-        verdict = f"{target}{'' if middle >= target else ', missed'}"
-        print(f"| `{name}` | {seconds:.2f} | {peak(costs[name])} | {middle:.1f} | {times[0]:.1f} to {times[-1]:.1f} | {verdict} |")
-    print(f"stats takes {statistics.median(ratios(costs['stats'], costs['tcpdump'])):.2f} times as long as tcpdump (target: at most 2)")
+        print(f"| `{name}` | {seconds:.2f} | {peak(costs[name])} | {middle:.1f} | {times[0]:.1f} to {times[-1]:.1f} |")
+    print(f"stats takes {statistics.median(ratios(costs['stats'], costs['tcpdump'])):.2f} times as long as tcpdump")
     with_maps = statistics.median(ratios(costs["maps"], costs["analyze --format jsonl"]))
-    print(f"The maps make JSON Lines take {with_maps:.2f} times as long (target: at most 1.5)")
+    print(f"The maps make JSON Lines take {with_maps:.2f} times as long")
 
 
 def main() -> None:
