@@ -8,6 +8,7 @@ use crate::mfs::FormatLibrary;
 use crate::read::Reader;
 use crate::read::capture::KeyLog;
 use crate::read::dump::{Area, Hints};
+use crate::secret::Masks;
 use crate::system::System;
 use crate::{cics, ims};
 
@@ -46,6 +47,7 @@ pub struct Settings {
     pub dump_area: Option<Area>,
     /// The symbolic input map that a program really got. Every input is compared with it.
     pub(crate) got: Option<Vec<u8>>,
+    pub(crate) masks: Masks,
     pub(crate) shortcuts: Shortcuts,
 }
 
@@ -56,6 +58,11 @@ impl Settings {
             .then_some(System::Ims)
             .or(self.forced_map.map(|_| System::Cics));
         self.system.or(implied)
+    }
+
+    /// The BMS maps, and the pages of the MFS formats.
+    pub(crate) fn libraries(&self) -> [&MapLibrary; 2] {
+        [&self.maps, &self.formats.screens]
     }
 
     /// A reader of the inputs that these settings are for.

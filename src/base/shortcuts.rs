@@ -8,7 +8,10 @@ pub enum Shortcuts {
     #[default]
     On,
     /// Everything goes the plain way.
-    #[cfg_attr(not(feature = "fuzzing"), allow(dead_code, reason = "only the fuzz checks choose it"))]
+    #[cfg_attr(
+        not(feature = "fuzzing"),
+        allow(dead_code, reason = "only the fuzz checks choose it")
+    )]
     Off,
 }
 

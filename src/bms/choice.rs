@@ -4,7 +4,7 @@ use super::footprint::Footprint;
 use super::nearest::Nearest;
 use super::placement::Placement;
 use super::{Map, MapField, MapId, MapLibrary, Targets};
-use crate::datastream::Address;
+use crate::datastream::{Address, ScreenSize};
 use crate::screen::Sent;
 
 /// How the map for an input was chosen, or why there is none.
@@ -99,6 +99,20 @@ impl<'a> Choice<'a> {
                 (MapId(at.map), (&maps[at.map], &footprints[at.map].targets), at.shift)
             })
         })
+    }
+
+    /// The chosen map, those beside it and those that fit equally, each with how much further on it
+    /// is than BMS puts it for input.
+    pub(crate) fn placed_maps(
+        &self,
+        size: ScreenSize,
+    ) -> impl Iterator<Item = (&'a Map, usize)> + use<'a> {
+        let shift = self.rows_lower * usize::from(size.columns());
+        let fitting =
+            self.map.map(|(map, _)| map).into_iter().chain(self.other_maps().take(self.tied()));
+        fitting
+            .map(move |map| (map, shift))
+            .chain(self.beside().map(|(_, (map, _), shift)| (map, shift)))
     }
 
     /// The choice of each other map on the screen that takes some of an input.

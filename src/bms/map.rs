@@ -143,6 +143,17 @@ impl Map {
         Address::from_index((self.locate(field.position, screen) + 1) % screen.positions())
     }
 
+    /// Each INITIAL, with its position and whether its field has a name.
+    pub(crate) fn initial_texts(
+        &self,
+        screen: ScreenSize,
+    ) -> impl Iterator<Item = (usize, &str, bool)> {
+        self.definitions.iter().filter_map(move |definition| {
+            let start = (self.locate(definition.position, screen) + 1) % screen.positions();
+            Some((start, definition.initial.as_deref()?, definition.is_named))
+        })
+    }
+
     /// All that decides which bytes an input gives, as numbers. Names and text play no part.
     pub(super) fn shape(&self, screen: ScreenSize) -> Vec<usize> {
         let own = [

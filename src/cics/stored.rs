@@ -4,8 +4,8 @@ use super::field::fields;
 use super::{MappedField, Receipt};
 use crate::base::{Finding, FindingCode};
 use crate::bms::Map;
-use crate::ebcdic::{BLANK, to_upper};
-use crate::secret::{Masked, MaskedBuffer};
+use crate::ebcdic::{BLANK, CodePage, to_upper};
+use crate::secret::{Masked, MaskedBuffer, Masks};
 
 pub(crate) const PREFIX: usize = 12;
 /// What a program puts in L to ask for the cursor.
@@ -60,6 +60,14 @@ impl<'a> StoredMap<'a> {
             }
         }
         Self { map, area, findings }
+    }
+
+    /// In a dump that is out of line, any field may hold the data of any other.
+    pub(crate) fn apply(&mut self, masks: &Masks, code_page: CodePage) {
+        if !masks.is_empty() && !self.is_in_line() {
+            self.area.mask.add(0..self.area.bytes.len());
+        }
+        masks.mask_stored(self.map, &self.area.bytes, code_page, &mut self.area.mask);
     }
 
     pub fn fields(&self) -> impl Iterator<Item = MappedField<'_>> {

@@ -1,7 +1,6 @@
 //! `analyze` and `stats`, which read the same inputs and differ in their report.
 
 use std::collections::BTreeSet;
-use std::io::{IsTerminal, stdout};
 
 use clap::Args;
 
@@ -19,15 +18,15 @@ Examples:
   dissect3270 analyze trace.pcap --bms maps/
   dissect3270 analyze day.pcap.gz --brief --slower-than 2s
   dissect3270 analyze day.pcap.gz --lu TERM0042 --outcome mapfail --screens
-  dissect3270 analyze trace.pcap --bms maps/ --format html > ticket.html
-  dissect3270 analyze day.pcap.gz --session 17 --format pcapng > vendor.pcapng
+  dissect3270 analyze trace.pcap --bms maps/ -o ticket.html
+  dissect3270 analyze day.pcap.gz --session 17 --mask-all -o vendor.pcapng
   dissect3270 analyze tls.pcap --keylog keys.log --ims edtn --ims-mode conversation
   tcpdump -U -w - port 23 | dissect3270 analyze -";
 
 pub(super) const STATS_EXAMPLES: &str = "\
 Examples:
   dissect3270 stats monday.pcap tuesday.pcap --bms maps/
-  dissect3270 stats day.pcap --since 09:00 --until 10:00 --format csv > hour.csv";
+  dissect3270 stats day.pcap --since 09:00 --until 10:00 -o hour.csv";
 
 #[derive(Args)]
 pub(super) struct Analyze {
@@ -56,6 +55,7 @@ impl Analyze {
         let inputs = self.inputs.resolve(&settings);
         let options =
             report::Options { name_files: inputs.are_several(), zone, ..self.output.options()? };
+        let destination = self.output.layout.destination(&inputs.files, &settings)?;
         // Scripts count the objects that a filter leaves, so they get no answers unasked.
         let keeps_answers = options.format != report::Format::Jsonl;
         let filter = Filter { keeps_answers, ..self.filters.filter(&settings, zone) };
@@ -64,13 +64,17 @@ impl Analyze {
             _ => filter,
         };
         // A progress bar would get in the way of a report that goes to the same terminal.
-        let (shows_progress, mut errors) = (!stdout().is_terminal(), Vec::new());
-        let pipeline =
-            Pipeline { filter, workers: inputs.workers(), ..Pipeline::plain(&settings, stdout()) };
+        let (shows_progress, mut errors) = (!self.output.layout.is_for_terminal(), Vec::new());
+        let pipeline = Pipeline {
+            filter,
+            workers: inputs.workers(),
+            ..Pipeline::plain(&settings, destination.writer())
+        };
         let run = pipeline.report_events(options, &mut |wire| {
             errors = inputs.read(&settings, shows_progress, wire)
         });
-        conclude(run, &self.output.fail_on, errors)
+        let status = conclude(run, &self.output.fail_on, errors)?;
+        destination.close(status)
     }
 }
 
@@ -143,10 +147,15 @@ impl Stats {
             report::Options { verbose: self.verbose, zone, ..self.layout.table_options()? };
         let filter = Filter { keeps_answers: true, ..self.filters.filter(&settings, zone) };
         let (inputs, mut errors) = (self.inputs.resolve(&settings), Vec::new());
-        let pipeline =
-            Pipeline { filter, workers: inputs.workers(), ..Pipeline::plain(&settings, stdout()) };
+        let destination = self.layout.destination(&inputs.files, &settings)?;
+        let pipeline = Pipeline {
+            filter,
+            workers: inputs.workers(),
+            ..Pipeline::plain(&settings, destination.writer())
+        };
         let report = report::Stats::new(options, analyze_command);
         let run = pipeline.run(report, &mut |wire| errors = inputs.read(&settings, true, wire));
-        conclude(run, &self.fail_on, errors)
+        let status = conclude(run, &self.fail_on, errors)?;
+        destination.close(status)
     }
 }

@@ -77,7 +77,7 @@ pub(super) fn read(given: &ArgMatches, command: Option<&Command>) -> Result<Conf
         }
         let is_overridden = match option.get_id().as_str() {
             "model" | "size" => was_given("model") || was_given("size"),
-            "bms" | "keylog" => false,
+            "bms" | "keylog" | "mask_field" | "mask_pattern" => false,
             "mfs" | "mid"
                 if was_given("map")
                     || given_system.is_some_and(|&system| system != System::Ims) =>

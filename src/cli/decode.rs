@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 
 use super::console::{self, Failure, Status};
+use super::destination::Destination;
 use super::inputs::is_standard_input;
 use super::options::{FailOn, Output, conclude, without_capture};
 use super::site::Site;
@@ -74,6 +75,7 @@ fn symbolic_map(
     contents: &[u8],
     settings: &Settings,
     output: &Output,
+    destination: Destination,
 ) -> Result<Status, Failure> {
     let Some(map) = settings.forced_map.map(|id| &settings.maps.maps()[id.0]) else {
         return Err(Failure::Other(
@@ -81,17 +83,17 @@ fn symbolic_map(
         ));
     };
     let bytes = read_storage(contents).map_err(|error| error.in_file(name))?;
-    let (stored, mut text) = (StoredMap::new(map, &bytes, settings.show_hidden), Vec::new());
+    let (mut stored, mut text) = (StoredMap::new(map, &bytes, settings.show_hidden), Vec::new());
+    stored.apply(&settings.masks, settings.code_page.unwrap_or_default());
     let remarks = report::write_area(
         &stored,
         settings.code_page.unwrap_or_default(),
         without_capture(output.options()?)?,
         &mut text,
     );
-    console::print(&text)?;
     remarks.iter().for_each(|remark| console::remark(remark));
     let fails = output.fail_on.contains(&FailOn::Finding) && !stored.findings.is_empty();
-    Ok(if fails { Status::FailOnMatched } else { Status::Done })
+    destination.print(&text, if fails { Status::FailOnMatched } else { Status::Done })
 }
 
 impl Decode {
@@ -146,17 +148,19 @@ impl Decode {
                 .then_some(area),
             ..self.site.settings()?
         };
-        if self.area == Some(AreaKind::Map) {
-            return symbolic_map(&name, &contents, &settings, &self.output);
-        }
         let settings = Settings { got: self.output.got(&settings)?, ..settings };
+        let destination = self.output.layout.destination(&["-".into()], &settings)?;
+        if self.area == Some(AreaKind::Map) {
+            return symbolic_map(&name, &contents, &settings, &self.output, destination);
+        }
         let options = report::Options { dissect: true, zone, ..self.output.options()? };
         let mut result = Ok(());
-        let run = Pipeline::plain(&settings, std::io::stdout())
+        let run = Pipeline::plain(&settings, destination.writer())
             .report_events(options, &mut |wire| {
                 result = settings.reader().dump(&name, &contents, wire)
             });
         result?;
-        conclude(run, &self.output.fail_on, Vec::new())
+        let status = conclude(run, &self.output.fail_on, Vec::new())?;
+        destination.close(status)
     }
 }

@@ -25,7 +25,7 @@ const USUAL_WORKERS: usize = 8;
 pub(super) struct Inputs {
     /// Captures (pcap or pcapng, gzip or zstd) or x3270 traces; - is standard input
     #[arg(value_name = "FILE", required = true)]
-    files: Vec<PathBuf>,
+    pub(super) files: Vec<PathBuf>,
     /// How many threads read sessions; the output is the same [default: one for each core, up to 8]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=64))]
     threads: Option<u8>,

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::console::{self, Failure, Status};
+use super::console::{Failure, Status};
 use super::options::Layout;
 use super::sources;
 use crate::bms::MapId;
 use crate::ebcdic::CodePage;
 use crate::report;
+use crate::settings::Settings;
 
 pub(super) const EXAMPLES: &str = "\
 Examples:
@@ -71,6 +72,6 @@ impl Maps {
             report::Options { screens: self.draw, ..self.layout.table_options()? },
             &mut text,
         );
-        console::print(&text)
+        self.layout.destination(&[], &Settings::default())?.print(&text, Status::Done)
     }
 }

@@ -1,11 +1,13 @@
 //! How the report is written, and what makes the exit status 1.
 
 use std::io::IsTerminal;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ColorChoice, ValueEnum};
 
 use super::console::{self, Failure, Status};
+use super::destination::Destination;
+use super::inputs::is_standard_input;
 use super::sources;
 use crate::base::limits;
 use crate::base::text::counted;
@@ -26,9 +28,12 @@ enum FormatName {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub(super) struct Layout {
-    /// How to write the report; pcapng is a clean, masked capture, from `analyze` and `decode`
-    #[arg(long, default_value = "table")]
-    format: FormatName,
+    /// Write the report to this file; .html, .pcapng, .csv or .jsonl gives the format
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// How to write the report; pcapng is a clean, masked capture [default: by -o, else table]
+    #[arg(long)]
+    format: Option<FormatName>,
     /// When to use colour; auto means on a terminal, unless NO_COLOR is set
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     color: ColorChoice,
@@ -49,15 +54,50 @@ impl Layout {
         without_capture(self.options())
     }
 
+    fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| !is_standard_input(path))
+    }
+
+    pub(super) fn is_for_terminal(&self) -> bool {
+        self.file().is_none() && std::io::stdout().is_terminal()
+    }
+
+    /// Call it once all source and settings are read, so that it can refuse those files too.
+    pub(super) fn destination(
+        &self,
+        inputs: &[PathBuf],
+        settings: &Settings,
+    ) -> Result<Destination, Failure> {
+        Destination::open(self.file(), inputs, settings.show_hidden || settings.show_unknown)
+    }
+
+    fn format(&self) -> FormatName {
+        let extension = self
+            .file()
+            .and_then(Path::extension)
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
+        let named =
+            FormatName::from_str(if extension == "htm" { "html" } else { &extension }, false);
+        self.format.unwrap_or_else(|| {
+            if matches!(&extension[..], "pcap" | "cap" | "json") {
+                console::remark(&format!(".{extension} names no format, so the file gets the table; .pcapng and .jsonl do"));
+            }
+            named.unwrap_or(FormatName::Table)
+        })
+    }
+
     fn options(&self) -> report::Options {
-        let is_terminal = std::io::stdout().is_terminal();
+        let is_terminal = self.is_for_terminal();
         let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
             || std::env::var_os("TERM").is_some_and(|name| name == "dumb");
         let defaults = report::Options::default();
         let room = terminal_size::terminal_size_of(std::io::stdout())
+            .filter(|_| is_terminal)
             .map_or(defaults.width, |(width, _)| width.0);
         report::Options {
-            format: match self.format {
+            format: match self.format() {
                 FormatName::Table => Format::Table,
                 FormatName::Jsonl => Format::Jsonl,
                 FormatName::Csv => Format::Csv,
@@ -84,7 +124,7 @@ pub(super) enum FailOn {
 #[command(next_help_heading = "Output")]
 pub(super) struct Output {
     #[command(flatten)]
-    layout: Layout,
+    pub(super) layout: Layout,
     /// One line for each key, with its answer
     #[arg(long, conflicts_with = "screens")]
     brief: bool,
@@ -97,7 +137,7 @@ pub(super) struct Output {
     /// Show data on screens that are not known; what is known to be secret stays masked
     #[arg(long)]
     pub(super) show_unknown: bool,
-    /// Show everything, including non-display fields and passwords
+    /// Show non-display fields, passwords, transferred files and print jobs; masks still hold
     #[arg(long)]
     pub(super) show_hidden: bool,
     /// Compare the prediction for one input with this dump of the symbolic map that the program got
@@ -120,8 +160,11 @@ impl Output {
 
     pub(super) fn options(&self) -> Result<report::Options, Failure> {
         let options = self.layout.options();
-        if options.format == Format::Pcapng && std::io::stdout().is_terminal() {
-            return Err(Failure::Other("--format pcapng is not written to a terminal; send it to a file, with `> clean.pcapng`".into()));
+        if options.format == Format::Pcapng && self.layout.is_for_terminal() {
+            return Err(Failure::Other(
+                "--format pcapng is not written to a terminal; name a file, with `-o clean.pcapng`"
+                    .into(),
+            ));
         }
         Ok(report::Options {
             brief: self.brief,
@@ -170,7 +213,11 @@ pub(super) fn conclude(
     } else if is_filtered && reported.records == 0 && !is_unusable {
         console::remark("nothing matches the filters");
     }
-    reported.filter_remarks().for_each(|hint| console::remark(&hint));
+    reported
+        .unmapped_remark()
+        .into_iter()
+        .chain(reported.filter_remarks())
+        .for_each(|hint| console::remark(&hint));
     if reported.other_tls > 0 {
         console::remark(&format!(
             "passed over {} not known to be TN3270",

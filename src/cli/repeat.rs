@@ -34,6 +34,15 @@ pub(super) fn analyze_command(given: &ArgMatches) -> String {
     for option in Site::augment_args(Command::new("site")).get_arguments() {
         let name = option.get_long().unwrap_or_default();
         for value in values(option.get_id().as_str()) {
+            // The command stands in the report, and a pattern may itself be a name or a number.
+            // What takes its place is no regular expression, so the command cannot run without it.
+            let is_telling = name == "mask-pattern"
+                && value
+                    .chars()
+                    .collect::<Vec<_>>()
+                    .windows(3)
+                    .any(|three| three.iter().all(|c| c.is_alphanumeric()));
+            let value = if is_telling { "(your pattern".to_owned() } else { value };
             words.push(if option.get_action().takes_values() {
                 format!("--{name}={value}")
             } else {

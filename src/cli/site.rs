@@ -8,6 +8,7 @@ use jiff::tz::TimeZone;
 
 use super::console::{self, Failure};
 use super::ims_options::Ims;
+use super::masks::MaskOptions;
 use super::sources;
 use crate::base::{Error, ParseError};
 use crate::cics;
@@ -26,6 +27,8 @@ pub(super) struct Site {
     cics: Cics,
     #[command(flatten)]
     ims: Ims,
+    #[command(flatten)]
+    masks: MaskOptions,
     /// Only the settings file can give these.
     #[arg(skip)]
     pub(super) programs: Vec<Program>,
@@ -150,7 +153,7 @@ impl Site {
 
     /// Loads the maps and key logs that the options name.
     pub(super) fn settings(self) -> Result<Settings, Failure> {
-        let Self { terminal, cics, ims, programs } = self;
+        let Self { terminal, cics, ims, masks, programs } = self;
         let implied = ims
             .ims
             .map(|_| ("--ims", System::Ims))
@@ -207,6 +210,7 @@ impl Site {
             default_size: terminal.size.or(model.map(|_| ScreenSize::MODEL_2)),
             alternate_size: terminal.size.or(model),
             key_log: sources::load_key_logs(&terminal.keylog)?,
+            masks: masks.masks([&maps, &formats.screens])?,
             maps,
             forced_map,
             formats,

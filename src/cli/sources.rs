@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::console;
 use crate::assembler;
@@ -15,6 +16,17 @@ use crate::read::capture::KeyLog;
 
 /// A folder may hold thousands of programs beside its maps.
 const MOST_UNRELATED_NAMED: usize = 5;
+
+/// The files that this run has taken source, settings or data from, which no report may replace.
+static USED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn used() -> MutexGuard<'static, Vec<PathBuf>> {
+    USED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(super) fn files_used() -> Vec<PathBuf> {
+    used().clone()
+}
 
 /// Reads up to `limit` bytes, and refuses more.
 pub(super) fn read_all(source: impl Read, limit: usize) -> Result<Vec<u8>, Error> {
@@ -28,6 +40,12 @@ pub(super) fn read_all(source: impl Read, limit: usize) -> Result<Vec<u8>, Error
 }
 
 pub(super) fn read_file(path: &Path, limit: usize) -> Result<Vec<u8>, Error> {
+    used().push(path.to_owned());
+    read_candidate(path, limit)
+}
+
+/// The same for a file that may prove to be none of ours, such as an earlier report in a folder of source.
+fn read_candidate(path: &Path, limit: usize) -> Result<Vec<u8>, Error> {
     File::open(path)
         .map_err(Error::new)
         .and_then(|file| read_all(file, limit))
@@ -160,9 +178,12 @@ fn load(paths: &[PathBuf], kind: &str, add: Add<'_>) -> Result<(), Error> {
     for (_, files) in &groups {
         let load = |file: &PathBuf| {
             let (name, contents) =
-                (file.display().to_string(), read_file(file, limits::SOURCE_BYTES)?);
-            let warnings = add(&name, &contents, &mut |member| members.find(member, file))?;
-            warnings.iter().for_each(console::warn);
+                (file.display().to_string(), read_candidate(file, limits::SOURCE_BYTES)?);
+            let added = add(&name, &contents, &mut |member| members.find(member, file));
+            if !added.as_ref().is_err_and(is_unrelated) {
+                used().push(file.clone());
+            }
+            added?.iter().for_each(console::warn);
             Ok(())
         };
         failures.push(files.iter().map(load).map(Result::err).collect::<Vec<Option<Error>>>());

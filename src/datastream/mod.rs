@@ -27,6 +27,7 @@ mod order;
 mod outbound;
 pub(crate) mod query;
 pub(crate) mod structured;
+mod transfer;
 
 pub use address::{Address, AddressMode, ScreenSize};
 pub use aid::Aid;
@@ -41,3 +42,4 @@ pub use outbound::Outbound;
 pub(crate) use query::QueryReply;
 pub(crate) use structured::{PartitionId, Request, partition_input};
 pub use structured::{StructuredField, StructuredFields};
+pub(crate) use transfer::{CutFrame, Dft};

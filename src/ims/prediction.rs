@@ -33,6 +33,14 @@ impl Outcome {
         }
     }
 
+    /// Where in the record the transaction code was typed.
+    pub(crate) fn destination_offsets(&self) -> impl Iterator<Item = usize> {
+        self.verdict
+            .typed_destination
+            .iter()
+            .filter_map(|byte| if let Origin::Record(at) = byte.origin { Some(at) } else { None })
+    }
+
     /// Builds the segments, hiding what came from `hidden` parts of the record.
     pub(crate) fn mask(&mut self, hidden: &Spans, is_whole: bool) {
         let is_hidden =

@@ -17,7 +17,7 @@ use crate::datastream::{
 use crate::mfs::{FormatLibrary, Message, Page};
 use crate::read::Reader;
 use crate::screen::Screen;
-use crate::secret::Masked;
+use crate::secret::{Masked, Masks};
 use crate::session::Input;
 use crate::settings::Settings;
 use crate::simulate::device::Device;
@@ -98,6 +98,7 @@ members! {
     OfSettings for Settings {
         fn reader(&self) -> Reader<'_> = Settings::reader(self);
         fn shortcuts_mut(&mut self) -> &mut Shortcuts = &mut self.shortcuts;
+        fn masks_mut(&mut self) -> &mut Masks = &mut self.masks;
         fn got_mut(&mut self) -> &mut Option<Vec<u8>> = &mut self.got;
         fn key_log_files_mut(&mut self) -> &mut Vec<PathBuf> = &mut self.key_log.files;
     }

@@ -23,10 +23,11 @@ pub use crate::read::telnet::{
     Connection, END_OF_RECORD, Frame, Framer, Header, Trust, best_coherence, frame_record,
 };
 pub use crate::read::wire::{
-    Control, Ending, Envelope, Integrity, Opening, Payload, SequenceNumber, SessionWire, Slot,
+    Control, Ending, Envelope, Gap, Integrity, Opening, Payload, SequenceNumber, SessionWire, Slot,
     Slots, TcpPosition, Wire,
 };
 pub use crate::report::{Appearance, Filter, Format, Options, Outcomes};
+pub use crate::secret::Masks;
 pub use crate::session::{Sessions, Sink, Summaries};
 
 /// The generators' own model of a terminal, which is the oracle for the product's.

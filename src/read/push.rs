@@ -5,7 +5,7 @@ use std::net::SocketAddr;
 
 use crate::base::{Finding, FindingCode, Place, Side, Timestamp};
 use crate::read::telnet::Connection;
-use crate::read::wire::{Ending, Opening, SessionWire, Slot, Slots, Wire};
+use crate::read::wire::{Ending, Gap, Opening, SessionWire, Slot, Slots, Wire};
 
 /// Names a session that [`Analyzer::open_session`](crate::Analyzer::open_session) has opened.
 /// Once that is closed, the id names none.
@@ -130,7 +130,7 @@ impl PushedSessions {
         let Some(session) = self.open.get_mut(&id) else { return };
         let out = &mut SessionWire::of_session(wire, place, session.slot);
         session.is_fresh[from as usize] = false;
-        session.telnet.gap(from, out);
+        session.telnet.gap(from, Gap::Unread, out);
         let message = format!(
             "bytes from the {} are missing; decoding picks up at the next record",
             from.name()

@@ -114,6 +114,21 @@ pub enum Transport {
     ZeroWindow,
 }
 
+/// Why some bytes are not there.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Gap {
+    /// So many never appeared in the TCP stream.
+    Missing(u64),
+    /// A snap length took the rest of a segment.
+    SnapLength,
+    /// A record of this length was dropped, because it has no proper start or header.
+    Unframed(usize),
+    /// A record was dropped, because it is past the limit.
+    Oversize,
+    /// A dump or trace lacks them, or they could not be read.
+    Unread,
+}
+
 /// The first sign of a session's end, or else the end of what was captured.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Ending {
@@ -190,7 +205,7 @@ pub enum Control {
     Open(u64, Opening),
     Close(Ending),
     /// Bytes from this side were lost.
-    Gap(Side),
+    Gap(Side, Gap),
     Finding(Finding),
     /// How an ambiguous input was read.
     Reading(String),

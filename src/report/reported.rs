@@ -18,7 +18,9 @@ pub(crate) struct Reported {
     pub(crate) findings: u64,
     /// An input is masked for its unknown screen.
     pub(super) withheld_unknown: bool,
-    /// How many such inputs a search for text had to pass over.
+    /// Screens with text that was masked because no recognised map accounts for it.
+    pub(super) unmapped_screens: u64,
+    /// How many inputs on unknown screens a search for text had to pass over.
     pub(super) unsearched: u64,
     /// Records of long answers that a filter could not hold.
     pub(super) left_out: u64,
@@ -42,7 +44,11 @@ impl Reported {
                 self.withheld_unknown |= input.withholds_unknown;
             }
             EventKind::Exchange(exchange) => self.mapfails += u64::from(exchange.is_mapfail()),
-            EventKind::Output(_) | EventKind::Reply(_) => self.records += 1,
+            EventKind::Output(output) => {
+                self.records += 1;
+                self.unmapped_screens += u64::from(output.is_unmapped);
+            }
+            EventKind::Reply(_) => self.records += 1,
             EventKind::Finding(_) => self.findings += 1,
             EventKind::SessionEnd => self.sessions += 1,
             _ => {}
@@ -59,6 +65,7 @@ impl Reported {
             mapfails: self.mapfails + other.mapfails,
             findings: self.findings + other.findings,
             withheld_unknown: self.withheld_unknown || other.withheld_unknown,
+            unmapped_screens: self.unmapped_screens + other.unmapped_screens,
             unsearched: self.unsearched + other.unsearched,
             left_out: self.left_out + other.left_out,
             assumes_cics: self.assumes_cics || other.assumes_cics,
@@ -75,6 +82,14 @@ impl Reported {
     /// How `--show-unknown` would help, if it would.
     pub(super) fn masking_hint(&self) -> Option<String> {
         (self.withheld_unknown && self.unsearched == 0).then(|| SHOW_UNKNOWN_HINT.to_owned())
+    }
+
+    /// What the user's masks did where the source was no help.
+    pub(crate) fn unmapped_remark(&self) -> Option<String> {
+        (self.unmapped_screens > 0).then(|| format!(
+            "{} had text with no recognised map. All of that text is masked, except for the source's constants and the system's own words.",
+            counted(self.unmapped_screens, "screen")
+        ))
     }
 
     /// What the filters could not do.

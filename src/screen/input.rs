@@ -141,9 +141,8 @@ impl Buffer {
 
     /// Whether a field starts where data was sent from, and is long enough for it.
     pub(crate) fn has_room_for(&self, sent: &Sent) -> bool {
-        let room = || self.data_of(self.before(sent.address.index())).iter().map(Range::len).sum();
-        self.field_starting(sent.address).is_some()
-            && (sent.has_orders || sent.span.len() <= room())
+        self.length_of_field(sent.address)
+            .is_some_and(|room| sent.has_orders || sent.span.len() <= room)
     }
 
     /// Adds marks to a sent field, and to the copy of it that the screen holds.
@@ -184,6 +183,11 @@ impl Buffer {
     /// The positions that hold a character, in the field whose data starts at `address`.
     pub(crate) fn used_in_field(&self, address: Address) -> impl Iterator<Item = usize> {
         self.used_positions(&self.data_of(self.before(address.index())))
+    }
+
+    /// The positions that hold a character, on a screen with no fields.
+    pub(crate) fn used_on_screen(&self) -> impl Iterator<Item = usize> {
+        self.used_positions(&[0..self.cells.len(), 0..0])
     }
 
     fn content(&self, ranges: &[Range<usize>; 2]) -> impl Iterator<Item = u8> {
@@ -275,6 +279,12 @@ impl Buffer {
         let at = self.before(address.index());
         (address.index() < self.cells.len() && self.index.is_start(at))
             .then(|| (self.attribute(at), self.field_style(at)))
+    }
+
+    /// The number of data positions of the field whose data starts at `address`.
+    pub(crate) fn length_of_field(&self, address: Address) -> Option<usize> {
+        self.field_starting(address)?;
+        Some(self.data_of(self.before(address.index())).iter().map(Range::len).sum())
     }
 
     /// Fields that still show what the operator typed, although their MDT is off.

@@ -63,7 +63,7 @@ impl Buffer {
     }
 
     #[inline]
-    pub(super) fn marks_at(&self, at: usize) -> Marks {
+    pub(crate) fn marks_at(&self, at: usize) -> Marks {
         self.marks.get(at).copied().unwrap_or_default()
     }
 
@@ -85,6 +85,11 @@ impl Buffer {
             self.marks.resize(self.cells.len(), Marks::NONE);
             self.marks[range].iter_mut().for_each(|known| *known |= marks);
         }
+    }
+
+    /// Adds marks to the whole screen.
+    pub(crate) fn mark_all(&mut self, marks: Marks) {
+        self.mark(0..self.cells.len(), marks);
     }
 
     /// Adds marks to the data of the field whose attribute is at `at`.

@@ -16,6 +16,10 @@ impl Marks {
     pub(crate) const PASSWORD: Self = Self(4);
     /// The attribute of its field is not known for sure.
     pub(crate) const UNKNOWN: Self = Self(8);
+    /// It is part of a transferred file or of a print job.
+    pub(crate) const CONTENTS: Self = Self(16);
+    /// The user has asked for it to be masked.
+    pub(crate) const REQUESTED: Self = Self(32);
 
     #[inline]
     pub(crate) fn is_empty(self) -> bool {

@@ -120,6 +120,26 @@ impl<'a> Screen<'a> {
         rows
     }
 
+    /// The character in each position. The second half of a double-byte character is `None`.
+    pub(crate) fn characters(&self) -> Vec<Option<char>> {
+        let mut all = vec![Some(' '); self.size().positions()];
+        for stretch in self.stretches() {
+            let places = &mut all[stretch.start..][..stretch.length];
+            match stretch.glyphs {
+                Glyphs::Attribute | Glyphs::Empty => {}
+                Glyphs::Text(bytes, characters) => places
+                    .iter_mut()
+                    .zip(bytes)
+                    .for_each(|(place, &byte)| *place = Some(characters[usize::from(byte)])),
+                Glyphs::Same(character) | Glyphs::Wide(character, _) => {
+                    places.fill(Some(character))
+                }
+                Glyphs::Covered => places.fill(None),
+            }
+        }
+        all
+    }
+
     /// The whole screen, from its first position.
     pub(crate) fn stretches(&self) -> Vec<Stretch<'a>> {
         // Starting at an attribute keeps a wrapping field's shift state right.

@@ -42,9 +42,8 @@ impl<'a> Screen<'a> {
         self.buffer.knowledge.is_complete()
     }
 
-    /// Whether nothing at all is masked.
     pub(crate) fn shows_hidden(&self) -> bool {
-        self.withheld.is_empty()
+        !self.withheld.has(Marks::NON_DISPLAY)
     }
 
     pub(crate) fn shows_unknown(&self) -> bool {

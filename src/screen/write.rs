@@ -82,7 +82,7 @@ impl Buffer {
         if stopped_at.is_some_and(|offset| write.outbound.may_define_fields_from(offset)) {
             self.lose(Loss::Fields);
         }
-        doubt.end(self, log);
+        doubt.end(self, log, write.is_whole);
         stopped_at
     }
 
@@ -98,11 +98,24 @@ impl Buffer {
     ) {
         let start = Address::from_index(at);
         log.positions.push((span.start, start));
+        match order {
+            Order::StartField(_) | Order::StartFieldExtended(_) => log.follows_attribute = true,
+            Order::SetBufferAddress(_)
+            | Order::ProgramTab
+            | Order::EraseUnprotectedToAddress(_) => log.follows_attribute = false,
+            _ => {}
+        }
         let span = order.characters(span);
         if !span.is_empty() {
             let marks = marks | Marks::NON_DISPLAY.when(self.would_hide_text_at(start));
             let is_text = matches!(order, Order::Text(_));
-            log.characters.push(Characters { span, start, marks, is_text });
+            log.characters.push(Characters {
+                span,
+                start,
+                marks,
+                is_text,
+                follows_attribute: log.follows_attribute,
+            });
         }
     }
 

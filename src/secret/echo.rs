@@ -36,6 +36,8 @@ pub(super) struct SentSecrets {
     echo_records: u8,
     /// DFS555I has come, but not yet the input that it repeats.
     awaits_echo: bool,
+    /// Some input was not seen, so the host may repeat a command line that is not known.
+    pub(super) lacks_input: bool,
 }
 
 /// The characters of a record in upper case, and where each stands in it.
@@ -128,7 +130,7 @@ impl SentSecrets {
 
     /// An input was lost.
     pub(super) fn lose_input(&mut self) {
-        self.knows_input = false;
+        (self.knows_input, self.lacks_input) = (false, true);
     }
 
     #[inline]
@@ -144,6 +146,17 @@ impl SentSecrets {
             .filter(|span| text.stands_alone(span))
             .flatten()
             .for_each(|at| found(text.offsets[at]));
+    }
+
+    /// The same for the start of one, in a record that is cut short.
+    #[cold]
+    pub(super) fn find_cut_password(&self, orders: Orders<'_>, found: impl FnMut(usize)) {
+        let Text { bytes, offsets } = Text::new(orders);
+        let left = |password: &Vec<u8>| {
+            (1..password.len()).rfind(|&left| bytes.ends_with(&password[..left]))
+        };
+        let longest = self.passwords.iter().filter_map(left).max().unwrap_or(0);
+        offsets[offsets.len() - longest..].iter().copied().for_each(found);
     }
 
     /// Whether a record from the host may repeat a secret.

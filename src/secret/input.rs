@@ -6,8 +6,8 @@ use super::command_line::{Line, Recipient};
 use super::orders::{Unattributed, by_attributes};
 use super::{Mask, Secrets};
 use crate::base::{Side, Spans};
-use crate::datastream::{Address, AddressMode, Inbound, Orders};
-use crate::ebcdic::CodePage;
+use crate::datastream::{Address, AddressMode, CutFrame, Inbound, Orders};
+use crate::ebcdic::{BLANK, CodePage};
 use crate::read::wire::Integrity;
 use crate::screen::{Buffer, Marks, Reception, Sent};
 
@@ -24,7 +24,7 @@ pub(crate) struct Typed<'a> {
 impl Typed<'_> {
     /// Each stretch of data, with its field if it has one, and its marks.
     #[inline]
-    fn data(&self) -> impl Iterator<Item = (Range<usize>, Option<&Sent>, Marks)> {
+    pub(super) fn data(&self) -> impl Iterator<Item = (Range<usize>, Option<&Sent>, Marks)> {
         let text = self.reception.text.clone().map(|span| (span, None, self.reception.text_marks));
         text.into_iter()
             .chain(self.sent.iter().map(|field| (field.span.clone(), Some(field), field.marks)))
@@ -44,12 +44,19 @@ impl InputMask {
         &self.mask
     }
 
+    pub(crate) fn mask_mut(&mut self) -> &mut Mask {
+        &mut self.mask
+    }
+
     /// Masks modified fields, and marks their passwords on the screen.
     #[inline]
     pub(crate) fn typed(&mut self, typed: &Typed<'_>, secrets: &mut Secrets, screen: &mut Buffer) {
         let (inbound, record) = (typed.inbound, typed.inbound.record());
         self.mask.start(record.len(), secrets.withheld(screen));
         self.passwords.clear();
+        if let [field] = typed.sent {
+            self.uploaded_block(field, record, secrets, screen);
+        }
         let (mut all, mut may_have_command) = (Marks::NONE, false);
         for (span, _, marks) in typed.data() {
             all |= marks;
@@ -57,6 +64,9 @@ impl InputMask {
         }
         if !inbound.aid().is_short_read() {
             secrets.sent.start_input(!all.has(Marks::UNKNOWN) && typed.reception.is_whole);
+        }
+        if !typed.reception.is_whole {
+            secrets.sent.lose_input();
         }
         if may_have_command
             || secrets.sent.has_passwords()
@@ -86,6 +96,25 @@ impl InputMask {
         }
         if let Some(fault) = typed.reception.fault {
             self.mask.add_after(fault);
+        }
+    }
+
+    /// Masks the one field of an input, if it is a block of an upload in CUT mode.
+    #[inline]
+    fn uploaded_block(
+        &mut self,
+        field: &Sent,
+        record: &[u8],
+        secrets: &Secrets,
+        screen: &mut Buffer,
+    ) {
+        const UPLOAD_FIELD: Address = Address::new(2);
+        let data = &record[field.span.clone()];
+        if secrets.awaits_upload
+            || (field.address == UPLOAD_FIELD && CutFrame::uploaded_block(data).is_some())
+        {
+            self.mask.add(field.span.clone(), Marks::CONTENTS);
+            screen.mark_received(Some(field), data, |_| Marks::CONTENTS);
         }
     }
 
@@ -180,15 +209,21 @@ impl InputMask {
             after_move: Marks::NON_DISPLAY,
             garbled_from: integrity.garbled_from(),
         };
-        let mut on_screen = screen
+        let marks = screen
             .marked_runs(Address::new(0), usize::MAX)
             .flat_map(|(length, marks)| std::iter::repeat_n(marks, length));
+        let mut on_screen = marks.zip(screen.cells().iter().cycle());
         for (span, order, marks) in by_attributes(orders(), assumed) {
             if order.started_field().is_some() {
                 on_screen.next();
             }
-            for (offset, known) in order.characters(&span).zip(&mut on_screen) {
-                mask.add(offset..offset + 1, marks | known);
+            for (offset, (known, &cell)) in order.characters(&span).zip(&mut on_screen) {
+                // No mask has judged what the model does not have.
+                let byte = inbound.record()[offset];
+                mask.add(
+                    offset..offset + 1,
+                    marks | known | Marks::REQUESTED.when(byte != cell && byte > BLANK),
+                );
             }
         }
         if secrets.sent.has_passwords() {
@@ -202,7 +237,6 @@ impl InputMask {
     }
 
     /// Masks structured fields. A partition's input is among them only if the record is unsound.
-    /// In a record that `is_doubtful`, any field but a query reply may be the tail of an input.
     pub(crate) fn structured(
         &mut self,
         inbound: &Inbound<'_>,
@@ -210,18 +244,10 @@ impl InputMask {
         secrets: &Secrets,
         screen: &Buffer,
     ) {
-        const INBOUND_3270DS: u8 = 0x80;
-        const QUERY_REPLY: u8 = 0x81;
         self.mask.start(inbound.record().len(), secrets.withheld(screen));
         for field in inbound.structured_fields() {
             match field {
-                Ok(field)
-                    if field.body()[0] == INBOUND_3270DS
-                        || (is_doubtful && field.body()[0] != QUERY_REPLY) =>
-                {
-                    self.mask.add_unreadable(field.span().start + 3..field.span().end)
-                }
-                Ok(_) => {}
+                Ok(field) => self.mask.add_structured(&field, Side::Terminal, is_doubtful, false),
                 Err(fault) => self.mask.add_after(fault),
             }
         }

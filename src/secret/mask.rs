@@ -40,9 +40,9 @@ impl Mask {
         }
     }
 
-    /// Bytes that cannot be read could be anything, so they count as non-display.
+    /// Bytes that cannot be read could be anything, so they count as non-display, and as what any mask is for.
     pub(super) fn add_unreadable(&mut self, span: Range<usize>) {
-        self.add(span, Marks::NON_DISPLAY);
+        self.add(span, Marks::NON_DISPLAY | Marks::REQUESTED);
     }
 
     /// Masks all that follows the bytes that a fault's message explains.

@@ -1,22 +1,28 @@
 //! The one rule for what is masked.
 //!
 //! The screen model and this module put [`Marks`](crate::screen::Marks) on text, and
-//! `Secrets::withheld` says which marks mask it. `--show-hidden` shows everything.
+//! `Secrets::withheld` says which marks mask it. `--show-hidden` shows all but `REQUESTED`.
+//!
+//! Text on a screen is shown unless it has such a mark. All other bytes are masked unless they are
+//! listed as fit: in `structured` for structured fields, and in `stand_in` for what is no 3270 record.
 //!
 //! | Mark | Text | Masked by default | With `--show-unknown` |
 //! |---|---|---|---|
 //! | `NON_DISPLAY` | In a non-display field: of the screen, of its own record or, where the screen has no attribute, of the map | Yes | Yes |
-//! | | After a fault in its record, or in a partition's input that cannot be taken out of its record | Yes | Yes |
-//! | | In a structured field of a record whose start may be lost, unless that is a write or a query reply | Yes | Yes |
+//! | | After a fault in its record | Yes | Yes |
 //! | `ONCE_HIDDEN` | Non-display on a screen that the terminal may still have: one from before a gap, a cut write or a wrap at a guessed end, or an earlier one that a doubtful input fits | Yes | Yes |
 //! | `PASSWORD` | On a well-known command line, after an IMS transaction code, in an MFS PASSWORD field, or from a magnetic stripe | Yes | Yes |
 //! | | Such a password repeated by either side, or non-display data repeated by DFS555I | Yes | Yes |
+//! | | On a command line that the host repeats, once any input has been missed | Yes | Yes |
+//! | `CONTENTS` | Of a file transfer or a print job, or in a structured field that is not listed as fit | Yes | Yes |
+//! | `REQUESTED` | Masked by `--mask-field`, `--mask-pattern` or `--mask-all`, in `requested` | If asked | If asked |
 //! | `UNKNOWN` | In a field whose attribute was not seen, or not seen at a sure address | Yes, unless pasted | No |
 //! | | After bytes that Telnet dropped from its record, or in a field that starts there | Yes | No |
+//! | | In a write whose end is lost, unless it follows an attribute of that write | Yes | No |
 //! | | In an input that does not fit the screen, or whose start may be lost | Yes, unless pasted | No |
 //! | | Repeated by DFS555I from an input that was not seen or not known | Yes, unless pasted | No |
 //! | None | Telnet text from the terminal | Yes | Yes |
-//! | | In a rebuilt capture: print data, a BIND's key and user data, and subnegotiations other than TN3270's own | Yes | Yes |
+//! | | In a rebuilt capture: SCS print data, a BIND's key and user data, and subnegotiations other than TN3270's own | Yes | Yes |
 //!
 //! "Unless pasted" means that a dump shows such text, since a lone record has no screen. That
 //! ends as soon as any of the dump is lost or misread, until the host next erases the screen.
@@ -33,14 +39,18 @@ mod mask;
 mod masked;
 mod orders;
 mod output;
+mod requested;
 mod secrets;
 mod stand_in;
+mod structured;
 
 pub(crate) use input::{InputMask, Typed};
 pub(crate) use mask::Mask;
 pub(crate) use masked::MaskedBuffer;
 pub use masked::{Masked, Run};
 pub(crate) use output::OutputMask;
+pub use requested::Masks;
+pub(crate) use requested::RequestedMask;
 pub(crate) use secrets::{Permission, Secrets};
 pub use stand_in::OtherBytes;
 pub(crate) use stand_in::{StandIns, starred_characters};

@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
+use super::command_line::Line;
 use super::orders::Unattributed;
 use super::{Mask, Secrets};
-use crate::datastream::{Fault, Orders, Request};
+use crate::base::{Side, Spans};
+use crate::datastream::{CutFrame, Dft, Fault, Orders, Outbound, StructuredField};
+use crate::ebcdic::CodePage;
 use crate::read::wire::Integrity;
 use crate::screen::{Buffer, Marks, WriteLog};
 
@@ -16,6 +19,12 @@ pub(crate) struct OutputMask {
     echoes: Vec<(usize, Marks)>,
     may_have_echo: bool,
     garbled_from: Option<usize>,
+    is_whole: bool,
+    /// The record may repeat a command line whose key was not seen.
+    may_have_command: bool,
+    code_page: CodePage,
+    line: Line,
+    passwords: Spans,
 }
 
 impl OutputMask {
@@ -25,23 +34,35 @@ impl OutputMask {
         &mut self,
         record: &[u8],
         integrity: Integrity,
+        code_page: CodePage,
         secrets: &Secrets,
         screen: &Buffer,
     ) {
-        self.garbled_from = integrity.garbled_from();
+        (self.garbled_from, self.code_page) = (integrity.garbled_from(), code_page);
         self.mask.start(record.len(), secrets.withheld(screen));
+        self.is_whole = integrity.is_whole;
         self.may_have_echo = secrets.sent.is_concerned(record);
+        self.may_have_command = secrets.may_repeat_command(record);
     }
 
     #[inline]
     fn find_echoes(&mut self, orders: &Orders<'_>, secrets: &mut Secrets) {
         self.echoes.clear();
+        let mut add_password = |offset| self.echoes.push((offset, Marks::PASSWORD));
+        if self.may_have_command {
+            self.passwords.clear();
+            self.line.find_repeated(orders.clone(), self.code_page, &mut self.passwords);
+            self.passwords.as_slice().iter().cloned().flatten().for_each(&mut add_password);
+        }
         if self.may_have_echo {
+            if !self.is_whole {
+                secrets.sent.find_cut_password(orders.clone(), add_password);
+            }
             secrets
                 .sent
                 .find_echoes(orders.clone(), |offset, marks| self.echoes.push((offset, marks)));
-            self.echoes.sort_by_key(|&(offset, _)| offset);
         }
+        self.echoes.sort_by_key(|&(offset, _)| offset);
     }
 
     /// Masks a write that has been carried out, up to the offset `stopped_at` if it stopped early.
@@ -87,12 +108,34 @@ impl OutputMask {
         }
     }
 
-    /// A write goes to a printer, which has no screen in the model.
-    pub(crate) fn printed(&mut self, orders: Orders<'_>, secrets: &mut Secrets) {
-        self.find_echoes(&orders, secrets);
-        let assumed = Unattributed { garbled_from: self.garbled_from, ..Unattributed::default() };
-        self.mask.add_by_attributes(orders, 0, assumed);
-        self.mask_echoes();
+    /// The host has erased the screen and written to it. That may be a frame of a file transfer.
+    #[inline]
+    pub(crate) fn transfer_frame(
+        &mut self,
+        outbound: &Outbound<'_>,
+        log: &WriteLog,
+        secrets: &mut Secrets,
+        screen: &mut Buffer,
+    ) {
+        let frame = CutFrame::parse(outbound);
+        secrets.awaits_upload = frame == Some(CutFrame::DataRequest);
+        if frame == Some(CutFrame::Data) {
+            let positions = screen.size().positions();
+            for run in log.characters() {
+                let start = run.start.index();
+                screen.mark(start..positions.min(start + run.span.len()), Marks::CONTENTS);
+            }
+        }
+    }
+
+    /// A write is a print job, or part of one.
+    pub(crate) fn printed(&mut self, orders: Orders<'_>) {
+        for item in orders {
+            match item {
+                Ok((span, order)) => self.mask.add(order.characters(&span), Marks::CONTENTS),
+                Err(fault) => self.mask.add_after(fault),
+            }
+        }
     }
 
     fn mask_echoes(&mut self) {
@@ -104,15 +147,17 @@ impl OutputMask {
         self.mask.add_after(fault);
     }
 
-    /// A structured field stands in what may be the tail of another record, so its data could be anything.
-    #[cold]
-    pub(crate) fn doubtful_field(&mut self, span: Range<usize>, request: &Request<'_>) {
-        let explained = match request {
-            Request::Outbound3270(..) => return,
-            Request::Other => 3,
-            _ => 5,
-        };
-        self.mask.add_unreadable(span.end.min(span.start + explained)..span.end);
+    /// Masks any structured field but a write.
+    pub(crate) fn structured(
+        &mut self,
+        field: &StructuredField<'_>,
+        is_doubtful: bool,
+        secrets: &mut Secrets,
+    ) {
+        if let Some(Dft::Open { is_for_message }) = Dft::parse(field.body()) {
+            secrets.awaits_transfer_message = is_for_message;
+        }
+        self.mask.add_structured(field, Side::Host, is_doubtful, secrets.awaits_transfer_message);
     }
 
     /// Bytes follow a command that takes none.
@@ -122,5 +167,9 @@ impl OutputMask {
 
     pub(crate) fn mask(&self) -> &Mask {
         &self.mask
+    }
+
+    pub(crate) fn mask_mut(&mut self) -> &mut Mask {
+        &mut self.mask
     }
 }

@@ -1,7 +1,8 @@
 //! Which marks mask text in one session.
 
-use super::command_line::may_hold_password;
+use super::command_line::{may_hold_password, may_repeat_command};
 use super::echo::SentSecrets;
+use super::requested::MaskedValues;
 use crate::base::{Shortcuts, Side};
 use crate::screen::{Buffer, Marks};
 
@@ -12,6 +13,8 @@ pub(crate) struct Permission {
     pub(crate) shows_unknown: bool,
     /// The user pasted the bytes, and so has seen them already.
     pub(crate) is_pasted: bool,
+    /// The user has given a mask. It holds even with `shows_hidden`.
+    pub(crate) has_masks: bool,
 }
 
 /// Keeps the secrets of one session.
@@ -20,25 +23,41 @@ pub(crate) struct Secrets {
     permission: Permission,
     shortcuts: Shortcuts,
     pub(super) sent: SentSecrets,
+    pub(super) values: MaskedValues,
+    /// The next block of a transfer in DFT mode is its closing message.
+    pub(super) awaits_transfer_message: bool,
+    /// The screen asks for the next block of an upload in CUT mode.
+    pub(super) awaits_upload: bool,
 }
 
 impl Secrets {
     pub(crate) fn new(permission: Permission, shortcuts: Shortcuts) -> Self {
-        Self { permission, shortcuts, sent: SentSecrets::default() }
+        Self {
+            permission,
+            shortcuts,
+            sent: SentSecrets::default(),
+            values: MaskedValues::default(),
+            awaits_transfer_message: false,
+            awaits_upload: false,
+        }
     }
 
     /// The marks that mask text on this screen, and in the records that concern it.
     #[inline]
     pub(crate) fn withheld(&self, screen: &Buffer) -> Marks {
-        let Permission { shows_hidden, shows_unknown, is_pasted } = self.permission;
+        let Permission { shows_hidden, shows_unknown, is_pasted, has_masks } = self.permission;
         let secret = Marks::NON_DISPLAY | Marks::ONCE_HIDDEN | Marks::PASSWORD;
         let shows_unknown = shows_unknown || (is_pasted && !screen.knowledge().has_had_loss());
+        // No mask can be applied to a file or a print job, so with one they stay masked whole.
         (secret | Marks::UNKNOWN.when(!shows_unknown)).when(!shows_hidden)
+            | Marks::CONTENTS.when(!shows_hidden || has_masks)
+            | Marks::REQUESTED.when(has_masks)
     }
 
-    /// Nothing marks a password in Telnet text, so none of the terminal's is shown.
+    /// Nothing marks a password in Telnet text, so none of the terminal's is shown. It has no fields
+    /// either, so with a mask none at all is.
     pub(crate) fn shows_telnet_text(&self, from: Side) -> bool {
-        from == Side::Host || self.permission.shows_hidden
+        (from == Side::Host || self.permission.shows_hidden) && !self.permission.has_masks
     }
 
     /// Whether typed text is worth reading as a command line.
@@ -47,11 +66,22 @@ impl Secrets {
         !self.shortcuts.are_on() || may_hold_password(text)
     }
 
-    pub(super) fn shows_everything(&self) -> bool {
-        self.permission.shows_hidden
+    /// Whether a record from the host is worth reading for a command line.
+    #[inline]
+    pub(super) fn may_repeat_command(&self, record: &[u8]) -> bool {
+        self.sent.lacks_input && (!self.shortcuts.are_on() || may_repeat_command(record))
     }
 
-    /// An input was lost, and with it whatever was secret in it.
+    pub(super) fn shows_everything(&self) -> bool {
+        self.permission.shows_hidden && !self.permission.has_masks
+    }
+
+    /// The host may have had an input that was not seen, though there is no gap to prove it.
+    pub(crate) fn suspect_lost_input(&mut self) {
+        self.sent.lacks_input = true;
+    }
+
+    /// An input was lost or came before the capture, and with it whatever was secret in it.
     pub(crate) fn lose_input(&mut self) {
         self.sent.lose_input();
     }

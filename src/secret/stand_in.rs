@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Mask, Masked, Run, Secrets};
 use crate::base::Side;
-use crate::datastream::{Address, AddressMode, Order, Orders, code};
+use crate::datastream::{Address, AddressMode, Aid, Order, Orders, Outbound, code};
 use crate::ebcdic::BLANK;
 use crate::read::telnet::{Bind, DataType, Negotiation};
 use crate::read::wire::{Envelope, Payload};
@@ -31,14 +31,24 @@ struct Cell {
     rebuilt: u8,
 }
 
-/// A null is no character, and is not sent back, so it stays. Screens show that much too.
-pub(crate) fn starred_characters(record: Masked<'_>) -> Vec<u8> {
-    let mut bytes = record.starred();
-    bytes
-        .iter_mut()
-        .zip(record.unmasked())
-        .filter(|(_, real)| **real == 0)
-        .for_each(|(byte, _)| *byte = 0);
+/// A null on a screen is no character, and is not sent back, so it stays. Screens show that much
+/// too. Any other null that is masked is data.
+pub(crate) fn starred_characters(record: Masked<'_>, from: Side) -> Vec<u8> {
+    let (mut bytes, real) = (record.starred(), record.unmasked());
+    let mut keep_nulls =
+        |span: Range<usize>| span.filter(|&at| real[at] == 0).for_each(|at| bytes[at] = 0);
+    match (from, Outbound::parse(real)) {
+        (Side::Terminal, _) if real.first() != Some(&Aid::STRUCTURED_FIELD.code()) => {
+            keep_nulls(0..real.len())
+        }
+        (Side::Host, Ok(outbound)) if outbound.command().is_write() => keep_nulls(0..real.len()),
+        (Side::Host, Ok(outbound)) => {
+            let writes =
+                outbound.structured_fields().flatten().filter(|field| field.outbound().is_some());
+            writes.for_each(|field| keep_nulls(field.span()));
+        }
+        _ => {}
+    }
     bytes
 }
 
@@ -51,8 +61,10 @@ impl StandIns {
         mode: AddressMode,
         screen: Option<&Buffer>,
     ) -> Vec<u8> {
-        let (bytes, size) =
-            (starred_characters(record), screen.map_or(0, |screen| screen.cells().len()));
+        let (bytes, size) = (
+            starred_characters(record, Side::Host),
+            screen.map_or(0, |screen| screen.cells().len()),
+        );
         let cell = |offset: usize| Cell { real: record.unmasked()[offset], rebuilt: bytes[offset] };
         self.cells.resize(size, Cell::default());
         for (index, &(offset, at)) in
@@ -111,7 +123,7 @@ impl StandIns {
         text: Option<Masked<'_>>,
         screen: &Buffer,
     ) -> Vec<u8> {
-        let (mut bytes, real) = (starred_characters(record), screen.cells());
+        let (mut bytes, real) = (starred_characters(record, Side::Terminal), screen.cells());
         self.cells.resize(real.len(), Cell::default());
         if let Some(text) = text.filter(|_| sent.is_empty() && !screen.is_formatted()) {
             self.unformatted(text, &mut bytes[record.len() - text.len()..]);
@@ -187,7 +199,8 @@ impl<'a> OtherBytes<'a> {
         Self { envelope, bytes, mask, secrets }
     }
 
-    /// Only as much as the reports show of them.
+    /// Only as much as the reports show of them. No match here has a catch-all that keeps bytes, so
+    /// a new kind cannot be shared before somebody has judged it.
     pub(crate) fn shareable(self) -> Vec<u8> {
         /// The type of an UNBIND and a sense code, or a sense code alone.
         const LONGEST_CODE: usize = 5;
@@ -208,7 +221,11 @@ impl<'a> OtherBytes<'a> {
                 .collect(),
             DataType::Bind => bind(bytes),
             DataType::Scs | DataType::Data3270 => vec![STAR; bytes.len()],
-            _ => bytes[..bytes.len().min(LONGEST_CODE)].to_vec(),
+            DataType::Response
+            | DataType::Unbind
+            | DataType::Request
+            | DataType::Bid
+            | DataType::PrintEndOfJob => bytes[..bytes.len().min(LONGEST_CODE)].to_vec(),
         }
     }
 }
@@ -228,7 +245,16 @@ fn command(bytes: &[u8]) -> Vec<u8> {
             shared
         }
         Negotiation::OtherSubnegotiation { .. } => starred(2),
-        _ => bytes.to_vec(),
+        Negotiation::Option(..)
+        | Negotiation::SendTerminalType
+        | Negotiation::TerminalType(_)
+        | Negotiation::SendDeviceType
+        | Negotiation::DeviceRequest(_)
+        | Negotiation::DeviceIs(_)
+        | Negotiation::DeviceRejected(_)
+        | Negotiation::Functions { .. }
+        | Negotiation::TlsFollows
+        | Negotiation::Signal(_) => bytes.to_vec(),
     }
 }
 

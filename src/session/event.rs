@@ -133,6 +133,8 @@ pub struct Output<'a> {
     pub(crate) address_mode: AddressMode,
     pub(crate) log: &'a WriteLog,
     pub(crate) erases: bool,
+    /// It leaves text that a mask hides only because no recognised map accounts for it.
+    pub(crate) is_unmapped: bool,
     /// The screen as of the latest input.
     pub(crate) before: &'a Buffer,
 }

@@ -16,6 +16,7 @@ mod open_session;
 mod reads;
 mod sessions;
 mod sink;
+mod stream_ends;
 mod summaries;
 
 pub(crate) use by_slot::BySlot;

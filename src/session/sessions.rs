@@ -114,7 +114,7 @@ impl<S: Sink> Wire for Sessions<'_, S> {
                     ended.close(ending, &mut self.work, context);
                 }
             }
-            (Control::Gap(from), Some(open_session)) => open_session.lose(from, context),
+            (Control::Gap(from, gap), Some(open_session)) => open_session.lose(from, gap, context),
             (Control::Emulator { size, named, announced }, Some(open_session)) => {
                 open_session.take_heading(size, named, announced, context)
             }
@@ -128,7 +128,7 @@ impl<S: Sink> Wire for Sessions<'_, S> {
             (Control::OtherTls, _) => self.other_tls += 1,
             (Control::Waiting, _) => self.sink.flush(),
             (Control::Quiet, _) => self.sink.stop_waiting(),
-            (Control::Close(_) | Control::Gap(_) | Control::Emulator { .. }, None) => {}
+            (Control::Close(_) | Control::Gap(..) | Control::Emulator { .. }, None) => {}
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Event, Session};
 use crate::base::{Place, Side};
-use crate::read::wire::{Ending, Envelope};
+use crate::read::wire::{Ending, Envelope, Gap};
 use crate::secret::OtherBytes;
 
 /// How a message travelled, for a sink that rebuilds the traffic. It follows the events that the
@@ -12,7 +12,7 @@ pub enum WireEvent<'a> {
     /// The 3270 record of the latest event.
     Record(&'a Envelope),
     Other(&'a Envelope, OtherBytes<'a>),
-    Gap(Side),
+    Gap(Side, Gap),
     End(Ending),
 }
 

@@ -8,11 +8,11 @@ use crate::screen::{Buffer, Phrase, Phrases};
 const ARROW: [u8; 4] = [0x7E, 0x7E, 0x7E, 0x6E];
 /// "croll" and "CROLL", of the field that every ISPF and SDSF listing has.
 const SCROLL: [[u8; 5]; 2] = [[0x83, 0x99, 0x96, 0x93, 0x93], invariant(b"CROLL")];
-const VM_STATES: [&str; 6] =
+pub(super) const VM_STATES: [&str; 6] =
     ["RUNNING", "CP READ", "VM READ", "MORE...", "HOLDING", "NOT ACCEPTED"];
 /// The status area takes the last positions of the screen, after its attribute.
 const VM_STATUS_AREA: usize = 20;
-const TSO_TITLES: [&str; 9] = [
+pub(super) const TSO_TITLES: [&str; 9] = [
     "TSO/E LOGON",
     "ISPF PRIMARY OPTION MENU",
     "ISPF/PDF PRIMARY OPTION MENU",

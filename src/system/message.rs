@@ -6,7 +6,7 @@ use super::System;
 use crate::screen::Phrase;
 
 /// Four rows hold the longest that goes to a terminal.
-const LONGEST: usize = 320;
+pub(super) const LONGEST: usize = 320;
 
 /// A message from CICS, IMS, TSO or z/VM itself, and not from an application.
 #[derive(Debug, Clone, PartialEq, Eq)]

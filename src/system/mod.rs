@@ -3,10 +3,12 @@
 mod evidence;
 mod kind;
 mod message;
+mod own_words;
 mod prefilter;
 
 pub(crate) use evidence::Evidence;
 pub use evidence::Page;
 pub use kind::System;
 pub use message::SystemMessage;
+pub(crate) use own_words::own_words;
 pub(crate) use prefilter::may_hold_evidence;

@@ -163,13 +163,18 @@ fn a_key_still_crosses_and_a_loss_still_leaves_the_screen_unknown() {
         records(&[SIGN_ON, "< F1C2 @9,1 1D4C", "> 7D4040 @9,2 'sesame", SIGN_ON, "> 6C"]);
     lossy.remove(8);
     lossy.insert(8, lossy[7].clone());
-    for (packets, pointer, values) in
-        [(crossing, "/crossed", json!([true])), (lossy, "/screen_known", json!([false, true]))]
-    {
+    for (packets, pointer, values, findings) in [
+        (crossing, "/crossed", json!([true]), json!([])),
+        (lossy, "/screen_known", json!([false, true]), json!(["gap"])),
+    ] {
         let rebuilt = rebuild("analyze -", pcap(&packets));
-        assert_eq!(objects("analyze -", &rebuilt).each("input", pointer), values);
+        let found = objects("analyze -", &rebuilt);
+        assert_eq!((found.each("input", pointer), found.findings()), (values, findings.clone()));
         assert!(!holds(&rebuilt, "'sesame"));
-        assert_eq!(tshark(&rebuilt, FAULTS, "frame.number").unwrap_or_default(), [""; 0]);
+        // Wireshark sees the hole too, and no fault where there is none.
+        if let Some(faults) = tshark(&rebuilt, FAULTS, "frame.number") {
+            assert_eq!(faults.is_empty(), findings == json!([]));
+        }
     }
 }
 

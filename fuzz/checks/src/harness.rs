@@ -10,7 +10,7 @@ use dissect3270::datastream::ScreenSize;
 use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::Size;
 use dissect3270::internal::{
-    Connection, Control, Ending, Format, Integrity, Opening, Options, Payload, Pipeline,
+    Connection, Control, Ending, Format, Gap, Integrity, Opening, Options, Payload, Pipeline,
     SessionWire, Sessions, Slots, Summaries, Wire,
 };
 use dissect3270::{Error, Event, EventKind, Input, Masked, Place, Run, Settings, Side};
@@ -36,7 +36,7 @@ pub(super) fn send_records(
     let slot = slots.open(Opening { pasted, ..Opening::default() }, Place::default(), wire);
     let mut out = SessionWire::of_session(wire, Place::default(), slot);
     records.iter().for_each(|(from, record)| match record.as_ref() {
-        [] => out.control(Control::Gap(*from)),
+        [] => out.control(Control::Gap(*from, Gap::Unread)),
         record => out.payload(*from, Payload::Data3270(Integrity::SOUND), record),
     });
     slots.close(Ending::default(), &mut out);

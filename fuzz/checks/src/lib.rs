@@ -41,6 +41,7 @@ pub use screens::screen::screen;
 pub use screens::secrets::secrets;
 pub use screens::sizes::sizes;
 pub use sessions::exchanges::exchanges;
+pub use sessions::masks::masks;
 pub use sessions::rebuilt::rebuilt;
 pub use sessions::session::session;
 pub use sessions::shortcuts::shortcuts;
@@ -50,7 +51,7 @@ pub use sessions::systems::evidence;
 pub type Target = fn(&[u8]);
 
 /// Each target with its name, which is also that of its folder in `corpus/`.
-pub const TARGETS: [(&str, Target); 34] = [
+pub const TARGETS: [(&str, Target); 35] = [
     ("bms", bms),
     ("bypass", bypass),
     ("capture", capture),
@@ -61,6 +62,7 @@ pub const TARGETS: [(&str, Target); 34] = [
     ("inbound", inbound),
     ("keylog", keylog),
     ("layouts", layouts),
+    ("masks", masks),
     ("mfs", mfs),
     ("misfits", misfits),
     ("mishaps", mishaps),

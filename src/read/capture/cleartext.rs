@@ -7,7 +7,7 @@ use super::tcp::{End, Origin, Piece};
 use super::tls::{Keys, TlsFailure};
 use crate::base::{Finding, FindingCode, Place, Shortcuts, Side, Timestamp, limits};
 use crate::read::telnet::{Connection, Trust};
-use crate::read::wire::{Control, Ending, Opening, SessionWire, Slot, Slots, Wire};
+use crate::read::wire::{Control, Ending, Gap, Opening, SessionWire, Slot, Slots, Wire};
 
 pub(super) const TELNET_PORT: u16 = 23;
 pub(super) const TELNET_TLS_PORT: u16 = 992;
@@ -73,9 +73,9 @@ impl Cleartext {
                     SessionWire { wire, place: origin.place, slot: *slot, tcp: origin.tcp };
                 match piece {
                     Piece::Data(data) => return telnet.feed(side, data, &mut out),
-                    Piece::Cut => telnet.gap(side, &mut out),
+                    Piece::Cut => telnet.gap(side, Gap::SnapLength, &mut out),
                     Piece::Lost(count) => {
-                        telnet.gap(side, &mut out);
+                        telnet.gap(side, Gap::Missing(count), &mut out);
                         let message = format!(
                             "{count} bytes from the {} are missing; decoding picks up at the next record",
                             side.name()

@@ -7,7 +7,9 @@ use super::{Area, Hints, sender, trace};
 use crate::base::{Error, Finding, FindingCode, Place, Side, limits};
 use crate::read::capture::{Traffic, Window};
 use crate::read::telnet::{Connection, Frame, Framer, Header, IAC, Negotiation, Trust};
-use crate::read::wire::{Control, Ending, Integrity, Opening, Payload, SessionWire, Slots, Wire};
+use crate::read::wire::{
+    Control, Ending, Gap, Integrity, Opening, Payload, SessionWire, Slots, Wire,
+};
 
 pub(crate) fn read_dump(
     contents: &[u8],
@@ -111,7 +113,7 @@ impl Conversation<'_> {
             out.place = Place::at_line(block.last_line(), None);
             let before = lost_screens.partition_point(|&line| line < block.last_line());
             if lost_screens.split_off(..before).is_some_and(|lost| !lost.is_empty()) {
-                out.control(Control::Gap(Side::Host));
+                out.control(Control::Gap(Side::Host, Gap::Unread));
             }
             let area = self.hints.area.filter(|_| from != Some(Side::Host));
             match (block.content, area, from) {
@@ -119,7 +121,7 @@ impl Conversation<'_> {
                     Side::BOTH
                         .into_iter()
                         .filter(|&side| from != Some(side.other()))
-                        .for_each(|side| self.telnet.gap(side, out));
+                        .for_each(|side| self.telnet.gap(side, Gap::Unread, out));
                     out.finding(Finding::new(FindingCode::Gap, why));
                 }
                 (BlockKind::Received(area), None, _) | (_, Some(area), _) => {
@@ -216,7 +218,7 @@ impl Conversation<'_> {
 }
 
 fn drop_oversize(out: &mut SessionWire<'_>) {
-    Side::BOTH.into_iter().for_each(|side| out.control(Control::Gap(side)));
+    Side::BOTH.into_iter().for_each(|side| out.control(Control::Gap(side, Gap::Unread)));
     let message = format!("a record is longer than {} bytes and was dropped", limits::RECORD_BYTES);
     out.finding(Finding::new(FindingCode::Limit, message));
 }

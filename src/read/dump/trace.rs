@@ -8,7 +8,7 @@ use crate::datastream::ScreenSize;
 use crate::ebcdic::{Announced, CodePage};
 use crate::read::capture::Window;
 use crate::read::telnet::{Connection, Trust};
-use crate::read::wire::{Control, Ending, Opening, SessionWire, Slot, Slots, Wire};
+use crate::read::wire::{Control, Ending, Gap, Opening, SessionWire, Slot, Slots, Wire};
 
 /// Takes `20211224.142017.473` off the front of a line. A trace does not give its time zone.
 fn split_time(line: &str) -> (Option<Timestamp>, &str) {
@@ -147,7 +147,7 @@ impl Trace {
             )),
         };
         if let Some((code, message)) = finding {
-            telnet.gap(from, &mut out);
+            telnet.gap(from, Gap::Unread, &mut out);
             out.finding(Finding::new(code, message));
         }
         *expected = bytes.as_ref().map_or(usize::MAX, |bytes| offset.saturating_add(bytes.len()));

@@ -4,7 +4,7 @@ use super::record::{Arrival, Trust, deliver, starts_properly};
 use super::{Frame, Framer, Header, IAC, Negotiation, Verb, best_coherence, option};
 use crate::base::{Finding, FindingCode, Side, limits};
 use crate::datastream::Coherence;
-use crate::read::wire::{Control, Payload, SequenceNumber, SessionWire, TcpPosition};
+use crate::read::wire::{Control, Gap, Payload, SequenceNumber, SessionWire, TcpPosition};
 
 /// The lowest of the commands that negotiate.
 const SUBNEGOTIATION: u8 = 0xFA;
@@ -87,7 +87,7 @@ impl Connection {
                     if direction.out_of_step {
                         direction.out_of_step = false;
                         if !starts_properly(record, from, direction.has_header) {
-                            out.control(Control::Gap(from));
+                            out.control(Control::Gap(from, Gap::Unframed(record.len())));
                             out.finding(Finding::new(
                                 FindingCode::IncompleteRecord,
                                 format!("{} bytes from the {} are the end of a record whose start is missing", record.len(), from.name()),
@@ -136,7 +136,7 @@ impl Connection {
                     format!("a subnegotiation from the {} has no IAC SE within {} bytes", from.name(), limits::SUBNEGOTIATION_BYTES),
                 )),
                 Frame::OversizeRecord => {
-                    out.control(Control::Gap(from));
+                    out.control(Control::Gap(from, Gap::Oversize));
                     out.finding(Finding::new(FindingCode::Limit, format!("a record from the {} is longer than {} bytes and was dropped", from.name(), limits::RECORD_BYTES)));
                 }
             }
@@ -272,13 +272,13 @@ impl Connection {
     }
 
     /// Bytes from one side were lost. What came of the record in hand is still passed on.
-    pub fn gap(&mut self, from: Side, out: &mut SessionWire<'_>) {
+    pub fn gap(&mut self, from: Side, gap: Gap, out: &mut SessionWire<'_>) {
         self.flush_record(from, false, out);
         let direction = &mut self.directions[from as usize];
         (direction.is_binary, direction.dropped_at) = (false, None);
         (direction.framer, direction.out_of_step, direction.was_answered) =
             (Framer::default(), true, false);
-        out.control(Control::Gap(from));
+        out.control(Control::Gap(from, gap));
     }
 
     /// The input has ended.

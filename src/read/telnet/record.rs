@@ -4,7 +4,7 @@ use super::{DataType, Header, best_coherence};
 use crate::base::text::counted;
 use crate::base::{Finding, FindingCode, Side};
 use crate::datastream::{Aid, Coherence, ScreenSize, coherence};
-use crate::read::wire::{Control, Integrity, Payload, SessionWire};
+use crate::read::wire::{Control, Gap, Integrity, Payload, SessionWire};
 
 /// Whether bytes that follow a gap are the start of a record, and not the tail of one.
 pub(super) fn starts_properly(record: &[u8], from: Side, has_header: Option<bool>) -> bool {
@@ -102,7 +102,7 @@ pub(super) fn deliver(from: Side, record: &[u8], arrival: Arrival, out: &mut Ses
         && let Some(objection) = objection(from, data)
     {
         // It may have been a screen, or an input, whichever side it was given to.
-        Side::BOTH.into_iter().for_each(|side| out.control(Control::Gap(side)));
+        Side::BOTH.into_iter().for_each(|side| out.control(Control::Gap(side, Gap::Unread)));
         return out.finding(Finding::new(FindingCode::DoubtfulDump, objection));
     }
     let may_be_tail =
@@ -126,7 +126,7 @@ pub(super) fn deliver(from: Side, record: &[u8], arrival: Arrival, out: &mut Ses
         Some((header, data)) => out.headed(from, header, Payload::Other(header), data),
         None if record.is_empty() => {}
         None => {
-            out.control(Control::Gap(from));
+            out.control(Control::Gap(from, Gap::Unframed(record.len())));
             out.finding(Finding::new(
                 FindingCode::MalformedTelnet,
                 format!(

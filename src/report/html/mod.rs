@@ -143,7 +143,10 @@ impl Report for Page {
     }
 
     fn finish(&mut self, reported: &Reported, out: Out<'_>) -> Vec<String> {
-        self.remarks = reported.masking_hint().into_iter().chain(reported.assumption()).collect();
+        self.remarks = [reported.masking_hint(), reported.unmapped_remark(), reported.assumption()]
+            .into_iter()
+            .flatten()
+            .collect();
         // This writer cannot fail.
         let _ = self.render_into(&mut Forward(out));
         self.overflow().into_iter().collect()

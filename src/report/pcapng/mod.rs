@@ -9,7 +9,7 @@ use tcp::Packets;
 use telnet::Telnet;
 
 use super::{Draft, Out, Report, Reported, Writer};
-use crate::base::{Place, Timestamp};
+use crate::base::{Place, Side, Timestamp};
 use crate::datastream::{AddressMode, Aid};
 use crate::secret::{StandIns, starred_characters};
 use crate::session::{BySlot, Event, EventKind, Input, Session, WireEvent};
@@ -143,7 +143,7 @@ impl Writer for PacketWriter {
                 }
                 whole_input(input, bytes)
             }
-            EventKind::Reply(reply) => starred_characters(reply.bytes),
+            EventKind::Reply(reply) => starred_characters(reply.bytes, Side::Terminal),
             EventKind::Exchange(exchange) => {
                 return open.waited_in_vain = exchange.waited.is_some();
             }
@@ -166,7 +166,7 @@ impl Writer for PacketWriter {
             WireEvent::Other(envelope, bytes) => {
                 telnet.send(session, *envelope, &bytes.shareable(), packets)
             }
-            WireEvent::Gap(from) => telnet.lose(from, packets),
+            WireEvent::Gap(from, gap) => telnet.lose(from, gap, packets),
             WireEvent::End(ending) => {
                 telnet.tcp.close(ending, &mut Packets { time: ending.time, bytes: packets.bytes });
                 if let Some(time) = ending.time.filter(|_| ending.by.is_none() && *waited_in_vain) {

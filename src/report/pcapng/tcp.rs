@@ -112,8 +112,16 @@ impl Connection {
         self.await_acknowledgement(from, tcp.end);
     }
 
-    /// Marks a loss with a packet that lacks its one byte of data. Unlike a hole, that is no fault to TCP.
-    pub(super) fn lose(&mut self, from: Side, out: &mut Packets<'_>) {
+    /// Leaves a hole, which the other end acknowledges.
+    pub(super) fn skip(&mut self, from: Side, count: u64, out: &mut Packets<'_>) {
+        let half = &mut self.halves[from as usize];
+        half.next = half.next.wrapping_add(count as u32);
+        self.await_acknowledgement(from, None);
+        self.acknowledge(from.other(), TcpPosition::default(), out);
+    }
+
+    /// Writes a packet that lacks its one byte of data, as if a snap length had taken it.
+    pub(super) fn cut(&mut self, from: Side, out: &mut Packets<'_>) {
         self.segment(from, &[0], 1, out, |header| header.psh = true);
         self.await_acknowledgement(from, None);
     }

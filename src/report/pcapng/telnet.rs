@@ -1,10 +1,10 @@
 //! Puts the messages of a session back into Telnet, in a way that reads as the real stream did.
 
 use super::tcp::{Connection, Packets};
-use crate::base::Side;
+use crate::base::{Side, limits};
 use crate::ebcdic::CodePage;
 use crate::read::telnet::{END_OF_RECORD, Header, IAC, Negotiation, frame_record};
-use crate::read::wire::{Envelope, Integrity, Payload, TcpPosition, Transport};
+use crate::read::wire::{Envelope, Gap, Integrity, Payload, TcpPosition, Transport};
 use crate::session::Session;
 
 const SUBNEGOTIATION: u8 = 0xFA;
@@ -104,16 +104,24 @@ impl Telnet {
         framed
     }
 
-    /// A second loss in a row is the tail of a record whose start is missing.
-    pub(super) fn lose(&mut self, from: Side, out: &mut Packets<'_>) {
-        const TAIL: [u8; 4] = [0x5C, 0x5C, END_OF_RECORD[0], END_OF_RECORD[1]];
+    /// Makes the same kind of gap, so that a reader has the same finding.
+    pub(super) fn lose(&mut self, from: Side, gap: Gap, out: &mut Packets<'_>) {
+        /// For a gap whose length is not known. A hole of one byte could be a FIN.
+        const SOME_BYTES: u64 = 2;
         self.tcp.comment += "Bytes were lost here, and this packet stands for them.\n";
-        if std::mem::replace(&mut self.is_out_of_step[from as usize], true) {
-            self.is_out_of_step[from as usize] = false;
-            self.tcp.send(from, &TAIL, TcpPosition::default(), out);
-        } else {
-            self.was_answered[from as usize] = false;
-            self.tcp.lose(from, out);
+        let (side, is_in_stream) =
+            (from as usize, !matches!(gap, Gap::Unframed(_) | Gap::Oversize));
+        self.is_out_of_step[side] = is_in_stream;
+        self.was_answered[side] &= !is_in_stream;
+        let mut send_stars = |count| {
+            self.tcp.send(from, &frame_record(&vec![0x5C; count]), TcpPosition::default(), out)
+        };
+        match gap {
+            Gap::Unframed(length) => send_stars(length),
+            Gap::Oversize => send_stars(limits::RECORD_BYTES + 1),
+            Gap::SnapLength => self.tcp.cut(from, out),
+            Gap::Missing(count) => self.tcp.skip(from, count, out),
+            Gap::Unread => self.tcp.skip(from, SOME_BYTES, out),
         }
     }
 

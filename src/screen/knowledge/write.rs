@@ -128,16 +128,19 @@ impl WriteDoubt {
         Marks::ONCE_HIDDEN.when(was_hidden) | Marks::UNKNOWN.when(is_garbled)
     }
 
-    /// The write is over. If it was cut, its lost end may have hidden again what it uncovered.
+    /// The write is over. If it was cut, its lost end may have hidden again what it uncovered, or
+    /// may have held the attribute of text that came first.
     #[inline]
-    pub(in crate::screen) fn end(self, buffer: &mut Buffer, log: &WriteLog) {
+    pub(in crate::screen) fn end(self, buffer: &mut Buffer, log: &WriteLog, is_whole: bool) {
         if !self.is_cut {
             return;
         }
         let positions = buffer.size().positions();
-        for run in log.characters().iter().filter(|run| run.marks.has(Marks::NON_DISPLAY)) {
+        for run in log.characters() {
+            let marks = Marks::ONCE_HIDDEN.when(run.marks.has(Marks::NON_DISPLAY))
+                | Marks::UNKNOWN.when(!is_whole && !run.follows_attribute);
             for at in (run.start.index()..).take(run.span.len().min(positions)) {
-                buffer.mark(at % positions..at % positions + 1, Marks::ONCE_HIDDEN);
+                buffer.mark(at % positions..at % positions + 1, marks);
             }
         }
     }
@@ -153,7 +156,8 @@ impl WriteDoubt {
             }
             Order::ProgramTab => {
                 // Tab stops are sure only on a known screen. One in its last position leads past the end.
-                self.is_position_unsure |= !is_complete || buffer.is_attribute(buffer.before(0));
+                self.is_position_unsure |=
+                    !is_complete || (self.may_be_larger && buffer.is_attribute(buffer.before(0)));
                 return was_unsure;
             }
             Order::SetAttribute(_) | Order::Unknown(_) => return false,

@@ -4,9 +4,12 @@ use super::sizes::{EraseSize, address_mode, highest_address};
 use super::state::DisplayState;
 use super::{Display, ScreenMemory};
 use crate::base::{Finding, FindingCode, Findings, Shortcuts, Side};
-use crate::datastream::{AddressMode, Command, Fault, Outbound, PartitionId, Request, Wcc};
+use crate::datastream::{
+    AddressMode, Command, Fault, Outbound, PartitionId, Request, StructuredField, Wcc,
+};
+use crate::ebcdic::CodePage;
 use crate::read::wire::Integrity;
-use crate::screen::{Known, Write, WriteLog};
+use crate::screen::{Known, Marks, Write, WriteLog};
 use crate::secret::{OutputMask, Secrets};
 use crate::session::findings;
 
@@ -25,8 +28,9 @@ pub(in crate::session) struct Effects {
 /// What drawing needs, and what it tells of its work.
 pub(in crate::session) struct DrawContext<'a> {
     pub(in crate::session) is_printer: bool,
-    /// The code page has double-byte characters.
-    pub(in crate::session) is_mixed: bool,
+    /// Nothing has said that the device is a display, so a write that starts a printer is a print job.
+    pub(in crate::session) may_be_printer: bool,
+    pub(in crate::session) code_page: CodePage,
     pub(in crate::session) secrets: &'a mut Secrets,
     pub(in crate::session) mask: &'a mut OutputMask,
     pub(in crate::session) log: &'a mut WriteLog,
@@ -54,19 +58,20 @@ impl Display {
             self.lose_track();
         }
         context.log.start_record();
-        context.mask.start(record, integrity, context.secrets, &self.state.buffer);
+        context.mask.start(
+            record,
+            integrity,
+            context.code_page,
+            context.secrets,
+            &self.state.buffer,
+        );
         let mut drawer =
             RecordDrawer { display: self, context, integrity, effects: Effects::default() };
         match Outbound::parse(record) {
             Ok(outbound) if outbound.command() == Command::WriteStructuredField => {
                 for field in outbound.structured_fields() {
-                    match field.and_then(|field| Ok((field.span(), field.request()?))) {
-                        Ok((span, request)) => {
-                            if integrity.is_doubtful {
-                                drawer.context.mask.doubtful_field(span, &request);
-                            }
-                            drawer.request(request)
-                        }
+                    match field {
+                        Ok(field) => drawer.structured_field(&field),
                         Err(fault) => drawer.fault(fault),
                     }
                 }
@@ -109,7 +114,14 @@ impl RecordDrawer<'_, '_> {
         findings::malformed(fault, self.integrity.is_whole, self.context.findings);
     }
 
-    fn request(&mut self, request: Request<'_>) {
+    fn structured_field(&mut self, field: &StructuredField<'_>) {
+        if field.outbound().is_none() {
+            self.context.mask.structured(field, self.integrity.is_doubtful, self.context.secrets);
+        }
+        let request = match field.request() {
+            Ok(request) => request,
+            Err(fault) => return self.fault(fault),
+        };
         match request {
             Request::Outbound3270(id, outbound) => {
                 self.select(id);
@@ -168,11 +180,13 @@ impl RecordDrawer<'_, '_> {
         let Some(wcc) = outbound.wcc() else { return self.simple_command(outbound) };
         self.effects.wcc = Some(wcc);
         self.effects.unlocks |= wcc.unlocks_keyboard();
+        let is_print_job =
+            self.context.is_printer || (self.context.may_be_printer && wcc.starts_printer());
+        if is_print_job {
+            self.context.mask.printed(outbound.orders(AddressMode::Standard));
+        }
         if self.context.is_printer {
-            return self
-                .context
-                .mask
-                .printed(outbound.orders(AddressMode::Standard), self.context.secrets);
+            return;
         }
         if command == Command::Write {
             self.prepare();
@@ -208,6 +222,9 @@ impl RecordDrawer<'_, '_> {
             _ => self.erase(EraseSize::Alternate),
         }
         self.write(outbound, highest);
+        if is_print_job {
+            self.display.state.buffer.mark_all(Marks::CONTENTS);
+        }
         if command != Command::Write {
             self.display.state.buffer.forget_latest_field();
         }
@@ -262,14 +279,14 @@ impl RecordDrawer<'_, '_> {
     /// `highest` is the write's highest address, if the terminal's size was not announced.
     #[inline]
     fn write(&mut self, outbound: Outbound<'_>, highest: Option<usize>) {
-        let DrawContext { is_mixed, secrets, mask, log, shortcuts, findings, .. } =
+        let DrawContext { code_page, secrets, mask, log, shortcuts, findings, .. } =
             &mut *self.context;
         let Display { state, assumptions, .. } = &mut *self.display;
         let (size, is_whole) = (state.buffer.size(), self.integrity.is_whole);
         let write = Write {
             outbound,
             mode: state.address_mode,
-            is_mixed: *is_mixed,
+            is_mixed: code_page.is_mixed(),
             sizes: assumptions.sizes.of_terminal(),
             highest,
             is_whole,
@@ -278,6 +295,9 @@ impl RecordDrawer<'_, '_> {
         };
         let report = |fault| findings::in_write(fault, size, is_whole, findings);
         let stopped_at = state.buffer.write(&write, log, report);
+        if outbound.command() != Command::Write {
+            mask.transfer_frame(&outbound, log, secrets, &mut state.buffer);
+        }
         mask.write(outbound.orders(write.mode), log, stopped_at, secrets, &mut state.buffer);
     }
 }

@@ -106,7 +106,7 @@ impl History {
 
     /// The present screen is the only one that the terminal can have.
     #[inline]
-    pub(in crate::session) fn clear(&mut self) {
+    fn clear(&mut self) {
         self.steps.clear();
         self.bytes.clear();
         (self.forgotten_until, self.rewinds) = (None, 0);
@@ -119,8 +119,9 @@ impl History {
         self.disproved = None;
     }
 
-    fn forget_steps(&mut self) {
-        let end = self.steps.last().and_then(|step| step.end);
+    /// No earlier screen can be drawn again. A key that was made on one is read as on an unknown screen.
+    pub(in crate::session) fn forget_steps(&mut self) {
+        let end = self.steps.last().and_then(|step| step.end).or(self.forgotten_until);
         self.clear();
         self.forgotten_until = end;
     }
@@ -173,9 +174,7 @@ impl History {
         self.replay(0..self.steps.len(), display, context);
         self.rewinds += 1;
         if self.rewinds == MOST_REWINDS {
-            let end = self.forgotten_until;
             self.forget_steps();
-            self.forgotten_until = self.forgotten_until.or(end);
         }
     }
 

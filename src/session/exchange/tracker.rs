@@ -78,6 +78,7 @@ pub(in crate::session) struct ExchangeTracker {
     file: Arc<str>,
     transaction: String,
     last_key: Option<u64>,
+    has_had_key: bool,
     has_host_data: bool,
     /// The capture has the terminal's bare acknowledgements.
     sees_acknowledgements: bool,
@@ -102,7 +103,7 @@ impl ExchangeTracker {
         }
         self.transaction.clear();
         self.transaction.push_str(session.transaction.as_deref().unwrap_or_default());
-        self.last_key = Some(key.record);
+        (self.last_key, self.has_had_key) = (Some(key.record), true);
         self.wait = Some(Wait {
             key,
             place: context.place,
@@ -117,6 +118,10 @@ impl ExchangeTracker {
             was_delayed: false,
             message: None,
         });
+    }
+
+    pub(in crate::session) fn has_had_key(&self) -> bool {
+        self.has_had_key
     }
 
     /// The latest key, answered or not.

@@ -32,9 +32,15 @@ impl OpenSession {
                 &mut self.display,
             );
         }
+        if self.stream_ends.may_lack_input(envelope.tcp) {
+            self.secrets.suspect_lost_input();
+        }
         let mut drawing = DrawContext {
             is_printer,
-            is_mixed: self.session.code_page.is_mixed(),
+            may_be_printer: self.session.joined_late
+                && self.session.terminal_type.is_none()
+                && !self.exchange.has_had_key(),
+            code_page: self.session.code_page,
             secrets: &mut self.secrets,
             mask: &mut work.output_mask,
             log: &mut work.log,
@@ -43,6 +49,15 @@ impl OpenSession {
             findings: context.findings,
         };
         let effects = self.display.draw(record, integrity, &mut drawing);
+        let is_unmapped =
+            work.requested.as_mut().filter(|_| !is_printer).is_some_and(|requested| {
+                let mode = self.display.address_mode();
+                let buffer = self.display.buffer_mut();
+                let is_unmapped =
+                    requested.mark_screen(buffer, self.session.code_page, &mut self.secrets);
+                requested.mask_output(record, mode, &work.log, buffer, work.output_mask.mask_mut());
+                is_unmapped && !work.log.characters().is_empty()
+            });
         self.panel = None;
         let unlocks = effects.unlocks || envelope.restores_keyboard();
         if unlocks {
@@ -79,6 +94,7 @@ impl OpenSession {
             phrases: None,
             address_mode: self.display.address_mode(),
             log: &work.log,
+            is_unmapped,
             erases: effects.erases,
             before: self.history.earliest(),
         };

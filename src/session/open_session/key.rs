@@ -33,7 +33,9 @@ impl OpenSession {
         work: &mut Workspace<'_>,
         context: &mut Context<'_>,
     ) {
-        let Workspace { input_mask, ims_password, sent, recogniser, predictor, ims, .. } = work;
+        let Workspace {
+            input_mask, requested, ims_password, sent, recogniser, predictor, ims, ..
+        } = work;
         let KeyRecord { inbound, reception, .. } = *key;
         let (settings, code_page) = (context.settings, self.session.code_page);
         self.exchange.end_at_key(&self.session, context);
@@ -49,7 +51,7 @@ impl OpenSession {
         // Mask the record. IMS comes first, since its rules say what is a password.
         let mut outcomes = self.apply_ims_rules(inbound, sent, choice, ims, settings, ims_password);
         let typed = Typed { inbound, reception, sent, code_page, ims_password };
-        input_mask.typed(&typed, &mut self.secrets, self.display.buffer_mut());
+        self.mask_typed(&typed, &outcomes, input_mask, requested.as_mut());
         let mask = input_mask.mask();
         let bytes = mask.over(inbound.record());
         outcomes.iter_mut().for_each(|outcome| outcome.mask(mask.spans(), reception.is_whole));

@@ -2,6 +2,7 @@
 
 mod host;
 mod key;
+mod masking;
 mod protocol;
 mod system;
 mod terminal;
@@ -14,11 +15,12 @@ use super::display::{Display, History, ScreenMemory, Sizes};
 use super::exchange::ExchangeTracker;
 use super::ims::ImsTerminals;
 use super::reads::Reads;
+use super::stream_ends::StreamEnds;
 use super::{EventKind, Session, WireEvent};
 use crate::base::{Finding, FindingCode, Side};
 use crate::datastream::{Command, ScreenSize};
 use crate::ebcdic::{Announced, CodePage};
-use crate::read::wire::{Ending, Envelope, Opening, Payload, Slot};
+use crate::read::wire::{Ending, Envelope, Gap, Opening, Payload, Slot};
 use crate::screen::{Buffer, Screen};
 use crate::secret::{OtherBytes, Permission, Secrets};
 
@@ -42,6 +44,7 @@ pub(super) struct OpenSession {
     secrets: Secrets,
     exchange: ExchangeTracker,
     reads: Reads,
+    stream_ends: StreamEnds,
     ims: ImsTerminals,
     /// The sink has a use for it, as far as its names are known.
     is_wanted: bool,
@@ -79,7 +82,12 @@ impl OpenSession {
             shows_hidden: settings.show_hidden,
             shows_unknown: settings.show_unknown,
             is_pasted: opening.pasted,
+            has_masks: !settings.masks.is_empty(),
         };
+        let mut secrets = Secrets::new(permission, settings.shortcuts);
+        if opening.joined_late || opening.pasted {
+            secrets.lose_input();
+        }
         let (buffer, history) = work.take_spare();
         Self {
             is_wanted: is_wanted(&session, context),
@@ -88,13 +96,14 @@ impl OpenSession {
             inbound_ru: None,
             display: Display::new(Sizes::new(settings), slot, buffer),
             history,
-            secrets: Secrets::new(permission, settings.shortcuts),
+            secrets,
             exchange: ExchangeTracker::default(),
             is_classic: false,
             is_code_page_settled: settings.code_page.is_some(),
             unsupported_code_page: None,
             panel: None,
             reads: Reads::default(),
+            stream_ends: StreamEnds::default(),
             ims: ImsTerminals::default(),
         }
     }
@@ -180,6 +189,9 @@ impl OpenSession {
             }
             (Payload::PlainText, _) => self.plain_text(envelope, bytes, context),
         }
+        if !matches!(payload, Payload::Transport(_)) {
+            self.stream_ends.note(from, tcp);
+        }
         context.report_findings(&self.session, Some(self.records).filter(|&now| now > records));
         self.exchange.end_if_answered(&self.session, context);
         let other = OtherBytes::new(envelope, bytes, work.input_mask.mask(), &self.secrets);
@@ -195,19 +207,20 @@ impl OpenSession {
     fn review_interest(&mut self, context: &mut Context<'_>) {
         let was_wanted = std::mem::replace(&mut self.is_wanted, is_wanted(&self.session, context));
         if self.is_wanted && !was_wanted && self.records > 0 {
-            Side::BOTH.into_iter().for_each(|from| self.lose(from, context));
+            Side::BOTH.into_iter().for_each(|from| self.lose(from, Gap::Unread, context));
         }
     }
 
     /// Bytes from one side were lost.
-    pub(super) fn lose(&mut self, from: Side, context: &mut Context<'_>) {
+    pub(super) fn lose(&mut self, from: Side, gap: Gap, context: &mut Context<'_>) {
         self.exchange.end_at_gap(&self.session, context);
-        context.emit_wire(&self.session, WireEvent::Gap(from));
+        context.emit_wire(&self.session, WireEvent::Gap(from, gap));
         self.reads.forget();
-        self.history.clear();
+        self.history.forget_steps();
         self.display.lose(from);
-        if from == Side::Terminal {
-            self.secrets.lose_input();
+        match from {
+            Side::Terminal => self.secrets.lose_input(),
+            Side::Host => self.stream_ends.lose_output(),
         }
     }
 

@@ -199,6 +199,9 @@ impl OpenSession {
         self.display.hand_to_vtam();
         let (code_page, mask) = (self.session.code_page, &mut work.input_mask);
         mask.vtam_text(envelope.from, data, code_page, &mut self.secrets, self.display.buffer());
+        if let Some(requested) = &work.requested {
+            requested.mask_text(data, code_page, &self.secrets, mask.mask_mut());
+        }
         let text = filter_vtam_text(&mask.mask().over(data).starred());
         let size = self.display.sizes().default_size();
         self.panel.get_or_insert_with(|| Box::new(Buffer::empty(size))).add_lines(&text);

@@ -2,10 +2,10 @@
 
 use super::key::KeyRecord;
 use super::{OpenSession, Workspace};
-use crate::base::Side;
+use crate::base::{Finding, FindingCode, Side};
 use crate::cics::Turn;
 use crate::datastream::{Aid, Command, Inbound, PartitionId, partition_input};
-use crate::read::wire::{Envelope, Integrity, Payload};
+use crate::read::wire::{Envelope, Gap, Integrity, Payload};
 use crate::screen::Loss;
 use crate::secret::{Mask, Typed};
 use crate::session::context::Context;
@@ -31,6 +31,11 @@ impl OpenSession {
         work: &mut Workspace<'_>,
         context: &mut Context<'_>,
     ) {
+        if self.stream_ends.contradict(envelope.tcp) {
+            self.lose(Side::Host, Gap::Unread, context);
+            let message = "this input does not acknowledge any screen that was seen, as when a port is used again and the capture lacks the close";
+            context.findings.add(|| Finding::new(FindingCode::Gap, message));
+        }
         self.records += 1;
         let (partition, record) = match envelope.payload {
             Payload::Data3270(_) => partition_input(record),
@@ -84,7 +89,8 @@ impl OpenSession {
     ) -> T {
         let mut context = DrawContext {
             is_printer: false,
-            is_mixed: self.session.code_page.is_mixed(),
+            may_be_printer: false,
+            code_page: self.session.code_page,
             secrets: &mut self.secrets,
             mask: &mut work.output_mask,
             log: &mut work.log,
@@ -127,7 +133,7 @@ impl OpenSession {
                 faults.for_each(|fault| {
                     findings::malformed(fault, integrity.is_whole, context.findings)
                 });
-                mask.whole_buffer(inbound, integrity, &self.secrets, buffer);
+                self.mask_whole_buffer(inbound, integrity, work);
             }
             Layout::ModifiedFields => {
                 let reception =
@@ -158,7 +164,7 @@ impl OpenSession {
                     code_page,
                     ims_password,
                 };
-                work.input_mask.typed(&typed, &mut self.secrets, self.display.buffer_mut());
+                self.mask_typed(&typed, &[], &mut work.input_mask, work.requested.as_mut());
             }
         }
         self.reply(inbound, answers, work.input_mask.mask(), context);

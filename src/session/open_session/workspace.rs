@@ -7,7 +7,7 @@ use crate::bms::Recogniser;
 use crate::cics::Predictor;
 use crate::ims;
 use crate::screen::{Buffer, Phrases, Sent, WriteLog};
-use crate::secret::{InputMask, OutputMask};
+use crate::secret::{InputMask, OutputMask, RequestedMask};
 use crate::session::display::History;
 use crate::settings::Settings;
 use crate::system::System;
@@ -19,6 +19,8 @@ pub(in crate::session) struct Workspace<'a> {
     pub(super) log: WriteLog,
     pub(super) phrases: Phrases,
     pub(super) input_mask: InputMask,
+    /// `None` unless the user has given masks.
+    pub(super) requested: Option<RequestedMask<'a>>,
     pub(super) ims_password: Spans,
     pub(super) sent: Vec<Sent>,
     /// What records find when they are drawn a second time.
@@ -34,6 +36,7 @@ pub(in crate::session) struct Workspace<'a> {
 
 impl<'a> Workspace<'a> {
     pub(in crate::session) fn new(settings: &'a Settings) -> Self {
+        let forced = settings.forced_map.and_then(|id| settings.maps.maps().get(id.0));
         let usual_ims = || {
             let form = settings.formats.is_empty().then_some(ims::Form::Mfs);
             Cow::Owned(ims::Settings { form, ..Default::default() })
@@ -43,6 +46,7 @@ impl<'a> Workspace<'a> {
             log: WriteLog::default(),
             phrases: Phrases::default(),
             input_mask: InputMask::default(),
+            requested: RequestedMask::new(&settings.masks, settings.libraries(), forced),
             ims_password: Spans::default(),
             sent: Vec::new(),
             repeated_findings: Findings::default(),

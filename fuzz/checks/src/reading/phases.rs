@@ -5,7 +5,7 @@ use dissect3270::Side::{self, Host, Terminal};
 use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::framed;
 use dissect3270::internal::{
-    Connection, Control, Ending, Envelope, Opening, Payload, SessionWire, Slot, Slots, Wire,
+    Connection, Control, Ending, Envelope, Gap, Opening, Payload, SessionWire, Slot, Slots, Wire,
 };
 use dissect3270::{EventKind, Place, Settings};
 
@@ -340,7 +340,7 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
                 Some(bytes) => {
                     bytes.chunks(step).for_each(|chunk| connection.feed_all(*from, chunk, out))
                 }
-                None => connection.gap(*from, out),
+                None => connection.gap(*from, Gap::Unread, out),
             }
         }
         connection.finish(out);

@@ -2,8 +2,8 @@
 
 use dissect3270::internal::simulate::framed;
 use dissect3270::internal::{
-    Connection, Ending, Frame, Framer, Opening, RECORD_BYTES, SUBNEGOTIATION_BYTES, SessionWire,
-    Slots, frame_record,
+    Connection, Ending, Frame, Framer, Gap, Opening, RECORD_BYTES, SUBNEGOTIATION_BYTES,
+    SessionWire, Slots, frame_record,
 };
 use dissect3270::{Place, Settings, Side};
 
@@ -78,7 +78,7 @@ pub fn telnet(stream: &[u8]) {
         let (first, second) = stream.split_at(stream.len() / 2);
         for (from, bytes) in [(Side::Host, first), (Side::Terminal, stream), (Side::Host, second)] {
             if step == 3 {
-                connection.gap(from, &mut out);
+                connection.gap(from, Gap::Unread, &mut out);
             }
             connection.feed_all(from, bytes, &mut out);
         }

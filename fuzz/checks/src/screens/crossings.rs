@@ -6,8 +6,8 @@ use arbitrary::{Result, Unstructured};
 use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{PAGES, SF, Terminal, ebcdic, sba};
 use dissect3270::internal::{
-    Control, Ending, Integrity, Opening, Payload, SequenceNumber, SessionWire, Sessions, Slots,
-    TcpPosition, Wire, simulate,
+    Control, Ending, Gap, Integrity, Opening, Payload, SequenceNumber, SessionWire, Sessions,
+    Slots, TcpPosition, Wire, simulate,
 };
 use dissect3270::{Event, EventKind, Input, Place, Settings, Side};
 
@@ -43,7 +43,7 @@ fn send(records: &[Sent], wire: &mut dyn Wire) {
             Side::Terminal => TcpPosition { end: None, acknowledged: number },
         };
         match record[..] {
-            [] => out.control(Control::Gap(*from)),
+            [] => out.control(Control::Gap(*from, Gap::Unread)),
             _ => out.payload(*from, Payload::Data3270(Integrity::SOUND), record),
         }
     }

@@ -4,7 +4,7 @@ use arbitrary::{Arbitrary, Result, Unstructured};
 use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{SECRET, SF, sba};
 use dissect3270::internal::{
-    Control, Ending, Integrity, Opening, Payload, SessionWire, Slots, Wire,
+    Control, Ending, Gap, Integrity, Opening, Payload, SessionWire, Slots, Wire,
 };
 use dissect3270::{EventKind, Place, Settings, Side};
 
@@ -69,8 +69,8 @@ impl Plan {
         send(&mut out, Side::Host, &[vec![0xF5, 0xC3], fields.collect()]);
         match self.mishap {
             Mishap::None => {}
-            Mishap::LostOutput => out.control(Control::Gap(Side::Host)),
-            Mishap::LostInput => out.control(Control::Gap(Side::Terminal)),
+            Mishap::LostOutput => out.control(Control::Gap(Side::Host, Gap::Unread)),
+            Mishap::LostInput => out.control(Control::Gap(Side::Terminal, Gap::Unread)),
             Mishap::BadWrite(has_field) => send(
                 &mut out,
                 Side::Host,

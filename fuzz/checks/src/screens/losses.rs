@@ -62,7 +62,10 @@ pub(super) fn unreadable(u: &mut Unstructured<'_>, shows_unknown: bool) -> Resul
         ],
         2 => vec![
             (Terminal, record(b"\xFA\x18\x00IBM-3287-1").of_kind(Kind::Command)),
-            (Host, write().open(&name).open(hide).and(&secret, true).open(step).open(&name)),
+            (
+                Host,
+                write().and(&name, true).open(hide).and(&secret, true).open(step).and(&name, true),
+            ),
         ],
         // The end of an answer to Read Buffer may have held the attribute of its start.
         3 => {
@@ -118,7 +121,7 @@ pub(super) fn garbled(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<S
         0 => vec![(Host, fields(erase().at(0))), (Terminal, key().at(9).and(&name, is_masked))],
         1 => vec![
             (Terminal, record(b"\xFA\x18\x00IBM-3287-1").of_kind(Kind::Command)),
-            (Host, fields(write())),
+            (Host, write().open(&[SF, 0x60]).and(&name, true).garble().and(&name, true)),
         ],
         _ => vec![
             (Host, erase()),
@@ -206,16 +209,17 @@ pub(super) fn marks(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Sce
     })
 }
 
-/// The tail of a record may happen to read as structured fields.
+/// A structured field shows only as much as is understood, and less if it may be the tail of a record.
 pub(super) fn structured_tail(u: &mut Unstructured<'_>) -> Result<Scene> {
     let (secret, kind) =
         (password(u)?, *u.choose(&[Kind::Doubtful, Kind::Doubtful, Kind::Record])?);
-    let &(from, start, is_sure) = u.choose(&[
-        (Host, &[0xF3, 0, 0, 0x1D][..], false),
-        (Host, &[0xF3, 0, 4, 0x03, 0, 0, 0, 0x09, 0, 0], false),
-        (Host, &[0xF3, 0, 0, 0x40, 0, 0xF5, 0xC3, SF, 0x40], true),
-        (Terminal, &[0x88, 0, 0, 0x1D], false),
-        (Terminal, &[0x88, 0, 0, 0x81, 0x99], true),
+    let &(from, start, is_masked) = u.choose(&[
+        (Host, &[0xF3, 0, 0, 0x1D][..], true),
+        (Host, &[0xF3, 0, 4, 0x03, 0, 0, 0, 0x01, 0xFF, 0x02], true),
+        (Host, &[0xF3, 0, 0, 0x40, 0, 0xF5, 0xC3, SF, 0x40], false),
+        (Terminal, &[0x88, 0, 0, 0x1D], true),
+        (Terminal, &[0x88, 0, 0, 0x81, 0x99], false),
+        (Terminal, &[0x88, 0, 0, 0x81, 0xA1], true),
     ])?;
-    Ok(vec![(from, record(start).and(&secret, kind == Kind::Doubtful && !is_sure).of_kind(kind))])
+    Ok(vec![(from, record(start).and(&secret, is_masked).of_kind(kind))])
 }

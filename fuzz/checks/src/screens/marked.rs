@@ -4,7 +4,7 @@ use arbitrary::{Result, Unstructured};
 use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{PAGES, ebcdic, sba, text};
 use dissect3270::internal::{
-    Control, Header, Integrity, Opening, Payload, SessionWire, Slots, Wire,
+    Control, Gap, Header, Integrity, Opening, Payload, SessionWire, Slots, Wire,
 };
 use dissect3270::{EventKind, Place, Settings, Side};
 
@@ -105,7 +105,7 @@ fn play(scene: &Scene, pasted: bool, wire: &mut dyn Wire) {
                 Payload::Other(Header::split(&[7, 0, 0, 0, 0]).expect("it is a header").0)
             }
             Kind::Gap => {
-                out.control(Control::Gap(*from));
+                out.control(Control::Gap(*from, Gap::Unread));
                 continue;
             }
         };

@@ -16,6 +16,7 @@ pub(super) mod panels;
 pub(super) mod partitions;
 pub(super) mod screen;
 pub(super) mod secrets;
+mod several_mishaps;
 pub(super) mod sizes;
 mod stand_ins;
 mod wraps;

@@ -167,6 +167,15 @@ pub fn secrets(bytes: &[u8]) {
     run_trials(
         bytes,
         6,
-        &[check, check, check, check, check, check, super::doubts::check, stand_ins::check],
+        &[
+            check,
+            check,
+            check,
+            check,
+            check,
+            super::several_mishaps::check,
+            super::doubts::check,
+            stand_ins::check,
+        ],
     );
 }

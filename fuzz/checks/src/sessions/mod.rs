@@ -1,6 +1,7 @@
 //! Whole sessions: their exchanges, their systems, and the reports of them.
 
 pub(super) mod exchanges;
+pub(super) mod masks;
 pub(super) mod objects;
 pub(super) mod read_back;
 pub(super) mod rebuilt;

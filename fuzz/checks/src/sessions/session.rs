@@ -10,7 +10,7 @@ use dissect3270::datastream::Aid;
 use dissect3270::ebcdic::CodePage;
 use dissect3270::internal::members::*;
 use dissect3270::internal::{
-    Connection, END_OF_RECORD, Ending, Opening, SessionWire, Slots, Trust, Wire,
+    Connection, END_OF_RECORD, Ending, Gap, Opening, SessionWire, Slots, Trust, Wire,
 };
 use dissect3270::{EventKind, Place, Settings, Side, cics, ims};
 
@@ -111,7 +111,7 @@ fn play(mut conversation: &[u8], pasted: bool, wire: &mut dyn Wire) {
         (bytes, conversation) = rest
             .split_at(memchr::memmem::find(rest, &END_OF_RECORD).map_or(rest.len(), |at| at + 2));
         if side >= 0xFC {
-            connection.gap(from, &mut out);
+            connection.gap(from, Gap::Unread, &mut out);
         }
         connection.feed_all(from, bytes, &mut out);
     }

@@ -95,7 +95,7 @@ impl Followed {
             self.other_handshake = Some(Box::new(handshake));
             return Membership::Stray;
         }
-        let is_far = self.tcp.is_far(from, sequence);
+        let is_far = self.tcp.is_far(from, sequence) || self.tcp.contradicts(from, segment);
         let is_next = self.tcp.next_sequence(from) == Some(sequence);
         if (is_far && segment.has_data())
             || (!is_next

@@ -69,6 +69,21 @@ impl Reassembler {
         self.next_sequence(end).is_some_and(|next| !is_near(next, sequence))
     }
 
+    /// Whether a segment is later than all from its end, and yet acknowledges far less than they
+    /// did. No end does that, so it is from another connection, whose numbers happen to lie near.
+    pub(super) fn contradicts(&self, from: End, segment: &Segment<'_>) -> bool {
+        /// A capture reorders segments by less.
+        const MOST_BEHIND: i64 = 32 * 1024;
+        let is_later =
+            self.next_sequence(from).is_some_and(|next| distance(next, segment.sequence) > 0);
+        let acknowledgements =
+            self.halves[from.other() as usize].acknowledged.zip(segment.acknowledged);
+        is_later
+            && acknowledgements.is_some_and(|(before, now)| {
+                distance(before, now) < -MOST_BEHIND || !is_near(before, now)
+            })
+    }
+
     /// A segment with the numbers that it has on the side of a firewall that is followed.
     #[inline(always)]
     pub(super) fn unshift<'a>(

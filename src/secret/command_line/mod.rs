@@ -1,7 +1,11 @@
 //! Finds the passwords on well-known command lines, which terminals display like any other text.
 
-use std::cell::LazyCell;
+mod keywords;
+mod repeated;
+
 use std::ops::Range;
+
+pub(super) use repeated::may_repeat_command;
 
 use crate::base::Spans;
 use crate::datastream::{Order, Orders};
@@ -190,7 +194,7 @@ impl Search<'_> {
     }
 
     /// TSO's `LOGON user/password` and VM's `LOGON user password`.
-    fn logon(&mut self, operands: impl Iterator<Item = Range<usize>>) {
+    fn logon(&mut self, operands: impl Iterator<Item = Range<usize>> + Clone) {
         const OPTIONS: &[&str] = &[
             "APL",
             "CHANGE",
@@ -225,8 +229,12 @@ impl Search<'_> {
             // A site's VTAM command may name the application before the user.
             let may_name_user =
                 user.as_ref().is_none_or(|user| self.text(user).starts_with(b"TSO"));
-            if has_value && keyword == b"DATA" {
+            let is_value_next =
+                operands.clone().next().is_some_and(|next| self.line[next.start] == b'(');
+            if (has_value || is_value_next) && keyword == b"DATA" {
                 return;
+            } else if is_value_next && is_one_of(text, &["APPLID", "LOGMODE"]) {
+                operands.next();
             } else if has_value || (user.is_some() && is_one_of(text, OPTIONS)) {
                 continue;
             } else if user.is_some() && is_one_of(text, OPTIONS_WITH_VALUE) {
@@ -271,183 +279,7 @@ impl Search<'_> {
             within.start = close;
         }
     }
-
-    /// Operands whose keyword says that they hold a password.
-    fn keywords(&mut self, field: Range<usize>, recipient: &Recipient<'_>) {
-        const ALWAYS: &[&str] = &["PASSWORD", "NEWPASSWORD", "PASSPHRASE"];
-        const WITH_PARENTHESES: &[&str] = &["PHRASE", "NEWPHRASE"];
-        let line = self.line;
-        if self.position(field.clone(), b"=(").is_none() {
-            return;
-        }
-        let has =
-            |word: &str| memchr::memmem::find(&line[field.clone()], word.as_bytes()).is_some();
-        let is_sign_on = LazyCell::new(|| ["CESN", "CESL", "CSSN", "USERID="].into_iter().any(has));
-        let takes_phrase = LazyCell::new(|| has("CESL"));
-        let is_logon = LazyCell::new(|| recipient.is_vtam || has("LOGON") || has("APPLID"));
-        let mut at = field.start;
-        while let Some(sign) = self.position(at..field.end, b"=(") {
-            let letters =
-                line[at..sign].iter().rev().take_while(|byte| byte.is_ascii_alphabetic()).count();
-            let (keyword, rest) = (&line[sign - letters..sign], sign + 1..field.end);
-            let is_data = keyword == b"DATA" && *is_logon;
-            let ends: &[u8] =
-                match line[sign] {
-                    b'(' if is_data => b")",
-                    _ if is_data => b",",
-                    b'=' if is_one_of(keyword, &["PS", "NEWPS"]) && *is_sign_on => {
-                        if *takes_phrase { b"," } else { b", " }
-                    }
-                    b'=' if is_one_of(keyword, ALWAYS) => b", ",
-                    b'(' if is_one_of(keyword, ALWAYS) || is_one_of(keyword, WITH_PARENTHESES) => {
-                        b")"
-                    }
-                    _ => {
-                        at = sign + 1;
-                        continue;
-                    }
-                };
-            let value = rest.start..self.end_of_value(rest, ends);
-            at = value.end;
-            if is_data { self.logon_data(value) } else { self.add(value) }
-        }
-    }
-
-    /// Where a value ends: at one of `ends`, but not inside apostrophes or parentheses of its own,
-    /// and at a comma only if another operand follows.
-    fn end_of_value(&self, rest: Range<usize>, ends: &[u8]) -> usize {
-        let text = self.text(&rest);
-        let (mut is_quoted, mut depth) = (false, 0_usize);
-        let is_end = |at: usize| {
-            let starts_operand = || {
-                let letters =
-                    text[at + 1..].iter().take_while(|byte| byte.is_ascii_alphabetic()).count();
-                letters > 0 && text.get(at + 1 + letters) == Some(&b'=')
-            };
-            ends.contains(&text[at]) && (text[at] != b',' || starts_operand())
-        };
-        let end = (0..text.len()).find(|&at| {
-            match text[at] {
-                b'\'' if is_quoted || at == 0 || b"/ '".contains(&text[at - 1]) => {
-                    is_quoted = !is_quoted
-                }
-                b'(' if !is_quoted => depth += 1,
-                b')' if !is_quoted && depth > 0 => depth -= 1,
-                _ => return !is_quoted && depth == 0 && is_end(at),
-            }
-            false
-        });
-        rest.start + end.unwrap_or(text.len())
-    }
-
-    /// What VTAM passes to an application: `user/password` for TSO, `user password` for IMS and VM.
-    fn logon_data(&mut self, mut data: Range<usize>) {
-        if let [b'\'', .., b'\''] = self.text(&data) {
-            data = data.start + 1..data.end - 1;
-        }
-        let mut operands = words(self.line, data);
-        let Some(first) = operands.next() else { return };
-        if self.after_user(&first) {
-            return;
-        }
-        match self.position(first.clone(), b",") {
-            Some(comma) => self.add(comma + 1..first.end),
-            None => self.sign(std::iter::once(first).chain(operands)),
-        }
-    }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::base::Side;
-    use crate::datastream::AddressMode;
-
-    /// `line` with a star for each character of a password.
-    fn masked(line: &str, is_vtam: bool, screen: &str) -> String {
-        let bytes = CodePage::default().encode(line).unwrap();
-        let (mut read, mut found) = (Line::default(), Spans::default());
-        read.read(
-            Orders::new(&bytes, 0, AddressMode::Standard, Side::Terminal),
-            CodePage::default(),
-        );
-        let recipient = Recipient {
-            is_vtam,
-            is_unformatted: is_vtam,
-            shows: &|words| screen.contains(&CodePage::default().decode(words)),
-        };
-        read.find(0..bytes.len(), &recipient, &mut found);
-        assert!(found.as_slice().is_empty() || may_hold_password(&bytes), "{line}");
-        line.chars()
-            .enumerate()
-            .map(|(at, typed)| if found.contains(at) { '*' } else { typed })
-            .collect()
-    }
-
-    /// Each line has its passwords in braces.
-    fn check(lines: &[&str], is_vtam: bool, screen: &str) {
-        for line in lines.iter().flat_map(|line| [line.to_string(), line.to_lowercase()]) {
-            let parts = line.split(['{', '}']).enumerate();
-            let wanted: String = parts
-                .map(|(at, part)| if at % 2 == 1 { "*".repeat(part.len()) } else { part.into() })
-                .collect();
-            assert_eq!(masked(&line.replace(['{', '}'], ""), is_vtam, screen), wanted);
-        }
-    }
-
-    #[test]
-    fn cics_and_ims() {
-        let lines = [
-            "CESN USERID=ANN,PS={SESAME}",
-            "CESN PS={SES,AME},USERID=ANN,NEWPS={OPEN1}  MORE",
-            "CESM USERID=ANN PS={SESAME}",
-            "CESL USERID=ANN,PS={OPEN SESAME NOW},LANGUAGE=E",
-            "CECI SIGNON USERID(ANN) PASSWORD({SESAME}) NEWPASSWORD('{A)B}')",
-            "/SIGN ON ANN {SESAME} GROUP CLERKS NEWPW {OPEN1} VERIFY {OPEN1}",
-            "/SIG ANN USERD DESK {SESAME}",
-            "/SIGN PASSPHRASE ANN '{OPEN SESAME}' APPL IMSA",
-            "/SIGN ANN({SESAME})",
-            "/SIGN OFF",
-            "/LOCK TRAN PART ({SESAME}) LTERM A({OPEN1}",
-        ];
-        check(&lines, false, "");
-    }
-
-    #[test]
-    fn tso_vm_and_vtam() {
-        let lines = [
-            "LOGON ANN/{SESAME/OPEN1} ACCT(123) PROC(ISPF)",
-            "LOGON ANN/'{OPEN SESAME}' RECONNECT",
-            "LOGON ANN PROC(ISPF) RECONNECT",
-            "TSO ANN/{SESAME}",
-            "LOGON ANN {SES/AME} HERE",
-            "LOGON ANN {A=B(C}",
-            "#CP LOGIN ANN BY BOB {SESAME}",
-            "LOGON APPLID(TSO) DATA(ANN/{SESAME})",
-            "LOGON APPLID(TSO),DATA('ANN/{SESAME} ACCT(1)'),LOGMODE(A)",
-            "LOGON APPLID=IMSA,DATA=ANN {SESAME}",
-            "LOGON APPLID(IMSA) DATA(ANN {SESAME} GROUP CLERKS)",
-            "LOGON APPLID(TSO) DATA(ANN)",
-        ];
-        check(&lines, false, "");
-        check(&lines, true, "");
-        check(&["L TSO ANN/{SESAME}", "PROD ANN/{SESAME}"], true, "");
-        check(&["L ANN {SESAME}"], false, "CP READ");
-        check(&["ANN/{SESAME}"], false, "IKJ56700A ENTER USERID -");
-    }
-
-    #[test]
-    fn ordinary_text_is_left_alone() {
-        let lines = [
-            "N/A",
-            "12/31/2025",
-            "L ABC DEF",
-            "CANNOT LOGON SINCE MONDAY",
-            "DSORG=PS,PS=1",
-            "DATA(A/B)",
-            "/ (X)",
-            "IT'S (ALL) LOW",
-        ];
-        check(&lines, false, "");
-    }
-}
+mod tests;
