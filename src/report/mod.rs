@@ -17,7 +17,7 @@ mod jsonl;
 mod maps;
 mod options;
 mod outcome;
-mod pcapng;
+pub(crate) mod pcapng;
 mod reported;
 mod reporter;
 mod seeds;

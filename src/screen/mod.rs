@@ -3,6 +3,7 @@
 //! It records what is known of each position, and leaves it to `secret` to say what is masked.
 
 mod buffer;
+mod clock;
 mod index;
 mod input;
 mod knowledge;
@@ -23,6 +24,7 @@ mod write;
 mod write_log;
 
 pub(crate) use buffer::Buffer;
+pub(crate) use clock::without_clock;
 pub(crate) use input::character_offsets;
 pub(crate) use knowledge::{Knowledge, Known, Loss, TerminalSizes};
 pub(crate) use marks::Marks;
