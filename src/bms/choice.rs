@@ -115,6 +115,16 @@ impl<'a> Choice<'a> {
             .chain(self.beside().map(|(_, (map, _), shift)| (map, shift)))
     }
 
+    /// The same without those that fit equally.
+    pub(crate) fn shown_maps(
+        &self,
+        size: ScreenSize,
+    ) -> impl Iterator<Item = (&'a Map, usize)> + use<'a> {
+        let shift = self.rows_lower * usize::from(size.columns());
+        let beside = self.beside().map(|(_, (map, _), shift)| (map, shift));
+        self.map.map(|(map, _)| (map, shift)).into_iter().chain(beside)
+    }
+
     /// The choice of each other map on the screen that takes some of an input.
     #[inline]
     pub(crate) fn partners<'s>(

@@ -1,12 +1,14 @@
 //! Notes on what is sound, and yet often surprises a programmer.
 
 use std::fmt;
+use std::ops::Range;
 
 use super::{Cause, Circumstances, Receipt, Received, Resp};
 use crate::base::Notes;
 use crate::bms::{Choice, Map, MapMatch, Mode};
 use crate::datastream::Address;
-use crate::screen::FieldState;
+use crate::screen::{FieldState, Marks, Sent};
+use crate::secret::{Masked, Run};
 
 /// A field by its name in the map, or else by its place.
 struct Called<'a>(Address, &'a Circumstances<'a>);
@@ -24,6 +26,86 @@ impl fmt::Display for Called<'_> {
     }
 }
 
+/// Several of them, as `A, B and C`.
+struct AllCalled<'a, I>(I, &'a Circumstances<'a>);
+
+impl<I: Iterator<Item = Address> + Clone> fmt::Display for AllCalled<'_, I> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MOST_NAMED: usize = 6;
+        let Self(addresses, around) = self;
+        let (count, size) = (addresses.clone().count(), around.buffer.size());
+        for (at, address) in addresses.clone().take(MOST_NAMED).enumerate() {
+            f.write_str(if at == 0 {
+                ""
+            } else if at + 1 == count {
+                " and "
+            } else {
+                ", "
+            })?;
+            match around.choice.and_then(|choice| choice.name_at(address)) {
+                None if at > 0 => {
+                    let (row, column) = size.row_and_column(address);
+                    write!(f, "that at {row},{column}")?;
+                }
+                _ => write!(f, "{}", Called(address, around))?,
+            }
+        }
+        if count > MOST_NAMED {
+            write!(f, " and {} more", count - MOST_NAMED)?;
+        }
+        Ok(())
+    }
+}
+
+/// One note for all, since a map with FSET on every field has dozens.
+fn note_empty_fields(input: &Received<'_>, around: &Circumstances<'_>, notes: &mut Notes) {
+    let is_empty = |field: &&Sent| field.state == FieldState::Resent && field.span.is_empty();
+    let empty = input.sent.iter().filter(is_empty).map(|field| field.address);
+    let (count, fields) = (empty.clone().count(), AllCalled(empty, around));
+    match count {
+        0 => {}
+        1 => notes.add(format_args!(
+            "{fields} is empty and its MDT was already on, so it looks erased (F=X'80') though the operator did not change it (BMS-23)."
+        )),
+        _ => notes.add(format_args!(
+            "{fields} are empty and their MDTs were already on, so each looks erased (F=X'80') though the operator did not change it (BMS-23)."
+        )),
+    }
+}
+
+/// A password that is right as typed may be wrong in upper case, and no report shows it.
+/// `translated` is the record in upper case.
+pub(super) fn note_translated_secrets(
+    input: &Received<'_>,
+    translated: Masked<'_>,
+    around: &Circumstances<'_>,
+    notes: &mut Notes,
+) {
+    let is_changed = |span: Range<usize>| {
+        let typed = input.record.slice(span.clone());
+        let mut at = span.start;
+        typed.runs().any(|run| {
+            let (length, is_masked) = match run {
+                Run::Shown(bytes) => (bytes.len(), false),
+                Run::Hidden(length) => (length, true),
+            };
+            at += length;
+            is_masked
+                && input.record.unmasked()[at - length..at]
+                    != translated.unmasked()[at - length..at]
+        })
+    };
+    const EFFECT: &str = "has lower-case letters, which UCTRAN changes, so the program does not get it as typed (UC-01).";
+    let is_secret = |field: &&Sent| field.marks.has(Marks::NON_DISPLAY | Marks::ONCE_HIDDEN);
+    for field in input.sent.iter().filter(is_secret).filter(|field| is_changed(field.span.clone()))
+    {
+        notes.add(format_args!("{} is masked here. It {EFFECT}", Called(field.address, around)));
+    }
+    if input.sent.is_empty() && is_changed(input.data_offset..input.record.len()) {
+        notes.add(format_args!("The masked text {EFFECT}"));
+    }
+}
+
 pub(super) fn note_fields(
     input: &Received<'_>,
     receipt: &Receipt<'_>,
@@ -33,14 +115,7 @@ pub(super) fn note_fields(
     if input.aid.is_short_read() {
         return;
     }
-    for field in
-        input.sent.iter().filter(|field| field.state == FieldState::Resent && field.span.is_empty())
-    {
-        notes.add(format_args!(
-            "{} is empty and its MDT was already on, so it looks erased (F=X'80') though the operator did not change it (BMS-23).",
-            Called(field.address, around)
-        ));
-    }
+    note_empty_fields(input, around, notes);
     for address in around.buffer.typed_but_unmodified().filter(|_| input.is_whole) {
         notes.add(format_args!("{} still shows what was typed earlier, but the host has reset its MDT, so it was not sent (DS-03).", Called(address, around)));
     }
@@ -81,7 +156,7 @@ pub(super) fn note_fields(
 }
 
 pub(super) fn note_map(choice: &Choice<'_>, around: &Circumstances<'_>, notes: &mut Notes) {
-    let names = |range: std::ops::Range<usize>| {
+    let names = |range: Range<usize>| {
         let mut maps = choice.other_maps().take(range.end).skip(range.start);
         let names: Vec<_> = maps.by_ref().take(6).map(Map::full_name).collect();
         names.join(", ") + if maps.next().is_some() { " and more" } else { "" }

@@ -74,6 +74,7 @@ impl Receiver {
                 if changed && settings.asis {
                     notes.add("ASIS has no effect on the first receive of a task, or with FROM: the data is already in upper case (UC-02).");
                 }
+                field_notes::note_translated_secrets(&input, translated, around, notes);
                 input.record = translated;
             }
         }

@@ -1,14 +1,13 @@
 //! `analyze` and `stats`, which read the same inputs and differ in their report.
 
-use std::collections::BTreeSet;
-
 use clap::Args;
 
-use super::console::{self, Failure, Status};
+use super::console::{Failure, Status};
 use super::filters::Filters;
 use super::inputs::Inputs;
 use super::options::{FailOn, Layout, Output, conclude};
 use super::site::Site;
+use super::{repeat, whole_sessions};
 use crate::pipeline::Pipeline;
 use crate::report::{self, Filter};
 use crate::settings::Settings;
@@ -51,7 +50,7 @@ impl Analyze {
             show_unknown: self.output.show_unknown,
             ..self.site.settings()?
         };
-        let settings = Settings { got: self.output.got(&settings)?, ..settings };
+        let mut settings = Settings { got: self.output.got(&settings)?, ..settings };
         let inputs = self.inputs.resolve(&settings);
         let options =
             report::Options { name_files: inputs.are_several(), zone, ..self.output.options()? };
@@ -59,8 +58,9 @@ impl Analyze {
         // Scripts count the objects that a filter leaves, so they get no answers unasked.
         let keeps_answers = options.format != report::Format::Jsonl;
         let filter = Filter { keeps_answers, ..self.filters.filter(&settings, zone) };
+        let filter = whole_sessions::of_users(filter, &inputs, &mut settings);
         let filter = match options.format {
-            report::Format::Pcapng => whole_sessions(filter, &inputs, &settings)?,
+            report::Format::Pcapng => whole_sessions::for_capture(filter, &inputs, &settings)?,
             _ => filter,
         };
         // A progress bar would get in the way of a report that goes to the same terminal.
@@ -76,32 +76,6 @@ impl Analyze {
         let status = conclude(run, &self.output.fail_on, errors)?;
         destination.close(status)
     }
-}
-
-/// A capture must hold all of a session to make sense. Where that a session is wanted shows only
-/// on the way, a first pass finds the sessions of which the filter lets anything through.
-fn whole_sessions(filter: Filter, inputs: &Inputs, settings: &Settings) -> Result<Filter, Failure> {
-    if !filter.chooses_parts() && filter.lus.is_empty() {
-        return Ok(filter);
-    }
-    if inputs.has_pipe() {
-        return Err(Failure::Other(
-            "--format pcapng must read its input twice for these filters; save the input to a file, or choose with --session, --client or --host".into(),
-        ));
-    }
-    if filter.chooses_parts() {
-        console::remark("the capture holds all of each session that the filters match");
-    }
-    // No session has the number 0, so the set is never empty, which would choose them all.
-    let mut sessions = BTreeSet::from([0]);
-    let pipeline = Pipeline {
-        filter,
-        workers: inputs.workers(),
-        ..Pipeline::plain(settings, std::io::sink())
-    };
-    // The second pass reports the errors.
-    pipeline.run(report::Chosen(&mut sessions), &mut |wire| _ = inputs.read(settings, true, wire));
-    Ok(Filter { sessions, ..Filter::default() })
 }
 
 #[derive(Args)]
@@ -135,10 +109,10 @@ pub(super) struct Stats {
 }
 
 impl Stats {
-    /// `analyze_command` reads the same inputs in the same way.
-    pub(super) fn run(self, analyze_command: String) -> Result<Status, Failure> {
+    /// `site_options` are those that were given, as they would be typed again.
+    pub(super) fn run(self, site_options: String) -> Result<Status, Failure> {
         let zone = self.site.zone();
-        let settings = Settings {
+        let mut settings = Settings {
             show_hidden: self.show_hidden,
             show_unknown: self.show_unknown,
             ..self.site.settings()?
@@ -146,14 +120,19 @@ impl Stats {
         let options =
             report::Options { verbose: self.verbose, zone, ..self.layout.table_options()? };
         let filter = Filter { keeps_answers: true, ..self.filters.filter(&settings, zone) };
+        let named = self.inputs.files.clone();
         let (inputs, mut errors) = (self.inputs.resolve(&settings), Vec::new());
+        let filter = whole_sessions::of_users(filter, &inputs, &mut settings);
         let destination = self.layout.destination(&inputs.files, &settings)?;
         let pipeline = Pipeline {
             filter,
             workers: inputs.workers(),
             ..Pipeline::plain(&settings, destination.writer())
         };
-        let report = report::Stats::new(options, analyze_command);
+        let report = report::Stats::new(
+            options,
+            repeat::analyze_command(&named, &inputs.files, site_options),
+        );
         let run = pipeline.run(report, &mut |wire| errors = inputs.read(&settings, true, wire));
         let status = conclude(run, &self.fail_on, errors)?;
         destination.close(status)

@@ -47,6 +47,9 @@ pub(super) struct Filters {
     /// LU names, in which * and ? are wildcards
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     lu: Vec<String>,
+    /// Sessions in which this user signed on; * and ? are wildcards
+    #[arg(long, value_name = "ID,...", value_delimiter = ',')]
+    user: Vec<String>,
     /// From this time on, such as 14:30 or "2025-06-15 14:30"; in --time-zone unless it has an offset
     #[arg(long, value_name = "TIME")]
     since: Option<Moment>,
@@ -62,7 +65,7 @@ pub(super) struct Filters {
     /// Inputs from where this transaction is started until another is
     #[arg(long, value_name = "ID,...", value_delimiter = ',')]
     transaction: Vec<String>,
-    /// Inputs that are received with these maps
+    /// Inputs that are received with these maps or MIDs
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     on_map: Vec<String>,
     /// Inputs with this CICS condition, IMS action or kind of answer
@@ -87,14 +90,18 @@ pub(super) struct Filters {
 
 impl Filters {
     pub(super) fn filter(self, settings: &Settings, zone: Zone) -> Filter {
-        if !self.on_map.is_empty() && settings.maps.maps().is_empty() {
+        let maps = settings.maps.maps().iter().map(|map| map.name());
+        let known: Vec<_> = maps.chain(settings.formats.mids()).collect();
+        if !self.on_map.is_empty() && known.is_empty() {
             console::remark(
                 "--on-map can match nothing without maps; give their source with --bms",
             );
         } else {
-            for name in self.on_map.iter().filter(|name| {
-                !settings.maps.maps().iter().any(|map| map.name().eq_ignore_ascii_case(name))
-            }) {
+            for name in self
+                .on_map
+                .iter()
+                .filter(|name| !known.iter().any(|known| known.eq_ignore_ascii_case(name)))
+            {
                 console::remark(&format!(
                     "--on-map: no map called {name} is loaded; `maps` lists them"
                 ));
@@ -107,6 +114,7 @@ impl Filters {
             clients: self.client,
             hosts: self.host,
             lus: self.lu,
+            users: self.user.iter().map(|user| user.to_uppercase()).collect(),
             period: Period { since: self.since, until: self.until, zone },
             records: self.record,
             keys: self.key,

@@ -8,6 +8,7 @@ mod decode;
 mod destination;
 mod files;
 mod filters;
+mod help;
 mod ims_options;
 mod inputs;
 mod live;
@@ -18,6 +19,7 @@ mod programs;
 mod repeat;
 mod site;
 mod sources;
+mod whole_sessions;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -87,10 +89,14 @@ pub fn main() -> ExitCode {
     ExitCode::from(status as u8)
 }
 
+fn whole_definition() -> clap::Command {
+    Cli::command().mut_subcommands(options::with_own_formats)
+}
+
 fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
-    let mut definition = Cli::command();
+    let mut definition = help::for_arguments(whole_definition(), &arguments);
     let mut matches = definition.try_get_matches_from_mut(&arguments)?;
-    let analyze_command = matches.subcommand_matches("stats").map(repeat::analyze_command);
+    let site_options = matches.subcommand_matches("stats").map(repeat::site_options);
     let mut programs = Vec::new();
     if let Some((name, given)) = matches.subcommand() {
         let config = config::read(given, definition.find_subcommand(name))?;
@@ -113,14 +119,14 @@ fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
     match command {
         Command::Analyze(command) => return command.run(),
         Command::Decode(command) => return command.run(),
-        Command::Stats(command) => return command.run(analyze_command.unwrap_or_default()),
+        Command::Stats(command) => return command.run(site_options.unwrap_or_default()),
         Command::Corpus(command) => return command.run(),
         Command::Maps(command) => return command.run(),
         Command::Completions { shell } => {
-            clap_complete::generate(shell, &mut Cli::command(), "dissect3270", &mut text)
+            clap_complete::generate(shell, &mut whole_definition(), "dissect3270", &mut text)
         }
         Command::Man { command } => {
-            let mut whole = Cli::command().disable_help_subcommand(true);
+            let mut whole = whole_definition().disable_help_subcommand(true);
             whole.build();
             let page =
                 command.and_then(|name| whole.find_subcommand(name).cloned()).unwrap_or(whole);
@@ -136,6 +142,6 @@ mod tests {
 
     #[test]
     fn the_definition_is_consistent() {
-        Cli::command().debug_assert();
+        whole_definition().debug_assert();
     }
 }

@@ -3,7 +3,8 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ColorChoice, ValueEnum};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ColorChoice, Command, ValueEnum};
 
 use super::console::{self, Failure, Status};
 use super::destination::Destination;
@@ -37,6 +38,25 @@ pub(super) struct Layout {
     /// When to use colour; auto means on a terminal, unless NO_COLOR is set
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     color: ColorChoice,
+}
+
+/// Takes pcapng out of the help of a command that has no traffic to rebuild.
+pub(super) fn with_own_formats(command: Command) -> Command {
+    let has_format = command.get_arguments().any(|option| option.get_id() == "format");
+    if !has_format || matches!(command.get_name(), "analyze" | "decode") {
+        return command;
+    }
+    let names = PossibleValuesParser::new(["table", "jsonl", "csv", "html"]);
+    let parser = names.try_map(|name| FormatName::from_str(&name, false));
+    command.mut_args(|option| match option.get_id().as_str() {
+        "format" => option
+            .value_parser(parser.clone())
+            .help("How to write the report [default: by -o, else table]"),
+        "output" => {
+            option.help("Write the report to this file; .html, .csv or .jsonl gives the format")
+        }
+        _ => option,
+    })
 }
 
 /// For a report that has no traffic to rebuild.
@@ -125,13 +145,16 @@ pub(super) enum FailOn {
 pub(super) struct Output {
     #[command(flatten)]
     pub(super) layout: Layout,
-    /// One line for each key, with its answer
+    /// One line for each key: what was typed, and what was answered
     #[arg(long, conflicts_with = "screens")]
     brief: bool,
     /// Draw the screen after each host record, and as the operator left it
     #[arg(long)]
     screens: bool,
-    /// Add every order with its offset and bytes, the negotiation, and whole input areas
+    /// A row for every field, and not only for those that changed
+    #[arg(long)]
+    all_fields: bool,
+    /// Add every field, I in hex, rule ids, each order's bytes and the negotiation
     #[arg(short, long)]
     verbose: bool,
     /// Show data on screens that are not known; what is known to be secret stays masked
@@ -170,6 +193,7 @@ impl Output {
             brief: self.brief,
             screens: self.screens,
             verbose: self.verbose,
+            all_fields: self.all_fields,
             ..options
         })
     }

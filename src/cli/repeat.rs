@@ -1,9 +1,13 @@
 //! The `analyze` command that reads what a `stats` command read, in the same way.
 
+use std::path::{Path, PathBuf};
+
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, Command};
 
+use super::files;
 use super::site::Site;
+use crate::report::AnalyzeCommand;
 
 /// Quoted so that the usual shells take it as one word.
 fn quoted(word: &str) -> String {
@@ -16,7 +20,49 @@ fn quoted(word: &str) -> String {
     }
 }
 
-pub(super) fn analyze_command(given: &ArgMatches) -> String {
+fn file_word(path: &Path) -> String {
+    let name = path.to_string_lossy();
+    quoted(&if name.starts_with('-') && name != "-" { format!("./{name}") } else { name.into() })
+}
+
+/// A wildcard that names just these files. The shell has put them in the place of the one that was typed.
+fn wildcard_for(named: &[PathBuf]) -> Option<PathBuf> {
+    let names: Vec<_> = named.iter().map(|path| path.to_str()).collect::<Option<_>>()?;
+    let first = names.first()?;
+    let cuts = || (0..=first.len()).filter(|&at| first.is_char_boundary(at));
+    let start = cuts().rfind(|&at| names.iter().all(|name| name.starts_with(&first[..at])))?;
+    let end = cuts().find(|&at| {
+        at >= start && names.iter().all(|name| name[start..].ends_with(&first[at..]))
+    })?;
+    let wildcard = PathBuf::from([&first[..start], "*", &first[end..]].concat());
+    (files::expand(std::slice::from_ref(&wildcard)) == named).then_some(wildcard)
+}
+
+/// `named` are the inputs as they were given, and `read` are the files in the order of reading.
+pub(super) fn analyze_command(
+    named: &[PathBuf],
+    read: &[PathBuf],
+    site_options: String,
+) -> AnalyzeCommand {
+    const MOST_LISTED: usize = 4;
+    let wildcard = (named.len() > MOST_LISTED).then(|| wildcard_for(named)).flatten();
+    let all: Vec<_> = wildcard
+        .as_ref()
+        .map_or(named, std::slice::from_ref)
+        .iter()
+        .map(|path| file_word(path))
+        .collect();
+    // These options may speak of sessions by numbers that hold only with all the files.
+    let has_numbers = ["--ims-mod=", "--mid="].iter().any(|option| site_options.contains(option));
+    let files = read
+        .iter()
+        .filter(|_| !has_numbers)
+        .map(|path| (path.display().to_string(), file_word(path)));
+    AnalyzeCommand { all_files: all.join(" "), files: files.collect(), site_options }
+}
+
+/// Each with a blank before it.
+pub(super) fn site_options(given: &ArgMatches) -> String {
     let values = |id: &str| {
         let raw = given
             .try_get_raw(id)
@@ -25,12 +71,7 @@ pub(super) fn analyze_command(given: &ArgMatches) -> String {
             .filter(|_| given.value_source(id) == Some(ValueSource::CommandLine));
         raw.into_iter().flatten().map(|value| value.to_string_lossy().into_owned())
     };
-    let mut words = vec!["dissect3270".to_owned(), "analyze".to_owned()];
-    words.extend(
-        values("files").map(|name| {
-            if name.starts_with('-') && name != "-" { format!("./{name}") } else { name }
-        }),
-    );
+    let mut words = Vec::new();
     for option in Site::augment_args(Command::new("site")).get_arguments() {
         let name = option.get_long().unwrap_or_default();
         for value in values(option.get_id().as_str()) {
@@ -50,5 +91,5 @@ pub(super) fn analyze_command(given: &ArgMatches) -> String {
             });
         }
     }
-    words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
+    words.iter().map(|word| format!(" {}", quoted(word))).collect()
 }

@@ -8,14 +8,12 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::console;
 use crate::assembler;
+use crate::base::text::counted;
 use crate::base::{Error, limits};
 use crate::bms::MapLibrary;
 use crate::ebcdic::CodePage;
 use crate::mfs::FormatLibrary;
 use crate::read::capture::KeyLog;
-
-/// A folder may hold thousands of programs beside its maps.
-const MOST_UNRELATED_NAMED: usize = 5;
 
 /// The files that this run has taken source, settings or data from, which no report may replace.
 static USED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -205,17 +203,14 @@ fn load(paths: &[PathBuf], kind: &str, add: Add<'_>) -> Result<(), Error> {
     Ok(())
 }
 
+/// A folder may hold thousands of programs beside its maps, so those get one line between them.
 fn warn_of_folder(folder: &Path, kind: &str, errors: &[Error]) {
     let (unrelated, broken): (Vec<_>, Vec<_>) =
         errors.iter().partition(|error| is_unrelated(error));
-    broken
-        .into_iter()
-        .chain(unrelated.iter().copied().take(MOST_UNRELATED_NAMED))
-        .for_each(console::warn);
-    if let Some(more @ 1..) = unrelated.len().checked_sub(MOST_UNRELATED_NAMED) {
-        console::warn(
-            &Error::new(format!("{more} more files hold no {kind}")).in_file(folder.display()),
-        );
+    broken.into_iter().for_each(console::warn);
+    if !unrelated.is_empty() {
+        let files = counted(unrelated.len(), "file");
+        console::remark(&format!("{}: passed over {files} with no {kind}", folder.display()));
     }
 }
 

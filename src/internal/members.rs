@@ -14,11 +14,12 @@ use crate::datastream::{
     Address, Aid, Attribute, Fault, Order, Outbound, Request, ScreenSize, StructuredField,
     StructuredFields, Wcc,
 };
+use crate::ebcdic::CodePage;
 use crate::mfs::{FormatLibrary, Message, Page};
 use crate::read::Reader;
 use crate::screen::Screen;
 use crate::secret::{Masked, Masks};
-use crate::session::Input;
+use crate::session::{Exchange, FieldInput, Input, Output};
 use crate::settings::Settings;
 use crate::simulate::device::Device;
 use crate::simulate::map::Expected;
@@ -88,12 +89,25 @@ members! {
         fn take(&self, count: usize) -> Self = Masked::take(self, count);
     }
     OfScreen for Screen<'_> {
+        fn code_page(&self) -> CodePage = self.code_page;
         fn shows_hidden(&self) -> bool = Screen::shows_hidden(self);
         fn shows_unknown(&self) -> bool = Screen::shows_unknown(self);
     }
     OfInput for Input<'_> {
         fn data_offset(&self) -> usize = self.data_offset;
         fn withholds_unknown(&self) -> bool = self.withholds_unknown;
+        fn text_before(&self, field: &FieldInput<'_>) -> Option<(String, bool)> =
+            Input::text_before(self, field).map(|found| (found.text, found.is_masked));
+    }
+    OfOutput for Output<'_> {
+        fn map_name(&self) -> Option<&str> = Output::map_name(self);
+        fn named_fields(&self) -> Vec<(&str, String, bool)> =
+            Output::named_fields(self).map(|(name, found)| (name, found.text, found.is_masked)).collect();
+    }
+    OfExchange for Exchange<'_> {
+        fn mid(&self) -> Option<&str> = self.mid;
+        fn answer_map(&self) -> Option<&str> = self.answer_map;
+        fn is_repeat(&self) -> bool = self.is_repeat;
     }
     OfSettings for Settings {
         fn reader(&self) -> Reader<'_> = Settings::reader(self);
@@ -146,6 +160,7 @@ members! {
         fn shows_secret(&self) -> bool = self.shows_secret;
     }
     OfTurn for Turn {
+        fn screen_before(&self) -> &Terminal = &self.screen_before;
         fn screen(&self) -> &Terminal = &self.screen;
         fn shows_map(&self) -> bool = self.shows_map;
     }

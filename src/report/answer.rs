@@ -13,6 +13,9 @@ const NOTICEABLE: Duration = Duration::from_secs(1);
 /// A longer one is worth a look.
 pub(super) const SLOW: Duration = Duration::from_secs(5);
 
+/// Follows the text of an answer that the screen showed already, which could pass for a success.
+pub(super) const REPEAT: &str = " (again; nothing is new)";
+
 /// The prediction in a word or two.
 pub(super) fn verdict(exchange: &Exchange<'_>) -> &'static str {
     match (exchange.resp(), exchange.action) {

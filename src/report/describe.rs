@@ -36,6 +36,7 @@ pub(super) fn device(session: &Session) -> String {
 pub(super) fn session(session: &Session, zone: Zone) -> String {
     joined([
         session.lu.clone(),
+        session.user.clone(),
         Some(connection(session, zone)),
         session.terminal_type.clone(),
         session.application.clone(),

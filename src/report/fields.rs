@@ -1,11 +1,11 @@
 //! An input's fields as rows, which the table, the CSV file and the page all show.
 
-use crate::base::text::hex_pair;
+use crate::base::text::{counted, hex_pair};
 use crate::cics::MappedField;
 use crate::datastream::Address;
-use crate::screen::{FieldState, Screen};
+use crate::screen::{FieldState, FieldText, Screen};
 use crate::secret::{Masked, Run};
-use crate::session::Input;
+use crate::session::{FieldInput, Input};
 
 /// One field of the screen or of the map.
 pub struct FieldRow<'a> {
@@ -13,6 +13,8 @@ pub struct FieldRow<'a> {
     /// The name in the map.
     pub(super) name: Option<&'a str>,
     screen: Screen<'a>,
+    /// `None` for a field that only the map has, or that is protected and was not sent.
+    pub(super) of_input: Option<FieldInput<'a>>,
     pub(super) state: FieldState,
     pub(super) text: Option<String>,
     pub(super) is_hidden: bool,
@@ -31,17 +33,36 @@ impl FieldRow<'_> {
         self.name.map(str::to_owned).or_else(|| self.label()).unwrap_or_default()
     }
 
-    /// What was sent, in quotes so that blanks show.
+    /// What it held before the operator changed anything, if that is known.
+    pub(super) fn before(&self, input: &Input<'_>) -> Option<FieldText> {
+        input.text_before(&self.of_input?)
+    }
+
+    /// What was sent, in quotes so that blanks show. Empty if nothing was.
     pub(super) fn sent(&self) -> String {
         match self.text.as_deref() {
             None | Some("") => String::new(),
-            Some(text) if self.is_hidden => format!(
-                "{} (non-display)",
-                if self.is_masked { text.to_owned() } else { format!("\"{text}\"") }
-            ),
-            Some(text) if self.is_masked => format!("{text} (masked)"),
-            Some(text) => ["\"", text, "\""].concat(),
+            Some(text) if self.is_hidden => quoted(text, self.is_masked) + " (non-display)",
+            Some(text) if self.is_masked => quoted(text, true) + " (masked)",
+            Some(text) => quoted(text, false),
         }
+    }
+
+    pub(super) fn is_changed(&self) -> bool {
+        matches!(self.state, FieldState::Entered | FieldState::Erased | FieldState::Selected)
+    }
+}
+
+/// Text in quotes, so that blanks show.
+pub(super) fn quoted(text: &str, is_masked: bool) -> String {
+    const MOST_BLANKS: usize = 3;
+    let bare = text.trim_end_matches(' ');
+    match text.len() - bare.len() {
+        _ if text.is_empty() => "empty".to_owned(),
+        _ if is_masked => text.to_owned(),
+        blanks if bare.is_empty() => counted(blanks, "blank"),
+        blanks if blanks > MOST_BLANKS => format!("\"{bare}\" + {blanks} blanks"),
+        _ => ["\"", text, "\""].concat(),
     }
 }
 
@@ -52,6 +73,7 @@ pub(super) fn field_rows<'a>(input: &Input<'a>) -> Vec<FieldRow<'a>> {
         address: field.address,
         name: field.name,
         screen: input.screen,
+        of_input: Some(field),
         state: field.state,
         text: input.text_of(&field),
         is_hidden: field.is_hidden,
@@ -75,6 +97,7 @@ pub(super) fn field_rows<'a>(input: &Input<'a>) -> Vec<FieldRow<'a>> {
                 address,
                 name: Some(mapped.field.name()),
                 screen: input.screen,
+                of_input: None,
                 // A later member of a group shares the header of the first.
                 state: if mapped.l > 0 {
                     FieldState::Entered

@@ -18,6 +18,10 @@ pub struct Options {
     pub format: Format,
     pub screens: bool,
     pub verbose: bool,
+    /// Every field gets a row, and not only those that changed.
+    pub all_fields: bool,
+    /// A filter may leave out some of a session's records.
+    pub has_omissions: bool,
     /// The table shows each record's bytes, even if it is not verbose.
     pub dissect: bool,
     /// There are several inputs, so each place needs its file's name.
@@ -39,6 +43,8 @@ impl Default for Options {
             format: Format::Table,
             screens: false,
             verbose: false,
+            all_fields: false,
+            has_omissions: false,
             dissect: false,
             name_files: false,
             colour: false,

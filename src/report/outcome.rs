@@ -26,24 +26,43 @@ pub(super) struct Outcome {
 }
 
 impl Outcome {
-    pub(super) fn grounds(&self) -> String {
+    /// How sure it is, and with `cites_rules` by which rules.
+    pub(super) fn grounds(&self, cites_rules: bool) -> String {
         let mut text = String::with_capacity(64);
         text.extend([
             self.basis.certainty().name(),
             if self.basis.is_observed() { ", observed" } else { "" },
         ]);
-        self.basis
-            .rules()
-            .enumerate()
-            .for_each(|(at, rule)| text.extend([if at == 0 { ": " } else { ", " }, rule]));
+        for (at, rule) in self.basis.rules().enumerate().filter(|_| cites_rules) {
+            text.extend([if at == 0 { ": " } else { ", " }, rule]);
+        }
         text
     }
+}
+
+/// A note without the rule ids that it has in parentheses, such as `(BMS-23)`.
+pub(super) fn without_rules(note: &str) -> String {
+    let is_rule = |id: &str| {
+        id.split_once('-').is_some_and(|(family, number)| {
+            ["BMS", "DS", "DYR", "IMS", "MAP", "MFS", "TC", "UC"].contains(&family)
+                && number.bytes().all(|byte| byte.is_ascii_digit())
+        })
+    };
+    let mut parts = note.split(" (");
+    let mut text = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        match part.split_once(')') {
+            Some((inside, rest)) if inside.split(", ").all(is_rule) => text += rest,
+            _ => text.extend([" (", part]),
+        }
+    }
+    text
 }
 
 /// `verbose` adds whole buffers.
 pub(super) fn outcomes(input: &Input<'_>, verbose: bool) -> Vec<Outcome> {
     let cics = input.cics.into_iter().flat_map(|cics| cics_outcomes(cics, input, verbose));
-    cics.chain(input.ims.iter().map(|ims| ims_outcome(ims, input))).collect()
+    cics.chain(input.ims.iter().map(|ims| ims_outcome(ims, input, verbose))).collect()
 }
 
 fn counted_hex(bytes: Masked<'_>) -> String {
@@ -151,7 +170,7 @@ fn cics_outcomes(cics: &cics::Prediction<'_>, input: &Input<'_>, verbose: bool) 
     std::iter::once(outcome).chain(others).chain(routed).collect()
 }
 
-fn ims_outcome(ims: &ims::Prediction<'_>, input: &Input<'_>) -> Outcome {
+fn ims_outcome(ims: &ims::Prediction<'_>, input: &Input<'_>, verbose: bool) -> Outcome {
     let form = match ims.form() {
         ims::Form::Edt => "DFS.EDT",
         ims::Form::Edtn => "DFS.EDTN",
@@ -175,7 +194,10 @@ fn ims_outcome(ims: &ims::Prediction<'_>, input: &Input<'_>) -> Outcome {
     for (at, data) in ims.segments().enumerate() {
         let label = if ims.follows_spa() || at > 0 { "next segment" } else { "segment" };
         let (ll, zz) = (data.len() + 4, u16::from_be_bytes(ims.zz()));
-        details.push((label, format!("LL {ll}, ZZ {zz:04X}, data {}", compact_hex(data))));
+        // Under bypass the program gets the bytes themselves. MFS gives it fields, which follow as text.
+        let shows_hex = verbose || ims.parts(at).is_empty();
+        let hex = if shows_hex { format!(", data {}", compact_hex(data)) } else { String::new() };
+        details.push((label, format!("LL {ll}, ZZ {zz:04X}{hex}")));
         let text = |bytes: Masked<'_>| format!("\"{}\"", bytes.redacted(input.screen.code_page));
         if ims.form() == ims::Form::Edt {
             details.push(("as text", text(data)));

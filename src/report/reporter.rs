@@ -148,6 +148,10 @@ impl<W: Writer> Sink for Reporter<W> {
         self.event_filter.as_ref().is_none_or(|event_filter| event_filter.wants(session))
     }
 
+    fn wants_maps_of_outputs(&self) -> bool {
+        W::SHOWS_MAPS_OF_OUTPUTS
+    }
+
     fn flush(&mut self) {
         self.writer.flush(&mut self.draft);
     }

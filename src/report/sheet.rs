@@ -49,7 +49,12 @@ pub(super) fn write_sheets(title: &str, sheets: &[Sheet], options: Options, out:
         }
         writer.drawing(&sheet.drawing);
         let left_out = sheet.spare_column.filter(|_| options.width < Options::default().width);
-        let is_shown = |at: &usize| Some(*at) != left_out;
+        // Such as the users, where nobody was seen to sign on.
+        let is_blank = |at: usize| {
+            let is_empty_text = |cell: &Cell| !cell.is_own() && cell.as_str().is_empty();
+            sheet.rows.iter().all(|row| row.get(at).is_some_and(is_empty_text))
+        };
+        let is_shown = |at: &usize| Some(*at) != left_out && !is_blank(*at);
         let columns: Vec<_> = (0..sheet.header.len()).filter(is_shown).collect();
         let header: Vec<_> = columns.iter().map(|&at| sheet.header[at]).collect();
         let mut grid = Grid::new(&header);

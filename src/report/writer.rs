@@ -58,6 +58,9 @@ pub(crate) trait Writer: Send {
     /// False for a writer that only counts.
     const WRITES_EACH_KEY: bool = true;
 
+    /// Whether it names the fields of the host's screens, even if it shows no answers as text.
+    const SHOWS_MAPS_OF_OUTPUTS: bool = false;
+
     fn event(&mut self, event: &Event<'_>, out: &mut Draft<Self::Note>);
 
     fn wire_event(

@@ -11,6 +11,8 @@ use crate::base::Timestamp;
 
 /// The host's zone is not known, and a capture may run over midnight.
 const NEAR_DAYS: i64 = 2;
+/// Room for "Date", "Time" and their like in other languages.
+const LABEL_LETTERS: usize = 5;
 const MONTHS: [&str; 12] =
     ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"];
 
@@ -65,6 +67,28 @@ fn is_today(written: &str, now: Timestamp) -> bool {
         .any(|day| can_be(written, day))
 }
 
+/// Whether the text has a time of day, or any date.
+pub(super) fn has_clock(text: &str) -> bool {
+    has_three_digits(text) && (TIME.is_match(text) || DATE.is_match(text))
+}
+
+/// Whether the text is times and dates, with no more than their labels.
+pub(super) fn is_clock(text: &str) -> bool {
+    let letters = |text: &str| text.chars().filter(|character| character.is_alphabetic()).count();
+    let has_few_other_letters = || {
+        let found = TIME.find_iter(text).chain(DATE.find_iter(text));
+        let (count, inside) =
+            found.fold((0, 0), |(count, sum), each| (count + 1, sum + letters(each.as_str())));
+        letters(text) <= inside + LABEL_LETTERS * count
+    };
+    has_clock(text) && has_few_other_letters()
+}
+
+/// Most text fails this test, which is quicker than the patterns.
+fn has_three_digits(text: &str) -> bool {
+    text.bytes().filter(u8::is_ascii_digit).count() >= 3
+}
+
 /// The text with `stand_in` for each time of day, and for each date within two days of `now`.
 /// Any other date may be the application's data, and stays. So does every date if `now` is unknown.
 pub(crate) fn without_clock<'a>(
@@ -72,7 +96,7 @@ pub(crate) fn without_clock<'a>(
     now: Option<Timestamp>,
     stand_in: &str,
 ) -> Cow<'a, str> {
-    if text.bytes().filter(u8::is_ascii_digit).count() < 3 {
+    if !has_clock(text) {
         return text.into();
     }
     let dated = DATE.replace_all(text, |found: &Captures<'_>| {

@@ -4,12 +4,14 @@
 
 mod buffer;
 mod clock;
+mod field_text;
 mod index;
 mod input;
 mod knowledge;
 mod label;
 mod marking;
 mod marks;
+mod message_line;
 mod panel;
 mod phrases;
 mod receive;
@@ -19,12 +21,13 @@ mod style;
 mod summary;
 #[cfg(test)]
 mod tests;
+mod title;
 mod view;
 mod write;
 mod write_log;
 
 pub(crate) use buffer::Buffer;
-pub(crate) use clock::without_clock;
+pub(crate) use field_text::FieldText;
 pub(crate) use input::character_offsets;
 pub(crate) use knowledge::{Knowledge, Known, Loss, TerminalSizes};
 pub(crate) use marks::Marks;
@@ -35,7 +38,7 @@ pub use sent::FieldState;
 pub(crate) use sent::{Mismatch, Sent};
 pub(crate) use stretch::{Glyphs, Stretch};
 pub(crate) use style::Style;
-pub(crate) use summary::{add_to_summary, summary};
+pub(crate) use summary::{Part, Written, add_to_summary};
 pub use view::{Field, Screen};
 pub(crate) use write::{Write, WriteFault};
 pub(crate) use write_log::WriteLog;

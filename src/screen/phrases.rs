@@ -14,6 +14,57 @@ pub(crate) struct Phrase<'a> {
     pub(crate) is_constant: bool,
 }
 
+pub(super) fn letters(text: &str) -> usize {
+    if text.is_ascii() {
+        return text.bytes().filter(u8::is_ascii_alphabetic).count();
+    }
+    text.chars().filter(|character| character.is_alphabetic()).count()
+}
+
+impl<'a> Phrase<'a> {
+    pub(super) fn is_sentence(&self) -> bool {
+        self.text.split(' ').filter(|word| letters(word) >= 2).nth(1).is_some()
+    }
+
+    /// Whether it leads up to a field, as `Name:`, `Name . . .` and `Option ===>` do.
+    pub(super) fn is_prompt(&self) -> bool {
+        self.text.ends_with([':', '>']) || self.text.ends_with(". .") || self.text.contains("___")
+    }
+
+    /// Whether it says what the keys do, as `F3=Exit` and `PF7 Back  PF8 Forward` do.
+    pub(crate) fn is_key_legend(&self) -> bool {
+        let is_key = |word: &str| {
+            let number =
+                word.strip_prefix("PF").or(word.strip_prefix("PA")).or(word.strip_prefix('F'));
+            number.is_some_and(|number| number.starts_with(|c: char| c.is_ascii_digit()))
+        };
+        let first = self.text.split([' ', '=', ':']).next().unwrap_or_default();
+        let is_named_key = ["ENTER", "CLEAR"].iter().any(|key| key.eq_ignore_ascii_case(first));
+        is_key(first)
+            || first == "PF"
+            || (is_named_key && self.text[first.len()..].trim_start().starts_with(['=', ':', '-']))
+    }
+
+    /// Its text without the rules and leaders that frame it.
+    pub(super) fn unframed(&self) -> &'a str {
+        let is_frame = |character| {
+            matches!(character, ' ' | '-' | '=' | '_' | '+' | '|' | '<' | '>' | '~' | '─' | '│')
+        };
+        let text = self.text.trim_matches(is_frame);
+        if !text.starts_with('*') && !text.ends_with('*') {
+            return text;
+        }
+        // Stars that touch a word may stand for masked text.
+        let text = text
+            .split_once(' ')
+            .filter(|(stars, _)| stars.bytes().all(|byte| byte == b'*'))
+            .map_or(text, |(_, rest)| rest);
+        text.rsplit_once(' ')
+            .filter(|(_, stars)| stars.bytes().all(|byte| byte == b'*'))
+            .map_or(text, |(rest, _)| rest)
+    }
+}
+
 /// Phrases by position. Non-display text is left out, and other masked text is stars.
 #[derive(Default)]
 pub(crate) struct Phrases {

@@ -1,50 +1,16 @@
-//! What a record put on the screen, in a few words.
+//! What a record says to the operator, in a few words.
 
-use super::{Buffer, Phrase, Phrases};
+use super::clock::{has_clock, is_clock, without_clock};
+use super::message_line::{Likeness, field_of, likeness};
+use super::title::title;
+use super::{Buffer, Phrase, Phrases, Screen};
+use crate::base::Timestamp;
+use crate::datastream::Address;
+use crate::ebcdic::BLANK;
 
 /// In characters: two lines of a table.
 const LONGEST_SUMMARY: usize = 160;
 const SEPARATOR: &str = " | ";
-
-fn letters(text: &str) -> usize {
-    if text.is_ascii() {
-        return text.bytes().filter(u8::is_ascii_alphabetic).count();
-    }
-    text.chars().filter(|character| character.is_alphabetic()).count()
-}
-
-/// Without the rules and leaders that frame it.
-fn unframed(text: &str) -> &str {
-    let is_frame = |character| {
-        matches!(character, ' ' | '-' | '=' | '_' | '+' | '|' | '<' | '>' | '~' | '─' | '│')
-    };
-    let text = text.trim_matches(is_frame);
-    if !text.starts_with('*') && !text.ends_with('*') {
-        return text;
-    }
-    // Stars that touch a word may stand for masked text.
-    let text = text
-        .split_once(' ')
-        .filter(|(stars, _)| stars.bytes().all(|byte| byte == b'*'))
-        .map_or(text, |(_, rest)| rest);
-    text.rsplit_once(' ')
-        .filter(|(_, stars)| stars.bytes().all(|byte| byte == b'*'))
-        .map_or(text, |(rest, _)| rest)
-}
-
-/// Titles are long, near the top and in the middle. Labels end in a colon.
-fn title(phrases: &Phrases, columns: usize) -> Option<&str> {
-    let score = |phrase: &Phrase<'_>| {
-        let (row, column) = (phrase.positions.start / columns, phrase.positions.start % columns);
-        let off_centre = (column + phrase.positions.len() / 2).abs_diff(columns / 2);
-        let is_label = phrase.text.ends_with(':')
-            || phrase.text.as_bytes().windows(2).any(|pair| pair == b": ");
-        let merit = 3 * letters(phrase.text).min(20) + 30 * usize::from(phrase.is_constant);
-        merit as isize - (12 * row + off_centre + 25 * usize::from(is_label)) as isize
-    };
-    let candidates = phrases.iter().filter(|phrase| letters(phrase.text) >= 2);
-    candidates.min_by_key(|phrase| -score(phrase)).map(|phrase| unframed(phrase.text))
-}
 
 /// Adds a part, or as much of it as there is room for.
 pub(crate) fn add_to_summary(summary: &mut String, part: &str) {
@@ -63,39 +29,143 @@ pub(crate) fn add_to_summary(summary: &mut String, part: &str) {
     }
 }
 
-/// The title of a new screen, or else the text that differs from the screen `before`.
-pub(crate) fn summary(
-    phrases: &Phrases,
-    now: &Buffer,
-    before: &Buffer,
-    erases: bool,
-    summary: &mut String,
-) {
-    summary.clear();
-    let is_comparable =
-        now.size() == before.size() && (!erases || now.layout().eq(before.layout()));
-    let is_new = |phrase: &Phrase<'_>| {
-        !is_comparable
-            || now.cells()[phrase.positions.clone()] != before.cells()[phrase.positions.clone()]
-    };
-    let response = phrases.iter().filter(|phrase| phrase.text.contains(char::is_alphanumeric));
-    let is_page = erases && now.is_formatted();
-    // A new page with the old fields, such as the next of a list, has too much news to tell.
-    let is_same_page =
-        is_comparable && 2 * response.clone().filter(is_new).count() <= response.clone().count();
-    let has_news = response.clone().any(|phrase| is_new(&phrase));
-    if is_page
-        && (!is_same_page || !has_news)
-        && let Some(title) = title(phrases, now.size().columns().into())
-    {
-        return add_to_summary(summary, title);
+/// One part of a summary.
+pub(crate) struct Part<'a> {
+    pub(crate) text: &'a str,
+    /// The name of its field in the map. A title has none.
+    pub(crate) name: Option<&'a str>,
+}
+
+/// The text of one record, and the screens before and after it.
+pub(crate) struct Written<'a> {
+    pub(crate) phrases: &'a Phrases,
+    pub(crate) screen: Screen<'a>,
+    /// As the operator left it.
+    pub(crate) before: &'a Buffer,
+    pub(crate) erases: bool,
+    pub(crate) time: Option<Timestamp>,
+    pub(crate) name_at: &'a dyn Fn(Address) -> Option<&'a str>,
+}
+
+impl<'a> Written<'a> {
+    /// Tells the title of a new screen, or else the text that is new; and a message in either case.
+    /// Returns whether anything is new. `are_new` is kept only for its memory.
+    pub(crate) fn summarise(
+        &self,
+        are_new: &mut Vec<bool>,
+        mut tell: impl FnMut(Part<'a>),
+    ) -> bool {
+        let now = self.screen.buffer;
+        let worded =
+            self.phrases.iter().filter(|phrase| phrase.text.contains(char::is_alphanumeric));
+        are_new.clear();
+        are_new.extend(worded.clone().map(|phrase| self.is_new(&phrase)));
+        let are_new = &are_new[..];
+        let those = |wanted: bool| {
+            worded
+                .clone()
+                .zip(are_new)
+                .filter(move |(_, is_new)| **is_new == wanted)
+                .map(|(phrase, _)| phrase)
+        };
+        let news = are_new.iter().filter(|&&is_new| is_new).count();
+        let is_page = self.erases && now.is_formatted();
+        let title = is_page
+            .then(|| {
+                title(self.phrases, now.size().columns().into(), |phrase| !self.is_new(phrase))
+            })
+            .flatten();
+        let is_title = |phrase: &Phrase<'_>| {
+            title.as_ref().is_some_and(|title| title.positions == phrase.positions)
+        };
+        let likeness = |phrase: &Phrase<'_>| match likeness(phrase, now, self.name_of(phrase)) {
+            Likeness::None => Likeness::None,
+            _ if is_title(phrase) || is_clock(phrase.text) => Likeness::None,
+            found => found,
+        };
+        let as_title = |title: &Phrase<'a>| Part { text: title.unframed(), name: None };
+        let as_part =
+            |phrase: Phrase<'a>| Part { text: phrase.unframed(), name: self.name_of(&phrase) };
+
+        if let Some(title) =
+            title.as_ref().filter(|title| self.is_another_page(title, news, are_new.len()))
+        {
+            tell(as_title(title));
+            worded.filter(|phrase| likeness(phrase) >= Likeness::Sure).map(as_part).for_each(tell);
+            return true;
+        }
+        // A message that is written again is still the answer.
+        let again = |wanted| those(false).filter(move |phrase| likeness(phrase) == wanted);
+        if news > 0 {
+            let is_message = |phrase: &Phrase<'_>| likeness(phrase) >= Likeness::Sure;
+            let (messages, others) =
+                (those(true).filter(is_message), those(true).filter(|phrase| !is_message(phrase)));
+            let has_message = messages.clone().next().is_some();
+            let repeated =
+                again(Likeness::Error).chain(again(Likeness::Sure).filter(|_| !has_message));
+            let (sentences, data) = (
+                others.clone().filter(Phrase::is_sentence),
+                others.filter(|phrase| !phrase.is_sentence()),
+            );
+            messages.chain(repeated).chain(sentences).chain(data).map(as_part).for_each(tell);
+            return true;
+        }
+        let likeliest = [Likeness::Error, Likeness::Sure, Likeness::AtBottom, Likeness::Bright]
+            .into_iter()
+            .find(|&likeness| again(likeness).next().is_some());
+        match (likeliest, &title) {
+            (Some(likeness), _) => again(likeness).map(as_part).for_each(tell),
+            (None, Some(title)) => tell(as_title(title)),
+            (None, None) => {
+                those(false).filter(|phrase| !is_clock(phrase.text)).map(as_part).for_each(tell)
+            }
+        }
+        false
     }
-    // A message that is written again is still the answer. Sentences come before bare data.
-    let news =
-        response.filter(|phrase| !has_news || is_new(phrase)).map(|phrase| unframed(phrase.text));
-    let is_sentence = |text: &&str| text.split(' ').filter(|word| letters(word) >= 2).count() >= 2;
-    let sentences = news.clone().filter(is_sentence);
-    sentences
-        .chain(news.filter(|text| !is_sentence(text)))
-        .for_each(|text| add_to_summary(summary, text));
+
+    fn name_of(&self, phrase: &Phrase<'_>) -> Option<&'a str> {
+        (self.name_at)(field_of(phrase, self.screen.buffer)?)
+    }
+
+    /// A page with the old fields may also be another, such as the next of a list. It has too much
+    /// news to tell.
+    fn is_another_page(&self, title: &Phrase<'_>, news: usize, phrases: usize) -> bool {
+        let has_same_fields = self.screen.buffer.layout().eq(self.before.layout());
+        let share = if has_same_fields { 2 } else { 4 };
+        self.is_new(title) || share * news > phrases
+    }
+
+    /// Whether the operator sees it for the first time. A clock that has moved on is nothing new.
+    fn is_new(&self, phrase: &Phrase<'_>) -> bool {
+        let (now, before) = (self.screen.buffer, self.before);
+        if now.size() != before.size() {
+            return true;
+        }
+        let (old, positions) =
+            (&before.cells()[phrase.positions.clone()], phrase.positions.clone());
+        if now.cells()[positions.clone()] == *old || self.has_same_text(phrase) {
+            return before.is_in_hidden_field(Address::from_index(positions.start));
+        }
+        if !has_clock(phrase.text) {
+            return true;
+        }
+        let old: String = positions.map(|at| self.character(before, at)).collect();
+        without_clock(&old, self.time, "#") != without_clock(phrase.text, self.time, "#")
+    }
+
+    /// A phrase may hold an attribute, whose MDT or colour is no matter.
+    fn has_same_text(&self, phrase: &Phrase<'_>) -> bool {
+        let (now, before) = (self.screen.buffer, self.before);
+        let cell = |screen: &Buffer, at| {
+            if screen.is_attribute(at) { BLANK } else { screen.cells()[at].max(BLANK) }
+        };
+        phrase.positions.clone().all(|at| cell(now, at) == cell(before, at))
+    }
+
+    fn character(&self, screen: &Buffer, at: usize) -> char {
+        match screen.cells()[at] {
+            byte if byte == 0 || screen.is_attribute(at) => ' ',
+            byte => self.screen.code_page.character(byte),
+        }
+    }
 }

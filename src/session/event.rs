@@ -1,15 +1,17 @@
 //! What an analysis reports.
 
 use std::net::SocketAddr;
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Exchange, Input};
 use crate::base::{Finding, Place, Side, Timestamp};
+use crate::bms::Choice;
 use crate::datastream::{Address, AddressMode, Aid, Command, ScreenSize, Wcc};
 use crate::ebcdic::CodePage;
 use crate::ims::ReadDisposition;
 use crate::read::wire::Slot;
-use crate::screen::{Buffer, Phrases, Screen, WriteLog};
+use crate::screen::{Buffer, FieldText, Phrases, Screen, WriteLog};
 use crate::secret::Masked;
 use crate::system::{System, SystemMessage};
 
@@ -41,6 +43,8 @@ pub struct Session {
     pub started: Option<Timestamp>,
     /// The transaction that was last typed or delivered to, which later inputs are counted under.
     pub transaction: Option<String>,
+    /// The user id that was last typed to sign on, in upper case, whether or not the host accepted it.
+    pub user: Option<String>,
     /// What the terminal talks to, as the user says or the traffic has shown since the last BIND.
     pub system: Option<System>,
     /// At the session's end: who first closed or reset the connection, if that was seen.
@@ -48,6 +52,14 @@ pub struct Session {
     /// At the session's end: that was a TCP reset.
     pub is_reset: bool,
     pub(crate) slot: Slot,
+    /// Those who signed on before `user`.
+    pub(crate) earlier_users: Vec<String>,
+    /// Neither the user nor the terminal has named the code page.
+    pub(crate) assumes_code_page: bool,
+    /// At the session's end: how many 3270 records it had.
+    pub(crate) records: u64,
+    /// The names of the inputs that hold its first data and its latest.
+    pub(crate) files: [Arc<str>; 2],
 }
 
 impl Session {
@@ -122,8 +134,12 @@ pub struct Output<'a> {
     pub response_time: Option<Duration>,
     /// The record of the key that it answers.
     pub answers: Option<u64>,
-    /// What it put on the screen: the title of a new screen, or else the text that changed.
+    /// What it says: the title of a new screen or else the text that is new, and any message.
     pub text: Option<&'a str>,
+    /// It wrote only what the screen showed already, apart from the clock.
+    pub(crate) is_repeat: bool,
+    /// The map that is on the screen after it, if the sink wants to know.
+    pub(crate) choice: Option<Choice<'a>>,
     /// A message of the system itself that it holds.
     pub message: Option<&'a SystemMessage>,
     /// All the text that it wrote, if `text` was worked out.
@@ -137,6 +153,25 @@ pub struct Output<'a> {
     pub(crate) is_unmapped: bool,
     /// The screen as of the latest input.
     pub(crate) before: &'a Buffer,
+}
+
+impl<'a> Output<'a> {
+    pub(crate) fn map_name(&self) -> Option<&'a str> {
+        Some(self.choice?.map?.0.name())
+    }
+
+    /// The name and text of each named field of the maps on the screen.
+    pub(crate) fn named_fields(&self) -> impl Iterator<Item = (&'a str, FieldText)> + use<'a> {
+        self.choice.zip(self.screen).into_iter().flat_map(|(choice, screen)| {
+            let size = screen.size();
+            choice.shown_maps(size).flat_map(move |(map, shift)| {
+                map.fields().iter().map(move |field| {
+                    let start = (map.address_of(field, size).index() + shift) % size.positions();
+                    (field.name(), screen.text_at(Address::from_index(start), field.length()))
+                })
+            })
+        })
+    }
 }
 
 /// An answer to Read Buffer, or a record with AID X'60' or X'88'.

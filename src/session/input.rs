@@ -2,7 +2,7 @@
 
 use crate::bms::Choice;
 use crate::datastream::{Address, AddressMode, Aid, Attribute};
-use crate::screen::{FieldState, Marks, Screen, Sent};
+use crate::screen::{Buffer, FieldState, FieldText, Marks, Screen, Sent};
 use crate::secret::Masked;
 use crate::system::System;
 use crate::{cics, ims};
@@ -41,6 +41,8 @@ pub struct Input<'a> {
     pub cics: Option<&'a cics::Prediction<'a>>,
     /// What IMS does with it: one prediction, or one for each form or MID that may apply.
     pub ims: &'a [ims::Prediction<'a>],
+    /// The screen as the host left it.
+    pub(crate) before: &'a Buffer,
     /// By ascending address.
     pub(crate) sent: &'a [Sent],
     pub(crate) choice: Option<Choice<'a>>,
@@ -99,6 +101,17 @@ impl<'a> Input<'a> {
     pub(crate) fn is_masked(&self, field: &FieldInput<'_>) -> bool {
         (field.is_hidden && !self.screen.shows_hidden())
             || field.data.is_some_and(|data| data.visible().is_none())
+    }
+
+    /// What a field held before the operator changed anything, if its screen is known.
+    pub(crate) fn text_before(&self, field: &FieldInput<'_>) -> Option<FieldText> {
+        let before = Screen { buffer: self.before, ..self.screen };
+        if !before.is_known() || !self.screen.is_known() {
+            return None;
+        }
+        let text = before.field_text(field.address)?;
+        // What made the new text a secret may hold for the old text too.
+        Some(if self.is_masked(field) { text.masked_whole() } else { text })
     }
 
     /// The text that a field sent, with `*` for each hidden byte.

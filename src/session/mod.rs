@@ -15,6 +15,7 @@ mod input;
 mod open_session;
 mod reads;
 mod sessions;
+mod sign_on;
 mod sink;
 mod stream_ends;
 mod summaries;

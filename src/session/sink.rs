@@ -26,6 +26,11 @@ pub trait Sink {
         true
     }
 
+    /// Whether to recognise the map of each screen that the host sends, and not only of each key.
+    fn wants_maps_of_outputs(&self) -> bool {
+        false
+    }
+
     /// The reader is about to wait for a live source.
     fn flush(&mut self) {}
 

@@ -39,6 +39,8 @@ pub struct Turn {
     pub fields: Vec<(Address, FieldState, Vec<u8>)>,
     /// As the operator left it.
     pub(crate) screen: Terminal,
+    /// As the host left it.
+    pub(crate) screen_before: Terminal,
     /// The last record sent the map.
     pub(crate) shows_map: bool,
 }
@@ -82,7 +84,7 @@ pub fn turn(u: &mut Unstructured<'_>, terminal: &mut Terminal) -> Result<Turn> {
 /// sent would leave no one able to tell where the text stands.
 fn operate(u: &mut Unstructured<'_>, terminal: &mut Terminal, habits: &Habits) -> Result<Turn> {
     let key = *u.choose(&habits.keys)?;
-    let (mut keystrokes, mut fields) = (Vec::new(), Vec::new());
+    let (mut keystrokes, mut fields, screen_before) = (Vec::new(), Vec::new(), terminal.clone());
     for (at, attribute) in terminal.attributes.clone().into_iter().filter(|_| !is_short(key)) {
         let (length, address) = (terminal.length(at), Address::from_index(terminal.after(at)));
         let before = terminal.content(address.index(), length);
@@ -135,7 +137,16 @@ fn operate(u: &mut Unstructured<'_>, terminal: &mut Terminal, habits: &Habits) -
     if key == Aid::CLEAR {
         *terminal = Terminal::new((terminal.rows, terminal.columns));
     }
-    Ok(Turn { outputs: Vec::new(), keystrokes, key, input, fields, screen, shows_map: false })
+    Ok(Turn {
+        outputs: Vec::new(),
+        keystrokes,
+        key,
+        input,
+        fields,
+        screen,
+        screen_before,
+        shows_map: false,
+    })
 }
 
 impl Script {

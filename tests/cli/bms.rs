@@ -210,14 +210,16 @@ fn an_error_shows_the_file_the_line_and_the_source() {
 }
 
 #[test]
-fn in_a_folder_a_broken_or_unrelated_file_is_a_warning() {
+fn in_a_folder_a_broken_file_is_a_warning_and_unrelated_ones_are_counted() {
     let scratch = Scratch::new();
     scratch.file("deep/good.anything", std::fs::read("captures/orders.bms").unwrap());
     scratch.file("broken.bms", "A DFHMDF POS=1\n");
     scratch.file("program.cbl", [0, 159, 146, 150]);
+    scratch.file("notes.txt", "Nothing");
     let run = run(&format!("maps {} --format jsonl", scratch.path("")), "");
     assert_eq!(
         (run.status, run.stdout.lines().count(), run.stderr.matches("warning").count()),
-        (0, 2, 2)
+        (0, 2, 1)
     );
+    assert_has(&run.stderr, "passed over 2 files");
 }

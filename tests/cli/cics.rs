@@ -292,7 +292,7 @@ fn tc_11_to_tc_13_handle_aid() {
 #[test]
 fn tc_17_copybook_names_are_in_the_table() {
     let text = run(
-        "decode --bms captures/orders.bms --map ORDER",
+        "decode --bms captures/orders.bms --map ORDER --all-fields",
         dump(&["< F5C3 @5,17 1DC1", "> 7D4040 @5,18"]),
     )
     .stdout;

@@ -40,7 +40,7 @@ fn the_same_screen_again_is_known_by_what_changed() {
     for command in ["F1", "F5"] {
         assert_eq!(
             text_after(&before, &[&screen(command, "10:00:07", "No_such_item")]),
-            "No such item | 10:00:07"
+            "No such item"
         );
     }
     assert_eq!(

@@ -58,8 +58,14 @@ pub fn session(lines: &[&str]) -> Vec<Packet> {
 
 /// A session of records, each of which gets its IAC EOR.
 pub fn records(lines: &[&str]) -> Vec<Packet> {
+    records_of(1, lines)
+}
+
+/// The same from client number `client`.
+pub fn records_of(client: u32, lines: &[&str]) -> Vec<Packet> {
     let framed: Vec<_> = lines.iter().map(|line| format!("{line} FFEF")).collect();
-    session(&framed.iter().map(String::as_str).collect::<Vec<_>>())
+    let lines: Vec<_> = NEGOTIATION.into_iter().chain(framed.iter().map(String::as_str)).collect();
+    connection(client, 23, &lines)
 }
 
 /// The bare acknowledgement of a packet, so many milliseconds after it.

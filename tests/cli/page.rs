@@ -40,7 +40,7 @@ fn the_page_steps_filters_and_lights_up_a_fields_bytes() {
 fn it_opens_on_the_worst_step_and_its_timeline_is_exchanges_by_session() {
     let script = "const opening = [text('#notable a > :first-child').slice(0, 3), text('#answer .bad'), all('#link')[0].hash];
         find('TERM0054');
-        const rows = all('.step.key').map((row) => ['.name', '.wait', '.gist'].map((part) => row.querySelector(part).textContent.slice(0, 11)));
+        const rows = all('.step.key').map((row) => ['.name', '.wait', '.summary'].map((part) => row.querySelector(part).textContent.slice(0, 11)));
         return [...opening, text('.session strong'), rows, text('.step .time').every((time) => /^\\d\\d:\\d\\d:\\d\\d$/.test(time))];";
     let Some(found) = LAPTOP.run(&help_desk(), script) else { return };
     let rows = json!([["ENTER", "170 ms", "ORDER ENTRY"], ["ENTER", "420 ms", "DFHAC2206 0"]]);

@@ -207,7 +207,11 @@ fn a_filter_chooses_whole_sessions() {
         0
     );
     assert_refused("analyze - --format pcapng --outcome abend", "", "save the input to a file");
-    assert_refused(&format!("stats {HELP_DESK} --format pcapng"), "", "is for the traffic");
+    assert_refused(
+        &format!("stats {HELP_DESK} --format pcapng"),
+        "",
+        "possible values: table, jsonl, csv, html",
+    );
 }
 
 #[cfg(target_os = "linux")]

@@ -32,7 +32,7 @@ fn colour_is_for_terminals_or_for_those_who_ask() {
 }
 
 #[test]
-fn a_long_run_of_untouched_fields_is_folded() {
+fn empty_untouched_fields_are_only_counted() {
     let screen: String =
         (1..=9).map(|row| format!(" @{row},1 1D60 'Line{row}: 1D40 @{row},20 1D60")).collect();
     let text = run(
@@ -40,10 +40,9 @@ fn a_long_run_of_untouched_fields_is_folded() {
         pcap(&session(&[&format!("< F5C3 {screen} FFEF"), "> 7D4040 @9,9 'X FFEF"])),
     )
     .stdout;
-    assert_has(
-        &text,
-        "│ Line1 │ 1,9 │ untouched │ │ │ … 7 more │ │ untouched │ │ │ Line9 │ 9,9 │ entered │ \"X\" │",
-    );
+    assert_has(&text, "│ Line9 │ 9,9 │ entered │ empty │ \"X\" │");
+    assert_has(&text, "8 more were untouched, and not sent.");
+    assert!(!text.contains("│ Line1"), "{text}");
 }
 
 #[test]

@@ -28,16 +28,26 @@ columns! {
         answer_text,
     }
 }
+columns! {
+    /// Columns are only ever added at the end, so this one stands apart from those of its field.
+    struct BeforeColumns { before }
+}
 
 pub(super) fn header_row() -> Vec<u8> {
-    header(&[KeyColumns::NAMES, FieldColumns::NAMES, NoteColumns::NAMES, AnswerColumns::NAMES])
+    header(&[
+        KeyColumns::NAMES,
+        FieldColumns::NAMES,
+        NoteColumns::NAMES,
+        AnswerColumns::NAMES,
+        BeforeColumns::NAMES,
+    ])
 }
 
 /// Rows that lack the columns of their answer. What they have in common is kept once.
 #[derive(Default)]
 pub(super) struct Unfinished {
     key: Vec<u8>,
-    /// The columns of each field, a line each. No cell holds a line end.
+    /// The two groups of columns of each field, a line each. No cell holds a line end.
     fields: Vec<u8>,
     notes: Vec<u8>,
 }
@@ -60,27 +70,33 @@ impl Unfinished {
         rows.retain(|row| !row.is_idle);
         if rows.is_empty() || input.text.is_some() {
             let text = Cell::text_if(input.text.map(|text| text.redacted(session.code_page)));
-            self.add_field(&FieldColumns { text, ..FieldColumns::default() });
+            self.add_field(&FieldColumns { text, ..FieldColumns::default() }, None);
         }
-        rows.iter().for_each(|row| self.add_field(&field_columns(row, input)));
+        for row in &rows {
+            let before = row.is_changed().then(|| row.before(input)).flatten();
+            self.add_field(&field_columns(row, input), before.map(|before| before.text));
+        }
     }
 
     #[inline]
-    fn add_field(&mut self, columns: &FieldColumns) {
+    fn add_field(&mut self, columns: &FieldColumns, before: Option<String>) {
         columns.write(&mut self.fields);
+        self.fields.push(b'\n');
+        BeforeColumns { before: Cell::text_if(before) }.write(&mut self.fields);
         self.fields.push(b'\n');
     }
 
     /// Writes the rows. An answer that comes after they were written gets a row with no field.
     pub(super) fn finish(&mut self, exchange: Option<&Exchange<'_>>, out: &mut Vec<u8>) {
         if self.fields.is_empty() && exchange.is_some() {
-            self.add_field(&FieldColumns::default());
+            self.add_field(&FieldColumns::default(), None);
         }
         let mut answer = Vec::with_capacity(256);
         exchange.map(answer_columns).unwrap_or_default().write(&mut answer);
-        let mut start = 0;
-        for end in memchr::memchr_iter(b'\n', &self.fields) {
-            for part in [&self.key, &self.fields[start..end], &self.notes, &answer] {
+        let (mut start, mut ends) = (0, memchr::memchr_iter(b'\n', &self.fields));
+        while let Some((middle, end)) = ends.next().zip(ends.next()) {
+            let (field, before) = (&self.fields[start..middle], &self.fields[middle + 1..end]);
+            for part in [&self.key, field, &self.notes, &answer, before] {
                 out.extend_from_slice(part);
             }
             end_row(out);

@@ -55,6 +55,8 @@ pub struct Filter {
     pub clients: Vec<AddressPattern>,
     pub hosts: Vec<AddressPattern>,
     pub lus: Vec<String>,
+    /// A session is wanted from where one of them signs on.
+    pub users: Vec<String>,
     pub period: Period,
     pub records: Vec<u64>,
     pub keys: Vec<Aid>,
@@ -130,7 +132,7 @@ impl Filter {
 
     /// Whether it may want some of a session and not the rest.
     pub(crate) fn chooses_parts(&self) -> bool {
-        self.period.is_bounded() || self.chooses_inputs()
+        self.period.is_bounded() || self.chooses_inputs() || !self.users.is_empty()
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -157,6 +159,12 @@ impl Filter {
             && allows(&self.lus, |wanted| {
                 session.lu.as_deref().is_some_and(|lu| pattern::fits(wanted, lu))
             })
+    }
+
+    pub(super) fn allows_user(&self, session: &Session) -> bool {
+        let mut users = session.user.iter().chain(&session.earlier_users);
+        self.users.is_empty()
+            || users.any(|user| self.users.iter().any(|wanted| pattern::fits(wanted, user)))
     }
 
     /// `None` if no answer can make the key wanted.

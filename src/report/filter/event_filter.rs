@@ -92,6 +92,7 @@ impl EventFilter {
         let state = self.states.of(session);
         let pass_if = |holds| if holds { Decision::Pass } else { Decision::Drop };
         let is_covered = (!*chooses_sessions || filter.allows_session(session))
+            && filter.allows_user(session)
             && filter.period.contains(event.place);
         let otherwise = pass_if(is_covered && !*chooses_inputs);
         let as_answer = |state: &SessionState, is_answer: bool| match state.key_decision {

@@ -8,11 +8,12 @@
  * @typedef {[subject: string, result: string, tone: string, reason: string, grounds: string,
  *   notes: string[], details: Remark[]]} Verdict
  * @typedef {[text: string, runs: [length: number, classes: string, field: number | null][]]} ScreenRow
- * @typedef {[cells: string[], field: number | null, length?: number]} TableRow
+ * @typedef {[cells: string[], field: number | null, isFolded?: boolean]} TableRow
+ * @typedef {[cells: string[], field: number | null, length: number]} Piece
  * @typedef {{record: number | null, place: string, title: Id, columns: number, screen: Id,
- *   fields: Id, pieces: Id}} Part
- * @typedef {{session: number, kind: "key" | "host" | "other", time: number | null, gist: Id,
- *   micros: number | null, wait: string | null, trouble: string | null, mapfail: boolean,
+ *   fields: Id, other_fields: Id, pieces: Id}} Part
+ * @typedef {{session: number, kind: "key" | "host" | "other", time: number | null, summary: Id,
+ *   micros: number | null, wait: string | null, problem: string | null, mapfail: boolean,
  *   verdicts: Id[], remarks: [Id[], Id[]], findings: Id[], parts: Part[], anchor: string}} Step
  */
 
@@ -62,18 +63,31 @@ function concernOf(step) {
   const verdicts = rowsOf(step.verdicts);
   const worst = ["abend", "no-answer", "keyboard-locked"].findIndex((code) => codes.includes(code));
   const failure = verdicts.find(([, , tone]) => tone === "bad");
-  if (worst >= 0) return [worst, step.trouble ?? codes[0]];
+  if (worst >= 0) return [worst, step.problem ?? codes[0]];
   if (isSlow(step)) return [3, "slow"];
   if (codes.length) return [4, codes[0]];
   if (failure) return [5, failure[1]];
   return verdicts.some(([, , , , , notes]) => notes.length) ? [6, "note"] : null;
 }
 
+/** @type {Set<string>} */
+const listedNotes = new Set();
+/** @param {Step} step Whether it is the first to have its notes, for its map. */
+function hasNewNote(step) {
+  const before = listedNotes.size;
+  /** @type {Verdict[]} */
+  const verdicts = rowsOf(step.verdicts);
+  // The note on empty fields names other fields from key to key.
+  const kindOf = (/** @type {string} */ note) => (note.includes("looks erased") ? "empty" : note);
+  verdicts.forEach(([subject, , , , , notes]) => notes.forEach((note) => listedNotes.add(subject + kindOf(note))));
+  return listedNotes.size > before;
+}
+
 /** The steps that are worth a look, the worst first. */
 const notable = steps
   .flatMap((step) => {
     const concern = concernOf(step);
-    return concern ? [{ step, rank: concern[0], words: concern[1] }] : [];
+    return concern && (concern[0] < 6 || hasNewNote(step)) ? [{ step, rank: concern[0], words: concern[1] }] : [];
   })
   .sort((a, b) => a.rank - b.rank || (a.rank === 3 ? (b.step.micros ?? 0) - (a.step.micros ?? 0) : 0));
 
@@ -99,8 +113,8 @@ function searcher(wanted) {
   const inPart = (part) => once(part.title, holds) || holds(part.place) || [part.screen, part.fields, part.pieces].some(inList);
   /** @param {Step} step */
   const inStep = (step) =>
-    holds([sessions.get(step.session), step.trouble, timeOf(step, 0, 23)]) ||
-    [step.gist, ...step.remarks.flat(), ...step.findings].some((id) => once(id, holds)) ||
+    holds([sessions.get(step.session), step.problem, timeOf(step, 0, 23)]) ||
+    [step.summary, ...step.remarks.flat(), ...step.findings].some((id) => once(id, holds)) ||
     step.verdicts.some(inVerdict) ||
     step.parts.some(inPart);
   return { holds, inPart, inStep };

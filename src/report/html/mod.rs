@@ -13,7 +13,7 @@ use askama::Template;
 use part::{Item, Note, PartWriter};
 use steps::{MOST_BYTES, MOST_STEPS, Steps};
 
-use super::{Options, Out, Report, Reported, answer};
+use super::{Options, Out, Report, Reported, answer, code_page};
 
 const STYLE: &str = concat!(include_str!("base.css"), include_str!("report.css"));
 const SCRIPT: &str = concat!(
@@ -34,6 +34,7 @@ pub struct Page {
     is_full: Arc<AtomicBool>,
     shows_hidden: bool,
     shows_unknown: bool,
+    guesses_characters: bool,
     remarks: Vec<String>,
 }
 
@@ -82,6 +83,7 @@ impl Page {
             is_full: Arc::default(),
             shows_hidden: false,
             shows_unknown: false,
+            guesses_characters: false,
             remarks: Vec::new(),
         }
     }
@@ -129,6 +131,7 @@ impl Report for Page {
             self.shows_hidden |= part.shows[0];
             self.shows_unknown |= part.shows[1];
         }
+        self.guesses_characters |= note.guesses_characters;
         let (session, description, file) =
             (note.session, std::mem::take(&mut note.description), std::mem::take(&mut note.file));
         if self.steps.add(note) {
@@ -143,10 +146,12 @@ impl Report for Page {
     }
 
     fn finish(&mut self, reported: &Reported, out: Out<'_>) -> Vec<String> {
-        self.remarks = [reported.masking_hint(), reported.unmapped_remark(), reported.assumption()]
-            .into_iter()
-            .flatten()
-            .collect();
+        let code_page = self.guesses_characters.then(|| code_page::REMARK.to_owned());
+        self.remarks =
+            [reported.masking_hint(), reported.unmapped_remark(), reported.assumption(), code_page]
+                .into_iter()
+                .flatten()
+                .collect();
         // This writer cannot fail.
         let _ = self.render_into(&mut Forward(out));
         self.overflow().into_iter().collect()

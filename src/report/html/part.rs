@@ -7,10 +7,11 @@ use serde_json::json;
 
 use crate::base::text::lapse;
 use crate::report::appearance::Appearance;
+use crate::report::changes::{Cells, Changes};
 use crate::report::dissect::{self, Piece};
-use crate::report::fields::{FieldRow, compact_hex, doubt, field_rows, flag};
-use crate::report::outcome::{Outcome, outcomes};
-use crate::report::{Draft, Options, Writer, answer, describe};
+use crate::report::fields::{FieldRow, compact_hex, doubt, field_rows};
+use crate::report::outcome::{Outcome, outcomes, without_rules};
+use crate::report::{Draft, Options, Writer, answer, code_page, describe};
 use crate::screen::Screen;
 use crate::session::{Event, EventKind, Exchange, Input, Session};
 
@@ -41,6 +42,8 @@ pub(crate) struct Part {
     pub(super) columns: u16,
     pub(super) screen: Vec<Row>,
     pub(super) fields: Vec<Row>,
+    /// A sentence on those that are folded away.
+    pub(super) other_fields: String,
     /// Each with its length in bytes, so that the page can work out the offsets.
     pub(super) pieces: Vec<Row>,
     /// The options that let it show what would be masked: hidden data, and unknown screens.
@@ -79,6 +82,7 @@ pub(crate) struct Note {
     pub(super) place: String,
     /// In milliseconds, on the clock that people read.
     pub(super) time: Option<i64>,
+    pub(super) guesses_characters: bool,
     pub(super) item: Item,
 }
 
@@ -112,7 +116,7 @@ impl PartWriter {
             {
                 return Some(Item::LeftOut);
             }
-            (EventKind::Input(input), _) => part.set_input(input),
+            (EventKind::Input(input), _) => part.set_input(input, self.options),
             (EventKind::Output(output), Some(session)) => {
                 part.kind = if output.answers.is_some() { Kind::Answer } else { Kind::Host };
                 (part.record, part.title) = (Some(output.record), describe::output(output));
@@ -183,6 +187,7 @@ impl Writer for PartWriter {
             file: event.file.rsplit(['/', '\\']).next().unwrap_or_default().to_owned(),
             place: event.place.to_string(),
             time: event.place.time().map(|time| time.unix_nanos().div_euclid(1_000_000) + offset),
+            guesses_characters: code_page::guesses_characters(event),
             item,
         };
         out.note(note, size + 256);
@@ -196,7 +201,8 @@ impl Answer {
             wait: exchange.whole_wait().map(lapse),
             problem: answer::problem(exchange),
             is_mapfail: exchange.is_mapfail(),
-            text: answer::text(exchange).to_owned(),
+            text: [answer::text(exchange), if exchange.is_repeat { answer::REPEAT } else { "" }]
+                .concat(),
             remarks: answer::remarks(exchange).iter().map(|text| remark("", text)).collect(),
         }
     }
@@ -218,14 +224,17 @@ fn classes(appearance: &Appearance) -> String {
     classes
 }
 
-fn verdict(outcome: Outcome) -> Row {
+fn verdict(mut outcome: Outcome, cites_rules: bool) -> Row {
+    if !cites_rules {
+        outcome.notes.iter_mut().for_each(|note| *note = without_rules(note));
+    }
     let Outcome { subject, result, is_failure, is_routine, reason, details, notes, .. } = &outcome;
     let tone = match (is_routine, is_failure) {
         (true, _) => "",
         (_, true) => "bad",
         _ => "good",
     };
-    json!([subject, result, tone, reason, outcome.grounds(), notes, details]).to_string()
+    json!([subject, result, tone, reason, outcome.grounds(cites_rules), notes, details]).to_string()
 }
 
 impl Part {
@@ -238,7 +247,7 @@ impl Part {
             + rows.map(|row| size_of::<Row>() + row.capacity()).sum::<usize>()
     }
 
-    fn set_input(&mut self, input: &Input<'_>) {
+    fn set_input(&mut self, input: &Input<'_>, options: Options) {
         let (size, rows) = (input.screen.size(), field_rows(input));
         let cursor = input
             .cursor
@@ -252,22 +261,23 @@ impl Part {
         self.remarks.extend(doubt(input).map(|doubt| remark("", doubt)));
         self.set_screen(input.screen, &rows);
         self.set_pieces(dissect::input(input));
-        for field in &rows {
+        let changes = Changes::new(&rows, input, &options);
+        for (field, has_row) in changes.all() {
             let (row, column) = size.row_and_column(field.address);
-            let mut cells = vec![
-                field.called(),
-                format!("{row},{column}"),
-                field.state.name().to_owned(),
-                field.sent(),
-            ];
+            let Cells { before, after, mapped } = Cells::of(field, input);
+            let name = Some(field.called())
+                .filter(|name| !name.is_empty())
+                .unwrap_or_else(|| format!("{row},{column}"));
+            let state = field.state.name().to_owned();
+            let mut cells = vec![name, state, before.unwrap_or_default(), after];
+            cells.extend(mapped.into_iter().flatten());
             cells.extend(
-                field
-                    .mapped
-                    .iter()
-                    .flat_map(|mapped| [mapped.l.to_string(), flag(mapped), compact_hex(mapped.i)]),
+                field.mapped.filter(|_| options.verbose).map(|mapped| compact_hex(mapped.i)),
             );
-            self.fields.push(json!([cells, field.address.get()]).to_string());
+            self.fields.push(json!([cells, field.address.get(), !has_row]).to_string());
         }
+        self.other_fields = changes.rest();
+        let verdict = |outcome| verdict(outcome, options.verbose);
         self.verdicts = outcomes(input, true).into_iter().map(verdict).collect();
     }
 

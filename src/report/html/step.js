@@ -56,13 +56,13 @@ function verdictCard([subject, result, tone, reason, grounds, notes, details]) {
 function answerLines(step) {
   /** @param {Finding} finding */
   const findingLine = ([code, message]) => make("p", "finding", make("span", "warn", `Finding ${code}: `), message);
-  const [gist, wait] = [pool[step.gist], step.wait ? `after ${step.wait}` : ""];
-  const outcome = step.trouble ? make("span", "bad", step.trouble) : "Answered";
-  const hasAnswer = step.kind === "key" && (step.wait || step.trouble || gist);
+  const [summary, wait] = [pool[step.summary], step.wait ? `after ${step.wait}` : ""];
+  const outcome = step.problem ? make("span", "bad", step.problem) : "Answered";
+  const hasAnswer = step.kind === "key" && (step.wait || step.problem || summary);
   return [
     ...(hasAnswer ? [make("p", "verdict", outcome, " ", make("span", isSlow(step) ? "warn" : "", wait))] : []),
     ...rowsOf(step.findings).map(findingLine),
-    ...(gist ? [make("p", "", make("code", "", gist))] : []),
+    ...(summary ? [make("p", "", make("code", "", summary))] : []),
     ...rowsOf(step.remarks[1]).map(remarkLine),
   ];
 }
@@ -83,6 +83,23 @@ function drawTable(id, header, rows, isFound) {
 }
 
 /**
+ * The fields that did not change are folded away, unless the search finds them.
+ * @param {Part} part
+ * @param {(text: any) => boolean} isFound
+ */
+function drawFields(part, isFound) {
+  /** @type {TableRow[]} */
+  const all = rowsOf(pool[part.fields]);
+  const showsAll = byId("all-fields").checked;
+  const rows = all.filter(([cells, , isFolded]) => showsAll || !isFolded || isFound(cells));
+  drawTable("fields", ["Field", "State", "Before", "After", "L", "F", "I", "I (hex)"], rows, isFound);
+  byId("fields-part").hidden = all.length === 0;
+  byId("folded").hidden = !all.some(([, , isFolded]) => isFolded);
+  byId("other-fields").textContent = showsAll ? "" : pool[part.other_fields];
+  byId("all-fields").onchange = () => drawFields(part, isFound);
+}
+
+/**
  * @param {Part} part
  * @param {(text: any) => boolean} isFound
  */
@@ -96,10 +113,10 @@ function drawPart(part, isFound) {
     const spans = runs.map(([length, classes, field]) => ofField(make("span", classes, text.slice(end, (end += length))), field));
     return make("div", isFound(text) ? "found" : "", ...spans);
   }));
-  drawTable("fields", ["Field", "Row,col", "State", "Sent", "L", "F", "I (hex)"], rowsOf(pool[part.fields]), isFound);
+  drawFields(part, isFound);
   let offset = 0;
-  /** @type {(piece: TableRow) => TableRow} */
-  const withOffset = ([cells, field, length = 0]) => [[String((offset += length) - length), ...cells], field];
+  /** @type {(piece: Piece) => TableRow} */
+  const withOffset = ([cells, field, length]) => [[String((offset += length) - length), ...cells], field];
   drawTable("pieces", ["Offset", "Bytes", "Order", "Meaning"], rowsOf(pool[part.pieces]).map(withOffset), isFound);
 }
 

@@ -20,6 +20,7 @@ struct PooledPart {
     columns: u16,
     screen: Id,
     fields: Id,
+    other_fields: Id,
     pieces: Id,
 }
 
@@ -29,11 +30,9 @@ pub(super) struct Step {
     /// `key`, `host` or `other`.
     kind: &'static str,
     time: Option<i64>,
-    #[serde(rename = "gist")]
     summary: Option<Id>,
     micros: Option<u64>,
     wait: Option<String>,
-    #[serde(rename = "trouble")]
     problem: Option<String>,
     mapfail: bool,
     verdicts: Vec<Id>,
@@ -172,6 +171,7 @@ impl Steps {
             columns: part.columns,
             screen: pool.list(part.screen),
             fields: pool.list(part.fields),
+            other_fields: pool.value(&part.other_fields),
             pieces: pool.list(part.pieces),
         });
         self.own_bytes += OWN_BYTES;

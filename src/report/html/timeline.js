@@ -46,7 +46,7 @@ function drawChart() {
   /** @param {Step} step */
   const size = (step) => Math.log1p(Number(step.micros) / 10000) + 0.01;
   refill("chart", [...bars].map(([at, step]) => {
-    const bar = make("span", step.trouble ? "bad" : isSlow(step) ? "warn" : "");
+    const bar = make("span", step.problem ? "bad" : isSlow(step) ? "warn" : "");
     bar.style.height = `${Math.max(4, (100 * size(step)) / size(longest))}%`;
     const link = linkTo(step, "", bar);
     link.style.left = `${at}%`;
@@ -66,19 +66,19 @@ function sessionRow(session) {
 
 /** @param {Step} step */
 function stepRow(step) {
-  const [concern, gist] = [concernOf(step), pool[step.gist]];
+  const [concern, summary] = [concernOf(step), pool[step.summary]];
   /** @type {Verdict | undefined} */
   const verdict = pool[step.verdicts[0]];
   const [tone, words] = concern && concern[0] !== 3 ? [toneOf(concern[0]), concern[1]] : verdict?.[2] ? [verdict[2], verdict[1]] : ["", ""];
   const [first, ...rest] = nameOf(step).split(": ");
-  const [name, below] = { key: [first, gist], host: ["host", gist || "no new text"], other: [first, rest.join(": ")] }[step.kind];
+  const [name, below] = { key: [first, summary], host: ["host", summary || "no new text"], other: [first, rest.join(": ")] }[step.kind];
   return linkTo(step, `row step ${step.kind}`,
     make("span", "line",
       make("span", "time faint", timeOf(step, 11, 19) || `#${step.parts[0].record ?? ""}`),
       make("span", "name", name),
       make("span", tone, words),
       make("span", `wait ${isSlow(step) ? "warn" : "faint"}`, step.wait ?? "")),
-    make("span", "gist faint", below));
+    make("span", "summary faint", below));
 }
 
 /**

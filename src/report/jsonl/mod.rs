@@ -4,21 +4,25 @@ mod exchange;
 mod predictions;
 mod records;
 mod session;
+mod text;
 
 pub(super) use session::session_members;
 
 use super::json::{Clock, Members, object, write_line};
+use super::typed::{TypedField, typed};
 use super::{Draft, Options, Out, Report, Reported, Writer};
-use crate::session::{Event, EventKind};
+use crate::session::{BySlot, Event, EventKind};
 
 pub(crate) struct JsonLines {
     options: Options,
     clock: Clock,
+    /// With each session's latest key.
+    typed: BySlot<Vec<TypedField>>,
 }
 
 impl JsonLines {
     pub(crate) fn new(options: Options) -> Self {
-        Self { options, clock: Clock::new(options.shortcuts) }
+        Self { options, clock: Clock::new(options.shortcuts), typed: BySlot::default() }
     }
 
     /// Writes the members that all objects start with, and then those of its type.
@@ -54,6 +58,8 @@ impl Report for JsonLines {
 impl Writer for JsonLines {
     type Note = ();
 
+    const SHOWS_MAPS_OF_OUTPUTS: bool = true;
+
     fn shows_answer_text(&self) -> bool {
         self.options.brief
     }
@@ -61,10 +67,14 @@ impl Writer for JsonLines {
     fn event(&mut self, event: &Event<'_>, out: &mut Draft<()>) {
         let (options, out) = (&self.options, &mut out.text);
         match (event.kind, event.session) {
-            (EventKind::Input(_) | EventKind::Output(_), _) if options.brief => {}
+            (EventKind::Input(input), Some(session)) if options.brief => {
+                *self.typed.of(session) = typed(input)
+            }
+            (EventKind::Output(_), _) if options.brief => {}
             (EventKind::Exchange(_), _) if !options.brief => {}
-            (EventKind::Exchange(exchange), _) => {
-                self.write("exchange", exchange::exchange(exchange), event, out)
+            (EventKind::Exchange(exchange), Some(session)) => {
+                let typed = self.typed.take(session);
+                self.write("exchange", exchange::exchange(exchange, typed), event, out)
             }
             (EventKind::Input(input), Some(session)) => {
                 self.write("input", records::input(input, session, options), event, out)

@@ -1,12 +1,12 @@
 //! The objects for 3270 records: `output`, `input` and `reply`.
 
+use super::text::text;
 use super::{exchange, predictions};
 use crate::datastream::{Address, Aid, Command, Inbound, Outbound, ScreenSize, StructuredFields};
 use crate::report::Options;
 use crate::report::dissect::{self, Piece};
-use crate::report::json::{
-    Byte, JsonObject, List, Members, Null, OrNull, Text, Value, Word, object,
-};
+use crate::report::json::{Byte, JsonObject, List, Members, OrNull, Text, Value, Word, object};
+use crate::screen::FieldState;
 use crate::session::{FieldInput, Input, Output, Reply, Session};
 use crate::system::System;
 
@@ -24,6 +24,13 @@ pub(super) fn output(output: &Output<'_>, session: &Session, options: &Options) 
         "length": output.bytes.len(),
         "response_us": output.response_time,
         ..output.message.map(exchange::system_message),
+        ..output.map_name().map(|map| object! {
+            "map": map,
+            "fields": List(output.named_fields().map(|(name, found)| object! {
+                "name": name,
+                ..text(found.text, found.is_masked),
+            })),
+        }),
         "structured_fields": structured.map(|outbound| structured_fields(outbound.structured_fields())),
         "incomplete": only_if(!output.is_whole),
         "ims": output.ims_read.map(|read| object! {
@@ -64,10 +71,15 @@ pub(super) fn input(input: &Input<'_>, session: &Session, options: &Options) -> 
 
 #[inline(always)]
 fn field(field: FieldInput<'_>, input: &Input<'_>, options: &Options) -> impl JsonObject {
+    let is_changed = matches!(field.state, FieldState::Entered | FieldState::Erased);
     object! {
         ..position(field.address, input.screen.size()),
         "state": Word(field.state.name()),
         ..input.text_of(&field).map(|sent| text(sent, input.is_masked(&field))),
+        ..is_changed.then(|| input.text_before(&field)).flatten().map(|before| object! {
+            "before": OrNull((!before.is_masked).then_some(&before.text)),
+            "before_masked": before.is_masked.then_some(&before.text),
+        }),
         "hidden": field.is_hidden,
         "name": field.name,
         ..options.verbose.then_some(object! {
@@ -94,15 +106,6 @@ pub(super) fn reply(reply: &Reply<'_>, session: &Session, options: &Options) -> 
 #[inline(always)]
 fn only_if(holds: bool) -> Option<bool> {
     holds.then_some(true)
-}
-
-/// Text of which any part is masked is null, so that no script takes the stars for data.
-#[inline]
-fn text(text: String, is_masked: bool) -> impl Members {
-    object! {
-        "text": (!is_masked).then_some(&text),
-        ..is_masked.then_some(object! { "text": Null, "masked": text }),
-    }
 }
 
 #[inline(always)]

@@ -20,6 +20,7 @@ pub(in crate::report) fn session_members(session: &Session) -> impl Members {
         "terminal_type": session.terminal_type.as_ref(),
         "lu": session.lu.as_ref(),
         "application": session.application.as_ref(),
+        "user": session.user.as_ref(),
         "system": session.system.map(System::name),
         "codepage": Text(session.code_page),
         "printer": session.is_printer,

@@ -24,7 +24,7 @@ fn of_input(event: &Event<'_>, input: &Input<'_>) -> Vec<String> {
             outcome.subject,
             outcome.result,
             outcome.reason,
-            outcome.grounds()
+            outcome.grounds(true)
         )
     }));
     lines.extend(

@@ -113,6 +113,9 @@ impl Counter {
     fn end_session(&mut self, session: &Session, micros: Option<u64>, text: &mut Vec<u8>) {
         self.sums.sessions += 1;
         let Open { mut tally, mut severity, .. } = self.open.take(session);
+        if severity != Severity::default() {
+            self.sums.problems.note_files_of(session);
+        }
         severity[4] = tally.counts.mapfail();
         let row = SessionRow { session, tally: &tally, micros };
         match self.options.format {

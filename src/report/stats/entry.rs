@@ -11,7 +11,7 @@ use crate::session::Exchange;
 pub(super) struct Key<'a> {
     pub(super) record: u64,
     pub(super) aid: Aid,
-    /// Its transaction and its map.
+    /// Its transaction and its map or MID.
     pub(super) names: [Option<Cow<'a, str>>; 2],
     /// The place in [`CAUSES`] of a MAPFAIL's.
     pub(super) cause: Option<usize>,
@@ -25,7 +25,7 @@ impl<'a> Key<'a> {
         Self {
             record: exchange.record,
             aid: exchange.aid,
-            names: [exchange.transaction.map(Cow::from), exchange.map.map(|map| map.name().into())],
+            names: [exchange.transaction.map(Cow::from), exchange.map_name().map(Cow::from)],
             cause: cause.and_then(|cause| CAUSES.iter().position(|&known| known == cause)),
             response_time: exchange.response_time,
         }

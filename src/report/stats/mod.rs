@@ -1,5 +1,6 @@
 //! The report of `stats`: what is worth a look, and totals by session, transaction, map and key.
 
+mod command;
 mod counter;
 mod entry;
 mod opening;
@@ -10,6 +11,7 @@ mod tally;
 mod times;
 mod totals;
 
+pub(crate) use command::AnalyzeCommand;
 use counter::{Counter, NewName};
 use sums::Sums;
 
@@ -17,8 +19,7 @@ use super::{Format, Options, Out, Report, Reported};
 
 pub(crate) struct Stats {
     options: Options,
-    /// The command that analyzes the same inputs in the same way.
-    analyze_command: String,
+    analyze_command: AnalyzeCommand,
     sums: Sums,
 }
 
@@ -31,7 +32,7 @@ fn empty_sums(options: Options) -> Sums {
 }
 
 impl Stats {
-    pub(crate) fn new(options: Options, analyze_command: String) -> Self {
+    pub(crate) fn new(options: Options, analyze_command: AnalyzeCommand) -> Self {
         Self { options, analyze_command, sums: empty_sums(options) }
     }
 }

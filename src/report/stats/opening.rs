@@ -12,13 +12,6 @@ use crate::report::sheet::Sheet;
 const MOST_SHOWN: usize = 5;
 
 impl Stats {
-    fn command(&self, problem: &Problem) -> Option<String> {
-        let record = problem.record.map_or(String::new(), |record| format!(" --record {record}"));
-        problem
-            .session
-            .map(|session| format!("{} --session {session}{record}", self.analyze_command))
-    }
-
     pub(super) fn write_problems(&self, out: &mut Vec<u8>) {
         for problem in self.sums.problems.listed() {
             if self.options.format == Format::Csv {
@@ -37,7 +30,8 @@ impl Stats {
             record: Cell::own_if(problem.record),
             time: Cell::own_if(self.options.zone.stamp(problem.place)),
             message: Cell::text(&problem.message),
-            command: Cell::text_if(self.command(problem)),
+            command: Cell::text_if(self.analyze_command.for_problem(problem)),
+            user: Cell::text_if(problem.user.as_deref()),
             ..Columns::default()
         }
     }
@@ -50,9 +44,10 @@ impl Stats {
             "record": problem.record,
             "time": problem.place.time().map(Text),
             "lu": problem.lu.as_deref(),
+            "user": problem.user.as_deref(),
             "waited_us": problem.wait,
             "message": &problem.message,
-            "command": self.command(problem),
+            "command": self.analyze_command.for_problem(problem),
         }
     }
 
@@ -63,10 +58,16 @@ impl Stats {
             .zone
             .time_of_day(problem.place)
             .map(|time| time.to_the_second().to_owned());
-        let place: Vec<_> = [session, problem.lu.clone(), time].into_iter().flatten().collect();
+        let place: Vec<_> = [session, problem.lu.clone(), problem.user.clone(), time]
+            .into_iter()
+            .flatten()
+            .collect();
         let place =
             if place.is_empty() { String::new() } else { format!(" ({})", place.join(", ")) };
-        (format!("{}{place}: {}", problem.kind.name(), problem.message), self.command(problem))
+        (
+            format!("{}{place}: {}", problem.kind.name(), problem.message),
+            self.analyze_command.for_problem(problem),
+        )
     }
 
     pub(super) fn problem_sheet(&self) -> Sheet {
@@ -75,8 +76,7 @@ impl Stats {
         for (kind, (count, listed)) in &self.sums.problems.0 {
             items.extend(listed.iter().take(most).map(|problem| self.item(problem)));
             let more = count - listed.len().min(most) as u64;
-            let command =
-                format!("{} {}", self.analyze_command, kind.filter().unwrap_or("--brief"));
+            let command = self.analyze_command.with_filter(kind.filter().unwrap_or("--brief"));
             items.extend(
                 (more > 0).then(|| (format!("{}: {more} more", kind.name()), Some(command))),
             );

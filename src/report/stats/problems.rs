@@ -2,12 +2,14 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::net::SocketAddr;
+use std::sync::Arc;
 use std::time::Duration;
 
 use crate::base::text::lapse;
 use crate::base::{Finding, FindingCode, Place, Timestamp};
 use crate::report::answer;
-use crate::session::{Event, Exchange};
+use crate::session::{Event, Exchange, Session};
 
 /// So that one kind cannot crowd out the others.
 const MOST_OF_A_KIND: usize = 50;
@@ -60,6 +62,11 @@ pub(super) struct Problem {
     pub(super) session: Option<u64>,
     pub(super) record: Option<u64>,
     pub(super) lu: Option<String>,
+    pub(super) user: Option<String>,
+    pub(super) client: Option<SocketAddr>,
+    pub(super) is_encrypted: bool,
+    /// The first and the last that hold its session.
+    pub(super) files: Option<[Arc<str>; 2]>,
     pub(super) place: Place,
     /// Of a slow key.
     pub(super) wait: Option<Duration>,
@@ -68,11 +75,20 @@ pub(super) struct Problem {
 
 impl Problem {
     fn new(kind: Kind, event: &Event<'_>, record: Option<u64>, message: String) -> Self {
-        let (session, lu) = (
-            event.session.map(|session| session.number),
-            event.session.and_then(|session| session.lu.clone()),
-        );
-        Self { kind, session, record, lu, place: event.place, wait: None, message }
+        let session = event.session;
+        Self {
+            kind,
+            session: session.map(|session| session.number),
+            record,
+            lu: session.and_then(|session| session.lu.clone()),
+            user: session.and_then(|session| session.user.clone()),
+            client: session.and_then(|session| session.client),
+            is_encrypted: session.is_some_and(|session| session.is_encrypted),
+            files: session.map(|session| session.files.clone()),
+            place: event.place,
+            wait: None,
+            message,
+        }
     }
 
     pub(super) fn of_finding(event: &Event<'_>, finding: &Finding) -> Self {
@@ -133,6 +149,14 @@ impl Problems {
         if at < MOST_OF_A_KIND {
             listed.truncate(MOST_OF_A_KIND - 1);
             listed.insert(at, problem);
+        }
+    }
+
+    /// The answer to a key may be in a later file than the key.
+    pub(super) fn note_files_of(&mut self, session: &Session) {
+        let listed = self.0.values_mut().flat_map(|(_, listed)| listed);
+        for problem in listed.filter(|problem| problem.session == Some(session.number)) {
+            problem.files = Some(session.files.clone());
         }
     }
 

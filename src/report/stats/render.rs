@@ -18,7 +18,7 @@ columns! {
     pub(super) struct Columns {
         r#type, name, inputs, mapfail, causes, findings, median_ms, p95_ms, max_ms, client, host, lu,
         terminal_type, application, start, duration_s, system, ended_by, reset, session, record,
-        time, message, command,
+        time, message, command, user,
     }
 }
 
@@ -127,6 +127,7 @@ impl SessionRow<'_> {
             system: Cell::own_if(session.system.map(System::name)),
             ended_by: Cell::own_if(session.ended_by.map(Side::name)),
             reset: Cell::own(session.is_reset),
+            user: Cell::text_if(session.user.as_deref()),
             ..Columns::of_tally("session", Cell::own(session.number), self.tally)
         }
     }
@@ -140,6 +141,17 @@ impl SessionRow<'_> {
         );
         let [inputs, mapfail, _, findings] = count_cells(&self.tally.counts);
         let [median, _, longest] = time_cells(self.tally, readable);
-        vec![Cell::own(session.number), terminal, host, inputs, mapfail, findings, median, longest]
+        let user = Cell::text_if(session.user.as_deref());
+        vec![
+            Cell::own(session.number),
+            terminal,
+            user,
+            host,
+            inputs,
+            mapfail,
+            findings,
+            median,
+            longest,
+        ]
     }
 }

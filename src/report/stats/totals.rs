@@ -9,7 +9,8 @@ use crate::report::json::{counts, object, write_line};
 use crate::report::sheet::{Sheet, write_sheets};
 use crate::report::{Format, Reported};
 
-const GROUPS: [(&str, &str); 3] = [("transaction", "Transaction"), ("map", "Map"), ("key", "Key")];
+const GROUPS: [(&str, &str); 3] =
+    [("transaction", "Transaction"), ("map", "Map or MID"), ("key", "Key")];
 
 impl Stats {
     fn ranked(&self) -> impl Iterator<Item = (&'static str, &Tally)> {
@@ -69,9 +70,10 @@ impl Stats {
                     .into_iter()
                     .collect(),
                 header: vec![
-                    "No.", "Terminal", "Host", "Inputs", "MAPFAIL", "Findings", "Median", "Max",
+                    "No.", "Terminal", "User", "Host", "Inputs", "MAPFAIL", "Findings", "Median",
+                    "Max",
                 ],
-                spare_column: Some(2),
+                spare_column: Some(3),
                 rows: self.sums.listed.values().cloned().collect(),
                 ..Sheet::default()
             },

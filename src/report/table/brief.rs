@@ -9,11 +9,12 @@ use crate::report::{answer, describe};
 use crate::session::{Event, EventKind, Exchange};
 
 const TIME_COLUMN: usize = 6;
+const ANSWER_COLUMN: usize = 15;
 
-/// `is_waiting` says that the line of the latest key is still to come.
-pub(super) fn write(event: &Event<'_>, is_waiting: bool, writer: &mut TextWriter<'_>) {
+/// `is_waiting` says that the line of the latest key is still to come, and `typed` what was typed with it.
+pub(super) fn write(event: &Event<'_>, is_waiting: bool, typed: &str, writer: &mut TextWriter<'_>) {
     match (event.kind, event.session) {
-        (EventKind::Exchange(exchange), _) => write_exchange(event, exchange, writer),
+        (EventKind::Exchange(exchange), _) => write_exchange(event, exchange, typed, writer),
         (EventKind::Message(message), _) if message.key.is_some() => {
             start_line(event, None, writer);
             writer.put(BOLD, message.key.unwrap_or_default());
@@ -45,7 +46,12 @@ fn start_line(event: &Event<'_>, record: Option<u64>, writer: &mut TextWriter<'_
     }
 }
 
-fn write_exchange(event: &Event<'_>, exchange: &Exchange<'_>, writer: &mut TextWriter<'_>) {
+fn write_exchange(
+    event: &Event<'_>,
+    exchange: &Exchange<'_>,
+    typed: &str,
+    writer: &mut TextWriter<'_>,
+) {
     start_line(event, Some(exchange.record), writer);
     writer.put_column(
         BOLD,
@@ -54,11 +60,10 @@ fn write_exchange(event: &Event<'_>, exchange: &Exchange<'_>, writer: &mut TextW
     );
     let system =
         exchange.system.filter(|_| exchange.cause.is_none()).map(|system| system.to_string());
-    let names =
-        match (exchange.transaction.or(system.as_deref()), exchange.map.map(|map| map.name())) {
-            (Some(first), Some(map)) => format!("{first} {map}").into(),
-            (first, map) => Cow::from(first.or(map).unwrap_or_default()),
-        };
+    let names = match (exchange.transaction.or(system.as_deref()), exchange.map_name()) {
+        (Some(first), Some(map)) => format!("{first} {map}").into(),
+        (first, map) => Cow::from(first.or(map).unwrap_or_default()),
+    };
     writer.put_column(PLAIN, &names, 12);
     writer.put_column(
         if exchange.is_mapfail() { BAD } else { PLAIN },
@@ -78,5 +83,23 @@ fn write_exchange(event: &Event<'_>, exchange: &Exchange<'_>, writer: &mut TextW
     if !problems.is_empty() {
         writer.put(BAD, &format!("{}  ", problems.join(", ")));
     }
-    writer.end_clipped(answer::text(exchange));
+    let answer = exchange
+        .message
+        .map(|message| &message.text[..])
+        .or(exchange.named_text)
+        .unwrap_or_default();
+    let answer = [answer, if exchange.is_repeat { answer::REPEAT } else { "" }].concat();
+    if typed.is_empty() {
+        return writer.end_clipped(&answer);
+    }
+    let both = [typed, if answer.is_empty() { "" } else { " → " }, &answer].concat();
+    if !writer.would_clip(&both) {
+        return writer.end_clipped(&both);
+    }
+    // On a terminal, the answer gets a line of its own rather than be cut off.
+    writer.end_clipped(typed);
+    if !answer.is_empty() {
+        writer.move_to(ANSWER_COLUMN);
+        writer.end_clipped(&["→ ", &answer].concat());
+    }
 }

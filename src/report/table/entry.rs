@@ -1,23 +1,21 @@
 //! The lines for one event.
 
-use super::grid::{Grid, Tint};
-use super::screen;
+use super::grid::Grid;
+use super::notes::GivenNotes;
 use super::text_writer::{BAD, BOLD, DIM, GOOD, PLAIN, Style, TextWriter, WARNING};
+use super::{fields, screen};
 use crate::report::dissect::{self, Piece};
-use crate::report::fields::{FieldRow, compact_hex, doubt, field_rows, flag};
+use crate::report::fields::{doubt, field_rows};
 use crate::report::outcome::{Outcome, outcomes};
 use crate::report::{answer, describe};
-use crate::screen::FieldState;
 use crate::session::{Event, EventKind, Input, Output, Session};
 use crate::system::System;
 
 pub(super) const INDENT: usize = 5;
-/// Runs of untouched fields that are longer than this are folded.
-const LONGEST_RUN: usize = 3;
 
-pub(super) fn write(event: &Event<'_>, writer: &mut TextWriter<'_>) {
+pub(super) fn write(event: &Event<'_>, notes: &mut GivenNotes, writer: &mut TextWriter<'_>) {
     match (event.kind, event.session) {
-        (EventKind::Input(input), _) => write_input(event, input, writer),
+        (EventKind::Input(input), _) => write_input(event, input, notes, writer),
         (EventKind::Output(output), Some(session)) => write_output(event, output, session, writer),
         (EventKind::Reply(reply), Some(session)) => {
             headline(
@@ -50,7 +48,12 @@ pub(super) fn write(event: &Event<'_>, writer: &mut TextWriter<'_>) {
             writer.end_line();
         }
         (EventKind::SessionEnd, Some(session)) => {
-            if let Some(ending) = describe::ending(session) {
+            if let Some(mut ending) = describe::ending(session) {
+                // It must not seem to follow from the last record that the filter let through.
+                if writer.options.has_omissions {
+                    writer.blank_line();
+                    ending = format!("The session's last record is #{}. {ending}", session.records);
+                }
                 headline(
                     event,
                     None,
@@ -122,7 +125,8 @@ fn write_output(
         writer,
     );
     if let Some(text) = output.text {
-        writer.paragraph(INDENT, "", &["\"", text, "\""].concat());
+        let repeat = if output.is_repeat && output.answers.is_some() { answer::REPEAT } else { "" };
+        writer.paragraph(INDENT, "", &["\"", text, "\"", repeat].concat());
     }
     // An abend's meaning is in its finding.
     if let Some(message) = output.message.filter(|message| message.abend.is_none()) {
@@ -135,7 +139,8 @@ fn write_output(
         write_pieces(dissect::output(output, session.code_page), writer);
     }
     if let Some(read) = output.ims_read {
-        writer.paragraph(INDENT, "IMS", &format!("{} [documented: IMS-30]", read.reason()));
+        let rule = if writer.options.verbose { ": IMS-30" } else { "" };
+        writer.paragraph(INDENT, "IMS", &format!("{} [documented{rule}]", read.reason()));
     }
     if let Some(screen) = output.screen.filter(|_| {
         writer.options.screens && !output.command.is_some_and(|command| command.is_read())
@@ -170,7 +175,12 @@ fn write_pieces(pieces: Vec<Piece<'_>>, writer: &mut TextWriter<'_>) {
     grid.draw(INDENT, writer);
 }
 
-fn write_input(event: &Event<'_>, input: &Input<'_>, writer: &mut TextWriter<'_>) {
+fn write_input(
+    event: &Event<'_>,
+    input: &Input<'_>,
+    notes: &mut GivenNotes,
+    writer: &mut TextWriter<'_>,
+) {
     let cursor = input.cursor.map_or(String::new(), |cursor| {
         format!(", cursor at {}", input.screen.size().describe(cursor))
     });
@@ -198,68 +208,21 @@ fn write_input(event: &Event<'_>, input: &Input<'_>, writer: &mut TextWriter<'_>
             &format!("\"{}\"", text.redacted(input.screen.code_page)),
         );
     }
-    write_fields(input, &rows, writer);
+    fields::write(input, &rows, INDENT, writer);
     if let Some(doubt) = doubt(input) {
         writer.paragraph(INDENT, "", doubt);
     }
-    match &outcomes(input, writer.options.verbose)[..] {
+    let mut outcomes = outcomes(input, writer.options.verbose);
+    if !writer.options.verbose {
+        outcomes.iter_mut().for_each(|outcome| notes.shorten(outcome, input));
+    }
+    match &outcomes[..] {
         [] if input.system.is_some_and(|system| system != System::Cics) => {}
         [] if input.partition.is_some() => writer.paragraph(INDENT, "", "What the program gets from a partition depends on its partition set, and is not predicted."),
         [] => writer.paragraph(INDENT, "", "Too little of this input is left to say what the program gets."),
         [edt, edtn] if input.ims.first().is_some_and(|ims| ims.form() == crate::ims::Form::Edt) => side_by_side([edt, edtn], writer),
         outcomes => outcomes.iter().for_each(|outcome| write_outcome(outcome, writer)),
     }
-}
-
-fn write_fields(input: &Input<'_>, rows: &[FieldRow<'_>], writer: &mut TextWriter<'_>) {
-    let verbose = writer.options.verbose;
-    let has_area = rows.iter().any(|row| row.mapped.is_some());
-    let header =
-        &["Field", "Row,col", "State", "Sent", "L", "F", "I (hex)"][..if has_area { 7 } else { 4 }];
-    let mut grid = Grid::new(header);
-    let add = |field: &FieldRow<'_>, grid: &mut Grid<'_>| {
-        let (row, column) = input.screen.size().row_and_column(field.address);
-        grid.cell(&field.called()).lines([[
-            itoa::Buffer::new().format(row),
-            ",",
-            itoa::Buffer::new().format(column),
-        ]]);
-        grid.cell(field.state.name()).tint(match field.state {
-            FieldState::Entered | FieldState::Selected => Tint::GREEN,
-            FieldState::Erased => Tint::RED,
-            FieldState::Resent => Tint::YELLOW,
-            FieldState::Untouched => Tint::GREY,
-        });
-        grid.cell(&field.sent());
-        if let Some(mapped) = &field.mapped {
-            grid.number(mapped.l).cell(&flag(mapped)).cell(&compact_hex(mapped.i));
-        }
-        grid.end_row();
-    };
-    let shown: Vec<_> = rows.iter().filter(|row| verbose || !row.is_idle).collect();
-    let is_quiet = |row: &FieldRow<'_>| {
-        !verbose
-            && row.state == FieldState::Untouched
-            && row.mapped.is_none_or(|mapped| mapped.f == 0)
-    };
-    for run in shown.chunk_by(|first, second| is_quiet(first) && is_quiet(second)) {
-        if run.len() <= LONGEST_RUN {
-            run.iter().for_each(|row| add(row, &mut grid));
-        } else {
-            add(run[0], &mut grid);
-            add_folded(run.len() - 1, "more", &mut grid);
-        }
-    }
-    if shown.len() < rows.len() {
-        add_folded(rows.len() - shown.len(), "protected", &mut grid);
-    }
-    grid.draw(INDENT, writer);
-}
-
-/// One row that stands for several untouched fields.
-fn add_folded(count: usize, which: &str, grid: &mut Grid<'_>) {
-    grid.lines([["… ", itoa::Buffer::new().format(count), " ", which]]).tint(Tint::GREY);
-    grid.cell("").cell("untouched").tint(Tint::GREY).end_row();
 }
 
 fn write_outcome(outcome: &Outcome, writer: &mut TextWriter<'_>) {
@@ -276,13 +239,14 @@ fn write_outcome(outcome: &Outcome, writer: &mut TextWriter<'_>) {
         &outcome.result,
     );
     writer.flow(INDENT + 2, PLAIN, &[". ", outcome.reason, " "].concat());
-    writer.flow(INDENT + 2, DIM, &["[", &outcome.grounds(), "]"].concat());
+    writer.flow(INDENT + 2, DIM, &["[", &outcome.grounds(writer.options.verbose), "]"].concat());
     writer.end_line();
     outcome.details.iter().for_each(|(label, text)| writer.paragraph(INDENT, label, text));
     outcome.notes.iter().for_each(|note| writer.labelled(INDENT, WARNING, "note", note));
 }
 
 fn side_by_side(outcomes: [&Outcome; 2], writer: &mut TextWriter<'_>) {
+    let verbose = writer.options.verbose;
     let header = outcomes.map(|outcome| &outcome.subject[..]);
     let mut grid = Grid::new(&header);
     let mut add_row = |lines: &dyn Fn(&Outcome) -> Vec<String>| {
@@ -293,7 +257,10 @@ fn side_by_side(outcomes: [&Outcome; 2], writer: &mut TextWriter<'_>) {
         }
     };
     add_row(&|outcome| {
-        vec![outcome.result.to_uppercase(), format!("{} [{}]", outcome.reason, outcome.grounds())]
+        vec![
+            outcome.result.to_uppercase(),
+            format!("{} [{}]", outcome.reason, outcome.grounds(verbose)),
+        ]
     });
     add_row(&|outcome| {
         outcome.details.iter().map(|(label, text)| format!("{label}: {text}")).collect()

@@ -2,7 +2,9 @@
 
 mod brief;
 mod entry;
+mod fields;
 mod grid;
+mod notes;
 mod screen;
 mod text_writer;
 mod writer;
@@ -13,7 +15,7 @@ pub(super) use grid::Grid;
 pub(super) use text_writer::TextWriter;
 use writer::{Excerpt, Note, TableWriter};
 
-use super::{Options, Out, Report, Reported};
+use super::{Options, Out, Report, Reported, code_page};
 use crate::base::text::counted;
 
 /// Sessions are held back so that each is printed in one piece. Past this, they alternate.
@@ -33,11 +35,18 @@ pub(crate) struct TableReport {
     sections: BTreeMap<u64, Section>,
     held_bytes: usize,
     last_written: Option<u64>,
+    guesses_characters: bool,
 }
 
 impl TableReport {
     pub(crate) fn new(options: Options) -> Self {
-        Self { options, sections: BTreeMap::new(), held_bytes: 0, last_written: None }
+        Self {
+            options,
+            sections: BTreeMap::new(),
+            held_bytes: 0,
+            last_written: None,
+            guesses_characters: false,
+        }
     }
 
     fn write_section(&mut self, number: u64, out: Out<'_>) {
@@ -78,13 +87,14 @@ impl TableReport {
         }
     }
 
-    /// Adds a excerpt to its section, and tells the sections that are ready.
+    /// Adds an excerpt to its section, and tells the sections that are ready.
     fn add(&mut self, excerpt: Excerpt, out: Out<'_>) {
         let section = self.sections.entry(excerpt.session).or_default();
         if let Some(heading) = excerpt.heading {
             section.heading = heading;
         }
         section.is_ended = excerpt.is_last;
+        self.guesses_characters |= excerpt.guesses_characters;
         let before = section.text.len();
         if excerpt.is_last && excerpt.session > 0 && before == 0 && !section.is_begun {
             let nothing = if self.options.brief { "No keys." } else { "No 3270 records." };
@@ -134,7 +144,8 @@ impl Report for TableReport {
         let mut text = Vec::new();
         let mut writer = TextWriter::new(self.options, &mut text);
         let masking = reported.masking_hint().filter(|_| !self.options.brief);
-        for remark in masking.into_iter().chain(reported.assumption()) {
+        let code_page = self.guesses_characters.then(|| code_page::REMARK.to_owned());
+        for remark in [masking, reported.assumption(), code_page].into_iter().flatten() {
             writer.blank_line();
             writer.paragraph(0, "", &remark);
         }

@@ -156,10 +156,14 @@ impl<'a> TextWriter<'a> {
         self.end_line();
     }
 
+    pub(super) fn would_clip(&self, text: &str) -> bool {
+        self.options.clips && self.column + text.width() > usize::from(self.options.width)
+    }
+
     /// Ends the line with text, which is cut short if it would wrap on a terminal.
     pub(super) fn end_clipped(&mut self, text: &str) {
         let mut room = usize::from(self.options.width).saturating_sub(self.column);
-        if !self.options.clips || text.width() <= room {
+        if !self.would_clip(text) {
             self.put(PLAIN, text);
         } else if room > 0 {
             let fits = |character: &char| {

@@ -1,9 +1,10 @@
 //! Writes the events of a worker's sessions, as excerpts for their sections.
 
+use super::notes::GivenNotes;
 use super::text_writer::TextWriter;
 use super::{brief, entry};
 use crate::read::wire::Slot;
-use crate::report::{Draft, Options, Writer, describe};
+use crate::report::{Draft, Options, Writer, code_page, describe, typed};
 use crate::session::{BySlot, Event, EventKind, Session};
 
 pub struct Excerpt {
@@ -13,6 +14,7 @@ pub struct Excerpt {
     pub(super) heading: Option<Vec<String>>,
     pub(super) text: Box<[u8]>,
     pub(super) is_last: bool,
+    pub(super) guesses_characters: bool,
 }
 
 pub(crate) enum Note {
@@ -40,17 +42,20 @@ struct Written {
     names: Option<Names>,
     /// The latest key's exchange is not complete.
     is_waiting: bool,
+    /// With that key, for its line.
+    typed: String,
 }
 
 pub(crate) struct TableWriter {
     options: Options,
     written: BySlot<Written>,
+    notes: BySlot<GivenNotes>,
     text: Vec<u8>,
 }
 
 impl TableWriter {
     pub(super) fn new(options: Options) -> Self {
-        Self { options, written: BySlot::default(), text: Vec::new() }
+        Self { options, written: BySlot::default(), notes: BySlot::default(), text: Vec::new() }
     }
 
     fn new_heading(&mut self, session: &Session, file: &str) -> Option<Vec<String>> {
@@ -75,22 +80,22 @@ impl TableWriter {
         match (event.kind, event.session) {
             (EventKind::Message(message), _)
                 if !verbose && !dissect && describe::is_routine(message) => {}
-            (_, session) if brief => {
-                let is_waiting = session.is_some_and(|session| {
-                    let is_waiting = &mut self.written.of(session).is_waiting;
-                    match event.kind {
+            (_, None) if brief => brief::write(event, false, "", writer),
+            (_, Some(session)) if brief => {
+                let written = self.written.of(session);
+                match event.kind {
+                    EventKind::Input(input) => {
                         // What --got finds is no part of the line.
-                        EventKind::Input(input) => {
-                            *is_waiting = input.cics.is_none_or(|cics| cics.check.is_none())
-                        }
-                        EventKind::Exchange(_) => *is_waiting = false,
-                        _ => {}
+                        written.is_waiting = input.cics.is_none_or(|cics| cics.check.is_none());
+                        written.typed = typed::in_words(&typed::typed(input));
                     }
-                    *is_waiting
-                });
-                brief::write(event, is_waiting, writer)
+                    EventKind::Exchange(_) => written.is_waiting = false,
+                    _ => {}
+                }
+                brief::write(event, written.is_waiting, &written.typed, writer)
             }
-            _ => entry::write(event, writer),
+            (_, None) => entry::write(event, &mut GivenNotes::default(), writer),
+            (_, Some(session)) => entry::write(event, self.notes.of(session), writer),
         }
     }
 }
@@ -105,15 +110,22 @@ impl Writer for TableWriter {
     fn event(&mut self, event: &Event<'_>, out: &mut Draft<Note>) {
         self.text.clear();
         self.write(event);
+        if let (EventKind::Input(_), Some(session), false) =
+            (event.kind, event.session, out.is_held)
+        {
+            self.notes.of(session).settle(true);
+        }
+        let guesses_characters = code_page::guesses_characters(event);
         let is_last = matches!(event.kind, EventKind::SessionEnd);
         // A section that has begun keeps the later ones waiting.
-        if self.text.is_empty() && !is_last && !matches!(event.kind, EventKind::SessionStart) {
+        let is_start = matches!(event.kind, EventKind::SessionStart);
+        if self.text.is_empty() && !(is_last || is_start || guesses_characters) {
             return;
         }
         let session = event.session.filter(|_| is_last || !self.text.is_empty());
         let heading = session.and_then(|session| self.new_heading(session, event.file));
         if let Some(session) = session.filter(|_| is_last) {
-            _ = self.written.take(session);
+            _ = (self.written.take(session), self.notes.take(session));
         }
         let number = event.session.map_or(0, |session| session.number);
         let excerpt = Excerpt {
@@ -121,11 +133,13 @@ impl Writer for TableWriter {
             heading,
             text: self.text[..].into(),
             is_last: is_last || number == 0,
+            guesses_characters,
         };
         out.note(Note::Excerpt(excerpt), self.text.len());
     }
 
     fn settle(&mut self, slot: Slot, is_wanted: bool, _: &mut Draft<Note>) {
+        self.notes.at(slot).settle(is_wanted);
         if !is_wanted {
             *self.written.at(slot) = Written::default();
         }

@@ -56,6 +56,8 @@ pub struct Exchange<'a> {
     pub transaction: Option<&'a str>,
     /// The map that the key is received with.
     pub map: Option<&'a Map>,
+    /// The MID that formats the key, if there is one IMS prediction.
+    pub(crate) mid: Option<&'a str>,
     /// Why RECEIVE MAP would end as it does, if there is a CICS prediction.
     pub cause: Option<Cause>,
     /// The key starts a CICS task.
@@ -79,6 +81,12 @@ pub struct Exchange<'a> {
     pub zero_windows: u32,
     /// What the answer put on the screen, in a few words.
     pub text: Option<&'a str>,
+    /// The same, with the name of each field that the source names.
+    pub(crate) named_text: Option<&'a str>,
+    /// The map that is on the screen after the answer.
+    pub(crate) answer_map: Option<&'a str>,
+    /// The answer wrote only what the screen showed already, apart from the clock.
+    pub(crate) is_repeat: bool,
     /// A message of the system itself in the answer.
     pub message: Option<&'a SystemMessage>,
     /// Whether the prediction held, if the answer says.
@@ -87,7 +95,12 @@ pub struct Exchange<'a> {
     pub(crate) ends_session: bool,
 }
 
-impl Exchange<'_> {
+impl<'a> Exchange<'a> {
+    /// The BMS map that receives the key, or its MID.
+    pub(crate) fn map_name(&self) -> Option<&'a str> {
+        self.map.map(Map::name).or(self.mid)
+    }
+
     /// The condition that RECEIVE MAP would raise.
     pub fn resp(&self) -> Option<Resp> {
         self.cause.map(Cause::resp)

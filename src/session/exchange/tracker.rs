@@ -77,6 +77,7 @@ pub(in crate::session) struct ExchangeTracker {
     /// Of the key in hand.
     file: Arc<str>,
     transaction: String,
+    mid: String,
     last_key: Option<u64>,
     has_had_key: bool,
     has_host_data: bool,
@@ -97,12 +98,19 @@ fn between(start: Option<Timestamp>, end: Option<Timestamp>) -> Option<Duration>
 impl ExchangeTracker {
     /// Starts to wait. Any wait before it must have been ended.
     #[inline]
-    pub(in crate::session) fn start(&mut self, key: Key, session: &Session, context: &Context<'_>) {
+    pub(in crate::session) fn start(
+        &mut self,
+        key: Key,
+        mid: Option<&str>,
+        session: &Session,
+        context: &Context<'_>,
+    ) {
         if !Arc::ptr_eq(&self.file, context.file) {
             self.file = Arc::clone(context.file);
         }
         self.transaction.clear();
         self.transaction.push_str(session.transaction.as_deref().unwrap_or_default());
+        mid.unwrap_or_default().clone_into(&mut self.mid);
         (self.last_key, self.has_had_key) = (Some(key.record), true);
         self.wait = Some(Wait {
             key,
@@ -273,6 +281,7 @@ impl ExchangeTracker {
             system: key.system,
             transaction: Some(&self.transaction[..]).filter(|id| !id.is_empty()),
             map: key.map.map(|id| &context.settings.maps.maps()[id.0]),
+            mid: Some(&self.mid[..]).filter(|mid| !mid.is_empty()),
             cause: key.cause,
             starts_task: key.starts_task,
             action: key.action,
@@ -286,6 +295,9 @@ impl ExchangeTracker {
             retransmissions: wait.retransmissions,
             zero_windows: wait.zero_windows,
             text: None,
+            named_text: None,
+            answer_map: None,
+            is_repeat: false,
             message,
             check: message.and_then(|message| check(key.cause, key.action, message)),
         };

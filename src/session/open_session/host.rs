@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{OpenSession, Workspace};
-use crate::bms::Recogniser;
+use crate::bms::{Choice, MapMatch, Recogniser};
 use crate::datastream::Command;
 use crate::ims::{OnScreen, ReadDisposition};
 use crate::read::wire::{Envelope, Integrity};
@@ -79,6 +79,9 @@ impl OpenSession {
                 .add(|| abend.on_record(self.exchange.last_key().unwrap_or(self.records)));
         }
         let ims_read = self.check_ims_output(&effects, &mut work.recogniser, context);
+        let choice = (!is_printer && context.sink.wants_maps_of_outputs())
+            .then(|| self.map_on_screen(&mut work.recogniser))
+            .flatten();
         let output = Output {
             ims_read,
             record: self.records,
@@ -90,6 +93,8 @@ impl OpenSession {
             response_time,
             answers,
             text: None,
+            is_repeat: false,
+            choice,
             message: message.as_deref(),
             phrases: None,
             address_mode: self.display.address_mode(),
@@ -102,6 +107,18 @@ impl OpenSession {
         if let Some(evidence) = evidence {
             self.follow(evidence, context);
         }
+    }
+
+    /// `--map` speaks of the inputs, so its map counts only if the screen has its fields.
+    fn map_on_screen<'a>(&self, recogniser: &'a mut Recogniser<'_>) -> Option<Choice<'a>> {
+        let buffer = self.display.buffer();
+        let choice = recogniser.choose(buffer, None, self.session.code_page, &[], None)?;
+        let (map, _) = choice.map?;
+        let mut addressed = map.fields().iter().filter(|field| field.capacity.is_some());
+        let is_there = choice.how != MapMatch::Forced
+            || addressed
+                .all(|field| buffer.field_starting(map.address_of(field, buffer.size())).is_some());
+        is_there.then_some(choice)
     }
 
     #[cold]

@@ -7,11 +7,12 @@ use crate::cics::{self, Circumstances, Received, Turn};
 use crate::datastream::{Inbound, PartitionId};
 use crate::ims;
 use crate::read::wire::TcpPosition;
-use crate::screen::{Marks, Reception, Sent};
+use crate::screen::{Marks, Reception, Screen, Sent};
 use crate::secret::{Masked, Typed};
 use crate::session::context::Context;
 use crate::session::display::Display;
 use crate::session::exchange::Key;
+use crate::session::sign_on::SignOnKey;
 use crate::session::{EventKind, Input, Session};
 use crate::settings::Settings;
 use crate::system::{Evidence, System};
@@ -34,7 +35,15 @@ impl OpenSession {
         context: &mut Context<'_>,
     ) {
         let Workspace {
-            input_mask, requested, ims_password, sent, recogniser, predictor, ims, ..
+            input_mask,
+            requested,
+            ims_password,
+            sent,
+            before,
+            recogniser,
+            predictor,
+            ims,
+            ..
         } = work;
         let KeyRecord { inbound, reception, .. } = *key;
         let (settings, code_page) = (context.settings, self.session.code_page);
@@ -51,6 +60,10 @@ impl OpenSession {
         // Mask the record. IMS comes first, since its rules say what is a password.
         let mut outcomes = self.apply_ims_rules(inbound, sent, choice, ims, settings, ims_password);
         let typed = Typed { inbound, reception, sent, code_page, ims_password };
+        if let Some(requested) = requested {
+            // A screen that was drawn again for a crossed key has no such marks yet.
+            requested.mark_screen(before, code_page, &mut self.secrets);
+        }
         self.mask_typed(&typed, &outcomes, input_mask, requested.as_mut());
         let mask = input_mask.mask();
         let bytes = mask.over(inbound.record());
@@ -72,6 +85,19 @@ impl OpenSession {
             transaction.clone_into(self.session.transaction.get_or_insert_default());
         }
 
+        let key_on_screen = SignOnKey {
+            aid: received.aid,
+            screen: Screen {
+                buffer: self.display.buffer(),
+                code_page,
+                withheld: self.secrets.withheld(self.display.buffer()),
+            },
+            record: bytes,
+            text: reception.text.clone(),
+            sent,
+        };
+        self.sign_on.follow_key(&key_on_screen, &mut self.session);
+
         // Report it, and wait for the answer.
         let input = Input {
             record: self.records,
@@ -88,6 +114,7 @@ impl OpenSession {
             system: self.session.system,
             cics: cics.as_ref(),
             ims: &ims,
+            before,
             sent,
             choice,
             address_mode: self.display.address_mode(),
@@ -95,7 +122,8 @@ impl OpenSession {
         };
         context.emit(Some(&self.session), EventKind::Input(&input));
         let waiting = Key::of(&input, key.tcp);
-        self.exchange.start(waiting, &self.session, context);
+        let mid = if let [only] = &ims[..] { only.mid() } else { None };
+        self.exchange.start(waiting, mid, &self.session, context);
         self.display.press(waiting.aid);
     }
 

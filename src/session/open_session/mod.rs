@@ -10,11 +10,14 @@ mod workspace;
 
 pub(super) use workspace::Workspace;
 
+use std::sync::Arc;
+
 use super::context::Context;
 use super::display::{Display, History, ScreenMemory, Sizes};
 use super::exchange::ExchangeTracker;
 use super::ims::ImsTerminals;
 use super::reads::Reads;
+use super::sign_on::SignOn;
 use super::stream_ends::StreamEnds;
 use super::{EventKind, Session, WireEvent};
 use crate::base::{Finding, FindingCode, Side};
@@ -44,6 +47,7 @@ pub(super) struct OpenSession {
     secrets: Secrets,
     exchange: ExchangeTracker,
     reads: Reads,
+    sign_on: SignOn,
     stream_ends: StreamEnds,
     ims: ImsTerminals,
     /// The sink has a use for it, as far as its names are known.
@@ -76,6 +80,11 @@ impl OpenSession {
             ended_by: None,
             is_reset: false,
             slot,
+            user: None,
+            earlier_users: Vec::new(),
+            assumes_code_page: settings.code_page.is_none(),
+            records: 0,
+            files: [Arc::clone(context.file), Arc::clone(context.file)],
         };
         context.emit(Some(&session), EventKind::SessionStart);
         let permission = Permission {
@@ -103,6 +112,7 @@ impl OpenSession {
             unsupported_code_page: None,
             panel: None,
             reads: Reads::default(),
+            sign_on: SignOn::default(),
             stream_ends: StreamEnds::default(),
             ims: ImsTerminals::default(),
         }
@@ -115,6 +125,7 @@ impl OpenSession {
         context: &mut Context<'_>,
     ) {
         (self.session.ended_by, self.session.is_reset) = (ending.by, ending.is_reset);
+        self.session.records = self.records;
         self.exchange.end_with_session(ending, &self.session, context);
         context.emit_wire(&self.session, WireEvent::End(ending));
         context.emit(Some(&self.session), EventKind::SessionEnd);
@@ -154,6 +165,9 @@ impl OpenSession {
             let is_record = matches!(payload, Payload::Data3270(_)) && !bytes.is_empty();
             self.records += u64::from(is_record);
             return;
+        }
+        if !Arc::ptr_eq(&self.session.files[1], context.file) {
+            self.session.files[1] = Arc::clone(context.file);
         }
         let records = self.records;
         if from == Side::Host {
@@ -235,6 +249,7 @@ impl OpenSession {
         self.display.sizes().announce(None, size);
         if let Some(named) = named.filter(|_| !self.is_code_page_settled) {
             (self.session.code_page, self.is_code_page_settled) = (named, true);
+            self.session.assumes_code_page = false;
         }
         self.take_code_page(announced, context);
         context.report_findings(&self.session, None);
@@ -242,6 +257,8 @@ impl OpenSession {
 
     fn take_code_page(&mut self, announced: Option<Announced>, context: &mut Context<'_>) {
         let Some(announced) = announced.filter(|_| !self.is_code_page_settled) else { return };
+        // One that is not supported gets a finding instead of the remark.
+        self.session.assumes_code_page = false;
         if let Some(code_page) = announced.code_page() {
             self.session.code_page = code_page;
         } else if self.unsupported_code_page.replace(announced.single) != Some(announced.single) {

@@ -11,6 +11,7 @@ use crate::screen::{Buffer, NEW_LINE, Screen, filter_vtam_text};
 use crate::session::context::Context;
 use crate::session::display::Change;
 use crate::session::exchange::Response;
+use crate::session::sign_on::follow_vtam_command;
 use crate::session::{Bind, EventKind, Message, MessageKind};
 
 impl OpenSession {
@@ -207,6 +208,9 @@ impl OpenSession {
         self.panel.get_or_insert_with(|| Box::new(Buffer::empty(size))).add_lines(&text);
         let lines: Vec<_> =
             text.split(|&byte| byte == NEW_LINE).map(|line| code_page.decode(line)).collect();
+        if envelope.from == Side::Terminal {
+            follow_vtam_command(&lines.join(" "), &mut self.session);
+        }
         self.say_text(envelope, MessageKind::SscpLu, Some(lines.join("\n").trim_end()), context);
     }
 

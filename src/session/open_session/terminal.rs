@@ -136,6 +136,7 @@ impl OpenSession {
                 self.mask_whole_buffer(inbound, integrity, work);
             }
             Layout::ModifiedFields => {
+                work.before.copy_from(self.display.buffer());
                 let reception =
                     self.display.receive(inbound, integrity, &mut work.sent, context.findings);
                 let turn = match timing {

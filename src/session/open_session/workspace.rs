@@ -23,6 +23,8 @@ pub(in crate::session) struct Workspace<'a> {
     pub(super) requested: Option<RequestedMask<'a>>,
     pub(super) ims_password: Spans,
     pub(super) sent: Vec<Sent>,
+    /// The screen before it took the fields in `sent`.
+    pub(super) before: Buffer,
     /// What records find when they are drawn a second time.
     pub(super) repeated_findings: Findings,
     pub(super) recogniser: Recogniser<'a>,
@@ -49,6 +51,7 @@ impl<'a> Workspace<'a> {
             requested: RequestedMask::new(&settings.masks, settings.libraries(), forced),
             ims_password: Spans::default(),
             sent: Vec::new(),
+            before: Buffer::default(),
             repeated_findings: Findings::default(),
             recogniser: match settings.given_system() {
                 Some(System::Ims) if !settings.formats.is_empty() => {

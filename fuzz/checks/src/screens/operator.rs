@@ -52,13 +52,23 @@ pub(crate) fn check_fields(input: &Input<'_>, turn: &Turn, page: &Page) {
             .screen()
             .field_of((address.index() + turn.screen().size() - 1) % turn.screen().size())
             .is_some_and(|(_, field)| field.is_hidden());
-        let (mut text, mut rest) = (String::new(), &data[..]);
-        while let Some((Element::Character(byte, is_escaped), length)) = element(rest, false, true)
-        {
-            text.push(if is_escaped { '┌' } else { page.character(byte) });
-            rest = &rest[length..];
-        }
-        let text = if is_hidden { "*".repeat(data.len()) } else { text };
+        let read = |mut rest: &[u8]| {
+            let mut text = String::new();
+            while let Some((Element::Character(byte, is_escaped), length)) =
+                element(rest, false, true)
+            {
+                text.push(if is_escaped { '┌' } else { page.character(byte) });
+                rest = &rest[length..];
+            }
+            text
+        };
+        let (screen, start) = (turn.screen_before(), address.index());
+        let before = read(
+            &screen.content(start, screen.length((start + screen.size() - 1) % screen.size())),
+        );
+        let before = if is_hidden { "*".repeat(before.chars().count()) } else { before };
+        assert_eq!(input.text_before(&field), Some((before, is_hidden)));
+        let text = if is_hidden { "*".repeat(data.len()) } else { read(data) };
         assert_eq!(
             (field.is_hidden, input.text_of(&field)),
             (is_hidden, (*state != FieldState::Untouched).then_some(text))

@@ -49,8 +49,8 @@ pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
     };
     let long = "Sorry, ".repeat(10) + "no";
     let (answer, news) = match u.int_in_range(0..=8)? {
-        // Other fields make it another page, and so does news in over half of its phrases.
-        5 => ([panel("Item added"), phrase(80 * 10, "")].concat(), short_title.to_owned()),
+        // One more field leaves it the same page. News in over half of its phrases does not.
+        5 => ([panel("Item added"), phrase(80 * 10, "")].concat(), "Item added".to_owned()),
         6 => {
             let lines = (8..20).flat_map(|row| [sba(80 * row), ebcdic("4711")].concat());
             (panel("Item added").into_iter().chain(lines).collect(), short_title.to_owned())
@@ -69,7 +69,8 @@ pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
             "Item added | 4711 2".to_owned(),
         ),
         0 => (panel("Item added"), "Item added".to_owned()),
-        1 => (panel("Ready now"), short_title.to_owned()),
+        // A message that comes again is said again.
+        1 => (panel("Ready now"), "Ready now".to_owned()),
         2 => (
             [vec![0xF1, 0xC2], phrase(80 * 10, "4711"), phrase(80 * 22, "Item added")].concat(),
             "Item added | 4711".to_owned(),

@@ -6,8 +6,8 @@ use dissect3270::datastream::{Address, ScreenSize, StructuredField, StructuredFi
 use dissect3270::internal::Options;
 use dissect3270::internal::members::*;
 use dissect3270::{
-    Basis, Event, EventKind, Exchange, Input, Masked, Output, Session, Side, System, SystemMessage,
-    cics, ims,
+    Basis, Event, EventKind, Exchange, FieldInput, Input, Masked, Output, Session, Side, System,
+    SystemMessage, cics, ims,
 };
 use serde_json::{Map, Value, json};
 
@@ -100,15 +100,41 @@ fn ims(ims: &ims::Prediction<'_>) -> Value {
     joined([own, destination, first.into(), grounds(ims.reason(), ims.basis())])
 }
 
+fn text(text: Option<String>, is_masked: bool) -> Value {
+    if is_masked { json!({"masked": text}) } else { json!({"text": text}) }
+}
+
+fn is_masked(field: &FieldInput<'_>, input: &Input<'_>) -> bool {
+    field.data.is_some_and(|data| data.visible().is_none())
+        || (field.is_hidden && !input.screen.shows_hidden())
+}
+
+fn is_changed(field: &FieldInput<'_>) -> bool {
+    ["entered", "erased"].contains(&field.state.name())
+}
+
+/// The `typed` of the key's exchange.
+pub(crate) fn typed(input: &Input<'_>) -> Value {
+    let whole = input.text.map(|data| {
+        let shown = text(Some(data.redacted(input.screen.code_page())), data.visible().is_none());
+        joined([json!({"state": "entered"}), shown])
+    });
+    let fields = input.fields().filter(is_changed).map(|field| {
+        let (row, column) = input.screen.size().row_and_column(field.address);
+        let label = input.screen.label(field.address).filter(|_| field.name.is_none());
+        let own = json!({"name": field.name, "label": label, "row": row, "column": column, "state": field.state.name()});
+        joined([own, text(input.text_of(&field), is_masked(&field, input))])
+    });
+    whole.into_iter().chain(fields).collect()
+}
+
 fn input(input: &Input<'_>, session: &Session, options: Options) -> Value {
-    let text = |text: Option<String>, is_masked: bool| {
-        if is_masked { json!({"masked": text}) } else { json!({"text": text}) }
-    };
     let fields = input.fields().map(|field| {
-        let is_masked = field.data.is_some_and(|data| data.visible().is_none()) || (field.is_hidden && !input.screen.shows_hidden());
+        let before = input.text_before(&field).filter(|_| is_changed(&field));
+        let before = before.map(|(text, is_masked)| if is_masked { json!({"before_masked": text}) } else { json!({"before": text}) });
         let own = json!({"state": field.state.name(), "hidden": field.is_hidden, "name": field.name});
         let more = options.verbose.then(|| json!({"label": input.screen.label(field.address), "attribute": field.attribute.map(|attribute| byte(attribute.code()))}));
-        joined([position(field.address, input.screen.size()), own, text(input.text_of(&field), is_masked), more.into()])
+        joined([position(field.address, input.screen.size()), own, text(input.text_of(&field), is_masked(&field, input)), before.into(), more.into()])
     });
     let predictions = match input.ims {
         [] | [_] => json!({"ims": input.ims.first().map(ims)}),
@@ -152,7 +178,10 @@ fn output(output: &Output<'_>, options: Options) -> Value {
         "response_us": micros(output.response_time), "incomplete": rare(!output.is_whole), "printer": rare(output.screen.is_none()),
         "ims": output.ims_read.map(|read| json!({"read": read.name(), "reason": read.reason(), "rules": ["IMS-30"], "certainty": "documented"})),
     });
-    joined([own, wcc.into(), screen.into(), message(output.message)])
+    let named =
+        |(name, shown, is_masked)| joined([json!({"name": name}), text(Some(shown), is_masked)]);
+    let map = output.map_name().map(|map| json!({"map": map, "fields": output.named_fields().into_iter().map(named).collect::<Vec<_>>()}));
+    joined([own, wcc.into(), screen.into(), map.into(), message(output.message)])
 }
 
 fn exchange(exchange: &Exchange<'_>) -> Value {
@@ -163,7 +192,7 @@ fn exchange(exchange: &Exchange<'_>) -> Value {
         "cause": exchange.cause.map(cics::Cause::name), "starts_task": exchange.cause.and(Some(exchange.starts_task)), "action": exchange.action.map(ims::Action::name),
         "answer": exchange.answer.name(), "response_us": micros(exchange.response_time), "waited_us": micros(exchange.waited), "host_us": micros(exchange.host_time),
         "network_us": micros(network), "resent_us": micros(exchange.resent_for), "retransmissions": exchange.retransmissions, "zero_windows": exchange.zero_windows,
-        "text": exchange.text, "check": exchange.check.map(|check| check.name()),
+        "mid": exchange.mid(), "answer_map": exchange.answer_map(), "repeated": rare(exchange.is_repeat()), "text": exchange.text, "check": exchange.check.map(|check| check.name()),
     });
     joined([own, message(exchange.message)])
 }
@@ -185,7 +214,7 @@ pub(crate) fn expected(event: &Event<'_>, options: Options) -> Option<Value> {
         (EventKind::SessionEnd, Some(session)) => joined([
             ends(session),
             json!({
-                "type": "session-end", "terminal_type": session.terminal_type, "lu": session.lu, "application": session.application,
+                "type": "session-end", "terminal_type": session.terminal_type, "lu": session.lu, "application": session.application, "user": session.user,
                 "system": session.system.map(System::name), "codepage": session.code_page.to_string(), "printer": session.is_printer, "tls": session.is_encrypted,
                 "joined_late": session.joined_late, "ended_by": session.ended_by.map(|side| side.name()), "reset": session.is_reset,
             }),

@@ -94,10 +94,18 @@ fn check_json(
     read: Reading<'_>,
 ) {
     let (mut lines, mut could_show_more) = (text.lines(), false);
+    let mut typed = std::collections::HashMap::new();
     observe(settings, read, |event| {
         could_show_more |=
             matches!(event.kind, EventKind::Input(input) if input.withholds_unknown());
+        let session = event.session.map(|session| session.number);
+        if let EventKind::Input(input) = event.kind {
+            typed.insert(session, objects::typed(input));
+        }
         let Some(mut expected) = objects::expected(event, options) else { return };
+        if let EventKind::Exchange(_) = event.kind {
+            expected["typed"] = typed[&session].clone();
+        }
         let line = lines.next().unwrap_or_else(|| panic!("{expected} is missing"));
         let mut found: Value =
             serde_json::from_str(line).unwrap_or_else(|error| panic!("{error}: {line}"));

@@ -1,0 +1,122 @@
+//! Who signs on in a session. Only text that the report may show is read.
+
+mod command;
+mod panel;
+
+use std::ops::Range;
+
+use super::Session;
+use crate::datastream::{Address, Aid};
+use crate::ebcdic::{BLANK, invariant, to_upper};
+use crate::screen::{FieldState, Marks, Screen, Sent};
+use crate::secret::Masked;
+use crate::system::System;
+
+const MOST_EARLIER_USERS: usize = 16;
+/// RACF takes 8 characters, but an application's own panel may take more.
+const LONGEST_USER: usize = 32;
+/// TSO's prompt stands in the two rows before the answer.
+const PROMPT_ROWS: usize = 2;
+
+/// What is needed of a key.
+pub(super) struct SignOnKey<'a> {
+    pub(super) aid: Aid,
+    /// As the operator left it.
+    pub(super) screen: Screen<'a>,
+    pub(super) record: Masked<'a>,
+    /// The data that has no SBA.
+    pub(super) text: Option<Range<usize>>,
+    pub(super) sent: &'a [Sent],
+}
+
+#[derive(Clone, Default)]
+pub(super) struct SignOn {
+    /// Where the password was typed, on the panel that gave the latest user.
+    password_field: Option<Address>,
+    /// All that stood before the latest password. The same again names nobody new.
+    last_panel: Vec<u8>,
+}
+
+fn is_user_id(word: &str) -> bool {
+    let is_allowed = |c: char| c.is_alphanumeric() || "@#$§£._-".contains(c);
+    word.chars().all(is_allowed)
+        && word.contains(char::is_alphanumeric)
+        && word.len() <= LONGEST_USER
+}
+
+fn sign_on(user: &str, session: &mut Session) {
+    if !is_user_id(user)
+        || session.user.as_ref().is_some_and(|known| known.eq_ignore_ascii_case(user))
+    {
+        return;
+    }
+    if let Some(earlier) = session.user.replace(user.to_uppercase())
+        && session.earlier_users.len() < MOST_EARLIER_USERS
+        && !session.earlier_users.contains(&earlier)
+    {
+        session.earlier_users.push(earlier);
+    }
+}
+
+pub(super) fn follow_vtam_command(line: &str, session: &mut Session) {
+    if let Some(user) = command::user_for_vtam(&line.to_uppercase()) {
+        sign_on(user, session);
+    }
+}
+
+/// Most keys fail this test, and so are never decoded.
+fn may_be_command(data: &[u8]) -> bool {
+    const STARTS: [[u8; 2]; 6] = [*b"CE", *b"CS", *b"/S", *b"LO", *b"L ", *b"TS"];
+    let mut letters = data.iter().skip_while(|&&byte| byte == BLANK).map(|&byte| to_upper(byte));
+    let start = [letters.next(), letters.next()];
+    STARTS.iter().any(|known| invariant(known).map(Some) == start)
+}
+
+impl SignOn {
+    #[inline]
+    pub(super) fn follow_key(&mut self, key: &SignOnKey<'_>, session: &mut Session) {
+        if key.aid != Aid::ENTER {
+            return;
+        }
+        let entered = key.sent.iter().filter(|field| field.state == FieldState::Entered);
+        let is_dark = |field: &&Sent| field.marks.has(Marks::NON_DISPLAY);
+        if let Some(password) = entered.clone().find(is_dark) {
+            let panel =
+                key.screen.buffer.cells().get(..password.address.index()).unwrap_or_default();
+            if panel == self.last_panel {
+                return;
+            }
+            panel.clone_into(&mut self.last_panel);
+            let is_known_panel = self.password_field == Some(password.address);
+            let is_first = session.user.is_none();
+            if let Some(user) = panel::user(key.screen, password.address, is_known_panel, is_first)
+            {
+                self.password_field = Some(password.address);
+                return sign_on(&user, session);
+            }
+        }
+        let field = entered.clone().next();
+        let Some(span) = key.text.clone().or(field.map(|field| field.span.clone())) else { return };
+        let data = key.record.slice(span);
+        let is_at_tso = session.system == Some(System::Tso);
+        if is_at_tso || may_be_command(data.unmasked()) {
+            let line = data.redacted(key.screen.code_page).to_uppercase();
+            let is_prompted =
+                is_at_tso && field.is_some_and(|field| is_after_prompt(key.screen, field.address));
+            let place = command::Place {
+                system: session.system,
+                is_unformatted: field.is_none(),
+                is_prompted,
+            };
+            if let Some(user) = command::user(&line, place) {
+                sign_on(user, session);
+            }
+        }
+    }
+}
+
+fn is_after_prompt(screen: Screen<'_>, field: Address) -> bool {
+    let start = field.index().saturating_sub(PROMPT_ROWS * usize::from(screen.size().columns()));
+    let before = screen.buffer.cells().get(start..field.index()).unwrap_or_default();
+    memchr::memmem::find(before, &const { invariant(b"ENTER USERID") }).is_some()
+}
