@@ -4,7 +4,7 @@ use super::limits;
 
 macro_rules! finding_codes {
     ($($(#[$meaning:meta])* $variant:ident = $name:literal,)*) => {
-        /// What kind of fault a [`Finding`] reports.
+        /// What kind of fault a [`Finding`] reports. `docs/findings.md` says what to try for each.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum FindingCode {

@@ -6,6 +6,7 @@ mod console;
 mod corpus;
 mod decode;
 mod destination;
+mod explain;
 mod files;
 mod filters;
 mod ims_options;
@@ -59,6 +60,9 @@ enum Command {
     /// List abends, unanswered keys and long waits, then totals and response times
     #[command(after_help = analyze::STATS_EXAMPLES)]
     Stats(analyze::Stats),
+    /// Explain a rule, a finding, an abend, a system message or a term
+    #[command(after_help = explain::EXAMPLES)]
+    Explain(explain::Explain),
     /// Turn captures into fuzz seeds, with hidden fields scrubbed
     #[command(after_help = corpus::EXAMPLES)]
     Corpus(corpus::Corpus),
@@ -76,7 +80,7 @@ enum Command {
     )]
     Man {
         /// Print the page of this command
-        #[arg(value_parser = ["analyze", "decode", "maps", "stats", "corpus"])]
+        #[arg(value_parser = ["analyze", "decode", "maps", "stats", "corpus", "explain"])]
         command: Option<String>,
     },
 }
@@ -116,6 +120,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
         Command::Stats(command) => return command.run(analyze_command.unwrap_or_default()),
         Command::Corpus(command) => return command.run(),
         Command::Maps(command) => return command.run(),
+        Command::Explain(command) => return command.run(),
         Command::Completions { shell } => {
             clap_complete::generate(shell, &mut Cli::command(), "dissect3270", &mut text)
         }

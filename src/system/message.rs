@@ -1,8 +1,9 @@
-//! A system's own messages, and what the common ones mean.
+//! A system's own messages.
 
 use std::ops::RangeInclusive;
 
 use super::System;
+use super::meanings::meaning;
 use crate::screen::Phrase;
 
 /// Four rows hold the longest that goes to a terminal.
@@ -53,6 +54,22 @@ fn number(id: &str) -> Option<u32> {
     id.trim_matches(|c: char| c.is_ascii_uppercase()).parse().ok()
 }
 
+/// An id as the manual lists it: with no severity letter, and for CICS with the `AC` that old
+/// releases lack.
+pub(crate) fn listed_id(id: &str) -> Option<String> {
+    let (system, id) = leading_id(id)?;
+    match (system, number(id)?) {
+        (System::Cics, number) if is_about_transaction(id) => Some(format!("DFHAC{number}")),
+        (System::Ims, number) => Some(format!("DFS{number:03}")),
+        _ => None,
+    }
+}
+
+/// Other parts of CICS use the same numbers for other messages.
+fn is_about_transaction(id: &str) -> bool {
+    id.starts_with("DFHAC") || id.starts_with("DFH2")
+}
+
 fn abend(system: System, id: &str, text: &str) -> Option<String> {
     let words = text.split([' ', ',', '.', ';', ':']).filter(|word| !word.is_empty());
     let mut after = words.skip_while(|word| !word.eq_ignore_ascii_case("abend")).skip(1);
@@ -61,9 +78,7 @@ fn abend(system: System, id: &str, text: &str) -> Option<String> {
     };
     let code = match (system, number(id)?) {
         // The numbers in between go to the region's log, so on a screen they are being browsed.
-        (System::Cics, 2200..=2235 | 2260..=2299)
-            if id.starts_with("DFHAC") || id.starts_with("DFH2") =>
-        {
+        (System::Cics, 2200..=2235 | 2260..=2299) if is_about_transaction(id) => {
             after.find(|word| !word.eq_ignore_ascii_case("code")).filter(|word| word.len() <= 4)
         }
         (System::Ims, 555) => {
@@ -114,40 +129,13 @@ impl SystemMessage {
 
     /// What the abend or the message means, if it is a common one.
     pub fn meaning(&self) -> Option<&'static str> {
-        Some(match (self.system, self.abend.as_deref(), number(&self.id)?) {
-            (System::Cics, Some("AEI9"), _) => {
-                "RECEIVE MAP raised MAPFAIL, and the program did not handle it"
-            }
-            (System::Cics, Some("AEYB"), _) => {
-                "a map is too large for the screen (INVMPSZ), and the program did not handle that"
-            }
-            (System::Cics, Some("AEIP"), _) => {
-                "some command raised INVREQ, and the program did not handle it"
-            }
-            (System::Cics, Some("ASRA"), _) => {
-                "the program had a program check, such as arithmetic on a field that holds no number"
-            }
-            (System::Cics, Some("AICA"), _) => {
-                "the task ran too long without calling CICS, as in a loop"
-            }
-            (System::Cics, Some("APCT"), _) => {
-                "a program or mapset could not be found or loaded, or is disabled"
-            }
-            (System::Cics, Some("ABSX"), _) => {
-                "BMS's intrusion detection found that a protected field came back changed"
-            }
-            (System::Cics, Some("ABM0"), _) => "the map is not in the mapset",
-            (System::Cics, None, 2001) => "CICS knows no transaction with the id that was typed",
-            (System::Ims, Some("S0C7"), 555) => {
-                "the program did arithmetic on a field that holds no number, and IMS ended it"
-            }
-            (System::Ims, _, 555) => "the program abended while it worked on this terminal's input",
-            (System::Ims, _, 64) => {
-                "IMS knows no transaction or terminal with the name that the input starts with"
-            }
-            (System::Ims, _, 65) => "the transaction or terminal is stopped",
-            _ => return None,
-        })
+        let of_message = || meaning(self.system, &listed_id(&self.id)?);
+        match (self.system, &self.abend) {
+            // That a transaction has abended adds nothing to a code that is not known.
+            (System::Cics, Some(abend)) => meaning(self.system, abend),
+            (_, Some(abend)) => meaning(self.system, abend).or_else(of_message),
+            (_, None) => of_message(),
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod evidence;
 mod kind;
+mod meanings;
 mod message;
 mod own_words;
 mod prefilter;
@@ -10,5 +11,6 @@ pub(crate) use evidence::Evidence;
 pub use evidence::Page;
 pub use kind::System;
 pub use message::SystemMessage;
+pub(crate) use message::listed_id;
 pub(crate) use own_words::own_words;
 pub(crate) use prefilter::may_hold_evidence;

@@ -11,6 +11,7 @@ mod contents;
 mod crossing;
 mod dumps;
 mod exchanges;
+mod explain;
 mod filters;
 mod garbled;
 mod ims;
