@@ -42,6 +42,9 @@ impl MapMatch {
     }
 }
 
+/// More names would not be read.
+pub(super) const MOST_TIED: usize = 20;
+
 /// The other maps that bear on an input.
 #[derive(Default)]
 pub(super) struct Others {

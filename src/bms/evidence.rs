@@ -1,8 +1,6 @@
 //! Chooses among the maps that fit a screen, by what the operator did with it.
 
-use foldhash::HashMap;
-
-use super::choice::Others;
+use super::choice::{MOST_TIED, Others};
 use super::fit::{Fit, TELLING_TEXT};
 use super::footprint::Footprint;
 use super::placement::Placement;
@@ -11,10 +9,13 @@ use crate::datastream::Address;
 use crate::ebcdic::CodePage;
 use crate::screen::{Buffer, FieldState, Sent};
 
-/// More would not be read.
-const MOST_TIED: usize = 20;
-
 type Verdict = (MapMatch, Option<Placement>);
+
+/// Where a map must have named fields, and how it counts as chosen then.
+pub(super) struct Part {
+    how: MapMatch,
+    pub(super) starts: Vec<usize>,
+}
 
 /// One input with its screen, against which maps are weighed.
 pub(super) struct Evidence<'a> {
@@ -177,14 +178,9 @@ impl Evidence<'_> {
         verdict
     }
 
-    /// For a screen that holds only what SEND MAP DATAONLY puts there, which is named fields, or that
-    /// was not seen at all.
-    pub(super) fn judge_part(
-        &self,
-        supersets: &[usize],
-        by_address: &HashMap<Address, Vec<usize>>,
-        others: &mut Others,
-    ) -> Verdict {
+    /// What is left to go by on a screen that holds only what SEND MAP DATAONLY puts there, which is
+    /// named fields, or that was not seen at all. `None` if that is too little.
+    pub(super) fn part(&self) -> Option<Part> {
         let (buffer, cells) = (self.buffer, self.buffer.cells());
         let is_partial = !buffer.knowledge().has_fields();
         let mut starts: Vec<usize> =
@@ -202,22 +198,29 @@ impl Evidence<'_> {
         starts.extend(self.sent.iter().map(|field| field.address.index()));
         starts.sort_unstable();
         starts.dedup();
-        let (how, maps) = match (seen_from_host, self.sent.first()) {
-            (0, Some(first)) if is_partial => {
-                (MapMatch::Addresses, by_address.get(&first.address).map_or(&[][..], Vec::as_slice))
-            }
-            (1.., _) if starts.len() >= 2 => (MapMatch::Partial, supersets),
-            _ => return (MapMatch::Unmatched, None),
+        let how = match seen_from_host {
+            0 if is_partial && !starts.is_empty() => MapMatch::Addresses,
+            1.. if starts.len() >= 2 => MapMatch::Partial,
+            _ => return None,
         };
-        let agrees = |&&map: &&usize| {
+        Some(Part { how, starts })
+    }
+
+    /// Chooses among the maps that have a named field at each of the part's starts.
+    pub(super) fn judge_part(
+        &self,
+        part: &Part,
+        maps: impl Iterator<Item = usize>,
+        others: &mut Others,
+    ) -> Verdict {
+        let agrees = |&map: &usize| {
             let (targets, fields) = (&self.footprints[map].targets, self.maps[map].fields());
             let has_room = |sent: &Sent| {
                 sent.has_orders
                     || targets.at(sent.address).any(|index| sent.span.len() <= fields[index].extent)
             };
-            starts.iter().all(|&start| self.footprints[map].takes(Address::from_index(start), 0))
-                && (how == MapMatch::Partial || self.sent.iter().all(has_room))
+            part.how == MapMatch::Partial || self.sent.iter().all(has_room)
         };
-        self.settle(how, maps.iter().filter(agrees).map(|&map| Placement { map, shift: 0 }), others)
+        self.settle(part.how, maps.filter(agrees).map(|map| Placement { map, shift: 0 }), others)
     }
 }

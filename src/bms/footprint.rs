@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use foldhash::HashMap;
+
 use super::Map;
 use super::map::Definition;
 use crate::base::Spans;
@@ -24,6 +26,10 @@ impl Targets {
             addressable.map(|(index, field)| (map.address_of(field, screen), index)).collect();
         targets.sort_unstable();
         Self(targets)
+    }
+
+    pub(super) fn starts(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().map(|(start, _)| start.index())
     }
 
     /// The fields that start at an address, in source order.
@@ -54,7 +60,40 @@ impl Targets {
     }
 }
 
+/// One character of a [`Text`], at its position.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Character {
+    at: u32,
+    ascii: u8,
+}
+
+impl Character {
+    /// `None` for a character that no text expects.
+    pub(super) fn shown(buffer: &Buffer, at: usize, code_page: CodePage) -> Option<Self> {
+        let shown = compared(buffer.cells()[at], &code_page.single_bytes().characters);
+        shown.is_ascii().then_some(Self { at: at as u32, ascii: shown as u8 })
+    }
+
+    pub(super) fn at(self) -> usize {
+        self.at as usize
+    }
+
+    /// What lies past the end of the screen is not compared.
+    pub(super) fn is_on(self, buffer: &Buffer, shift: usize, code_page: CodePage) -> bool {
+        let characters = &code_page.single_bytes().characters;
+        let cell = buffer.cells().get(self.at() + shift);
+        cell.is_none_or(|&cell| compared(cell, characters) == char::from(self.ascii))
+    }
+}
+
+/// A cell as it is compared with a map's text.
+#[inline]
+fn compared(cell: u8, characters: &[char; 256]) -> char {
+    if cell == 0 { ' ' } else { characters[usize::from(cell)].to_ascii_uppercase() }
+}
+
 /// Text that a map puts at an address. A 0 stands for any character.
+#[derive(PartialEq, Eq, Hash)]
 pub(super) struct Text {
     pub(super) start: usize,
     pub(super) expected: Vec<u8>,
@@ -92,10 +131,15 @@ impl Text {
         let cells = buffer.cells().get(self.start + shift..).unwrap_or_default();
         (self.start + shift..).zip(self.expected.iter().zip(cells)).filter_map(
             move |(at, (&expected, &cell))| {
-                let shown = if cell == 0 { ' ' } else { characters[usize::from(cell)] };
-                (expected != 0 && char::from(expected) != shown.to_ascii_uppercase()).then_some(at)
+                (expected != 0 && char::from(expected) != compared(cell, characters)).then_some(at)
             },
         )
+    }
+
+    /// The characters that are compared.
+    pub(super) fn characters(&self) -> impl Iterator<Item = Character> {
+        let all = (self.start as u32..).zip(&self.expected);
+        all.filter(|(_, ascii)| **ascii != 0).map(|(at, &ascii)| Character { at, ascii })
     }
 
     pub(super) fn weight(&self) -> usize {
@@ -108,8 +152,6 @@ pub(super) struct Footprint {
     pub(super) required: Vec<usize>,
     /// All attribute positions, ascending.
     pub(super) attributes: Vec<usize>,
-    /// The same, 64 to a word.
-    pub(super) layout: Vec<u64>,
     /// All the positions that sending the map may write.
     pub(super) written: Spans,
     /// The text of unnamed protected fields, which neither the program nor the operator can change.
@@ -124,7 +166,15 @@ pub(super) struct Footprint {
 }
 
 impl Footprint {
-    pub(super) fn new(map: &Map, screen: ScreenSize, shape: usize) -> Self {
+    pub(super) fn of_all(maps: &[Map], screen: ScreenSize) -> Vec<Self> {
+        let mut shapes = HashMap::default();
+        let footprint = |(index, map): (usize, &Map)| {
+            Self::new(map, screen, *shapes.entry(map.shape(screen)).or_insert(index))
+        };
+        maps.iter().enumerate().map(footprint).collect()
+    }
+
+    fn new(map: &Map, screen: ScreenSize, shape: usize) -> Self {
         let positions = screen.positions();
         let mut placed: Vec<_> = map
             .definitions
@@ -157,7 +207,6 @@ impl Footprint {
             defaults: Vec::new(),
             targets: Targets::new(map, screen),
             drift: map.drift(screen),
-            layout: vec![0; positions.div_ceil(64)],
             written,
             has_inputs: map.fields.iter().any(|field| !field.attribute.is_protected()),
             shape,
@@ -190,13 +239,17 @@ impl Footprint {
             footprint.attributes.push((at + 1 + definition.length) % positions);
         }
         footprint.attributes.sort_unstable();
-        footprint.attributes.iter().for_each(|at| footprint.layout[at / 64] |= 1 << (at % 64));
         footprint.attributes.dedup();
         footprint
     }
 
     pub(super) fn has_attribute(&self, at: usize) -> bool {
         self.attributes.binary_search(&at).is_ok()
+    }
+
+    /// In how many characters a screen differs from its constants.
+    pub(super) fn misses(&self, buffer: &Buffer, code_page: CodePage) -> usize {
+        self.constants.iter().map(|text| text.misses(buffer, 0, code_page).count()).sum()
     }
 
     pub(super) fn text_weight(&self) -> usize {

@@ -1,93 +1,96 @@
-//! Which maps may be on a screen, going only by where its attributes are.
+//! What has been worked out for the screens that have their attributes in the same places.
 
-use super::Map;
-use super::footprint::Footprint;
-use super::placement::{Placement, is_written};
+use std::cell::OnceCell;
+
+use foldhash::HashMap;
+
+use super::fit::Fit;
+use super::index::{Candidate, Index};
 use crate::base::Spans;
+use crate::ebcdic::CodePage;
 use crate::screen::Buffer;
 
-/// Small maps fit by chance in many places, and each costs time for every map.
-const MOST_POP_UPS: usize = 64;
-
-#[derive(Default)]
 pub(super) struct Layout {
-    /// All their attributes are there.
-    pub(super) candidates: Vec<Placement>,
-    /// They lack attributes only where a candidate may have written over them.
-    pub(super) covered: Vec<Placement>,
-    /// The maps whose attributes are most like the screen's, if they are much alike.
-    pub(super) near: Vec<usize>,
-    /// Where all of these have constants.
-    pub(super) probes: Spans,
-    /// The maps that have a field at every one of the screen's attributes, and more.
-    pub(super) supersets: Vec<usize>,
+    candidates: Vec<Candidate>,
+    /// The families that are most like it, if a screen has needed them.
+    near: OnceCell<Vec<usize>>,
+    /// Where the maps that have been tried on it have constants. No other text bears on a fit.
+    probes: Spans,
+    /// By the code page and the text under the probes.
+    fits: HashMap<Vec<u8>, usize>,
+    known: Vec<Fit>,
 }
 
 impl Layout {
-    /// `words` are the screen's attribute positions, 64 to a word.
-    pub(super) fn new(
-        maps: &[Map],
-        footprints: &[Footprint],
-        buffer: &Buffer,
-        words: &[u64],
-    ) -> Self {
-        let (size, count) =
-            (buffer.size(), words.iter().map(|word| word.count_ones() as usize).sum::<usize>());
-        let (mut layout, mut likeness) = (Self::default(), 50);
-        let usable = || footprints.iter().enumerate().filter(|(map, _)| maps[*map].fits(size).0);
-        for (map, footprint) in usable() {
-            let shifts = (0..=footprint.drift).map(|rows| rows * usize::from(size.columns()));
-            for shift in shifts.filter(|_| !footprint.required.is_empty()) {
-                if footprint.required.iter().all(|at| buffer.is_attribute(at + shift)) {
-                    layout.candidates.push(Placement { map, shift });
-                }
-            }
-            let shared: usize = footprint
-                .layout
-                .iter()
-                .zip(words)
-                .map(|(own, word)| (own & word).count_ones() as usize)
-                .sum();
-            if shared == count {
-                layout.supersets.push(map);
-            }
-            let percent = 100 * shared / (footprint.attributes.len() + count - shared).max(1);
-            if percent > likeness {
-                likeness = percent;
-                layout.near.clear();
-            }
-            layout.near.extend((percent == likeness).then_some(map));
-        }
-
-        let is_small = |candidate: &&Placement| footprints[candidate.map].attributes.len() < count;
-        let pop_ups: Vec<_> =
-            layout.candidates.iter().filter(is_small).take(MOST_POP_UPS).copied().collect();
-        for (map, footprint) in usable().filter(|_| !pop_ups.is_empty()) {
-            let mut missing =
-                footprint.required.iter().filter(|&&at| !buffer.is_attribute(at)).peekable();
-            if missing.peek().is_some() && missing.all(|&at| is_written(&pop_ups, footprints, at)) {
-                layout.covered.push(Placement { map, shift: 0 });
-            }
-        }
-
-        let near = layout.near.iter().map(|&map| Placement { map, shift: 0 });
-        for Placement { map, shift } in
-            layout.candidates.iter().chain(&layout.covered).copied().chain(near)
-        {
-            for text in &footprints[map].constants {
-                layout.probes.add(
-                    text.start + shift
-                        ..size.positions().min(text.start + shift + text.expected.len()),
-                );
-            }
-        }
-        layout
+    pub(super) fn new(index: &Index, buffer: &Buffer) -> Self {
+        let (near, probes, fits, known) = Default::default();
+        Self { candidates: index.candidates(buffer), near, probes, fits, known }
     }
 
     pub(super) fn bytes(&self) -> usize {
-        256 + 8
-            * (2 * (self.candidates.len() + self.covered.len())
-                + self.near.len()
-                + self.supersets.len())
+        256 + size_of_val(&self.candidates[..])
+    }
+
+    /// The maps that fit a screen of this layout. `key` is only a buffer, and `cached_bytes` grows
+    /// by what is kept.
+    pub(super) fn fit(
+        &mut self,
+        index: &Index,
+        buffer: &Buffer,
+        code_page: CodePage,
+        key: &mut Vec<u8>,
+        cached_bytes: &mut usize,
+    ) -> Option<&Fit> {
+        if self.candidates.is_empty() {
+            return None;
+        }
+        self.read_probes(buffer, code_page, key);
+        if let Some(&at) = self.fits.get(key) {
+            return Some(&self.known[at]);
+        }
+        let mut tried = self.candidates.clone();
+        let fit = Fit::new(index, &mut tried, buffer, code_page);
+        let length = key.len();
+        for Candidate { family, shift } in tried {
+            for probe in index.families[family].probes(&index.footprints).as_slice() {
+                self.probes.add(probe.start + shift..buffer.cells().len().min(probe.end + shift));
+            }
+        }
+        self.read_probes(buffer, code_page, key);
+        if key.len() != length {
+            // The earlier keys were read under fewer probes.
+            self.fits.clear();
+            self.known.clear();
+        }
+        *cached_bytes += 160 + key.len() + size_of_val(&fit.placements[..]);
+        self.fits.insert(key.clone(), self.known.len());
+        self.known.push(fit);
+        self.known.last()
+    }
+
+    fn read_probes(&self, buffer: &Buffer, code_page: CodePage, key: &mut Vec<u8>) {
+        key.clear();
+        key.extend(code_page.number().to_be_bytes());
+        for probe in self.probes.as_slice() {
+            key.extend_from_slice(&buffer.cells()[probe.clone()]);
+        }
+    }
+
+    /// The map that differs least from a screen of this layout: in its attribute positions, and
+    /// then in its text.
+    pub(super) fn nearest(
+        &self,
+        index: &Index,
+        buffer: &Buffer,
+        code_page: CodePage,
+    ) -> Option<usize> {
+        let near = self.near.get_or_init(|| index.near(buffer));
+        let mut maps = near.iter().filter_map(|&family| {
+            index.families[family].nearest(&index.footprints, buffer, code_page)
+        });
+        match near.len() {
+            1 => maps.next(),
+            _ => maps.min_by_key(|&map| (index.footprints[map].misses(buffer, code_page), map)),
+        }
     }
 }

@@ -18,16 +18,22 @@ mod assemble;
 mod choice;
 mod evidence;
 mod expand;
+mod family;
 mod field_macro;
 mod fit;
 mod footprint;
+mod index;
 mod layout;
 mod library;
 mod map;
+mod matrix;
 mod nearest;
 mod page;
 mod placement;
 mod recognise;
+#[cfg(test)]
+mod tests;
+mod trie;
 mod variables;
 
 pub(crate) use choice::Choice;

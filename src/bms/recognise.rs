@@ -1,17 +1,15 @@
 //! Finds the map that a screen was built from, by attribute positions and constant text.
 //!
-//! Two caches keep the cost of an input independent of the number of maps: from a screen's layout
-//! to the maps whose attributes are all there, and from the text under those maps' constants to
-//! the ones that still fit.
+//! The [`Index`] finds the few maps that are worth comparing with a screen. Two caches spare even
+//! that for a screen that comes again: by its layout, and then by the text under those maps' constants.
 
 use foldhash::HashMap;
 
 use super::choice::Others;
 use super::evidence::Evidence;
-use super::fit::Fit;
-use super::footprint::Footprint;
+use super::index::Index;
 use super::layout::Layout;
-use super::{Choice, Map, MapId, MapLibrary, MapMatch, Targets};
+use super::{Choice, MapId, MapLibrary, MapMatch, Targets};
 use crate::datastream::{Address, ScreenSize};
 use crate::ebcdic::CodePage;
 use crate::screen::{Buffer, Sent};
@@ -20,13 +18,9 @@ const MOST_SIZES: usize = 16;
 const CACHE_BYTES: usize = 8 << 20;
 
 struct ForSize {
-    size: ScreenSize,
-    footprints: Vec<Footprint>,
-    /// The maps that have a named field at each address.
-    by_address: HashMap<Address, Vec<usize>>,
+    index: Index,
     layouts: HashMap<Vec<u64>, usize>,
-    /// Each with what fits for the text under its probes.
-    known: Vec<(Layout, HashMap<Vec<u8>, Fit>)>,
+    known: Vec<Layout>,
 }
 
 pub(crate) struct Recogniser<'a> {
@@ -117,74 +111,57 @@ impl<'a> Recogniser<'a> {
                 .iter_mut()
                 .for_each(|sized| (sized.layouts, sized.known) = Default::default());
         }
-        let at = match self.sizes.iter().position(|sized| sized.size == size) {
+        let at = match self.sizes.iter().position(|sized| sized.index.size == size) {
             Some(at) => at,
             None if self.sizes.len() == MOST_SIZES => return choice,
             None => {
-                self.sizes.push(ForSize::new(library.maps(), size));
+                let (layouts, known) = Default::default();
+                self.sizes.push(ForSize {
+                    index: Index::new(library.maps(), size),
+                    layouts,
+                    known,
+                });
                 self.sizes.len() - 1
             }
         };
-        let ForSize { footprints, by_address, layouts, known, .. } = &mut self.sizes[at];
+        let ForSize { index, layouts, known } = &mut self.sizes[at];
+        let footprints = &index.footprints;
 
         self.layout_key.clear();
         self.layout_key.extend(buffer.layout());
-        let index = layouts.get(&self.layout_key).copied().unwrap_or_else(|| {
-            let layout = Layout::new(library.maps(), footprints, buffer, &self.layout_key);
+        let at = layouts.get(&self.layout_key).copied().unwrap_or_else(|| {
+            let layout = Layout::new(index, buffer);
             self.cached_bytes += layout.bytes() + 8 * self.layout_key.len();
-            known.push((layout, HashMap::default()));
+            known.push(layout);
             layouts.insert(self.layout_key.clone(), known.len() - 1);
             known.len() - 1
         });
-        let (layout, fits) = &mut known[index];
+        let layout = &mut known[at];
 
         self.others.clear();
-        let (mut best, mut nearest) = (None, None);
+        let mut best = None;
         let evidence =
             Evidence { maps: library.maps(), footprints, buffer, code_page, sent, cursor };
-        if !layout.candidates.is_empty() || !layout.near.is_empty() {
-            self.text_key.clear();
-            self.text_key.extend(code_page.number().to_be_bytes());
-            for probe in layout.probes.as_slice() {
-                self.text_key.extend_from_slice(&buffer.cells()[probe.clone()]);
-            }
-            let fit = match fits.get(&self.text_key) {
-                Some(fit) => fit,
-                None => {
-                    let fit = Fit::new(layout, footprints, buffer, code_page);
-                    self.cached_bytes += 160 + self.text_key.len() + 16 * fit.placements.len();
-                    fits.entry(self.text_key.clone()).or_insert(fit)
-                }
-            };
+        if let Some(fit) =
+            layout.fit(index, buffer, code_page, &mut self.text_key, &mut self.cached_bytes)
+        {
             (choice.how, best) = evidence.judge(fit, &mut self.others);
-            nearest = fit.nearest.filter(|_| buffer.knowledge().has_fields());
         }
-        if choice.how == MapMatch::Unmatched && !layout.supersets.is_empty() {
+        if choice.how == MapMatch::Unmatched
+            && let Some(part) = evidence.part()
+        {
             (choice.how, best) =
-                evidence.judge_part(&layout.supersets, by_address, &mut self.others);
+                evidence.judge_part(&part, index.taking_all(&part.starts), &mut self.others);
+        }
+        if choice.how == MapMatch::Unmatched && buffer.knowledge().has_fields() {
+            choice.nearest = layout.nearest(index, buffer, code_page).map(MapId);
         }
         Choice {
             map: best.map(|best| (&library.maps()[best.map], &footprints[best.map].targets)),
             id: best.map(|best| MapId(best.map)),
             rows_lower: best.map_or(0, |best| best.shift / usize::from(size.columns())),
             company: Some((&self.others, footprints)),
-            nearest: nearest.filter(|_| choice.how == MapMatch::Unmatched).map(MapId),
             ..choice
         }
-    }
-}
-
-impl ForSize {
-    fn new(maps: &[Map], size: ScreenSize) -> Self {
-        let (mut shapes, mut by_address) = (HashMap::default(), HashMap::<_, Vec<_>>::default());
-        let footprint = |(index, map): (usize, &Map)| {
-            for field in map.fields().iter().filter(|_| map.fits(size).0) {
-                let takers = by_address.entry(map.address_of(field, size)).or_default();
-                takers.extend((takers.last() != Some(&index)).then_some(index));
-            }
-            Footprint::new(map, size, *shapes.entry(map.shape(size)).or_insert(index))
-        };
-        let footprints = maps.iter().enumerate().map(footprint).collect();
-        Self { size, footprints, by_address, layouts: HashMap::default(), known: Vec::new() }
     }
 }
