@@ -15,7 +15,8 @@ use crate::ebcdic::CodePage;
 use crate::screen::{Buffer, Sent};
 
 const MOST_SIZES: usize = 16;
-const CACHE_BYTES: usize = 8 << 20;
+/// Room for about 10,000 different screens.
+const CACHE_BYTES: usize = 16 << 20;
 
 struct ForSize {
     index: Index,
