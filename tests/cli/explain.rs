@@ -40,10 +40,10 @@ fn every_rule_that_the_code_or_the_manual_names_has_a_certainty_and_advice() {
     let text = text_of("src") + &text_of("docs") + &text_of("README.md");
     let ids = matches(r"\b((?:ASM|BMS|DS|DYR|IMS|MAP|MFS|RU|TC|UC)-\d\d)\b", &text);
     assert!(ids.len() > 150, "{ids:?}");
+    let sure = Regex::new("How sure: (documented|inferred|assumed).* Try: ").unwrap();
     for [id] in ids {
         let text = explain(&id);
         assert!(text.starts_with(&format!("{id} (a rule) ")), "{text}");
-        let sure = Regex::new("How sure: (documented|inferred|assumed).* Try: ").unwrap();
         assert!(sure.is_match(&text), "{text}");
         assert!(!text.contains("]("), "{text}");
     }
