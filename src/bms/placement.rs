@@ -1,17 +1,26 @@
 //! Where a map is on a screen.
 
 use super::footprint::Footprint;
+use crate::base::Spans;
 
 /// A map at a place, `shift` positions further on than it is put for input.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Placement {
     pub(super) map: usize,
     pub(super) shift: usize,
 }
 
-/// Whether sending one of some maps may have written a position.
-pub(super) fn is_written(placements: &[Placement], footprints: &[Footprint], at: usize) -> bool {
-    placements.iter().any(|over| {
-        at.checked_sub(over.shift).is_some_and(|at| footprints[over.map].written.contains(at))
-    })
+/// The positions that sending some maps may have written.
+pub(super) fn written(placements: &[Placement], footprints: &[Footprint]) -> Spans {
+    let of_map = |&Placement { map, shift }: &Placement| {
+        let spans = footprints[map].written.as_slice().iter();
+        spans.map(move |span| (span.start + shift, span.end + shift))
+    };
+    // Copies of one map are common, and spans are quickest to add in order.
+    let mut spans: Vec<_> = placements.iter().flat_map(of_map).collect();
+    spans.sort_unstable();
+    spans.dedup();
+    let mut all = Spans::default();
+    spans.into_iter().for_each(|(start, end)| all.add(start..end));
+    all
 }
