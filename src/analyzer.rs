@@ -77,7 +77,7 @@ impl<'a, F: FnMut(&Event<'_>)> Analyzer<'a, F> {
 
     /// Says that some bytes from one side were lost. What they may have hidden is then masked.
     pub fn gap(&mut self, session: SessionId, from: Side, time: Option<Timestamp>) {
-        self.pushed.gap(session, from, time, &mut self.sessions);
+        self.pushed.gap(session, from, None, time, &mut self.sessions);
     }
 
     /// Ends a session, and reports what it held back.

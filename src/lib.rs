@@ -56,6 +56,8 @@ mod base;
 #[cfg(feature = "reports")]
 mod pipeline;
 mod read;
+#[cfg(feature = "cli")]
+mod relay;
 #[cfg(feature = "reports")]
 mod report;
 mod secret;

@@ -1,9 +1,12 @@
-//! Exit statuses, and what goes to standard error.
+//! Exit statuses, what goes to standard error, and what the terminal can show.
 
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use clap::ColorChoice;
+
 use crate::base::text::Printable;
+use crate::report::Options;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Status {
@@ -63,6 +66,32 @@ pub(super) fn report(failure: Failure) -> Status {
         Failure::Other(message) => say("error: ", Printable(&message)),
     }
     Status::Unusable
+}
+
+/// The colour and width of a report, which `is_terminal` says goes to a terminal.
+pub(super) fn text_options(color: ColorChoice, is_terminal: bool) -> Options {
+    let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
+        || std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+    let colour = match color {
+        ColorChoice::Never => false,
+        ColorChoice::Auto => is_terminal && !is_unwanted && enable_colour(),
+        ColorChoice::Always => {
+            enable_colour();
+            true
+        }
+    };
+    let defaults = Options::default();
+    let room = terminal_size::terminal_size_of(io::stdout())
+        .filter(|_| is_terminal)
+        .map_or(defaults.width, |(width, _)| width.0);
+    Options { colour, clips: is_terminal, width: room.clamp(72, defaults.width), ..defaults }
+}
+
+/// A classic Windows console prints escape sequences as text until it is told otherwise, and an old
+/// one always does. Returns whether they work. Git Bash's window is no console, and sets TERM.
+fn enable_colour() -> bool {
+    anstyle_query::windows::enable_ansi_colors().unwrap_or(true)
+        || std::env::var_os("TERM").is_some_and(|name| name != "cygwin")
 }
 
 pub(super) fn print(text: &[u8]) -> Result<Status, Failure> {

@@ -1,4 +1,4 @@
-//! Reads a pipe so that Ctrl-C or SIGTERM ends the input, and not the program.
+//! Lets Ctrl-C or SIGTERM end a live input, such as a pipe, and not the program.
 
 use std::io::{self, Read};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
@@ -23,6 +23,15 @@ pub(super) fn was_signalled() -> bool {
     SIGNALLED.get().is_some()
 }
 
+/// Calls `act` at the first Ctrl-C or SIGTERM. A second one ends the program.
+pub(super) fn on_signal(act: impl Fn() + Send + 'static) {
+    // Without a handler the signal ends the program, as it does for files.
+    let _ = ctrlc::set_handler(move || match SIGNALLED.set(Instant::now()) {
+        Ok(()) => act(),
+        Err(_) => std::process::exit(INTERRUPTED),
+    });
+}
+
 pub(super) struct Live {
     chunks: Receiver<io::Result<Vec<u8>>>,
     chunk: io::Cursor<Vec<u8>>,
@@ -33,14 +42,7 @@ impl Live {
     /// A blocked read cannot be called off, so another thread does the opening and the reading.
     pub(super) fn new<R: Read>(open: impl FnOnce() -> io::Result<R> + Send + 'static) -> Self {
         static HANDLER: Once = Once::new();
-        HANDLER.call_once(|| {
-            // Without a handler the signal ends the program, as it does for files.
-            let _ = ctrlc::set_handler(|| {
-                if SIGNALLED.set(Instant::now()).is_err() {
-                    std::process::exit(INTERRUPTED);
-                }
-            });
-        });
+        HANDLER.call_once(|| on_signal(|| {}));
         let (sender, chunks) = sync_channel(4);
         std::thread::spawn(move || {
             let pump = || {

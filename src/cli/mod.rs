@@ -15,6 +15,7 @@ mod maps;
 mod masks;
 mod options;
 mod programs;
+mod record;
 mod repeat;
 mod site;
 mod sources;
@@ -47,6 +48,9 @@ Exit status: 0 done, even with findings; 1 --fail-on matched; 2 wrong usage or u
 
 #[derive(Subcommand)]
 enum Command {
+    /// Relay an emulator to a host, and record the session
+    #[command(after_help = record::EXAMPLES)]
+    Record(record::Record),
     /// Tell the story of each session in captures or x3270 traces, key by key
     #[command(after_help = analyze::ANALYZE_EXAMPLES)]
     Analyze(analyze::Analyze),
@@ -76,7 +80,7 @@ enum Command {
     )]
     Man {
         /// Print the page of this command
-        #[arg(value_parser = ["analyze", "decode", "maps", "stats", "corpus"])]
+        #[arg(value_parser = ["analyze", "decode", "maps", "stats", "corpus", "record"])]
         command: Option<String>,
     },
 }
@@ -107,6 +111,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
     match &mut command {
         Command::Analyze(analyze::Analyze { site, .. })
         | Command::Stats(analyze::Stats { site, .. })
+        | Command::Record(record::Record { site, .. })
         | Command::Decode(decode::Decode { site, .. }) => site.programs = programs,
         _ => {}
     }
@@ -116,6 +121,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
         Command::Stats(command) => return command.run(analyze_command.unwrap_or_default()),
         Command::Corpus(command) => return command.run(),
         Command::Maps(command) => return command.run(),
+        Command::Record(command) => return command.run(),
         Command::Completions { shell } => {
             clap_complete::generate(shell, &mut Cli::command(), "dissect3270", &mut text)
         }

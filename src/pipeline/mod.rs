@@ -71,6 +71,9 @@ impl<'a> Pipeline<'a> {
         let compares = self.settings.got.is_some();
         let mut output =
             Output::new(self.output, report.preamble(), report.has_opening() || compares);
+        if report.starts_at_once() {
+            output.write_preamble();
+        }
         let worker = |_| Worker::new(self.settings, report.writer(), &self.filter);
         let mut workers: Vec<_> = (0..self.workers).map(worker).collect();
         let (everything, is_early) = (Filter::default(), self.settings.shortcuts.are_on());

@@ -23,6 +23,11 @@ impl<'a> Output<'a> {
         Self { pending: Vec::new(), preamble, writer, spool, error: None }
     }
 
+    pub(super) fn write_preamble(&mut self) {
+        let preamble = std::mem::take(&mut self.preamble);
+        self.write(&mut [IoSlice::new(&preamble)]);
+    }
+
     /// Adds bytes that need not be written at once.
     #[inline]
     pub(super) fn put(&mut self, bytes: &[u8]) {

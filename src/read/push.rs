@@ -47,6 +47,27 @@ pub enum Close {
     Unseen,
 }
 
+/// How the two ends of a session came to speak TLS to each other.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum TlsStart {
+    ByTerminal,
+    Negotiated,
+}
+
+impl TlsStart {
+    /// Why nothing can be read, and what to switch off.
+    pub(crate) fn advice(self) -> &'static str {
+        match self {
+            Self::ByTerminal => {
+                "the terminal speaks TLS itself, so nothing can be read; switch TLS or SSL off in the emulator"
+            }
+            Self::Negotiated => {
+                "the two ends have started TLS between themselves, so nothing more can be read; switch STARTTLS (negotiated security) off in the emulator, and use the host's port for plain TLS"
+            }
+        }
+    }
+}
+
 struct Pushed {
     slot: Slot,
     telnet: Connection,
@@ -84,6 +105,7 @@ impl PushedSessions {
         id
     }
 
+    /// Returns how TLS started, if it did with these bytes.
     pub(crate) fn feed(
         &mut self,
         id: SessionId,
@@ -91,12 +113,12 @@ impl PushedSessions {
         bytes: &[u8],
         time: Option<Timestamp>,
         wire: &mut dyn Wire,
-    ) {
+    ) -> Option<TlsStart> {
         const HANDSHAKE: u8 = 0x16;
         let (place, side) = (self.place(time), from as usize);
-        let Some(session) = self.open.get_mut(&id) else { return };
+        let session = self.open.get_mut(&id)?;
         if bytes.is_empty() || session.is_tls[side] {
-            return;
+            return None;
         }
         let out = &mut SessionWire::of_session(wire, place, session.slot);
         let was_clear = session.is_tls == [false; 2];
@@ -109,20 +131,19 @@ impl PushedSessions {
         } else {
             session.is_tls[side] = session.telnet.feed(from, bytes, out).is_some();
         }
-        if was_clear && session.is_tls[side] {
-            let cause = if is_hello {
-                "the terminal speaks TLS itself, so nothing can be read; switch TLS or SSL off in the emulator"
-            } else {
-                "the two ends have started TLS between themselves, so nothing more can be read; switch STARTTLS (negotiated security) off in the emulator, and use the host's port for plain TLS"
-            };
-            out.finding(Finding::new(FindingCode::TlsNoKey, cause));
-        }
+        let start = if is_hello { TlsStart::ByTerminal } else { TlsStart::Negotiated };
+        (was_clear && session.is_tls[side]).then(|| {
+            out.finding(Finding::new(FindingCode::TlsNoKey, start.advice()));
+            start
+        })
     }
 
+    /// Reports that bytes were lost, and how many if that is known.
     pub(crate) fn gap(
         &mut self,
         id: SessionId,
         from: Side,
+        count: Option<u64>,
         time: Option<Timestamp>,
         wire: &mut dyn Wire,
     ) {
@@ -130,9 +151,12 @@ impl PushedSessions {
         let Some(session) = self.open.get_mut(&id) else { return };
         let out = &mut SessionWire::of_session(wire, place, session.slot);
         session.is_fresh[from as usize] = false;
-        session.telnet.gap(from, Gap::Unread, out);
+        // In a rebuilt capture, a hole of one byte could be a FIN, and a vast one a new connection.
+        let gap = count.map_or(Gap::Unread, |count| Gap::Missing(count.clamp(2, 1 << 24)));
+        session.telnet.gap(from, gap, out);
         let message = format!(
-            "bytes from the {} are missing; decoding picks up at the next record",
+            "{}bytes from the {} are missing; decoding picks up at the next record",
+            count.map_or(String::new(), |count| format!("{count} ")),
             from.name()
         );
         out.finding(Finding::new(FindingCode::Gap, message));

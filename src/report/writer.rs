@@ -107,6 +107,11 @@ pub(crate) trait Report {
         Vec::new()
     }
 
+    /// Whether the preamble is written before any input is read, and not with the first text.
+    fn starts_at_once(&self) -> bool {
+        false
+    }
+
     /// Whether it has an [`opening`](Self::opening), for which all other text must wait.
     fn has_opening(&self) -> bool {
         false

@@ -30,6 +30,7 @@ mod pipes;
 mod reads;
 mod rebuilt;
 mod recognition;
+mod record;
 mod reports;
 mod samples;
 mod screen;

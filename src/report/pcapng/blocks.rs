@@ -28,14 +28,14 @@ fn block(kind: u32, words: &[u32], data: &[u8], options: &[(u16, &[u8])], out: &
 }
 
 /// The section header and two Ethernet interfaces. The second is for packets whose time is not known.
-pub(super) fn start(comment: &str) -> Vec<u8> {
+pub(super) fn start(comment: &str, interface: &str) -> Vec<u8> {
     const APPLICATION: u16 = 4;
     const NAME: u16 = 2;
     const NANOSECONDS: (u16, &[u8]) = (9, &[9]);
     let (mut out, application) = (Vec::new(), concat!("dissect3270 ", env!("CARGO_PKG_VERSION")));
     let options = [(COMMENT, comment.as_bytes()), (APPLICATION, application.as_bytes())];
     block(0x0A0D_0D0A, &[0x1A2B_3C4D, 1, !0, !0], &[], &options, &mut out);
-    for name in ["rebuilt by dissect3270", UNTIMED_INTERFACE] {
+    for name in [interface, UNTIMED_INTERFACE] {
         block(1, &[1, 0], &[], &[(NAME, name.as_bytes()), NANOSECONDS], &mut out);
     }
     out

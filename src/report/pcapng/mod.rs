@@ -17,13 +17,19 @@ use crate::session::{BySlot, Event, EventKind, Input, Session, WireEvent};
 pub(crate) struct Pcapng {
     shows_hidden: bool,
     shows_unknown: bool,
+    /// The traffic comes from the relay, and not from a capture.
+    is_relayed: bool,
     /// When the capture ended, if a key was still waiting then.
     waited_until: Option<Timestamp>,
 }
 
 impl Pcapng {
     pub(crate) fn new(shows_hidden: bool, shows_unknown: bool) -> Self {
-        Self { shows_hidden, shows_unknown, waited_until: None }
+        Self { shows_hidden, shows_unknown, is_relayed: false, waited_until: None }
+    }
+
+    pub(crate) fn of_relay(shows_hidden: bool, shows_unknown: bool) -> Self {
+        Self { is_relayed: true, ..Self::new(shows_hidden, shows_unknown) }
     }
 
     fn warning(&self) -> Option<&'static str> {
@@ -52,10 +58,24 @@ impl Report for Pcapng {
         let masking = self.warning().unwrap_or(
             "Masked bytes are replaced by * or #. All other text on the screens is as it was.",
         );
-        blocks::start(&format!(
-            "TN3270 sessions, rebuilt by dissect3270: decrypted, in order, and without retransmissions. {masking} \
+        let (interface, how) = if self.is_relayed {
+            (
+                "relayed by dissect3270",
+                "without their TLS. The data and times are real, and the TCP around them is made up",
+            )
+        } else {
+            ("rebuilt by dissect3270", "decrypted, in order, and without retransmissions")
+        };
+        let comment = format!(
+            "TN3270 sessions, {interface}: {how}. {masking} \
              Each key's packet has a comment. If the host's port is not 23, use Decode As, Telnet."
-        ))
+        );
+        blocks::start(&comment, interface)
+    }
+
+    /// A recording must be readable whenever it is killed.
+    fn starts_at_once(&self) -> bool {
+        self.is_relayed
     }
 
     fn finish(&mut self, reported: &Reported, out: Out<'_>) -> Vec<String> {
