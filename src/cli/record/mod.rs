@@ -1,8 +1,10 @@
 //! `record`, which relays an emulator to a host and writes down what passes.
 
+mod announcement;
 mod arguments;
 mod file;
 mod messages;
+mod notices;
 mod readers;
 mod run;
 

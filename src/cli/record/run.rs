@@ -1,20 +1,19 @@
 //! Starts the relay and its readers, waits for the end, and says how it went.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::mpsc::{SyncSender, sync_channel};
+use std::sync::mpsc::sync_channel;
 use std::time::Duration;
 
+use super::announcement::Announcement;
 use super::arguments::Record;
 use super::file::{RecordingFile, survive_size_limit};
 use super::messages::Messages;
+use super::notices::notify;
 use super::readers::{Reader, halt_on_panic};
-use crate::base::text::Printable;
 use crate::cli::console::{self, Failure, Status};
 use crate::cli::live;
-use crate::read::push::Close;
-use crate::relay::{HostAddress, Listener, Notice, Notify, Relay, Tap};
+use crate::relay::{HostAddress, Listener, Relay, Tap};
 use crate::report::{Format, Options};
 use crate::settings::Settings;
 
@@ -48,7 +47,11 @@ impl Record {
         let (interrupt, on_panic) = (stop.clone(), messages.clone());
         live::on_signal(move || _ = interrupt.try_send(Status::Done));
         halt_on_panic(move |line| on_panic.error(line));
-        announce(&listener, &host, has_tls, &settings, &file, format);
+        let (address, path) = (listener.address, &file.path);
+        let announcement =
+            Announcement { address, host: &host, has_tls, path, format, settings: &settings };
+        // One write, so that whoever has read that the relay is ready has the warnings too.
+        _ = io::stderr().write_all(announcement.to_string().as_bytes());
 
         let options = Options { format, zone, ..Options::default() };
         let writer =
@@ -65,16 +68,16 @@ impl Record {
         file.stop_retrying();
         let sessions = tap.finish();
         let written = writer.finish(DISK_PATIENCE);
+        // A file that has only stalled may still be whole.
+        let has_failed = written.as_ref().is_err_and(|error| error.kind() != ErrorKind::TimedOut);
         if sessions == 0 {
             file.remove();
-        } else if written.is_err() && format == Format::Pcapng {
+        } else if has_failed && format == Format::Pcapng {
             file.mark_as_cut();
         }
         // A broken pipe means that its reader has seen enough.
-        if printer
-            .finish(TERMINAL_PATIENCE)
-            .is_err_and(|error| error.kind() != io::ErrorKind::BrokenPipe)
-        {
+        let printed = printer.finish(TERMINAL_PATIENCE);
+        if printed.is_err_and(|error| error.kind() != ErrorKind::BrokenPipe) {
             messages.warn("the last lines and the summary could not be printed");
         }
         let status = match written {
@@ -96,79 +99,6 @@ impl Record {
         messages.flush(TERMINAL_PATIENCE);
         Ok(status)
     }
-}
-
-/// One write, so that whoever has read that the relay is ready has the warnings too.
-fn announce(
-    listener: &Listener,
-    host: &HostAddress,
-    has_tls: bool,
-    settings: &Settings,
-    file: &RecordingFile,
-    format: Format,
-) {
-    let (address, path) = (listener.address, file.path.display());
-    let (ip, port) = (address.ip(), address.port());
-    let target = if ip.is_unspecified() { "this machine".to_owned() } else { ip.to_string() };
-    let how = if has_tls { "over TLS" } else { "without TLS" };
-    let masking = match (settings.show_hidden, settings.show_unknown) {
-        (true, _) => "passwords included",
-        (_, true) => "with passwords masked only on screens that are known",
-        _ => "with passwords masked",
-    };
-    let mut lines = vec![
-        format!("listening on {address}"),
-        format!("Point the emulator at {target}, port {port}, with TLS off."),
-        format!("Each session goes to {host} {how}, and into {path}, {masking}."),
-        "Ctrl-C ends the recording, and any session that is still open.".to_owned(),
-    ];
-    let warnings = [
-        (!ip.to_canonical().is_loopback()).then(|| format!(
-            "other machines can reach {address}. Their traffic to it is clear text, passwords included, and the host takes them for this machine"
-        )),
-        (!has_tls && host.port() == HostAddress::TLS_PORT)
-            .then(|| "port 992 is usually for TLS, which needs --tls".to_owned()),
-        (format == Format::Html)
-            .then(|| "a page is written only at the end, so a kill loses it".to_owned()),
-    ];
-    lines.extend(
-        warnings.iter().flatten().map(|warning| format!("dissect3270: warning: {warning}")),
-    );
-    let text: String = lines.iter().map(|line| format!("{}\n", Printable(line))).collect();
-    _ = io::stderr().write_all(text.as_bytes());
-}
-
-/// With `stop`, the end of the first session ends the recording.
-fn notify(messages: Messages, stop: Option<SyncSender<Status>>) -> Notify {
-    let has_session = AtomicBool::new(false);
-    Arc::new(move |notice| match notice {
-        Notice::Opened { number, terminal, host } => {
-            has_session.store(true, Ordering::Relaxed);
-            messages.remark(format!("session {number}: {terminal} is connected to {host}"))
-        }
-        Notice::Silent { number } => messages.warn(&format!(
-            "session {number}: the host has sent nothing yet; if its port is for TLS, give --tls"
-        )),
-        Notice::Ended { number, outcome } => {
-            let session = number.map_or(String::new(), |number| format!("session {number}: "));
-            match &outcome {
-                Ok(Close::By(side)) => {
-                    messages.remark(format!("{session}closed by the {}", side.name()))
-                }
-                Ok(Close::ResetBy(side)) => {
-                    messages.remark(format!("{session}reset by the {}", side.name()))
-                }
-                Ok(Close::Unseen) => messages.remark(format!("{session}ended")),
-                Err(cause) => messages.error(&format!("{session}{cause}")),
-            }
-            // A later connection, such as a printer's, must not end the operator's session.
-            let is_first =
-                number.map_or(!has_session.load(Ordering::Relaxed), |number| number == 1);
-            if let Some(stop) = stop.as_ref().filter(|_| is_first) {
-                _ = stop.try_send(outcome.map_or(Status::Unusable, |_| Status::Done));
-            }
-        }
-    })
 }
 
 fn describe_file(file: &RecordingFile, format: Format, has_gaps: bool) -> String {
