@@ -37,6 +37,12 @@ jobs:
       - uses: actions/checkout@v4
       - run: rustup toolchain install stable --profile minimal && rustup default stable
       - run: cargo test --locked
+      # Most users of `record` have Windows, so there its tests against OpenSSL may not be skipped.
+      - if: runner.os == 'Windows'
+        env:
+          DISSECT3270_REQUIRE_ORACLES: 1
+        run: |
+          cargo test --locked --test cli record:: -- --skip s3270
       - if: github.ref_type == 'tag'
         env:
           BINARY: ${{ matrix.binary }}
