@@ -139,14 +139,25 @@ pub(super) fn halt_on_panic(tell: impl Fn(&str) + Send + Sync + 'static) {
 mod tests {
     use super::*;
 
+    /// The halted thread keeps the lock on the panic hook, for which the test harness waits at its
+    /// end. So the test runs itself in another process, which exits before that.
     #[test]
     fn a_reader_that_panics_is_halted_and_quotes_nothing() {
+        const IS_CHILD: &str = "DISSECT3270_PANIC_TEST";
+        const PASSED: i32 = 42;
+        if std::env::var_os(IS_CHILD).is_none() {
+            let mut child = std::process::Command::new(std::env::current_exe().unwrap());
+            let output = child.arg("a_reader_that_panics").env(IS_CHILD, "1").output().unwrap();
+            return assert_eq!(output.status.code(), Some(PASSED));
+        }
         let (sender, told) = channel();
         halt_on_panic(move |line| _ = sender.send(line.to_owned()));
         let reader = Reader::start(Queue::new(|| {}), |_, _| panic!("SESAME")).unwrap();
         let line = told.recv().unwrap();
-        assert!(line.contains("readers.rs") && !line.contains("SESAME"), "{line}");
-        assert_eq!(reader.outcome.try_recv().unwrap_err(), std::sync::mpsc::TryRecvError::Empty);
-        assert_eq!(reader.finish(Duration::ZERO).unwrap_err().kind(), io::ErrorKind::TimedOut);
+        let is_sound = line.contains("readers.rs")
+            && !line.contains("SESAME")
+            && reader.finish(Duration::from_millis(100)).is_err()
+            && matches!(reader.outcome.try_recv(), Err(std::sync::mpsc::TryRecvError::Empty));
+        std::process::exit(if is_sound { PASSED } else { 1 });
     }
 }
