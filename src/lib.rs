@@ -58,6 +58,8 @@ mod explain;
 #[cfg(feature = "reports")]
 mod pipeline;
 mod read;
+#[cfg(feature = "cli")]
+mod relay;
 #[cfg(feature = "reports")]
 mod report;
 mod secret;

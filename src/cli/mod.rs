@@ -17,6 +17,7 @@ mod maps;
 mod masks;
 mod options;
 mod programs;
+mod record;
 mod repeat;
 mod site;
 mod sources;
@@ -50,6 +51,9 @@ Exit status: 0 done, even with findings; 1 --fail-on matched; 2 wrong usage or u
 
 #[derive(Subcommand)]
 enum Command {
+    /// Relay an emulator to a host, and record the session
+    #[command(after_help = record::EXAMPLES)]
+    Record(record::Record),
     /// Tell the story of each session in captures or x3270 traces, key by key
     #[command(after_help = analyze::ANALYZE_EXAMPLES)]
     Analyze(analyze::Analyze),
@@ -82,7 +86,7 @@ enum Command {
     )]
     Man {
         /// Print the page of this command
-        #[arg(value_parser = ["analyze", "decode", "maps", "stats", "corpus", "explain"])]
+        #[arg(value_parser = ["analyze", "decode", "maps", "stats", "corpus", "explain", "record"])]
         command: Option<String>,
     },
 }
@@ -117,6 +121,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
     match &mut command {
         Command::Analyze(analyze::Analyze { site, .. })
         | Command::Stats(analyze::Stats { site, .. })
+        | Command::Record(record::Record { site, .. })
         | Command::Decode(decode::Decode { site, .. }) => site.programs = programs,
         _ => {}
     }
@@ -127,6 +132,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
         Command::Corpus(command) => return command.run(),
         Command::Maps(command) => return command.run(),
         Command::Explain(command) => return command.run(),
+        Command::Record(command) => return command.run(),
         Command::Completions { shell } => {
             clap_complete::generate(shell, &mut whole_definition(), "dissect3270", &mut text)
         }
