@@ -80,16 +80,135 @@ fn both_sides_of_a_firewall_are_one_session() {
     }
 }
 
-/// A capture of Ethernet frames, with these bytes between the addresses and IP.
-fn framed(framing: &str) -> Vec<u8> {
-    let (mut file, header) = (pcap([]), [vec![2; 12], bytes(framing)].concat());
-    file[20] = 1;
+/// A capture of a link type, with the frames that `frames` makes of each IP packet.
+fn linked(link: u8, frames: impl Fn(&[u8]) -> Vec<Vec<u8>>) -> Vec<u8> {
+    let mut file = pcap([]);
+    file[20] = link;
     for packet in session(&TWO_KEYS) {
         let record = pcap([&packet]).split_off(24);
-        let length = ((header.len() + record.len() - 16) as u32).to_le_bytes();
-        file.extend([&record[..8], &length, &length, &header, &record[16..]].concat());
+        for frame in frames(&record[16..]) {
+            let length = (frame.len() as u32).to_le_bytes();
+            file.extend([&record[..8], &length, &length, &frame].concat());
+        }
     }
     file
+}
+
+fn headed(link: u8, header: &str) -> Vec<u8> {
+    linked(link, |packet| vec![[&bytes(header), packet].concat()])
+}
+
+/// A capture of Ethernet frames, with these bytes between the addresses and IP.
+fn framed(framing: &str) -> Vec<u8> {
+    headed(1, &format!("020202020202 020202020202 {framing}"))
+}
+
+/// An 802.11 header from its duration to its sequence number.
+const STATIONS: &str = "2C00 020000000001 020000000002 020000000003 1000";
+const SNAP: &str = "AAAA03000000 0800";
+
+/// Link types, each with all that stands before IP.
+fn wifi_headers() -> Vec<(u8, String)> {
+    let qos = format!("8801 {STATIONS} 0000 {SNAP}");
+    vec![
+        (105, format!("0801 {STATIONS} {SNAP}")),
+        (105, qos.clone()),
+        // With HT Control, and with a fourth address.
+        (105, format!("8882 {STATIONS} 0000 00000000 {SNAP}")),
+        (105, format!("8803 {STATIONS} 020000000004 0000 {SNAP}")),
+        (127, format!("0000 0800 00000000 {qos}")),
+        // Two words of presence bits, a timer, and flags that say that the header is padded.
+        (127, format!("0000 1900 03000080 00000000 40404040 4040404040404040 20 8801 {STATIONS} 0000 0000 {SNAP}")),
+        (119, format!("44000000 90000000 {} {qos}", "00".repeat(136))),
+        (163, format!("80211001 00000040 {} {qos}", "00".repeat(56))),
+        (192, format!("0000 0800 69000000 {qos}")),
+    ]
+}
+
+#[test]
+fn wifi_frames_are_read() {
+    for (link, header) in wifi_headers() {
+        assert_one_sound_session(headed(link, &header));
+    }
+    // Decrypted by the driver, and still marked as protected.
+    for cipher in ["", "0100002000000000"] {
+        assert_one_sound_session(headed(105, &format!("8841 {STATIONS} 0000 {cipher} {SNAP}")));
+    }
+}
+
+#[test]
+fn tshark_finds_the_same_packets_in_those_wifi_frames() {
+    let Some(tshark) = crate::oracle::find(&["tshark"]) else { return };
+    let scratch = Scratch::new();
+    let captures = wifi_headers().into_iter().map(|(link, header)| headed(link, &header));
+    for (number, capture) in captures.chain([aggregated()]).enumerate() {
+        let printed = std::process::Command::new(&tshark)
+            .args(["-n", "-Y", "tcp.port == 23", "-r", &scratch.file("wifi.pcap", capture)])
+            .output()
+            .unwrap();
+        let count = String::from_utf8_lossy(&printed.stdout).lines().count();
+        assert_eq!(count, session(&TWO_KEYS).len(), "capture {number}");
+    }
+}
+
+/// Each packet is the second of an A-MSDU, after one that needs padding.
+fn aggregated() -> Vec<u8> {
+    linked(105, |packet| {
+        let ends = "020000000001 020000000002";
+        let first = format!("{ends} 0009 AAAA03000000 88B5 00 00");
+        let header = format!("8802 {STATIONS} 8000 {first} {ends} {:04X} {SNAP}", 8 + packet.len());
+        vec![[&bytes(&header), packet].concat()]
+    })
+}
+
+#[test]
+fn each_packet_of_an_aggregate_is_read() {
+    assert_one_sound_session(aggregated());
+}
+
+#[test]
+fn a_frame_that_the_radio_received_damaged_is_dropped() {
+    assert_one_sound_session(linked(127, |packet| {
+        let header = |flags| bytes(&format!("0000 0900 02000000 {flags} 0801 {STATIONS} {SNAP}"));
+        let damaged = [&packet[..40], &vec![0xEE; packet.len() - 40]].concat();
+        vec![[header("50"), damaged, vec![0; 4]].concat(), [&header("10"), packet, &[0; 4]].concat()]
+    }));
+}
+
+#[test]
+fn encrypted_wifi_is_named() {
+    let found = objects("analyze -", headed(105, &format!("0841 {STATIONS} 0100002000000000")));
+    assert_has(found.last("finding")["message"].as_str().unwrap(), "13 frames of encrypted Wi-Fi");
+}
+
+#[test]
+fn wifi_and_bare_ip_are_read_where_pktmon_calls_them_ethernet() {
+    assert_one_sound_session(headed(1, ""));
+    // The second address stands where an EtherType would.
+    for kind in ["0000 0002", "0800 4500", "0806 0002", "8100 0002", "86DD 6000"] {
+        let header = format!("8841 0000 020000000001 0200{} 02005E100003 0000 0000", hex(kind));
+        assert_one_sound_session(headed(1, &format!("{header} {SNAP}")));
+    }
+    // pktmon logs a packet at each driver that it passes, and these differ in their framing.
+    let headers = [format!("0801 {STATIONS} {SNAP}"), "02".repeat(12) + "0800", String::new()];
+    assert_one_sound_session(linked(1, |packet| {
+        headers.iter().map(|header| [&bytes(header), packet].concat()).collect()
+    }));
+}
+
+#[test]
+fn an_ethernet_frame_whose_addresses_spell_another_header_stays_ethernet() {
+    assert_one_sound_session(linked(1, |packet| {
+        let addresses = format!("4500{:04X}0000 400040060000 0800", 14 + packet.len());
+        vec![[&bytes(&addresses), packet].concat()]
+    }));
+    // Read as 802.11, this UDP datagram would hold the session.
+    let disguised = linked(1, |packet| {
+        let ip = format!("4500{:04X} 00000000 40110000 0A000001 0A000002", 38 + packet.len());
+        let udp = format!("00350035 {:04X}0000 0000 {SNAP}", 18 + packet.len());
+        vec![[&bytes(&format!("88C300000001 020000000002 0800 {ip} {udp}")), packet].concat()]
+    });
+    assert_eq!(objects("analyze -", &disguised).of("input").len(), 0);
 }
 
 #[test]

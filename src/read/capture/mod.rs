@@ -4,6 +4,7 @@ mod cleartext;
 mod flows;
 mod format;
 mod fragments;
+mod mislabelled;
 mod packet;
 mod pcap;
 mod pcapng;
@@ -14,6 +15,7 @@ pub(crate) mod tcp;
 pub(crate) mod tls;
 mod traffic;
 mod unpack;
+mod wifi;
 mod window;
 
 pub use format::Format;

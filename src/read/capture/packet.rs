@@ -8,7 +8,9 @@ use etherparse::{
     Ipv6RawExtHeaderSlice, SingleVlanSlice, TcpHeaderSlice, UdpHeaderSlice,
 };
 
+use super::mislabelled::true_link;
 use super::tcp::Segment;
+use super::wifi::{self, Aggregate, Body};
 
 /// A LINKTYPE number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -18,7 +20,12 @@ impl LinkType {
     pub(crate) const NULL: Self = Self(0);
     pub(crate) const ETHERNET: Self = Self(1);
     pub(crate) const RAW: Self = Self(101);
+    pub(crate) const WIFI: Self = Self(105);
     pub(crate) const LINUX_SLL: Self = Self(113);
+    const PRISM: Self = Self(119);
+    pub(crate) const RADIOTAP: Self = Self(127);
+    const AVS: Self = Self(163);
+    const PPI: Self = Self(192);
     pub(crate) const LINUX_SLL2: Self = Self(276);
 }
 
@@ -73,6 +80,8 @@ pub(super) struct Addressed<'a> {
 pub(super) enum Packet<'a> {
     Tcp(Addressed<'a>),
     Fragment(Datagram<'a>, Fragment),
+    /// Several packets in one Wi-Fi frame.
+    Aggregate(Aggregate<'a>),
     /// TCP, cut before its header ends.
     CutTcp,
     UnknownLink,
@@ -86,6 +95,8 @@ pub(super) enum Unread {
     /// By its destination service access point.
     Llc(u8),
     Ipsec,
+    EncryptedWifi,
+    WifiFragment,
 }
 
 impl fmt::Display for Unread {
@@ -96,6 +107,8 @@ impl fmt::Display for Unread {
             Self::EtherType(kind) => write!(f, "EtherType {kind:#06X}"),
             Self::Llc(point) => write!(f, "LLC to SAP {point:#04X}"),
             Self::Ipsec => f.write_str("IPsec ESP"),
+            Self::EncryptedWifi => f.write_str("encrypted Wi-Fi"),
+            Self::WifiFragment => f.write_str("fragmented Wi-Fi"),
         }
     }
 }
@@ -115,7 +128,7 @@ fn halfword(bytes: &[u8], at: usize) -> Option<u16> {
     Some(u16::from_be_bytes(*bytes.get(at..)?.first_chunk()?))
 }
 
-/// `None` for a link type that is not read, and `Some(None)` for a frame that is too short.
+/// `None` for a link type that is not a wired one, and `Some(None)` for a frame that is too short.
 #[inline(always)]
 fn unlink(link: LinkType, frame: &[u8]) -> Option<Option<Layer<'_>>> {
     let typed = |at, length| Some(Layer::EtherType(halfword(frame, at)?, frame.get(length..)?));
@@ -139,8 +152,46 @@ fn ethernet(frame: &[u8]) -> Option<Layer<'_>> {
 /// What a frame holds, if it is of any interest. `cut` is how many bytes the capture dropped.
 #[inline(always)]
 pub(super) fn dissect(link: LinkType, frame: &[u8], cut: u32) -> Option<Packet<'_>> {
-    let Some(layer) = unlink(link, frame) else { return Some(Packet::UnknownLink) };
-    unwrap_layers(layer?, cut)
+    let Some(layer) = unlink(link, frame) else { return wireless(link, frame, cut) };
+    match unwrap_layers(layer?, cut) {
+        tcp @ Some(Packet::Tcp(_)) => tcp,
+        other if link == LinkType::ETHERNET => match true_link(frame, cut) {
+            Some(link) => dissect_as(link, frame, cut),
+            None => other,
+        },
+        other => other,
+    }
+}
+
+/// Keeps a second copy of [`dissect`] out of the usual path.
+#[inline(never)]
+fn dissect_as(link: LinkType, frame: &[u8], cut: u32) -> Option<Packet<'_>> {
+    dissect(link, frame, cut)
+}
+
+#[inline(never)]
+fn wireless(link: LinkType, packet: &[u8], cut: u32) -> Option<Packet<'_>> {
+    let frame = match link {
+        LinkType::WIFI => packet,
+        LinkType::RADIOTAP => wifi::after_radiotap(packet)?,
+        LinkType::PRISM | LinkType::AVS => wifi::after_prism(packet)?,
+        LinkType::PPI => {
+            let (inner, frame) = wifi::after_ppi(packet).filter(|&(inner, _)| inner != link.0)?;
+            return dissect_as(LinkType(inner), frame, cut);
+        }
+        _ => return Some(Packet::UnknownLink),
+    };
+    match wifi::body(frame)? {
+        Body::Packet(ether_type, packet) => dissect_typed(ether_type, packet, cut),
+        Body::Aggregate(packets) => Some(Packet::Aggregate(packets)),
+        Body::Encrypted => Some(Packet::Unread(Unread::EncryptedWifi)),
+        Body::Fragment => Some(Packet::Unread(Unread::WifiFragment)),
+    }
+}
+
+/// What a packet with this EtherType holds.
+pub(super) fn dissect_typed(ether_type: u16, packet: &[u8], cut: u32) -> Option<Packet<'_>> {
+    unwrap_layers(Layer::EtherType(ether_type, packet), cut)
 }
 
 /// Whether bytes are a frame of this link type with a TCP segment in it.

@@ -3,8 +3,9 @@
 use super::cleartext::Shared;
 use super::flows::{Flows, Key};
 use super::fragments::Fragments;
-use super::packet::{Addressed, Datagram, Packet, Unread, dissect, dissect_datagram};
+use super::packet::{Addressed, Datagram, Packet, Unread, dissect, dissect_datagram, dissect_typed};
 use super::tls::Keys;
+use super::wifi::Aggregate;
 use super::{KeyLog, LinkType};
 use crate::base::text::counted;
 use crate::base::{Finding, FindingCode, NANOS_PER_SECOND, Place, Shortcuts, Side, Timestamp};
@@ -134,6 +135,7 @@ impl<'a> Traffic<'a> {
                 }
                 datagram.missing > 0 && datagram.protocol == 6
             }
+            Packet::Aggregate(packets) => return self.aggregate(packets, captured, place, wire),
             Packet::CutTcp => true,
             Packet::UnknownLink => false,
             Packet::Unread(kind) => return self.count_unread(kind),
@@ -141,7 +143,7 @@ impl<'a> Traffic<'a> {
         if is_cut && !std::mem::replace(&mut self.reported_snap_length, true) {
             let message = format!(
                 "packets are cut by a snap length (this one at {captured} bytes), so records are incomplete and screens unknown. \
-                 Capture whole packets: `tcpdump -s 0`, or on z/OS trace with FULL and export with SNIFFER(65535 TCPDUMP), \
+                 Capture whole packets: `tcpdump -s 0`, `pktmon start --capture --pkt-size 0`, or on z/OS trace with FULL and export with SNIFFER(65535 TCPDUMP), \
                  whose default cuts at 200 bytes"
             );
             SessionWire::new(wire, place).finding(Finding::new(FindingCode::SnapLength, message));
@@ -160,11 +162,18 @@ impl<'a> Traffic<'a> {
         }
     }
 
+    #[inline(never)]
+    fn aggregate(&mut self, packets: Aggregate<'_>, captured: usize, place: Place, wire: &mut dyn Wire) {
+        for packet in packets.filter_map(|(ether_type, packet)| dissect_typed(ether_type, packet, 0)) {
+            self.dissected(packet, captured, place, wire);
+        }
+    }
+
     fn unknown_link(&mut self, link: LinkType, place: Place, wire: &mut dyn Wire) {
         if self.reported_links.len() < 16 && !self.reported_links.contains(&link) {
             self.reported_links.push(link);
             let message = format!(
-                "packets of link type {} ({}) are passed over; Ethernet, loopback, raw IP, SLL and SLL2 are read",
+                "packets of link type {} ({}) are passed over; Ethernet, Wi-Fi, loopback, raw IP, SLL and SLL2 are read",
                 link.0,
                 pcap_parser::Linktype(link.0.into())
             );

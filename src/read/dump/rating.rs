@@ -16,6 +16,7 @@ pub(super) fn link_of(bytes: &[u8]) -> Option<LinkType> {
         LinkType::LINUX_SLL,
         LinkType::LINUX_SLL2,
         LinkType::NULL,
+        LinkType::RADIOTAP,
     ];
     links.into_iter().find(|&link| holds_tcp(link, bytes))
 }

@@ -5,6 +5,7 @@ mod flags;
 mod limits;
 mod packets;
 mod sealed;
+mod wireless;
 
 use dissect3270::Side::{Host, Terminal};
 use dissect3270::internal::members::*;
@@ -54,10 +55,14 @@ impl Scene {
 
     /// A word for each mark, start, record, finding and end.
     fn told(&self) -> String {
-        let (file, mut told) = (pcap(&self.tape.frames), Vec::new());
+        self.told_by(&pcap(&self.tape.frames))
+    }
+
+    fn told_by(&self, file: &[u8]) -> String {
+        let mut told = Vec::new();
         observe(
             &self.settings,
-            |wire| assert!(read(&self.settings, &file[..], wire)),
+            |wire| assert!(read(&self.settings, file, wire)),
             |event| {
                 let client = event.session.and_then(|session| session.client);
                 let is_mark = client.is_some_and(|end| end.port() == MARKING_PORT);
@@ -105,6 +110,7 @@ pub fn quirks(bytes: &[u8]) {
             endings::losses,
             packets::tunnels,
             packets::fragments,
+            wireless::check,
             sealed::check,
             flags::check,
         ],
