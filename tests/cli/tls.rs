@@ -65,6 +65,69 @@ fn every_variant_decrypts() {
     }
 }
 
+const RSA_SAMPLE: &str = "tests/tls/rsa.pcap";
+
+fn rsa_lines() -> Vec<String> {
+    let keys = read("tests/tls/rsa.keylog");
+    keys.lines().filter(|line| line.starts_with("RSA ")).map(|line| format!("{line}\n")).collect()
+}
+
+#[test]
+fn premaster_secrets_alone_decrypt() {
+    let names = ["EXTENDED256", "TICKET", "EXTENDED384", "CLASSIC256", "CLASSIC384"];
+    let (capture, keys) = (std::fs::read(RSA_SAMPLE).unwrap(), read("tests/tls/rsa.keylog"));
+    // OpenSSL follows each RSA line with one that has the client random.
+    let lines: Vec<Vec<_>> = keys.lines().map(|line| line.split(' ').collect()).collect();
+    let by_random = lines.windows(2).filter(|pair| pair[0][0] == "RSA");
+    let by_random =
+        by_random.map(|pair| format!("PMS_CLIENT_RANDOM {} {}\n", pair[1][1], pair[0][2]));
+    for keys in [rsa_lines().concat(), by_random.collect()] {
+        let found = with_keys(&capture, &keys);
+        assert_eq!(
+            (found.each("input", "/fields/0/text"), found.findings()),
+            (json!(names.map(|name| [name; 2]).concat()), json!([]))
+        );
+    }
+}
+
+#[test]
+fn an_rsa_line_opens_only_its_own_connection() {
+    let (capture, line) = (std::fs::read(RSA_SAMPLE).unwrap(), &rsa_lines()[2]);
+    let found = with_keys(&capture, line);
+    assert_eq!(
+        (found.each("input", "/fields/0/text"), found.findings()),
+        (json!(["CLASSIC256", "CLASSIC256"]), json!([]))
+    );
+    let wrong = format!("{} {}", &line[..20], "00".repeat(48));
+    assert_eq!(with_keys(&capture, &wrong).findings(), json!(["tls-wrong-key"]));
+    let scratch = Scratch::new();
+    let cut = scratch.file("keys", line.replacen(&line[4..8], "", 1));
+    assert_refused(&format!("analyze {RSA_SAMPLE} --keylog {cut}"), "", "keys:1: an RSA line");
+}
+
+#[test]
+fn a_key_or_certificate_given_as_a_key_log_is_named_and_not_quoted() {
+    const BODY: &str = "TUFERSBVUCBGT1IgQSBURVNU";
+    let pem = |label| format!("-----BEGIN {label}-----\r\n{BODY}\r\n-----END {label}-----\r\n");
+    let bundle =
+        format!("Bag Attributes\n localKeyID: 01 00\n{}{}", pem("CERTIFICATE"), pem("PRIVATE KEY"));
+    let scratch = Scratch::new();
+    for (contents, kind) in [
+        (pem("RSA PRIVATE KEY").into_bytes(), "a private key in PEM form"),
+        (pem("ENCRYPTED PRIVATE KEY").into_bytes(), "a private key in PEM form"),
+        (bundle.into_bytes(), "a private key in PEM form"),
+        (pem("CERTIFICATE").into_bytes(), "a certificate in PEM form"),
+        (
+            bytes(&format!("308209A1 020103 \"{BODY}")),
+            "a key or certificate in DER or PKCS #12 form",
+        ),
+    ] {
+        let run = run(&format!("analyze {SAMPLE} --keylog {}", scratch.file("keys", contents)), "");
+        assert_has(&run.stderr, &format!("keys: this is {kind}, and not a key log"));
+        assert_eq!((run.status, run.stderr.contains(&BODY[..6])), (2, false));
+    }
+}
+
 #[test]
 fn secrets_embedded_in_pcapng_are_used() {
     let (file, keys) = (std::fs::read(SAMPLE).unwrap(), read(KEYS));

@@ -118,7 +118,12 @@ fn wifi_headers() -> Vec<(u8, String)> {
         (105, format!("8803 {STATIONS} 020000000004 0000 {SNAP}")),
         (127, format!("0000 0800 00000000 {qos}")),
         // Two words of presence bits, a timer, and flags that say that the header is padded.
-        (127, format!("0000 1900 03000080 00000000 40404040 4040404040404040 20 8801 {STATIONS} 0000 0000 {SNAP}")),
+        (
+            127,
+            format!(
+                "0000 1900 03000080 00000000 40404040 4040404040404040 20 8801 {STATIONS} 0000 0000 {SNAP}"
+            ),
+        ),
         (119, format!("44000000 90000000 {} {qos}", "00".repeat(136))),
         (163, format!("80211001 00000040 {} {qos}", "00".repeat(56))),
         (192, format!("0000 0800 69000000 {qos}")),
@@ -171,7 +176,10 @@ fn a_frame_that_the_radio_received_damaged_is_dropped() {
     assert_one_sound_session(linked(127, |packet| {
         let header = |flags| bytes(&format!("0000 0900 02000000 {flags} 0801 {STATIONS} {SNAP}"));
         let damaged = [&packet[..40], &vec![0xEE; packet.len() - 40]].concat();
-        vec![[header("50"), damaged, vec![0; 4]].concat(), [&header("10"), packet, &[0; 4]].concat()]
+        vec![
+            [header("50"), damaged, vec![0; 4]].concat(),
+            [&header("10"), packet, &[0; 4]].concat(),
+        ]
     }));
 }
 

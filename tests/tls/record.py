@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
-"""Record suites.pcap and suites.keylog: one short session in each TLS variant, between two OpenSSLs.
+"""Record one short session in each TLS variant, between two OpenSSLs.
 
+record.py suites makes suites.pcap and suites.keylog, and record.py rsa makes those of the RSA key exchange.
 Needs tcpdump with the right to capture, and openssl. Everything stays on loopback.
 """
 import socket
@@ -32,6 +33,16 @@ VARIANTS = {
     "RETRY": "-ciphersuites TLS_CHACHA20_POLY1305_SHA256 -groups X25519:P-256",
     "STARTTLS": "-tls1_2 -starttls telnet",
 }
+RSA = "-tls1_2 -cipher "
+RSA_VARIANTS = {
+    "EXTENDED256": RSA + "AES128-GCM-SHA256 -sess_out {session}",
+    "TICKET": RSA + "AES128-GCM-SHA256 -sess_in {session}",
+    "EXTENDED384": RSA + "AES256-GCM-SHA384",
+    "CLASSIC256": RSA + "AES128-SHA",
+    "CLASSIC384": RSA + "AES256-GCM-SHA384",
+}
+# OpenSSL's SSL_OP_NO_EXTENDED_MASTER_SECRET, which Python does not name.
+NO_EXTENDED_MASTER_SECRET = 1
 
 
 def converse(name: str, options: list[str], listener: socket.socket, context: ssl.SSLContext) -> None:
@@ -59,7 +70,7 @@ def converse(name: str, options: list[str], listener: socket.socket, context: ss
                 host.recv(100)
 
 
-def main() -> None:
+def record_suites() -> None:
     context = server_context(FOLDER / "suites.keylog")
     context.set_ciphers("ALL")
     # The one group makes a TLS 1.3 client that offers another first start again.
@@ -70,5 +81,21 @@ def main() -> None:
             converse(name, options.format(session=session.name).split() + groups, listener, context)
 
 
+def record_rsa() -> None:
+    context = server_context(FOLDER / "rsa.keylog")
+    context.set_ciphers("kRSA")
+    with tempfile.NamedTemporaryFile() as both:
+        subprocess.run(["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=host.example",
+                        "-keyout", both.name, "-out", both.name], check=True, capture_output=True)
+        context.load_cert_chain(both.name)
+    with tempfile.NamedTemporaryFile() as session, capturing(FOLDER / "rsa.pcap", 0) as listener:
+        for name, options in RSA_VARIANTS.items():
+            if name.startswith("CLASSIC"):
+                context.options |= NO_EXTENDED_MASTER_SECRET
+            # Only the client logs the premaster secret.
+            context.keylog_filename = None
+            converse(name, [*options.format(session=session.name).split(), "-keylogfile", str(FOLDER / "rsa.keylog")], listener, context)
+
+
 if __name__ == "__main__":
-    main()
+    {"suites": record_suites, "rsa": record_rsa}[sys.argv[1]]()

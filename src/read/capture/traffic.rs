@@ -3,7 +3,9 @@
 use super::cleartext::Shared;
 use super::flows::{Flows, Key};
 use super::fragments::Fragments;
-use super::packet::{Addressed, Datagram, Packet, Unread, dissect, dissect_datagram, dissect_typed};
+use super::packet::{
+    Addressed, Datagram, Packet, Unread, dissect, dissect_datagram, dissect_typed,
+};
 use super::tls::Keys;
 use super::wifi::Aggregate;
 use super::{KeyLog, LinkType};
@@ -163,8 +165,16 @@ impl<'a> Traffic<'a> {
     }
 
     #[inline(never)]
-    fn aggregate(&mut self, packets: Aggregate<'_>, captured: usize, place: Place, wire: &mut dyn Wire) {
-        for packet in packets.filter_map(|(ether_type, packet)| dissect_typed(ether_type, packet, 0)) {
+    fn aggregate(
+        &mut self,
+        packets: Aggregate<'_>,
+        captured: usize,
+        place: Place,
+        wire: &mut dyn Wire,
+    ) {
+        for packet in
+            packets.filter_map(|(ether_type, packet)| dissect_typed(ether_type, packet, 0))
+        {
             self.dissected(packet, captured, place, wire);
         }
     }

@@ -62,8 +62,9 @@ pub(super) fn body(frame: &[u8]) -> Option<Body<'_>> {
     });
     let found = starts.flatten().find_map(|data| match snap(data) {
         Some((ether_type, packet)) => Some(Body::Packet(ether_type, packet)),
-        None => snap(data.get(14..).filter(|_| is_aggregate)?)
-            .map(|_| Body::Aggregate(Aggregate(data))),
+        None => {
+            snap(data.get(14..).filter(|_| is_aggregate)?).map(|_| Body::Aggregate(Aggregate(data)))
+        }
     });
     found.or(is_protected.then_some(Body::Encrypted))
 }

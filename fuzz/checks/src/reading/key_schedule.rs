@@ -1,8 +1,8 @@
-//! TLS's key schedules, written from RFC 5246 and RFC 8446 on nothing but HMAC.
+//! TLS's key schedules, written from RFC 5246, RFC 7627 and RFC 8446 on nothing but hashes and HMAC.
 
 use hmac::{Hmac, KeyInit, Mac};
 use sha1::Sha1;
-use sha2::{Sha256, Sha384};
+use sha2::{Digest, Sha256, Sha384};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Cipher {
@@ -78,13 +78,32 @@ impl Suite {
         }
     }
 
+    fn prf(self, secret: &[u8], seed: &[u8]) -> impl Iterator<Item = u8> {
+        let chain = std::iter::successors(Some(seed.to_vec()), move |last| {
+            Some(hmac(self.hash, secret, last))
+        });
+        chain.skip(1).flat_map(move |link| hmac(self.hash, secret, &[&link, seed].concat()))
+    }
+
+    /// `randoms` has the client's first. An extended master secret takes the handshake instead.
+    pub(super) fn master(
+        self,
+        premaster: &[u8],
+        randoms: &[u8],
+        handshake: Option<&[u8]>,
+    ) -> Vec<u8> {
+        let seed = match (handshake, self.hash) {
+            (None, _) => [b"master secret", randoms].concat(),
+            (Some(all), 32) => [b"extended master secret", &Sha256::digest(all)[..]].concat(),
+            (Some(all), _) => [b"extended master secret", &Sha384::digest(all)[..]].concat(),
+        };
+        self.prf(premaster, &seed).take(48).collect()
+    }
+
     /// The client's keys and the server's. `randoms` has the server's first.
     pub(super) fn tls12(self, master: &[u8], randoms: &[u8]) -> [Keys; 2] {
         let seed = [b"key expansion", randoms].concat();
-        let chain =
-            std::iter::successors(Some(seed.clone()), |last| Some(hmac(self.hash, master, last)));
-        let mut block =
-            chain.skip(1).flat_map(|link| hmac(self.hash, master, &[link, seed.clone()].concat()));
+        let mut block = self.prf(master, &seed);
         let (mac, iv) = match self.cipher {
             Cipher::Gcm => (0, 4),
             Cipher::ChaCha => (0, 12),

@@ -11,7 +11,7 @@ use dissect3270::{EventKind, Settings};
 
 use super::files::{block, section};
 use super::key_schedule::SUITES;
-use super::sealer::{Connection, Resumption};
+use super::sealer::{Connection, Resumption, Rsa};
 use super::tape::{RST, Tape};
 use crate::harness::observe;
 use crate::story;
@@ -44,6 +44,7 @@ struct Plan {
     keys: Keys,
     mishap: Mishap,
     is_telnet_port: bool,
+    rsa: Option<Rsa>,
 }
 
 fn end(side: Side) -> End {
@@ -102,7 +103,8 @@ impl Plan {
 
 pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
     let (plan, records) = (Plan::arbitrary(u)?, story::turns(u, 5)?);
-    let mut tls = Connection::new(SUITES[usize::from(plan.suite) % SUITES.len()], plan.suite > 127);
+    let mut tls = Connection::new(SUITES[usize::from(plan.suite) % SUITES.len()], plan.suite > 127)
+        .with_rsa(plan.rsa);
     let mut tape = Tape::new([if plan.is_telnet_port { 992 } else { 3270 }, 50_000], 1);
     let (lines, mut expected) = (tls.key_log(), plan.play(&mut tls, &mut tape, &records));
     let has_keys = matches!(plan.keys, Keys::Given | Keys::Embedded | Keys::Logged);

@@ -15,6 +15,7 @@ const SERVER_RANDOM: [u8; 32] = [0x0C; 32];
 /// What the server gives out in the first handshake.
 const SESSION_ID: u8 = 5;
 const TICKET: u8 = 7;
+const ENCRYPTED_PREMASTER: [u8; 64] = [0x0A; 64];
 
 /// How a client of TLS 1.2 names an earlier session.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, arbitrary::Arbitrary)]
@@ -23,11 +24,19 @@ pub(crate) enum Resumption {
     Ticket,
 }
 
+/// The RSA key exchange of TLS 1.2, of which the key log has only the premaster secret.
+#[derive(Debug, Clone, Copy, arbitrary::Arbitrary)]
+pub(crate) struct Rsa {
+    has_extended_master: bool,
+}
+
 /// End A is the client.
 pub(crate) struct Connection {
     suite: Suite,
     encrypt_then_mac: bool,
     resumes: Option<Resumption>,
+    rsa: Option<Rsa>,
+    master: Vec<u8>,
     secrets: [Vec<u8>; 2],
     keys: [Keys; 2],
     sequences: [u64; 2],
@@ -48,13 +57,21 @@ fn message(kind: u8, body: &[u8]) -> Vec<u8> {
 impl Connection {
     pub(crate) fn new(suite: Suite, encrypt_then_mac: bool) -> Self {
         let (secrets, keys, sequences) = Default::default();
-        Self { suite, encrypt_then_mac, resumes: None, secrets, keys, sequences }
+        let master = [&[0][..], &[1; 47]].concat();
+        Self { suite, encrypt_then_mac, resumes: None, rsa: None, master, secrets, keys, sequences }
+    }
+
+    pub(crate) fn with_rsa(self, rsa: Option<Rsa>) -> Self {
+        Self { rsa: rsa.filter(|_| !self.is_tls13()), ..self }
     }
 
     /// A later connection with the same master secret. TLS 1.3 has none.
     pub(crate) fn resumed(&self, how: Resumption) -> Option<Self> {
-        (!self.is_tls13())
-            .then(|| Self { resumes: Some(how), ..Self::new(self.suite, self.encrypt_then_mac) })
+        (!self.is_tls13()).then(|| Self {
+            resumes: Some(how),
+            master: self.master.clone(),
+            ..Self::new(self.suite, self.encrypt_then_mac)
+        })
     }
 
     fn is_tls13(&self) -> bool {
@@ -73,6 +90,9 @@ impl Connection {
     }
 
     pub(crate) fn key_log(&self) -> String {
+        if self.rsa.is_some() {
+            return format!("RSA {} {}\n", hex(&ENCRYPTED_PREMASTER[..8]), hex(&self.secret(9)));
+        }
         let labels = [
             "CLIENT_RANDOM",
             "CLIENT_HANDSHAKE_TRAFFIC_SECRET",
@@ -104,6 +124,8 @@ impl Connection {
             (false, true) => &[0, 22, 0, 0],
             (false, false) => &[0, 35, 0, 0],
         };
+        let is_extended = self.rsa.is_some_and(|rsa| rsa.has_extended_master);
+        let extensions = &[extensions, if is_extended { &[0, 23, 0, 0] } else { &[] }].concat();
         // A server that agrees to resume repeats the client's session id.
         let (offered, ticket, id): (&[u8], _, _) = match self.resumes {
             None => (&[0], 9, SESSION_ID),
@@ -133,13 +155,22 @@ impl Connection {
             (End::A, record(22, &message(1, &client_hello))),
             (End::B, record(22, &message(2, &server_hello))),
         ];
+        if self.rsa.is_some() {
+            flights.push((End::A, record(22, &message(16, &with_length(2, &ENCRYPTED_PREMASTER)))));
+            let all: Vec<u8> =
+                flights.iter().flat_map(|(_, record)| &record[5..]).copied().collect();
+            let randoms = [self.client_random(), SERVER_RANDOM].concat();
+            self.master = self.suite.master(&self.secret(9), &randoms, is_extended.then_some(&all));
+        }
         for from in [End::B, End::A] {
             let ticket = if from == End::B && !self.is_tls13() {
                 record(22, &message(4, &[0, 0, 0, 9, 0, 1, TICKET]))
             } else {
                 Vec::new()
             };
-            self.use_secret(from, self.secret(if self.is_tls13() { 1 + from as u8 } else { 0 }));
+            let secret =
+                if self.is_tls13() { self.secret(1 + from as u8) } else { self.master.clone() };
+            self.use_secret(from, secret);
             flights.push((
                 from,
                 [ticket, record(20, &[1]), self.seal(from, 22, &message(20, &[0; 12]))].concat(),

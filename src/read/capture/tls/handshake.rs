@@ -1,11 +1,15 @@
 //! The handshake messages that decide which keys protect the records.
 
 use super::hello::{self, Hello};
+use super::premaster::CLIENT_KEY_EXCHANGE;
 use super::protection::{Construction, Protection};
 use super::suite::Suite;
 use super::{Keys, Label, TLS_1_2, TLS_1_3, Tls, TlsFailure, tls13_protection};
 use crate::base::limits;
 use crate::read::capture::tcp::End;
+
+const HELLO_REQUEST: u8 = 0;
+const CLIENT_HELLO: u8 = 1;
 
 impl Tls {
     pub(super) fn handshake(&mut self, from: End, keys: &mut Keys<'_>) -> Result<(), TlsFailure> {
@@ -22,6 +26,12 @@ impl Tls {
                 });
             }
             let Some((body, after)) = tail.split_at_checked(length) else { break };
+            if kind == CLIENT_HELLO {
+                self.handshake_hash = keys.has_premasters().then(Box::default);
+            }
+            if let Some(hash) = self.handshake_hash.as_mut().filter(|_| kind != HELLO_REQUEST) {
+                hash.add(&rest[..rest.len() - after.len()]);
+            }
             self.message(from, kind, body, keys)?;
             rest = after;
         }
@@ -40,7 +50,6 @@ impl Tls {
         body: &[u8],
         keys: &mut Keys<'_>,
     ) -> Result<(), TlsFailure> {
-        const CLIENT_HELLO: u8 = 1;
         const SERVER_HELLO: u8 = 2;
         const NEW_SESSION_TICKET: u8 = 4;
         const FINISHED: u8 = 20;
@@ -59,6 +68,9 @@ impl Tls {
                 Hello::parse(body, false).ok_or(TlsFailure::DamagedHandshake)?,
                 keys,
             )?,
+            (CLIENT_KEY_EXCHANGE, Some(_)) if !is_tls13 && self.master.is_empty() => {
+                self.key_exchange(body, keys)?
+            }
             (NEW_SESSION_TICKET, _) if !is_tls13 => {
                 if let Some(ticket) = hello::issued_ticket(body).filter(|_| !self.master.is_empty())
                 {
@@ -98,13 +110,18 @@ impl Tls {
                 [client.ticket, client.session_id].into_iter().flatten().filter(|_| is_resumed);
             let named =
                 earlier.chain(server.session_id).find_map(|id| keys.get(Label::Session, id));
-            self.master =
-                keys.get(Label::Master, client.random).or(named).ok_or(TlsFailure::NoKey)?.to_vec();
+            let Some(master) = keys.get(Label::Master, client.random).or(named) else {
+                // The ClientKeyExchange may yet lead to a premaster secret.
+                self.master.clear();
+                return if keys.has_premasters() { Ok(()) } else { Err(TlsFailure::NoKey) };
+            };
+            (self.master, self.handshake_hash) = (master.to_vec(), None);
             if let Some(id) = server.session_id {
                 keys.remember_session(id, &self.master);
             }
             return Ok(());
         }
+        self.handshake_hash = None;
         for end in End::BOTH {
             let (half, is_client) = (&mut self.halves[end as usize], end == client_end);
             half.secret = keys
@@ -121,6 +138,9 @@ impl Tls {
         let (client_end, client) = self.client.ok_or(TlsFailure::NoHandshake)?;
         // A TLS 1.3 client may send this, with no meaning, before the server has answered.
         let Some((suite, server)) = self.server else { return Ok(()) };
+        if self.master.is_empty() {
+            return Err(TlsFailure::NoKey);
+        }
         let material =
             suite.tls12_keys(&self.master, &client.random, &server.random, from == client_end);
         let construction = if server.encrypt_then_mac {

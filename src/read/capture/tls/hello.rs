@@ -3,6 +3,7 @@
 use super::keylog::{Random, digest};
 
 const ENCRYPT_THEN_MAC: u16 = 22;
+const EXTENDED_MASTER_SECRET: u16 = 23;
 const SESSION_TICKET: u16 = 35;
 const SUPPORTED_VERSIONS: u16 = 43;
 
@@ -14,6 +15,7 @@ pub(super) struct Hello {
     pub(super) suite: u16,
     pub(super) is_compressed: bool,
     pub(super) encrypt_then_mac: bool,
+    pub(super) has_extended_master: bool,
     pub(super) session_id: Option<Random>,
     pub(super) ticket: Option<Random>,
 }
@@ -57,6 +59,7 @@ impl Hello {
             suite,
             is_compressed,
             encrypt_then_mac: false,
+            has_extended_master: false,
             session_id,
             ticket: None,
         };
@@ -64,6 +67,7 @@ impl Hello {
         while !extensions.is_empty() {
             match (halfword(extensions)?, long_vector(extensions)?) {
                 (ENCRYPT_THEN_MAC, _) => hello.encrypt_then_mac = true,
+                (EXTENDED_MASTER_SECRET, _) => hello.has_extended_master = true,
                 (SESSION_TICKET, ticket) => hello.ticket = identify(ticket),
                 (SUPPORTED_VERSIONS, &[major, minor]) => {
                     hello.version = u16::from_be_bytes([major, minor])

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use foldhash::HashMap;
 use sha2::{Digest, Sha256};
 
+use super::premaster::RSA_ID_BYTES;
 use crate::base::text::{self, parse_hex};
 use crate::base::{Error, limits};
 
@@ -19,6 +20,10 @@ pub enum Label {
     Master,
     /// The same, by the digest of a session id or ticket.
     Session,
+    /// The premaster secret of TLS 1.2, by client random.
+    Premaster,
+    /// The same, by the digest of the first bytes that RSA made of it.
+    RsaPremaster,
     Handshake {
         client: bool,
     },
@@ -31,6 +36,7 @@ pub enum Label {
 #[derive(Clone, Default)]
 pub struct KeyLog {
     secrets: HashMap<(Label, Random), Vec<u8>>,
+    has_premasters: bool,
     /// The files that it came from, which an emulator may still be writing.
     pub(crate) files: Vec<PathBuf>,
 }
@@ -41,7 +47,7 @@ impl KeyLog {
     ///
     /// # Errors
     ///
-    /// If there is text but no line of it is a key log line.
+    /// If there is text but no line of it is a key log line, as in a private key or a certificate.
     pub fn add(&mut self, name: &str, contents: &[u8]) -> Result<Vec<Error>, Error> {
         if contents.len() > limits::KEY_LOG_BYTES {
             return Err(Error::new(format!(
@@ -50,24 +56,33 @@ impl KeyLog {
             ))
             .in_file(name));
         }
-        let (mut sound, mut damaged) = (0, Vec::new());
-        for (number, line) in (1..).zip(text::decode(contents).lines().map(str::trim)) {
+        let (text, mut damaged) = (text::decode(contents), Vec::new());
+        let (mut has_sound_line, mut has_secret) = (false, false);
+        for (number, line) in (1..).zip(text.lines().map(str::trim)) {
             if line.is_empty() || line.starts_with('#') {
                 continue;
             }
             match self.add_line(line) {
-                Ok(()) => sound += 1,
+                Ok(is_kept) => (has_sound_line, has_secret) = (true, has_secret || is_kept),
                 Err(cause) if damaged.len() < 10 => {
                     damaged.push(Error::new(cause).in_file(name).at_line(number))
                 }
                 Err(_) => {}
             }
         }
-        if sound == 0 && !damaged.is_empty() { Err(damaged.swap_remove(0)) } else { Ok(damaged) }
+        if !has_secret && let Some(kind) = other_kind_of_file(contents, &text) {
+            let cause = format!(
+                "this is {kind}, and not a key log. Keys and certificates are not used: give the file of \
+                 session secrets that the emulator or a TLS proxy writes when SSLKEYLOGFILE names one, \
+                 or take an emulator trace (x3270 -trace), which is in the clear"
+            );
+            return Err(Error::new(cause).in_file(name));
+        }
+        if has_sound_line || damaged.is_empty() { Ok(damaged) } else { Err(damaged.swap_remove(0)) }
     }
 
-    /// The causes never quote the line, which may hold a secret.
-    fn add_line(&mut self, line: &str) -> Result<(), &'static str> {
+    /// Returns whether the secret is of use. The causes never quote the line, which may hold a secret.
+    fn add_line(&mut self, line: &str) -> Result<bool, &'static str> {
         let words: Vec<_> = line.split_whitespace().take(4).collect();
         let &[label, id, secret] = &words[..] else {
             return Err("a key log line has three words: a label, a client random and a secret");
@@ -77,6 +92,13 @@ impl KeyLog {
         };
         let (label, id, secret) = match label.to_ascii_uppercase().as_str() {
             "CLIENT_RANDOM" => (Label::Master, hex(id)?, hex(secret)?),
+            "PMS_CLIENT_RANDOM" => (Label::Premaster, hex(id)?, hex(secret)?),
+            "RSA" if !id.starts_with("Session-ID:") => {
+                let id = parse_hex(id).filter(|id| id.len() == RSA_ID_BYTES).ok_or(
+                    "an RSA line names its connection by the first 16 hex digits of the encrypted premaster secret",
+                )?;
+                (Label::RsaPremaster, digest(&id).to_vec(), hex(secret)?)
+            }
             "CLIENT_HANDSHAKE_TRAFFIC_SECRET" => {
                 (Label::Handshake { client: true }, hex(id)?, hex(secret)?)
             }
@@ -93,16 +115,38 @@ impl KeyLog {
                 (Some(id), Some(secret)) => {
                     (Label::Session, digest(&hex(id)?).to_vec(), hex(secret)?)
                 }
-                _ => return hex(id).and(hex(secret)).map(drop),
+                _ => return hex(id).and(hex(secret)).map(|_| false),
             },
         };
         let id = Random::try_from(id).map_err(|_| "a client random has 64 hex digits")?;
         match (label, secret.len()) {
             (_, 48) | (Label::Handshake { .. } | Label::Application { .. }, 32) => {}
+            // Diffie-Hellman gives one as long as its group's numbers.
+            (Label::Premaster, 28..=1024) => {}
             _ => return Err("the secret is cut short or too long"),
         }
         self.secrets.insert((label, id), secret);
-        Ok(())
+        self.has_premasters |= matches!(label, Label::Premaster | Label::RsaPremaster);
+        Ok(true)
+    }
+}
+
+/// What a file is, if it is one of those that people take for a key log.
+fn other_kind_of_file(contents: &[u8], text: &str) -> Option<&'static str> {
+    let has_block = |kind: &str| {
+        let mut labels =
+            text.split("-----BEGIN ").skip(1).filter_map(|rest| rest.split_once("-----"));
+        labels.any(|(label, _)| label.contains(kind))
+    };
+    match contents {
+        _ if has_block("PRIVATE KEY") => Some("a private key in PEM form"),
+        _ if has_block("PUBLIC KEY") => Some("a public key in PEM form"),
+        _ if has_block("CERTIFICATE") => Some("a certificate in PEM form"),
+        // An ASN.1 sequence that is long, or that starts with a version number.
+        [0x30, 0x80..=0x83, ..] | [0x30, _, 0x02, 0x01, ..] => {
+            Some("a key or certificate in DER or PKCS #12 form")
+        }
+        _ => None,
     }
 }
 
@@ -159,6 +203,10 @@ impl<'a> Keys<'a> {
         self.given.secrets.is_empty() && self.embedded.secrets.is_empty()
     }
 
+    pub(super) fn has_premasters(&self) -> bool {
+        self.given.has_premasters || self.embedded.has_premasters
+    }
+
     /// Whether secrets may yet be added to the key log's files in time to be of use.
     pub(crate) fn may_grow(&self) -> bool {
         self.is_live && !self.offsets.is_empty()
@@ -176,6 +224,7 @@ impl<'a> Keys<'a> {
     pub(super) fn opens(&self, client_random: Random) -> bool {
         let has = |label| self.get(label, client_random).is_some();
         has(Label::Master)
+            || has(Label::Premaster)
             || [true, false].into_iter().all(|client| has(Label::Application { client }))
     }
 

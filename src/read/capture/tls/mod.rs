@@ -5,6 +5,7 @@ mod failure;
 mod handshake;
 mod hello;
 mod keylog;
+mod premaster;
 mod protection;
 mod suite;
 
@@ -12,6 +13,7 @@ pub(crate) use awaiting_keys::AwaitingKeys;
 pub use failure::TlsFailure;
 use hello::Hello;
 pub use keylog::{KeyLog, Keys, Label};
+use premaster::HandshakeHash;
 use protection::{Construction, HANDSHAKE, Protection};
 use suite::Suite;
 
@@ -54,6 +56,8 @@ pub struct Tls {
     client: Option<(End, Hello)>,
     server: Option<(Suite, Hello)>,
     master: Vec<u8>,
+    /// Kept only while a premaster secret may need it, and no part of the handshake is lost.
+    handshake_hash: Option<Box<HandshakeHash>>,
     text: Vec<u8>,
     is_abandoned: bool,
 }
@@ -76,6 +80,7 @@ impl Tls {
     }
 
     pub fn gap(&mut self, from: End) {
+        self.handshake_hash = None;
         let half = &mut self.halves[from as usize];
         half.record.clear();
         half.handshake.clear();
@@ -253,7 +258,8 @@ impl Tls {
     pub fn footprint(&self) -> usize {
         let halves: usize =
             self.halves.iter().map(|half| half.record.capacity() + half.handshake.capacity()).sum();
-        size_of::<Self>() + halves + self.text.capacity()
+        let hash = self.handshake_hash.as_deref().map_or(0, size_of_val);
+        size_of::<Self>() + halves + hash + self.text.capacity()
     }
 }
 

@@ -35,6 +35,17 @@ impl Hash {
         }
     }
 
+    /// The PRF of TLS 1.2. The seed starts with the label.
+    pub(super) fn prf(self, secret: &[u8], seed: &[u8], length: usize) -> Vec<u8> {
+        let (mut output, mut chain) = (Vec::new(), seed.to_vec());
+        for _ in 0..length.div_ceil(self.length()) {
+            chain = self.hmac(secret, &[&chain]);
+            output.extend(self.hmac(secret, &[&chain, seed]));
+        }
+        output.truncate(length);
+        output
+    }
+
     /// HKDF-Expand-Label with an empty context. `None` if the secret is too short for the hash.
     pub(super) fn expand_label(self, secret: &[u8], label: &str, length: usize) -> Option<Vec<u8>> {
         let info =
@@ -110,12 +121,7 @@ impl Suite {
             Mode::Cbc { mac } => (mac.length(), 0),
         };
         let seed = [b"key expansion", server_random, client_random].concat();
-        let (mut block, mut chain) = (Vec::new(), seed.clone());
-        let needed = 2 * (mac_length + self.key_length + iv_length);
-        for _ in 0..needed.div_ceil(self.hash.length()) {
-            chain = self.hash.hmac(master, &[&chain]);
-            block.extend(self.hash.hmac(master, &[&chain, &seed]));
-        }
+        let block = self.hash.prf(master, &seed, 2 * (mac_length + self.key_length + iv_length));
         let mut start = 0;
         let [mac_key, key, iv] = [mac_length, self.key_length, iv_length].map(|length| {
             let ours = start + if client { 0 } else { length };

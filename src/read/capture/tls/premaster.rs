@@ -1,0 +1,61 @@
+//! The master secret of TLS 1.2, for a key log that has only the premaster secret.
+
+use sha2::{Digest, Sha256, Sha384};
+
+use super::keylog::{Random, digest};
+use super::suite::Hash;
+use super::{Keys, Label, Tls, TlsFailure};
+
+pub(super) const CLIENT_KEY_EXCHANGE: u8 = 16;
+/// An `RSA` line names its connection by so many bytes of the encrypted premaster secret.
+pub(super) const RSA_ID_BYTES: usize = 8;
+const MASTER_BYTES: usize = 48;
+
+/// The handshake so far, under both hashes, since it starts before the suite is chosen.
+#[derive(Default)]
+pub(super) struct HandshakeHash(Sha256, Sha384);
+
+impl HandshakeHash {
+    pub(super) fn add(&mut self, message: &[u8]) {
+        self.0.update(message);
+        self.1.update(message);
+    }
+
+    fn finish(self, hash: Hash) -> Vec<u8> {
+        if hash == Hash::Sha384 { self.1.finalize().to_vec() } else { self.0.finalize().to_vec() }
+    }
+}
+
+/// What an `RSA` line for this ClientKeyExchange is filed under. Its body starts with a length.
+pub(super) fn rsa_id(body: &[u8]) -> Option<Random> {
+    body.get(2..2 + RSA_ID_BYTES).map(digest)
+}
+
+impl Tls {
+    /// Takes the ClientKeyExchange of a connection whose master secret is not known.
+    pub(super) fn key_exchange(
+        &mut self,
+        body: &[u8],
+        keys: &mut Keys<'_>,
+    ) -> Result<(), TlsFailure> {
+        let ((_, client), (suite, server)) =
+            self.client.zip(self.server).ok_or(TlsFailure::NoHandshake)?;
+        let premaster = keys
+            .get(Label::Premaster, client.random)
+            .or_else(|| keys.get(Label::RsaPremaster, rsa_id(body)?))
+            .ok_or(TlsFailure::NoKey)?;
+        let handshake = self.handshake_hash.take();
+        let seed = if server.has_extended_master {
+            // RFC 7627.
+            let handshake = handshake.ok_or(TlsFailure::NoHandshake)?;
+            [&b"extended master secret"[..], &handshake.finish(suite.hash)].concat()
+        } else {
+            [&b"master secret"[..], &client.random, &server.random].concat()
+        };
+        self.master = suite.hash.prf(premaster, &seed, MASTER_BYTES);
+        if let Some(id) = server.session_id {
+            keys.remember_session(id, &self.master);
+        }
+        Ok(())
+    }
+}
