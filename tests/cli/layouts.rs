@@ -214,3 +214,180 @@ fn columns_from_tshark_survive_a_ticket_and_a_damaged_row_is_refused() {
         "4: in columns from tshark -T fields",
     );
 }
+
+/// Transfers as socat logs them, each from a connection at a time of day. Lines are as in `dump`.
+fn socat(transfers: &[(usize, &str, &str)]) -> String {
+    let mut sent = [[0; 2]; 2];
+    let entry = |&(connection, time, line): &(usize, &str, &str)| {
+        let (mark, data) = (&line[..1], bytes(&line[1..]));
+        let count = &mut sent[connection][usize::from(mark == "<")];
+        let from = std::mem::replace(count, *count + data.len());
+        let row: String = data.iter().map(|byte| format!(" {byte:02x}")).collect();
+        format!(
+            "{mark} 2025/06/15 14:02:{time}  length={} from={from} to={}\n{row}\n",
+            data.len(),
+            *count - 1
+        )
+    };
+    transfers.iter().map(entry).collect()
+}
+
+const SCREEN: &str = "< F5C3 1D40 @1,20 1D4C @1,40 1D60 FFEF";
+const KEY: &str = "> 7D4040 @1,2 'ONE @1,21 'SECRET FFEF";
+const ANSWER: &str = "< F1C3 FFEF";
+
+#[test]
+fn socat_gives_its_times_in_three_ways() {
+    // Microseconds; the same in nine digits, as version 1.7.4 has them; and nanoseconds.
+    for [key, answer] in [
+        ["01.000500", "01.250500"],
+        ["01.000000500", "01.000250500"],
+        ["01.000500000", "01.250500000"],
+    ] {
+        let log = socat(&[(0, key, SCREEN), (0, key, KEY), (0, answer, ANSWER)]);
+        let found = objects("analyze - --brief", &log);
+        assert_eq!(found.each("exchange", "/response_us"), json!([250_000]), "{log}");
+        assert_eq!(read(&log).last("input")["time"], "2025-06-15T14:02:01.000500Z");
+    }
+}
+
+#[test]
+fn a_socat_log_is_read_whichever_address_is_the_host_and_however_it_is_passed_on() {
+    let log = socat(&[(0, "01", SCREEN), (0, "02", KEY), (0, "03", ANSWER)]);
+    let prefixed = |prefix: &str| log.lines().map(|line| format!("{prefix}{line}\n")).collect();
+    for text in [
+        log.replace('<', "!").replace('>', "<").replace('!', ">"),
+        prefixed("> "),
+        prefixed("Jun 15 14:02:01 relay socat[77]: "),
+        format!("Here is the log:\n\n{log}\nbe so kind as to look\n"),
+    ] {
+        let found = read(&text);
+        assert_eq!(
+            json!([
+                found.each("input", "/fields/0/text"),
+                found.each("input", "/fields/1/masked"),
+                found.findings()
+            ]),
+            json!([["ONE"], ["******"], []]),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn what_a_socat_log_lacks_is_a_finding_and_uncovers_nothing() {
+    let plain = "< F5C3 1D40 FFEF";
+    let log = socat(&[(0, "01", plain), (0, "01", SCREEN), (0, "02", KEY), (0, "03", ANSWER)]);
+    let without = |lost: &[usize]| {
+        let kept = log.lines().enumerate().filter(|(at, _)| !lost.contains(at));
+        kept.map(|(_, line)| format!("{line}\n")).collect::<String>()
+    };
+    for text in [
+        without(&[3]),
+        without(&[2]),
+        without(&[2, 3]),
+        without(&[0, 1, 2]),
+        log.replace("1d 4c", "1d 4o"),
+    ] {
+        let found = read(&text);
+        assert_eq!((&found.findings()[0], found.of("input").len()), (&json!("gap"), 1), "{text}");
+        assert!(!found.last("input").to_string().contains("SECRET"), "{text}");
+    }
+}
+
+#[test]
+fn a_socat_log_with_no_3270_bytes_says_what_to_change() {
+    let heading = "> 2025/06/15 14:02:01.000500  length=3 from=0 to=2\n";
+    assert_refused("decode", format!("{heading}...{heading}..."), "record again with -x");
+    assert_refused("decode", socat(&[(0, "01", "> 1603010200 010001FC0303")]), "OPENSSL:");
+}
+
+#[test]
+fn connections_in_a_socat_log_are_told_apart_or_said_to_be_mixed() {
+    let (other_screen, other_key) = (SCREEN.replace("4C", "40"), KEY.replace("ONE", "TWO"));
+    let story = |found: &Objects| {
+        json!([
+            found.each("input", "/session"),
+            found.each("input", "/fields/0/text"),
+            found.findings()
+        ])
+    };
+    let apart = json!([[1, 2], ["ONE", "TWO"], []]);
+    let (first, second) = (
+        [(0, "01", SCREEN), (0, "02", KEY)],
+        [(1, "03", &other_screen[..]), (1, "04", &other_key)],
+    );
+    assert_eq!(story(&read(&socat(&[first, second].concat()))), apart);
+
+    // Both screens are as long, so either key could be to either. Only one hides its second field.
+    let log = socat(&[first[0], second[0], first[1], second[1]]);
+    let found = read(&log);
+    assert_eq!(found.findings(), json!(["doubtful-dump", "doubtful-dump"]));
+    assert_eq!(found.each("input", "/fields/1/masked"), json!(["******", "******"]));
+
+    let lines: Vec<_> = log.lines().collect();
+    let named = lines.chunks(2).zip([71, 72, 71, 72]).map(|(entry, process)| {
+        let length = entry[1].len() / 3;
+        format!(
+            "{}\n2025/06/15 14:02:05 socat[{process}] I transferred {length} bytes from 5 to 6\n",
+            entry.join("\n")
+        )
+    });
+    assert_eq!(story(&read(&named.collect::<String>())), apart);
+}
+
+#[test]
+fn the_messages_of_socat_say_who_closed() {
+    let message = |text| format!("2025/06/15 14:02:09 socat[71] {text}\n");
+    for (text, by, is_reset) in [
+        ("N socket 1 (fd 6) is at EOF", "terminal", false),
+        ("N socket 2 (fd 5) is at EOF", "host", false),
+        ("W read(5, 0x55d0c1e4a000, 8192): Connection reset by peer", "host", true),
+    ] {
+        let start = message("N starting data transfer loop with FDs [6,6] and [5,5]");
+        let log = start + &socat(&[(0, "01", SCREEN), (0, "02", KEY)]) + &message(text);
+        let end = read(&log).last("session-end");
+        assert_eq!(json!([end["ended_by"], end["reset"]]), json!([by, is_reset]));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn what_socat_itself_logs_is_read() {
+    use std::io::{Read, Write};
+    use std::process::{Command, Stdio};
+
+    let Some(socat) = crate::oracle::find(&["socat"]) else { return };
+    // With -v, a line feed ends a row, and X'6162' puts `ab` in the text column.
+    let screen = bytes("F5C3 11000A 6162 11000A @1,1 1D40 @1,20 1D60 'A_LABEL_OF_SOME_LENGTH FFEF");
+    let key = bytes("7D4040 @1,2 'ONE FFEF");
+    for options in ["-x", "-x -v", "-x -d -d", "-x -v -d -d -d -d -lu"] {
+        let (scratch, listener) =
+            (Scratch::new(), std::net::TcpListener::bind("127.0.0.1:0").unwrap());
+        let mut child = Command::new(&socat)
+            .args(options.split(' '))
+            .args(["STDIO", &format!("TCP:{}", listener.local_addr().unwrap())])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(std::fs::File::create(scratch.path("log")).unwrap())
+            .spawn()
+            .unwrap();
+        let mut host = listener.accept().unwrap().0;
+        host.write_all(&screen).unwrap();
+        child.stdout.as_mut().unwrap().read_exact(&mut screen.clone()).unwrap();
+        child.stdin.take().unwrap().write_all(&key).unwrap();
+        host.read_to_end(&mut Vec::new()).unwrap();
+        drop(host);
+        assert!(child.wait().unwrap().success());
+        let found = objects(&format!("analyze {}", scratch.path("log")), "");
+        assert_eq!(
+            json!([
+                found.each("output", "/length"),
+                found.each("input", "/fields/0/text"),
+                found.findings()
+            ]),
+            json!([[screen.len() - 2], ["ONE"], []]),
+            "{options}"
+        );
+    }
+}

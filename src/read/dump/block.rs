@@ -1,7 +1,9 @@
 //! The bytes that a dump holds, before they are taken for records.
 
+use std::collections::BTreeMap;
+
 use super::Area;
-use crate::base::Side;
+use crate::base::{Side, Timestamp};
 use crate::datastream::{Coherence, code, coherence};
 
 /// Rates how much some bytes look like the start of 3270 traffic. It settles what shape cannot.
@@ -35,6 +37,8 @@ pub(super) enum BlockKind {
     SymbolicMap,
     /// Nothing, in place of bytes that the dump lacks for this reason.
     Lost(&'static str),
+    /// Nothing, where a side ends the connection.
+    Closed { is_reset: bool },
 }
 
 /// All that a dump holds.
@@ -43,8 +47,11 @@ pub(super) struct Transcript {
     pub(super) blocks: Vec<Block>,
     /// How the text was read, in sentences.
     pub(super) remarks: Vec<String>,
-    /// Lines that were not taken for data, and yet seem to define a non-display field.
+    /// Lines after which the screen is not known, such as one that was not taken for data and yet
+    /// seems to define a non-display field.
     pub(super) lost_screens: Vec<u64>,
+    /// Sessions that may have been given another's bytes, each with the line where that starts.
+    pub(super) mixed: BTreeMap<usize, u64>,
 }
 
 impl From<Vec<Block>> for Transcript {
@@ -61,6 +68,7 @@ pub(super) struct Block {
     pub(super) content: BlockKind,
     /// Tells the sessions of one dump apart.
     pub(super) session: usize,
+    pub(super) time: Option<Timestamp>,
     pub(super) bytes: Vec<u8>,
     /// For each line, where its bytes end and its number.
     pub(super) lines: Vec<(usize, u64)>,
@@ -73,6 +81,7 @@ impl Block {
             shape,
             content: BlockKind::Unknown,
             session: 0,
+            time: None,
             bytes: Vec::new(),
             lines: Vec::new(),
         }

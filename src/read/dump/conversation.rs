@@ -11,13 +11,17 @@ use crate::read::wire::{
     Control, Ending, Gap, Integrity, Opening, Payload, SessionWire, Slots, Wire,
 };
 
+const MIXED: &str = "several connections are open at once here, and the log does not say which these bytes belong to. \
+    From here on this session may have records of another, so its screens count as not known. \
+    Record one connection at a time, or give socat -d -d -d, which names the process of each transfer";
+
 pub(crate) fn read_dump(
     contents: &[u8],
     hints: Hints<'_>,
     slots: &mut Slots,
     wire: &mut dyn Wire,
 ) -> Result<(), Error> {
-    let Transcript { mut blocks, remarks, lost_screens } = match transcribe(contents)? {
+    let Transcript { mut blocks, remarks, lost_screens, mixed } = match transcribe(contents)? {
         Text::Dump(transcript) => transcript,
         Text::Trace(text) => {
             let window = &mut Window::new(Box::new(text.as_bytes()), false);
@@ -41,7 +45,7 @@ pub(crate) fn read_dump(
     }
     blocks.sort_by_key(|block| block.session);
     for blocks in blocks.chunk_by(|one, next| one.session == next.session) {
-        let place = Place::at_line(blocks[0].lines[0].1, None);
+        let place = Place::at_line(blocks[0].lines[0].1, blocks[0].time);
         let slot = slots.open(Opening { pasted: true, ..Opening::default() }, place, wire);
         let mut out = SessionWire::of_session(wire, place, slot);
         let is_guessed = blocks
@@ -54,8 +58,9 @@ pub(crate) fn read_dump(
             previous: None,
             has_said: false,
         };
-        conversation.read(blocks, &lost_screens, &mut out);
-        slots.close(Ending::default(), &mut out);
+        let mixed_from = mixed.get(&blocks[0].session).copied();
+        let ending = conversation.read(blocks, &lost_screens, mixed_from, &mut out);
+        slots.close(ending, &mut out);
     }
     Ok(())
 }
@@ -106,13 +111,23 @@ struct Conversation<'a> {
 }
 
 impl Conversation<'_> {
-    fn read(&mut self, blocks: &[Block], mut lost_screens: &[u64], out: &mut SessionWire<'_>) {
-        let is_framed = is_framed(blocks);
+    fn read(
+        &mut self,
+        blocks: &[Block],
+        mut lost_screens: &[u64],
+        mixed_from: Option<u64>,
+        out: &mut SessionWire<'_>,
+    ) -> Ending {
+        let (is_framed, mut is_mixed, mut ending) = (is_framed(blocks), false, None);
         for block in blocks {
             let from = block.from.or(self.hints.sender);
-            out.place = Place::at_line(block.last_line(), None);
+            out.place = Place::at_line(block.last_line(), block.time);
+            if !is_mixed && mixed_from.is_some_and(|line| line <= block.last_line()) {
+                is_mixed = true;
+                out.finding(Finding::new(FindingCode::DoubtfulDump, MIXED));
+            }
             let before = lost_screens.partition_point(|&line| line < block.last_line());
-            if lost_screens.split_off(..before).is_some_and(|lost| !lost.is_empty()) {
+            if lost_screens.split_off(..before).is_some_and(|lost| !lost.is_empty()) || is_mixed {
                 out.control(Control::Gap(Side::Host, Gap::Unread));
             }
             let area = self.hints.area.filter(|_| from != Some(Side::Host));
@@ -123,6 +138,9 @@ impl Conversation<'_> {
                         .filter(|&side| from != Some(side.other()))
                         .for_each(|side| self.telnet.gap(side, Gap::Unread, out));
                     out.finding(Finding::new(FindingCode::Gap, why));
+                }
+                (BlockKind::Closed { is_reset }, _, by) => {
+                    ending.get_or_insert(Ending { by, is_reset, time: block.time });
                 }
                 (BlockKind::Received(area), None, _) | (_, Some(area), _) => {
                     send_area(block.data(), area, out)
@@ -137,7 +155,7 @@ impl Conversation<'_> {
                 }
                 (content, _, _) if is_framed || content == BlockKind::Stream => {
                     for (bytes, line) in block.by_line() {
-                        out.place = Place::at_line(line, None);
+                        out.place = Place::at_line(line, block.time);
                         self.framed(from, bytes, out);
                     }
                 }
@@ -156,6 +174,7 @@ impl Conversation<'_> {
             ));
         }
         self.telnet.finish(out);
+        ending.unwrap_or(Ending { time: out.place.time(), ..Ending::default() })
     }
 
     fn framed(&mut self, from: Option<Side>, mut bytes: &[u8], out: &mut SessionWire<'_>) {

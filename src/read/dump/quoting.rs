@@ -1,6 +1,7 @@
 //! Text that a mail program has quoted with `>`, which is also the mark of the terminal.
 
 use super::block::Transcript;
+use super::layouts::has_own_mark;
 use super::rating::area_of;
 use crate::base::Side;
 use crate::datastream::Coherence;
@@ -18,7 +19,7 @@ pub(super) fn unquoted(text: &str) -> Option<String> {
         let rest = str::trim_start(line).strip_prefix('>');
         rest.map_or(line, |rest| rest.strip_prefix(' ').unwrap_or(rest))
     };
-    (starts_with('>') && !text.lines().any(is_host_mark))
+    (starts_with('>') && !text.lines().any(|line| is_host_mark(line) || has_own_mark(line)))
         .then(|| text.lines().map(unquote).collect::<Vec<_>>().join("\n"))
 }
 

@@ -76,6 +76,7 @@ pub(super) fn scan(lines: &[Line<'_>], rate: Rate) -> Result<Transcript, Error> 
             blocks,
             remarks: remark(&passed_over).into_iter().collect(),
             lost_screens,
+            ..Transcript::default()
         }),
         Some(line) => Err(line.stray(0)),
         None => Err(Error::new("there are no hex digits in it")),

@@ -10,14 +10,19 @@ use crate::read::capture::Window;
 use crate::read::telnet::{Connection, Trust};
 use crate::read::wire::{Control, Ending, Gap, Opening, SessionWire, Slot, Slots, Wire};
 
-/// Takes `20211224.142017.473` off the front of a line. A trace does not give its time zone.
+/// Traces and logs give local time, but not its zone.
+pub(super) fn as_utc(time: jiff::civil::DateTime) -> Option<Timestamp> {
+    let nanos = jiff::tz::Offset::UTC.to_timestamp(time).ok()?.as_nanosecond();
+    Some(Timestamp::from_unix_nanos(nanos.try_into().ok()?))
+}
+
+/// Takes `20211224.142017.473` off the front of a line.
 fn split_time(line: &str) -> (Option<Timestamp>, &str) {
     let parse = || {
         let (stamp, rest) =
             line.split_at_checked(19).filter(|(stamp, _)| stamp.as_bytes()[8] == b'.')?;
         let time = jiff::civil::DateTime::strptime("%Y%m%d.%H%M%S%.f", stamp).ok()?;
-        let nanos = jiff::tz::Offset::UTC.to_timestamp(time).ok()?.as_nanosecond();
-        Some((Some(Timestamp::from_unix_nanos(nanos.try_into().ok()?)), rest.trim_start()))
+        Some((Some(as_utc(time)?), rest.trim_start()))
     };
     parse().unwrap_or((None, line))
 }

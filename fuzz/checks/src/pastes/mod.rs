@@ -11,6 +11,7 @@ mod oddities;
 mod pasted;
 mod senders;
 mod shapes;
+mod socat;
 mod tickets;
 mod traces;
 mod unix;
@@ -63,6 +64,7 @@ pub fn tools(bytes: &[u8]) {
         network::follow,
         layouts::damaged,
         traces::check,
+        socat::check,
     ];
     run_trials(bytes, 3, &trials);
 }

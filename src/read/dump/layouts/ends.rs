@@ -4,27 +4,21 @@ use crate::base::Side;
 use crate::read::dump::block::{Block, BlockKind};
 use crate::read::telnet::{Frame, Framer, Negotiation, best_coherence};
 
-/// Bytes from one of two ends, and the line where they stop.
-pub(super) struct Piece {
-    pub(super) is_second: bool,
-    pub(super) content: BlockKind,
-    pub(super) bytes: Vec<u8>,
-    pub(super) line: u64,
+/// The first end is taken for the terminal until [`orient`] has seen the bytes.
+pub(super) fn side(is_second: bool) -> Option<Side> {
+    Some(if is_second { Side::Host } else { Side::Terminal })
 }
 
-/// Positive if the pieces read better with the second end as the host.
-fn lean(pieces: &[Piece]) -> i64 {
+/// Positive if the blocks of one session read better from the sides that they have.
+fn lean(blocks: &[Block]) -> i64 {
     let for_host = |record: &[u8]| {
         best_coherence(record, Side::Host) as i64 - best_coherence(record, Side::Terminal) as i64
     };
     let (mut framers, mut lean) = (<[Framer; 2]>::default(), 0);
-    for piece in pieces {
-        let (sign, mut rest) = (if piece.is_second { 1 } else { -1 }, &piece.bytes[..]);
-        if piece.content != BlockKind::Stream {
-            lean += sign * for_host(rest);
-            continue;
-        }
-        while let Some(frame) = framers[usize::from(piece.is_second)].next(&mut rest) {
+    for block in blocks.iter().filter(|block| block.content == BlockKind::Stream) {
+        let is_host = block.from == Some(Side::Host);
+        let (sign, mut rest) = (if is_host { 1 } else { -1 }, &block.bytes[..]);
+        while let Some(frame) = framers[usize::from(is_host)].next(&mut rest) {
             lean += sign
                 * match frame {
                     Frame::Record(record) => for_host(record),
@@ -38,16 +32,18 @@ fn lean(pieces: &[Piece]) -> i64 {
     lean + for_host(framers[1].pending()) - for_host(framers[0].pending())
 }
 
-/// Gives each piece its side. The host is the second end unless the bytes say otherwise, and a
-/// well-known port of either end says more than they do.
-pub(super) fn assign(pieces: Vec<Piece>, ports: [Option<u16>; 2]) -> Vec<Block> {
-    let host_is_second = match ports.map(|port| matches!(port, Some(23 | 992))) {
-        [first, second] if first != second => second,
-        _ => lean(&pieces) >= 0,
-    };
-    let block = |piece: Piece| {
-        let from = if piece.is_second == host_is_second { Side::Host } else { Side::Terminal };
-        Block::of(Some(from), piece.content, &piece.bytes, piece.line)
-    };
-    pieces.into_iter().map(block).collect()
+/// Swaps the sides of each session whose bytes say that the first end is the host. A well-known
+/// port of either end says more than they do.
+pub(super) fn orient(mut blocks: Vec<Block>, ports: [Option<u16>; 2]) -> Vec<Block> {
+    blocks.sort_by_key(|block| block.session);
+    for session in blocks.chunk_by_mut(|one, next| one.session == next.session) {
+        let host_is_first = match ports.map(|port| matches!(port, Some(23 | 992))) {
+            [first, second] if first != second => first,
+            _ => lean(session) < 0,
+        };
+        if host_is_first {
+            session.iter_mut().for_each(|block| block.from = block.from.map(Side::other));
+        }
+    }
+    blocks
 }

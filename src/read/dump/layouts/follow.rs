@@ -1,12 +1,12 @@
 //! Follow Stream, from Wireshark's window or from `tshark -z follow`.
 
 use super::Reading;
-use super::ends::{Piece, assign};
+use super::ends::{orient, side};
 use super::rows::spaced_bytes;
 use crate::base::Error;
 use crate::base::text::parse_hex;
 use crate::read::dump::base64;
-use crate::read::dump::block::BlockKind;
+use crate::read::dump::block::{Block, BlockKind};
 use crate::read::dump::line::Line;
 
 const SKIP: &str = "the offsets skip, so lines of the dump are missing";
@@ -35,26 +35,21 @@ pub(super) fn read_hex(lines: &[Line<'_>]) -> Reading {
     if rows.is_empty() {
         return Some(Err(Error::new("only its forms hex, raw and yaml keep every byte")));
     }
-    let (mut pieces, mut due) = (Vec::new(), [None; 2]);
+    let (mut blocks, mut due) = (Vec::new(), [None; 2]);
     for (line, (offset, bytes)) in rows {
         let (is_second, line) = (is_indented(line), line.number);
         let was_due = due[usize::from(is_second)].replace(offset + bytes.len() as u64);
         if !is_raw && offset != 0 && was_due.is_some_and(|due| due != offset) {
-            pieces.push(Piece {
-                is_second,
-                content: BlockKind::Lost(SKIP),
-                bytes: Vec::new(),
-                line,
-            });
+            blocks.push(Block::of(side(is_second), BlockKind::Lost(SKIP), &[], line));
         }
-        pieces.push(Piece { is_second, content: BlockKind::Stream, bytes, line });
+        blocks.push(Block::of(side(is_second), BlockKind::Stream, &bytes, line));
     }
     let port = |node: &str| {
         lines.iter().find_map(|line| {
             line.source.trim().strip_prefix(node)?.rsplit(':').next()?.parse().ok()
         })
     };
-    Some(Ok(assign(pieces, [port("Node 0:"), port("Node 1:")]).into()))
+    Some(Ok(orient(blocks, [port("Node 0:"), port("Node 1:")]).into()))
 }
 
 /// Before Wireshark 3.6 a packet is `peer0_5: !!binary |`, and since then an item with a `peer`.
@@ -63,7 +58,7 @@ pub(super) fn read_yaml(lines: &[Line<'_>]) -> Reading {
     if !lines.iter().any(starts_data) {
         return None;
     }
-    let (mut pieces, mut ports, mut is_second) = (Vec::new(), [None; 2], false);
+    let (mut blocks, mut ports, mut is_second) = (Vec::new(), [None; 2], false);
     for (at, line) in lines.iter().enumerate() {
         let (key, value) =
             line.source.trim().trim_start_matches("- ").split_once(':').unwrap_or_default();
@@ -85,15 +80,11 @@ pub(super) fn read_yaml(lines: &[Line<'_>]) -> Reading {
                         Error::new("the Base64 that follows is damaged").at_line(line.number)
                     ));
                 };
-                pieces.push(Piece {
-                    is_second,
-                    content: BlockKind::Stream,
-                    bytes,
-                    line: body.last().unwrap_or(&line).number,
-                });
+                let last = body.last().unwrap_or(&line).number;
+                blocks.push(Block::of(side(is_second), BlockKind::Stream, &bytes, last));
             }
             _ => {}
         }
     }
-    Some(Ok(assign(pieces, ports).into()))
+    Some(Ok(orient(blocks, ports).into()))
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
 
 use super::Reading;
-use super::ends::{Piece, assign};
+use super::ends::{orient, side};
 use super::rows::hex_number;
 use crate::base::Error;
 use crate::base::text::parse_hex;
@@ -163,18 +163,10 @@ pub(super) fn read(lines: &[Line<'_>]) -> Reading {
             "they are from several connections, which nothing tells apart; add -e tcp.stream before the payload",
         )));
     };
-    let mut sessions: BTreeMap<usize, Vec<Piece>> = BTreeMap::new();
-    for (row, (session, is_second)) in rows.into_iter().zip(placed) {
-        sessions.entry(session).or_default().push(Piece {
-            is_second,
-            content: BlockKind::Stream,
-            bytes: row.payload,
-            line: row.line,
-        });
-    }
-    // A port may be the source's or the destination's, so it says nothing of which end is the host.
-    let blocks = sessions.into_iter().flat_map(|(session, pieces)| {
-        assign(pieces, [None; 2]).into_iter().map(move |block| Block { session, ..block })
+    let blocks = rows.iter().zip(placed).map(|(row, (session, is_second))| Block {
+        session,
+        ..Block::of(side(is_second), BlockKind::Stream, &row.payload, row.line)
     });
-    Some(Ok(blocks.collect::<Vec<_>>().into()))
+    // A port may be the source's or the destination's, so it says nothing of which end is the host.
+    Some(Ok(orient(blocks.collect(), [None; 2]).into()))
 }
