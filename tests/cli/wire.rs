@@ -80,6 +80,29 @@ fn both_sides_of_a_firewall_are_one_session() {
     }
 }
 
+#[test]
+fn a_firewalls_copy_of_the_last_packets_is_no_new_session() {
+    let by_fin = closed(session(&TWO_KEYS));
+    let mut by_reset = by_fin[..by_fin.len() - 1].to_vec();
+    by_reset.last_mut().unwrap().flags = RST;
+    for (shift, start) in [(900_000_000_u32, 0), (20_000, 0), (900_000_000, 7)] {
+        for packets in [&by_fin[start..], &by_reset[start..]] {
+            let sent = |packet: &Packet| Packet {
+                acknowledged: packet.acknowledged + shift,
+                ..packet.clone()
+            };
+            let copy =
+                |packet: &Packet| Packet { sequence: packet.sequence + shift, ..packet.clone() };
+            // The close overtakes the copies of the last records.
+            let (early, last) = packets.split_at(packets.len() - 4);
+            let early = early.iter().flat_map(|packet| [sent(packet), copy(packet)]);
+            let all: Vec<_> =
+                early.chain(last.iter().map(sent)).chain(last.iter().map(copy)).collect();
+            assert_one_sound_session(pcap(&all));
+        }
+    }
+}
+
 /// A capture of a link type, with the frames that `frames` makes of each IP packet.
 fn linked(link: u8, frames: impl Fn(&[u8]) -> Vec<Vec<u8>>) -> Vec<u8> {
     let mut file = pcap([]);

@@ -14,7 +14,7 @@ use super::cleartext::{Shared, TELNET_TLS_PORT};
 use super::probe::{could_be_tn3270, shows_tn3270};
 use super::proxy::client_hello;
 use super::stream::Stream;
-use super::tcp::{End, Handshake, Piece, Reassembler, Segment, distance, is_near};
+use super::tcp::{End, Handshake, Piece, Reassembler, Segment, Shifts, distance, is_near};
 use super::tls::Tls;
 use crate::base::{Finding, FindingCode, Place, Side, Timestamp, limits};
 use crate::read::wire::{Control, SessionWire, Slot, Wire};
@@ -36,6 +36,7 @@ enum State {
         next: [Option<u32>; 2],
         /// The sender and the second of the RST that ended it.
         reset: Option<(End, i64)>,
+        shifts: Option<Box<Shifts>>,
     },
 }
 
@@ -193,8 +194,9 @@ impl<'a> Flows<'a> {
         if is_over {
             let reset = followed.close.filter(|close| close.is_reset);
             let reset = reset.and_then(|reset| Some((reset.from?, self.now)));
+            let shifts = followed.tcp.take_shifts();
             let next = self.release(key, wire);
-            self.remember_closed(key, State::Closed { next, reset }, wire);
+            self.remember_closed(key, State::Closed { next, reset, shifts }, wire);
         } else if followed.stream.is_other() {
             let is_tls = followed.stream.is_encrypted();
             self.release(key, wire);
@@ -242,9 +244,12 @@ impl<'a> Flows<'a> {
         }
         let sequence = segment.first_data_sequence();
         let mut handshake = None;
-        match self.table.get(&key).map(|flow| &flow.state) {
-            Some(&State::Closed { next, reset }) if !segment.syn => {
+        match self.table.get_mut(&key).map(|flow| &mut flow.state) {
+            Some(State::Closed { next, reset, shifts }) if !segment.syn => {
                 let next = next[from as usize];
+                let segment = shifts
+                    .as_mut()
+                    .map_or(*segment, |shifts| shifts.undo_late(from, next, segment, place.time()));
                 // An RST that a third party sent may not have ended the connection.
                 let goes_on = !segment.rst
                     && segment.has_data()
@@ -253,13 +258,18 @@ impl<'a> Flows<'a> {
                         by == from || self.now - second > IN_FLIGHT_SECONDS
                     });
                 if !goes_on
-                    && (!segment.has_data() || next.is_none_or(|next| is_near(next, sequence)))
+                    && (!segment.has_data()
+                        || next.is_none_or(|next| is_near(next, segment.sequence)))
                 {
                     return false;
                 }
             }
             Some(State::Ignored { .. }) if segment.fin || segment.rst => {
-                self.remember_closed(key, State::Closed { next: [None; 2], reset: None }, wire);
+                self.remember_closed(
+                    key,
+                    State::Closed { next: [None; 2], reset: None, shifts: None },
+                    wire,
+                );
                 return false;
             }
             Some(State::Opening(known)) if segment.syn || known.admits(from, sequence) => {

@@ -15,7 +15,7 @@ use monitor::Monitor;
 pub(super) use segment::distance;
 pub(crate) use segment::is_near;
 pub use segment::{End, Origin, Piece, Segment};
-use shift::Shifts;
+pub(super) use shift::Shifts;
 
 use crate::base::{NANOS_PER_SECOND, Place, Timestamp, limits};
 use crate::read::wire::Transport;
@@ -107,6 +107,11 @@ impl Reassembler {
         let undo = |end, number| self.shifts.undo(end, self.next_sequence(end), number);
         let acknowledged = segment.acknowledged.map(|number| undo(from.other(), number));
         Segment { sequence: undo(from, segment.sequence), acknowledged, ..*segment }
+    }
+
+    /// What shows a firewall's copies for what they are, once the connection is over.
+    pub(super) fn take_shifts(&mut self) -> Option<Box<Shifts>> {
+        (!self.shifts.is_empty()).then(|| Box::new(std::mem::take(&mut self.shifts)))
     }
 
     pub(super) fn classify_reset(&self, from: End, sequence: u32) -> Reset {

@@ -2,7 +2,7 @@
 
 use std::hash::BuildHasher;
 
-use super::segment::{End, Segment, distance};
+use super::segment::{End, Segment, distance, is_near};
 use crate::base::{NANOS_PER_SECOND, Timestamp};
 
 /// Copies show from the first segment on, so only this many are remembered.
@@ -10,7 +10,7 @@ const MOST_REMEMBERED: usize = 16;
 const LATEST_COPY: u64 = NANOS_PER_SECOND as u64;
 
 #[derive(Default)]
-pub(super) struct Shifts {
+pub(crate) struct Shifts {
     /// What the firewall adds to each end's numbers.
     pub(super) by: [Option<u32>; 2],
     /// The first segments of a connection whose SYNs were not seen: the sender, the sequence
@@ -23,6 +23,28 @@ fn digest(segment: &Segment<'_>) -> u64 {
 }
 
 impl Shifts {
+    pub(super) fn is_empty(&self) -> bool {
+        self.by == [None; 2] && self.first_segments.is_empty()
+    }
+
+    /// A segment that comes after the close, with its own number as on the side whose stream ended
+    /// at `next`. The close may have overtaken the very first copy.
+    pub(crate) fn undo_late<'a>(
+        &mut self,
+        from: End,
+        next: Option<u32>,
+        segment: &Segment<'a>,
+        now: Option<Timestamp>,
+    ) -> Segment<'a> {
+        if let Some((next, now)) = next.zip(now)
+            && self.by[from as usize].is_none()
+            && !is_near(next, segment.sequence)
+        {
+            self.learn(from, segment, now);
+        }
+        Segment { sequence: self.undo(from, next, segment.sequence), ..*segment }
+    }
+
     #[inline]
     pub(super) fn has_enough(&self) -> bool {
         self.first_segments.len() == MOST_REMEMBERED

@@ -107,6 +107,20 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
     Ok(())
 }
 
+/// A capture that starts late, on both sides of a firewall, and whose close overtakes the copies.
+pub(super) fn late_copies(u: &mut Unstructured<'_>) -> Result<()> {
+    let (mut scene, shift, is_copy) =
+        (Scene::new(), u.int_in_range(1 << 27..=1 << 30)?, u.arbitrary()?);
+    let tape = &mut scene.tape;
+    tape.data(Host, SCREEN);
+    tape.signal(Host, RST);
+    tape.skip(Host, shift);
+    tape.data(Host, &[if is_copy { &[] } else { SCREEN }, SCREEN].concat());
+    let expected = if is_copy { "" } else { " join screen screen end" };
+    assert_eq!(scene.told(), format!("join screen host-reset{expected}"), "{shift}");
+    Ok(())
+}
+
 pub(super) fn losses(u: &mut Unstructured<'_>) -> Result<()> {
     let (mut scene, case) = (Scene::under_way(), u.int_in_range(0..=4)?);
     let tape = &mut scene.tape;

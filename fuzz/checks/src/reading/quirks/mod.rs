@@ -108,6 +108,7 @@ pub fn quirks(bytes: &[u8]) {
             endings::check,
             endings::check,
             endings::losses,
+            endings::late_copies,
             packets::tunnels,
             packets::fragments,
             wireless::check,
