@@ -1,10 +1,12 @@
 //! Bytes written as in source code: `0x7d, 0xc1`, `"\x7d\301"` and `X'7DC1'`.
 
+use super::hex_call::{self, HexCall};
 use super::line::{Line, nibble};
 use crate::base::Error;
 
-/// The bytes of the literals on a line, or `None` if it has none.
-pub(super) fn read(line: &Line<'_>) -> Result<Option<Vec<u8>>, Error> {
+/// The bytes of the literals on a line, or `None` if it has none. `call` is the one that the
+/// line before left open, and then the one that this line does.
+pub(super) fn read(line: &Line<'_>, call: &mut Option<HexCall>) -> Result<Option<Vec<u8>>, Error> {
     let text = &line.text[..];
     let is_escape = |bytes: &[u8]| match bytes {
         [b'\\', b'x', high, _] => high.is_ascii_hexdigit(),
@@ -16,13 +18,22 @@ pub(super) fn read(line: &Line<'_>) -> Result<Option<Vec<u8>>, Error> {
     // The size of an array is not among its elements.
     let declaration =
         text.iter().position(|&byte| byte == b'{').filter(|&at| text[..at].contains(&b'['));
-    let mut at = declaration.filter(|_| !has_escapes).unwrap_or(0);
+    let mut at = declaration.filter(|_| !has_escapes && call.is_none()).unwrap_or(0);
     while at < text.len() {
+        if let Some(open) = call {
+            let Some(end) = open.read(line, at, &mut bytes)? else { break };
+            (at, *call) = (end, None);
+            continue;
+        }
         let starts_word = at == 0 || !text[at - 1].is_ascii_alphanumeric();
         at = match text[at..] {
             [b'/', b'/', ..] | [b'#', ..] => break,
             [b'/', b'*', ref rest @ ..] => {
                 memchr::memmem::find(rest, b"*/").map_or(text.len(), |end| at + end + 4)
+            }
+            [b'(', ..] if hex_call::ends_in_name(&text[..=at]) => {
+                *call = Some(HexCall::default());
+                at + 1
             }
             [b'0', b'x' | b'X', ..] if starts_word && !has_escapes => {
                 number(line, at + 2, &mut bytes)?

@@ -4,6 +4,7 @@ mod base64;
 mod block;
 mod conversation;
 mod form;
+mod hex_call;
 mod hints;
 mod layouts;
 mod line;

@@ -1,6 +1,7 @@
 //! The general reader, for text in no known layout. It gathers the bytes of lines into blocks.
 
 use super::block::{Block, Rate, Shape, Transcript};
+use super::hex_call::{self, HexCall};
 use super::line::{Line, Span, Start, is_prose, nibble};
 use super::row::is_repeat;
 use super::{literal, offsets, text_column, typos, vertical};
@@ -30,6 +31,9 @@ struct Scanner {
     heading: Option<Side>,
     /// Half a byte at the end of a line, and the error if the next line does not finish it.
     half: Option<(u8, Error)>,
+    call: Option<HexCall>,
+    /// The last line with a call ends in a `+`.
+    awaits_operand: bool,
 }
 
 pub(super) fn scan(lines: &[Line<'_>], rate: Rate) -> Result<Transcript, Error> {
@@ -42,6 +46,8 @@ pub(super) fn scan(lines: &[Line<'_>], rate: Rate) -> Result<Transcript, Error> 
         after_prefix: None,
         heading: None,
         half: None,
+        call: None,
+        awaits_operand: false,
     };
     let mut index = 0;
     while index < lines.len() {
@@ -117,6 +123,9 @@ impl Scanner {
     /// Reads what starts at a line, and returns the index of the line after it.
     fn step(&mut self, lines: &[Line<'_>], index: usize) -> Result<usize, Error> {
         let line = &lines[index];
+        if self.call(line)? {
+            return Ok(index + 1);
+        }
         if let Some((bytes, count)) =
             vertical::read(&lines[index..], !self.is_in_block(), self.rate)
         {
@@ -164,7 +173,7 @@ impl Scanner {
                     matches!(line.text[last.end..].trim_ascii(), [b'x' | b'X' | b'\\' | b'=', ..]);
                 !is_operand && (groups.len() > 1 || last.len() >= 8)
             });
-        if !is_bare && let Some(bytes) = literal::read(line)? {
+        if !is_bare && let Some(bytes) = literal::read(line, &mut None)? {
             let mark = start.and_then(|start| start.mark).or(leading_mark(line));
             if mark.is_some() || self.half.is_some() || line.text.contains(&b'{') {
                 self.close()?;
@@ -177,6 +186,25 @@ impl Scanner {
             }
         }
         Ok(index + 1)
+    }
+
+    /// Returns whether the line is part of a call such as `bytes.fromhex(…)`. Each call starts a
+    /// record, unless it is added to the one before.
+    fn call(&mut self, line: &Line<'_>) -> Result<bool, Error> {
+        let was_open = self.call.is_some();
+        if !was_open {
+            let Some(bracket) = hex_call::find(line) else { return Ok(false) };
+            if self.half.is_some() || !(self.awaits_operand || line.text[..bracket].contains(&b'+'))
+            {
+                self.close()?;
+            }
+        }
+        let bytes = literal::read(line, &mut self.call)?;
+        self.awaits_operand = matches!(line.text[..], [.., b'+'] | [.., b'+', b' ', b'\\']);
+        if let Some(bytes) = &bytes {
+            self.add(bytes, line, leading_mark(line), Shape::Literal);
+        }
+        Ok(bytes.is_some() || was_open || self.call.is_some())
     }
 
     /// Returns whether the line is data.
@@ -379,6 +407,21 @@ mod tests {
     fn offsets_and_literals_give_only_their_bytes() {
         assert_eq!(blocks("0000  7d 40 c4 11\n0004  40 c1 c1 c2"), ["7D40C41140C1C1C2"]);
         assert_eq!(blocks("0x7d, 0x40, 0xc4"), ["7D40C4"]);
+    }
+
+    #[test]
+    fn the_strings_of_a_call_are_one_record() {
+        for text in [
+            "data = bytes.fromhex('7d 40 c4 11 40 c1')",
+            "s.send(binascii.unhexlify(b\"7d40c411\") + b'\\x40\\xc1')  # 0x7d is ENTER",
+            "data = bytes.fromhex(\n  '7d40c4'  # ENTER\n  '1140c1'\n)",
+            "bytearray.fromhex(\"\"\"\n7d 40 c4\n\n11 40 c1\n\"\"\")",
+            "data = bytes.fromhex('7d40c4')\ndata += bytes.fromhex('11') + \\\n  bytes.fromhex('40c1')",
+        ] {
+            assert_eq!(blocks(text), ["7D40C41140C1"], "{text}");
+        }
+        assert_eq!(blocks("a = bytes.fromhex('f5c3')\nb = bytes.fromhex('6d')"), ["F5C3", "6D"]);
+        assert_eq!(line_of_error("bytes.fromhex(\n'7d 4o c4')"), Some(2));
     }
 
     #[test]

@@ -20,19 +20,21 @@ fn line(offset: usize, bytes: &[u8], form: u8) -> (String, usize) {
         5 => (format!("BOX      DC    XL{}'{}", bytes.len(), hex(bytes)), "'"),
         6 => (format!("  VALUE x\"{}", each(|byte| hex(&[*byte]), " ")), "\"."),
         7 => (format!("  {}", each(|byte| format!("X'{byte:02X}"), "',")), "'"),
+        8 => (format!("data += bytes.fromhex('{}", each(|byte| format!("{byte:02x}"), " ")), "')"),
+        9 => (format!("  \"{}", hex(bytes)), "\"  # 0x11"),
         _ => (format!("\"{}", each(|byte| format!("\\{byte:03o}"), "")), "\""),
     };
     (start.clone() + end, start.len() - 2)
 }
 
 pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
-    let (form, width) = (u.int_in_range(0..=8)?, u.int_in_range(4..=12)?);
+    let (form, width) = (u.int_in_range(0..=10)?, u.int_in_range(4..=12)?);
     // The program tab is there for its single digit.
     let record = [story::screen(u)?, vec![0x05, 0xC1]].concat();
     let (mut lines, columns): (Vec<_>, Vec<_>) =
         record.chunks(width).enumerate().map(|(at, bytes)| line(at * width, bytes, form)).unzip();
     let (last, column) = (lines.len() - 1, columns[lines.len() - 1]);
-    let error = match u.int_in_range(0..=if form < 8 { 5 } else { 3 })? {
+    let error = match u.int_in_range(0..=if form < 9 || (form == 9 && last > 0) { 5 } else { 3 })? {
         4 => {
             lines[last].replace_range(column + 1..=column + 1, "G");
             vec![place(last, column + 1), "'G' is not a hex digit".to_owned()]
@@ -48,6 +50,10 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
         }
         _ => Vec::new(),
     };
+    if form == 9 {
+        lines[0].insert_str(0, "bytes.fromhex(");
+        lines.push(")".to_owned());
+    }
     let text = lines.join("\n");
     match &error[..] {
         [place, cause] => Pasted::new(&text).assert_refused(&[place, cause]),
