@@ -3,7 +3,9 @@
 use super::block::{Block, Rate, Shape, Transcript};
 use super::hex_call::{self, HexCall};
 use super::line::{Line, Span, Start, is_prose, nibble};
+use super::rating::area_of;
 use super::row::is_repeat;
+use super::sender::is_mere_text;
 use super::{literal, offsets, text_column, typos, vertical};
 use crate::base::text::counted;
 use crate::base::{Error, Side, limits};
@@ -18,6 +20,8 @@ enum State {
     InBlock,
     /// It is an ISPF display. Only more of that display goes on with it, even after other lines.
     AfterVertical,
+    /// A line such as `Input key=6D` came after it. It goes on with bytes that start no record.
+    AfterNote,
 }
 
 struct Scanner {
@@ -28,6 +32,8 @@ struct Scanner {
     state: State,
     /// Where the data starts in the last line of the open block, if it had a log prefix.
     after_prefix: Option<usize>,
+    /// The last word of that prefix.
+    label: Vec<u8>,
     heading: Option<Side>,
     /// Half a byte at the end of a line, and the error if the next line does not finish it.
     half: Option<(u8, Error)>,
@@ -44,6 +50,7 @@ pub(super) fn scan(lines: &[Line<'_>], rate: Rate) -> Result<Transcript, Error> 
         total: 0,
         state: State::BetweenBlocks,
         after_prefix: None,
+        label: Vec::new(),
         heading: None,
         half: None,
         call: None,
@@ -103,13 +110,20 @@ impl Scanner {
     }
 
     fn close(&mut self) -> Result<(), Error> {
-        if self.is_in_block() {
+        if matches!(self.state, State::InBlock | State::AfterNote) {
             self.state = State::BetweenBlocks;
         }
         self.half.take().map_or(Ok(()), |(_, odd)| Err(odd))
     }
 
     fn add(&mut self, bytes: &[u8], line: &Line<'_>, mark: Option<Side>, shape: Shape) {
+        let starts_record = || {
+            area_of(bytes).is_some()
+                || ((self.rate)(bytes) > Coherence::None && !is_mere_text(bytes))
+        };
+        if self.state == State::AfterNote && !starts_record() {
+            self.state = State::InBlock;
+        }
         if !self.is_in_block() || self.blocks.last().is_none_or(|block| block.shape != shape) {
             self.blocks.push(Block::new(mark.or(self.heading), shape));
         }
@@ -232,13 +246,22 @@ impl Scanner {
             && !rest.starts_with(b"  ")
             && has_prose_after
             && rest.trim_ascii().first().is_some_and(u8::is_ascii_alphanumeric);
+        let label = label(line, start.column);
+        // A short value under a label of its own is no further row of the record above.
+        let is_assigned = line.text[..start.column].trim_ascii().ends_with(b"=");
+        let is_value = start.is_prefixed
+            && label != self.label
+            && data.len() == 1
+            && digits <= if is_assigned { 8 } else { 2 };
         let is_whole_bytes = data.iter().all(|group| group.len() % 2 == 0);
         if start.is_prefixed || is_sentence {
             let makes_sense = (self.rate)(&bytes) >= Coherence::Plain
                 && (digits >= 6
                     || (start.is_prefixed
                         && line.text[..start.column].trim_ascii().ends_with(b":")));
-            let goes_on = self.is_in_block()
+            let goes_on = (self.is_in_block()
+                || (self.state == State::AfterNote && label == self.label))
+                && !is_value
                 && self.after_prefix.is_some()
                 && !is_sentence
                 && start.mark.is_none();
@@ -260,7 +283,7 @@ impl Scanner {
         if confirmed.is_none() {
             text_column::check_rest(line, data)?;
         }
-        let labels_anew = start.is_prefixed && self.after_prefix.is_none();
+        let labels_anew = is_value || (start.is_prefixed && self.after_prefix.is_none());
         let heading = heading(line, start.column);
         if start.mark.is_some()
             || labels_anew
@@ -270,6 +293,7 @@ impl Scanner {
         }
         self.heading = heading.or(self.heading);
         self.after_prefix = start.is_prefixed.then_some(start.column);
+        label.clone_into(&mut self.label);
         let bytes = if is_whole_bytes && self.half.is_none() {
             bytes
         } else {
@@ -334,7 +358,14 @@ impl Scanner {
         if count(u8::is_ascii_alphanumeric) > 0 {
             self.passed_over.push(line.number);
             if !is_comment {
+                let is_note = matches!(self.state, State::InBlock | State::AfterNote)
+                    && line.text.contains(&b'=')
+                    && line.text.trim_ascii().last().is_some_and(u8::is_ascii_hexdigit)
+                    && heading(line, line.text.len()).is_none();
                 self.close()?;
+                if is_note {
+                    self.state = State::AfterNote;
+                }
             }
         }
         self.heading = heading(line, line.text.len())
@@ -350,6 +381,12 @@ fn uncommented(line: &Line<'_>, groups: &[Span]) -> usize {
         line.text[groups[groups.len() - 1].end..].iter().any(u8::is_ascii_alphanumeric);
     let wide_gap = (1..groups.len()).rfind(|&at| groups[at].start - groups[at - 1].end > 2);
     wide_gap.filter(|_| has_comment).unwrap_or(groups.len())
+}
+
+/// The last word of letters before a column.
+fn label<'l>(line: &'l Line<'_>, end: usize) -> &'l [u8] {
+    let mut words = line.text[..end].rsplit(|byte| !byte.is_ascii_alphabetic());
+    words.find(|word| !word.is_empty()).unwrap_or_default()
 }
 
 fn leading_mark(line: &Line<'_>) -> Option<Side> {
@@ -422,6 +459,20 @@ mod tests {
         }
         assert_eq!(blocks("a = bytes.fromhex('f5c3')\nb = bytes.fromhex('6d')"), ["F5C3", "6D"]);
         assert_eq!(line_of_error("bytes.fromhex(\n'7d 4o c4')"), Some(2));
+    }
+
+    #[test]
+    fn a_named_value_among_the_rows_is_no_data() {
+        for prefix in ["", "read: ", "12:00:01 DEBUG data="] {
+            let rows = ["7D40C41140C2", "C1C2C3C4C5C6", "F5C31140C11D40"]
+                .map(|row| format!("{prefix}{row}\n"));
+            for note in ["Input key=6D\n", "aid = F3\n", "Input key=7D cursor=40C4\n"] {
+                let text = format!("{note}{}{note}{}{note}{}{note}", rows[0], rows[1], rows[2]);
+                assert_eq!(blocks(&text), ["7D40C41140C2C1C2C3C4C5C6", "F5C31140C11D40"], "{text}");
+            }
+        }
+        assert_eq!(blocks("data=7D40C41140C2\ndata=C1"), ["7D40C41140C2C1"]);
+        assert_eq!(blocks("sent: F5C31140C11D40\nread: 6D"), ["F5C31140C11D40", "6D"]);
     }
 
     #[test]

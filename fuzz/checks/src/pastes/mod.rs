@@ -47,6 +47,7 @@ pub fn shapes(bytes: &[u8]) {
         senders::area,
         tickets::sentences,
         tickets::slips,
+        tickets::named_values,
         unix::check,
     ];
     run_trials(bytes, 3, &trials);

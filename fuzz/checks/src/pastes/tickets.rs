@@ -104,3 +104,17 @@ pub(super) fn slips(u: &mut Unstructured<'_>) -> Result<()> {
     }
     Ok(())
 }
+
+/// A program's log, with a line after each record that names a value.
+pub(super) fn named_values(u: &mut Unstructured<'_>) -> Result<()> {
+    let (prefix, records) = (u.choose(&["", "read: ", "DEBUG data="])?, story::turns(u, 3)?);
+    let mut text = String::new();
+    for (_, record) in &records {
+        let name = u.choose(&["Input key=", "aid = ", "DEBUG length="])?;
+        text += &format!("{prefix}{}\n{name}{:02X}\n", story::hex(record), u.arbitrary::<u8>()?);
+    }
+    let expected: Vec<_> =
+        records.iter().map(|(from, record)| story::record(*from, record)).collect();
+    Pasted::new(&text).assert_tells(&expected);
+    Ok(())
+}
