@@ -391,3 +391,82 @@ fn what_socat_itself_logs_is_read() {
         );
     }
 }
+
+/// An event in a trace of SNA Server, with some lines before its rows.
+fn sna_event(time: &str, name: &str, session: u32, details: &str, data: &str) -> String {
+    let rows = bytes(data)
+        .chunks(16)
+        .enumerate()
+        .map(|(at, row)| {
+            let groups: Vec<String> = row
+                .chunks(2)
+                .map(|pair| pair.iter().map(|byte| format!("{byte:02x}")).collect())
+                .collect();
+            format!(" {:06x}  {:39}  |{:16}|\n", 16 * at, groups.join(" "), ".".repeat(row.len()))
+        })
+        .collect::<String>();
+    format!(
+        ">{time} (+ smidgen )  Event=TEV_{name}\n Thread = 0x00000151  Session = {session:#010X}  Socket = 0x000004C0\n{details}{rows}\n"
+    )
+}
+
+const ONLY_IN_CHAIN: &str =
+    " RH  REQ FMD fi=0   sdi=0  bci=1  eci=1  (Only)\n 03 90 00    dr1=1  dr2=0  ri=1\n";
+
+#[test]
+fn an_sna_server_trace_has_sessions_and_times_and_each_record_once() {
+    let (before, after) = ("12/31 23:59:59.900", "01/01 00:00:00.150");
+    let text = [
+        sna_event(
+            before,
+            "DataFromSNAAsync",
+            1,
+            ONLY_IN_CHAIN,
+            SCREEN[1..].trim_end_matches("FFEF"),
+        ),
+        sna_event(before, "DataToClient", 1, " Number of bytes = 16\n", ""),
+        sna_event(before, "TCPSendIssued", 1, " Number of bytes = 16\n", &SCREEN[1..]),
+        sna_event(before, "DataFromClient", 2, "", "6D FFEF"),
+        sna_event(before, "DataFromClient", 1, "", &KEY[1..]),
+        sna_event(after, "TCPSendIssued", 1, "", &ANSWER[1..]),
+        sna_event(after, "SessionTermination", 1, "", ""),
+        sna_event(after, "DataFromClient", 1, "", "6C FFEF"),
+    ]
+    .concat();
+    let found = read(&text);
+    assert_eq!(found.of("reading")[0]["message"], "Read as a trace of Microsoft SNA Server.");
+    assert_eq!(
+        json!([
+            found.each("input", "/session"),
+            found.each("input", "/aid"),
+            found.each("output", "/length"),
+            found.findings()
+        ]),
+        json!([[1, 2, 3], ["ENTER", "CLEAR", "PA1"], [14, 2], []])
+    );
+    assert_eq!(found.of("input")[0]["fields"][1]["masked"], "******");
+    assert_eq!(objects("analyze - --brief", &text).of("exchange")[0]["response_us"], 250_000);
+    assert_eq!(read(&text.replace("= 16", "= 32")).findings(), json!(["gap"]));
+    assert_refused("decode", text.replace(" 000010 ", " 000020 "), "is a line missing?");
+}
+
+#[test]
+fn the_hosts_side_of_sna_server_is_read_if_it_is_all_there_is() {
+    let event = |name, line: &str| {
+        sna_event("06/15 14:02:11.594", name, 1, ONLY_IN_CHAIN, line[1..].trim_end_matches("FFEF"))
+    };
+    let found = read(&(event("DataFromSNAAsync", SCREEN) + &event("DataToSNA", KEY)));
+    assert_eq!(
+        json!([
+            found.each("input", "/fields/0/text"),
+            found.each("input", "/fields/1/masked"),
+            found.findings()
+        ]),
+        json!([["ONE"], ["******"], []])
+    );
+    assert_refused(
+        "decode",
+        "FMI ---- Element at address 01000000, start 1, end 4 ----\nFMI 7D404040",
+        "a message trace",
+    );
+}

@@ -63,6 +63,7 @@ pub fn tools(bytes: &[u8]) {
         vtam::check,
         network::fields,
         network::follow,
+        network::sna_server,
         layouts::damaged,
         traces::check,
         socat::check,

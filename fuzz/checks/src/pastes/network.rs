@@ -106,3 +106,45 @@ pub(super) fn follow(u: &mut Unstructured<'_>) -> Result<()> {
     Pasted::new(&text).assert_tells(&expected);
     Ok(())
 }
+
+/// The trace of SNA Server's TN3270 service, with the client's side of it, the host's, or both.
+pub(super) fn sna_server(u: &mut Unstructured<'_>) -> Result<()> {
+    let (sides, count) = (u.int_in_range(1..=3)?, u.int_in_range(1..=3)?);
+    let sessions = (0..count).map(|_| story::turns(u, 4)).collect::<Result<Vec<_>>>()?;
+    let (mut text, mark) = (String::new(), u.choose(&[">", "  >", ""])?);
+    for (turn, session) in (0..4).flat_map(|turn| (0..count).map(move |session| (turn, session))) {
+        let (from, record) = &sessions[session][turn];
+        let mut event = |names: [&str; 2], details: String, bytes: &[u8], group, edge| {
+            text += &format!(
+                "{mark}06/15 14:02:1{turn}.594 (+ 10 msecs)  Event=TEV_{}\n Thread = 0x00000151  Session = 0x0019A30{session}\n {details}\n",
+                names[*from as usize]
+            );
+            text += &rows(bytes, 16, |at, row| {
+                format!(
+                    " {at:06x}  {:39}  {edge}{:16}{edge}",
+                    grouped(row, group, " "),
+                    gutter(row, false)
+                )
+            });
+        };
+        if sides & 1 != 0 {
+            let details = format!("lua_data_length={:#010X}\n 03 90 00    dr1=1", record.len());
+            event(["DataFromSNAAsync", "DataToSNA"], details, record, 4, '*');
+        }
+        if sides & 2 != 0 {
+            let bytes = framed(record);
+            event(
+                ["TCPSendIssued", "DataFromClient"],
+                format!("Number of bytes = {}", bytes.len()),
+                &bytes,
+                2,
+                '|',
+            );
+        }
+    }
+    let told = |records: &Vec<_>| {
+        records.iter().map(|(from, record): &(_, Vec<u8>)| story::record(*from, record)).collect()
+    };
+    Pasted::new(&text).assert_sessions(&sessions.iter().map(told).collect::<Vec<_>>());
+    Ok(())
+}

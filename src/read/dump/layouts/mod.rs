@@ -8,6 +8,7 @@ mod galasa;
 mod hercules;
 mod pw3270;
 mod rows;
+mod sna_server;
 mod socat;
 mod storage;
 mod tshark_fields;
@@ -23,8 +24,9 @@ type Reading = Option<Result<Transcript, Error>>;
 type Layout = (&'static str, fn(&[Line<'_>]) -> Reading);
 
 /// Those with the surest signs come first.
-const OF_TRAFFIC: [Layout; 10] = [
+const OF_TRAFFIC: [Layout; 11] = [
     ("a log of socat", socat::read),
+    ("a trace of Microsoft SNA Server", sna_server::read),
     ("a Wireshark text export", wireshark_export::read),
     ("Wireshark's Follow Stream, as YAML", follow::read_yaml),
     ("a VTAM buffer trace", vtam::read),
@@ -57,7 +59,7 @@ fn first_of<'a>(mut layouts: impl Iterator<Item = &'a Layout>, lines: &[Line<'_>
 
 /// Whether the `>` that a line starts with belongs to a layout, and so is no quoting.
 pub(super) fn has_own_mark(line: &str) -> bool {
-    socat::has_own_mark(line)
+    socat::has_own_mark(line) || sna_server::has_own_mark(line)
 }
 
 pub(super) fn read(lines: &[Line<'_>]) -> Reading {

@@ -7,7 +7,7 @@ use crate::read::dump::line::Line;
 
 /// The first byte of an RH, which is all that matters here.
 #[derive(Clone, Copy)]
-pub(super) struct RequestHeader(u8);
+pub(crate) struct RequestHeader(pub(crate) u8);
 
 impl RequestHeader {
     pub(super) fn is_response(self) -> bool {
@@ -41,19 +41,19 @@ impl RequestHeader {
 }
 
 #[derive(Default)]
-pub(super) struct Entry<'a> {
+pub(crate) struct Entry<'a> {
     /// `None` if the heading is not in the text.
-    pub(super) from: Option<Side>,
-    pub(super) terminal: &'a str,
+    pub(crate) from: Option<Side>,
+    pub(crate) terminal: &'a str,
     /// It is between the terminal and VTAM itself.
-    pub(super) is_with_sscp: bool,
+    pub(crate) is_with_sscp: bool,
     /// The USER copy, from the application's own buffer, has none.
-    pub(super) header: Option<RequestHeader>,
+    pub(crate) header: Option<RequestHeader>,
     /// As the TH gives it.
-    length: Option<usize>,
-    pub(super) is_suppressed: bool,
-    pub(super) bytes: Vec<u8>,
-    pub(super) line: u64,
+    pub(crate) length: Option<usize>,
+    pub(crate) is_suppressed: bool,
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) line: u64,
 }
 
 impl Entry<'_> {

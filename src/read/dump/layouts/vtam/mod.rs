@@ -4,7 +4,8 @@ mod entry;
 
 use std::collections::BTreeMap;
 
-use entry::{Entry, entries};
+use entry::entries;
+pub(super) use entry::{Entry, RequestHeader};
 use memchr::memmem;
 
 use super::Reading;
@@ -125,27 +126,32 @@ impl Session {
 }
 
 pub(super) fn read(lines: &[Line<'_>]) -> Reading {
-    Some(entries(lines)?.map(|entries| {
-        let (mut sessions, mut others) = (BTreeMap::<&str, (usize, Session)>::new(), 0_usize);
-        for entry in &entries {
-            let count = sessions.len();
-            others += usize::from(
-                !sessions.entry(entry.terminal).or_insert((count, Session::default())).1.add(entry),
-            );
-        }
-        let mut transcript = Transcript::default();
-        for (number, mut session) in sessions.into_values() {
-            let is_copy: Vec<_> = (0..session.messages.len())
-                .map(|at| session.messages[at].is_user_copy && session.has_original(at))
-                .collect();
-            let kept = session.messages.into_iter().zip(is_copy).filter(|(_, is_copy)| !is_copy);
-            transcript
-                .blocks
-                .extend(kept.map(|(message, _)| Block { session: number, ..message.block }));
-        }
-        transcript.remarks.extend((others > 0).then(|| {
-            format!("Passed over {}: responses and session control.", counted(others, "RU"))
-        }));
+    Some(entries(lines)?.map(|entries| transcribe(&entries)))
+}
+
+/// Joins the chains of each session.
+pub(super) fn transcribe(entries: &[Entry<'_>]) -> Transcript {
+    let (mut sessions, mut others) = (BTreeMap::<&str, (usize, Session)>::new(), 0_usize);
+    for entry in entries {
+        let count = sessions.len();
+        others += usize::from(
+            !sessions.entry(entry.terminal).or_insert((count, Session::default())).1.add(entry),
+        );
+    }
+    let mut transcript = Transcript::default();
+    for (number, mut session) in sessions.into_values() {
+        let is_copy: Vec<_> = (0..session.messages.len())
+            .map(|at| session.messages[at].is_user_copy && session.has_original(at))
+            .collect();
+        let kept = session.messages.into_iter().zip(is_copy).filter(|(_, is_copy)| !is_copy);
         transcript
-    }))
+            .blocks
+            .extend(kept.map(|(message, _)| Block { session: number, ..message.block }));
+    }
+    transcript.remarks.extend(
+        (others > 0).then(|| {
+            format!("Passed over {}: responses and session control.", counted(others, "RU"))
+        }),
+    );
+    transcript
 }
