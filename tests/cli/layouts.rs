@@ -364,7 +364,7 @@ fn what_socat_itself_logs_is_read() {
     for options in ["-x", "-x -v", "-x -d -d", "-x -v -d -d -d -d -lu"] {
         let (scratch, listener) =
             (Scratch::new(), std::net::TcpListener::bind("127.0.0.1:0").unwrap());
-        let mut child = Command::new(&socat)
+        let mut child = Command::new(socat)
             .args(options.split(' '))
             .args(["STDIO", &format!("TCP:{}", listener.local_addr().unwrap())])
             .stdin(Stdio::piped())

@@ -170,7 +170,7 @@ fn tshark_finds_the_same_packets_in_those_wifi_frames() {
     let scratch = Scratch::new();
     let captures = wifi_headers().into_iter().map(|(link, header)| headed(link, &header));
     for (number, capture) in captures.chain([aggregated()]).enumerate() {
-        let printed = std::process::Command::new(&tshark)
+        let printed = std::process::Command::new(tshark)
             .args(["-n", "-Y", "tcp.port == 23", "-r", &scratch.file("wifi.pcap", capture)])
             .output()
             .unwrap();

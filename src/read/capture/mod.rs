@@ -4,6 +4,7 @@ mod cleartext;
 mod flows;
 mod format;
 mod fragments;
+mod link_type;
 mod mislabelled;
 mod packet;
 mod pcap;
@@ -20,7 +21,8 @@ mod window;
 
 pub use format::Format;
 pub(crate) use format::is_capture;
-pub(crate) use packet::{LinkType, holds_tcp};
+pub(crate) use link_type::LinkType;
+pub(crate) use packet::holds_tcp;
 pub(crate) use pcap::read_pcap;
 pub(crate) use pcapng::{UNTIMED_INTERFACE, read_pcapng};
 pub use tls::KeyLog;

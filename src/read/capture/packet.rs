@@ -8,26 +8,10 @@ use etherparse::{
     Ipv6RawExtHeaderSlice, SingleVlanSlice, TcpHeaderSlice, UdpHeaderSlice,
 };
 
+use super::LinkType;
 use super::mislabelled::true_link;
 use super::tcp::Segment;
 use super::wifi::{self, Aggregate, Body};
-
-/// A LINKTYPE number.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct LinkType(pub(crate) u16);
-
-impl LinkType {
-    pub(crate) const NULL: Self = Self(0);
-    pub(crate) const ETHERNET: Self = Self(1);
-    pub(crate) const RAW: Self = Self(101);
-    pub(crate) const WIFI: Self = Self(105);
-    pub(crate) const LINUX_SLL: Self = Self(113);
-    const PRISM: Self = Self(119);
-    pub(crate) const RADIOTAP: Self = Self(127);
-    const AVS: Self = Self(163);
-    const PPI: Self = Self(192);
-    pub(crate) const LINUX_SLL2: Self = Self(276);
-}
 
 /// An IPv6 address, or an IPv4 one mapped into that space.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

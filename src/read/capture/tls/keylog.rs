@@ -8,11 +8,13 @@ use std::path::{Path, PathBuf};
 use foldhash::HashMap;
 use sha2::{Digest, Sha256};
 
-use super::premaster::RSA_ID_BYTES;
 use crate::base::text::{self, parse_hex};
 use crate::base::{Error, limits};
 
 pub(crate) type Random = [u8; 32];
+
+/// An `RSA` line names its connection by so many bytes of the encrypted premaster secret.
+pub(super) const RSA_ID_BYTES: usize = 8;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Label {

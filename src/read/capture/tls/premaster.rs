@@ -2,13 +2,11 @@
 
 use sha2::{Digest, Sha256, Sha384};
 
-use super::keylog::{Random, digest};
+use super::keylog::{RSA_ID_BYTES, Random, digest};
 use super::suite::Hash;
 use super::{Keys, Label, Tls, TlsFailure};
 
 pub(super) const CLIENT_KEY_EXCHANGE: u8 = 16;
-/// An `RSA` line names its connection by so many bytes of the encrypted premaster secret.
-pub(super) const RSA_ID_BYTES: usize = 8;
 const MASTER_BYTES: usize = 48;
 
 /// The handshake so far, under both hashes, since it starts before the suite is chosen.
