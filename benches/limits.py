@@ -18,6 +18,8 @@ KILOBYTES, SECONDS = 1_500_000, 20
 EOR = b"\xff\xef"
 NEGOTIATION = [(True, b"\xff\xfd\x18"), (False, b"\xff\xfa\x18\x00IBM-3278-2\xff\xf0")]
 STATS = ["stats", "--format", "jsonl"]
+DECODE = ["decode", "--format", "jsonl", "--file"]
+DUMP_BYTES = 15_000_000
 
 
 def capture(connections: Iterable[list[Segment]]) -> bytes:
@@ -52,6 +54,15 @@ def source(fields: str) -> bytes:
     return f"S DFHMSD MODE=IN\nM DFHMDI LINE=1\n{fields}".encode()
 
 
+def filled(lines: bytes) -> bytes:
+    return lines * (DUMP_BYTES // len(lines))
+
+
+def socat_log() -> bytes:
+    entry = b"> 2025/06/15 14:02:00.000001  length=3 from=%d to=%d\n 6d ff ef\n"
+    return b"".join(entry % (at, at + 2) for at in range(0, 3 * DUMP_BYTES // 70, 3))
+
+
 MANY_FIELDS = b"\x1d\x60\xc1\x1d\x40\xc1" * 16_000
 
 CASES: dict[str, tuple[list[str], Callable[[], bytes]]] = {
@@ -79,8 +90,15 @@ CASES: dict[str, tuple[list[str], Callable[[], bytes]]] = {
     "zstd window of 2 TB": (STATS, lambda: bytes.fromhex("28b52ffd 00 f8 010000")),
     "trace line of 50 MB": (STATS, lambda: b"Trace started\n< 0x0 " + b"40" * 25_000_000),
     "dump of 20 MB": (["decode", "--file"], lambda: b"40 " * 7_000_000),
-    "dump of 15 MB in short lines": (["decode", "--format", "jsonl", "--file"], lambda: b"40\n" * 5_000_000),
-    "dump of 15 MB in one line": (["decode", "--format", "jsonl", "--file"], lambda: b"40 " * 5_000_000),
+    "dump of 15 MB in short lines": (DECODE, lambda: filled(b"40\n")),
+    "dump of 15 MB in short records": (DECODE, lambda: filled(b"< F1C2\n> 6D\n")),
+    "dump of 15 MB in short titles": (DECODE, lambda: b"6D\n" + filled(b"x\n")),
+    "dump of 15 MB in short rows with offsets": (DECODE, lambda: b"".join(b"%06x: 40\n" % at for at in range(DUMP_BYTES // 11))),
+    "dump of 15 MB in short quoted lines": (DECODE, lambda: filled(b"> 4040\r\n")),
+    "dump of 15 MB in short columns of tshark": (DECODE, lambda: filled(b"23\tf1c2ffef\n50000\t6dffef\n")),
+    "dump of 15 MB in short transfers of socat": (DECODE, socat_log),
+    "dump of 15 MB in short RUs of VTAM": (DECODE, lambda: filled(b"BUFF A/B INBOUND\nRH=038000 6D\n")),
+    "dump of 15 MB in one line": (DECODE, lambda: filled(b"40 ")),
     "dump that repeats to 2 GB": (["decode", "--file"], lambda: b"00000000: 7d40 4040\n*\n7ffffff0: 40\n"),
     "repaint by switching partitions": (STATS, lambda: repainted(b"", True, b"\xf3" + b"".join(b"\x00\x04\x0e" + bytes([number]) for number in range(20)))),
     "1 MB of SSCP-LU line ends": (STATS, lambda: capture([conversation([(True, b"\xff\xfa\x28\x02\x04IBM-3278-2\xff\xf0"), (True, b"\x07\0\0\0\0" + b"\x15" * 10**6 + EOR)], closed=False)])),

@@ -1,4 +1,5 @@
-//! Once its buffers are warm, the pipeline allocates nothing for a record.
+//! Once its buffers are warm, the pipeline allocates nothing for a record. A dump takes little more
+//! memory than its text.
 
 use dissect3270::datastream::{AddressMode, Inbound, Outbound};
 use dissect3270::{Analyzer, Event, EventKind, Settings};
@@ -87,4 +88,29 @@ fn the_record_views_allocate_nothing_at_all() {
         );
     });
     assert_eq!(measured.count_total, 0);
+}
+
+#[test]
+fn a_dump_in_short_lines_takes_a_few_times_its_size_at_most() {
+    const KEYS: usize = 20_000;
+    let settings = Settings::default();
+    let with_offsets = (0..KEYS).map(|at| format!("{:06x}: 6d ff ef\n", 3 * at));
+    for text in [
+        "6D\nFF\nEF\n".repeat(KEYS),
+        "< F1C2\n> 6D\n".repeat(KEYS),
+        "23\tf1c2ffef\n50000\t6dffef\n".repeat(KEYS),
+        with_offsets.collect(),
+    ] {
+        let mut keys = 0;
+        let measured = allocation_counter::measure(|| {
+            let mut analyzer = Analyzer::new(&settings, |event: &Event| {
+                keys += usize::from(matches!(event.kind, EventKind::Input(_)));
+            });
+            analyzer.read_dump("test", text.as_bytes()).unwrap();
+            analyzer.finish();
+        });
+        assert_eq!(keys, KEYS, "{}", &text[..40]);
+        // A vector that doubles counts with all its room, though the system lends only what is used.
+        assert!(measured.bytes_max < 6 * text.len() as u64, "{measured:?} for {}", &text[..40]);
+    }
 }

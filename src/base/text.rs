@@ -1,5 +1,6 @@
 //! Text files as people save them, and text made safe to print.
 
+use std::borrow::Cow;
 use std::fmt::{self, Write};
 
 /// How a text file's first bytes say it is encoded.
@@ -43,6 +44,11 @@ pub(crate) fn sniff(bytes: &[u8]) -> (Encoding, usize) {
 /// Decodes UTF-8, UTF-16, UTF-32 or Latin-1. Lines end in `\n`, and every kind of blank is a
 /// plain one.
 pub(crate) fn decode(bytes: &[u8]) -> String {
+    decode_in_place(bytes).into_owned()
+}
+
+/// The same, with no copy of text that is already so.
+pub(crate) fn decode_in_place(bytes: &[u8]) -> Cow<'_, str> {
     let (encoding, mark) = sniff(bytes);
     let bytes = &bytes[mark..];
     let text: String = match encoding {
@@ -57,11 +63,14 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
             }
         }
         Encoding::Narrow => match std::str::from_utf8(bytes) {
-            Ok(text) => text.to_owned(),
+            Ok(text) if text.bytes().all(|byte| matches!(byte, b'\t' | b'\n' | 0x20..0x7F)) => {
+                return text.into();
+            }
+            Ok(text) => return normalise(text).into(),
             Err(_) => bytes.iter().copied().map(char::from).collect(),
         },
     };
-    normalise(&text)
+    normalise(&text).into()
 }
 
 pub(crate) fn code_unit(bytes: &[u8], big_endian: bool) -> u32 {
@@ -89,17 +98,18 @@ fn normalise(text: &str) -> String {
     plain
 }
 
-/// Expands tabs to every eighth column.
+/// The character in each column, with tabs expanded to every eighth.
+pub(crate) fn columns(line: &str) -> impl Iterator<Item = char> {
+    let mut column = 0;
+    line.chars().flat_map(move |character| {
+        let (shown, width) = if character == '\t' { (' ', 8 - column % 8) } else { (character, 1) };
+        column += width;
+        std::iter::repeat_n(shown, width)
+    })
+}
+
 pub(crate) fn expand_tabs(line: &str) -> Vec<char> {
-    let mut columns = Vec::with_capacity(line.len());
-    for character in line.chars() {
-        if character == '\t' {
-            columns.resize((columns.len() / 8 + 1) * 8, ' ');
-        } else {
-            columns.push(character);
-        }
-    }
-    columns
+    columns(line).collect()
 }
 
 /// A length of time, as exactly as a person wants it.

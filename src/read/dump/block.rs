@@ -1,8 +1,6 @@
 //! The bytes that a dump holds, before they are taken for records.
 
-use std::collections::BTreeMap;
-
-use super::Area;
+use super::{Area, varint};
 use crate::base::{Side, Timestamp};
 use crate::datastream::{Coherence, code, coherence};
 
@@ -41,27 +39,41 @@ pub(super) enum BlockKind {
     Closed { is_reset: bool },
 }
 
-/// All that a dump holds.
-#[derive(Default)]
-pub(super) struct Transcript {
-    pub(super) blocks: Vec<Block>,
-    /// How the text was read, in sentences.
-    pub(super) remarks: Vec<String>,
-    /// Lines after which the screen is not known, such as one that was not taken for data and yet
-    /// seems to define a non-display field.
-    pub(super) lost_screens: Vec<u64>,
-    /// Sessions that may have been given another's bytes, each with the line where that starts.
-    pub(super) mixed: BTreeMap<usize, u64>,
+/// For each line of a block, where its bytes end and its number, as steps from the line before.
+#[derive(Debug, Clone, Default)]
+pub(super) struct LineEnds {
+    packed: Vec<u8>,
+    last: (usize, u64),
 }
 
-impl From<Vec<Block>> for Transcript {
-    fn from(blocks: Vec<Block>) -> Self {
-        Self { blocks, ..Self::default() }
+impl LineEnds {
+    pub(super) fn from_packed(packed: Vec<u8>) -> Self {
+        let ends = Self { packed, last: (0, 0) };
+        Self { last: ends.iter().last().unwrap_or_default(), ..ends }
+    }
+
+    pub(super) fn packed(&self) -> &[u8] {
+        &self.packed
+    }
+
+    fn push(&mut self, end: usize, line: u64) {
+        varint::write((end - self.last.0) as u64, &mut self.packed);
+        varint::write(line.wrapping_sub(self.last.1), &mut self.packed);
+        self.last = (end, line);
+    }
+
+    fn iter(&self) -> impl Iterator<Item = (usize, u64)> {
+        let (mut packed, mut end, mut line) = (&self.packed[..], 0, 0_u64);
+        std::iter::from_fn(move || {
+            end += varint::read(&mut packed)? as usize;
+            line = line.wrapping_add(varint::read(&mut packed)?);
+            Some((end, line))
+        })
     }
 }
 
 /// Bytes that stand together in a dump.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(super) struct Block {
     pub(super) from: Option<Side>,
     pub(super) shape: Shape,
@@ -70,8 +82,7 @@ pub(super) struct Block {
     pub(super) session: usize,
     pub(super) time: Option<Timestamp>,
     pub(super) bytes: Vec<u8>,
-    /// For each line, where its bytes end and its number.
-    pub(super) lines: Vec<(usize, u64)>,
+    pub(super) lines: LineEnds,
 }
 
 impl Block {
@@ -83,7 +94,7 @@ impl Block {
             session: 0,
             time: None,
             bytes: Vec::new(),
-            lines: Vec::new(),
+            lines: LineEnds::default(),
         }
     }
 
@@ -96,7 +107,7 @@ impl Block {
 
     pub(super) fn push(&mut self, bytes: &[u8], line: u64) {
         self.bytes.extend_from_slice(bytes);
-        self.lines.push((self.bytes.len(), line));
+        self.lines.push(self.bytes.len(), line);
     }
 
     /// The bytes, less the empty storage after an input. No terminal sends a null as data.
@@ -114,13 +125,19 @@ impl Block {
         &self.bytes[..input.unwrap_or(self.bytes.len())]
     }
 
+    pub(super) fn first_line(&self) -> u64 {
+        self.lines.iter().next().map_or(0, |(_, line)| line)
+    }
+
     pub(super) fn last_line(&self) -> u64 {
-        self.lines.last().map_or(0, |&(_, line)| line)
+        self.lines.last.1
     }
 
     /// The bytes of each line, with its number.
     pub(super) fn by_line(&self) -> impl Iterator<Item = (&[u8], u64)> {
-        let starts = std::iter::once(0).chain(self.lines.iter().map(|&(end, _)| end));
-        starts.zip(&self.lines).map(|(start, &(end, line))| (&self.bytes[start..end], line))
+        let mut start = 0;
+        self.lines
+            .iter()
+            .map(move |(end, line)| (&self.bytes[std::mem::replace(&mut start, end)..end], line))
     }
 }

@@ -1,8 +1,10 @@
 //! Turns the blocks of a dump into the records of a session.
 
-use super::block::{Block, BlockKind, Transcript};
+use super::block::BlockKind;
+use super::blocks::{Blocks, SessionBlocks};
 use super::rating::{PREFIX, area_of, link_of};
 use super::transcribe::{Text, transcribe};
+use super::transcript::Transcript;
 use super::{Area, Hints, sender, trace};
 use crate::base::{Error, Finding, FindingCode, Place, Side, limits};
 use crate::read::capture::{Traffic, Window};
@@ -22,7 +24,7 @@ pub(crate) fn read_dump(
     wire: &mut dyn Wire,
 ) -> Result<(), Error> {
     let Transcript { mut blocks, remarks, lost_screens, mixed } = match transcribe(contents)? {
-        Text::Dump(transcript) => transcript,
+        Text::Dump(transcript) => *transcript,
         Text::Trace(text) => {
             let window = &mut Window::new(Box::new(text.as_bytes()), false);
             return trace::read_trace(window, true, slots, wire);
@@ -43,9 +45,11 @@ pub(crate) fn read_dump(
         read_packets(&blocks, !lost_screens.is_empty(), hints, slots, wire);
         return Ok(());
     }
-    blocks.sort_by_key(|block| block.session);
-    for blocks in blocks.chunk_by(|one, next| one.session == next.session) {
-        let place = Place::at_line(blocks[0].lines[0].1, blocks[0].time);
+    for blocks in blocks.sessions() {
+        let first =
+            blocks.iter().next().map(|first| (first.first_line(), first.time, first.session));
+        let Some((line, time, session)) = first else { continue };
+        let place = Place::at_line(line, time);
         let slot = slots.open(Opening { pasted: true, ..Opening::default() }, place, wire);
         let mut out = SessionWire::of_session(wire, place, slot);
         let is_guessed = blocks
@@ -58,7 +62,7 @@ pub(crate) fn read_dump(
             previous: None,
             has_said: false,
         };
-        let mixed_from = mixed.get(&blocks[0].session).copied();
+        let mixed_from = mixed.get(&session).copied();
         let ending = conversation.read(blocks, &lost_screens, mixed_from, &mut out);
         slots.close(ending, &mut out);
     }
@@ -66,7 +70,7 @@ pub(crate) fn read_dump(
 }
 
 fn read_packets(
-    blocks: &[Block],
+    blocks: &Blocks,
     lost_screen: bool,
     hints: Hints<'_>,
     slots: &mut Slots,
@@ -77,7 +81,7 @@ fn read_packets(
         traffic.lose_some();
     }
     std::mem::swap(traffic.slots(), slots);
-    for block in blocks {
+    for block in blocks.iter() {
         if let Some(link) = link_of(&block.bytes) {
             traffic.packet(link, &block.bytes, 0, Place::at_line(block.last_line(), None), wire);
         }
@@ -87,7 +91,7 @@ fn read_packets(
 }
 
 /// Whether any side's bytes hold IAC EOR, or start with a Telnet command.
-fn is_framed(blocks: &[Block]) -> bool {
+fn is_framed(blocks: SessionBlocks<'_>) -> bool {
     let mut framers: [Framer; 3] = Default::default();
     blocks.iter().any(|block| {
         let (framer, mut rest) =
@@ -113,13 +117,13 @@ struct Conversation<'a> {
 impl Conversation<'_> {
     fn read(
         &mut self,
-        blocks: &[Block],
+        blocks: SessionBlocks<'_>,
         mut lost_screens: &[u64],
         mixed_from: Option<u64>,
         out: &mut SessionWire<'_>,
     ) -> Ending {
         let (is_framed, mut is_mixed, mut ending) = (is_framed(blocks), false, None);
-        for block in blocks {
+        for block in blocks.iter() {
             let from = block.from.or(self.hints.sender);
             out.place = Place::at_line(block.last_line(), block.time);
             if !is_mixed && mixed_from.is_some_and(|line| line <= block.last_line()) {

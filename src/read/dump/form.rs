@@ -30,7 +30,7 @@ impl Form {
             Some(second) => drift(first).is_some() && drift(first) == drift(second),
             None => {
                 let is_confirmed = |skip: usize| {
-                    text_column::confirmed(first.line, &first.groups[skip..], false).is_some()
+                    text_column::confirmed(&first.line, &first.groups[skip..], false).is_some()
                 };
                 value(first).is_some() && !is_confirmed(0) && is_confirmed(1)
             }
@@ -41,7 +41,7 @@ impl Form {
                 [b'0'..=b'1', _, _, _, _, _] | [b'0'..=b'3', _, _]
             ) && first.line.text[group.clone()].iter().all(|digit| matches!(digit, b'0'..=b'7'))
         };
-        let is_octal = first.digits.len() >= 6
+        let is_octal = first.digits().len() >= 6
             && !first.is_decorated
             && first.groups.iter().all(is_octal_group);
         Self { has_address, is_octal, full: None, has_gutter: false }
@@ -57,7 +57,7 @@ impl Form {
         if self.is_octal {
             return (groups, false);
         }
-        if let Some(count) = text_column::confirmed(row.line, groups, self.has_gutter) {
+        if let Some(count) = text_column::confirmed(&row.line, groups, self.has_gutter) {
             return (&groups[..count], true);
         }
         if let Some((count, width)) = self.full {
@@ -67,7 +67,7 @@ impl Form {
                 .take_while(|group| group.end - row.word.end <= width + 1)
                 .count()];
         }
-        (&groups[..text_column::by_spacing(row.line, groups)], false)
+        (&groups[..text_column::by_spacing(&row.line, groups)], false)
     }
 
     pub(super) fn length(&self, groups: &[Span]) -> u64 {
@@ -90,7 +90,7 @@ impl Form {
             step => step == Some(length),
         };
         // Where a repeat leaves it open: seven digits are octal from `od`, but hex from `hexdump`.
-        let is_od = row.digits.len() == 7 && data.first().is_some_and(|group| group.len() != 4);
+        let is_od = row.digits().len() == 7 && data.first().is_some_and(|group| group.len() != 4);
         if is_od { [8, 16, 10] } else { [16, 8, 10] }.into_iter().find(fits)
     }
 

@@ -1,8 +1,9 @@
 //! One line of a dump: its words, its groups of hex digits, and where its data starts.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::base::text::expand_tabs;
+use crate::base::text::{columns, is_plain};
 use crate::base::{Error, Side};
 use crate::datastream::{Attribute, ExtendedAttribute, code};
 
@@ -17,7 +18,7 @@ pub(super) struct Line<'a> {
     pub(super) number: u64,
     pub(super) source: &'a str,
     /// One byte a column.
-    pub(super) text: Vec<u8>,
+    pub(super) text: Cow<'a, [u8]>,
 }
 
 /// Where a line's data starts, and what stands before it.
@@ -96,22 +97,11 @@ impl<'a> Line<'a> {
             ' '..='~' => character as u8,
             _ => FOREIGN,
         };
-        Self {
-            number,
-            source,
-            text: expand_tabs(source.trim_end()).into_iter().map(narrow).collect(),
-        }
-    }
-
-    pub(super) fn all(text: &'a str) -> Vec<Self> {
-        let mut lines: Vec<Self> = Vec::new();
-        for (number, source) in (1..).zip(text.lines()) {
-            // One blank line says all that many do.
-            if !source.trim().is_empty() || lines.last().is_some_and(|last| !last.text.is_empty()) {
-                lines.push(Self::new(number, source));
-            }
-        }
-        lines
+        let text = match source.trim_end() {
+            plain if is_plain(plain) => plain.as_bytes().into(),
+            other => columns(other).map(narrow).collect(),
+        };
+        Self { number, source, text }
     }
 
     pub(super) fn source_trimmed(&self) -> &'a str {
@@ -286,7 +276,7 @@ impl<'a> Line<'a> {
     }
 
     pub(super) fn stray_at(&self, column: usize) -> Error {
-        match expand_tabs(self.source).get(column) {
+        match columns(self.source).nth(column) {
             Some(character) => self.error(column, format!("'{character}' is not a hex digit")),
             None => self.error(column, "the line ends where a hex digit is needed"),
         }

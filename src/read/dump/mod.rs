@@ -2,12 +2,14 @@
 
 mod base64;
 mod block;
+mod blocks;
 mod conversation;
 mod form;
 mod hex_call;
 mod hints;
 mod layouts;
 mod line;
+mod lines;
 mod literal;
 mod offsets;
 mod quoting;
@@ -18,7 +20,9 @@ mod sender;
 mod text_column;
 mod trace;
 mod transcribe;
+mod transcript;
 mod typos;
+mod varint;
 mod vertical;
 
 pub(crate) use conversation::read_dump;

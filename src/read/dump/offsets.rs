@@ -3,6 +3,7 @@
 use super::block::{Block, Rate, Shape};
 use super::form::Form;
 use super::line::{Line, Span, Start};
+use super::lines::Lines;
 use super::rating::area_of;
 use super::row::{Row, is_repeat};
 use super::text_column;
@@ -10,19 +11,19 @@ use crate::base::{Error, limits};
 use crate::datastream::Coherence;
 
 /// Reads the dump that starts on a line, if that line starts with an offset. Returns it, with
-/// the index of the line after it. `room` is how many bytes repeat lines may still make.
-pub(super) fn read(
-    lines: &[Line<'_>],
-    index: usize,
+/// the lines after it. `room` is how many bytes repeat lines may still make.
+pub(super) fn read<'a>(
+    line: &Line<'a>,
+    rest: Lines<'a>,
     start: Start,
     rate: Rate,
     room: usize,
-) -> Result<Option<(Block, usize)>, Error> {
+) -> Result<Option<(Block, Lines<'a>)>, Error> {
     let first_words =
-        (0..3).filter_map(|skipped| Some((skipped, Row::new(lines, index, start, skipped)?)));
+        (0..3).filter_map(|skipped| Some((skipped, Row::new(line, rest, start, skipped)?)));
     let firsts: Vec<_> = first_words.filter(|(_, row)| !row.groups.is_empty()).collect();
     let chain = firsts.iter().find_map(|(skipped, first)| {
-        let second = first.next(lines, *skipped)?;
+        let second = first.next(*skipped)?;
         is_chain(first, &second).then_some((*skipped, first, Some(second)))
     });
     let single = || {
@@ -34,19 +35,18 @@ pub(super) fn read(
     let Some((skipped, first, second)) = chain.or_else(single) else { return Ok(None) };
 
     let form = Form::new(first, second.as_ref());
-    let mut rows = vec![first.clone()];
-    let mut next = second;
-    while let Some(row) = next.take() {
-        // In Wireshark's "Follow stream", the two directions differ in indent and count apart.
-        let above = &rows[rows.len() - 1];
-        if row.word.start != above.word.start && form.radix(above, &row).is_none() {
-            break;
-        }
-        next = row.next(lines, skipped).filter(|_| !row.is_closing());
-        rows.push(row);
-    }
-    let last = &rows[rows.len() - 1];
-    if let Some(repeat) = lines.get(last.index + 1).filter(|line| is_repeat(line)) {
+    // The rows are found again for each pass, since a list of them would be far larger than the text.
+    let rows = || {
+        std::iter::successors(Some(first.clone()), |above| {
+            // In Wireshark's "Follow stream", the two directions differ in indent and count apart.
+            let follows = |row: &Row<'_>| {
+                row.word.start == above.word.start || form.radix(above, row).is_some()
+            };
+            (second.is_some() && !above.is_closing()).then(|| above.next(skipped))?.filter(follows)
+        })
+    };
+    let Some((count, last)) = (1_usize..).zip(rows()).last() else { return Ok(None) };
+    if let Some(repeat) = last.rest.first().filter(is_repeat) {
         return Err(repeat.error(
             0,
             "no offset follows this repeat line, so the number of repeats is not known",
@@ -56,7 +56,7 @@ pub(super) fn read(
     // `hexdump` and `od` write each word with its bytes in the machine's order.
     let has_words = !form.is_octal && first.groups[0].len() >= 4;
     let seems_swapped =
-        has_words && !first.is_decorated && (first.digits.len() == 7 || last.is_closing());
+        has_words && !first.is_decorated && (first.digits().len() == 7 || last.is_closing());
     let mut block = assemble(&rows, form, seems_swapped, room)?;
     // Data that has lost its AID rates badly in its true order, and may rate well in the other by chance.
     if has_words && rate(&block.bytes) <= Coherence::Odd && area_of(&block.bytes).is_none() {
@@ -66,21 +66,21 @@ pub(super) fn read(
         }
     }
     let is_believable = !start.is_prefixed
-        || rows.len() > 1
+        || count > 1
         || rate(&block.bytes) >= Coherence::Plain
-        || (first.is_zero() && first.digits.len() >= 4);
-    Ok(is_believable.then_some((block, last.index + 1)))
+        || (first.is_zero() && first.digits().len() >= 4);
+    Ok(is_believable.then_some((block, last.rest)))
 }
 
 /// Whether the first words of two rows are offsets.
 fn is_chain(first: &Row<'_>, second: &Row<'_>) -> bool {
     let form = Form::new(first, Some(second));
-    let is_wide = first.digits.len() >= 3;
+    let is_wide = first.digits().len() >= 3;
     if form.radix(first, second).is_some() {
         return is_wide || (first.is_decorated && first.is_zero());
     }
     // The counts disagree. That is an error to report, if these are offsets beyond doubt.
-    let stands_out = first.digits.len() != first.groups[0].len() || form.data(first).1;
+    let stands_out = first.digits().len() != first.groups[0].len() || form.data(first).1;
     let is_round = second.offset(16).is_some_and(|offset| offset < 0x1000);
     let same_indent = first.word.start == second.word.start;
     same_indent
@@ -91,15 +91,15 @@ fn is_chain(first: &Row<'_>, second: &Row<'_>) -> bool {
 /// Whether the first word of a row that stands alone is an offset.
 fn is_lone_offset(row: &Row<'_>, skipped: usize, start: Start, rate: Rate) -> bool {
     if row.is_decorated {
-        return (row.digits[0].is_ascii_digit() && skipped == 0)
+        return (row.digits()[0].is_ascii_digit() && skipped == 0)
             || row.is_zero()
-            || row.digits.len() == 8;
+            || row.digits().len() == 8;
     }
-    if row.digits.len() < 3 || (skipped > 0 && !row.is_zero()) {
+    if row.digits().len() < 3 || (skipped > 0 && !row.is_zero()) {
         return false;
     }
     let all = row.line.groups_from(start.column);
-    let is_confirmed = |groups: &[Span]| text_column::confirmed(row.line, groups, false).is_some();
+    let is_confirmed = |groups: &[Span]| text_column::confirmed(&row.line, groups, false).is_some();
     // The two marks around a text column can pass for the characters of a short offset.
     if is_confirmed(&all) {
         return row.is_zero() && is_confirmed(&row.groups);
@@ -109,43 +109,51 @@ fn is_lone_offset(row: &Row<'_>, skipped: usize, start: Start, rate: Rate) -> bo
         return true;
     }
     let rating = |groups: &[Span]| {
-        rate(&row.line.bytes_of(&groups[..text_column::by_spacing(row.line, groups)]))
+        rate(&row.line.bytes_of(&groups[..text_column::by_spacing(&row.line, groups)]))
     };
     let (with, without) = (rate(&row.line.bytes_of(&all)), rating(&row.groups));
-    match row.digits {
-        [b'0', ..] if row.digits.len() % 2 == 1 => true,
+    match row.digits() {
+        [b'0', ..] if row.digits().len() % 2 == 1 => true,
         _ if row.is_zero() => {
             without > with
                 || (without == with
                     && skipped == 0
-                    && row.digits.len() != row.groups[0].len()
-                    && row.digits.len() <= 8)
+                    && row.digits().len() != row.groups[0].len()
+                    && row.digits().len() <= 8)
         }
         _ => {
             with == Coherence::None
                 && without == Coherence::Convincing
-                && row.digits.len() >= 4
-                && row.digits[0].is_ascii_digit()
+                && row.digits().len() >= 4
+                && row.digits()[0].is_ascii_digit()
         }
     }
 }
 
-fn assemble(
-    rows: &[Row<'_>],
+fn assemble<'a, Rows: Iterator<Item = Row<'a>>>(
+    rows: &impl Fn() -> Rows,
     mut form: Form,
     is_swapped: bool,
     room: usize,
 ) -> Result<Block, Error> {
-    let steps = || {
-        rows.windows(2).filter_map(|pair| {
-            Some((pair[1].follows_repeat || pair[1].is_closing(), form.radix(&pair[0], &pair[1])?))
-        })
-    };
-    let radix =
-        steps().find(|(is_loose, _)| !is_loose).or(steps().next()).map_or(16, |(_, radix)| radix);
-    let mut block = Block::new(rows[0].mark, Shape::Checked);
-    for (at, row) in rows.iter().enumerate().filter(|(_, row)| !row.is_closing()) {
-        let next = rows.get(at + 1);
+    let (mut later, mut radix) = (rows().peekable(), None);
+    while let Some(row) = later.next()
+        && let Some(next) = later.peek()
+    {
+        match form.radix(&row, next) {
+            // A step over repeats, or to the length, fits more than one radix.
+            found if next.follows_repeat || next.is_closing() => radix = radix.or(found),
+            None => {}
+            found => {
+                radix = found;
+                break;
+            }
+        }
+    }
+    let (radix, mut later) = (radix.unwrap_or(16), rows().peekable());
+    let mut block = Block::new(later.peek().and_then(|first| first.mark), Shape::Checked);
+    while let Some(row) = &later.next().filter(|row| !row.is_closing()) {
+        let next = later.peek();
         let step = next.and_then(|next| next.offset(radix)?.checked_sub(row.offset(radix)?));
         let (mut data, is_confirmed) = form.data(row);
         // The offsets know better than the spacing, if what they leave over can be a text column.
@@ -167,7 +175,7 @@ fn assemble(
             }
         }
         if !is_confirmed && step != Some(form.length(data)) {
-            text_column::check_rest(row.line, data)?;
+            text_column::check_rest(&row.line, data)?;
         }
         if data.is_empty() {
             return Err(row.line.stray(row.word.end));

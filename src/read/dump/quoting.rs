@@ -1,8 +1,8 @@
 //! Text that a mail program has quoted with `>`, which is also the mark of the terminal.
 
-use super::block::Transcript;
 use super::layouts::has_own_mark;
 use super::rating::area_of;
+use super::transcript::Transcript;
 use crate::base::Side;
 use crate::datastream::Coherence;
 use crate::read::telnet::{END_OF_RECORD, IAC, Negotiation, best_coherence};
@@ -20,7 +20,7 @@ pub(super) fn unquoted(text: &str) -> Option<String> {
         rest.map_or(line, |rest| rest.strip_prefix(' ').unwrap_or(rest))
     };
     (starts_with('>') && !text.lines().any(|line| is_host_mark(line) || has_own_mark(line)))
-        .then(|| text.lines().map(unquote).collect::<Vec<_>>().join("\n"))
+        .then(|| text.lines().flat_map(|line| [unquote(line), "\n"]).collect())
 }
 
 /// How many blocks make no sense from the side that they are given to.

@@ -1,6 +1,7 @@
 //! One line that starts with an offset.
 
 use super::line::{Line, Span, Start, is_prose, offset_digits};
+use super::lines::Lines;
 use crate::base::Side;
 
 /// Other lines, such as a page heading, that may stand between two rows.
@@ -8,12 +9,11 @@ const LONGEST_INTERRUPTION: usize = 4;
 
 #[derive(Clone)]
 pub(super) struct Row<'a> {
-    pub(super) line: &'a Line<'a>,
-    /// Its index among the lines.
-    pub(super) index: usize,
+    pub(super) line: Line<'a>,
+    /// The lines after it.
+    pub(super) rest: Lines<'a>,
     pub(super) mark: Option<Side>,
     pub(super) word: Span,
-    pub(super) digits: &'a [u8],
     pub(super) is_decorated: bool,
     pub(super) groups: Vec<Span>,
     /// A line before it says that the row above repeats.
@@ -23,29 +23,32 @@ pub(super) struct Row<'a> {
 impl<'a> Row<'a> {
     /// `skipped` words of a log prefix, such as a thread number, look like hex too.
     pub(super) fn new(
-        lines: &'a [Line<'a>],
-        index: usize,
+        line: &Line<'a>,
+        rest: Lines<'a>,
         start: Start,
         skipped: usize,
     ) -> Option<Self> {
-        let line = &lines[index];
         let word = line.words_from(start.column).nth(skipped)?;
-        let (digits, is_decorated) = offset_digits(&line.text[word.clone()])?;
+        let (_, is_decorated) = offset_digits(&line.text[word.clone()])?;
         let groups = line.groups_from(word.end);
         Some(Self {
-            line,
-            index,
+            line: line.clone(),
+            rest,
             mark: start.mark,
             word,
-            digits,
             is_decorated,
             groups,
             follows_repeat: false,
         })
     }
 
+    /// Those of the offset.
+    pub(super) fn digits(&self) -> &[u8] {
+        offset_digits(&self.line.text[self.word.clone()]).map_or(&[], |(digits, _)| digits)
+    }
+
     pub(super) fn offset(&self, radix: u32) -> Option<u64> {
-        u64::from_str_radix(std::str::from_utf8(self.digits).ok()?, radix).ok()
+        u64::from_str_radix(std::str::from_utf8(self.digits()).ok()?, radix).ok()
     }
 
     pub(super) fn is_zero(&self) -> bool {
@@ -59,7 +62,7 @@ impl<'a> Row<'a> {
 
     fn is_shaped_like(&self, other: &Self) -> bool {
         let is_padded = !self.line.text[self.word.clone()].starts_with(b"0x");
-        (self.digits.len() == other.digits.len() || (!is_padded && other.is_decorated))
+        (self.digits().len() == other.digits().len() || (!is_padded && other.is_decorated))
             && other.mark.is_none_or(|mark| Some(mark) == self.mark)
     }
 
@@ -72,12 +75,12 @@ impl<'a> Row<'a> {
     }
 
     /// A later row whose data is broken by a typo, so that its longest run of hex starts after that.
-    fn with_slip(&self, lines: &'a [Line<'a>], index: usize) -> Option<Self> {
+    fn with_slip(&self, line: &Line<'a>, rest: Lines<'a>) -> Option<Self> {
         // The first group may be an address, and the last may be short.
         let group = self.groups.get(usize::from(self.groups.len() > 2))?;
-        let (line, width) = (&lines[index], group.len());
+        let width = group.len();
         let start = Start { column: self.word.start, mark: self.mark, is_prefixed: false };
-        let row = Row::new(lines, index, start, 0)
+        let row = Row::new(line, rest, start, 0)
             .filter(|row| row.word == self.word && row.offset(16) > self.offset(16))?;
         let mut rest = line.words_from(row.groups.last().unwrap_or(&row.word).end);
         let strays = |word: Span| {
@@ -89,21 +92,19 @@ impl<'a> Row<'a> {
     }
 
     /// The row that carries on from this one.
-    pub(super) fn next(&self, lines: &'a [Line<'a>], skipped: usize) -> Option<Self> {
+    pub(super) fn next(&self, skipped: usize) -> Option<Self> {
         let mut follows_repeat = false;
-        for (index, line) in
-            lines.iter().enumerate().skip(self.index + 1).take(LONGEST_INTERRUPTION + 1)
-        {
+        for (ref line, rest) in self.rest.with_rests().take(LONGEST_INTERRUPTION + 1) {
             if is_repeat(line) {
                 follows_repeat = true;
                 continue;
             }
-            if let Some(row) = self.with_slip(lines, index) {
+            if let Some(row) = self.with_slip(line, rest) {
                 return Some(Self { follows_repeat, ..row });
             }
             let row = line
                 .start()
-                .and_then(|start| Row::new(lines, index, start, skipped).map(|row| (row, start)));
+                .and_then(|start| Row::new(line, rest, start, skipped).map(|row| (row, start)));
             match row {
                 Some((row, _)) if !follows_repeat && row.is_sentence_after(self) => {}
                 // The number that ends a page heading is no length.
@@ -116,7 +117,7 @@ impl<'a> Row<'a> {
                     return (row.offset(16) > self.offset(16))
                         .then_some(Self { follows_repeat, ..row });
                 }
-                _ if starts_other_data(lines, index) => return None,
+                _ if starts_other_data(line, rest) => return None,
                 _ => {}
             }
         }
@@ -125,10 +126,9 @@ impl<'a> Row<'a> {
 }
 
 /// Whether a line is data, or the heading of some, and so cannot be a mere interruption.
-fn starts_other_data(lines: &[Line<'_>], index: usize) -> bool {
-    let line = &lines[index];
+fn starts_other_data<'a>(line: &Line<'a>, rest: Lines<'a>) -> bool {
     let start = line.start().filter(|start| !start.is_prefixed);
-    let is_data = start.and_then(|start| Row::new(lines, index, start, 0)).is_some_and(|row| {
+    let is_data = start.and_then(|start| Row::new(line, rest, start, 0)).is_some_and(|row| {
         row.groups.len() > 1 && row.groups.iter().all(|group| group.len() % 2 == 0)
     });
     is_data || line.has_word("INBOUND") || line.has_word("OUTBOUND")

@@ -1,11 +1,14 @@
 //! The general reader, for text in no known layout. It gathers the bytes of lines into blocks.
 
-use super::block::{Block, Rate, Shape, Transcript};
+use super::block::{Block, Rate, Shape};
+use super::blocks::Blocks;
 use super::hex_call::{self, HexCall};
 use super::line::{Line, Span, Start, is_prose, nibble};
+use super::lines::Lines;
 use super::rating::area_of;
 use super::row::is_repeat;
 use super::sender::is_mere_text;
+use super::transcript::Transcript;
 use super::{literal, offsets, text_column, typos, vertical};
 use crate::base::text::counted;
 use crate::base::{Error, Side, limits};
@@ -26,8 +29,9 @@ enum State {
 
 struct Scanner {
     rate: Rate,
-    blocks: Vec<Block>,
-    passed_over: Vec<u64>,
+    blocks: Blocks,
+    /// The numbers of the lines that are taken for text, in order.
+    passed_over: Vec<u32>,
     total: usize,
     state: State,
     /// Where the data starts in the last line of the open block, if it had a log prefix.
@@ -42,10 +46,10 @@ struct Scanner {
     awaits_operand: bool,
 }
 
-pub(super) fn scan(lines: &[Line<'_>], rate: Rate) -> Result<Transcript, Error> {
+pub(super) fn scan(lines: Lines<'_>, rate: Rate) -> Result<Transcript, Error> {
     let mut scanner = Scanner {
         rate,
-        blocks: Vec::new(),
+        blocks: Blocks::default(),
         passed_over: Vec::new(),
         total: 0,
         state: State::BetweenBlocks,
@@ -56,28 +60,31 @@ pub(super) fn scan(lines: &[Line<'_>], rate: Rate) -> Result<Transcript, Error> 
         call: None,
         awaits_operand: false,
     };
-    let mut index = 0;
-    while index < lines.len() {
-        index = scanner.step(lines, index)?;
+    let mut rest = lines;
+    while let Some(after) = scanner.step(rest)? {
+        rest = after;
     }
     scanner.close()?;
 
     // Beside a proper dump, a few digits on their own are a date or an id.
     let Scanner { mut blocks, mut passed_over, .. } = scanner;
     let firmest = blocks.iter().map(|block| block.shape).max();
-    blocks.retain(|block| {
+    let stays = |block: &Block| {
         let needed =
             if block.shape == Shape::Literal { Coherence::Convincing } else { Coherence::Plain };
         let stays = Some(block.shape) == firmest
             || block.from.is_some()
             || block.bytes.len() >= 8
             || rate(&block.bytes) >= needed;
-        passed_over.extend(block.lines.iter().map(|&(_, line)| line).filter(|_| !stays));
+        passed_over.extend(block.by_line().map(|(_, line)| line as u32).filter(|_| !stays));
         stays
-    });
+    };
+    if blocks.iter().any(|block| Some(block.shape) != firmest) {
+        blocks = blocks.iter().filter(stays).collect();
+    }
     passed_over.sort_unstable();
-    let is_lost = |line: &&Line<'_>| {
-        passed_over.binary_search(&line.number).is_ok() && line.has_hidden_attribute()
+    let is_lost = |line: &Line<'_>| {
+        passed_over.binary_search(&(line.number as u32)).is_ok() && line.has_hidden_attribute()
     };
     let lost_screens = lines.iter().filter(is_lost).map(|line| line.number).collect();
     match lines
@@ -96,8 +103,8 @@ pub(super) fn scan(lines: &[Line<'_>], rate: Rate) -> Result<Transcript, Error> 
     }
 }
 
-fn remark(passed_over: &[u64]) -> Option<String> {
-    let listed: Vec<_> = passed_over.iter().take(8).map(u64::to_string).collect();
+fn remark(passed_over: &[u32]) -> Option<String> {
+    let listed: Vec<_> = passed_over.iter().take(8).map(u32::to_string).collect();
     let more = if passed_over.len() > listed.len() { ", ..." } else { "" };
     let count = counted(passed_over.len(), "line");
     (!listed.is_empty())
@@ -116,7 +123,7 @@ impl Scanner {
         self.half.take().map_or(Ok(()), |(_, odd)| Err(odd))
     }
 
-    fn add(&mut self, bytes: &[u8], line: &Line<'_>, mark: Option<Side>, shape: Shape) {
+    fn add(&mut self, bytes: &[u8], line: u64, mark: Option<Side>, shape: Shape) {
         let starts_record = || {
             area_of(bytes).is_some()
                 || ((self.rate)(bytes) > Coherence::None && !is_mere_text(bytes))
@@ -124,32 +131,30 @@ impl Scanner {
         if self.state == State::AfterNote && !starts_record() {
             self.state = State::InBlock;
         }
-        if !self.is_in_block() || self.blocks.last().is_none_or(|block| block.shape != shape) {
+        if !self.is_in_block() || self.blocks.last_mut().is_none_or(|block| block.shape != shape) {
             self.blocks.push(Block::new(mark.or(self.heading), shape));
         }
         if let Some(block) = self.blocks.last_mut() {
-            block.push(bytes, line.number);
+            block.push(bytes, line);
         }
         self.state = State::InBlock;
         self.total += bytes.len();
     }
 
-    /// Reads what starts at a line, and returns the index of the line after it.
-    fn step(&mut self, lines: &[Line<'_>], index: usize) -> Result<usize, Error> {
-        let line = &lines[index];
+    /// Reads what the lines start with, and returns those after it. `None` if there are none.
+    fn step<'a>(&mut self, lines: Lines<'a>) -> Result<Option<Lines<'a>>, Error> {
+        let Some((ref line, rest)) = lines.split_first() else { return Ok(None) };
         if self.call(line)? {
-            return Ok(index + 1);
+            return Ok(Some(rest));
         }
-        if let Some((bytes, count)) =
-            vertical::read(&lines[index..], !self.is_in_block(), self.rate)
-        {
+        if let Some((bytes, last, rest)) = vertical::read(lines, !self.is_in_block(), self.rate) {
             self.close()?;
             if self.state == State::AfterVertical && (self.rate)(&bytes) < Coherence::Convincing {
                 self.state = State::InBlock;
             }
-            self.add(&bytes, &lines[index + count - 1], None, Shape::Checked);
+            self.add(&bytes, last, None, Shape::Checked);
             self.state = State::AfterVertical;
-            return Ok(index + count);
+            return Ok(Some(rest));
         }
         if is_repeat(line) && self.is_in_block() {
             return Err(
@@ -159,7 +164,7 @@ impl Scanner {
         if line.text.is_empty()
             || line.text.contains(&b'}') && !line.text.iter().any(u8::is_ascii_alphanumeric)
         {
-            return self.close().map(|()| index + 1);
+            return self.close().map(|()| Some(rest));
         }
         let start = line.start();
         let groups = start.map_or(Vec::new(), |start| line.groups_from(start.column));
@@ -167,8 +172,8 @@ impl Scanner {
             self.half.is_some() || (self.is_in_block() && typos::starts_short(line, &groups));
         if let Some(start) = start.filter(|_| !is_no_offset)
             && let Some((mut block, next)) = offsets::read(
-                lines,
-                index,
+                line,
+                rest,
                 start,
                 self.rate,
                 limits::DUMP_BYTES.saturating_sub(self.total),
@@ -179,7 +184,7 @@ impl Scanner {
             self.state = State::BetweenBlocks;
             self.total += block.bytes.len();
             self.blocks.push(block);
-            return Ok(next);
+            return Ok(Some(next));
         }
         let is_bare = start.is_some_and(|start| !start.is_prefixed)
             && groups.last().is_some_and(|last| {
@@ -192,14 +197,14 @@ impl Scanner {
             if mark.is_some() || self.half.is_some() || line.text.contains(&b'{') {
                 self.close()?;
             }
-            self.add(&bytes, line, mark, Shape::Literal);
+            self.add(&bytes, line.number, mark, Shape::Literal);
         } else {
             typos::check(line, self.after_prefix.filter(|_| self.is_in_block()))?;
             if !self.plain(line, start, &groups)? {
                 self.title(line)?;
             }
         }
-        Ok(index + 1)
+        Ok(Some(rest))
     }
 
     /// Returns whether the line is part of a call such as `bytes.fromhex(…)`. Each call starts a
@@ -216,7 +221,7 @@ impl Scanner {
         let bytes = literal::read(line, &mut self.call)?;
         self.awaits_operand = matches!(line.text[..], [.., b'+'] | [.., b'+', b' ', b'\\']);
         if let Some(bytes) = &bytes {
-            self.add(bytes, line, leading_mark(line), Shape::Literal);
+            self.add(bytes, line.number, leading_mark(line), Shape::Literal);
         }
         Ok(bytes.is_some() || was_open || self.call.is_some())
     }
@@ -299,7 +304,7 @@ impl Scanner {
         } else {
             self.join_halves(line, data)?
         };
-        self.add(&bytes, line, start.mark, Shape::Plain);
+        self.add(&bytes, line.number, start.mark, Shape::Plain);
         Ok(true)
     }
 
@@ -356,7 +361,7 @@ impl Scanner {
             .iter()
             .any(|opener| line.text.trim_ascii().starts_with(opener.as_bytes()));
         if count(u8::is_ascii_alphanumeric) > 0 {
-            self.passed_over.push(line.number);
+            self.passed_over.push(line.number as u32);
             if !is_comment {
                 let is_note = matches!(self.state, State::InBlock | State::AfterNote)
                     && line.text.contains(&b'=')
@@ -421,11 +426,11 @@ mod tests {
             let digits = block.bytes.iter().flat_map(|&byte| hex_pair(byte)).map(char::from);
             mark.chars().chain(digits).collect()
         };
-        scan(&Line::all(text), rate).unwrap().blocks.iter().map(describe).collect()
+        scan(Lines::new(text), rate).unwrap().blocks.iter().map(|block| describe(&block)).collect()
     }
 
     fn line_of_error(text: &str) -> Option<u64> {
-        scan(&Line::all(text), rate).err().expect("it is refused").line()
+        scan(Lines::new(text), rate).err().expect("it is refused").line()
     }
 
     #[test]

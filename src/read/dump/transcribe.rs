@@ -1,9 +1,13 @@
 //! Finds the layout of a dump, and has its bytes read.
 
-use super::block::{Block, BlockKind, Transcript};
-use super::line::Line;
+use std::borrow::Cow;
+
+use super::block::{Block, BlockKind};
+use super::blocks::Blocks;
+use super::lines::Lines;
 use super::rating::rate;
 use super::scan::scan;
+use super::transcript::Transcript;
 use super::{base64, layouts, quoting, trace};
 use crate::base::text::{self, Encoding};
 use crate::base::{Error, limits};
@@ -13,10 +17,16 @@ use crate::datastream::{Aid, Coherence};
 const DEEPEST_QUOTING: usize = 4;
 const QUOTED: &str = "The `>` at the start of each line is taken for the quoting of a mail, and not for the terminal.";
 
-pub(super) enum Text {
-    Dump(Transcript),
+pub(super) enum Text<'a> {
+    Dump(Box<Transcript>),
     /// An x3270 trace, which has a reader of its own.
-    Trace(String),
+    Trace(Cow<'a, str>),
+}
+
+impl From<Transcript> for Text<'_> {
+    fn from(transcript: Transcript) -> Self {
+        Self::Dump(Box::new(transcript))
+    }
 }
 
 /// Whether a file holds the bytes themselves, and not text about them.
@@ -37,27 +47,29 @@ fn is_raw(contents: &[u8]) -> bool {
 }
 
 /// Drops the colour codes that come along when a terminal's output is saved.
-fn without_colours(text: String) -> String {
+fn without_colours(text: Cow<'_, str>) -> Cow<'_, str> {
     let Some((first, rest)) = text.split_once("\x1B[") else { return text };
-    rest.split("\x1B[").fold(first.to_owned(), |plain, part| {
-        let after = part.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
-        match after.strip_prefix(['m', 'K']) {
-            Some(shown) => plain + shown,
-            None => plain + "\x1B[" + part,
-        }
-    })
+    rest.split("\x1B[")
+        .fold(first.to_owned(), |plain, part| {
+            let after = part.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
+            match after.strip_prefix(['m', 'K']) {
+                Some(shown) => plain + shown,
+                None => plain + "\x1B[" + part,
+            }
+        })
+        .into()
 }
 
 /// Reads a layout that is known, or else in the general way. Also returns which it was.
 fn read(text: &str) -> (bool, Result<Transcript, Error>) {
-    let lines = Line::all(text);
-    match layouts::read(&lines) {
+    let lines = Lines::new(text);
+    match layouts::read(lines) {
         Some(result) => (true, result),
-        None => (false, scan(&lines, rate)),
+        None => (false, scan(lines, rate)),
     }
 }
 
-fn read_text(text: String, depth: usize) -> Result<Text, Error> {
+fn read_text(text: Cow<'_, str>, depth: usize) -> Result<Text<'_>, Error> {
     let inner = quoting::unquoted(&text).filter(|_| depth < DEEPEST_QUOTING);
     let has_inner_marks = inner
         .as_ref()
@@ -65,41 +77,50 @@ fn read_text(text: String, depth: usize) -> Result<Text, Error> {
     if !has_inner_marks && trace::is_trace(&text) {
         return Ok(Text::Trace(text));
     }
-    let marked = read(&text).1;
-    let Some(inner) = inner else { return marked.map(Text::Dump) };
-    let (is_known, plain) = read(&inner);
-    let is_quoted = match (&marked, &plain) {
-        _ if is_known || has_inner_marks => true,
-        (Ok(marked), Ok(plain)) => quoting::misfits(plain) < quoting::misfits(marked),
-        (marked, plain) => marked.is_err() && plain.is_ok(),
+    let Some(inner) = inner else { return read(&text).1.map(Text::from) };
+    let mut result = if has_inner_marks {
+        drop(text);
+        read_text(inner.into(), depth + 1)?
+    } else {
+        let (is_known, plain) = read(&inner);
+        drop(inner);
+        let is_better = |marked: &Result<Transcript, Error>| match (marked, &plain) {
+            (Ok(marked), Ok(plain)) => quoting::misfits(marked) <= quoting::misfits(plain),
+            (marked, plain) => marked.is_ok() || plain.is_err(),
+        };
+        if let Some(marked) = (!is_known).then(|| read(&text).1).filter(is_better) {
+            return marked.map(Text::from);
+        }
+        Text::from(plain?)
     };
-    let mut result = match is_quoted {
-        false => return marked.map(Text::Dump),
-        true if has_inner_marks => read_text(inner, depth + 1)?,
-        true => Text::Dump(plain?),
-    };
-    if let Text::Dump(Transcript { remarks, .. }) = &mut result
-        && !remarks.iter().any(|remark| remark == QUOTED)
+    if let Text::Dump(transcript) = &mut result
+        && !transcript.remarks.iter().any(|remark| remark == QUOTED)
     {
-        remarks.insert(0, QUOTED.to_owned());
+        transcript.remarks.insert(0, QUOTED.to_owned());
     }
     Ok(result)
 }
 
-pub(super) fn transcribe(contents: &[u8]) -> Result<Text, Error> {
+pub(super) fn transcribe(contents: &[u8]) -> Result<Text<'_>, Error> {
     if contents.len() > limits::DUMP_BYTES {
         return Err(Error::new(format!(
             "a dump may have at most {} bytes; only captures and x3270 traces, given to `analyze`, may be longer",
             limits::DUMP_BYTES
         )));
     }
-    let whole =
-        |bytes: &[u8]| Text::Dump(vec![Block::of(None, BlockKind::Unknown, bytes, 0)].into());
+    let whole = |bytes: &[u8]| {
+        Text::from(Transcript::from(Blocks::from_iter([Block::of(
+            None,
+            BlockKind::Unknown,
+            bytes,
+            0,
+        )])))
+    };
     if is_raw(contents) {
         return Ok(whole(contents));
     }
-    read_text(without_colours(text::decode(contents)), 0).or_else(|error| {
-        let bytes = base64::decode(&text::decode(contents))
+    read_text(without_colours(text::decode_in_place(contents)), 0).or_else(|error| {
+        let bytes = base64::decode(&text::decode_in_place(contents))
             .filter(|bytes| rate(bytes) == Coherence::Convincing);
         bytes.map(|bytes| whole(&bytes)).ok_or(error)
     })
@@ -110,19 +131,20 @@ pub fn read_storage(contents: &[u8]) -> Result<Vec<u8>, Error> {
     let blocks = match is_raw(contents) {
         true => return Ok(contents.to_vec()),
         false => {
-            let text = without_colours(text::decode(contents));
-            let lines = Line::all(&text);
+            let text = without_colours(text::decode_in_place(contents));
+            let lines = Lines::new(&text);
             // Storage is no 3270 record, so nothing can be settled by how well it reads as one.
-            layouts::read_storage(&lines).unwrap_or_else(|| scan(&lines, rate_storage))?.blocks
+            layouts::read_storage(lines).unwrap_or_else(|| scan(lines, rate_storage))?.blocks
         }
     };
-    match &blocks[..] {
-        [only] => Ok(only.bytes.clone()),
-        [_, second, ..] => {
+    let mut blocks = blocks.iter();
+    match (blocks.next(), blocks.next()) {
+        (Some(only), None) => Ok(only.bytes),
+        (_, Some(second)) => {
             Err(Error::new("a second stretch of hex starts here; give only the lines of the map")
-                .at_line(second.lines[0].1))
+                .at_line(second.first_line()))
         }
-        [] => Err(Error::new("there are no hex digits in it")),
+        (None, None) => Err(Error::new("there are no hex digits in it")),
     }
 }
 

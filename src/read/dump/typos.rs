@@ -14,7 +14,7 @@ const DIGITS_OF_A_COUNT: usize = 6;
 pub(super) fn check(line: &Line<'_>, above: Option<usize>) -> Result<(), Error> {
     for (word, column) in suspects(line).take(4) {
         let mut mended = line.clone();
-        mended.text[column] = b'0';
+        mended.text.to_mut()[column] = b'0';
         let groups = row(&mended, above).unwrap_or_default();
         // A label such as `data` is one letter from hex too.
         let others = usize::from(is_prose(&line.text[word])).min(groups.len());

@@ -2,6 +2,7 @@
 
 use super::block::Rate;
 use super::line::{Line, nibble};
+use super::lines::Lines;
 use crate::datastream::Coherence;
 use crate::ebcdic::CodePage;
 
@@ -22,13 +23,17 @@ fn columns(high: &Line<'_>, low: &Line<'_>) -> Option<(usize, Vec<u8>)> {
     (is_digits(high) && is_digits(low)).then(|| (start, pairs().collect()))
 }
 
-/// The bytes of the display that starts `lines`, and how many lines it takes.
-pub(super) fn read(
-    lines: &[Line<'_>],
+/// The bytes of the display that starts `lines`, the number of its last line, and the lines
+/// after that.
+pub(super) fn read<'a>(
+    lines: Lines<'a>,
     starts_record: bool,
     rate: Rate,
-) -> Option<(Vec<u8>, usize)> {
-    if let [characters, high, low, ..] = lines
+) -> Option<(Vec<u8>, u64, Lines<'a>)> {
+    let (first, rest) = lines.split_first()?;
+    let (second, rest) = rest.split_first()?;
+    let third = rest.split_first();
+    if let (characters, high, Some((low, rest))) = (&first, &second, &third)
         && let Some((start, bytes)) = columns(high, low)
     {
         let shown = bytes.iter().enumerate().map(|(at, &byte)| {
@@ -51,15 +56,15 @@ pub(super) fn read(
         let shown = characters.text.trim_ascii();
         let total = if is_hex(shown) { total.max(shown.len()) } else { total };
         if is_telling && 5 * agreeing >= 4 * total {
-            return Some((bytes, 3));
+            return Some((bytes, low.number, *rest));
         }
     }
     // Without its characters, a display is told from two wrapped lines only by its sense.
-    let [high, low, rest @ ..] = lines else { return None };
-    let stands_alone = starts_record && rest.first().is_none_or(|next| next.start().is_none());
+    let (high, low) = (&first, &second);
+    let stands_alone = starts_record && third.is_none_or(|(next, _)| next.start().is_none());
     let (_, bytes) = columns(high, low).filter(|_| stands_alone)?;
     (rate(&bytes) == Coherence::Convincing && is_better(high, low, &bytes, rate))
-        .then_some((bytes, 2))
+        .then_some((bytes, low.number, rest))
 }
 
 /// Whether it is all hex digits, but for a typo in a long line.

@@ -5,11 +5,14 @@ use crate::base::text::counted;
 use crate::base::{Error, Side};
 use crate::datastream::{Coherence, coherence};
 use crate::ebcdic::CodePage;
-use crate::read::dump::block::{Block, Transcript};
+use crate::read::dump::block::Block;
+use crate::read::dump::blocks::Blocks;
 use crate::read::dump::line::Line;
+use crate::read::dump::lines::Lines;
 use crate::read::dump::rating::{area_of, rate};
 use crate::read::dump::row::is_repeat;
 use crate::read::dump::scan::scan;
+use crate::read::dump::transcript::Transcript;
 
 fn starts_item(line: &Line<'_>) -> bool {
     line.words()
@@ -32,33 +35,32 @@ fn is_3270(item: &Block) -> bool {
             && (!starts_as_text || is_short_write))
 }
 
-pub(super) fn read(lines: &[Line<'_>]) -> Reading {
-    lines.iter().find(|line| starts_item(line))?;
-    let carries_on = |line: &Line<'_>| {
-        let is_offset = |word: &str| {
-            word.len() == 4
-                && word.ends_with('0')
-                && word.bytes().all(|byte| byte.is_ascii_hexdigit())
-        };
-        line.words().next().is_some_and(is_offset) || is_repeat(line)
+fn is_row(line: &Line<'_>) -> bool {
+    let is_offset = |word: &str| {
+        word.len() == 4 && word.ends_with('0') && word.bytes().all(|byte| byte.is_ascii_hexdigit())
     };
-    let rows: Vec<_> = lines
-        .iter()
-        .skip_while(|line| !starts_item(line))
-        .filter(|line| starts_item(line) || carries_on(line))
-        .cloned()
-        .collect();
-    let items = rows
-        .chunk_by(|_, next| !starts_item(next))
-        .map(|item| scan(item, rate).map(|found| found.blocks));
-    Some(items.collect::<Result<Vec<_>, _>>().and_then(|items| {
-        let (count, mut blocks) = (items.len(), items.into_iter().flatten().collect::<Vec<_>>());
-        blocks.retain(|item| count == 1 || is_3270(item));
-        if blocks.is_empty() {
-            return Err(Error::new(format!("none of its {count} data items reads as 3270 data; give one item alone to have it decoded")));
-        }
-        let others = count.saturating_sub(blocks.len());
-        let remark = (others > 0).then(|| format!("Passed over {} with no 3270 data.", counted(others, "data item")));
-        Ok(Transcript { remarks: remark.into_iter().collect(), ..blocks.into() })
-    }))
+    starts_item(line) || line.words().next().is_some_and(is_offset) || is_repeat(line)
+}
+
+pub(super) fn read(lines: Lines<'_>) -> Reading {
+    let lines = lines.with_any(&["-0000"])?;
+    Some(read_items(lines.starting_at(starts_item)?.only(is_row)))
+}
+
+fn read_items(rows: Lines<'_>) -> Result<Transcript, Error> {
+    let (count, mut kept, mut blocks) = (rows.sections(starts_item).count(), 0, Blocks::default());
+    for item in rows.sections(starts_item) {
+        let found = scan(item, rate)?.blocks;
+        blocks
+            .extend(found.iter().filter(|item| count == 1 || is_3270(item)).inspect(|_| kept += 1));
+    }
+    if blocks.is_empty() {
+        return Err(Error::new(format!(
+            "none of its {count} data items reads as 3270 data; give one item alone to have it decoded"
+        )));
+    }
+    let others = count.saturating_sub(kept);
+    let remark = (others > 0)
+        .then(|| format!("Passed over {} with no 3270 data.", counted(others, "data item")));
+    Ok(Transcript { remarks: remark.into_iter().collect(), ..blocks.into() })
 }

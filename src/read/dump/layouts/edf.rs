@@ -5,17 +5,20 @@ use crate::base::text::parse_hex;
 use crate::base::{Error, Side};
 use crate::datastream::{Address, Aid};
 use crate::read::dump::Area;
-use crate::read::dump::block::{Block, BlockKind, Transcript};
+use crate::read::dump::block::{Block, BlockKind};
+use crate::read::dump::blocks::Blocks;
 use crate::read::dump::line::Line;
+use crate::read::dump::lines::Lines;
 use crate::read::dump::rating::rate;
 use crate::read::dump::scan::scan;
+use crate::read::dump::transcript::Transcript;
 
 /// The text of one screen in upper case, with no blanks, since arguments wrap anywhere.
 struct Panel(String);
 
 impl Panel {
-    fn new(lines: &[Line<'_>]) -> Self {
-        Self(lines.iter().flat_map(Line::words).collect::<String>().to_ascii_uppercase())
+    fn new(lines: Lines<'_>) -> Self {
+        Self(lines.iter().flat_map(|line| line.words()).collect::<String>().to_ascii_uppercase())
     }
 
     /// The bytes in `X'..'` after a name, and whether dots say that there are more.
@@ -46,8 +49,8 @@ impl Panel {
 }
 
 /// The data of a RECEIVE or a SEND, if the screen shows one of those in hex.
-fn argument(screen: &[Line<'_>], eib: &Panel, remarks: &mut Vec<String>) -> Vec<Block> {
-    let (panel, line) = (Panel::new(screen), screen[0].number);
+fn argument(screen: Lines<'_>, eib: &Panel, remarks: &mut Vec<String>) -> Vec<Block> {
+    let (panel, line) = (Panel::new(screen), screen.first().map_or(0, |line| line.number));
     let has = |word: &str| panel.0.contains(word);
     let is_receive = has("CICSRECEIVE");
     // Before a RECEIVE is carried out, its area holds whatever was there.
@@ -96,24 +99,26 @@ fn argument(screen: &[Line<'_>], eib: &Panel, remarks: &mut Vec<String>) -> Vec<
     blocks
 }
 
-pub(super) fn read(lines: &[Line<'_>]) -> Reading {
+pub(super) fn read(lines: Lines<'_>) -> Reading {
+    let lines = lines.with_any(&["TRANSACTION:", "STATUS:"])?;
     let shows_command = |line: &Line<'_>| line.has_word("EXEC") && line.has_word("CICS");
     let is_heading = |line: &Line<'_>| {
         line.source_trimmed().starts_with("TRANSACTION:") && line.has_word("DISPLAY")
     };
     let has_status = lines.iter().any(|line| line.source_trimmed().starts_with("STATUS:"));
-    let is_own = lines.iter().any(is_heading) || (has_status && lines.iter().any(shows_command));
+    let is_own = lines.iter().any(|line| is_heading(&line))
+        || (has_status && lines.iter().any(|line| shows_command(&line)));
     if !is_own {
         return None;
     }
     let starts_screen =
         |line: &Line<'_>| line.source_trimmed().starts_with("STATUS:") || is_heading(line);
     let (eib, mut transcript) = (Panel::new(lines), Transcript::default());
-    let screens: Vec<_> = lines.chunk_by(|_, next| !starts_screen(next)).collect();
+    let screens = lines.sections(starts_screen);
     let receives = screens
-        .iter()
-        .filter(|screen| screen.iter().any(|line| shows_command(line) && line.has_word("RECEIVE")))
-        .filter(|screen| !screen[0].has_word("ABOUT"))
+        .clone()
+        .filter(|screen| screen.iter().any(|line| shows_command(&line) && line.has_word("RECEIVE")))
+        .filter(|screen| screen.first().is_some_and(|line| !line.has_word("ABOUT")))
         .count();
     // One EIB among several inputs could belong to any of them.
     let eib = if receives == 1 { eib } else { Panel(String::new()) };
@@ -122,7 +127,7 @@ pub(super) fn read(lines: &[Line<'_>]) -> Reading {
         // A command is shown before and after it is carried out.
         let is_again = blocks
             .first()
-            .zip(transcript.blocks.last())
+            .zip(transcript.blocks.last_mut())
             .is_some_and(|(new, last)| new.from == Some(Side::Host) && new.bytes == last.bytes);
         transcript.blocks.extend(blocks.into_iter().filter(|_| !is_again));
     }
@@ -130,25 +135,25 @@ pub(super) fn read(lines: &[Line<'_>]) -> Reading {
     if !transcript.blocks.is_empty() {
         return Some(Ok(transcript));
     }
-    let is_storage = |line: &&Line<'_>| {
+    let is_storage = |line: &Line<'_>| {
         line.words()
             .take(3)
             .filter(|word| word.len() >= 5 && word.bytes().all(|byte| byte.is_ascii_hexdigit()))
             .count()
             >= 2
     };
-    let rows: Vec<_> = lines.iter().filter(is_storage).cloned().collect();
-    if rows.is_empty() {
+    let rows = lines.only(is_storage);
+    if rows.first().is_none() {
         return Some(Err(Error::new(
             "no data of a finished RECEIVE or a SEND is shown in hex; PF2 switches to hex, and PF5 shows working storage",
         )));
     }
-    Some(scan(&rows, rate).map(|found| {
+    Some(scan(rows, rate).map(|found| {
         found
             .blocks
-            .into_iter()
+            .iter()
             .map(|block| Block { content: BlockKind::Storage, ..block })
-            .collect::<Vec<_>>()
+            .collect::<Blocks>()
             .into()
     }))
 }

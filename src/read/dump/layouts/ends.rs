@@ -2,6 +2,7 @@
 
 use crate::base::Side;
 use crate::read::dump::block::{Block, BlockKind};
+use crate::read::dump::blocks::{Blocks, SessionBlocks};
 use crate::read::telnet::{Frame, Framer, Negotiation, best_coherence};
 
 /// The first end is taken for the terminal until [`orient`] has seen the bytes.
@@ -10,7 +11,7 @@ pub(super) fn side(is_second: bool) -> Option<Side> {
 }
 
 /// Positive if the blocks of one session read better from the sides that they have.
-fn lean(blocks: &[Block]) -> i64 {
+fn lean(blocks: SessionBlocks<'_>) -> i64 {
     let for_host = |record: &[u8]| {
         best_coherence(record, Side::Host) as i64 - best_coherence(record, Side::Terminal) as i64
     };
@@ -34,16 +35,14 @@ fn lean(blocks: &[Block]) -> i64 {
 
 /// Swaps the sides of each session whose bytes say that the first end is the host. A well-known
 /// port of either end says more than they do.
-pub(super) fn orient(mut blocks: Vec<Block>, ports: [Option<u16>; 2]) -> Vec<Block> {
-    blocks.sort_by_key(|block| block.session);
-    for session in blocks.chunk_by_mut(|one, next| one.session == next.session) {
+pub(super) fn orient(mut blocks: Blocks, ports: [Option<u16>; 2]) -> Blocks {
+    let sessions = blocks.sessions().flat_map(|session| {
         let host_is_first = match ports.map(|port| matches!(port, Some(23 | 992))) {
             [first, second] if first != second => first,
             _ => lean(session) < 0,
         };
-        if host_is_first {
-            session.iter_mut().for_each(|block| block.from = block.from.map(Side::other));
-        }
-    }
-    blocks
+        let true_side = move |side: Side| if host_is_first { side.other() } else { side };
+        session.iter().map(move |block| Block { from: block.from.map(true_side), ..block })
+    });
+    sessions.collect()
 }

@@ -7,7 +7,9 @@ use crate::base::Side;
 use crate::base::text::parse_hex;
 use crate::datastream::Command;
 use crate::read::dump::block::{Block, BlockKind};
+use crate::read::dump::blocks::Blocks;
 use crate::read::dump::line::Line;
+use crate::read::dump::lines::Lines;
 
 /// The ids since Hercules 4, and those before it.
 const COMMAND_IDS: [&str; 2] = ["HHC01315I", "HHCCP048I"];
@@ -49,11 +51,12 @@ fn count(ccw: &[u8; 8], at_least: usize) -> usize {
     if ccw[5] == 0 && ccw[4] & 0x03 == 0 && old >= at_least.max(1) { old } else { new }
 }
 
-pub(super) fn read(lines: &[Line<'_>]) -> Reading {
-    lines.iter().find_map(message)?;
+pub(super) fn read(lines: Lines<'_>) -> Reading {
+    let lines = lines.with_any(&["HHC"])?;
+    lines.iter().find_map(|line| message(&line))?;
     let mut devices: BTreeMap<&str, (usize, Option<[u8; 8]>)> = BTreeMap::new();
-    let mut blocks = Vec::new();
-    for (line, message) in lines.iter().filter_map(|line| Some((line.number, message(line)?))) {
+    let mut blocks = Blocks::default();
+    for (line, message) in lines.iter().filter_map(|line| Some((line.number, message(&line)?))) {
         let known = devices.len();
         let (session, reading) = devices.entry(message.device).or_insert((known, None));
         let mut add = |from, lead: &[u8], length: usize| {

@@ -15,13 +15,13 @@ mod tshark_fields;
 mod vtam;
 mod wireshark_export;
 
-use super::block::Transcript;
-use super::line::Line;
+use super::lines::Lines;
+use super::transcript::Transcript;
 use crate::base::Error;
 
 /// `None` if the text is in another layout.
 type Reading = Option<Result<Transcript, Error>>;
-type Layout = (&'static str, fn(&[Line<'_>]) -> Reading);
+type Layout = (&'static str, fn(Lines<'_>) -> Reading);
 
 /// Those with the surest signs come first.
 const OF_TRAFFIC: [Layout; 11] = [
@@ -43,7 +43,7 @@ const OF_STORAGE: [Layout; 3] = [
     ("an InterTest storage display", storage::read_intertest),
 ];
 
-fn first_of<'a>(mut layouts: impl Iterator<Item = &'a Layout>, lines: &[Line<'_>]) -> Reading {
+fn first_of<'a>(mut layouts: impl Iterator<Item = &'a Layout>, lines: Lines<'_>) -> Reading {
     let (name, result) = layouts.find_map(|(name, read)| Some((name, read(lines)?)))?;
     Some(match result {
         Ok(transcript) if transcript.blocks.is_empty() => {
@@ -62,10 +62,10 @@ pub(super) fn has_own_mark(line: &str) -> bool {
     socat::has_own_mark(line) || sna_server::has_own_mark(line)
 }
 
-pub(super) fn read(lines: &[Line<'_>]) -> Reading {
+pub(super) fn read(lines: Lines<'_>) -> Reading {
     first_of(OF_TRAFFIC.iter().chain(&OF_STORAGE), lines)
 }
 
-pub(super) fn read_storage(lines: &[Line<'_>]) -> Reading {
+pub(super) fn read_storage(lines: Lines<'_>) -> Reading {
     first_of(OF_STORAGE.iter(), lines)
 }

@@ -3,7 +3,9 @@
 use super::Reading;
 use crate::base::Side;
 use crate::read::dump::block::{Block, BlockKind};
+use crate::read::dump::blocks::Blocks;
 use crate::read::dump::line::{Line, nibble};
+use crate::read::dump::lines::Lines;
 
 const SHORT: &str = "the lines after this heading do not hold as many bytes as it says";
 
@@ -25,25 +27,28 @@ fn bytes_of(high: &Line<'_>, low: &Line<'_>) -> Option<Vec<u8>> {
     })
 }
 
-pub(super) fn read(lines: &[Line<'_>]) -> Reading {
-    let first = lines.iter().position(|line| heading(line).is_some())?;
-    let mut blocks = Vec::new();
-    for entry in lines[first..].chunk_by(|_, next| heading(next).is_none()) {
-        let (from, length) = heading(&entry[0])?;
-        let mut block = Block::of(Some(from), BlockKind::Stream, &[], entry[0].number);
-        // A line of characters that are all blank is not there, so each paragraph is read from its end.
-        let paragraphs = entry[1..].split(|line| line.text.is_empty());
-        for rows in paragraphs.flat_map(|paragraph| paragraph.rchunks(3).rev()) {
-            if let [.., high, low] = rows
-                && let Some(bytes) = bytes_of(high, low)
-            {
-                block.push(&bytes, low.number);
+pub(super) fn read(lines: Lines<'_>) -> Reading {
+    let lines = lines.with_any(&[" data len="])?;
+    let is_heading = |line: &Line<'_>| heading(line).is_some();
+    let mut blocks = Blocks::default();
+    for entry in lines.starting_at(is_heading)?.sections(is_heading) {
+        let (first, rest) = entry.split_first()?;
+        let (from, length) = heading(&first)?;
+        let mut block = Block::of(Some(from), BlockKind::Stream, &[], first.number);
+        // A line of characters that are all blank is not there, so each paragraph is counted from its end.
+        for paragraph in rest.sections(|line| line.text.is_empty()) {
+            let rows = paragraph.iter().filter(|line| !line.text.is_empty());
+            let pairs = rows.clone().zip(rows.clone().skip(1));
+            for (high, low) in pairs.skip((rows.count() + 1) % 3).step_by(3) {
+                if let Some(bytes) = bytes_of(&high, &low) {
+                    block.push(&bytes, low.number);
+                }
             }
         }
         blocks.push(if block.bytes.len() == length {
             block
         } else {
-            Block::of(Some(from), BlockKind::Lost(SHORT), &[], entry[0].number)
+            Block::of(Some(from), BlockKind::Lost(SHORT), &[], first.number)
         });
     }
     Some(Ok(blocks.into()))

@@ -11,9 +11,12 @@ use super::rows::hex_number;
 use super::vtam::{self, Entry, RequestHeader};
 use crate::base::text::{counted, parse_hex};
 use crate::base::{Error, Side, Timestamp};
-use crate::read::dump::block::{Block, BlockKind, Transcript};
+use crate::read::dump::block::{Block, BlockKind};
+use crate::read::dump::blocks::Blocks;
 use crate::read::dump::line::Line;
+use crate::read::dump::lines::Lines;
 use crate::read::dump::trace::as_utc;
+use crate::read::dump::transcript::Transcript;
 
 /// A leap year, so that every day is in it.
 const FIRST_YEAR: i16 = 2000;
@@ -57,14 +60,14 @@ impl Calendar {
 }
 
 /// The word after `name =` in an event.
-fn value<'a>(event: &[Line<'a>], name: &str) -> Option<&'a str> {
+fn value<'a>(event: Lines<'a>, name: &str) -> Option<&'a str> {
     event.iter().find_map(|line| {
         line.source.split_once(name)?.1.trim_start().strip_prefix('=')?.split_whitespace().next()
     })
 }
 
 /// The bytes in the rows of an event, and the line where they end.
-fn data(event: &[Line<'_>]) -> Result<Option<(Vec<u8>, u64)>, Error> {
+fn data(event: Lines<'_>) -> Result<Option<(Vec<u8>, u64)>, Error> {
     let (mut bytes, mut last) = (Vec::new(), None);
     for line in event.iter() {
         let mut words = line.words();
@@ -96,7 +99,7 @@ fn request_header(line: &Line<'_>) -> Option<RequestHeader> {
 
 /// An event on the host's side, as an entry of a buffer trace.
 fn request_unit<'a>(
-    event: &[Line<'a>],
+    event: Lines<'a>,
     from: Side,
     (bytes, line): (Vec<u8>, u64),
 ) -> Option<Entry<'a>> {
@@ -114,11 +117,11 @@ fn request_unit<'a>(
     })
 }
 
-fn read_events(lines: &[Line<'_>]) -> Result<Transcript, Error> {
-    let (mut blocks, mut units, mut lost_screens) = (Vec::new(), Vec::new(), Vec::new());
+fn read_events(lines: Lines<'_>) -> Result<Transcript, Error> {
+    let (mut blocks, mut units, mut lost_screens) = (Blocks::default(), Vec::new(), Vec::new());
     let (mut sessions, mut count) = (BTreeMap::new(), 0);
     let (mut calendar, mut has_time) = (Calendar { year: FIRST_YEAR, month: 0 }, false);
-    for event in lines.chunk_by(|_, next| heading(next.source).is_none()) {
+    for event in lines.sections(|line| heading(line.source).is_some()) {
         let Some(heading) = event.first().and_then(|line| heading(line.source)) else {
             // The rows of an event whose heading was cut off may be a screen.
             lost_screens.extend(
@@ -182,7 +185,8 @@ fn read_events(lines: &[Line<'_>]) -> Result<Transcript, Error> {
     })
 }
 
-pub(super) fn read(lines: &[Line<'_>]) -> Reading {
+pub(super) fn read(lines: Lines<'_>) -> Reading {
+    let lines = lines.with_any(&["Event=TEV_", "---- Element"])?;
     if lines.iter().any(|line| heading(line.source).is_some()) {
         return Some(read_events(lines));
     }

@@ -4,17 +4,20 @@ use super::Reading;
 use super::rows::{hex_number, words};
 use crate::base::{Error, limits};
 use crate::read::dump::block::{Block, BlockKind};
+use crate::read::dump::blocks::Blocks;
 use crate::read::dump::line::Line;
+use crate::read::dump::lines::Lines;
 use crate::read::dump::row::is_repeat;
 
 /// Joins rows, for each of which `row` gives its position and the text that follows that.
 pub(super) fn join<'a>(
-    lines: &[Line<'a>],
+    lines: Lines<'a>,
     row: impl Fn(&Line<'a>) -> Option<(u64, &'a str)>,
-) -> Result<Vec<Block>, Error> {
-    let (mut blocks, mut total) = (Vec::<Block>::new(), 0);
+) -> Result<Blocks, Error> {
+    let (mut blocks, mut total) = (Blocks::default(), 0);
     let (mut above, mut repeats) = (None::<(u64, Vec<u8>)>, false);
-    for line in lines {
+    for line in lines.iter() {
+        let line = &line;
         let Some((position, bytes)) =
             row(line).and_then(|(position, text)| Some((position, words(line, text)?)))
         else {
@@ -57,7 +60,8 @@ fn first_word(text: &str) -> (&str, &str) {
 }
 
 /// `1A204010      +10  D7D3E4D4`, with no offset on the first row.
-pub(super) fn read_fault_analyzer(lines: &[Line<'_>]) -> Reading {
+pub(super) fn read_fault_analyzer(lines: Lines<'_>) -> Reading {
+    let lines = lines.with_any(&["+", "Address"])?;
     let parts = |text| {
         let (address, rest) = first_word(text);
         let address = hex_number(&address.replace('_', ""))
@@ -80,7 +84,8 @@ pub(super) fn read_fault_analyzer(lines: &[Line<'_>]) -> Reading {
 }
 
 /// `+  10  D7D3E4D4`, whose offset stands apart from its sign.
-pub(super) fn read_intertest(lines: &[Line<'_>]) -> Reading {
+pub(super) fn read_intertest(lines: Lines<'_>) -> Reading {
+    let lines = lines.with_any(&["+ "])?;
     let row =
         |line: &Line<'_>| line.source_trimmed().starts_with("+ ") && line.source.contains('*');
     lines.iter().find(|line| {

@@ -9,7 +9,9 @@ use super::rows::hex_number;
 use crate::base::Error;
 use crate::base::text::parse_hex;
 use crate::read::dump::block::{Block, BlockKind};
+use crate::read::dump::blocks::Blocks;
 use crate::read::dump::line::Line;
+use crate::read::dump::lines::Lines;
 use crate::read::telnet::{END_OF_RECORD, IAC};
 
 const MOST_COLUMNS: usize = 16;
@@ -20,60 +22,69 @@ struct Row<'a> {
     line: u64,
 }
 
-/// Each row that has a payload, and the numbers of the lines among them that are no such row, empty
-/// one or heading.
-fn rows<'a>(mut lines: &[Line<'a>]) -> Option<(Vec<Row<'a>>, Vec<u64>)> {
-    let has_tab = |line: &Line<'_>| line.source_trimmed().contains('\t');
-    let has_tabs = lines.iter().any(has_tab);
-    // Words before and after the rows, as in a ticket.
-    let is_prose = |line: &Line<'_>| {
-        let is_of_dump = |c: char| c.is_ascii_hexdigit() || " <>:".contains(c);
-        has_tabs
-            && !has_tab(line)
-            && (line.text.is_empty() || !line.source_trimmed().chars().all(is_of_dump))
-    };
-    lines = &lines[lines.iter().take_while(|line| is_prose(line)).count()..];
-    lines = &lines[..lines.len() - lines.iter().rev().take_while(|line| is_prose(line)).count()];
-    let split = |line: &Line<'a>| -> Vec<&'a str> {
-        let parts = line.source_trimmed().split(|c| c == '\t' || (!has_tabs && " ,;".contains(c)));
-        parts
-            .map(|part| part.trim_matches(['"', ' ']))
-            .filter(|part| has_tabs || !part.is_empty())
-            .take(MOST_COLUMNS + 1)
-            .collect()
-    };
-    let all: Vec<_> = lines
-        .iter()
-        .filter(|line| !line.text.is_empty())
-        .map(|line| (line.number, split(line)))
-        .collect();
-    let width = all
-        .iter()
-        .map(|(_, columns)| columns.len())
-        .max()
-        .filter(|width| (2..=MOST_COLUMNS).contains(width))?;
-    let is_value = |column: &&str| {
-        column.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
-            || column.parse::<IpAddr>().is_ok()
-            || (has_tabs && column.contains(' '))
-    };
-    let (mut rows, mut strays) = (Vec::new(), Vec::new());
-    for (at, (line, mut columns)) in all.into_iter().enumerate() {
-        let payload = if columns.len() == width { columns.pop() } else { None };
-        match payload.map(|hex| parse_hex(&hex.replace(':', ""))) {
-            Some(None) if at == 0 && payload.is_some_and(|name| name.contains('.')) => {}
-            _ if !columns.iter().all(is_value) => strays.push(line),
-            Some(None) => strays.push(line),
-            Some(Some(payload)) => rows.push(Row { columns, payload, line }),
-            None => {}
+/// The lines that may be rows, and how they are cut into columns.
+#[derive(Clone, Copy)]
+struct Table<'a> {
+    lines: Lines<'a>,
+    has_tabs: bool,
+    width: usize,
+}
+
+fn columns<'a>(line: &Line<'a>, has_tabs: bool) -> impl Iterator<Item = &'a str> + use<'a> {
+    let is_separator = move |c| c == '\t' || (!has_tabs && matches!(c, ' ' | ',' | ';'));
+    let parts = line.source_trimmed().split(is_separator).map(|part| part.trim_matches(['"', ' ']));
+    parts.filter(move |part| has_tabs || !part.is_empty()).take(MOST_COLUMNS + 1)
+}
+
+impl<'a> Table<'a> {
+    fn new(mut lines: Lines<'a>) -> Option<Self> {
+        lines.with_any(&["\t", " ", ",", ";"])?;
+        let has_tab = |line: &Line<'_>| line.source_trimmed().contains('\t');
+        let has_tabs = lines.with_any(&["\t"]).is_some() && lines.iter().any(|line| has_tab(&line));
+        // Words before and after the rows, as in a ticket.
+        let is_prose = |line: &Line<'_>| {
+            let is_of_dump = |c: char| c.is_ascii_hexdigit() || " <>:".contains(c);
+            !has_tab(line)
+                && (line.text.is_empty() || !line.source_trimmed().chars().all(is_of_dump))
+        };
+        if has_tabs {
+            lines = lines.starting_at(|line| !is_prose(line))?;
+            lines = lines.before(lines.with_rests().filter(|(line, _)| !is_prose(line)).last()?.1);
         }
+        let width = lines.iter().map(|line| columns(&line, has_tabs).count()).max()?;
+        (2..=MOST_COLUMNS).contains(&width).then_some(Self { lines, has_tabs, width })
     }
-    Some((rows, strays))
+
+    /// Each row that has a payload, and the number of each line that is no such row, empty one or heading.
+    fn entries(self) -> impl Iterator<Item = Result<Row<'a>, u64>> {
+        let is_value = move |column: &&str| {
+            column.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
+                || column.parse::<IpAddr>().is_ok()
+                || (self.has_tabs && column.contains(' '))
+        };
+        let lines = self.lines.iter().filter(|line| !line.text.is_empty());
+        lines.enumerate().filter_map(move |(at, line)| {
+            let (mut columns, line) =
+                (columns(&line, self.has_tabs).collect::<Vec<_>>(), line.number);
+            let payload = if columns.len() == self.width { columns.pop() } else { None };
+            match payload.map(|hex| parse_hex(&hex.replace(':', ""))) {
+                Some(None) if at == 0 && payload.is_some_and(|name| name.contains('.')) => None,
+                _ if !columns.iter().all(is_value) => Some(Err(line)),
+                Some(None) => Some(Err(line)),
+                Some(Some(payload)) => Some(Ok(Row { columns, payload, line })),
+                None => None,
+            }
+        })
+    }
+
+    fn rows(self) -> impl Iterator<Item = Row<'a>> {
+        self.entries().flatten()
+    }
 }
 
 /// Whether the first column counts the bytes before its row, as in many a plain dump.
-fn has_offsets(rows: &[Row<'_>]) -> bool {
-    let is_padded = |row: &Row<'_>| {
+fn has_offsets(table: Table<'_>) -> bool {
+    let is_padded = |row: Row<'_>| {
         row.columns[0].len() > 1 && row.columns[0].starts_with('0') && !row.columns[0].contains('.')
     };
     let counts = |pair: &[Row<'_>]| {
@@ -83,90 +94,123 @@ fn has_offsets(rows: &[Row<'_>]) -> bool {
         [step(hex_number), step(|text| text.parse().ok())]
             .contains(&Some(pair[0].payload.len() as u64))
     };
-    rows.iter().any(is_padded) || (rows[0].columns == ["0"] && rows.windows(2).take(1).all(counts))
+    let first: Vec<_> = table.rows().take(2).collect();
+    table.rows().any(is_padded) || (first[0].columns == ["0"] && first.windows(2).all(counts))
+}
+
+/// What all the values of a column have in common.
+#[derive(Clone)]
+struct Column<'a> {
+    first: Option<&'a str>,
+    varies: bool,
+    is_length: bool,
+    is_address: bool,
+    /// `None` if some value is no port.
+    ports: Option<BTreeSet<u16>>,
 }
 
 /// The columns that say who sent a row: addresses, ports and the number of a stream.
-fn naming_columns(rows: &[Row<'_>]) -> Vec<usize> {
-    let names = |&at: &usize| {
-        let values: BTreeSet<_> = rows.iter().map(|row| row.columns[at]).collect();
-        let is_length = rows.iter().all(|row| row.columns[at].parse() == Ok(row.payload.len()));
-        let are_ports = values.iter().all(|value| value.parse::<u16>().is_ok())
-            && !is_length
-            && (values.len() < rows.len() || (rows.len() == 2 && values.contains("23")));
-        values.len() > 1
-            && (are_ports || values.iter().all(|value| value.parse::<IpAddr>().is_ok()))
+fn naming_columns(table: Table<'_>, rows: usize) -> Vec<usize> {
+    let unseen = Column {
+        first: None,
+        varies: false,
+        is_length: true,
+        is_address: true,
+        ports: Some(BTreeSet::new()),
     };
-    (0..rows[0].columns.len()).filter(names).collect()
+    let mut columns = vec![unseen; table.width - 1];
+    for row in table.rows() {
+        for (column, &value) in columns.iter_mut().zip(&row.columns) {
+            column.varies |= *column.first.get_or_insert(value) != value;
+            column.is_length &= value.parse() == Ok(row.payload.len());
+            column.is_address &= value.parse::<IpAddr>().is_ok();
+            match (&mut column.ports, value.parse()) {
+                (Some(ports), Ok(port)) => _ = ports.insert(port),
+                (ports, _) => *ports = None,
+            }
+        }
+    }
+    let names = |column: &Column<'_>| {
+        let repeat =
+            |ports: &BTreeSet<u16>| ports.len() < rows || (rows == 2 && ports.contains(&23));
+        column.varies
+            && (column.is_address
+                || (!column.is_length && column.ports.as_ref().is_some_and(repeat)))
+    };
+    (0..columns.len()).filter(|&at| names(&columns[at])).collect()
 }
 
-/// For each row, its connection and whether it is from that connection's second end. `None` if
-/// some connection would have more than two.
+/// The rows, with a session for each connection and a side for each of its ends. `None` if some
+/// connection would have more than two.
 fn connections<'a>(
-    senders: &[Vec<&'a str>],
+    table: Table<'a>,
+    naming: &[usize],
     connection_of: impl Fn(&[&'a str]) -> Vec<&'a str>,
-) -> Option<Vec<(usize, bool)>> {
-    let mut known: BTreeMap<Vec<&str>, (usize, Vec<&[&str]>)> = BTreeMap::new();
-    let mut placed = Vec::new();
-    for sender in senders {
-        let count = known.len();
-        let (number, ends) = known.entry(connection_of(sender)).or_insert((count, Vec::new()));
-        if !ends.contains(&&sender[..]) {
+) -> Option<Blocks> {
+    let mut known: BTreeMap<Vec<&str>, (usize, Vec<Vec<&str>>)> = BTreeMap::new();
+    let mut blocks = Blocks::default();
+    for row in table.rows() {
+        let (count, sender) =
+            (known.len(), naming.iter().map(|&at| row.columns[at]).collect::<Vec<_>>());
+        let (session, ends) = known.entry(connection_of(&sender)).or_insert((count, Vec::new()));
+        let from = side(ends.first().is_some_and(|first| *first != sender));
+        if !ends.contains(&sender) {
             ends.push(sender);
         }
-        placed.push((*number, ends[0] != &sender[..]));
         if ends.len() > 2 {
             return None;
         }
+        blocks.push(Block {
+            session: *session,
+            ..Block::of(from, BlockKind::Stream, &row.payload, row.line)
+        });
     }
     (known.len() == 1
         || 2 * known.values().filter(|(_, ends)| ends.len() == 2).count() > known.len())
-    .then_some(placed)
+    .then_some(blocks)
 }
 
-pub(super) fn read(lines: &[Line<'_>]) -> Reading {
-    let (rows, strays) = rows(lines)?;
-    let is_telnet = |row: &Row<'_>| {
+pub(super) fn read(lines: Lines<'_>) -> Reading {
+    let table = Table::new(lines)?;
+    let is_telnet = |row: Row<'_>| {
         row.payload.len() > 2 && (row.payload.ends_with(&END_OF_RECORD) || row.payload[0] == IAC)
     };
-    let has_tab = lines.iter().any(|line| line.source_trimmed().contains('\t'));
-    if !rows.iter().any(is_telnet) || has_offsets(&rows) || (rows.len() == 1 && !has_tab) {
+    if !table.rows().any(is_telnet) || has_offsets(table) {
         return None;
     }
-    let naming = naming_columns(&rows);
-    if let Some(&stray) = strays.first() {
+    let (mut rows, mut strays, mut first_stray) = (0, 0, None);
+    for entry in table.entries() {
+        *(if entry.is_ok() { &mut rows } else { &mut strays }) += 1;
+        first_stray = first_stray.or(entry.err());
+    }
+    if rows == 1 && !table.has_tabs {
+        return None;
+    }
+    let naming = naming_columns(table, rows);
+    if let Some(stray) = first_stray {
         // Read in the general way, the ports would pass for bytes.
-        let is_damaged = has_tab && !naming.is_empty() && 4 * strays.len() < rows.len();
+        let is_damaged = table.has_tabs && !naming.is_empty() && 4 * strays < rows;
         return is_damaged
             .then(|| Err(Error::new("this line is not like the others").at_line(stray)));
     }
     if naming.is_empty() {
-        return Some(Ok(rows
-            .iter()
-            .map(|row| Block::of(None, BlockKind::Unknown, &row.payload, row.line))
-            .collect::<Vec<_>>()
-            .into()));
+        let block = |row: Row<'_>| Block::of(None, BlockKind::Unknown, &row.payload, row.line);
+        return Some(Ok(table.rows().map(block).collect::<Blocks>().into()));
     }
-    let senders: Vec<Vec<_>> =
-        rows.iter().map(|row| naming.iter().map(|&at| row.columns[at]).collect()).collect();
-    let Some(placed) = connections(&senders, |_| Vec::new())
+    let Some(blocks) = connections(table, &naming, |_| Vec::new())
         .or_else(|| {
-            connections(&senders, |sender| {
+            connections(table, &naming, |sender| {
                 sender.iter().copied().collect::<BTreeSet<_>>().into_iter().collect()
             })
         })
         .or_else(|| {
-            (0..naming.len()).find_map(|at| connections(&senders, |sender| vec![sender[at]]))
+            (0..naming.len()).find_map(|at| connections(table, &naming, |sender| vec![sender[at]]))
         })
     else {
         return Some(Err(Error::new(
             "they are from several connections, which nothing tells apart; add -e tcp.stream before the payload",
         )));
     };
-    let blocks = rows.iter().zip(placed).map(|(row, (session, is_second))| Block {
-        session,
-        ..Block::of(side(is_second), BlockKind::Stream, &row.payload, row.line)
-    });
     // A port may be the source's or the destination's, so it says nothing of which end is the host.
-    Some(Ok(orient(blocks.collect(), [None; 2]).into()))
+    Some(Ok(orient(blocks, [None; 2]).into()))
 }

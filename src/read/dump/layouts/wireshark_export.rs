@@ -4,20 +4,24 @@ use super::Reading;
 use super::rows::spaced_bytes;
 use crate::base::Error;
 use crate::read::dump::block::{Block, BlockKind};
+use crate::read::dump::blocks::Blocks;
 use crate::read::dump::line::Line;
+use crate::read::dump::lines::Lines;
 
-pub(super) fn read(lines: &[Line<'_>]) -> Reading {
+pub(super) fn read(lines: Lines<'_>) -> Reading {
+    let lines = lines.with_any(&["Frame ", "No. "])?;
     let starts_packet = |line: &Line<'_>| {
         let text = line.source_trimmed();
         (text.starts_with("Frame ")
             && (text.contains(" bytes on wire") || text.ends_with(" bytes):")))
             || (text.starts_with("No. ") && text.contains(" Time "))
     };
-    if !lines.iter().any(starts_packet) {
+    if !lines.iter().any(|line| starts_packet(&line)) {
         return None;
     }
-    let (mut blocks, mut is_derived) = (Vec::<Block>::new(), false);
-    for line in lines {
+    let (mut blocks, mut is_derived) = (Blocks::default(), false);
+    for line in lines.iter() {
+        let line = &line;
         let text = line.source_trimmed();
         // The bytes of a frame may be followed by those that Wireshark has reassembled from it.
         if text.ends_with(" bytes):") || text.is_empty() || starts_packet(line) {

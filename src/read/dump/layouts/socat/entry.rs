@@ -4,7 +4,7 @@ use jiff::civil::DateTime;
 
 use crate::base::text::parse_hex;
 use crate::base::{Side, Timestamp};
-use crate::read::dump::line::Line;
+use crate::read::dump::lines::Lines;
 use crate::read::dump::trace::as_utc;
 
 /// With `-v`, a row ends after so many bytes, or after a line feed.
@@ -73,11 +73,11 @@ impl<'a> Heading<'a> {
 
     /// The bytes in the lines after it, and the number of the last that has any. `None` if they
     /// are more or fewer than it says.
-    pub(super) fn bytes(&self, lines: &[Line<'_>]) -> Option<(Vec<u8>, u64)> {
+    pub(super) fn bytes(&self, lines: Lines<'_>) -> Option<(Vec<u8>, u64)> {
         [false, true].into_iter().find_map(|has_text| self.read_rows(lines, has_text))
     }
 
-    fn read_rows(&self, lines: &[Line<'_>], has_text: bool) -> Option<(Vec<u8>, u64)> {
+    fn read_rows(&self, lines: Lines<'_>, has_text: bool) -> Option<(Vec<u8>, u64)> {
         let (mut bytes, mut last) = (Vec::new(), None);
         for line in lines.iter() {
             let row = line.source.get(self.margin..).unwrap_or_default();

@@ -10,8 +10,10 @@ use super::Reading;
 use super::ends::orient;
 use crate::base::{Error, Side};
 use crate::read::capture::tls::Tls;
-use crate::read::dump::block::{Block, BlockKind, Transcript};
-use crate::read::dump::line::Line;
+use crate::read::dump::block::{Block, BlockKind};
+use crate::read::dump::blocks::Blocks;
+use crate::read::dump::lines::Lines;
+use crate::read::dump::transcript::Transcript;
 
 const HEADLESS: &str = "the heading of these bytes is not in the log, so they are passed over";
 const MISCOUNTED: &str =
@@ -24,15 +26,16 @@ pub(super) fn has_own_mark(line: &str) -> bool {
     Heading::parse(line).is_some_and(|heading| heading.margin == 0)
 }
 
-pub(super) fn read(lines: &[Line<'_>]) -> Reading {
+pub(super) fn read(lines: Lines<'_>) -> Reading {
+    let lines = lines.with_any(&["length="])?;
     let headings = || lines.iter().filter_map(|line| Heading::parse(line.source));
     headings().next()?;
     let has_nanoseconds =
         headings().filter_map(|heading| heading.time).any(WrittenTime::shows_nanoseconds);
     let moment = |time: Option<WrittenTime<'_>>| time?.moment(has_nanoseconds);
-    let (mut blocks, mut connections) = (Vec::new(), Connections::default());
+    let (mut blocks, mut connections) = (Blocks::default(), Connections::default());
     let (mut time, mut has_bytes, mut lost_screens) = (None, false, Vec::new());
-    for entry in lines.chunk_by(|_, next| Heading::parse(next.source).is_none()) {
+    for entry in lines.sections(|line| Heading::parse(line.source).is_some()) {
         let (first, rest) = entry.split_first()?;
         let messages =
             || entry.iter().filter_map(|line| Some((line.number, Message::parse(line.source)?)));

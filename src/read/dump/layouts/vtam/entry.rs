@@ -4,6 +4,7 @@ use crate::base::text::parse_hex;
 use crate::base::{Error, Side};
 use crate::read::dump::layouts::rows::words;
 use crate::read::dump::line::Line;
+use crate::read::dump::lines::Lines;
 
 /// The first byte of an RH, which is all that matters here.
 #[derive(Clone, Copy)]
@@ -85,12 +86,13 @@ fn request_header<'a>(line: &Line<'a>) -> Option<(RequestHeader, &'a str)> {
 }
 
 /// `None` if the text is no buffer trace.
-pub(super) fn entries<'a>(lines: &[Line<'a>]) -> Option<Result<Vec<Entry<'a>>, Error>> {
+pub(super) fn entries<'a>(lines: Lines<'a>) -> Option<Result<Vec<Entry<'a>>, Error>> {
     lines.iter().find(|line| {
         request_header(line).is_some() || (heading(line).is_some() && line.source.contains('/'))
     })?;
     let mut entries: Vec<Entry<'a>> = Vec::new();
-    for line in lines {
+    for line in lines.iter() {
+        let line = &line;
         if let Some(entry) = heading(line) {
             // A full trace splits a long RU into segments.
             let carries_on =

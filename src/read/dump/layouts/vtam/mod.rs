@@ -11,8 +11,9 @@ use memchr::memmem;
 use super::Reading;
 use crate::base::Side;
 use crate::base::text::counted;
-use crate::read::dump::block::{Block, BlockKind, Transcript};
-use crate::read::dump::line::Line;
+use crate::read::dump::block::{Block, BlockKind};
+use crate::read::dump::lines::Lines;
+use crate::read::dump::transcript::Transcript;
 
 const BIND: u8 = 0x31;
 const UNBIND: u8 = 0x32;
@@ -125,7 +126,8 @@ impl Session {
     }
 }
 
-pub(super) fn read(lines: &[Line<'_>]) -> Reading {
+pub(super) fn read(lines: Lines<'_>) -> Reading {
+    let lines = lines.with_any(&["RH=", "BUFF "])?;
     Some(entries(lines)?.map(|entries| transcribe(&entries)))
 }
 
