@@ -3,6 +3,7 @@
 mod awaiting_keys;
 mod failure;
 mod handshake;
+mod handshake_hash;
 mod hello;
 mod keylog;
 mod premaster;
@@ -11,9 +12,9 @@ mod suite;
 
 pub(crate) use awaiting_keys::AwaitingKeys;
 pub use failure::TlsFailure;
+use handshake_hash::HandshakeHash;
 use hello::Hello;
 pub use keylog::{KeyLog, Keys, Label};
-use premaster::HandshakeHash;
 use protection::{Construction, HANDSHAKE, Protection};
 use suite::Suite;
 

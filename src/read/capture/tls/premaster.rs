@@ -1,28 +1,10 @@
 //! The master secret of TLS 1.2, for a key log that has only the premaster secret.
 
-use sha2::{Digest, Sha256, Sha384};
-
 use super::keylog::{RSA_ID_BYTES, Random, digest};
-use super::suite::Hash;
 use super::{Keys, Label, Tls, TlsFailure};
 
 pub(super) const CLIENT_KEY_EXCHANGE: u8 = 16;
 const MASTER_BYTES: usize = 48;
-
-/// The handshake so far, under both hashes, since it starts before the suite is chosen.
-#[derive(Default)]
-pub(super) struct HandshakeHash(Sha256, Sha384);
-
-impl HandshakeHash {
-    pub(super) fn add(&mut self, message: &[u8]) {
-        self.0.update(message);
-        self.1.update(message);
-    }
-
-    fn finish(self, hash: Hash) -> Vec<u8> {
-        if hash == Hash::Sha384 { self.1.finalize().to_vec() } else { self.0.finalize().to_vec() }
-    }
-}
 
 /// What an `RSA` line for this ClientKeyExchange is filed under. Its body starts with a length.
 pub(super) fn rsa_id(body: &[u8]) -> Option<Random> {
