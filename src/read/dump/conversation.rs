@@ -178,7 +178,7 @@ impl Conversation<'_> {
             ));
         }
         self.telnet.finish(out);
-        ending.unwrap_or(Ending { time: out.place.time(), ..Ending::default() })
+        ending.unwrap_or_default()
     }
 
     fn framed(&mut self, from: Option<Side>, mut bytes: &[u8], out: &mut SessionWire<'_>) {
