@@ -1,8 +1,10 @@
 //! Turns the blocks of a dump into the records of a session.
 
-use super::block::{Block, BlockKind, Transcript};
+use super::block::BlockKind;
+use super::blocks::{Blocks, SessionBlocks};
 use super::rating::{PREFIX, area_of, link_of};
 use super::transcribe::{Text, transcribe};
+use super::transcript::Transcript;
 use super::{Area, Hints, sender, trace};
 use crate::base::{Error, Finding, FindingCode, Place, Side, limits};
 use crate::read::capture::{Traffic, Window};
@@ -11,14 +13,18 @@ use crate::read::wire::{
     Control, Ending, Gap, Integrity, Opening, Payload, SessionWire, Slots, Wire,
 };
 
+const MIXED: &str = "several connections are open at once here, and the log does not say which these bytes belong to. \
+    From here on this session may have records of another, so its screens count as not known. \
+    Record one connection at a time, or give socat -d -d -d, which names the process of each transfer";
+
 pub(crate) fn read_dump(
     contents: &[u8],
     hints: Hints<'_>,
     slots: &mut Slots,
     wire: &mut dyn Wire,
 ) -> Result<(), Error> {
-    let Transcript { mut blocks, remarks, lost_screens } = match transcribe(contents)? {
-        Text::Dump(transcript) => transcript,
+    let Transcript { mut blocks, remarks, lost_screens, mixed } = match transcribe(contents)? {
+        Text::Dump(transcript) => *transcript,
         Text::Trace(text) => {
             let window = &mut Window::new(Box::new(text.as_bytes()), false);
             return trace::read_trace(window, true, slots, wire);
@@ -39,9 +45,11 @@ pub(crate) fn read_dump(
         read_packets(&blocks, !lost_screens.is_empty(), hints, slots, wire);
         return Ok(());
     }
-    blocks.sort_by_key(|block| block.session);
-    for blocks in blocks.chunk_by(|one, next| one.session == next.session) {
-        let place = Place::at_line(blocks[0].lines[0].1, None);
+    for blocks in blocks.sessions() {
+        let first =
+            blocks.iter().next().map(|first| (first.first_line(), first.time, first.session));
+        let Some((line, time, session)) = first else { continue };
+        let place = Place::at_line(line, time);
         let slot = slots.open(Opening { pasted: true, ..Opening::default() }, place, wire);
         let mut out = SessionWire::of_session(wire, place, slot);
         let is_guessed = blocks
@@ -54,14 +62,15 @@ pub(crate) fn read_dump(
             previous: None,
             has_said: false,
         };
-        conversation.read(blocks, &lost_screens, &mut out);
-        slots.close(Ending::default(), &mut out);
+        let mixed_from = mixed.get(&session).copied();
+        let ending = conversation.read(blocks, &lost_screens, mixed_from, &mut out);
+        slots.close(ending, &mut out);
     }
     Ok(())
 }
 
 fn read_packets(
-    blocks: &[Block],
+    blocks: &Blocks,
     lost_screen: bool,
     hints: Hints<'_>,
     slots: &mut Slots,
@@ -72,7 +81,7 @@ fn read_packets(
         traffic.lose_some();
     }
     std::mem::swap(traffic.slots(), slots);
-    for block in blocks {
+    for block in blocks.iter() {
         if let Some(link) = link_of(&block.bytes) {
             traffic.packet(link, &block.bytes, 0, Place::at_line(block.last_line(), None), wire);
         }
@@ -82,7 +91,7 @@ fn read_packets(
 }
 
 /// Whether any side's bytes hold IAC EOR, or start with a Telnet command.
-fn is_framed(blocks: &[Block]) -> bool {
+fn is_framed(blocks: SessionBlocks<'_>) -> bool {
     let mut framers: [Framer; 3] = Default::default();
     blocks.iter().any(|block| {
         let (framer, mut rest) =
@@ -106,13 +115,23 @@ struct Conversation<'a> {
 }
 
 impl Conversation<'_> {
-    fn read(&mut self, blocks: &[Block], mut lost_screens: &[u64], out: &mut SessionWire<'_>) {
-        let is_framed = is_framed(blocks);
-        for block in blocks {
+    fn read(
+        &mut self,
+        blocks: SessionBlocks<'_>,
+        mut lost_screens: &[u64],
+        mixed_from: Option<u64>,
+        out: &mut SessionWire<'_>,
+    ) -> Ending {
+        let (is_framed, mut is_mixed, mut ending) = (is_framed(blocks), false, None);
+        for block in blocks.iter() {
             let from = block.from.or(self.hints.sender);
-            out.place = Place::at_line(block.last_line(), None);
+            out.place = Place::at_line(block.last_line(), block.time);
+            if !is_mixed && mixed_from.is_some_and(|line| line <= block.last_line()) {
+                is_mixed = true;
+                out.finding(Finding::new(FindingCode::DoubtfulDump, MIXED));
+            }
             let before = lost_screens.partition_point(|&line| line < block.last_line());
-            if lost_screens.split_off(..before).is_some_and(|lost| !lost.is_empty()) {
+            if lost_screens.split_off(..before).is_some_and(|lost| !lost.is_empty()) || is_mixed {
                 out.control(Control::Gap(Side::Host, Gap::Unread));
             }
             let area = self.hints.area.filter(|_| from != Some(Side::Host));
@@ -123,6 +142,9 @@ impl Conversation<'_> {
                         .filter(|&side| from != Some(side.other()))
                         .for_each(|side| self.telnet.gap(side, Gap::Unread, out));
                     out.finding(Finding::new(FindingCode::Gap, why));
+                }
+                (BlockKind::Closed { is_reset }, _, by) => {
+                    ending.get_or_insert(Ending { by, is_reset, time: block.time });
                 }
                 (BlockKind::Received(area), None, _) | (_, Some(area), _) => {
                     send_area(block.data(), area, out)
@@ -137,7 +159,7 @@ impl Conversation<'_> {
                 }
                 (content, _, _) if is_framed || content == BlockKind::Stream => {
                     for (bytes, line) in block.by_line() {
-                        out.place = Place::at_line(line, None);
+                        out.place = Place::at_line(line, block.time);
                         self.framed(from, bytes, out);
                     }
                 }
@@ -156,6 +178,7 @@ impl Conversation<'_> {
             ));
         }
         self.telnet.finish(out);
+        ending.unwrap_or_default()
     }
 
     fn framed(&mut self, from: Option<Side>, mut bytes: &[u8], out: &mut SessionWire<'_>) {

@@ -1,7 +1,8 @@
 //! Text that a mail program has quoted with `>`, which is also the mark of the terminal.
 
-use super::block::Transcript;
+use super::layouts::has_own_mark;
 use super::rating::area_of;
+use super::transcript::Transcript;
 use crate::base::Side;
 use crate::datastream::Coherence;
 use crate::read::telnet::{END_OF_RECORD, IAC, Negotiation, best_coherence};
@@ -18,8 +19,8 @@ pub(super) fn unquoted(text: &str) -> Option<String> {
         let rest = str::trim_start(line).strip_prefix('>');
         rest.map_or(line, |rest| rest.strip_prefix(' ').unwrap_or(rest))
     };
-    (starts_with('>') && !text.lines().any(is_host_mark))
-        .then(|| text.lines().map(unquote).collect::<Vec<_>>().join("\n"))
+    (starts_with('>') && !text.lines().any(|line| is_host_mark(line) || has_own_mark(line)))
+        .then(|| text.lines().flat_map(|line| [unquote(line), "\n"]).collect())
 }
 
 /// How many blocks make no sense from the side that they are given to.

@@ -1,8 +1,14 @@
 //! The general reader, for text in no known layout. It gathers the bytes of lines into blocks.
 
-use super::block::{Block, Rate, Shape, Transcript};
+use super::block::{Block, Rate, Shape};
+use super::blocks::Blocks;
+use super::hex_call::{self, HexCall};
 use super::line::{Line, Span, Start, is_prose, nibble};
+use super::lines::Lines;
+use super::rating::area_of;
 use super::row::is_repeat;
+use super::sender::is_mere_text;
+use super::transcript::Transcript;
 use super::{literal, offsets, text_column, typos, vertical};
 use crate::base::text::counted;
 use crate::base::{Error, Side, limits};
@@ -17,54 +23,68 @@ enum State {
     InBlock,
     /// It is an ISPF display. Only more of that display goes on with it, even after other lines.
     AfterVertical,
+    /// A line such as `Input key=6D` came after it. It goes on with bytes that start no record.
+    AfterNote,
 }
 
 struct Scanner {
     rate: Rate,
-    blocks: Vec<Block>,
-    passed_over: Vec<u64>,
+    blocks: Blocks,
+    /// The numbers of the lines that are taken for text, in order.
+    passed_over: Vec<u32>,
     total: usize,
     state: State,
     /// Where the data starts in the last line of the open block, if it had a log prefix.
     after_prefix: Option<usize>,
+    /// The last word of that prefix.
+    label: Vec<u8>,
     heading: Option<Side>,
     /// Half a byte at the end of a line, and the error if the next line does not finish it.
     half: Option<(u8, Error)>,
+    call: Option<HexCall>,
+    /// The last line with a call ends in a `+`.
+    awaits_operand: bool,
 }
 
-pub(super) fn scan(lines: &[Line<'_>], rate: Rate) -> Result<Transcript, Error> {
+pub(super) fn scan(lines: Lines<'_>, rate: Rate) -> Result<Transcript, Error> {
     let mut scanner = Scanner {
         rate,
-        blocks: Vec::new(),
+        blocks: Blocks::default(),
         passed_over: Vec::new(),
         total: 0,
         state: State::BetweenBlocks,
         after_prefix: None,
+        label: Vec::new(),
         heading: None,
         half: None,
+        call: None,
+        awaits_operand: false,
     };
-    let mut index = 0;
-    while index < lines.len() {
-        index = scanner.step(lines, index)?;
+    let mut rest = lines;
+    while let Some(after) = scanner.step(rest)? {
+        rest = after;
     }
     scanner.close()?;
 
     // Beside a proper dump, a few digits on their own are a date or an id.
     let Scanner { mut blocks, mut passed_over, .. } = scanner;
     let firmest = blocks.iter().map(|block| block.shape).max();
-    blocks.retain(|block| {
+    let stays = |block: &Block| {
         let needed =
             if block.shape == Shape::Literal { Coherence::Convincing } else { Coherence::Plain };
         let stays = Some(block.shape) == firmest
             || block.from.is_some()
             || block.bytes.len() >= 8
             || rate(&block.bytes) >= needed;
-        passed_over.extend(block.lines.iter().map(|&(_, line)| line).filter(|_| !stays));
+        passed_over.extend(block.by_line().map(|(_, line)| line as u32).filter(|_| !stays));
         stays
-    });
+    };
+    if blocks.iter().any(|block| Some(block.shape) != firmest) {
+        blocks = blocks.iter().filter(stays).collect();
+    }
     passed_over.sort_unstable();
-    let is_lost = |line: &&Line<'_>| {
-        passed_over.binary_search(&line.number).is_ok() && line.has_hidden_attribute()
+    let is_lost = |line: &Line<'_>| {
+        passed_over.binary_search(&(line.number as u32)).is_ok() && line.has_hidden_attribute()
     };
     let lost_screens = lines.iter().filter(is_lost).map(|line| line.number).collect();
     match lines
@@ -76,14 +96,15 @@ pub(super) fn scan(lines: &[Line<'_>], rate: Rate) -> Result<Transcript, Error> 
             blocks,
             remarks: remark(&passed_over).into_iter().collect(),
             lost_screens,
+            ..Transcript::default()
         }),
         Some(line) => Err(line.stray(0)),
         None => Err(Error::new("there are no hex digits in it")),
     }
 }
 
-fn remark(passed_over: &[u64]) -> Option<String> {
-    let listed: Vec<_> = passed_over.iter().take(8).map(u64::to_string).collect();
+fn remark(passed_over: &[u32]) -> Option<String> {
+    let listed: Vec<_> = passed_over.iter().take(8).map(u32::to_string).collect();
     let more = if passed_over.len() > listed.len() { ", ..." } else { "" };
     let count = counted(passed_over.len(), "line");
     (!listed.is_empty())
@@ -96,36 +117,44 @@ impl Scanner {
     }
 
     fn close(&mut self) -> Result<(), Error> {
-        if self.is_in_block() {
+        if matches!(self.state, State::InBlock | State::AfterNote) {
             self.state = State::BetweenBlocks;
         }
         self.half.take().map_or(Ok(()), |(_, odd)| Err(odd))
     }
 
-    fn add(&mut self, bytes: &[u8], line: &Line<'_>, mark: Option<Side>, shape: Shape) {
-        if !self.is_in_block() || self.blocks.last().is_none_or(|block| block.shape != shape) {
+    fn add(&mut self, bytes: &[u8], line: u64, mark: Option<Side>, shape: Shape) {
+        let starts_record = || {
+            area_of(bytes).is_some()
+                || ((self.rate)(bytes) > Coherence::None && !is_mere_text(bytes))
+        };
+        if self.state == State::AfterNote && !starts_record() {
+            self.state = State::InBlock;
+        }
+        if !self.is_in_block() || self.blocks.last_mut().is_none_or(|block| block.shape != shape) {
             self.blocks.push(Block::new(mark.or(self.heading), shape));
         }
         if let Some(block) = self.blocks.last_mut() {
-            block.push(bytes, line.number);
+            block.push(bytes, line);
         }
         self.state = State::InBlock;
         self.total += bytes.len();
     }
 
-    /// Reads what starts at a line, and returns the index of the line after it.
-    fn step(&mut self, lines: &[Line<'_>], index: usize) -> Result<usize, Error> {
-        let line = &lines[index];
-        if let Some((bytes, count)) =
-            vertical::read(&lines[index..], !self.is_in_block(), self.rate)
-        {
+    /// Reads what the lines start with, and returns those after it. `None` if there are none.
+    fn step<'a>(&mut self, lines: Lines<'a>) -> Result<Option<Lines<'a>>, Error> {
+        let Some((ref line, rest)) = lines.split_first() else { return Ok(None) };
+        if self.call(line)? {
+            return Ok(Some(rest));
+        }
+        if let Some((bytes, last, rest)) = vertical::read(lines, !self.is_in_block(), self.rate) {
             self.close()?;
             if self.state == State::AfterVertical && (self.rate)(&bytes) < Coherence::Convincing {
                 self.state = State::InBlock;
             }
-            self.add(&bytes, &lines[index + count - 1], None, Shape::Checked);
+            self.add(&bytes, last, None, Shape::Checked);
             self.state = State::AfterVertical;
-            return Ok(index + count);
+            return Ok(Some(rest));
         }
         if is_repeat(line) && self.is_in_block() {
             return Err(
@@ -135,7 +164,7 @@ impl Scanner {
         if line.text.is_empty()
             || line.text.contains(&b'}') && !line.text.iter().any(u8::is_ascii_alphanumeric)
         {
-            return self.close().map(|()| index + 1);
+            return self.close().map(|()| Some(rest));
         }
         let start = line.start();
         let groups = start.map_or(Vec::new(), |start| line.groups_from(start.column));
@@ -143,8 +172,8 @@ impl Scanner {
             self.half.is_some() || (self.is_in_block() && typos::starts_short(line, &groups));
         if let Some(start) = start.filter(|_| !is_no_offset)
             && let Some((mut block, next)) = offsets::read(
-                lines,
-                index,
+                line,
+                rest,
                 start,
                 self.rate,
                 limits::DUMP_BYTES.saturating_sub(self.total),
@@ -155,7 +184,7 @@ impl Scanner {
             self.state = State::BetweenBlocks;
             self.total += block.bytes.len();
             self.blocks.push(block);
-            return Ok(next);
+            return Ok(Some(next));
         }
         let is_bare = start.is_some_and(|start| !start.is_prefixed)
             && groups.last().is_some_and(|last| {
@@ -163,19 +192,38 @@ impl Scanner {
                     matches!(line.text[last.end..].trim_ascii(), [b'x' | b'X' | b'\\' | b'=', ..]);
                 !is_operand && (groups.len() > 1 || last.len() >= 8)
             });
-        if !is_bare && let Some(bytes) = literal::read(line)? {
+        if !is_bare && let Some(bytes) = literal::read(line, &mut None)? {
             let mark = start.and_then(|start| start.mark).or(leading_mark(line));
             if mark.is_some() || self.half.is_some() || line.text.contains(&b'{') {
                 self.close()?;
             }
-            self.add(&bytes, line, mark, Shape::Literal);
+            self.add(&bytes, line.number, mark, Shape::Literal);
         } else {
             typos::check(line, self.after_prefix.filter(|_| self.is_in_block()))?;
             if !self.plain(line, start, &groups)? {
                 self.title(line)?;
             }
         }
-        Ok(index + 1)
+        Ok(Some(rest))
+    }
+
+    /// Returns whether the line is part of a call such as `bytes.fromhex(…)`. Each call starts a
+    /// record, unless it is added to the one before.
+    fn call(&mut self, line: &Line<'_>) -> Result<bool, Error> {
+        let was_open = self.call.is_some();
+        if !was_open {
+            let Some(bracket) = hex_call::find(line) else { return Ok(false) };
+            if self.half.is_some() || !(self.awaits_operand || line.text[..bracket].contains(&b'+'))
+            {
+                self.close()?;
+            }
+        }
+        let bytes = literal::read(line, &mut self.call)?;
+        self.awaits_operand = matches!(line.text[..], [.., b'+'] | [.., b'+', b' ', b'\\']);
+        if let Some(bytes) = &bytes {
+            self.add(bytes, line.number, leading_mark(line), Shape::Literal);
+        }
+        Ok(bytes.is_some() || was_open || self.call.is_some())
     }
 
     /// Returns whether the line is data.
@@ -203,13 +251,22 @@ impl Scanner {
             && !rest.starts_with(b"  ")
             && has_prose_after
             && rest.trim_ascii().first().is_some_and(u8::is_ascii_alphanumeric);
+        let label = label(line, start.column);
+        // A short value under a label of its own is no further row of the record above.
+        let is_assigned = line.text[..start.column].trim_ascii().ends_with(b"=");
+        let is_value = start.is_prefixed
+            && label != self.label
+            && data.len() == 1
+            && digits <= if is_assigned { 8 } else { 2 };
         let is_whole_bytes = data.iter().all(|group| group.len() % 2 == 0);
         if start.is_prefixed || is_sentence {
             let makes_sense = (self.rate)(&bytes) >= Coherence::Plain
                 && (digits >= 6
                     || (start.is_prefixed
                         && line.text[..start.column].trim_ascii().ends_with(b":")));
-            let goes_on = self.is_in_block()
+            let goes_on = (self.is_in_block()
+                || (self.state == State::AfterNote && label == self.label))
+                && !is_value
                 && self.after_prefix.is_some()
                 && !is_sentence
                 && start.mark.is_none();
@@ -231,7 +288,7 @@ impl Scanner {
         if confirmed.is_none() {
             text_column::check_rest(line, data)?;
         }
-        let labels_anew = start.is_prefixed && self.after_prefix.is_none();
+        let labels_anew = is_value || (start.is_prefixed && self.after_prefix.is_none());
         let heading = heading(line, start.column);
         if start.mark.is_some()
             || labels_anew
@@ -241,12 +298,13 @@ impl Scanner {
         }
         self.heading = heading.or(self.heading);
         self.after_prefix = start.is_prefixed.then_some(start.column);
+        label.clone_into(&mut self.label);
         let bytes = if is_whole_bytes && self.half.is_none() {
             bytes
         } else {
             self.join_halves(line, data)?
         };
-        self.add(&bytes, line, start.mark, Shape::Plain);
+        self.add(&bytes, line.number, start.mark, Shape::Plain);
         Ok(true)
     }
 
@@ -303,9 +361,16 @@ impl Scanner {
             .iter()
             .any(|opener| line.text.trim_ascii().starts_with(opener.as_bytes()));
         if count(u8::is_ascii_alphanumeric) > 0 {
-            self.passed_over.push(line.number);
+            self.passed_over.push(line.number as u32);
             if !is_comment {
+                let is_note = matches!(self.state, State::InBlock | State::AfterNote)
+                    && line.text.contains(&b'=')
+                    && line.text.trim_ascii().last().is_some_and(u8::is_ascii_hexdigit)
+                    && heading(line, line.text.len()).is_none();
                 self.close()?;
+                if is_note {
+                    self.state = State::AfterNote;
+                }
             }
         }
         self.heading = heading(line, line.text.len())
@@ -321,6 +386,12 @@ fn uncommented(line: &Line<'_>, groups: &[Span]) -> usize {
         line.text[groups[groups.len() - 1].end..].iter().any(u8::is_ascii_alphanumeric);
     let wide_gap = (1..groups.len()).rfind(|&at| groups[at].start - groups[at - 1].end > 2);
     wide_gap.filter(|_| has_comment).unwrap_or(groups.len())
+}
+
+/// The last word of letters before a column.
+fn label<'l>(line: &'l Line<'_>, end: usize) -> &'l [u8] {
+    let mut words = line.text[..end].rsplit(|byte| !byte.is_ascii_alphabetic());
+    words.find(|word| !word.is_empty()).unwrap_or_default()
 }
 
 fn leading_mark(line: &Line<'_>) -> Option<Side> {
@@ -355,11 +426,11 @@ mod tests {
             let digits = block.bytes.iter().flat_map(|&byte| hex_pair(byte)).map(char::from);
             mark.chars().chain(digits).collect()
         };
-        scan(&Line::all(text), rate).unwrap().blocks.iter().map(describe).collect()
+        scan(Lines::new(text), rate).unwrap().blocks.iter().map(|block| describe(&block)).collect()
     }
 
     fn line_of_error(text: &str) -> Option<u64> {
-        scan(&Line::all(text), rate).err().expect("it is refused").line()
+        scan(Lines::new(text), rate).err().expect("it is refused").line()
     }
 
     #[test]
@@ -378,6 +449,35 @@ mod tests {
     fn offsets_and_literals_give_only_their_bytes() {
         assert_eq!(blocks("0000  7d 40 c4 11\n0004  40 c1 c1 c2"), ["7D40C41140C1C1C2"]);
         assert_eq!(blocks("0x7d, 0x40, 0xc4"), ["7D40C4"]);
+    }
+
+    #[test]
+    fn the_strings_of_a_call_are_one_record() {
+        for text in [
+            "data = bytes.fromhex('7d 40 c4 11 40 c1')",
+            "s.send(binascii.unhexlify(b\"7d40c411\") + b'\\x40\\xc1')  # 0x7d is ENTER",
+            "data = bytes.fromhex(\n  '7d40c4'  # ENTER\n  '1140c1'\n)",
+            "bytearray.fromhex(\"\"\"\n7d 40 c4\n\n11 40 c1\n\"\"\")",
+            "data = bytes.fromhex('7d40c4')\ndata += bytes.fromhex('11') + \\\n  bytes.fromhex('40c1')",
+        ] {
+            assert_eq!(blocks(text), ["7D40C41140C1"], "{text}");
+        }
+        assert_eq!(blocks("a = bytes.fromhex('f5c3')\nb = bytes.fromhex('6d')"), ["F5C3", "6D"]);
+        assert_eq!(line_of_error("bytes.fromhex(\n'7d 4o c4')"), Some(2));
+    }
+
+    #[test]
+    fn a_named_value_among_the_rows_is_no_data() {
+        for prefix in ["", "read: ", "12:00:01 DEBUG data="] {
+            let rows = ["7D40C41140C2", "C1C2C3C4C5C6", "F5C31140C11D40"]
+                .map(|row| format!("{prefix}{row}\n"));
+            for note in ["Input key=6D\n", "aid = F3\n", "Input key=7D cursor=40C4\n"] {
+                let text = format!("{note}{}{note}{}{note}{}{note}", rows[0], rows[1], rows[2]);
+                assert_eq!(blocks(&text), ["7D40C41140C2C1C2C3C4C5C6", "F5C31140C11D40"], "{text}");
+            }
+        }
+        assert_eq!(blocks("data=7D40C41140C2\ndata=C1"), ["7D40C41140C2C1"]);
+        assert_eq!(blocks("sent: F5C31140C11D40\nread: 6D"), ["F5C31140C11D40", "6D"]);
     }
 
     #[test]

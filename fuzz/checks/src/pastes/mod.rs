@@ -11,6 +11,7 @@ mod oddities;
 mod pasted;
 mod senders;
 mod shapes;
+mod socat;
 mod tickets;
 mod traces;
 mod unix;
@@ -46,6 +47,7 @@ pub fn shapes(bytes: &[u8]) {
         senders::area,
         tickets::sentences,
         tickets::slips,
+        tickets::named_values,
         unix::check,
     ];
     run_trials(bytes, 3, &trials);
@@ -61,8 +63,10 @@ pub fn tools(bytes: &[u8]) {
         vtam::check,
         network::fields,
         network::follow,
+        network::sna_server,
         layouts::damaged,
         traces::check,
+        socat::check,
     ];
     run_trials(bytes, 3, &trials);
 }

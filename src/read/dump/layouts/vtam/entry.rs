@@ -4,10 +4,11 @@ use crate::base::text::parse_hex;
 use crate::base::{Error, Side};
 use crate::read::dump::layouts::rows::words;
 use crate::read::dump::line::Line;
+use crate::read::dump::lines::Lines;
 
 /// The first byte of an RH, which is all that matters here.
 #[derive(Clone, Copy)]
-pub(super) struct RequestHeader(u8);
+pub(crate) struct RequestHeader(pub(crate) u8);
 
 impl RequestHeader {
     pub(super) fn is_response(self) -> bool {
@@ -41,19 +42,19 @@ impl RequestHeader {
 }
 
 #[derive(Default)]
-pub(super) struct Entry<'a> {
+pub(crate) struct Entry<'a> {
     /// `None` if the heading is not in the text.
-    pub(super) from: Option<Side>,
-    pub(super) terminal: &'a str,
+    pub(crate) from: Option<Side>,
+    pub(crate) terminal: &'a str,
     /// It is between the terminal and VTAM itself.
-    pub(super) is_with_sscp: bool,
+    pub(crate) is_with_sscp: bool,
     /// The USER copy, from the application's own buffer, has none.
-    pub(super) header: Option<RequestHeader>,
+    pub(crate) header: Option<RequestHeader>,
     /// As the TH gives it.
-    length: Option<usize>,
-    pub(super) is_suppressed: bool,
-    pub(super) bytes: Vec<u8>,
-    pub(super) line: u64,
+    pub(crate) length: Option<usize>,
+    pub(crate) is_suppressed: bool,
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) line: u64,
 }
 
 impl Entry<'_> {
@@ -85,12 +86,13 @@ fn request_header<'a>(line: &Line<'a>) -> Option<(RequestHeader, &'a str)> {
 }
 
 /// `None` if the text is no buffer trace.
-pub(super) fn entries<'a>(lines: &[Line<'a>]) -> Option<Result<Vec<Entry<'a>>, Error>> {
+pub(super) fn entries<'a>(lines: Lines<'a>) -> Option<Result<Vec<Entry<'a>>, Error>> {
     lines.iter().find(|line| {
         request_header(line).is_some() || (heading(line).is_some() && line.source.contains('/'))
     })?;
     let mut entries: Vec<Entry<'a>> = Vec::new();
-    for line in lines {
+    for line in lines.iter() {
+        let line = &line;
         if let Some(entry) = heading(line) {
             // A full trace splits a long RU into segments.
             let carries_on =

@@ -4,14 +4,16 @@ mod entry;
 
 use std::collections::BTreeMap;
 
-use entry::{Entry, entries};
+use entry::entries;
+pub(super) use entry::{Entry, RequestHeader};
 use memchr::memmem;
 
 use super::Reading;
 use crate::base::Side;
 use crate::base::text::counted;
-use crate::read::dump::block::{Block, BlockKind, Transcript};
-use crate::read::dump::line::Line;
+use crate::read::dump::block::{Block, BlockKind};
+use crate::read::dump::lines::Lines;
+use crate::read::dump::transcript::Transcript;
 
 const BIND: u8 = 0x31;
 const UNBIND: u8 = 0x32;
@@ -124,28 +126,34 @@ impl Session {
     }
 }
 
-pub(super) fn read(lines: &[Line<'_>]) -> Reading {
-    Some(entries(lines)?.map(|entries| {
-        let (mut sessions, mut others) = (BTreeMap::<&str, (usize, Session)>::new(), 0_usize);
-        for entry in &entries {
-            let count = sessions.len();
-            others += usize::from(
-                !sessions.entry(entry.terminal).or_insert((count, Session::default())).1.add(entry),
-            );
-        }
-        let mut transcript = Transcript::default();
-        for (number, mut session) in sessions.into_values() {
-            let is_copy: Vec<_> = (0..session.messages.len())
-                .map(|at| session.messages[at].is_user_copy && session.has_original(at))
-                .collect();
-            let kept = session.messages.into_iter().zip(is_copy).filter(|(_, is_copy)| !is_copy);
-            transcript
-                .blocks
-                .extend(kept.map(|(message, _)| Block { session: number, ..message.block }));
-        }
-        transcript.remarks.extend((others > 0).then(|| {
-            format!("Passed over {}: responses and session control.", counted(others, "RU"))
-        }));
+pub(super) fn read(lines: Lines<'_>) -> Reading {
+    let lines = lines.with_any(&["RH=", "BUFF "])?;
+    Some(entries(lines)?.map(|entries| transcribe(&entries)))
+}
+
+/// Joins the chains of each session.
+pub(super) fn transcribe(entries: &[Entry<'_>]) -> Transcript {
+    let (mut sessions, mut others) = (BTreeMap::<&str, (usize, Session)>::new(), 0_usize);
+    for entry in entries {
+        let count = sessions.len();
+        others += usize::from(
+            !sessions.entry(entry.terminal).or_insert((count, Session::default())).1.add(entry),
+        );
+    }
+    let mut transcript = Transcript::default();
+    for (number, mut session) in sessions.into_values() {
+        let is_copy: Vec<_> = (0..session.messages.len())
+            .map(|at| session.messages[at].is_user_copy && session.has_original(at))
+            .collect();
+        let kept = session.messages.into_iter().zip(is_copy).filter(|(_, is_copy)| !is_copy);
         transcript
-    }))
+            .blocks
+            .extend(kept.map(|(message, _)| Block { session: number, ..message.block }));
+    }
+    transcript.remarks.extend(
+        (others > 0).then(|| {
+            format!("Passed over {}: responses and session control.", counted(others, "RU"))
+        }),
+    );
+    transcript
 }
