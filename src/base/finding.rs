@@ -77,6 +77,14 @@ finding_codes! {
     DoubtfulDump = "doubtful-dump",
     /// The terminal announces a code page that is not supported.
     UnsupportedCodePage = "unsupported-code-page",
+    /// A file transfer failed, or was cut off.
+    TransferFailed = "transfer-failed",
+    /// A display session began, and had no screen after 30 seconds or at its close.
+    NoFirstScreen = "no-first-screen",
+    /// The TLS handshake ended in a fatal alert.
+    TlsRefused = "tls-refused",
+    /// The terminal never answered a record that was marked ALWAYS-RESPONSE.
+    ResponseMissing = "response-missing",
 }
 
 impl FindingCode {

@@ -42,8 +42,7 @@ pub(super) struct Layout {
 
 /// Takes pcapng out of the help of a command that has no traffic to rebuild.
 pub(super) fn with_own_formats(command: Command) -> Command {
-    let has_format = command.get_arguments().any(|option| option.get_id() == "format");
-    if !has_format || matches!(command.get_name(), "analyze" | "decode") {
+    if !matches!(command.get_name(), "stats" | "maps" | "diff") {
         return command;
     }
     let names = PossibleValuesParser::new(["table", "jsonl", "csv", "html"]);
@@ -109,13 +108,6 @@ impl Layout {
     }
 
     fn options(&self) -> report::Options {
-        let is_terminal = self.is_for_terminal();
-        let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
-            || std::env::var_os("TERM").is_some_and(|name| name == "dumb");
-        let defaults = report::Options::default();
-        let room = terminal_size::terminal_size_of(std::io::stdout())
-            .filter(|_| is_terminal)
-            .map_or(defaults.width, |(width, _)| width.0);
         report::Options {
             format: match self.format() {
                 FormatName::Table => Format::Table,
@@ -124,11 +116,7 @@ impl Layout {
                 FormatName::Html => Format::Html,
                 FormatName::Pcapng => Format::Pcapng,
             },
-            colour: self.color == ColorChoice::Always
-                || (self.color == ColorChoice::Auto && is_terminal && !is_unwanted),
-            clips: is_terminal,
-            width: room.clamp(72, defaults.width),
-            ..defaults
+            ..console::text_options(self.color, self.is_for_terminal())
         }
     }
 }

@@ -162,7 +162,9 @@ fn the_old_text_of_a_masked_field_is_masked_in_every_format() {
         }
     }
     assert!(
-        table("--format csv").lines().any(|row| row.contains(r#","Perth","#) && row.ends_with(r#","Leith""#))
+        table("--format csv")
+            .lines()
+            .any(|row| row.contains(r#","Perth","#) && row.ends_with(r#","Leith""#))
     );
 }
 

@@ -202,7 +202,9 @@ fn the_docs_describe_every_json_key_and_finding() {
             Some(line.split_once(" = \"")?.1.trim_end_matches("\",").to_owned())
         }),
     );
-    let page = std::fs::read_to_string("docs/json.md").unwrap();
+    let page = ["docs/json.md", "docs/findings.md"]
+        .map(|page| std::fs::read_to_string(page).unwrap())
+        .concat();
     all.retain(|key| !page.contains(&format!("`{key}`")));
     all.dedup();
     assert!(all.is_empty(), "{all:?}");

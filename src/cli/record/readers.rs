@@ -3,12 +3,11 @@
 //! Each has its own queue, thread and sessions, so that neither a disk nor a terminal that stalls
 //! costs the other anything.
 
-use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
-use std::thread;
 use std::time::Duration;
+use std::{io, thread};
 
 use super::file::RecordingFile;
 use super::messages::Messages;

@@ -24,7 +24,7 @@ pub(crate) use format::is_capture;
 pub(crate) use link_type::LinkType;
 pub(crate) use packet::holds_tcp;
 pub(crate) use pcap::read_pcap;
-pub(crate) use pcapng::{UNTIMED_INTERFACE, read_pcapng};
+pub(crate) use pcapng::{RELAYED_INTERFACE, UNTIMED_INTERFACE, read_pcapng};
 pub use tls::KeyLog;
 pub(crate) use traffic::Traffic;
 pub(crate) use unpack::unpack;

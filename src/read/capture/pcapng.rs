@@ -8,7 +8,7 @@ use super::pcap::{Damage, next_header, whole_block};
 use super::{LinkType, Traffic, Window};
 use crate::base::text::code_unit;
 use crate::base::{Error, NANOS_PER_SECOND, Place, Timestamp, limits};
-use crate::read::wire::Wire;
+use crate::read::wire::{Control, Envelope, Payload, Slot, TcpPosition, Wire};
 
 pub(super) const SECTION_HEADER: u32 = 0x0A0D_0D0A;
 const INTERFACE: u32 = 1;
@@ -22,7 +22,31 @@ const NUMBERED: [u32; 3] = [9, 0xBAD, 0x4000_0BAD];
 /// A packet with a comment must have a time. Ours that have none come from an interface of this name.
 pub(crate) const UNTIMED_INTERFACE: &str = "rebuilt by dissect3270, with no times";
 
+/// The packets of `record` come from an interface of this name.
+pub(crate) const RELAYED_INTERFACE: &str = "relayed by dissect3270";
+
+/// Leaves out what TCP seems to say, since in a relay's file that is made up.
+struct WithoutTcp<'a>(&'a mut dyn Wire);
+
+impl Wire for WithoutTcp<'_> {
+    fn payload(&mut self, place: Place, slot: Slot, envelope: &Envelope, bytes: &[u8]) {
+        if !matches!(envelope.payload, Payload::Transport(_)) {
+            let envelope = Envelope { tcp: TcpPosition::default(), ..*envelope };
+            self.0.payload(place, slot, &envelope, bytes);
+        }
+    }
+
+    fn control(&mut self, place: Place, slot: Slot, control: Control) {
+        self.0.control(place, slot, control);
+    }
+
+    fn is_closed(&self) -> bool {
+        self.0.is_closed()
+    }
+}
+
 struct Interface {
+    is_relayed: bool,
     has_times: bool,
     link: LinkType,
     snap_length: u32,
@@ -42,6 +66,8 @@ impl Interface {
         let base: u128 = if resolution & 0x80 == 0 { 10 } else { 2 };
         let offset = option(OptionCode::IfTsoffset).and_then(|value| value.first_chunk().copied());
         Self {
+            is_relayed: option(OptionCode::IfName)
+                .is_some_and(|name| name.starts_with(RELAYED_INTERFACE.as_bytes())),
             has_times: !option(OptionCode::IfName)
                 .is_some_and(|name| name.starts_with(UNTIMED_INTERFACE.as_bytes())),
             link: LinkType(block.linktype.0 as u16),
@@ -167,6 +193,8 @@ impl Reader {
         };
         self.frames += 1;
         let cut = original.saturating_sub(data.len() as u32);
+        let is_relayed = self.interfaces.first().is_some_and(|first| first.is_relayed);
+        let wire = if is_relayed { &mut WithoutTcp(wire) } else { wire };
         traffic.packet(link, data, cut, Place::at_frame(self.frames, time), wire);
         Ok(())
     }

@@ -11,6 +11,7 @@ use telnet::Telnet;
 use super::{Draft, Out, Report, Reported, Writer};
 use crate::base::{Place, Side, Timestamp};
 use crate::datastream::{AddressMode, Aid};
+use crate::read::capture::RELAYED_INTERFACE;
 use crate::secret::{StandIns, starred_characters};
 use crate::session::{BySlot, Event, EventKind, Input, Session, WireEvent};
 
@@ -60,7 +61,7 @@ impl Report for Pcapng {
         );
         let (interface, how) = if self.is_relayed {
             (
-                "relayed by dissect3270",
+                RELAYED_INTERFACE,
                 "without their TLS. The data and times are real, and the TCP around them is made up",
             )
         } else {

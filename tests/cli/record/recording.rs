@@ -133,3 +133,27 @@ fn ctrl_c_ends_with_the_waiting_key_and_the_summary() {
     assert_has(&run.stdout, "1 session, 2 keys");
     assert_has(&run.stderr, &format!("the recording is in {}", setup.file));
 }
+
+#[test]
+fn made_up_acknowledgements_say_nothing_of_a_key_that_had_no_answer() {
+    let setup = Setup::new("--once");
+    let mut ends = setup.connect();
+    ends.sign_on();
+    ends.play(&["> F3 =1,11 FFEF"]);
+    ends.close();
+    assert_eq!(setup.recorder.end().status, 0);
+    // Moves the packets after the key a minute on: the high word of their time counts 4.3 seconds.
+    let (mut file, mut at, mut is_later) = (std::fs::read(&setup.file).unwrap(), 0, false);
+    while at < file.len() {
+        let word = |at: usize| u32::from_le_bytes(file[at..at + 4].try_into().unwrap());
+        let (length, time) = (word(at + 4) as usize, word(at + 12));
+        if is_later {
+            file[at + 12..at + 16].copy_from_slice(&(time + 14).to_le_bytes());
+        }
+        is_later |= holds(&file[at..at + length], "F3 =1,11 FFEF");
+        at += length;
+    }
+    let finding = objects("analyze -", file).last("finding");
+    assert_eq!(finding["code"], "no-answer");
+    assert!(!finding["message"].to_string().contains("acknowledged"), "{finding}");
+}
