@@ -77,7 +77,7 @@ pub use read::push::{Close, NewSession, SessionId};
 pub use secret::{Masked, Run};
 pub use session::{
     Answer, Bind, Event, EventKind, Exchange, FieldInput, Input, Message, MessageKind, Output,
-    Reply, Session,
+    Reply, Session, Transfer, TransferDirection, TransferMode, TransferResult,
 };
 pub use settings::Settings;
 pub use system::{System, SystemMessage};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{AddressMode, Command, Order, Outbound};
+use super::{Address, AddressMode, Command, Order, Outbound};
 
 /// The id of a structured field for file transfer.
 const DFT: u8 = 0xD0;
@@ -14,8 +14,10 @@ pub(crate) enum Dft<'a> {
     Open { is_for_message: bool },
     /// A block from the host.
     Insert(&'a [u8]),
-    /// A block from the terminal.
-    GetReply(&'a [u8]),
+    /// The host asks for a block.
+    Get,
+    /// A block from the terminal, with its number.
+    GetReply(u32, &'a [u8]),
     /// A request or an answer with no data.
     Control,
 }
@@ -30,9 +32,10 @@ impl<'a> Dft<'a> {
                 Self::Open { is_for_message: body.ends_with(b"FT:MSG ") }
             }
             [DFT, 0x47, 0x04, 0xC0, 0x80, 0x61, _, _, ref data @ ..] => Self::Insert(data),
-            [DFT, 0x46, 0x05, 0x63, 0x06, _, _, _, _, 0xC0, 0x80, 0x61, _, _, ref data @ ..] => {
-                Self::GetReply(data)
+            [DFT, 0x46, 0x05, 0x63, 0x06, a, b, c, d, 0xC0, 0x80, 0x61, _, _, ref data @ ..] => {
+                Self::GetReply(u32::from_be_bytes([a, b, c, d]), data)
             }
+            [DFT, 0x46, 0x11, ..] if body.len() <= LONGEST_CONTROL => Self::Get,
             [DFT, 0x47, 0x05, ..]
             | [DFT, 0x00 | 0x41 | 0x45..=0x47, 0x08 | 0x09 | 0x11 | 0x12, ..]
                 if body.len() <= LONGEST_CONTROL =>
@@ -47,8 +50,12 @@ impl<'a> Dft<'a> {
 /// A screen that is a frame of a transfer in CUT mode.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum CutFrame {
-    /// The start, the end or an error.
-    Control,
+    /// The host has taken the command.
+    Start,
+    /// The end, with a message.
+    Complete,
+    /// An error, with a message.
+    Abort,
     /// The host asks for the next block of an upload.
     DataRequest,
     /// A block of a download.
@@ -62,6 +69,9 @@ impl CutFrame {
     const FIELDS: [usize; 2] = [1, 1914];
     /// The type, a sequence number, a checksum and two bytes of length come before a block.
     pub(crate) const HEADER: usize = 5;
+
+    /// Where the message of the last frame stands, and its length.
+    pub(crate) const MESSAGE: (Address, usize) = (Address::new(4), 80);
 
     /// A frame has its type in the first position, and no field but those of the protocol.
     #[inline]
@@ -95,11 +105,24 @@ impl CutFrame {
 
     fn of_type(text: &[u8]) -> Option<Self> {
         match *text {
-            [0xC3, _, 0x81, 0x81 | 0x89 | 0x94 | 0x98, ..] => Some(Self::Control),
+            [0xC3, _, 0x81, 0x81, ..] => Some(Self::Start),
+            [0xC3, _, 0x81, 0x89, ..] => Some(Self::Complete),
+            [0xC3, _, 0x81, 0x94 | 0x98, ..] => Some(Self::Abort),
             [0xC2] => Some(Self::DataRequest),
             [0xC1, _, _, high, low, ..] if block_length(high, low).is_some() => Some(Self::Data),
             _ => None,
         }
+    }
+
+    /// The sequence number of the block that `data` starts with, and how many bytes of the file it holds.
+    pub(crate) fn measure_block(data: &[u8]) -> Option<(u8, usize)> {
+        /// Each chooses the quarter of all byte values that the next characters stand for.
+        const SELECTORS: [u8; 4] = [0x5E, 0x7E, 0x5C, 0x7D];
+        const END_OF_FILE: [u8; 2] = [0x5C, 0xA9];
+        let [0xC1, sequence, _, high, low, ref rest @ ..] = *data else { return None };
+        let block = rest.get(..block_length(high, low)?)?;
+        let size = block.iter().filter(|code| !SELECTORS.contains(code)).count();
+        Some((sequence, if block == END_OF_FILE { 0 } else { size }))
     }
 
     /// Where the block is in the data of an input field, if that is laid out as one of an upload.

@@ -19,7 +19,7 @@ use crate::mfs::{FormatLibrary, Message, Page};
 use crate::read::Reader;
 use crate::screen::Screen;
 use crate::secret::{Masked, Masks};
-use crate::session::{Exchange, FieldInput, Input, Output};
+use crate::session::{Event, Exchange, FieldInput, Input, Output};
 use crate::settings::Settings;
 use crate::simulate::device::Device;
 use crate::simulate::map::Expected;
@@ -98,6 +98,9 @@ members! {
         fn withholds_unknown(&self) -> bool = self.withholds_unknown;
         fn text_before(&self, field: &FieldInput<'_>) -> Option<(String, bool)> =
             Input::text_before(self, field).map(|found| (found.text, found.is_masked));
+    }
+    OfEvent for Event<'_> {
+        fn is_part_of_transfer(&self) -> bool = Event::is_part_of_transfer(self);
     }
     OfOutput for Output<'_> {
         fn map_name(&self) -> Option<&str> = Output::map_name(self);

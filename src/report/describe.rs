@@ -6,7 +6,9 @@ use super::Zone;
 use crate::base::Side;
 use crate::base::text::{counted, lapse};
 use crate::datastream::{Aid, Command, Outbound};
-use crate::session::{Bind, Message, MessageKind, Output, Reply, Session};
+use crate::session::{
+    Bind, Message, MessageKind, Output, Reply, Session, Transfer, TransferResult,
+};
 
 fn joined(parts: impl IntoIterator<Item = Option<String>>) -> String {
     parts.into_iter().flatten().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
@@ -106,6 +108,19 @@ pub(super) fn message(message: &Message<'_>) -> String {
 pub(super) fn is_routine(message: &Message<'_>) -> bool {
     message.key.is_none()
         && matches!(message.kind, MessageKind::Negotiation | MessageKind::Response)
+}
+
+/// A file transfer on one line. Its finding has the words of a failure.
+pub(super) fn transfer(transfer: &Transfer) -> String {
+    let at_least = if transfer.is_partial { "at least " } else { "" };
+    let time = transfer.duration.map_or(String::new(), |time| format!(" in {}", lapse(time)));
+    let result = match transfer.result {
+        TransferResult::Unknown => "its end is not in the capture".to_owned(),
+        TransferResult::Complete => transfer.message.clone().unwrap_or("complete".to_owned()),
+        result => result.name().to_owned(),
+    };
+    let (mode, bytes) = (transfer.mode.name().to_uppercase(), counted(transfer.bytes, "byte"));
+    format!("IND$FILE {} ({mode}), {at_least}{bytes}{time}: {result}", transfer.noun())
 }
 
 /// A change of system, in a sentence.

@@ -24,6 +24,8 @@ pub(crate) struct Reported {
     pub(super) unsearched: u64,
     /// Records of long answers that a filter could not hold.
     pub(super) left_out: u64,
+    /// Sessions that `--lu` could not judge.
+    pub(super) without_lu: u64,
     /// Keys were judged as for CICS, and nothing ever showed that to be right.
     pub(super) assumes_cics: bool,
     /// Another system that the name of their application suggests.
@@ -36,6 +38,7 @@ impl Reported {
     #[inline]
     pub(super) fn note(&mut self, event: &Event<'_>) {
         match event.kind {
+            EventKind::Input(input) if input.is_transfer => self.records += 1,
             EventKind::Input(input) => {
                 self.records += 1;
                 self.keys += 1;
@@ -68,6 +71,7 @@ impl Reported {
             unmapped_screens: self.unmapped_screens + other.unmapped_screens,
             unsearched: self.unsearched + other.unsearched,
             left_out: self.left_out + other.left_out,
+            without_lu: self.without_lu + other.without_lu,
             assumes_cics: self.assumes_cics || other.assumes_cics,
             hinted: Self::either_hint(self.hinted, other.hinted),
             other_tls: self.other_tls + other.other_tls,
@@ -102,7 +106,11 @@ impl Reported {
             "{} in the middle of long answers are left out; --session and --record show all of an answer",
             counted(self.left_out, "record")
         ));
-        unsearched.into_iter().chain(left_out)
+        let without_lu = (self.without_lu > 0).then(|| format!(
+            "--lu passed over {} with no LU name, which only the negotiation of TN3270E gives; try --user or --client",
+            counted(self.without_lu, "session")
+        ));
+        [unsearched, left_out, without_lu].into_iter().flatten()
     }
 
     /// Said once in a report for people.

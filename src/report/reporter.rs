@@ -54,11 +54,10 @@ impl<W: Writer> Reporter<W> {
     }
 
     pub(crate) fn reported(&self, other_tls: u64) -> Reported {
-        let (unsearched, left_out) = self
-            .event_filter
-            .as_ref()
-            .map_or((0, 0), |event_filter| (event_filter.unsearched, event_filter.left_out));
-        Reported { unsearched, left_out, other_tls, ..self.reported }
+        let counts = |filter: &EventFilter| (filter.unsearched, filter.left_out, filter.without_lu);
+        let (unsearched, left_out, without_lu) =
+            self.event_filter.as_ref().map(counts).unwrap_or_default();
+        Reported { unsearched, left_out, without_lu, other_tls, ..self.reported }
     }
 
     /// Evidence for CICS that comes later makes good what was assumed before it.

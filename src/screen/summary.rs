@@ -49,7 +49,7 @@ pub(crate) struct Written<'a> {
 
 impl<'a> Written<'a> {
     /// Tells the title of a new screen, or else the text that is new; and a message in either case.
-    /// Returns whether anything is new. `are_new` is kept only for its memory.
+    /// Returns false if it could only tell a message or title from before. `are_new` is kept only for its memory.
     pub(crate) fn summarise(
         &self,
         are_new: &mut Vec<bool>,
@@ -116,8 +116,10 @@ impl<'a> Written<'a> {
         match (likeliest, &title) {
             (Some(likeness), _) => again(likeness).map(as_part).for_each(tell),
             (None, Some(title)) => tell(as_title(title)),
+            // A system in line mode writes its status again, and its real answer later.
             (None, None) => {
-                those(false).filter(|phrase| !is_clock(phrase.text)).map(as_part).for_each(tell)
+                those(false).filter(|phrase| !is_clock(phrase.text)).map(as_part).for_each(tell);
+                return true;
             }
         }
         false

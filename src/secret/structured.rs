@@ -26,8 +26,8 @@ fn fit_length(body: &[u8], from: Side, awaits_message: bool) -> usize {
             {
                 body.len()
             }
-            Dft::Insert(data) | Dft::GetReply(data) => body.len() - data.len(),
-            Dft::Open { .. } | Dft::Control => body.len(),
+            Dft::Insert(data) | Dft::GetReply(_, data) => body.len() - data.len(),
+            Dft::Open { .. } | Dft::Get | Dft::Control => body.len(),
         };
     }
     match (from, body) {

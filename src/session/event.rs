@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Exchange, Input};
+use super::{Exchange, Input, Transfer};
 use crate::base::{Finding, Place, Side, Timestamp};
 use crate::bms::Choice;
 use crate::datastream::{Address, AddressMode, Aid, Command, ScreenSize, Wcc};
@@ -87,6 +87,18 @@ pub struct Event<'a> {
     pub kind: EventKind<'a>,
 }
 
+impl Event<'_> {
+    /// Whether it is one of the records of a file transfer, for which people need only the [`Transfer`].
+    pub(crate) fn is_part_of_transfer(&self) -> bool {
+        match self.kind {
+            EventKind::Input(input) => input.is_transfer,
+            EventKind::Output(output) => output.is_transfer,
+            EventKind::Reply(reply) => reply.is_transfer,
+            _ => false,
+        }
+    }
+}
+
 /// The kinds of [`Event`].
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
@@ -113,6 +125,8 @@ pub enum EventKind<'a> {
     Exchange(&'a Exchange<'a>),
     /// [`Session::system`] has changed, on this evidence.
     System(&'a str),
+    /// A file transfer has ended.
+    Transfer(&'a Transfer),
 }
 
 /// A 3270 record from the host.
@@ -138,6 +152,8 @@ pub struct Output<'a> {
     pub text: Option<&'a str>,
     /// It wrote only what the screen showed already, apart from the clock.
     pub(crate) is_repeat: bool,
+    /// It is part of a file transfer.
+    pub(crate) is_transfer: bool,
     /// The map that is on the screen after it, if the sink wants to know.
     pub(crate) choice: Option<Choice<'a>>,
     /// A message of the system itself that it holds.
@@ -189,6 +205,8 @@ pub struct Reply<'a> {
     pub answers: Option<Command>,
     /// The size of the screen.
     pub size: ScreenSize,
+    /// It is part of a file transfer.
+    pub(crate) is_transfer: bool,
     pub(crate) address_mode: AddressMode,
 }
 

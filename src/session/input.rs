@@ -30,6 +30,8 @@ pub struct Input<'a> {
     pub crossed: bool,
     /// It fits an earlier screen and not this one, and no acknowledgement settles which it is from.
     pub is_doubtful: bool,
+    /// It is the emulator's own answer in a file transfer, and no key. It has no prediction and no exchange.
+    pub is_transfer: bool,
     /// Some of it is masked only because its screen is not known.
     pub(crate) withholds_unknown: bool,
     /// The screen as the operator left it. For CLEAR, that is before it was cleared.

@@ -19,6 +19,7 @@ mod sign_on;
 mod sink;
 mod stream_ends;
 mod summaries;
+mod transfer;
 
 pub(crate) use by_slot::BySlot;
 pub use event::{Bind, Event, EventKind, Message, MessageKind, Output, Reply, Session};
@@ -28,3 +29,4 @@ pub use input::{FieldInput, Input};
 pub use sessions::Sessions;
 pub use sink::{Sink, WireEvent};
 pub use summaries::Summaries;
+pub use transfer::{Transfer, TransferDirection, TransferMode, TransferResult};

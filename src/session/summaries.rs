@@ -80,7 +80,9 @@ impl<S: Sink> Summaries<S> {
     }
 
     fn output(&mut self, event: &Event<'_>, output: &Output<'_>, session: &Session) {
-        let Some(screen) = output.screen else { return self.next.event(event) };
+        let Some(screen) = output.screen.filter(|_| !output.is_transfer) else {
+            return self.next.event(event);
+        };
         self.summarise(event.place, output, screen);
         let (record, text) = (&self.record, unless_empty(&self.record.text));
         if output.answers.is_some() {
@@ -117,7 +119,7 @@ impl<S: Sink> Sink for Summaries<S> {
             match event.kind {
                 EventKind::Output(output) => return self.output(event, output, session),
                 EventKind::Exchange(exchange) => return self.exchange(event, exchange, session),
-                EventKind::Input(_) => self.answers.of(session).clear(),
+                EventKind::Input(input) if !input.is_transfer => self.answers.of(session).clear(),
                 EventKind::Message(Message { answer: Some(text), .. }) => {
                     let answer = self.answers.of(session);
                     answer.add(text, text);

@@ -131,3 +131,10 @@ fn times_that_cannot_be_read_are_refused() {
         assert_refused(&format!("analyze {ORDER_ENTRY} {option}"), "", "invalid value");
     }
 }
+
+#[test]
+fn a_search_for_an_lu_says_that_a_session_has_none() {
+    let capture = crate::packets::pcap(&crate::packets::records(&["< F5C3", "> 6D"]));
+    assert_has(&run("analyze - --lu TERM0042", capture).stderr, "1 session with no LU name");
+    assert_eq!(run(&format!("analyze {ORDER_ENTRY} --lu TERM0042"), "").stderr, "");
+}

@@ -41,6 +41,7 @@ mod systems;
 mod telnet;
 mod threads;
 mod tls;
+mod transfers;
 mod triage;
 mod unknown;
 mod users;

@@ -127,3 +127,18 @@ fn rotated_files_are_read_in_the_order_of_their_times() {
     }
     assert_refused(&format!("analyze {}", scratch.path("none*")), "", "none*");
 }
+
+#[test]
+fn the_table_is_the_same_from_a_file_and_from_a_pipe_in_pieces_of_any_size() {
+    let (scratch, capture) = (Scratch::new(), many_sessions(100));
+    let from_file = run(&format!("analyze {}", scratch.file("many", &capture)), "").stdout;
+    for (piece, threads) in [(97, "--threads=2"), (5000, "--threads=3"), (1000, "--single-thread")]
+    {
+        let mut child = tool().args(["analyze", "-", threads]).spawn().unwrap();
+        let (mut stdin, bytes) = (child.stdin.take().unwrap(), capture.clone());
+        std::thread::spawn(move || {
+            bytes.chunks(piece).try_for_each(|bytes| stdin.write_all(bytes))
+        });
+        assert!(child.wait_with_output().unwrap().stdout == from_file.as_bytes(), "{piece}");
+    }
+}

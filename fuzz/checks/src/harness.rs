@@ -145,7 +145,9 @@ pub(super) fn render(
 fn check_pairing(event: &Event<'_>, waiting: &mut HashMap<u64, u64>) {
     let Some(session) = event.session.map(|session| session.number) else { return };
     match event.kind {
-        EventKind::Input(input) => assert_eq!(waiting.insert(session, input.record), None),
+        EventKind::Input(input) if !input.is_transfer => {
+            assert_eq!(waiting.insert(session, input.record), None)
+        }
         EventKind::Exchange(exchange) => {
             assert_eq!(waiting.remove(&session), Some(exchange.record));
             assert!(exchange.response_time.is_none() || exchange.waited.is_none());

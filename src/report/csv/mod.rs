@@ -67,7 +67,7 @@ impl Writer for RowWriter {
 
     fn event(&mut self, event: &Event<'_>, out: &mut Draft<String>) {
         let remark = match (event.kind, event.session) {
-            (EventKind::Input(input), Some(session)) => {
+            (EventKind::Input(input), Some(session)) if !input.is_transfer => {
                 let (rows, is_held) = self.unfinished.of(session);
                 *is_held = out.is_held;
                 return rows.start(event, session, input, self.options);

@@ -2,8 +2,9 @@
 
 use super::Filter;
 use super::conditions::Unmet;
+use crate::base::{Finding, FindingCode};
 use crate::read::wire::Slot;
-use crate::session::{BySlot, Event, EventKind, Session};
+use crate::session::{BySlot, Event, EventKind, Session, Transfer};
 
 /// Events that are held for one key. A longer answer is shown with its middle left out.
 const MOST_HELD: u32 = 64;
@@ -53,6 +54,8 @@ pub(in crate::report) struct EventFilter {
     pub(in crate::report) unsearched: u64,
     /// Records of wanted answers that were too many to hold.
     pub(in crate::report) left_out: u64,
+    /// Sessions that a search for an LU had to pass over.
+    pub(in crate::report) without_lu: u64,
 }
 
 impl EventFilter {
@@ -65,6 +68,7 @@ impl EventFilter {
             states: BySlot::default(),
             unsearched: 0,
             left_out: 0,
+            without_lu: 0,
         }
     }
 
@@ -106,9 +110,34 @@ impl EventFilter {
                 otherwise
             }
             EventKind::SessionEnd => {
+                let may_be_wanted =
+                    filter.allows_ends(session.number, session.client, session.host);
+                self.without_lu +=
+                    u64::from(may_be_wanted && !filter.lus.is_empty() && session.lu.is_none());
                 settled = state.settle(false);
                 pass_if(state.has_passed_any)
             }
+            EventKind::Input(input) if input.is_transfer => {
+                if is_covered && filter.records.contains(&input.record) {
+                    Decision::Pass
+                } else {
+                    otherwise
+                }
+            }
+            // A transfer that is cut off may be reported many keys after its own.
+            EventKind::Transfer(&Transfer { record: Some(record), .. })
+            | EventKind::Finding(&Finding {
+                code: FindingCode::TransferFailed,
+                record: Some(record),
+                ..
+            }) if Some(record) != state.key => {
+                if is_covered && filter.records.contains(&record) {
+                    Decision::Pass
+                } else {
+                    otherwise
+                }
+            }
+            EventKind::Transfer(_) if state.key_decision != Decision::Drop => state.key_decision,
             EventKind::Input(input) => {
                 settled = state.settle(false);
                 let unmet = is_covered.then(|| filter.unmet_by_key(input, session)).flatten();

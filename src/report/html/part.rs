@@ -101,6 +101,8 @@ impl PartWriter {
         let Options { brief, verbose, .. } = self.options;
         let mut part = Part::default();
         match (event.kind, event.session) {
+            _ if event.is_part_of_transfer() && (brief || !verbose) => return None,
+            (EventKind::Transfer(transfer), _) => part.title = describe::transfer(transfer),
             (EventKind::Message(message), _) if message.key.is_some() => {
                 part.title = describe::message(message)
             }
@@ -252,8 +254,11 @@ impl Part {
         let cursor = input
             .cursor
             .map_or(String::new(), |cursor| format!(", cursor at {}", size.describe(cursor)));
-        (self.record, self.kind, self.title) =
-            (Some(input.record), Kind::Key, format!("{}{cursor}", input.aid));
+        (self.record, self.kind, self.title) = (
+            Some(input.record),
+            if input.is_transfer { Kind::Other } else { Kind::Key },
+            format!("{}{cursor}", input.aid),
+        );
         self.shows =
             [input.screen.shows_hidden(), !input.screen.is_known() && input.screen.shows_unknown()];
         let text = input.text.map(|text| format!("\"{}\"", text.redacted(input.screen.code_page)));

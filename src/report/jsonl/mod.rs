@@ -67,6 +67,7 @@ impl Writer for JsonLines {
     fn event(&mut self, event: &Event<'_>, out: &mut Draft<()>) {
         let (options, out) = (&self.options, &mut out.text);
         match (event.kind, event.session) {
+            _ if options.brief && event.is_part_of_transfer() => {}
             (EventKind::Input(input), Some(session)) if options.brief => {
                 *self.typed.of(session) = typed(input)
             }
@@ -93,6 +94,9 @@ impl Writer for JsonLines {
             }
             (EventKind::System(evidence), Some(session)) => {
                 self.write("system", session::system(session, evidence), event, out)
+            }
+            (EventKind::Transfer(transfer), _) => {
+                self.write("transfer", session::transfer(transfer), event, out)
             }
             (EventKind::Bind(bind), _) => self.write("bind", session::bind(bind), event, out),
             (EventKind::Message(message), _) => {

@@ -58,6 +58,7 @@ pub(super) fn input(input: &Input<'_>, session: &Session, options: &Options) -> 
         "in_transaction": session.transaction.as_ref(),
         "system": OrNull(input.system.map(System::name)),
         "partition": input.partition,
+        "transfer": only_if(input.is_transfer),
         "crossed": only_if(input.crossed),
         "doubtful": only_if(input.is_doubtful),
         "incomplete": only_if(!input.is_whole),

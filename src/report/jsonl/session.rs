@@ -3,7 +3,7 @@
 use crate::base::{Finding, Side};
 use crate::report::Options;
 use crate::report::json::{List, Members, OrNull, Text, object};
-use crate::session::{Bind, Message, Session};
+use crate::session::{Bind, Message, Session, Transfer, TransferDirection};
 use crate::system::System;
 
 pub(super) fn ends(session: &Session) -> impl Members {
@@ -33,6 +33,19 @@ pub(in crate::report) fn session_members(session: &Session) -> impl Members {
 
 pub(super) fn system(session: &Session, evidence: &str) -> impl Members {
     object! { "system": OrNull(session.system.map(System::name)), "evidence": evidence }
+}
+
+pub(super) fn transfer(transfer: &Transfer) -> impl Members {
+    object! {
+        "record": transfer.record,
+        "direction": OrNull(transfer.direction.map(TransferDirection::name)),
+        "mode": transfer.mode.name(),
+        "bytes": transfer.bytes,
+        "incomplete": transfer.is_partial.then_some(true),
+        "duration_us": transfer.duration,
+        "result": transfer.result.name(),
+        "message": transfer.message.as_ref().map(|text| object! { "id": transfer.message_id(), "text": text }),
+    }
 }
 
 pub(super) fn bind(bind: &Bind) -> impl Members {

@@ -52,7 +52,8 @@ fn of_input(event: &Event<'_>, input: &Input<'_>) -> Vec<String> {
 /// Adds a line for each thing that an event has to say.
 pub(super) fn add(event: &Event<'_>, comment: &mut String) {
     let lines = match (event.kind, event.session) {
-        (EventKind::Input(input), _) => of_input(event, input),
+        (EventKind::Input(input), _) if !input.is_transfer => of_input(event, input),
+        (EventKind::Transfer(transfer), _) => vec![describe::transfer(transfer)],
         (EventKind::Finding(finding), _) => {
             vec![format!("finding {}: {}", finding.code.name(), finding.message)]
         }

@@ -138,7 +138,7 @@ impl Writer for Counter {
     fn event(&mut self, event: &Event<'_>, out: &mut Draft<NewName>) {
         let slot = event.session.map(|session| session.slot);
         match (event.kind, event.session) {
-            (EventKind::Input(input), Some(session)) => {
+            (EventKind::Input(input), Some(session)) if !input.is_transfer => {
                 self.open.of(session).latest_key = Some(input.record)
             }
             (EventKind::Exchange(exchange), Some(session)) => {

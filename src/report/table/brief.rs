@@ -20,6 +20,10 @@ pub(super) fn write(event: &Event<'_>, is_waiting: bool, typed: &str, writer: &m
             writer.put(BOLD, message.key.unwrap_or_default());
             writer.end_line();
         }
+        (EventKind::Transfer(transfer), _) => {
+            start_line(event, None, writer);
+            writer.end_clipped(&describe::transfer(transfer));
+        }
         // The key's own line says these.
         (EventKind::Finding(finding), _) if is_waiting && finding.code.is_about_answer() => {}
         (EventKind::Finding(finding), _) => {

@@ -29,6 +29,9 @@ pub(super) fn write(event: &Event<'_>, notes: &mut GivenNotes, writer: &mut Text
                 write_pieces(dissect::reply(reply, session.code_page), writer);
             }
         }
+        (EventKind::Transfer(transfer), _) => {
+            headline(event, None, BOLD, &describe::transfer(transfer), writer)
+        }
         (EventKind::Bind(bind), _) => headline(event, None, DIM, &describe::bind(bind), writer),
         (EventKind::Message(message), _) => {
             let style = if message.key.is_some() { BOLD } else { DIM };

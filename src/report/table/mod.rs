@@ -10,21 +10,27 @@ mod text_writer;
 mod writer;
 
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 pub(super) use grid::Grid;
 pub(super) use text_writer::TextWriter;
 use writer::{Excerpt, Note, TableWriter};
 
 use super::{Options, Out, Report, Reported, code_page};
+use crate::base::Timestamp;
 use crate::base::text::counted;
 
-/// Sessions are held back so that each is printed in one piece. Past this, they alternate.
+/// Later sessions are held back so that each is printed in one piece. Past this, they alternate.
 const HELD_BYTES: usize = 8 << 20;
+/// Traffic that comes through a pipe so soon after it was captured is being watched.
+const LIVE: Duration = Duration::from_secs(10);
 
 #[derive(Default)]
 struct Section {
     heading: Vec<String>,
     text: Vec<u8>,
+    /// Until then, its heading may still lack the terminal or the application.
+    has_key: bool,
     is_begun: bool,
     is_ended: bool,
 }
@@ -36,6 +42,13 @@ pub(crate) struct TableReport {
     held_bytes: usize,
     last_written: Option<u64>,
     guesses_characters: bool,
+    is_piped: bool,
+    /// Nothing is held back.
+    is_live: bool,
+}
+
+fn is_recent(time: Timestamp) -> bool {
+    Timestamp::now().unix_nanos().abs_diff(time.unix_nanos()) < LIVE.as_nanos() as u64
 }
 
 impl TableReport {
@@ -46,6 +59,8 @@ impl TableReport {
             held_bytes: 0,
             last_written: None,
             guesses_characters: false,
+            is_piped: false,
+            is_live: false,
         }
     }
 
@@ -94,6 +109,7 @@ impl TableReport {
             section.heading = heading;
         }
         section.is_ended = excerpt.is_last;
+        section.has_key |= excerpt.is_key;
         self.guesses_characters |= excerpt.guesses_characters;
         let before = section.text.len();
         if excerpt.is_last && excerpt.session > 0 && before == 0 && !section.is_begun {
@@ -107,8 +123,15 @@ impl TableReport {
         {
             self.write_section(first, out);
         }
-        if self.held_bytes > HELD_BYTES {
+        // How fast the bytes come must not change the report, so only their age counts.
+        self.is_live |= self.is_piped && excerpt.time.is_some_and(is_recent);
+        if self.held_bytes > HELD_BYTES || self.is_live {
             self.flush(out);
+        } else if let Some((&first, Section { has_key: true, .. })) = self.sections.first_key_value()
+            // With a filter, an earlier session may not have a section yet.
+            && !self.options.has_omissions
+        {
+            self.write_section(first, out);
         }
     }
 
@@ -135,7 +158,7 @@ impl Report for TableReport {
     fn take(&mut self, note: Note, out: Out<'_>) {
         match note {
             Note::Excerpt(excerpt) => self.add(excerpt, out),
-            Note::Flush => self.flush(out),
+            Note::Piped => self.is_piped = true,
         }
     }
 

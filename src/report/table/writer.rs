@@ -3,6 +3,7 @@
 use super::notes::GivenNotes;
 use super::text_writer::TextWriter;
 use super::{brief, entry};
+use crate::base::Timestamp;
 use crate::read::wire::Slot;
 use crate::report::{Draft, Options, Writer, code_page, describe, typed};
 use crate::session::{BySlot, Event, EventKind, Session};
@@ -13,14 +14,16 @@ pub struct Excerpt {
     /// The section's heading, if that has changed.
     pub(super) heading: Option<Vec<String>>,
     pub(super) text: Box<[u8]>,
+    pub(super) time: Option<Timestamp>,
+    pub(super) is_key: bool,
     pub(super) is_last: bool,
     pub(super) guesses_characters: bool,
 }
 
 pub(crate) enum Note {
     Excerpt(Excerpt),
-    /// A live source has nothing more just now.
-    Flush,
+    /// The source is a pipe or a relay.
+    Piped,
 }
 
 /// What can change in the heading of a session.
@@ -80,6 +83,7 @@ impl TableWriter {
         match (event.kind, event.session) {
             (EventKind::Message(message), _)
                 if !verbose && !dissect && describe::is_routine(message) => {}
+            _ if event.is_part_of_transfer() && (brief || !(verbose || dissect)) => {}
             (_, None) if brief => brief::write(event, false, "", writer),
             (_, Some(session)) if brief => {
                 let written = self.written.of(session);
@@ -132,6 +136,8 @@ impl Writer for TableWriter {
             session: number,
             heading,
             text: self.text[..].into(),
+            time: event.place.time(),
+            is_key: matches!(event.kind, EventKind::Input(_) | EventKind::Exchange(_)),
             is_last: is_last || number == 0,
             guesses_characters,
         };
@@ -146,6 +152,6 @@ impl Writer for TableWriter {
     }
 
     fn flush(&mut self, out: &mut Draft<Note>) {
-        out.note(Note::Flush, 0);
+        out.note(Note::Piped, 0);
     }
 }

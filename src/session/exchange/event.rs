@@ -41,7 +41,7 @@ impl Answer {
 
 /// A key and the host's answer, which runs to the record that unlocks the keyboard.
 ///
-/// Every [`Input`](crate::Input) has one, which comes before the session's next input. The
+/// Every [`Input`](crate::Input) that is a key has one, which comes before the session's next input. The
 /// event's place is that of the key.
 #[derive(Debug)]
 #[non_exhaustive]

@@ -177,6 +177,13 @@ impl ExchangeTracker {
         (Some(wait.key.record), between(wait.place.time(), wait.unlocked))
     }
 
+    /// A file transfer answers the key. It takes as long as the file needs, which is no response time.
+    pub(in crate::session) fn answer_with_transfer(&mut self) {
+        if let Some(wait) = &mut self.wait {
+            wait.answer = Answer::Unlocked;
+        }
+    }
+
     /// The application has gone. Another may still come and answer.
     pub(in crate::session) fn unbind(&mut self, now: Option<Timestamp>) {
         if let Some(wait) = &mut self.wait {

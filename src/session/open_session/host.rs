@@ -7,6 +7,7 @@ use crate::bms::{Choice, MapMatch, Recogniser};
 use crate::datastream::Command;
 use crate::ims::{OnScreen, ReadDisposition};
 use crate::read::wire::{Envelope, Integrity};
+use crate::screen::Screen;
 use crate::session::context::Context;
 use crate::session::display::{Change, DrawContext, Effects};
 use crate::session::exchange::{self, Response};
@@ -66,8 +67,25 @@ impl OpenSession {
         if let Some(read) = effects.read {
             self.reads.ask(read);
         }
-        let may_tell_system =
-            !is_printer && (!context.settings.shortcuts.are_on() || may_hold_evidence(record));
+        let is_transfer = !is_printer && {
+            let buffer = self.display.buffer();
+            let screen = Screen {
+                buffer,
+                code_page: self.session.code_page,
+                withheld: self.secrets.withheld(buffer),
+            };
+            self.transfers.output(
+                work.output_mask.mask().over(record),
+                screen,
+                context.place.time(),
+            )
+        };
+        if is_transfer {
+            self.exchange.answer_with_transfer();
+        }
+        let may_tell_system = !is_printer
+            && !is_transfer
+            && (!context.settings.shortcuts.are_on() || may_hold_evidence(record));
         let (evidence, message) =
             if may_tell_system { self.read_system(&effects, work, context) } else { (None, None) };
         let response = Response { unlocks, message: message.as_ref() };
@@ -94,6 +112,7 @@ impl OpenSession {
             answers,
             text: None,
             is_repeat: false,
+            is_transfer,
             choice,
             message: message.as_deref(),
             phrases: None,

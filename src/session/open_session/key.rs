@@ -109,6 +109,7 @@ impl OpenSession {
             partition: key.partition.map(|id| id.0),
             crossed: key.turn == Turn::Crossed,
             is_doubtful: key.turn == Turn::Doubtful,
+            is_transfer: false,
             withholds_unknown: mask.withholds_unknown(),
             screen: self.screen(),
             system: self.session.system,

@@ -6,6 +6,7 @@ mod masking;
 mod protocol;
 mod system;
 mod terminal;
+mod transfer;
 mod workspace;
 
 pub(super) use workspace::Workspace;
@@ -19,6 +20,7 @@ use super::ims::ImsTerminals;
 use super::reads::Reads;
 use super::sign_on::SignOn;
 use super::stream_ends::StreamEnds;
+use super::transfer::{Interruption, TransferTracker};
 use super::{EventKind, Session, WireEvent};
 use crate::base::{Finding, FindingCode, Side};
 use crate::datastream::{Command, ScreenSize};
@@ -48,6 +50,7 @@ pub(super) struct OpenSession {
     exchange: ExchangeTracker,
     reads: Reads,
     sign_on: SignOn,
+    transfers: TransferTracker,
     stream_ends: StreamEnds,
     ims: ImsTerminals,
     /// The sink has a use for it, as far as its names are known.
@@ -113,6 +116,7 @@ impl OpenSession {
             panel: None,
             reads: Reads::default(),
             sign_on: SignOn::default(),
+            transfers: TransferTracker::default(),
             stream_ends: StreamEnds::default(),
             ims: ImsTerminals::default(),
         }
@@ -127,6 +131,8 @@ impl OpenSession {
         (self.session.ended_by, self.session.is_reset) = (ending.by, ending.is_reset);
         self.session.records = self.records;
         self.exchange.end_with_session(ending, &self.session, context);
+        self.transfers.interrupt(Interruption::End(ending));
+        self.transfers.report(&self.session, context);
         context.emit_wire(&self.session, WireEvent::End(ending));
         context.emit(Some(&self.session), EventKind::SessionEnd);
         self.discard(work, context.memory);
@@ -208,6 +214,7 @@ impl OpenSession {
         }
         context.report_findings(&self.session, Some(self.records).filter(|&now| now > records));
         self.exchange.end_if_answered(&self.session, context);
+        self.transfers.report(&self.session, context);
         let other = OtherBytes::new(envelope, bytes, work.input_mask.mask(), &self.secrets);
         let travelled = if self.records > records {
             WireEvent::Record(envelope)
@@ -230,6 +237,7 @@ impl OpenSession {
         self.exchange.end_at_gap(&self.session, context);
         context.emit_wire(&self.session, WireEvent::Gap(from, gap));
         self.reads.forget();
+        self.transfers.lose(from);
         self.history.forget_steps();
         self.display.lose(from);
         match from {

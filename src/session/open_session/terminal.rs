@@ -148,6 +148,10 @@ impl OpenSession {
                 };
                 work.ims_password.clear();
                 if !inbound.aid().is_reply() && answers.is_none() {
+                    if self.transfers.awaits_cut_answer() {
+                        return self.cut_answer(inbound, &reception, work, context);
+                    }
+                    self.transfers.key(self.records, inbound.record());
                     let key = KeyRecord {
                         inbound,
                         reception: &reception,
@@ -168,7 +172,9 @@ impl OpenSession {
                 self.mask_typed(&typed, &[], &mut work.input_mask, work.requested.as_mut());
             }
         }
-        self.reply(inbound, answers, work.input_mask.mask(), context);
+        let is_transfer = layout == Layout::Structured
+            && self.transfers.dft_answer(inbound, context.place.time());
+        self.reply(inbound, answers, is_transfer, work.input_mask.mask(), context);
     }
 
     /// An input and its acknowledgement do not agree on a screen. It is doubtful if it fits an
@@ -194,6 +200,7 @@ impl OpenSession {
         &self,
         inbound: &Inbound<'_>,
         answers: Option<Command>,
+        is_transfer: bool,
         mask: &Mask,
         context: &mut Context<'_>,
     ) {
@@ -203,6 +210,7 @@ impl OpenSession {
             aid: inbound.aid(),
             cursor: inbound.cursor(),
             answers,
+            is_transfer,
             size: self.display.buffer().size(),
             address_mode: self.display.address_mode(),
         };

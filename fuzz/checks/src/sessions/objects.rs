@@ -146,7 +146,7 @@ fn input(input: &Input<'_>, session: &Session, options: Options) -> Value {
     let own = json!({
         "type": "input", "record": input.record, "aid": input.aid.to_string(), "cursor": input.cursor.map(|cursor| position(cursor, input.screen.size())),
         "fields": fields.collect::<Vec<_>>(), "screen_known": input.screen.is_known(), "in_transaction": session.transaction,
-        "system": input.system.map(System::name), "partition": input.partition, "crossed": rare(input.crossed), "doubtful": rare(input.is_doubtful),
+        "system": input.system.map(System::name), "partition": input.partition, "transfer": rare(input.is_transfer), "crossed": rare(input.crossed), "doubtful": rare(input.is_doubtful),
         "aid_assumed": rare(input.data_offset() == 0), "incomplete": rare(!input.is_whole), "cics": input.cics.map(|prediction| cics(prediction, input)), "screen": options.screens.then(|| input.screen.rows()),
     });
     let unformatted = input
@@ -204,6 +204,12 @@ pub(crate) fn expected(event: &Event<'_>, options: Options) -> Option<Value> {
         (EventKind::Input(key), Some(session)) if !options.brief => input(key, session, options),
         (EventKind::Output(record), _) if !options.brief => output(record, options),
         (EventKind::Exchange(found), _) if options.brief => exchange(found),
+        _ if options.brief && event.is_part_of_transfer() => return None,
+        (EventKind::Transfer(transfer), _) => json!({
+            "type": "transfer", "record": transfer.record, "direction": transfer.direction.map(|way| way.name()), "mode": transfer.mode.name(),
+            "bytes": transfer.bytes, "incomplete": rare(transfer.is_partial), "duration_us": micros(transfer.duration), "result": transfer.result.name(),
+            "message": transfer.message.as_ref().map(|text| json!({"id": transfer.message_id(), "text": text})),
+        }),
         (EventKind::Reply(reply), _) => json!({
             "type": "reply", "record": reply.record, "aid": reply.aid.to_string(), "cursor": reply.cursor.map(|cursor| position(cursor, reply.size)),
             "answers": reply.answers.map(|command| command.name()), "length": reply.bytes.len(), "structured_fields": structured_fields(reply.bytes, Side::Terminal),

@@ -99,7 +99,9 @@ fn check_json(
         could_show_more |=
             matches!(event.kind, EventKind::Input(input) if input.withholds_unknown());
         let session = event.session.map(|session| session.number);
-        if let EventKind::Input(input) = event.kind {
+        if let EventKind::Input(input) = event.kind
+            && !input.is_transfer
+        {
             typed.insert(session, objects::typed(input));
         }
         let Some(mut expected) = objects::expected(event, options) else { return };
@@ -142,7 +144,7 @@ fn check_csv(text: &str, settings: &Settings, options: Options, read: Reading<'_
     let (mut rows, mut waiting) = (reader.records(), Vec::new());
     let cell = |value: Option<String>| value.unwrap_or_default();
     observe(settings, read, |event| match event.kind {
-        EventKind::Input(input) => {
+        EventKind::Input(input) if !input.is_transfer => {
             let outcomes: Vec<_> = input
                 .cics
                 .map(|cics| cics.receipt.resp().name())
@@ -209,15 +211,18 @@ fn check_csv(text: &str, settings: &Settings, options: Options, read: Reading<'_
     assert!(!text.contains(",\"=") && !text.contains(",\"@"), "a cell is a formula");
 }
 
-/// A table or a page names each key, its condition, each short word that was sent, and each finding.
+/// A table or a page names each key, its condition, each short word that was entered, and each finding.
 fn check_words(text: &str, settings: &Settings, options: Options, read: Reading<'_>) {
     let has = |word: &str| assert!(text.contains(word), "{word} is not in:\n{text}");
     observe(settings, read, |event| match event.kind {
-        EventKind::Input(input) => {
+        EventKind::Input(input) if !input.is_transfer => {
             has(&input.aid.to_string());
             if !options.brief {
                 input.cics.into_iter().for_each(|cics| has(cics.receipt.resp().name()));
-                let sent = input.fields().filter_map(|field| input.text_of(&field));
+                let listed = input
+                    .fields()
+                    .filter(|field| options.verbose || field.state.name() == "entered");
+                let sent = listed.filter_map(|field| input.text_of(&field));
                 sent.filter(|word| word.len() <= 4 && word.chars().all(char::is_alphanumeric))
                     .for_each(|word| has(&word));
             }
