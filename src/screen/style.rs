@@ -67,6 +67,10 @@ impl Style {
         self.0 & Self::COLOUR
     }
 
+    pub(crate) fn is_blinking(self) -> bool {
+        self.0 & Self::HIGHLIGHT == Self::BLINK
+    }
+
     pub(crate) fn is_reverse(self) -> bool {
         self.0 & Self::HIGHLIGHT == Self::REVERSE
     }

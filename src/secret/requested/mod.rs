@@ -4,12 +4,14 @@
 //! only if it stands on that screen with no such mark.
 
 mod areas;
+mod field_names;
 mod letters;
 mod masks;
 mod records;
 mod screen;
 mod values;
 
+pub use field_names::FieldNames;
 pub use masks::Masks;
 pub(crate) use screen::RequestedMask;
 pub(super) use values::MaskedValues;
