@@ -54,6 +54,8 @@ mod analyzer;
 mod assembler;
 mod base;
 #[cfg(feature = "reports")]
+mod compare;
+#[cfg(feature = "reports")]
 mod pipeline;
 mod read;
 #[cfg(feature = "reports")]

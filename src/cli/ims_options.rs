@@ -34,7 +34,7 @@ fn transaction_code(code: &str) -> Result<String, ParseError> {
         .ok_or_else(|| ParseError::new(code, "a name of 1 to 8 letters and digits"))
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "IMS")]
 pub(super) struct Ims {
     /// MFS source, as a file or a folder (repeatable)
@@ -97,7 +97,7 @@ pub(super) fn check_ims_options(
             || argument.eq_ignore_ascii_case("--system=ims")
     };
     let has_form = typed.contains(&"ims")
-        || typed.contains(&"mfs")
+        || ["mfs", "old_mfs", "new_mfs"].iter().any(|id| typed.contains(id))
         || given.try_get_one("system").is_ok_and(|system| system == Some(&System::Ims))
         || from_config.iter().any(says_ims);
     match typed.iter().find(|id| id.starts_with("ims_")) {

@@ -47,6 +47,11 @@ fn size_of(path: &Path) -> Option<u64> {
 }
 
 impl Inputs {
+    /// One name, which may have wildcards.
+    pub(super) fn named(name: PathBuf) -> Self {
+        Self { files: vec![name], threads: None, single_thread: true }
+    }
+
     /// Expands wildcards, and puts rotated files in order.
     pub(super) fn resolve(mut self, settings: &Settings) -> Self {
         self.files = files::expand(&self.files);

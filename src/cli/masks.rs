@@ -6,7 +6,7 @@ use super::console::Failure;
 use crate::bms::MapLibrary;
 use crate::secret::Masks;
 
-#[derive(Args)]
+#[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Masks")]
 pub(super) struct MaskOptions {
     /// Mask these fields of the maps, and their values elsewhere; MAP.NAME, * and ? work
@@ -22,7 +22,7 @@ pub(super) struct MaskOptions {
 
 impl MaskOptions {
     /// A name or a pattern that is wrong is refused, since the report would hold what it was meant to mask.
-    pub(super) fn masks(&self, libraries: [&MapLibrary; 2]) -> Result<Masks, Failure> {
+    pub(super) fn masks(&self, libraries: &[&MapLibrary]) -> Result<Masks, Failure> {
         let mut masks = Masks::default();
         masks.all = self.mask_all;
         for name in &self.mask_field {
@@ -32,7 +32,7 @@ impl MaskOptions {
                 )));
             }
             masks
-                .add_field(name, &libraries)
+                .add_field(name, libraries)
                 .map_err(|error| Failure::Other(format!("--mask-field: {error}")))?;
         }
         for pattern in &self.mask_pattern {

@@ -6,6 +6,7 @@ mod console;
 mod corpus;
 mod decode;
 mod destination;
+mod diff;
 mod files;
 mod filters;
 mod ims_options;
@@ -53,6 +54,9 @@ enum Command {
     /// Dissect a hex dump, in whatever shape it was pasted
     #[command(after_help = decode::EXAMPLES)]
     Decode(decode::Decode),
+    /// Compare two recordings by what they mean
+    #[command(after_help = diff::EXAMPLES)]
+    Diff(diff::Diff),
     /// List the maps in BMS source and the MIDs in MFS source, with their input layout
     #[command(after_help = maps::EXAMPLES)]
     Maps(maps::Maps),
@@ -76,7 +80,7 @@ enum Command {
     )]
     Man {
         /// Print the page of this command
-        #[arg(value_parser = ["analyze", "decode", "maps", "stats", "corpus"])]
+        #[arg(value_parser = ["analyze", "decode", "maps", "stats", "corpus", "diff"])]
         command: Option<String>,
     },
 }
@@ -107,6 +111,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
     match &mut command {
         Command::Analyze(analyze::Analyze { site, .. })
         | Command::Stats(analyze::Stats { site, .. })
+        | Command::Diff(diff::Diff { site, .. })
         | Command::Decode(decode::Decode { site, .. }) => site.programs = programs,
         _ => {}
     }
@@ -116,6 +121,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
         Command::Stats(command) => return command.run(analyze_command.unwrap_or_default()),
         Command::Corpus(command) => return command.run(),
         Command::Maps(command) => return command.run(),
+        Command::Diff(command) => return command.run(),
         Command::Completions { shell } => {
             clap_complete::generate(shell, &mut Cli::command(), "dissect3270", &mut text)
         }

@@ -19,7 +19,7 @@ use crate::report::{Zone, parse_offset};
 use crate::settings::Settings;
 use crate::system::System;
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(super) struct Site {
     #[command(flatten)]
     terminal: Terminal,
@@ -55,7 +55,7 @@ fn time_zone(name: &str) -> Result<Zone, ParseError> {
     Ok(Zone(Some(Box::leak(Box::new(zone)))))
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Site")]
 struct Terminal {
     /// Take site settings from a TOML file; options given here win
@@ -105,7 +105,7 @@ fn input_message(text: &str) -> Result<InputMessage, ParseError> {
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "CICS")]
 struct Cics {
     /// BMS source, as a file or a folder (repeatable)
@@ -146,9 +146,38 @@ struct Cics {
     inputmsg: Option<InputMessage>,
 }
 
+/// Source for one side of a comparison, in place of that for both.
+#[derive(PartialEq)]
+pub(super) struct OwnSource {
+    pub(super) bms: Vec<PathBuf>,
+    pub(super) mfs: Vec<PathBuf>,
+}
+
 impl Site {
     pub(super) fn zone(&self) -> Zone {
         self.terminal.time_zone.unwrap_or_default()
+    }
+
+    /// The settings for each side of a comparison. A name in a mask may be from either's source.
+    pub(super) fn settings_of_sides(
+        mut self,
+        own: [OwnSource; 2],
+    ) -> Result<[Settings; 2], Failure> {
+        let masks = std::mem::take(&mut self.masks);
+        let with = |own: OwnSource| {
+            let mut site = self.clone();
+            for (paths, own) in [(&mut site.cics.bms, own.bms), (&mut site.ims.mfs, own.mfs)] {
+                if !own.is_empty() {
+                    *paths = own;
+                }
+            }
+            site.settings()
+        };
+        let (is_shared, [old, new]) = (own[0] == own[1], own);
+        let old = with(old)?;
+        let new = if is_shared { old.clone() } else { with(new)? };
+        let masks = masks.masks([old.libraries(), new.libraries()].as_flattened())?;
+        Ok([old, new].map(|settings| Settings { masks: masks.clone(), ..settings }))
     }
 
     /// Loads the maps and key logs that the options name.
@@ -210,7 +239,7 @@ impl Site {
             default_size: terminal.size.or(model.map(|_| ScreenSize::MODEL_2)),
             alternate_size: terminal.size.or(model),
             key_log: sources::load_key_logs(&terminal.keylog)?,
-            masks: masks.masks([&maps, &formats.screens])?,
+            masks: masks.masks(&[&maps, &formats.screens])?,
             maps,
             forced_map,
             formats,

@@ -10,6 +10,7 @@ pub use crate::base::limits::{
 pub use crate::base::text::printable;
 pub use crate::cics::settings::{Program, Scope};
 pub use crate::cics::stored::StoredMap;
+pub use crate::compare::{Comparison, Criteria, Recorder};
 pub use crate::datastream::coherence::Coherence;
 pub use crate::datastream::query::QueryReply;
 pub use crate::datastream::structured::{PartitionId, Request, partition_input};
@@ -26,8 +27,8 @@ pub use crate::read::wire::{
     Control, Ending, Envelope, Gap, Integrity, Opening, Payload, SequenceNumber, SessionWire, Slot,
     Slots, TcpPosition, Wire,
 };
-pub use crate::report::{Appearance, Filter, Format, Options, Outcomes};
-pub use crate::secret::Masks;
+pub use crate::report::{Appearance, Filter, Format, Options, Outcomes, write_comparison};
+pub use crate::secret::{FieldNames, Masks};
 pub use crate::session::{Sessions, Sink, Summaries};
 
 /// The generators' own model of a terminal, which is the oracle for the product's.

@@ -9,6 +9,7 @@ mod cics;
 mod config;
 mod contents;
 mod crossing;
+mod diff;
 mod dumps;
 mod exchanges;
 mod filters;

@@ -1,0 +1,175 @@
+//! Compares what two keys sent, field by field.
+
+use super::fields::Counterparts;
+use super::results::StepResults;
+use super::screens::{Causes, subject_of};
+use crate::compare::difference::{Subject, Topic, Value};
+use crate::compare::omissions::LeftOut;
+use crate::compare::recording::{Key, Position, Screen, SentField};
+use crate::compare::tolerance::{Likeness, Origin};
+use crate::screen::FieldState;
+
+/// How one sent field compared.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Outcome {
+    Same,
+    /// It is not compared, so neither is what a program makes of it.
+    LeftOut,
+    /// With its index in the list of differences.
+    Different(Option<usize>),
+}
+
+pub(super) struct Inputs<'a> {
+    /// For each field that each side sent.
+    pub(super) fields: [Vec<(Outcome, Subject<'a>)>; 2],
+    pub(super) causes: Causes,
+}
+
+pub(super) struct InputComparer<'a, 'r, 's> {
+    pub(super) out: &'s mut StepResults<'a, 'r>,
+    pub(super) keys: [&'a Key; 2],
+    /// Of the screens that the keys were pressed on. `None` if those were not compared, because a
+    /// key came between them on one side.
+    pub(super) earlier: Option<&'s Causes>,
+}
+
+/// One field: its index among those sent, and among those of the screen.
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    sent: Option<usize>,
+    on_screen: Option<usize>,
+}
+
+impl<'a> InputComparer<'a, '_, '_> {
+    pub(super) fn compare(mut self) -> Inputs<'a> {
+        let fields =
+            self.keys.map(|key| vec![(Outcome::Same, Subject::default()); key.sent.fields.len()]);
+        let mut inputs = Inputs { fields, causes: Causes::default() };
+        let screens = self.screen(0).zip(self.screen(1));
+        let counterparts = screens.map(|(old, new)| Counterparts::find([old, new]));
+        if counterparts.as_ref().is_some_and(Counterparts::are_of_other_screens) {
+            self.earlier = None;
+        }
+        for slots in self.rows(counterparts.as_ref()) {
+            let subject = self.subject(slots);
+            let outcome = self.field(slots, subject);
+            if let (Outcome::Different(Some(index)), Some(position)) = (outcome, subject.position())
+            {
+                inputs.causes.insert(position, index);
+            }
+            for (fields, slot) in inputs.fields.iter_mut().zip(slots) {
+                slot.sent.into_iter().for_each(|sent| fields[sent] = (outcome, subject));
+            }
+        }
+        inputs
+    }
+
+    fn screen(&self, side: usize) -> Option<&'a Screen> {
+        self.keys[side].screen.as_deref().filter(|screen| screen.is_formatted())
+    }
+
+    /// Each field that either side sent. Where a screen does not say, the address does.
+    fn rows(&self, counterparts: Option<&Counterparts<'_>>) -> Vec<[Slot; 2]> {
+        let (mut rows, mut is_taken) = (Vec::new(), vec![false; self.keys[1].sent.fields.len()]);
+        for (side, other) in [(0, 1), (1, 0)] {
+            for (index, field) in self.keys[side].sent.fields.iter().enumerate() {
+                if side == 1 && is_taken[index] {
+                    continue;
+                }
+                let on_screen = self.screen(side).zip(field.start);
+                let on_screen = on_screen.and_then(|(screen, start)| screen.field_starting(start));
+                let mut slots = [Slot::default(); 2];
+                slots[side] = Slot { sent: Some(index), on_screen };
+                let start = match counterparts.zip(on_screen).zip(self.screen(other)) {
+                    Some(((counterparts, at), screen)) => {
+                        slots[other].on_screen = counterparts.of[side][at];
+                        slots[other].on_screen.map(|there| Some(screen.fields[there].start))
+                    }
+                    None => Some(field.start),
+                };
+                if let Some(start) = start.filter(|_| side == 0) {
+                    let turn = index - self.keys[0].sent.all_starting(field.start).start;
+                    let there = self.keys[1].sent.all_starting(start).nth(turn);
+                    slots[1].sent = there.filter(|&at| !std::mem::replace(&mut is_taken[at], true));
+                }
+                rows.push(slots);
+            }
+        }
+        rows
+    }
+
+    fn sent(&self, slots: [Slot; 2]) -> [Option<&'a SentField>; 2] {
+        [0, 1].map(|side| Some(&self.keys[side].sent.fields[slots[side].sent?]))
+    }
+
+    fn subject(&self, slots: [Slot; 2]) -> Subject<'a> {
+        let on_screen = subject_of([0, 1].map(|side| self.screen(side).zip(slots[side].on_screen)));
+        let sent = self.sent(slots);
+        let position =
+            |side: usize| Some(Position::of(sent[side]?.start?, self.keys[side].sent.size));
+        let name = sent.into_iter().rev().find_map(|field| Some(field?.name.as_ref()?.as_str()));
+        Subject {
+            name: on_screen.name.or(name),
+            positions: [0, 1].map(|side| on_screen.positions[side].or(position(side))),
+            ..on_screen
+        }
+    }
+
+    fn is_ignored(&self, slots: [Slot; 2]) -> bool {
+        let is_named =
+            |field: &SentField| field.name.as_ref().is_some_and(|name| name.is_ignored());
+        let is_on_screen = |side: usize| {
+            self.screen(side)
+                .zip(slots[side].on_screen)
+                .is_some_and(|(screen, at)| self.out.ignores(screen, at))
+        };
+        self.sent(slots).into_iter().flatten().any(is_named) || (0..2).any(is_on_screen)
+    }
+
+    fn field(&mut self, slots: [Slot; 2], subject: Subject<'a>) -> Outcome {
+        let sent = self.sent(slots);
+        let texts = [0, 1].map(|side| slots[side].sent.map(|at| self.keys[side].sent.text(at)));
+        self.out.withhold_opposites(texts.map(Option::unwrap_or_default));
+        if self.is_ignored(slots) {
+            self.out.leave_out(LeftOut::Ignored, subject.name);
+            return Outcome::LeftOut;
+        }
+        if let ([Some(old), Some(new)], [Some(old_field), Some(new_field)]) = (texts, sent) {
+            let is_selected = |field: &SentField| field.state == FieldState::Selected;
+            match self.out.judge([old, new], self.origin([old_field, new_field]), subject.name) {
+                _ if is_selected(old_field) != is_selected(new_field) => {}
+                Likeness::Same => return Outcome::Same,
+                Likeness::LeftOut(_) | Likeness::Unknown => return Outcome::LeftOut,
+                Likeness::Different => {}
+            }
+        }
+        if self.earlier.is_none() && !sent.into_iter().flatten().any(SentField::is_typed) {
+            self.out.leave_out(LeftOut::Residue, subject.name);
+            return Outcome::LeftOut;
+        }
+        let values = [0, 1].map(|side| match sent[side].zip(texts[side]) {
+            Some((field, _)) if field.state == FieldState::Selected => Value::words("a selection"),
+            Some((_, text)) => Value::Text(text),
+            None => Value::Absent,
+        });
+        let cause = self.earlier.zip(subject.position()).and_then(|(causes, at)| causes.get(&at));
+        Outcome::Different(self.out.add(Topic::Input, subject, values, cause.copied()))
+    }
+
+    fn origin(&self, fields: [&SentField; 2]) -> Origin {
+        let has_text =
+            |screen: &Screen| (0..screen.fields.len()).any(|at| !screen.text(at).is_empty());
+        // A screen with no fields sends back all that the host wrote on it.
+        let returns_screen =
+            || self.keys.iter().all(|key| key.screen.as_deref().is_some_and(has_text));
+        if fields.iter().any(|field| field.is_protected)
+            || (fields[0].start.is_none() && returns_screen())
+        {
+            Origin::Protected
+        } else if fields.iter().any(|field| field.is_typed()) {
+            Origin::Typed
+        } else {
+            Origin::Unprotected
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! Goes through the steps of two sessions, from cause to effect.
+
+use super::inputs::InputComparer;
+use super::predictions;
+use super::results::{Results, StepResults};
+use super::screens::{Causes, ScreenComparer};
+use crate::compare::align::Row;
+use crate::compare::difference::{Subject, Topic, Value};
+use crate::compare::omissions::{LeftOut, Obstacle};
+use crate::compare::recording::{Coverage, Key, RecordedSession, Step};
+use crate::compare::tolerance::{Criteria, Tolerance};
+use crate::compare::version::Version;
+use crate::session::Answer;
+
+pub(in crate::compare) struct SessionComparer<'a, 'r> {
+    out: StepResults<'a, 'r>,
+    sessions: [&'a RecordedSession; 2],
+    /// The differences in the screens that the next keys are pressed on, if those were compared.
+    causes: Option<Causes>,
+}
+
+/// The first side of which something holds.
+fn side_where<T: Copy>(both: [T; 2], holds: impl Fn(T) -> bool) -> Option<Version> {
+    Version::BOTH.into_iter().find(|version| holds(version.of(both)))
+}
+
+impl<'a, 'r> SessionComparer<'a, 'r>
+where
+    'a: 'r,
+{
+    pub(in crate::compare) fn compare(
+        sessions: [&'a RecordedSession; 2],
+        rows: &[Row],
+        criteria: &'r Criteria,
+        results: &'r mut Results<'a>,
+    ) {
+        let lus = sessions.map(|session| session.about.lu.as_deref());
+        let out = StepResults {
+            results,
+            tolerance: Tolerance { criteria, times: [None; 2], lus },
+            sessions: sessions.map(|session| Some(session.about.number)),
+            steps: [None; 2],
+        };
+        let mut comparer = Self { out, sessions, causes: None };
+        comparer.terminals();
+        let rows = comparer.openings(rows);
+        // The latest step of each side.
+        let mut latest = [0; 2];
+        for stretch in rows.chunk_by(|one, next| one.contains(&None) && next.contains(&None)) {
+            let may_lack_keys = [0, 1].map(|side| {
+                let steps = stretch.iter().filter_map(|row| Some(row[side]? + 1));
+                steps.chain([latest[side]]).any(|at| sessions[side].steps[at].may_lack_keys)
+            });
+            for row in stretch {
+                latest = [0, 1].map(|side| row[side].map_or(latest[side], |key| key + 1));
+                comparer.row(*row, may_lack_keys);
+            }
+        }
+    }
+
+    fn terminals(&mut self) {
+        let [old, new] = self.sessions.map(|session| &session.about);
+        if let Some((old, new)) = old.terminal_type.as_ref().zip(new.terminal_type.as_ref()) {
+            self.out
+                .add_unequal(Topic::TerminalType, [old, new].map(|kind| kind.to_ascii_uppercase()));
+        }
+        self.out.add_unequal(Topic::CodePage, [old.code_page, new.code_page]);
+    }
+
+    fn take(&mut self, steps: [Option<&'a Step>; 2]) {
+        self.out.steps = steps;
+        self.out.tolerance.times = steps.map(|step| step?.time);
+    }
+
+    /// Compares the screens from before the first key, and returns the rows that are left. A
+    /// recording that starts in mid-session starts on the screen that the other has reached by then.
+    fn openings<'rows>(&mut self, rows: &'rows [Row]) -> &'rows [Row] {
+        let starts_late = self
+            .sessions
+            .map(|session| session.about.joined_late || session.about.terminal_type.is_none());
+        let lead = &rows[..rows.iter().take_while(|row| row.contains(&None)).count()];
+        let ahead = (0..2).find(|&side| {
+            starts_late[1 - side]
+                && lead.len() < rows.len()
+                && lead.iter().all(|row| row[side].is_some())
+                && !starts_late[side]
+        });
+        let lead = if ahead.is_some() { lead } else { &[] };
+        let may_lack_keys = self.sessions.map(|session| session.steps[0].may_lack_keys);
+        lead.iter().for_each(|&row| self.row(row, may_lack_keys));
+        let steps = [0, 1].map(|side| {
+            &self.sessions[side].steps[if ahead == Some(side) { lead.len() } else { 0 }]
+        });
+        self.take(steps.map(Some));
+        let is_unseen =
+            |version: Version| version.of(starts_late) && version.of(steps).screen.is_none();
+        match side_where(Version::BOTH, is_unseen) {
+            Some(version) if version.other().of(steps).screen.is_some() => {
+                self.out.cannot_compare(Obstacle::PartScreen, version)
+            }
+            _ if lead.is_empty() => self.answers(steps, &Causes::default()),
+            _ => self.screens(steps, &Causes::default()),
+        }
+        &rows[lead.len()..]
+    }
+
+    fn row(&mut self, row: Row, may_lack_keys: [bool; 2]) {
+        let steps = [0, 1].map(|side| Some(&self.sessions[side].steps[row[side]? + 1]));
+        self.take(steps);
+        let keys = steps.map(|step| step?.key.as_ref());
+        if let ([Some(old), Some(new)], [Some(old_key), Some(new_key)]) = (steps, keys) {
+            let causes = self.keys([old_key, new_key]);
+            return self.answers([old, new], &causes);
+        }
+        self.causes = None;
+        let version = if row[0].is_some() { Version::Old } else { Version::New };
+        if version.other().of(may_lack_keys) {
+            return self.out.cannot_compare(Obstacle::LostKey, version.other());
+        }
+        let names = keys.map(|key| key.map_or(Value::Absent, |key| Value::words(&key.name)));
+        self.out.add(Topic::ExtraKey(version), Subject::default(), names, None);
+    }
+
+    fn keys(&mut self, keys: [&'a Key; 2]) -> Causes {
+        self.out.add_unequal(Topic::Key, keys.map(|key| &key.name));
+        if let Some(version) = side_where(keys, |key| !key.is_whole) {
+            self.out.cannot_compare(Obstacle::LostInput, version);
+            return Causes::default();
+        }
+        // That a short read sends no fields is no news.
+        if keys[0].name != keys[1].name && keys.iter().any(|key| key.cursor.is_none()) {
+            return Causes::default();
+        }
+        if keys[0].cursor != keys[1].cursor {
+            self.out.leave_out(LeftOut::OperatorCursor, None);
+        }
+        let earlier = self.causes.as_ref();
+        let inputs = InputComparer { out: &mut self.out, keys, earlier }.compare();
+        match side_where(keys, |key| !key.is_screen_known) {
+            Some(version) if version.other().of(keys).is_screen_known => {
+                self.out.cannot_compare(Obstacle::LostInput, version)
+            }
+            _ => predictions::compare(&mut self.out, keys, &inputs),
+        }
+        inputs.causes
+    }
+
+    fn answers(&mut self, steps: [&'a Step; 2], causes: &Causes) {
+        self.causes = Some(Causes::default());
+        if let Some(version) = side_where(steps, |step| step.has_gap) {
+            return self.out.cannot_compare(Obstacle::LostScreen, version);
+        }
+        let is_unknown =
+            |step: &Step| step.answer == Some(Answer::Unknown) && step.screen.is_none();
+        if let Some(version) = side_where(steps, is_unknown) {
+            if !is_unknown(version.other().of(steps)) {
+                self.out.cannot_compare(Obstacle::PartScreen, version);
+            }
+            return;
+        }
+        let mut answers = steps.map(answer_in_words);
+        if steps.iter().any(|step| step.answer == Some(Answer::Unknown))
+            && steps[0].abend == steps[1].abend
+        {
+            answers = Default::default();
+        }
+        let is_logoff = steps.iter().all(|step| step.ends_session && step.abend.is_none());
+        if !is_logoff || steps[0].screen.is_some() != steps[1].screen.is_some() {
+            self.out.add_unequal(Topic::Answer, answers);
+        }
+        // After an abend, the screen holds little but the system's message.
+        match steps[0].abend == steps[1].abend {
+            true => self.screens(steps, causes),
+            false => self.causes = None,
+        }
+    }
+
+    fn screens(&mut self, steps: [&'a Step; 2], earlier: &Causes) {
+        let [Some(old), Some(new)] = steps.map(|step| step.screen.as_deref()) else { return };
+        let screens = [old, new];
+        if let Some(version) = side_where(screens, |screen| screen.coverage == Coverage::Lost) {
+            return self.out.cannot_compare(Obstacle::LostScreen, version);
+        }
+        match side_where(screens, |screen| screen.coverage == Coverage::Part) {
+            Some(version) if old.coverage != new.coverage => {
+                self.out.cannot_compare(Obstacle::PartScreen, version)
+            }
+            _ => {
+                let comparer = ScreenComparer {
+                    out: &mut self.out,
+                    screens,
+                    earlier,
+                    causes: Causes::default(),
+                };
+                self.causes = Some(comparer.compare());
+            }
+        }
+    }
+}
+
+fn answer_in_words(step: &Step) -> String {
+    match (&step.abend, step.answer, &step.screen) {
+        (Some(abend), ..) => format!("abend {abend}"),
+        (_, Some(Answer::Locked), _) => "a locked keyboard".into(),
+        (_, _, Some(_)) => "a screen".into(),
+        (_, Some(Answer::Unlocked), None) => "an unlocked keyboard and no screen".into(),
+        _ => "no answer".into(),
+    }
+}

@@ -1,0 +1,113 @@
+//! A whole comparison, from two recordings to its verdict.
+
+use super::align::align;
+use super::changes::{Results, SessionComparer};
+use super::difference::{Difference, Differences, Subject, Topic, Value};
+use super::omissions::{LeftOut, Obstacle, Omissions, Uncompared};
+use super::pairing::{Pair, pair};
+use super::recording::{RecordedSession, Recording};
+use super::signature::Signature;
+use super::tolerance::Criteria;
+use super::version::Version;
+use super::withheld::Withheld;
+use crate::base::text::counted;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Same,
+    Different,
+    /// No difference was found, but something could not be compared.
+    Unknown,
+}
+
+impl Verdict {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Same => "same",
+            Self::Different => "different",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+pub struct Comparison<'a> {
+    pub(crate) recordings: [&'a Recording; 2],
+    pub(crate) pairs: Vec<Pair<'a>>,
+    /// How many keys were lined up with one of the other side.
+    pub(crate) keys: usize,
+    pub(crate) differences: Differences<'a>,
+    pub(crate) omissions: Omissions,
+    pub(crate) withheld: Withheld,
+}
+
+impl<'a> Comparison<'a> {
+    pub fn new(recordings: [&'a Recording; 2], criteria: &Criteria) -> Self {
+        let signatures =
+            recordings.map(|side| side.sessions.iter().map(Signature::of_keys).collect::<Vec<_>>());
+        let mut results = Results::new(recordings.iter().all(|side| side.shows_hidden));
+        let (mut pairs, mut keys) = (Vec::new(), 0);
+        for (indexes, how) in pair([&signatures[0], &signatures[1]]) {
+            let sessions = [0, 1].map(|side| &recordings[side].sessions[indexes[side]]);
+            let rows = align(&signatures[0][indexes[0]], &signatures[1][indexes[1]]);
+            keys += rows.iter().filter(|row| row.iter().all(Option::is_some)).count();
+            SessionComparer::compare(sessions, &rows, criteria, &mut results);
+            pairs.push(Pair { sessions, how });
+        }
+        results.withhold_typing(recordings);
+        let Results { differences, omissions, withheld, .. } = results;
+        let mut comparison = Self { recordings, pairs, keys, differences, omissions, withheld };
+        Version::BOTH.into_iter().for_each(|version| comparison.add_unpaired(version));
+        comparison
+    }
+
+    /// Accounts for all of one side that is in no pair.
+    fn add_unpaired(&mut self, version: Version) {
+        let recording = version.of(self.recordings);
+        let is_paired = |session: &&RecordedSession| {
+            self.pairs
+                .iter()
+                .any(|pair| version.of(pair.sessions).about.number == session.about.number)
+        };
+        for session in recording.sessions.iter().filter(|session| !is_paired(session)) {
+            if version.other().of(self.recordings).is_chosen {
+                self.omissions.leave_out(LeftOut::OtherSessions, None);
+                continue;
+            }
+            let keys = version.alone(Value::words(counted(session.keys(), "key")));
+            self.differences.add(Difference {
+                topic: Topic::ExtraSession(version),
+                subject: Subject::default(),
+                values: keys.map(|value| value.unwrap_or(Value::Absent)),
+                sessions: version.alone(session.about.number),
+                steps: [None; 2],
+                certainty: None,
+                cause: None,
+                count: 1,
+                repeats: Vec::new(),
+            });
+        }
+        for loss in &recording.losses {
+            let (obstacle, nowhere) = (Obstacle::Unread(loss.clone()), [None; 2]);
+            let unread =
+                Uncompared { obstacle, version, sessions: nowhere, records: nowhere, count: 1 };
+            self.omissions.add(unread);
+        }
+        let passed_over = [
+            (recording.has_printer, LeftOut::Printers),
+            (recording.has_telnet_text, LeftOut::TelnetText),
+        ];
+        for (_, what) in passed_over.into_iter().filter(|&(is_there, _)| is_there) {
+            self.omissions.leave_out(what, None);
+        }
+    }
+
+    pub(crate) fn verdict(&self) -> Verdict {
+        if !self.differences.listed.is_empty() {
+            Verdict::Different
+        } else if !self.omissions.uncompared.is_empty() {
+            Verdict::Unknown
+        } else {
+            Verdict::Same
+        }
+    }
+}

@@ -1,0 +1,212 @@
+//! One difference, and the list of them.
+
+use compact_str::CompactString;
+use foldhash::HashMap;
+
+use super::recording::{Position, Step, Text};
+use super::signature::digest;
+use super::version::Version;
+use crate::base::Certainty;
+
+const MOST_LISTED: usize = 10_000;
+/// So that one field, whose value differs on every screen, does not use up the list.
+const MOST_OF_ONE_FIELD: usize = 1_000;
+const MOST_REPEATS_LISTED: usize = 20;
+
+/// The kinds that reports name.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Terminal,
+    Key,
+    Input,
+    Prediction,
+    Text,
+    Attribute,
+    Mdt,
+    Colour,
+    Cursor,
+    Field,
+    Answer,
+    Only(Version),
+}
+
+impl Kind {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Terminal => "terminal",
+            Self::Key => "key",
+            Self::Input => "input",
+            Self::Prediction => "prediction",
+            Self::Text => "text",
+            Self::Attribute => "attribute",
+            Self::Mdt => "mdt",
+            Self::Colour => "colour",
+            Self::Cursor => "cursor",
+            Self::Field => "field",
+            Self::Answer => "answer",
+            Self::Only(Version::Old) => "only-old",
+            Self::Only(Version::New) => "only-new",
+        }
+    }
+}
+
+/// What differs, exactly.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Topic {
+    TerminalType,
+    CodePage,
+    ScreenSize,
+    ExtraSession(Version),
+    ExtraKey(Version),
+    Key,
+    Input,
+    /// With the receive that it is the result of.
+    Result(&'static str),
+    Map,
+    Received,
+    Answer,
+    OtherScreen,
+    ExtraField(Version),
+    Moved,
+    Length,
+    Attribute,
+    Mdt,
+    Colour,
+    Text,
+    Cursor,
+}
+
+impl Topic {
+    pub(crate) fn kind(self) -> Kind {
+        match self {
+            Self::TerminalType | Self::CodePage | Self::ScreenSize => Kind::Terminal,
+            Self::ExtraSession(version) | Self::ExtraKey(version) => Kind::Only(version),
+            Self::Key => Kind::Key,
+            Self::Input => Kind::Input,
+            Self::Result(_) | Self::Map | Self::Received => Kind::Prediction,
+            Self::Answer => Kind::Answer,
+            Self::OtherScreen | Self::ExtraField(_) | Self::Moved | Self::Length => Kind::Field,
+            Self::Attribute => Kind::Attribute,
+            Self::Mdt => Kind::Mdt,
+            Self::Colour => Kind::Colour,
+            Self::Text => Kind::Text,
+            Self::Cursor => Kind::Cursor,
+        }
+    }
+
+    /// It is in what the host drew, and not in the key before that.
+    pub(crate) fn is_on_screen(self) -> bool {
+        use Kind::*;
+        self == Self::ScreenSize
+            || matches!(self.kind(), Text | Attribute | Mdt | Colour | Cursor | Field)
+    }
+}
+
+/// What one side has.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Value<'a> {
+    Absent,
+    /// Words that hold no text of a screen.
+    Words(CompactString),
+    Text(Text<'a>),
+    Position(Position),
+    Received {
+        length: u16,
+        flag: Option<u8>,
+        text: Text<'a>,
+        ends_in_nulls: bool,
+    },
+}
+
+impl Value<'_> {
+    pub(super) fn words(words: impl std::fmt::Display) -> Self {
+        Self::Words(compact_str::format_compact!("{words}"))
+    }
+}
+
+/// The field that a difference is in.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Subject<'a> {
+    pub(crate) name: Option<&'a str>,
+    pub(crate) label: Option<Text<'a>>,
+    /// Of its first data position, on each side that has it.
+    pub(crate) positions: [Option<Position>; 2],
+}
+
+impl Subject<'_> {
+    /// On the new side, if it is there.
+    pub(crate) fn position(&self) -> Option<Position> {
+        self.positions[1].or(self.positions[0])
+    }
+}
+
+pub(crate) struct Difference<'a> {
+    pub(crate) topic: Topic,
+    pub(crate) subject: Subject<'a>,
+    pub(crate) values: [Value<'a>; 2],
+    /// Where it first shows.
+    pub(crate) sessions: [Option<u64>; 2],
+    pub(crate) steps: [Option<&'a Step>; 2],
+    /// Of a prediction.
+    pub(crate) certainty: Option<Certainty>,
+    /// The earlier difference that it follows from.
+    pub(crate) cause: Option<usize>,
+    /// How often it shows.
+    pub(crate) count: usize,
+    /// The records of the next few times that it shows in the same sessions.
+    pub(crate) repeats: Vec<[Option<u64>; 2]>,
+}
+
+impl Difference<'_> {
+    pub(crate) fn records(&self) -> [Option<u64>; 2] {
+        let record = if self.topic.is_on_screen() {
+            |step: &Step| step.screen_record
+        } else {
+            Step::key_record
+        };
+        self.steps.map(|step| step.and_then(record))
+    }
+
+    /// The same for differences of one topic in one field, whatever their values.
+    pub(crate) fn series(&self) -> u64 {
+        let Subject { name, label, positions } = self.subject;
+        digest((self.topic, name, label.filter(|_| name.is_none()), positions))
+    }
+}
+
+/// In the order in which they first show.
+#[derive(Default)]
+pub(crate) struct Differences<'a> {
+    pub(crate) listed: Vec<Difference<'a>>,
+    /// How many more there are, past the limits.
+    pub(crate) unlisted: usize,
+    by_values: HashMap<u64, usize>,
+    in_series: HashMap<u64, usize>,
+}
+
+impl<'a> Differences<'a> {
+    /// A repeat is only counted. Returns its index in the list.
+    pub(super) fn add(&mut self, new: Difference<'a>) -> Option<usize> {
+        let series = new.series();
+        // No two keys or sessions that one side lacks are the same one.
+        let own = matches!(new.topic.kind(), Kind::Only(_)).then_some(self.listed.len());
+        let identity = digest((series, &new.values, own));
+        if let Some(&index) = self.by_values.get(&identity) {
+            let known = &mut self.listed[index];
+            known.count += 1;
+            if known.sessions == new.sessions && known.repeats.len() < MOST_REPEATS_LISTED {
+                known.repeats.push(new.records());
+            }
+            return Some(index);
+        }
+        let in_series = self.in_series.get(&series).copied().unwrap_or(0);
+        if self.listed.len() == MOST_LISTED || in_series == MOST_OF_ONE_FIELD {
+            self.unlisted += 1;
+            return None;
+        }
+        self.in_series.insert(series, in_series + 1);
+        self.by_values.insert(identity, self.listed.len());
+        self.listed.push(new);
+        Some(self.listed.len() - 1)
+    }
+}

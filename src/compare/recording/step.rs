@@ -1,0 +1,67 @@
+//! A session as a list of steps.
+
+use std::rc::Rc;
+
+use compact_str::CompactString;
+
+use super::input::SentFields;
+use super::prediction::Prediction;
+use super::screen::Screen;
+use crate::base::Timestamp;
+use crate::session::{Answer, Session};
+
+pub(crate) struct Key {
+    /// Such as `ENTER`, `PF3` or `ATTN`.
+    pub(crate) name: CompactString,
+    /// A key that sends no 3270 record has none.
+    pub(crate) record: Option<u64>,
+    pub(crate) cursor: Option<u16>,
+    /// What the host had last put on the screen, unless that was cleared.
+    pub(crate) screen: Option<Rc<Screen>>,
+    pub(crate) sent: SentFields,
+    pub(in crate::compare) predictions: Box<[Prediction]>,
+    /// False if the record's end was lost or is malformed.
+    pub(in crate::compare) is_whole: bool,
+    pub(in crate::compare) is_screen_known: bool,
+}
+
+/// A key, and all that the host did until the next. A session's first step has no key.
+#[derive(Default)]
+pub(crate) struct Step {
+    /// Its index in its session.
+    pub(crate) number: usize,
+    pub(crate) key: Option<Key>,
+    pub(in crate::compare) time: Option<Timestamp>,
+    pub(in crate::compare) answer: Option<Answer>,
+    pub(in crate::compare) abend: Option<CompactString>,
+    /// The host soon ended the session in an orderly way.
+    pub(in crate::compare) ends_session: bool,
+    /// The screen at the end, if the host wrote anything.
+    pub(crate) screen: Option<Rc<Screen>>,
+    /// The last record that wrote on it.
+    pub(crate) screen_record: Option<u64>,
+    /// Otherwise the cursor stays where the operator left it.
+    pub(in crate::compare) sets_cursor: bool,
+    /// Bytes were lost, so `screen` may not be what this key led to.
+    pub(in crate::compare) has_gap: bool,
+    /// The lost bytes were the terminal's, so there may have been more keys before the next step.
+    pub(in crate::compare) may_lack_keys: bool,
+}
+
+impl Step {
+    pub(crate) fn key_record(&self) -> Option<u64> {
+        self.key.as_ref()?.record
+    }
+}
+
+pub(crate) struct RecordedSession {
+    pub(crate) about: Session,
+    /// There is at least one.
+    pub(crate) steps: Vec<Step>,
+}
+
+impl RecordedSession {
+    pub(crate) fn keys(&self) -> usize {
+        self.steps.len() - 1
+    }
+}
