@@ -66,6 +66,8 @@ SAMPLES: dict[str, Callable[[str], None]] = {
     "ims-stock": lambda name: record_plain(name, stories.IMS_STOCK),
     "classic-german": lambda name: record_plain(name, stories.CLASSIC_GERMAN),
     "order-tls": record_tls,
+    "release-1": lambda name: record_plain(name, stories.RELEASE_1),
+    "release-2": lambda name: record_plain(name, stories.RELEASE_2),
 }
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ use regex::Regex;
 use super::omissions::LeftOut;
 use super::recording::{Position, Text, Visibility};
 use crate::base::Timestamp;
+use crate::ebcdic::CodePage;
 use crate::screen::without_clock;
 
 /// No text holds it.
@@ -44,13 +45,22 @@ pub(super) struct Tolerance<'a> {
     pub(super) criteria: &'a Criteria,
     pub(super) times: [Option<Timestamp>; 2],
     pub(super) lus: [Option<&'a str>; 2],
+    pub(super) code_pages: [CodePage; 2],
 }
 
 impl Tolerance<'_> {
+    /// The same bytes are the same text, since another code page is a difference of its own.
+    pub(super) fn is_same(&self, texts: [&str; 2]) -> bool {
+        let bytes = |side: usize| {
+            texts[side].chars().map(move |shown| self.code_pages[side].byte_for(shown).ok_or(shown))
+        };
+        texts[0] == texts[1] || (self.code_pages[0] != self.code_pages[1] && bytes(0).eq(bytes(1)))
+    }
+
     pub(super) fn judge(&self, texts: [Text<'_>; 2], origin: Origin) -> Likeness {
         let visibility = texts[0].visibility().max(texts[1].visibility());
         let compared = texts.map(Text::compared);
-        let is_same = compared[0] == compared[1];
+        let is_same = self.is_same([&compared[0], &compared[1]]);
         match visibility {
             Visibility::Secret if is_same || differ_only_in_secrets(texts) => {
                 return Likeness::LeftOut(LeftOut::Hidden);
@@ -106,6 +116,11 @@ fn agree(texts: [&str; 2]) -> bool {
 
 /// A secret on one side may stand where the other shows its text.
 fn differ_only_in_secrets(texts: [Text<'_>; 2]) -> bool {
+    let is_all_secret =
+        |text: Text<'_>| text.positions().all(|(_, visibility)| visibility == Visibility::Secret);
+    if texts.into_iter().any(is_all_secret) {
+        return !texts.into_iter().any(Text::is_empty);
+    }
     let [old, new] = texts.map(Text::positions);
     texts[0].positions().count() == texts[1].positions().count()
         && old.zip(new).all(|(old, new)| old.0 == new.0 || old.1.max(new.1) == Visibility::Secret)
@@ -162,7 +177,8 @@ mod tests {
     fn is_clock(texts: [&str; 2], days: [i64; 2], origin: Origin) -> bool {
         let noon = |day| Timestamp::from_unix_nanos((1_748_692_800 + day * 86_400) * 1_000_000_000);
         let (criteria, times) = (&Criteria::default(), days.map(|day| Some(noon(day))));
-        Tolerance { criteria, times, lus: [None; 2] }.differ_only_in_clock(texts, origin)
+        Tolerance { criteria, times, lus: [None; 2], code_pages: Default::default() }
+            .differ_only_in_clock(texts, origin)
     }
 
     #[test]

@@ -40,6 +40,7 @@ pub use screens::partitions::partitions;
 pub use screens::screen::screen;
 pub use screens::secrets::secrets;
 pub use screens::sizes::sizes;
+pub use sessions::differences::differences;
 pub use sessions::exchanges::exchanges;
 pub use sessions::masks::masks;
 pub use sessions::rebuilt::rebuilt;
@@ -51,11 +52,12 @@ pub use sessions::systems::evidence;
 pub type Target = fn(&[u8]);
 
 /// Each target with its name, which is also that of its folder in `corpus/`.
-pub const TARGETS: [(&str, Target); 35] = [
+pub const TARGETS: [(&str, Target); 36] = [
     ("bms", bms),
     ("bypass", bypass),
     ("capture", capture),
     ("connections", connections),
+    ("differences", differences),
     ("dump", dump),
     ("evidence", evidence),
     ("exchanges", exchanges),

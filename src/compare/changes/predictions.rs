@@ -100,7 +100,7 @@ impl<'a> PredictionComparer<'a, '_, '_> {
             _ => None,
         };
         let [old, new] = values.map(|value| (value.length, value.flag, value.ends_in_nulls));
-        if old == new && texts[0].compared() == texts[1].compared() {
+        if old == new && self.out.tolerance.is_same([&texts[0].compared(), &texts[1].compared()]) {
             return;
         }
         self.out.withhold_opposites(texts);

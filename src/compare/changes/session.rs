@@ -7,9 +7,10 @@ use super::screens::{Causes, ScreenComparer};
 use crate::compare::align::Row;
 use crate::compare::difference::{Subject, Topic, Value};
 use crate::compare::omissions::{LeftOut, Obstacle};
-use crate::compare::recording::{Coverage, Key, RecordedSession, Step};
+use crate::compare::recording::{CodePageSource, Coverage, Key, RecordedSession, Step};
 use crate::compare::tolerance::{Criteria, Tolerance};
 use crate::compare::version::Version;
+use crate::ebcdic::CodePage;
 use crate::session::Answer;
 
 pub(in crate::compare) struct SessionComparer<'a, 'r> {
@@ -35,9 +36,10 @@ where
         results: &'r mut Results<'a>,
     ) {
         let lus = sessions.map(|session| session.about.lu.as_deref());
+        let code_pages = sessions.map(|session| session.about.code_page);
         let out = StepResults {
             results,
-            tolerance: Tolerance { criteria, times: [None; 2], lus },
+            tolerance: Tolerance { criteria, times: [None; 2], lus, code_pages },
             sessions: sessions.map(|session| Some(session.about.number)),
             steps: [None; 2],
         };
@@ -64,7 +66,20 @@ where
             self.out
                 .add_unequal(Topic::TerminalType, [old, new].map(|kind| kind.to_ascii_uppercase()));
         }
-        self.out.add_unequal(Topic::CodePage, [old.code_page, new.code_page]);
+        // A trace's heading names a page that a capture of the same terminal need not show.
+        let is_only_named = |version: Version| {
+            let (named, other) = (version.of(self.sessions), version.other().of(self.sessions));
+            named.code_page_source == CodePageSource::Heading
+                && other.about.code_page == CodePage::default()
+                && match other.code_page_source {
+                    CodePageSource::Unstated => true,
+                    CodePageSource::Query => named.about.code_page == CodePage::BRACKET,
+                    CodePageSource::Heading => false,
+                }
+        };
+        if !Version::BOTH.into_iter().any(is_only_named) {
+            self.out.add_unequal(Topic::CodePage, [old.code_page, new.code_page]);
+        }
     }
 
     fn take(&mut self, steps: [Option<&'a Step>; 2]) {

@@ -15,6 +15,7 @@ pub(super) use prediction::Prediction;
 pub use recorder::{Recorder, Recording};
 pub(super) use screen::Coverage;
 pub(crate) use screen::{Field, Highlight, Look, Position, Screen};
+pub(super) use step::CodePageSource;
 pub(crate) use step::{Key, RecordedSession, Step};
 pub(crate) use text::Text;
 pub(super) use text::Visibility;

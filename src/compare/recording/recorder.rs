@@ -11,7 +11,7 @@ use super::names::Names;
 use super::prediction::{Prediction, PredictionReader};
 use super::screen::{Coverage, Screen};
 use super::screen_reader::ScreenReader;
-use super::step::{Key, RecordedSession, Step};
+use super::step::{CodePageSource, Key, RecordedSession, Step};
 use crate::base::{Error, Finding, FindingCode, Place, Side};
 use crate::datastream::{Aid, Command, Order, Outbound};
 use crate::read::wire::{Control, Envelope, Slot, Wire};
@@ -50,7 +50,7 @@ struct Latest {
     buffer: Buffer,
     withheld: Marks,
     is_from_vtam: bool,
-    /// Bytes were lost since the screen was last known.
+    /// Bytes were lost since the screen was last erased, so it may lack what was written or typed.
     follows_gap: bool,
     is_unread: bool,
 }
@@ -59,6 +59,7 @@ struct OpenSession {
     steps: Vec<Step>,
     latest: Latest,
     screen: Option<Rc<Screen>>,
+    code_page_source: CodePageSource,
 }
 
 impl OpenSession {
@@ -66,12 +67,18 @@ impl OpenSession {
         self.steps.last_mut().expect("a session starts with a step")
     }
 
+    fn lose(&mut self, from: Side) {
+        self.latest.follows_gap = true;
+        let step = self.step();
+        step.has_gap = true;
+        step.may_lack_keys |= from == Side::Terminal;
+    }
+
     fn draw(&mut self, screen: screen::Screen<'_>, record: Option<u64>) {
         let latest = &mut self.latest;
         latest.buffer.copy_from(screen.buffer);
         (latest.withheld, latest.is_from_vtam, latest.is_unread) =
             (screen.withheld, record.is_none(), true);
-        latest.follows_gap &= !screen.is_known();
         let step = self.step();
         step.screen_record = record;
         step.has_gap &= step.may_lack_keys || !screen.is_known();
@@ -102,10 +109,15 @@ struct Steps<'a> {
 
 impl Steps<'_> {
     fn open(&mut self, session: &Session) -> &mut OpenSession {
-        self.open.entry(session.number).or_insert_with(|| OpenSession {
+        self.open_number(session.number)
+    }
+
+    fn open_number(&mut self, session: u64) -> &mut OpenSession {
+        self.open.entry(session).or_insert_with(|| OpenSession {
             steps: vec![Step::default()],
             latest: Latest::default(),
             screen: None,
+            code_page_source: CodePageSource::Unstated,
         })
     }
 
@@ -128,6 +140,7 @@ impl Steps<'_> {
         let Some(screen) = output.screen.filter(|_| writes) else { return };
         let open = self.open(session);
         open.draw(screen, Some(output.record));
+        open.latest.follows_gap &= !(output.erases && screen.is_known());
         let step = open.step();
         step.time = place.time();
         step.sets_cursor = step.sets_cursor || sets_cursor(output);
@@ -150,7 +163,8 @@ impl Steps<'_> {
         };
         self.press(key, session, place);
         if input.aid == Aid::CLEAR {
-            self.open(session).screen = None;
+            let open = self.open(session);
+            (open.screen, open.latest.follows_gap) = (None, false);
         }
     }
 
@@ -219,18 +233,34 @@ impl Steps<'_> {
             }
             _ => false,
         };
+        if finding.code == DamagedFile {
+            self.open.values_mut().for_each(|open| open.lose(Side::Terminal));
+        }
         if hides_traffic && self.recording.losses.len() < MOST_LOSSES {
             self.recording.losses.insert(finding.message.clone());
         }
     }
 
+    fn learn_code_page(&mut self, session: u64, source: CodePageSource) {
+        let open = self.open_number(session);
+        open.code_page_source = open.code_page_source.max(source);
+    }
+
     fn end(&mut self, session: &Session) {
         self.read_screen(session);
         self.recording.has_printer |= session.is_printer;
-        let Some(OpenSession { mut steps, .. }) = self.open.remove(&session.number) else { return };
+        let Some(OpenSession { mut steps, code_page_source, .. }) =
+            self.open.remove(&session.number)
+        else {
+            return;
+        };
         if !session.is_printer && (steps.len() > 1 || steps[0].screen.is_some()) {
             steps.shrink_to_fit();
-            self.recording.sessions.push(RecordedSession { about: session.clone(), steps });
+            self.recording.sessions.push(RecordedSession {
+                about: session.clone(),
+                steps,
+                code_page_source,
+            });
         }
     }
 }
@@ -257,6 +287,9 @@ impl Sink for Steps<'_> {
                         (Some(exchange.answer), exchange.ends_session);
                 }
             }
+            (EventKind::Reply(reply), Some(session)) if reply.aid == Aid::STRUCTURED_FIELD => {
+                self.learn_code_page(session.number, CodePageSource::Query)
+            }
             (EventKind::SessionEnd, Some(session)) => self.end(session),
             _ => {}
         }
@@ -266,11 +299,7 @@ impl Sink for Steps<'_> {
         if let WireEvent::Gap(from, _) = *event
             && self.wants(session)
         {
-            let open = self.open(session);
-            open.latest.follows_gap |= from == Side::Host;
-            let step = open.step();
-            step.has_gap = true;
-            step.may_lack_keys |= from == Side::Terminal;
+            self.open(session).lose(from);
         }
     }
 
@@ -345,9 +374,17 @@ impl Wire for Recorder<'_> {
     }
 
     fn control(&mut self, place: Place, slot: Slot, control: Control) {
-        if !self.is_closed() {
-            self.sessions.control(place, slot, control);
+        if self.is_closed() {
+            return;
         }
+        let steps = &mut self.sessions.sink;
+        // A trace holds one session at a time.
+        if matches!(control, Control::Emulator { named: Some(_), .. })
+            && steps.wanted.is_none_or(|wanted| wanted == steps.last_session)
+        {
+            steps.learn_code_page(steps.last_session, CodePageSource::Heading);
+        }
+        self.sessions.control(place, slot, control);
     }
 
     fn is_closed(&self) -> bool {

@@ -170,10 +170,14 @@ impl Screen {
 
     /// The constant text just to the left of a field, on the same row.
     pub(crate) fn label(&self, field: usize) -> Option<Text<'_>> {
+        const FARTHEST: usize = 12;
         let row = self.position(field).row;
-        let mut left = (0..field).rev().take_while(|&before| self.position(before).row == row);
+        let mut left =
+            (0..field).rev().take(FARTHEST).take_while(|&before| self.position(before).row == row);
         let found = left.find(|&at| self.fields[at].takes_input() || !self.text(at).is_empty())?;
         let is_constant = !self.fields[found].takes_input() && !self.fields[found].is_hidden();
-        is_constant.then(|| self.text(found))
+        let end = usize::from(self.fields[found].start) + self.text(found).positions().count();
+        let is_near = usize::from(self.fields[field].start).saturating_sub(end) <= FARTHEST;
+        (is_constant && is_near).then(|| self.text(found))
     }
 }

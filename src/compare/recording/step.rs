@@ -54,7 +54,18 @@ impl Step {
     }
 }
 
+/// What in a recording says which code page its terminal has, in rising order of precedence.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::compare) enum CodePageSource {
+    Unstated,
+    /// The terminal's reply to a query.
+    Query,
+    /// That of an x3270 trace.
+    Heading,
+}
+
 pub(crate) struct RecordedSession {
+    pub(in crate::compare) code_page_source: CodePageSource,
     pub(crate) about: Session,
     /// There is at least one.
     pub(crate) steps: Vec<Step>,

@@ -64,11 +64,8 @@ pub(super) fn uncompared(comparison: &Comparison<'_>, what: &Uncompared) -> Stri
         }
         _ => String::new(),
     };
-    let more = if what.count > 1 {
-        format!(" So it is {} in all.", counted(what.count, "time"))
-    } else {
-        String::new()
-    };
+    let more =
+        if what.count > 1 { format!(" That happens {} times.", what.count) } else { String::new() };
     format!("{subject}{sessions} could not be compared: {cause}.{more}")
 }
 

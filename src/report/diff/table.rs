@@ -4,7 +4,6 @@ use foldhash::HashMap;
 
 use super::summary;
 use super::words::{Words, records_in_words};
-use crate::base::text::counted;
 use crate::compare::{Comparison, Kind, Topic};
 use crate::report::Options;
 use crate::report::table::TextWriter;
@@ -65,30 +64,30 @@ fn entries<'a>(comparison: &'a Comparison<'a>, folds: bool) -> Vec<Entry<'a>> {
 }
 
 impl Entry<'_> {
-    fn text(&self, with_place: bool) -> String {
-        let (difference, count) = (self.words.difference, self.count);
-        let noun = if difference.topic.is_on_screen() { "screen" } else { "key" };
-        let repeats = match difference.topic.kind() {
-            _ if count == 1 => String::new(),
-            Kind::Only(_) => format!(" So it is with the next {}.", counted(count - 1, "key"))
-                .replace(" 1 key", " key"),
-            Kind::Terminal if !difference.topic.is_on_screen() => format!(" In {count} sessions."),
-            _ if self.has_other_values => {
-                format!(" It differs at {count} {noun}s, with other values too.")
-            }
-            _ => format!(" So it is at {count} {noun}s."),
+    /// How often it shows, as a sentence to add.
+    fn repeats(&self) -> String {
+        let (topic, count) = (self.words.difference.topic, self.count);
+        let place = match topic.kind() {
+            _ if topic.is_on_screen() => format!("On {count} screens"),
+            Kind::Terminal => format!("In {count} sessions"),
+            _ => format!("At {count} keys"),
         };
-        self.words.sentence(with_place) + &repeats
+        match (topic, count) {
+            (_, 1) => String::new(),
+            (Topic::ExtraKey(_), 2) => " It alone has the next key too.".to_owned(),
+            (Topic::ExtraKey(_), _) => format!(" It alone has the next {} keys too.", count - 1),
+            _ if self.has_other_values => format!(" {place}, with other values too."),
+            _ => format!(" {place}."),
+        }
     }
 
-    fn as_effect(&self, origin: &Self) -> String {
+    fn write_as_effect(&self, origin: &Self, writer: &mut TextWriter<'_>) {
         let (own, first) = (self.words.difference, origin.words.difference);
         let records = records_in_words(own.records()).filter(|_| own.records() != first.records());
-        let text = self.text(own.subject.positions != first.subject.positions);
-        match records {
-            Some(records) => format!("→ {records}: {text}"),
-            None => format!("→ {text}"),
-        }
+        let lead = records.map_or("so".to_owned(), |records| format!("so at {records}"));
+        let repeats = if self.count == origin.count { String::new() } else { self.repeats() };
+        let text = self.words.sentence(own.subject.positions != first.subject.positions);
+        writer.paragraph(2, &lead, &(text + &repeats));
     }
 }
 
@@ -113,10 +112,10 @@ fn write_entries(entries: &[Entry<'_>], is_whole: bool, writer: &mut TextWriter<
             if turn >= count && entry.words.difference.topic != Topic::Answer {
                 continue;
             }
-            writer.item(&entry.text(true));
+            writer.item(&(entry.words.sentence(true) + &entry.repeats()));
             (room, written) = (room.saturating_sub(1), written + 1);
             for &effect in entry.effects.iter().take(limit(MOST_EFFECTS)) {
-                writer.paragraph(4, "", &entries[effect].as_effect(entry));
+                entries[effect].write_as_effect(entry, writer);
                 written += 1;
             }
         }
@@ -140,9 +139,9 @@ pub(super) fn write(comparison: &Comparison<'_>, options: Options, out: &mut Vec
     writer.blank_line();
     if unwritten > 0 {
         let more = format!(
-            "There are {unwritten} more; --verbose lists them, and -o FILE.html shows them."
+            "And {unwritten} more. --verbose lists all, and -o FILE.html shows the screens."
         );
-        writer.paragraph(0, "", &more.replace("are 1 more", "is 1 more"));
+        writer.paragraph(0, "", &more);
     }
     summary::unlisted(comparison).iter().for_each(|note| writer.paragraph(0, "", note));
     write_notes(summary::all_uncompared(comparison).collect(), is_whole, writer);

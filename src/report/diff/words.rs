@@ -179,7 +179,7 @@ impl<'a> Words<'a> {
             Topic::CodePage => format!("the code page is {new}, where it was {old}"),
             Topic::ScreenSize => format!("the screen is {new}, where it was {old}"),
             Topic::ExtraSession(version) => format!(
-                "{}, with {}, is like none that is left in the {} recording",
+                "{}, with {}, has no partner in the {} recording",
                 sessions_in_words(*sessions),
                 version.of([old, new]),
                 version.other().name()
@@ -245,7 +245,7 @@ impl<'a> Words<'a> {
         }
     }
 
-    /// Where it first shows, such as `Screen #7 (CONS), after ENTER`.
+    /// Where it first shows, such as `Screen #7, map CONS`.
     pub(super) fn place(&self) -> String {
         let Difference { topic, steps, sessions, .. } = self.difference;
         let key = self.key(Version::New).or(self.key(Version::Old));
@@ -258,12 +258,12 @@ impl<'a> Words<'a> {
         let records = records_in_words(self.difference.records());
         let records = records.map_or(String::new(), |records| format!(" {records}"));
         let place = match (topic, key) {
-            (Topic::ExtraSession(_), _) => return "Sessions with no partner".to_owned(),
+            (Topic::ExtraSession(_), _) => return "Other sessions".to_owned(),
             (Topic::TerminalType | Topic::CodePage, _) => "The terminal".to_owned(),
             (_, None) => format!("First screen{records}{map}"),
             (_, Some(_)) if topic.is_on_screen() => format!("Screen{records}{map}"),
             (Topic::Key, _) => format!("Key{records}{map}"),
-            (_, Some(key)) => format!("{}{records}{map}", key.name),
+            (_, Some(key)) => format!("Key{records}, {}{map}", key.name),
         };
         match self.comparison.pairs.len() {
             1 => place,

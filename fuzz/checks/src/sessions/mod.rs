@@ -1,6 +1,8 @@
 //! Whole sessions: their exchanges, their systems, and the reports of them.
 
+pub(super) mod differences;
 pub(super) mod exchanges;
+pub(super) mod forms;
 pub(super) mod masks;
 pub(super) mod objects;
 pub(super) mod read_back;
