@@ -60,6 +60,16 @@ enum Move {
     NewAlone,
 }
 
+/// What it is worth to leave a key alone, if the other side is at a gap after `count` keys. That
+/// explains the key better than a poor match does.
+fn gap_worth(other: &[Signature], count: usize) -> i64 {
+    let is_gap = match count.checked_sub(1) {
+        Some(last) => other[last].gaps[1],
+        None => other.first().is_some_and(|first| first.gaps[0]),
+    };
+    if is_gap { 120 } else { 0 }
+}
+
 /// The alignment of most worth that keeps within a band, and that worth.
 fn best_within(
     band: &[RangeInclusive<usize>],
@@ -80,8 +90,8 @@ fn best_within(
             // The last of equals wins, so that of keys that repeat, the later ones are the extras.
             let ways = [
                 (both, Move::Both),
-                (from_above(column), Move::OldAlone),
-                (worths.last().copied(), Move::NewAlone),
+                (from_above(column).map(|worth| worth + gap_worth(new, column)), Move::OldAlone),
+                (worths.last().map(|worth| worth + gap_worth(old, row)), Move::NewAlone),
             ];
             let open = ways.into_iter().filter_map(|(worth, way)| Some((worth?, way)));
             let (worth, way) = open.max_by_key(|&(worth, _)| worth).unwrap_or((0, Move::Both));

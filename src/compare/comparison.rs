@@ -93,6 +93,7 @@ impl<'a> Comparison<'a> {
             self.omissions.add(unread);
         }
         let passed_over = [
+            (recording.has_replaced_screen, LeftOut::ReplacedScreens),
             (recording.has_printer, LeftOut::Printers),
             (recording.has_telnet_text, LeftOut::TelnetText),
         ];

@@ -16,6 +16,7 @@ pub(crate) enum LeftOut {
     Residue,
     /// The fields of a prediction for which only one side has a map.
     Unmapped,
+    ReplacedScreens,
     OtherSessions,
     Printers,
     TelnetText,

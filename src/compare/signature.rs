@@ -1,13 +1,19 @@
 //! Small digests of steps, by which they are lined up. No verdict rests on them.
 
+use std::borrow::Cow;
 use std::hash::{BuildHasher, Hash, Hasher};
 
 use foldhash::quality::FixedState;
 
-use super::recording::{Coverage, Key, RecordedSession, Screen};
+use super::recording::{Coverage, Key, RecordedSession, Screen, Text, Visibility};
 
 pub(super) fn digest(value: impl Hash) -> u64 {
     FixedState::default().hash_one(value)
+}
+
+/// Text that may be a password tells nothing.
+fn known(text: Text<'_>) -> Cow<'_, str> {
+    if text.visibility() == Visibility::Unknown { "".into() } else { text.compared() }
 }
 
 /// Leaves out the words that look like a time or a date. That is far quicker than making sure.
@@ -63,7 +69,7 @@ impl ScreenSignature {
             }
             let text = screen.text(index);
             if !text.is_empty() && !field.name.as_ref().is_some_and(|name| name.is_ignored()) {
-                let words = digest_of_words(&text.compared());
+                let words = digest_of_words(&known(text));
                 signature.whole = signature.whole.wrapping_add(digest((field.start, words)));
                 if !field.takes_input() {
                     signature.features.add(words);
@@ -93,12 +99,14 @@ pub(super) struct Signature {
     pub(super) typed: Option<u64>,
     pub(super) before: ScreenSignature,
     pub(super) answer: ScreenSignature,
+    /// The recording may lack keys just before it, and just after it.
+    pub(super) gaps: [bool; 2],
 }
 
 fn typed(key: &Key) -> Option<u64> {
     let fields = key.sent.fields.iter().enumerate().filter(|(_, field)| field.is_typed());
     fields
-        .map(|(index, _)| digest(key.sent.text(index).compared()))
+        .map(|(index, _)| digest(known(key.sent.text(index))))
         .reduce(|all, one| digest((all, one)))
 }
 
@@ -107,17 +115,23 @@ impl Signature {
     pub(super) fn of_keys(session: &RecordedSession) -> Vec<Self> {
         let mut shown = ScreenSignature::default();
         let mut signatures = Vec::with_capacity(session.keys());
+        let mut follows_gap = session.about.joined_late;
         for step in &session.steps {
             let is_cleared = step.key.as_ref().is_none_or(|key| key.screen.is_none());
-            let before =
-                if is_cleared && !shown.is_lost { ScreenSignature::default() } else { shown };
+            let before = match is_cleared {
+                true => ScreenSignature { is_lost: shown.is_lost, ..ScreenSignature::default() },
+                false => ScreenSignature { is_lost: false, ..shown },
+            };
             shown = step.screen.as_deref().map_or(before, ScreenSignature::of);
             shown.is_lost |= step.has_gap;
+            let gaps = [follows_gap, step.may_lack_keys];
+            follows_gap = step.may_lack_keys || (follows_gap && step.key.is_none());
             signatures.extend(step.key.iter().map(|key| Self {
                 key: digest(&key.name),
                 typed: typed(key),
                 before,
                 answer: shown,
+                gaps,
             }));
         }
         signatures
@@ -127,11 +141,13 @@ impl Signature {
     /// The same screen is enough by itself, and the same key is not.
     pub(super) fn worth(&self, other: &Self) -> i32 {
         let points = |holds: bool, points: u32| if holds { points } else { 0 };
+        let is_lost = self.answer.is_lost || other.answer.is_lost;
         let sum = points(self.key == other.key, 200)
             + points(self.typed == other.typed, if self.typed.is_some() { 300 } else { 20 })
+            + points(self.before.layout == other.before.layout, 60)
             + 3 * self.before.likeness(&other.before)
             + 3 * self.answer.likeness(&other.answer)
-            + points(self.answer.whole == other.answer.whole, 200);
+            + points(self.answer.whole == other.answer.whole && !is_lost, 200);
         sum as i32 - 250
     }
 }

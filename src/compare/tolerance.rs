@@ -90,9 +90,10 @@ impl Tolerance<'_> {
     fn differ_only_in_clock(&self, texts: [&str; 2], origin: Origin) -> bool {
         const DAY_SECONDS: i64 = 24 * 60 * 60;
         let days = self.times.map(|time| time.map(|time| time.unix_seconds() / DAY_SECONDS));
-        let has_digits = |text: &str| text.bytes().filter(u8::is_ascii_digit).count() >= 3;
+        let has_clock =
+            |side: usize| without_clock(texts[side], self.times[side], STAND_IN) != texts[side];
         // On one day, operators who both meant today would have typed the same.
-        if (origin == Origin::Typed && days[0] == days[1]) || !texts.into_iter().all(has_digits) {
+        if (origin == Origin::Typed && days[0] == days[1]) || !(0..2).all(has_clock) {
             return false;
         }
         let texts = match origin {

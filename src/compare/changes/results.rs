@@ -16,8 +16,8 @@ pub(in crate::compare) struct Results<'a> {
     pub(in crate::compare) omissions: Omissions,
     pub(in crate::compare) withheld: Withheld,
     shows_hidden: bool,
-    /// The start and length of each input field that is non-display on the other side alone.
-    uncovered: HashSet<(Version, u16, u16)>,
+    /// The start of each input field that is non-display on the other side alone.
+    uncovered: HashSet<(Version, u16)>,
     /// Some text has stood opposite masked text.
     has_opposites: bool,
 }
@@ -30,16 +30,13 @@ impl Results<'_> {
     /// What is typed in an uncovered field stays masked even at a key that the other side lacks.
     pub(in crate::compare) fn withhold_typing(&mut self, recordings: [&Recording; 2]) {
         for version in Version::BOTH.into_iter().filter(|_| !self.uncovered.is_empty()) {
-            let is_uncovered = |field: &Field| {
-                field.takes_input()
-                    && self.uncovered.contains(&(version, field.start, field.length))
-            };
             let steps = version.of(recordings).sessions.iter().flat_map(|session| &session.steps);
             for key in steps.filter_map(|step| step.key.as_ref()) {
-                let fields = key.screen.iter().flat_map(|screen| screen.fields.iter());
-                let fields = fields.filter(|field| is_uncovered(field));
-                for sent in fields.filter_map(|field| key.sent.starting(Some(field.start))) {
-                    self.withheld.add(key.sent.text(sent));
+                for (index, sent) in key.sent.fields.iter().enumerate() {
+                    let is_uncovered = |start| self.uncovered.contains(&(version, start));
+                    if sent.is_typed() && sent.start.is_some_and(is_uncovered) {
+                        self.withheld.add(key.sent.text(index));
+                    }
                 }
             }
         }
@@ -160,7 +157,7 @@ impl<'a> StepResults<'a, '_> {
                 && !self.results.shows_hidden
             {
                 self.results.withheld.add(version.of(texts));
-                self.results.uncovered.insert((version, own.start, own.length));
+                self.results.uncovered.insert((version, own.start));
             }
         }
     }

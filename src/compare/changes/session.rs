@@ -53,9 +53,16 @@ where
                 let steps = stretch.iter().filter_map(|row| Some(row[side]? + 1));
                 steps.chain([latest[side]]).any(|at| sessions[side].steps[at].may_lack_keys)
             });
+            // Beside a gap, keys that are left over on both sides may well be the same ones.
+            let has_both = (0..2).all(|side| stretch.iter().any(|row| row[side].is_some()));
+            let gap = side_where(may_lack_keys, |may_lack| may_lack);
+            let excuses = Version::BOTH.map(|version| match version.other().of(may_lack_keys) {
+                true => Some(version.other()),
+                false => gap.filter(|_| has_both),
+            });
             for row in stretch {
                 latest = [0, 1].map(|side| row[side].map_or(latest[side], |key| key + 1));
-                comparer.row(*row, may_lack_keys);
+                comparer.row(*row, excuses);
             }
         }
     }
@@ -101,8 +108,10 @@ where
                 && !starts_late[side]
         });
         let lead = if ahead.is_some() { lead } else { &[] };
-        let may_lack_keys = self.sessions.map(|session| session.steps[0].may_lack_keys);
-        lead.iter().for_each(|&row| self.row(row, may_lack_keys));
+        let excuses = Version::BOTH.map(|version| {
+            Some(version.other()).filter(|other| other.of(self.sessions).steps[0].may_lack_keys)
+        });
+        lead.iter().for_each(|&row| self.row(row, excuses));
         let steps = [0, 1].map(|side| {
             &self.sessions[side].steps[if ahead == Some(side) { lead.len() } else { 0 }]
         });
@@ -119,7 +128,8 @@ where
         &rows[lead.len()..]
     }
 
-    fn row(&mut self, row: Row, may_lack_keys: [bool; 2]) {
+    /// `excuses` has, for a key that stands alone on each side, the side whose gap may explain it.
+    fn row(&mut self, row: Row, excuses: [Option<Version>; 2]) {
         let steps = [0, 1].map(|side| Some(&self.sessions[side].steps[row[side]? + 1]));
         self.take(steps);
         let keys = steps.map(|step| step?.key.as_ref());
@@ -129,8 +139,8 @@ where
         }
         self.causes = None;
         let version = if row[0].is_some() { Version::Old } else { Version::New };
-        if version.other().of(may_lack_keys) {
-            return self.out.cannot_compare(Obstacle::LostKey, version.other());
+        if let Some(at_fault) = version.of(excuses) {
+            return self.out.cannot_compare(Obstacle::LostKey, at_fault);
         }
         let names = keys.map(|key| key.map_or(Value::Absent, |key| Value::words(&key.name)));
         self.out.add(Topic::ExtraKey(version), Subject::default(), names, None);
@@ -168,7 +178,9 @@ where
         let is_unknown =
             |step: &Step| step.answer == Some(Answer::Unknown) && step.screen.is_none();
         if let Some(version) = side_where(steps, is_unknown) {
-            if !is_unknown(version.other().of(steps)) {
+            // Pasted inputs are meant to stand alone, but a capture should have both directions.
+            let are_captures = self.sessions.iter().all(|session| session.about.client.is_some());
+            if are_captures || !is_unknown(version.other().of(steps)) {
                 self.out.cannot_compare(Obstacle::PartScreen, version);
             }
             return;
@@ -181,13 +193,27 @@ where
         }
         let is_logoff = steps.iter().all(|step| step.ends_session && step.abend.is_none());
         if !is_logoff || steps[0].screen.is_some() != steps[1].screen.is_some() {
-            self.out.add_unequal(Topic::Answer, answers);
+            self.add_answers(steps, answers);
         }
         // After an abend, the screen holds little but the system's message.
         match steps[0].abend == steps[1].abend {
             true => self.screens(steps, causes),
             false => self.causes = None,
         }
+    }
+
+    fn add_answers(&mut self, steps: [&Step; 2], mut answers: [String; 2]) {
+        if answers[0] == answers[1] {
+            return;
+        }
+        for ((answer, step), session) in answers.iter_mut().zip(steps).zip(self.sessions) {
+            let is_waiting =
+                matches!(step.answer, Some(Answer::None | Answer::Locked)) && step.abend.is_none();
+            if is_waiting && step.number == session.keys() && session.about.ended_by.is_none() {
+                *answer += " as far as its recording goes";
+            }
+        }
+        self.out.add(Topic::Answer, Subject::default(), answers.map(Value::words), None);
     }
 
     fn screens(&mut self, steps: [&'a Step; 2], earlier: &Causes) {

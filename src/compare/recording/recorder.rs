@@ -1,310 +1,26 @@
-//! Takes the events of one side, and keeps its steps.
+//! Reads one side, within the limits of a comparison.
 
-use std::collections::BTreeSet;
-use std::rc::Rc;
-
-use compact_str::ToCompactString;
-use foldhash::HashMap;
-
-use super::input::InputReader;
-use super::names::Names;
-use super::prediction::{Prediction, PredictionReader};
-use super::screen::{Coverage, Screen};
-use super::screen_reader::ScreenReader;
-use super::step::{CodePageSource, Key, RecordedSession, Step};
-use crate::base::{Error, Finding, FindingCode, Place, Side};
-use crate::datastream::{Aid, Command, Order, Outbound};
+use super::events::Steps;
+use super::side::Recording;
+use super::step::CodePageSource;
+use crate::base::{Error, Place};
 use crate::read::wire::{Control, Envelope, Slot, Wire};
-use crate::screen::{self, Buffer, Marks};
 use crate::secret::FieldNames;
-use crate::session::{
-    Event, EventKind, Input, Message, MessageKind, Output, Session, Sessions, Sink, WireEvent,
-};
+use crate::session::Sessions;
 use crate::settings::Settings;
 
 const MOST_KEYS: usize = 100_000;
 /// Each is weighed against every session of the other side.
 const MOST_SESSIONS: usize = 1_000;
 const MOST_BYTES: usize = 512 << 20;
-const MOST_LOSSES: usize = 10;
 
-/// One side of a comparison.
-#[derive(Default)]
-pub struct Recording {
-    pub(crate) name: String,
-    /// By number. Each has a screen or a key.
-    pub(crate) sessions: Vec<RecordedSession>,
-    pub(crate) shows_hidden: bool,
-    pub(crate) shows_unknown: bool,
-    /// The user named the one session that was read.
-    pub(in crate::compare) is_chosen: bool,
-    pub(in crate::compare) has_printer: bool,
-    pub(in crate::compare) has_telnet_text: bool,
-    /// What the findings say of traffic that could not be read.
-    pub(in crate::compare) losses: BTreeSet<String>,
-}
-
-/// The host's latest screen. It is read only when the next key shows that no more is coming.
-#[derive(Default)]
-struct Latest {
-    buffer: Buffer,
-    withheld: Marks,
-    is_from_vtam: bool,
-    /// Bytes were lost since the screen was last erased, so it may lack what was written or typed.
-    follows_gap: bool,
-    is_unread: bool,
-}
-
-struct OpenSession {
-    steps: Vec<Step>,
-    latest: Latest,
-    screen: Option<Rc<Screen>>,
-    code_page_source: CodePageSource,
-}
-
-impl OpenSession {
-    fn step(&mut self) -> &mut Step {
-        self.steps.last_mut().expect("a session starts with a step")
-    }
-
-    fn lose(&mut self, from: Side) {
-        self.latest.follows_gap = true;
-        let step = self.step();
-        step.has_gap = true;
-        step.may_lack_keys |= from == Side::Terminal;
-    }
-
-    fn draw(&mut self, screen: screen::Screen<'_>, record: Option<u64>) {
-        let latest = &mut self.latest;
-        latest.buffer.copy_from(screen.buffer);
-        (latest.withheld, latest.is_from_vtam, latest.is_unread) =
-            (screen.withheld, record.is_none(), true);
-        let step = self.step();
-        step.screen_record = record;
-        step.has_gap &= step.may_lack_keys || !screen.is_known();
-    }
-}
-
-/// Of the commands that write, only Write may leave the cursor alone.
-fn sets_cursor(output: &Output<'_>) -> bool {
-    let has_order = |write: Outbound<'_>| {
-        let mut orders = write.orders(output.address_mode).map_while(Result::ok);
-        orders.any(|(_, order)| matches!(order, Order::InsertCursor))
-    };
-    output.command != Some(Command::Write)
-        || Outbound::parse(output.bytes.unmasked()).is_ok_and(has_order)
-}
-
-struct Steps<'a> {
-    recording: Recording,
-    wanted: Option<u64>,
-    last_session: u64,
-    open: HashMap<u64, OpenSession>,
-    names: Names,
-    screens: ScreenReader<'a>,
-    inputs: InputReader,
-    keys: usize,
-    step_bytes: usize,
-}
-
-impl Steps<'_> {
-    fn open(&mut self, session: &Session) -> &mut OpenSession {
-        self.open_number(session.number)
-    }
-
-    fn open_number(&mut self, session: u64) -> &mut OpenSession {
-        self.open.entry(session).or_insert_with(|| OpenSession {
-            steps: vec![Step::default()],
-            latest: Latest::default(),
-            screen: None,
-            code_page_source: CodePageSource::Unstated,
-        })
-    }
-
-    fn passed_limit(&self) -> Option<String> {
-        let sessions = self.recording.sessions.len() + self.open.len();
-        let bytes = self.step_bytes + self.screens.bytes() + self.inputs.bytes();
-        match () {
-            _ if self.keys > MOST_KEYS => Some(format!("{MOST_KEYS} keys")),
-            _ if sessions > MOST_SESSIONS => Some(format!("{MOST_SESSIONS} sessions")),
-            _ if bytes > MOST_BYTES => Some(format!("{} MiB of screens", MOST_BYTES >> 20)),
-            _ => None,
-        }
-    }
-
-    fn output(&mut self, output: &Output<'_>, session: &Session, place: Place) {
-        // A read command or a query leaves the screen as it was.
-        let writes = output.wcc.is_some()
-            || output.erases
-            || output.command == Some(Command::EraseAllUnprotected);
-        let Some(screen) = output.screen.filter(|_| writes) else { return };
-        let open = self.open(session);
-        open.draw(screen, Some(output.record));
-        open.latest.follows_gap &= !(output.erases && screen.is_known());
-        let step = open.step();
-        step.time = place.time();
-        step.sets_cursor = step.sets_cursor || sets_cursor(output);
-        if let Some(abend) = output.message.and_then(|message| message.abend.as_deref()) {
-            step.abend.get_or_insert_with(|| abend.into());
-        }
-    }
-
-    fn input(&mut self, input: &Input<'_>, session: &Session, place: Place) {
-        let sent = self.inputs.read(input, &mut self.names);
-        let key = Key {
-            name: input.aid.to_compact_string(),
-            record: Some(input.record),
-            cursor: input.cursor.map(|cursor| cursor.get()),
-            screen: None,
-            predictions: PredictionReader::read(input, &sent, &mut self.names),
-            sent,
-            is_whole: input.is_whole,
-            is_screen_known: input.screen.is_known(),
-        };
-        self.press(key, session, place);
-        if input.aid == Aid::CLEAR {
-            let open = self.open(session);
-            (open.screen, open.latest.follows_gap) = (None, false);
-        }
-    }
-
-    fn message(&mut self, message: &Message<'_>, session: &Session, place: Place) {
-        let (name, line) = match (message.kind, message.from, message.key, message.screen) {
-            (MessageKind::SscpLu, Side::Host, _, Some(screen)) => {
-                let open = self.open(session);
-                open.step().time = place.time();
-                return open.draw(screen, None);
-            }
-            (MessageKind::SscpLu, Side::Terminal, ..) => {
-                ("ENTER", message.text.map(|text| text.to_string()))
-            }
-            (_, _, Some(name), _) => (name, None),
-            (kind, ..) => return self.recording.has_telnet_text |= kind == MessageKind::Nvt,
-        };
-        let key = Key {
-            name: name.into(),
-            record: None,
-            cursor: None,
-            screen: None,
-            sent: self.inputs.read_line(line.as_deref()),
-            predictions: Box::default(),
-            is_whole: true,
-            is_screen_known: true,
-        };
-        self.press(key, session, place);
-    }
-
-    fn press(&mut self, key: Key, session: &Session, place: Place) {
-        self.read_screen(session);
-        self.keys += 1;
-        self.step_bytes +=
-            size_of::<Step>() + key.predictions.iter().map(Prediction::bytes).sum::<usize>();
-        let open = self.open(session);
-        let screen = open.screen.clone().filter(|_| !open.step().has_gap);
-        let key = Some(Key { screen, ..key });
-        open.steps.push(Step {
-            number: open.steps.len(),
-            key,
-            time: place.time(),
-            ..Step::default()
-        });
-    }
-
-    fn read_screen(&mut self, session: &Session) {
-        let Some(open) = self.open.get_mut(&session.number) else { return };
-        let Latest { buffer, withheld, is_from_vtam, follows_gap, is_unread } = &mut open.latest;
-        if std::mem::take(is_unread) {
-            let model =
-                screen::Screen { buffer, code_page: session.code_page, withheld: *withheld };
-            let screen = self.screens.read(model, *is_from_vtam, &mut self.names);
-            let coverage = if *follows_gap { Coverage::Lost } else { screen.coverage };
-            open.screen = Some(Rc::new(Screen { coverage, ..screen }));
-            open.step().screen = open.screen.clone();
-        }
-    }
-
-    fn finding(&mut self, finding: &Finding, session: Option<&Session>) {
-        use FindingCode::*;
-        let hides_traffic = match (finding.code, session) {
-            (DamagedFile | UnsupportedLink | TlsDamaged, _) => true,
-            // These are about other connections than the one that the user has chosen.
-            (TlsNoKey | TlsWrongKey | TlsUnsupported, _) | (SnapLength | Gap | Limit, None) => {
-                self.wanted.is_none()
-            }
-            _ => false,
-        };
-        if finding.code == DamagedFile {
-            self.open.values_mut().for_each(|open| open.lose(Side::Terminal));
-        }
-        if hides_traffic && self.recording.losses.len() < MOST_LOSSES {
-            self.recording.losses.insert(finding.message.clone());
-        }
-    }
-
-    fn learn_code_page(&mut self, session: u64, source: CodePageSource) {
-        let open = self.open_number(session);
-        open.code_page_source = open.code_page_source.max(source);
-    }
-
-    fn end(&mut self, session: &Session) {
-        self.read_screen(session);
-        self.recording.has_printer |= session.is_printer;
-        let Some(OpenSession { mut steps, code_page_source, .. }) =
-            self.open.remove(&session.number)
-        else {
-            return;
-        };
-        if !session.is_printer && (steps.len() > 1 || steps[0].screen.is_some()) {
-            steps.shrink_to_fit();
-            self.recording.sessions.push(RecordedSession {
-                about: session.clone(),
-                steps,
-                code_page_source,
-            });
-        }
-    }
-}
-
-impl Sink for Steps<'_> {
-    fn event(&mut self, event: &Event<'_>) {
-        self.last_session =
-            self.last_session.max(event.session.map_or(0, |session| session.number));
-        if event.session.is_some_and(|session| !self.wants(session)) {
-            return;
-        }
-        match (event.kind, event.session) {
-            (EventKind::Finding(finding), session) => self.finding(finding, session),
-            (EventKind::Output(output), Some(session)) => self.output(output, session, event.place),
-            (EventKind::Input(input), Some(session)) => self.input(input, session, event.place),
-            (EventKind::Message(message), Some(session)) => {
-                self.message(message, session, event.place)
-            }
-            (EventKind::Exchange(exchange), Some(session)) => {
-                // Keys that send no record may have come since.
-                let mut steps = self.open(session).steps.iter_mut().rev();
-                if let Some(step) = steps.find(|step| step.key_record() == Some(exchange.record)) {
-                    (step.answer, step.ends_session) =
-                        (Some(exchange.answer), exchange.ends_session);
-                }
-            }
-            (EventKind::Reply(reply), Some(session)) if reply.aid == Aid::STRUCTURED_FIELD => {
-                self.learn_code_page(session.number, CodePageSource::Query)
-            }
-            (EventKind::SessionEnd, Some(session)) => self.end(session),
-            _ => {}
-        }
-    }
-
-    fn wire_event(&mut self, session: &Session, _: Place, event: &WireEvent<'_>) {
-        if let WireEvent::Gap(from, _) = *event
-            && self.wants(session)
-        {
-            self.open(session).lose(from);
-        }
-    }
-
-    fn wants(&self, session: &Session) -> bool {
-        self.wanted.is_none_or(|wanted| wanted == session.number)
+fn passed_limit(steps: &Steps<'_>) -> Option<String> {
+    if steps.keys > MOST_KEYS {
+        Some(format!("{MOST_KEYS} keys"))
+    } else if steps.sessions() > MOST_SESSIONS {
+        Some(format!("{MOST_SESSIONS} sessions"))
+    } else {
+        (steps.bytes() > MOST_BYTES).then(|| format!("{} MiB of screens", MOST_BYTES >> 20))
     }
 }
 
@@ -317,22 +33,7 @@ pub struct Recorder<'a> {
 impl<'a> Recorder<'a> {
     /// `wanted` is the number of the only session to keep.
     pub fn new(settings: &'a Settings, ignored: &FieldNames, wanted: Option<u64>) -> Self {
-        let steps = Steps {
-            recording: Recording {
-                shows_hidden: settings.show_hidden,
-                shows_unknown: settings.show_unknown,
-                is_chosen: wanted.is_some(),
-                ..Recording::default()
-            },
-            wanted,
-            last_session: 0,
-            open: HashMap::default(),
-            names: Names::new(settings.libraries(), ignored),
-            screens: ScreenReader::new(settings.libraries()),
-            inputs: InputReader::default(),
-            keys: 0,
-            step_bytes: 0,
-        };
+        let steps = Steps::new(settings, ignored, wanted);
         Self { sessions: Sessions::new(settings, steps), passed_limit: None }
     }
 
@@ -369,7 +70,7 @@ impl Wire for Recorder<'_> {
     fn payload(&mut self, place: Place, slot: Slot, envelope: &Envelope, bytes: &[u8]) {
         if !self.is_closed() {
             self.sessions.payload(place, slot, envelope, bytes);
-            self.passed_limit = self.sessions.sink.passed_limit();
+            self.passed_limit = passed_limit(&self.sessions.sink);
         }
     }
 
@@ -379,7 +80,7 @@ impl Wire for Recorder<'_> {
         }
         let steps = &mut self.sessions.sink;
         // A trace holds one session at a time.
-        if matches!(control, Control::Emulator { named: Some(_), .. })
+        if matches!(&control, Control::Emulator { named, announced, .. } if named.is_some() || announced.is_some())
             && steps.wanted.is_none_or(|wanted| wanted == steps.last_session)
         {
             steps.learn_code_page(steps.last_session, CodePageSource::Heading);

@@ -110,7 +110,10 @@ impl<'a> ScreenReader<'a> {
             size: model.size(),
             cursor: model.cursor().get(),
             fields: self.layouts.share(&fields),
-            map: choice.and_then(|choice| choice.map).map(|(map, _)| names.other(map.name())),
+            // The page of an MFS format need not have a name.
+            map: choice.and_then(|choice| choice.map).map(|(map, _)| {
+                names.other(if map.name().is_empty() { map.mapset() } else { map.name() })
+            }),
             coverage: if has_stars || model.is_known() { Coverage::Whole } else { Coverage::Part },
             texts,
             runs: self.run_lists.share(&runs),

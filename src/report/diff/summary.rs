@@ -44,7 +44,7 @@ pub(super) fn uncompared(comparison: &Comparison<'_>, what: &Uncompared) -> Stri
         Obstacle::LostScreen => (screen, format!("a gap in {recording} hides it")),
         Obstacle::PartScreen => (screen, format!("{recording} does not have all of it")),
         Obstacle::LostKey => {
-            (format!("The {key}"), format!("a gap in {recording} may hide its like"))
+            (format!("The {key}"), format!("a gap in {recording} may hide the same key"))
         }
         Obstacle::LostInput => (
             format!("What the program gets from {key}"),
@@ -85,6 +85,9 @@ pub(super) fn names_of(what: LeftOut) -> (&'static str, &'static str) {
         LeftOut::OperatorCursor => ("operator-cursor", "where the operator left the cursor"),
         LeftOut::Residue => ("sent-back", "fields sent back from screens that are not a pair"),
         LeftOut::Unmapped => ("unmapped", "L, F and I where a map fits only one side"),
+        LeftOut::ReplacedScreens => {
+            ("replaced", "screens that the host erased before the next key")
+        }
         LeftOut::OtherSessions => ("other-sessions", "the other sessions"),
         LeftOut::Printers => ("printers", "printer sessions"),
         LeftOut::TelnetText => ("telnet-text", "line-by-line Telnet text"),

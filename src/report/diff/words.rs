@@ -169,7 +169,7 @@ impl<'a> Words<'a> {
         let Difference { topic, values, sessions, .. } = self.difference;
         let [old, new] = self.phrases();
         let named = self.field(with_place && *topic != Topic::Moved);
-        let field = named.as_deref().unwrap_or("the screen");
+        let field = named.as_deref().unwrap_or("the unformatted screen");
         let mut sentence = match *topic {
             Topic::Text | Topic::Input if old == new && self.is_masked() => {
                 let verb = if *topic == Topic::Text { "shows" } else { "sends" };

@@ -1,0 +1,23 @@
+//! All that is kept of one side.
+
+use std::collections::BTreeSet;
+
+use super::step::RecordedSession;
+
+/// One side of a comparison.
+#[derive(Default)]
+pub struct Recording {
+    pub(crate) name: String,
+    /// By number. Each has a screen or a key.
+    pub(crate) sessions: Vec<RecordedSession>,
+    pub(crate) shows_hidden: bool,
+    pub(crate) shows_unknown: bool,
+    /// The user named the one session that was read.
+    pub(in crate::compare) is_chosen: bool,
+    /// The host erased a screen before any key was pressed on it.
+    pub(in crate::compare) has_replaced_screen: bool,
+    pub(in crate::compare) has_printer: bool,
+    pub(in crate::compare) has_telnet_text: bool,
+    /// What the findings say of traffic that could not be read.
+    pub(in crate::compare) losses: BTreeSet<String>,
+}
