@@ -8,7 +8,8 @@ use std::ops::RangeInclusive;
 
 use similar::{Algorithm, capture_diff_slices};
 
-use super::signature::{Signature, digest};
+use super::digest::digest;
+use super::signature::Signature;
 
 /// How many keys the alignment may stray from its guide.
 const REACH: usize = 32;

@@ -3,8 +3,8 @@
 use compact_str::CompactString;
 use foldhash::HashMap;
 
+use super::digest::digest;
 use super::recording::{Position, Step, Text};
-use super::signature::digest;
 use super::version::Version;
 use crate::base::Certainty;
 

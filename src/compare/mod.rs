@@ -8,6 +8,7 @@ mod align;
 mod changes;
 mod comparison;
 mod difference;
+mod digest;
 mod omissions;
 mod pairing;
 mod recording;

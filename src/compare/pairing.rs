@@ -2,8 +2,9 @@
 
 use std::cmp::{Ordering, Reverse};
 
+use super::digest::digest;
 use super::recording::RecordedSession;
-use super::signature::{Signature, digest};
+use super::signature::Signature;
 
 /// Why two sessions are compared.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

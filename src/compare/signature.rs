@@ -1,15 +1,12 @@
 //! Small digests of steps, by which they are lined up. No verdict rests on them.
 
 use std::borrow::Cow;
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::{BuildHasher, Hasher};
 
 use foldhash::quality::FixedState;
 
+use super::digest::digest;
 use super::recording::{Coverage, Key, RecordedSession, Screen, Text, Visibility};
-
-pub(super) fn digest(value: impl Hash) -> u64 {
-    FixedState::default().hash_one(value)
-}
 
 /// Text that may be a password tells nothing.
 fn known(text: Text<'_>) -> Cow<'_, str> {

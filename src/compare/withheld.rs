@@ -5,8 +5,8 @@
 
 use foldhash::HashSet;
 
+use super::digest::digest;
 use super::recording::{Text, Visibility};
-use super::signature::digest;
 
 pub(crate) struct Shown {
     /// With `*` for each masked character.

@@ -4,8 +4,8 @@ use std::hash::Hash;
 
 use foldhash::HashMap;
 
+use crate::compare::digest::digest;
 use crate::compare::recording::Screen;
-use crate::compare::signature::digest;
 
 pub(super) struct Counterparts<'a> {
     screens: [&'a Screen; 2],

@@ -148,7 +148,9 @@ where
 
     fn keys(&mut self, keys: [&'a Key; 2]) -> Causes {
         self.out.add_unequal(Topic::Key, keys.map(|key| &key.name));
-        if let Some(version) = side_where(keys, |key| !key.is_whole) {
+        if keys[0].unreadable != keys[1].unreadable
+            && let Some(version) = side_where(keys, |key| key.unreadable.is_some())
+        {
             self.out.cannot_compare(Obstacle::LostInput, version);
             return Causes::default();
         }

@@ -14,6 +14,7 @@ use super::screen_reader::ScreenReader;
 use super::side::Recording;
 use super::step::{CodePageSource, Key, RecordedSession, Step};
 use crate::base::{Finding, FindingCode, Place, Side};
+use crate::compare::digest::digest;
 use crate::datastream::{Aid, Command, Order, Outbound};
 use crate::screen;
 use crate::secret::FieldNames;
@@ -115,7 +116,7 @@ impl<'a> Steps<'a> {
             screen: None,
             predictions: PredictionReader::read(input, &sent, &mut self.names),
             sent,
-            is_whole: input.is_whole,
+            unreadable: (!input.is_whole).then(|| digest(input.bytes.unmasked())),
             is_screen_known: input.screen.is_known(),
         };
         self.press(key, session, place);
@@ -145,7 +146,7 @@ impl<'a> Steps<'a> {
             screen: None,
             sent: self.inputs.read_line(line.as_deref()),
             predictions: Box::default(),
-            is_whole: true,
+            unreadable: None,
             is_screen_known: true,
         };
         self.press(key, session, place);

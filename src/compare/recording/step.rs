@@ -20,8 +20,8 @@ pub(crate) struct Key {
     pub(crate) screen: Option<Rc<Screen>>,
     pub(crate) sent: SentFields,
     pub(in crate::compare) predictions: Box<[Prediction]>,
-    /// False if the record's end was lost or is malformed.
-    pub(in crate::compare) is_whole: bool,
+    /// A digest of the record, if its end was lost or is malformed.
+    pub(in crate::compare) unreadable: Option<u64>,
     pub(in crate::compare) is_screen_known: bool,
 }
 

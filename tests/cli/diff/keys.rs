@@ -81,6 +81,13 @@ fn an_abend_a_locked_keyboard_and_silence_are_answers() {
 }
 
 #[test]
+fn a_malformed_input_is_the_same_only_byte_for_byte() {
+    let [one, other] = ["41", "42"].map(|byte| format!("{ENTER} 11 {byte}"));
+    assert_eq!(found("", &[FORM, &one, FORM], &[FORM, &one, FORM]), json!([]));
+    assert_eq!(diff("", &[FORM, &one, FORM], &[FORM, &other, FORM]).status, 2);
+}
+
+#[test]
 fn a_gap_is_neither_a_difference_nor_the_same() {
     let typed = format!("{ENTER} @4,11 'LEITH");
     let packets = records(&[FORM, ENTER, FORM, &typed, FORM, "> F3 =3,11 @3,11 'ANN", "< F5C3"]);

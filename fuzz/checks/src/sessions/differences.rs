@@ -162,9 +162,10 @@ fn any_sessions(u: &mut Unstructured<'_>) -> Result<()> {
         if !scripts.iter().any(Script::shows_secret) {
             assert_no_secret(&report);
         }
+        assert!(order[0] != order[1] || result(&objects) == "same", "{objects:#?}");
         Some(result(&objects).to_owned())
     };
-    assert!(verdict([0, 0]).is_none_or(|verdict| verdict == "same"));
+    verdict([0, 0]);
     assert_eq!(verdict([0, 1]), verdict([1, 0]));
     Ok(())
 }
