@@ -6,6 +6,7 @@ mod console;
 mod corpus;
 mod decode;
 mod destination;
+mod diff;
 mod explain;
 mod files;
 mod filters;
@@ -47,7 +48,8 @@ Examples:
   dissect3270 analyze trace.pcap --bms maps/      each key, with L, F and I by name
   dissect3270 decode 7D 40C4 11 40C1 C1C2         one record, byte by byte
 
-Exit status: 0 done, even with findings; 1 --fail-on matched; 2 wrong usage or unusable input.";
+Exit status: 0 done, even with findings; 1 --fail-on matched, or diff found a difference;
+2 wrong usage or unusable input.";
 
 #[derive(Subcommand)]
 enum Command {
@@ -60,6 +62,9 @@ enum Command {
     /// Dissect a hex dump, in whatever shape it was pasted
     #[command(after_help = decode::EXAMPLES)]
     Decode(decode::Decode),
+    /// Compare two recordings by what they mean
+    #[command(after_help = diff::EXAMPLES)]
+    Diff(diff::Diff),
     /// List the maps in BMS source and the MIDs in MFS source, with their input layout
     #[command(after_help = maps::EXAMPLES)]
     Maps(maps::Maps),
@@ -86,7 +91,7 @@ enum Command {
     )]
     Man {
         /// Print the page of this command
-        #[arg(value_parser = ["analyze", "decode", "maps", "stats", "corpus", "explain", "record"])]
+        #[arg(value_parser = ["analyze", "decode", "maps", "stats", "corpus", "explain", "record", "diff"])]
         command: Option<String>,
     },
 }
@@ -122,6 +127,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
         Command::Analyze(analyze::Analyze { site, .. })
         | Command::Stats(analyze::Stats { site, .. })
         | Command::Record(record::Record { site, .. })
+        | Command::Diff(diff::Diff { site, .. })
         | Command::Decode(decode::Decode { site, .. }) => site.programs = programs,
         _ => {}
     }
@@ -133,6 +139,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
         Command::Maps(command) => return command.run(),
         Command::Explain(command) => return command.run(),
         Command::Record(command) => return command.run(),
+        Command::Diff(command) => return command.run(),
         Command::Completions { shell } => {
             clap_complete::generate(shell, &mut whole_definition(), "dissect3270", &mut text)
         }

@@ -27,6 +27,8 @@ mod write;
 mod write_log;
 
 pub(crate) use buffer::Buffer;
+#[cfg(feature = "reports")]
+pub(crate) use clock::without_clock;
 pub(crate) use field_text::FieldText;
 pub(crate) use input::character_offsets;
 pub(crate) use knowledge::{Knowledge, Known, Loss, TerminalSizes};

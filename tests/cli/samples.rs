@@ -104,7 +104,7 @@ fn the_readme_shows_what_its_first_command_prints() {
 #[test]
 fn the_guide_shows_what_its_commands_print() {
     let guide = std::fs::read_to_string("docs/guide.md").unwrap();
-    let tickets = guide.split("## Four tickets").nth(1).unwrap();
+    let tickets = guide.split("## Five tickets").nth(1).unwrap();
     let (mut printed, mut checked) = (String::new(), 0);
     for block in tickets.split("```").skip(1).step_by(2) {
         match block.split_once('\n').unwrap() {

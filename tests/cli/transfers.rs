@@ -124,3 +124,26 @@ fn the_blocks_of_a_cut_transfer_are_no_keys() {
     assert_has(&run("analyze - --brief", &capture).stdout, "1 session, 2 keys");
     assert_eq!(run("analyze - --brief --format csv", &capture).stdout.lines().count(), 3);
 }
+
+#[test]
+fn diff_compares_how_a_transfer_ended_and_not_its_blocks() {
+    let answer = || "> 7D4040 @24,76".to_owned();
+    let cut = |blocks: usize, message: &str| {
+        let mut lines = vec!["< F5C3 1D40".to_owned(), "> 7D4040 @1,2 'IND$FILE_GET_A".to_owned()];
+        lines.extend([frame("C3818181 @24,75 1DC1"), answer()]);
+        for _ in 0..blocks {
+            lines.extend([frame("C18281 8186 7EC1C25EC3 @24,75 1DC1"), answer()]);
+        }
+        lines.extend([frame(&format!("{message} @24,75 1DC1")), answer(), "< F5C3".to_owned()]);
+        pcap(&packets(&lines))
+    };
+    let scratch = Scratch::new();
+    let complete = "C3848189 'TRANS03_File_transfer_complete$";
+    let old = scratch.file("old", cut(1, complete));
+    let longer = run(&format!("diff {old} -"), cut(3, complete));
+    assert_eq!(longer.status, 0, "{}{}", longer.stdout, longer.stderr);
+    let failed = run(&format!("diff {old} -"), cut(1, "C3848194 'TRANS13_Error_writing$"));
+    assert_eq!(failed.status, 1);
+    assert_has(&failed.stdout, "a file transfer with the result \"failed\"");
+    assert_has(&failed.stdout, "1 difference, with 1 key lined up");
+}
