@@ -6,6 +6,7 @@ use crate::base::Check;
 use crate::base::text::{counted, lapse};
 use crate::cics::Resp;
 use crate::session::{Answer, Exchange, LONG_WAIT};
+use crate::system::SystemMessage;
 
 /// A shorter wait needs no explaining.
 const NOTICEABLE: Duration = Duration::from_secs(1);
@@ -30,6 +31,9 @@ pub(super) fn verdict(exchange: &Exchange<'_>) -> &'static str {
 pub(super) fn problem(exchange: &Exchange<'_>) -> Option<String> {
     match (exchange.abend(), exchange.answer) {
         (Some(abend), _) => Some(format!("abend {abend}")),
+        (None, _) if exchange.message.is_some_and(SystemMessage::is_abend) => {
+            Some("abend".to_owned())
+        }
         // Where there are no times, the input may simply stop here.
         (None, _) if exchange.ends_session || exchange.waited.is_none() => None,
         (None, Answer::None) => Some("no answer".to_owned()),

@@ -72,6 +72,10 @@ pub(crate) struct Phrases {
     text: String,
     /// Each with no text, and where its text is.
     list: Vec<(Phrase<'static>, Range<usize>)>,
+    /// Text ran past the last position of the screen, and went on at the first.
+    wraps: bool,
+    /// The last phrase and the first, if that cut a word in two.
+    rejoined: String,
     /// Kept only for its memory.
     runs: Vec<Range<usize>>,
 }
@@ -102,6 +106,35 @@ impl Phrases {
             });
         }
         self.runs = runs;
+        self.wraps = log.characters().iter().any(|characters| {
+            characters.is_text && characters.start.index() + characters.span.len() > positions
+        });
+        self.rejoined.clear();
+        if let [(first, head), .., (last, tail)] = &self.list[..]
+            && self.wraps
+            && (first.positions.start, last.positions.end) == (0, positions)
+        {
+            self.rejoined.extend([&self.text[tail.clone()], &self.text[head.clone()]]);
+        }
+    }
+
+    pub(crate) fn wraps(&self) -> bool {
+        self.wraps
+    }
+
+    /// As [`Self::iter`], but a word that the end of the screen cuts in two is whole. It is in the
+    /// last phrase, whose positions then run past that end.
+    pub(crate) fn rejoined(&self) -> impl Iterator<Item = Phrase<'_>> + Clone {
+        let head = self.list.first().filter(|_| !self.rejoined.is_empty());
+        let phrases = self.iter().enumerate().skip(head.is_some().into());
+        phrases.map(move |(index, phrase)| match head {
+            Some((head, _)) if index + 1 == self.list.len() => Phrase {
+                text: &self.rejoined,
+                positions: phrase.positions.start..phrase.positions.end + head.positions.end,
+                ..phrase
+            },
+            _ => phrase,
+        })
     }
 
     /// Adds a word, or a part of one.

@@ -54,7 +54,7 @@ impl Page<'_> {
     }
 
     fn ids(&self) -> impl Iterator<Item = (System, &str)> {
-        self.phrases.iter().filter_map(|phrase| leading_id(phrase.text))
+        self.phrases.rejoined().filter_map(|phrase| leading_id(phrase.text))
     }
 
     /// Whether any messages of CICS and IMS are only being read, as data.
@@ -128,12 +128,24 @@ impl Page<'_> {
     pub(crate) fn message(&self, present: Option<System>) -> Option<SystemMessage> {
         let is_meant =
             |system| present.is_none_or(|present| present == system || present == System::Other);
-        let mut phrases = self.phrases.iter();
+        let (positions, rows) =
+            (self.buffer.size().positions(), usize::from(self.buffer.size().rows()));
+        // The first row comes again after the last.
+        let again = self.phrases.rejoined().map(|phrase| Phrase {
+            positions: phrase.positions.start + positions..phrase.positions.end + positions,
+            ..phrase
+        });
+        let last_row_of_text = if self.phrases.wraps() { usize::MAX } else { rows - 1 };
+        let mut phrases = self.phrases.rejoined();
         let mut first = None;
         while let (rest, Some(phrase)) = (phrases.clone(), phrases.next()) {
             if leading_id(phrase.text).is_some_and(|(system, _)| is_meant(system)) {
-                let message = SystemMessage::read(rest, self.columns())?;
-                if message.abend.is_some() {
+                let message = SystemMessage::read(
+                    rest.chain(again.clone()),
+                    self.columns(),
+                    last_row_of_text,
+                )?;
+                if message.is_abend() {
                     first = Some(message);
                     break;
                 }

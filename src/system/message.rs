@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::System;
+use super::abend::{Abend, abend, may_report_abend};
 use super::meanings::meaning;
 use crate::screen::Phrase;
 
@@ -19,8 +20,10 @@ pub struct SystemMessage {
     pub id: String,
     /// The whole message from its id on, with `*` for what is masked.
     pub text: String,
-    /// The abend that it reports, such as `AEI9`, `S0C7` or `U3057`.
+    /// The code of the abend that it reports, such as `AEI9`, `S0C7` or `U3057`. A code that is
+    /// missing or masked is `None`, so see also [`is_abend`](Self::is_abend).
     pub abend: Option<String>,
+    is_abend: bool,
 }
 
 /// For each prefix: the system, and how many letters and then digits follow.
@@ -50,7 +53,7 @@ pub(super) fn leading_id(text: &str) -> Option<(System, &str)> {
 }
 
 /// The four digits of a CICS message, or the three or four of an IMS one.
-fn number(id: &str) -> Option<u32> {
+pub(super) fn number(id: &str) -> Option<u32> {
     id.trim_matches(|c: char| c.is_ascii_uppercase()).parse().ok()
 }
 
@@ -66,34 +69,23 @@ pub(crate) fn listed_id(id: &str) -> Option<String> {
 }
 
 /// Other parts of CICS use the same numbers for other messages.
-fn is_about_transaction(id: &str) -> bool {
+pub(super) fn is_about_transaction(id: &str) -> bool {
     id.starts_with("DFHAC") || id.starts_with("DFH2")
 }
 
-fn abend(system: System, id: &str, text: &str) -> Option<String> {
-    let words = text.split([' ', ',', '.', ';', ':']).filter(|word| !word.is_empty());
-    let mut after = words.skip_while(|word| !word.eq_ignore_ascii_case("abend")).skip(1);
-    let is_code = |word: &&str| {
-        word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"$#@".contains(&byte))
-    };
-    let code = match (system, number(id)?) {
-        // The numbers in between go to the region's log, so on a screen they are being browsed.
-        (System::Cics, 2200..=2235 | 2260..=2299) if is_about_transaction(id) => {
-            after.find(|word| !word.eq_ignore_ascii_case("code")).filter(|word| word.len() <= 4)
-        }
-        (System::Ims, 555) => {
-            after.take(2).find(|word| !matches!(*word, "S000" | "U0000") && word.len() <= 5)
-        }
-        _ => return None,
-    };
-    code.filter(is_code).map(str::to_owned)
+/// Whether a message stops in mid-sentence, before the place of an abend's code.
+fn lacks_code(system: System, id: &str, text: &str) -> bool {
+    let is_finished = text.ends_with(['.', '*']) || text.contains(';');
+    !is_finished && !matches!(abend(system, id, text), Some(Abend::Code(_)))
 }
 
 impl SystemMessage {
     /// The message that the first phrase starts. It runs on while each row has more of it.
+    /// Rows after `last_row_of_text` count only for an abend that still lacks its code.
     pub(super) fn read<'a>(
         mut phrases: impl Iterator<Item = Phrase<'a>>,
         columns: usize,
+        last_row_of_text: usize,
     ) -> Option<Self> {
         let first = phrases.next()?;
         let (system, id) = leading_id(first.text)?;
@@ -101,9 +93,13 @@ impl SystemMessage {
             (String::with_capacity(LONGEST) + first.text, first.positions.end);
         for phrase in phrases {
             let (row, last_row) = (phrase.positions.start / columns, (end - 1) / columns);
-            let may_go_on =
+            let is_row_full =
                 end % columns == 0 || end % columns > columns / 2 || text.ends_with(':');
-            let follows = row == last_row || (row == last_row + 1 && may_go_on);
+            let may_go_on = || {
+                (is_row_full && row <= last_row_of_text)
+                    || (may_report_abend(system, id) && lacks_code(system, id, &text))
+            };
+            let follows = row == last_row || (row == last_row + 1 && may_go_on());
             let is_key_legend =
                 ["F1=", "F3=", "PF"].iter().any(|start| phrase.text.starts_with(start));
             if !follows
@@ -119,7 +115,16 @@ impl SystemMessage {
         if text.len() > LONGEST {
             text.truncate(text.char_indices().nth(LONGEST).map_or(text.len(), |(cut, _)| cut));
         }
-        Some(Self { system, id: id.to_owned(), abend: abend(system, id, &text), text })
+        let (abend, is_abend) = match abend(system, id, &text) {
+            Some(Abend::Code(code)) => (Some(code.to_owned()), true),
+            other => (None, other.is_some()),
+        };
+        Some(Self { system, id: id.to_owned(), abend, is_abend, text })
+    }
+
+    /// Whether it reports an abend, with or without a code.
+    pub fn is_abend(&self) -> bool {
+        self.is_abend
     }
 
     /// Whether IMS says that it did not take an input.
@@ -143,29 +148,6 @@ impl SystemMessage {
 mod tests {
     use super::*;
 
-    fn read(text: &str) -> Option<(String, Option<String>)> {
-        let phrase = Phrase { text, positions: 0..text.len(), is_constant: true };
-        SystemMessage::read([phrase].into_iter(), 80).map(|message| (message.id, message.abend))
-    }
-
-    #[test]
-    fn an_abend_code_is_taken_only_from_a_message_to_the_terminal() {
-        for (text, abend) in [
-            (
-                "DFHAC2206 10:15:02 PRODA Transaction PAY1 failed with abend ASRA. Updates",
-                Some("ASRA"),
-            ),
-            ("DFHAC2206 10:15:02 PRODA TRANSACTION PAY1 HAS FAILED WITH ABEND 4038.", Some("4038")),
-            ("DFH2206I TRANSACTION PAY1 ABEND AEI9 . BACKOUT SUCCESSFUL", Some("AEI9")),
-            ("DFHAC2236 06/15/2025 Transaction PAY1 abend ASRA in program PAYPGM", None),
-            ("DFHAC2001 10:15:02 PRODA Transaction 'ABEN' is not recognized.", None),
-            ("DFS555I TRAN PAY1 ABEND S0C4,U0000 ; MSG IN PROCESS:", Some("S0C4")),
-            ("DFS555I TRAN PAY1 ABEND S000,U3057 ; MSG IN PROCESS:", Some("U3057")),
-        ] {
-            assert_eq!(read(text).unwrap().1.as_deref(), abend, "{text}");
-        }
-    }
-
     #[test]
     fn names_that_resemble_ids_are_not_messages() {
         for text in [
@@ -178,7 +160,7 @@ mod tests {
             "DF",
             "DF€1",
         ] {
-            assert_eq!(read(text), None, "{text}");
+            assert_eq!(leading_id(text), None, "{text}");
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Tells which system a terminal talks to, and reads that system's own messages.
 
+mod abend;
 mod evidence;
 mod kind;
 mod meanings;

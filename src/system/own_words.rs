@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::abend::LONGEST_CICS_CODE;
 use super::evidence::{TSO_TITLES, VM_STATES};
 use super::message::{LONGEST, leading_id};
 
@@ -12,16 +13,24 @@ const LANDMARKS: [&str; 7] =
 const MESSAGE_WORDS: &str = "\
     ABEND ABENDED AND AUTHORIZED BACKED BACKOUT BE CANNOT CHECK CODE COMMAND COMPLETE COMPLETED CORRECT \
     DESTINATION DISABLED ENTER FAILED FOUND HAS IN IS LOCAL LOGGED LTERM MSG NAME NOT OFF OR OUT PROCESS \
-    RECOGNIZED RECOVERABLE RESOURCES SIGN-ON STOPPED SUCCESSFUL SYSID THAT THE TO TRAN TRANSACTION TSO \
-    UPDATES USERID WITH";
+    RECOGNIZED RECOVERABLE RESOURCE RESOURCES SIGN-ON STOPPED SUCCESSFUL SYSID THAT THE TO TRAN TRANSACTION TSO \
+    UPDATES USERID WAS WITH";
 
 /// `screen` has one ASCII character for each position. The words are message ids and, after one,
-/// the abend code, the transaction and the message's fixed words.
+/// the abend code, the transaction and the message's fixed words. A span past the end of the screen
+/// goes on at its start.
 pub(crate) fn own_words(screen: &str) -> Vec<Range<usize>> {
-    let span_of = |part: &str| {
-        let start = part.as_ptr().addr() - screen.as_ptr().addr();
-        start..start + part.len()
-    };
+    let mut found = landmarks(screen);
+    found.extend(words_of_messages(screen));
+    found
+}
+
+fn span_in(whole: &str, part: &str) -> Range<usize> {
+    let start = part.as_ptr().addr() - whole.as_ptr().addr();
+    start..start + part.len()
+}
+
+fn landmarks(screen: &str) -> Vec<Range<usize>> {
     let is_landmark = |phrase: &&str| {
         LANDMARKS
             .iter()
@@ -30,21 +39,34 @@ pub(crate) fn own_words(screen: &str) -> Vec<Range<usize>> {
             .any(|known| known.eq_ignore_ascii_case(phrase))
     };
     let phrases = screen.split("  ").map(|phrase| phrase.trim_matches([' ', '-']));
-    let mut found: Vec<_> = phrases.filter(is_landmark).map(span_of).collect();
+    phrases.filter(is_landmark).map(|phrase| span_in(screen, phrase)).collect()
+}
 
-    let (mut message_end, mut before) = (0, "");
+fn words_of_messages(screen: &str) -> Vec<Range<usize>> {
+    // A message in the last rows goes on in the first.
+    let (positions, twice) =
+        (screen.len(), [screen, &screen[..screen.len().min(LONGEST)]].concat());
+    let screen = &twice[..];
+    let (mut found, mut message_end, mut code_end, mut before) = (Vec::new(), 0, 0, "");
     let words = screen
         .split(' ')
         .map(|word| word.trim_end_matches(['.', ';', ':', ',']).trim_matches('\''));
     for word in words.filter(|word| !word.is_empty()) {
-        let (span, follows) = (span_of(word), |fixed: &str| before.eq_ignore_ascii_case(fixed));
-        let is_id = leading_id(word).is_some();
+        let (span, follows) =
+            (span_in(screen, word), |fixed: &str| before.eq_ignore_ascii_case(fixed));
+        let is_id = span.start < positions && leading_id(word).is_some();
         if is_id {
             message_end = span.start + LONGEST;
         }
         let is_fixed = || MESSAGE_WORDS.split(' ').any(|fixed| fixed.eq_ignore_ascii_case(word));
-        let is_code =
+        // A code of CICS may have a blank in it, and ends at a full stop.
+        let ends_code = span.end <= code_end && screen[span.end..].starts_with('.');
+        let starts_code =
             (follows("ABEND") || follows("CODE")) && word.split(',').all(|part| part.len() <= 5);
+        if starts_code {
+            code_end = span.start + LONGEST_CICS_CODE;
+        }
+        let is_code = starts_code || ends_code;
         let is_transaction =
             (follows("TRANSACTION") && word.len() <= 4) || (follows("TRAN") && word.len() <= 8);
         if span.start < message_end && (is_id || is_code || is_transaction || is_fixed()) {
@@ -63,6 +85,7 @@ mod tests {
     use super::*;
 
     fn kept(screen: &str) -> String {
+        let screen = &format!("{screen:640}");
         own_words(screen).into_iter().map(|span| &screen[span]).collect::<Vec<_>>().join(" ")
     }
 

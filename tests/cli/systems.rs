@@ -146,3 +146,66 @@ fn a_message_is_read_across_rows_and_keeps_its_masks() {
         decode("--brief", &["< F5C3 1D40 @1,10 1D4C", "> 7D4040 @1,2 'PAY @1,11 'Tr0ub4d", echo]);
     assert!(found.last("exchange")["text"].as_str().unwrap().ends_with("PROCESS: PAY *******"));
 }
+
+const FAILED: &str = "DFHAC2206_10:00:00_PRODA_Transaction_PAY1_failed_with_abend";
+
+/// The code and the findings for a key that gets this answer.
+fn abend(options: &str, answer: &str) -> Value {
+    let found = decode(&format!("--brief {options}"), &["< F5C3 1D40", "> 7D4040 @1,2 'X", answer]);
+    json!([found.last("exchange")["abend"], found.findings()])
+}
+
+#[test]
+fn an_abend_keeps_its_code_in_every_layout_and_under_mask_all() {
+    let mut answers: Vec<_> = ["????", "E-01", "E_1"]
+        .map(|code| (format!("@23,1 1DF8 '{FAILED}_{code}._Updates_backed_out."), code))
+        .into();
+    let purged = "DFHAC2004_10:00:00_PRODA_Transaction_PAY1_has_failed_with_abend_AKCC.";
+    answers.push((format!("@23,1 1DF8 '{purged}"), "AKCC"));
+    let (id, rest) = FAILED.split_once('_').unwrap();
+    for second_field in ["1DF0", "@23,30 1DF0", "@24,1 1DF0"] {
+        answers.push((format!("@23,1 1DF8 '{id} {second_field} '{rest}_ASRA."), "ASRA"));
+    }
+    answers.push((format!("@24,1 1DF8 '{FAILED} @1,1 1DF8 'ASRA."), "ASRA"));
+    // The end of the screen cuts the message at each of its characters in turn.
+    answers.extend((14..=80).map(|column| (format!("@24,{column} 1DF8 '{FAILED}_ASRA."), "ASRA")));
+    for (answer, code) in answers {
+        for options in ["", "--mask-all"] {
+            assert_eq!(
+                abend(options, &format!("< F5C3 {answer}")),
+                json!([code.replace('_', " "), ["abend"]]),
+                "{answer} {options}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_message_in_the_last_row_does_not_take_in_the_title() {
+    let screen = format!("< F5C3 1DF0 'PAYROLL @24,1 1DF8 '{FAILED}_ASRA.");
+    assert_eq!(
+        decode("", &[&screen]).last("output")["message"]["text"],
+        format!("{FAILED}_ASRA.").replace('_', " ")
+    );
+}
+
+#[test]
+fn a_masked_code_is_an_abend_with_no_code() {
+    for pattern in ["AEI9", "I9", r"abend\sAEI9\."] {
+        assert_eq!(abend(&format!("--mask-pattern {pattern}"), AEI9), json!([null, ["abend"]]));
+    }
+}
+
+#[test]
+fn dfs555i_with_no_code_is_an_abend_in_every_report() {
+    let message = "< F5C3 @23,1 1DF8 'DFS555I_TRAN_PAY_ABEND_(SYSID_012);_MSG_IN_PROCESS:_PAY";
+    assert_eq!(abend("", message), json!([null, ["abend"]]));
+    assert_eq!(abend("--mask-all", message), json!([null, ["abend"]]));
+    let capture = pcap(&records(&["< F5C3", KEY, "< F5C3", "> 7D4040 'PAY", message]));
+    assert_eq!(objects("analyze - --outcome abend", &capture).each("input", "/record"), json!([4]));
+    assert_eq!(objects("stats -", &capture).each("problem", "/kind"), json!(["abend"]));
+    assert_has(
+        &run("analyze -", &capture).stdout,
+        "IMS reports an abend, and DFS555I shows no code",
+    );
+}

@@ -221,7 +221,7 @@ impl Filter {
     }
 
     pub(super) fn wants_abend_in(&self, output: &Output<'_>) -> bool {
-        output.message.is_some_and(|message| message.abend.is_some()) && self.wants("abend")
+        output.message.is_some_and(|message| message.is_abend()) && self.wants("abend")
     }
 
     /// Returns whether the key may still be wanted.

@@ -106,7 +106,7 @@ impl<'a> Exchange<'a> {
         self.cause.map(Cause::resp)
     }
 
-    /// The abend that the host reports.
+    /// The code of the abend that the host reports. See also [`SystemMessage::is_abend`].
     pub fn abend(&self) -> Option<&str> {
         self.message?.abend.as_deref()
     }

@@ -46,9 +46,13 @@ impl Until {
 }
 
 pub(in crate::session) fn abend(message: &SystemMessage) -> Option<Finding> {
-    let code = message.abend.as_ref()?;
+    let abend = match &message.abend {
+        Some(code) => ["abend ", code].concat(),
+        None if message.is_abend() => ["an abend, and ", &message.id, " shows no code"].concat(),
+        None => return None,
+    };
     let [colon, meaning] = message.meaning().map_or([""; 2], |meaning| [": ", meaning]);
-    let text = [message.system.label(), " reports abend ", code, colon, meaning].concat();
+    let text = [message.system.label(), " reports ", &abend, colon, meaning].concat();
     Some(Finding::new(FindingCode::Abend, text))
 }
 
