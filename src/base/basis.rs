@@ -55,6 +55,7 @@ rules! {
     Ims24 "IMS-24" Documented, Ims26 "IMS-26" Documented, Ims27 "IMS-27" Assumed,
     Ims28 "IMS-28" Documented, Map04 "MAP-04" Documented, Map07 "MAP-07" Documented,
     Map15 "MAP-15" Assumed,
+    Mfs13 "MFS-13" Documented,
     Mfs14 "MFS-14" Documented, Mfs16 "MFS-16" Documented, Mfs17 "MFS-17" Assumed,
     Mfs18 "MFS-18" Documented, Mfs19 "MFS-19" Documented, Mfs20 "MFS-20" Documented,
     Mfs21 "MFS-21" Documented, Mfs22 "MFS-22" Inferred, Mfs23 "MFS-23" Documented,
@@ -76,6 +77,8 @@ pub struct Basis {
     /// A bit for each rule. Two words keep its alignment, and so the size of all that holds it, small.
     rules: [u64; 2],
     certainty: Certainty,
+    /// It uses a part of an observed rule that no recording shows.
+    is_beyond_recordings: bool,
 }
 
 const _: () = assert!(RULES.len() <= u128::BITS as usize);
@@ -105,21 +108,29 @@ impl Basis {
         self.certainty = self.certainty.max(certainty);
     }
 
+    pub(crate) fn go_beyond_recordings(&mut self) {
+        self.is_beyond_recordings = true;
+    }
+
     /// The certainty of the weakest step.
     pub fn certainty(&self) -> Certainty {
         self.certainty
     }
 
-    /// Whether results from real CICS systems bear out every rule, and nothing else is in doubt.
+    /// Whether results from real CICS or IMS systems bear out every rule, and nothing else is in doubt.
     #[inline]
     pub fn is_observed(&self) -> bool {
         let bits = |rules: &[Rule]| Self::of(rules).bits();
-        let observed = bits(&[Rule::Bms02, Rule::Bms20, Rule::Bms21, Rule::Bms23, Rule::Bms31]);
+        let observed = bits(&[Rule::Bms02, Rule::Bms20, Rule::Bms21, Rule::Bms23, Rule::Bms31])
+            | bits(&[Rule::Mfs13, Rule::Mfs18, Rule::Mfs21, Rule::Mfs29, Rule::Mfs40]);
         // These come with the others: what a terminal sends, and that a MAPFAIL maps nothing.
-        let implied = bits(&[Rule::Ds01, Rule::Bms08]);
+        let implied = bits(&[Rule::Ds01, Rule::Bms08])
+            // For MFS: the choice of the MID, literals, fields with no data, and the destination.
+            | bits(&[Rule::Mfs14, Rule::Mfs45, Rule::Mfs19, Rule::Mfs25, Rule::Mfs39, Rule::Mfs41]);
         self.bits() & observed != 0
             && self.bits() & !(observed | implied) == 0
             && self.certainty != Certainty::Assumed
+            && !self.is_beyond_recordings
     }
 
     /// The ids of the rules, such as `BMS-01`, in alphabetical order.

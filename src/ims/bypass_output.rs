@@ -1,6 +1,6 @@
 //! What bypass output must do for itself (IMS-25, IMS-29, IMS-30).
 
-use super::{Form, Settings, Terminal};
+use super::{Form, Settings, TerminalStates};
 use crate::base::{Finding, FindingCode, Findings};
 use crate::datastream::Wcc;
 
@@ -39,7 +39,7 @@ impl ReadDisposition {
     }
 }
 
-impl Terminal {
+impl TerminalStates {
     /// Checks one write. `is_formatted` is the state in which it leaves the screen.
     pub(crate) fn check_write(
         &mut self,

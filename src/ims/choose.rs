@@ -2,7 +2,7 @@
 
 use super::mid_input::Formatted;
 use super::terminal::Route;
-use super::{Device, Form, Outcome, Settings, Terminal};
+use super::{Form, Outcome};
 use crate::base::{Certainty, Spans};
 use crate::bms::{Choice, MapId, MapMatch};
 use crate::datastream::Inbound;
@@ -11,7 +11,14 @@ use crate::mfs::{FormatLibrary, Message, Page, Successor};
 use crate::screen::{Buffer, Sent};
 
 /// More alternatives than this would not be read.
-const MOST_SHOWN: usize = 8;
+pub(super) const MOST_SHOWN: usize = 8;
+
+/// A page that may be on the screen, with what takes its input.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Way<'a> {
+    pub(super) page: &'a Page,
+    pub(super) successor: Successor<'a>,
+}
 
 /// The screen that an input was made on, set against the formats that are loaded.
 #[derive(Clone, Copy)]
@@ -87,6 +94,77 @@ impl<'a> OnScreen<'a> {
         }
     }
 
+    /// Each MID that the user or a MOD names for the screen.
+    pub(super) fn ways(&self) -> Vec<Way<'a>> {
+        let mut ways = Vec::new();
+        for page in self.pages() {
+            let given = self
+                .given_mid
+                .filter(|(mid, _)| mid.format == page.format)
+                .map(|(mid, _)| vec![Successor::Mid(mid)]);
+            let successors = given.unwrap_or_else(|| self.library.successors(page, MOST_SHOWN));
+            ways.extend(successors.into_iter().map(|successor| Way { page, successor }));
+        }
+        // The DEVs of one format often have the same page.
+        let mut seen = Vec::new();
+        ways.retain(|&Way { page, successor }| {
+            let key =
+                (&page.format, &page.fields, &page.cursor_field, &page.device.keys, successor);
+            let is_new = seen.len() < MOST_SHOWN && !seen.contains(&key);
+            seen.extend(is_new.then_some(key));
+            is_new
+        });
+        ways
+    }
+
+    pub(super) fn route(&self, Way { page, successor }: Way<'a>, input: &Inbound<'_>) -> Route<'a> {
+        match successor {
+            Successor::Mid(mid) => Route::Mid(Formatted {
+                page,
+                mid,
+                sent: self.sent,
+                cursor: input.cursor(),
+                size: self.buffer.size(),
+                allows_paging: self
+                    .library
+                    .messages_of(&page.format)
+                    .any(|message| message.allows_paging),
+            }),
+            Successor::Missing(_) => Route::Unknown,
+            Successor::Unnamed => Route::Unnamed,
+        }
+    }
+
+    /// Says on a prediction what the choice of its page and MID rests on.
+    pub(super) fn explain_way(&self, Way { page, successor }: Way<'_>, outcome: &mut Outcome) {
+        let (certainty, note) = self.footing(page);
+        outcome.qualify(certainty, note);
+        if let Successor::Missing(name) = successor {
+            outcome.qualify(
+                certainty,
+                Some(&format!(
+                    "The MOD names the MID {name}, and none of that name is loaded for this format."
+                )),
+            );
+        }
+        outcome.format = Some(page.format.clone());
+    }
+
+    /// The same where no MID applies. `is_given` says that the user named the form of editing.
+    pub(super) fn explain_lack_of_mid(
+        &self,
+        outcome: &mut Outcome,
+        is_given: bool,
+        code_page: CodePage,
+    ) {
+        if outcome.form == Form::Mfs {
+            let map = self.choice.and_then(|choice| choice.map);
+            outcome.format = map.map(|(map, _)| map.mapset().to_owned());
+        } else if !is_given && self.shows_bypass() {
+            self.explain_bypass(outcome, code_page);
+        }
+    }
+
     /// Says on a prediction for bypass that the screen is the evidence for it.
     fn explain_bypass(&self, outcome: &mut Outcome, code_page: CodePage) {
         let note = match self.choice.and_then(|choice| choice.nearest()) {
@@ -133,85 +211,4 @@ pub(crate) struct EditingForm {
     pub(crate) form: Form,
     /// The user named it for this record.
     pub(crate) is_given: bool,
-}
-
-impl Terminal {
-    /// One outcome, or one for each MID that may apply. What the rules take for a password is added to `passwords`.
-    pub(crate) fn predict(
-        &mut self,
-        input: &Inbound<'_>,
-        EditingForm { form, is_given }: EditingForm,
-        screen: &OnScreen<'_>,
-        settings: &Settings,
-        device: Device<'_>,
-        passwords: &mut Spans,
-    ) -> Vec<Outcome> {
-        let mut ways = Vec::new();
-        for page in
-            screen.pages().into_iter().filter(|_| form == Form::Mfs && !input.aid().is_short_read())
-        {
-            let given = screen
-                .given_mid
-                .filter(|(mid, _)| mid.format == page.format)
-                .map(|(mid, _)| vec![Successor::Mid(mid)]);
-            let successors = given.unwrap_or_else(|| screen.library.successors(page, MOST_SHOWN));
-            ways.extend(successors.into_iter().map(|successor| (page, successor)));
-        }
-        // The DEVs of one format often have the same page.
-        let mut seen = Vec::new();
-        ways.retain(|&(page, successor)| {
-            let key =
-                (&page.format, &page.fields, &page.cursor_field, &page.device.keys, successor);
-            let is_new = seen.len() < MOST_SHOWN && !seen.contains(&key);
-            seen.extend(is_new.then_some(key));
-            is_new
-        });
-        if ways.is_empty() {
-            let mut outcome = self.input(input, form, Route::Unknown, settings, device, passwords);
-            if !is_given && form != Form::Mfs && screen.shows_bypass() {
-                screen.explain_bypass(&mut outcome, device.code_page);
-            }
-            outcome.format = screen
-                .choice
-                .and_then(|choice| choice.map)
-                .filter(|_| form == Form::Mfs)
-                .map(|(map, _)| map.mapset().to_owned());
-            return vec![outcome];
-        }
-        let (mut outcomes, mut after) = (Vec::new(), Vec::new());
-        for &(page, successor) in &ways {
-            let route = match successor {
-                Successor::Mid(mid) => Route::Mid(Formatted {
-                    page,
-                    mid,
-                    sent: screen.sent,
-                    cursor: input.cursor(),
-                    size: screen.buffer.size(),
-                    allows_paging: screen
-                        .library
-                        .messages_of(&page.format)
-                        .any(|message| message.allows_paging),
-                }),
-                Successor::Missing(_) => Route::Unknown,
-                Successor::Unnamed => Route::Unnamed,
-            };
-            let mut terminal = self.clone();
-            let mut outcome = terminal.input(input, form, route, settings, device, passwords);
-            let (certainty, note) = screen.footing(page);
-            outcome.qualify(certainty, note);
-            if let Successor::Missing(name) = successor {
-                outcome.qualify(certainty, Some(&format!("The MOD names the MID {name}, and none of that name is loaded for this format.")));
-            }
-            if ways.len() > 1 {
-                outcome.qualify(Certainty::Assumed, Some("The screen cannot tell which of these applies; choose with --mid (MFS-14)."));
-            }
-            outcome.format = Some(page.format.clone());
-            outcomes.push(outcome);
-            after.push(terminal);
-        }
-        if after.iter().all(|terminal| *terminal == after[0]) {
-            *self = after.swap_remove(0);
-        }
-        outcomes
-    }
 }

@@ -11,6 +11,7 @@ use crate::mfs::{KeyEffect, Message, Page};
 use crate::screen::{FieldState, Sent};
 
 const QUESTION_MARK: u8 = 0x6F;
+const FULL_STOP: u8 = 0x4B;
 
 /// An input, with the page that it was made on and the MID that takes it.
 #[derive(Clone, Copy)]
@@ -122,7 +123,8 @@ impl<'a> Formatted<'a> {
             return (Verdict::new(Action::Formatted, reason, &[Rule::Mfs14]), Vec::new());
         };
         let reason = "MFS builds the message from the fields that were sent, as the MID says.";
-        let mut verdict = Verdict::new(Action::Deliver, reason, &[Rule::Mfs14, Rule::Mfs18]);
+        let mut verdict =
+            Verdict::new(Action::Deliver, reason, &[Rule::Mfs13, Rule::Mfs14, Rule::Mfs18]);
         let data = &self.device_data(case, &mut verdict);
         let keeps_lower_case = case.settings.keep_lower_case;
         let mut builder =
@@ -185,10 +187,16 @@ impl<'a> Formatted<'a> {
             );
             return (verdict.doubted(Certainty::Assumed), start);
         }
+        if segments.len() > 1 {
+            verdict.basis.go_beyond_recordings();
+        }
         verdict.segment = segments.remove(0);
         verdict.formatting =
             Some(Formatting { option: mid.option, later_segments: segments, parts });
         route(&mut verdict, &start, mid.option, case);
+        if verdict.action != Action::Deliver {
+            verdict.basis.go_beyond_recordings();
+        }
         (verdict, start)
     }
 }
@@ -222,6 +230,10 @@ fn route(verdict: &mut Verdict, start: &[Byte], option: u8, case: &Case<'_>) {
             Action::Command,
             "The formatted message starts with a slash, so IMS runs it as a command.",
         );
+        let mut text = start.iter().take_while(|byte| byte.value != FULL_STOP);
+        if text.any(|byte| byte.value < BLANK) {
+            verdict.note("The MID puts bytes that are not text into the command, such as the cursor's position. IMS may refuse it with DFS1267, unless a full stop comes before them (MFS-39).");
+        }
         return;
     }
     match case.mode {

@@ -61,9 +61,9 @@ impl Builder<'_> {
         self.cite_if(data.is_empty() && field.name.is_some(), Rule::Mfs25);
         self.cite_if(fill.is_none(), Rule::Mfs35);
         let mut bytes = vec![ADDED_BLANK; field.reserved];
-        let padding = |with: Option<Byte>, length: usize| {
-            with.into_iter().cycle().take(room.saturating_sub(length))
-        };
+        let padding = |length: usize| fill.into_iter().cycle().take(room.saturating_sub(length));
+        let pads_with_blanks_on_right =
+            !field.is_right_justified && fill.is_some_and(|fill| fill.value == ADDED_BLANK.value);
         let source = match field.literal.as_ref().filter(|_| data.is_empty()) {
             Some(literal) => {
                 self.verdict.basis.cite(if field.name.is_some() {
@@ -72,31 +72,32 @@ impl Builder<'_> {
                     Rule::Mfs19
                 });
                 let text = encoded(literal, self.code_page, self.verdict);
-                if text.len() < room
-                    && (field.is_right_justified
-                        || fill.is_none_or(|fill| fill.value != ADDED_BLANK.value))
-                {
-                    self.verdict.basis.doubt(Certainty::Assumed);
-                    self.verdict.note("A literal is shorter than its field. It is assumed to be padded with blanks on the right, whatever JUST and FILL say (MFS-19).");
+                if text.len() != room {
+                    self.verdict.basis.go_beyond_recordings();
                 }
-                bytes.extend(
-                    text.iter().copied().take(room).chain(padding(Some(ADDED_BLANK), text.len())),
-                );
+                if text.len() < room && !pads_with_blanks_on_right {
+                    self.verdict.basis.doubt(Certainty::Assumed);
+                    self.verdict.note("A literal is shorter than its field. It is assumed to be padded as FILL says, and on the right whatever JUST says (MFS-19).");
+                }
+                bytes.extend(text.iter().copied().take(room).chain(padding(text.len())));
                 if field.name.is_some() { Source::Default } else { Source::Literal }
             }
             None => {
                 self.cite_if(data.len() < room, Rule::Mfs21);
+                if data.len() < room && !pads_with_blanks_on_right {
+                    self.verdict.basis.go_beyond_recordings();
+                }
                 self.cite_if(data.len() > room && field.skipped == 0, Rule::Mfs22);
                 if field.is_right_justified {
                     if field.skipped > 0 && data.len() > room {
                         self.verdict.basis.doubt(Certainty::Assumed);
                     }
                     bytes.extend(
-                        padding(fill, data.len())
+                        padding(data.len())
                             .chain(data[data.len().saturating_sub(room)..].iter().copied()),
                     );
                 } else {
-                    bytes.extend(data.iter().copied().take(room).chain(padding(fill, data.len())));
+                    bytes.extend(data.iter().copied().take(room).chain(padding(data.len())));
                 }
                 if data.is_empty() { Source::Fill } else { Source::Data }
             }

@@ -6,6 +6,7 @@ use super::segment::{Byte, Origin};
 use super::verdict::{Part, Verdict};
 use super::{Action, Form, Mode};
 use crate::base::{Basis, Certainty, Rule, Spans};
+use crate::screen::Marks;
 use crate::secret::{Masked, MaskedBuffer};
 
 /// A [`Verdict`] with its segment masked.
@@ -42,9 +43,12 @@ impl Outcome {
     }
 
     /// Builds the segments, hiding what came from `hidden` parts of the record.
-    pub(crate) fn mask(&mut self, hidden: &Spans, is_whole: bool) {
-        let is_hidden =
-            |byte: &Byte| matches!(byte.origin, Origin::Record(at) if hidden.contains(at));
+    pub(crate) fn mask(&mut self, hidden: &Spans, withheld: Marks, is_whole: bool) {
+        let is_hidden = |byte: &Byte| match byte.origin {
+            Origin::Record(at) => hidden.contains(at),
+            Origin::AddedPassword => withheld.has(Marks::PASSWORD),
+            Origin::Order | Origin::Added => false,
+        };
         let later =
             self.verdict.formatting.iter().flat_map(|formatting| &formatting.later_segments);
         for segment in std::iter::once(&self.verdict.segment).chain(later) {
@@ -100,15 +104,19 @@ impl<'a> Prediction<'a> {
         self.0.destination.as_deref()
     }
 
-    /// The first segment's data, after LL and ZZ. It never holds the password.
+    /// The first segment's data, after LL and ZZ. It never holds a transaction's password.
     pub fn data(&self) -> Option<Masked<'a>> {
         self.segments().next()
     }
 
     /// The data of each segment, as GU and then GN return them. Only a MID makes more than one.
+    /// A command has segments only if a MID built it.
     pub fn segments(&self) -> impl Iterator<Item = Masked<'a>> + use<'a> {
-        let (outcome, is_sent) =
-            (self.0, matches!(self.action(), Action::Deliver | Action::Switch));
+        let outcome = self.0;
+        let is_sent = match self.action() {
+            Action::Command => outcome.verdict.formatting.is_some(),
+            action => matches!(action, Action::Deliver | Action::Switch),
+        };
         outcome
             .spans
             .iter()

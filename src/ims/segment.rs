@@ -17,6 +17,8 @@ pub(super) enum Origin {
     Order,
     /// Put in by IMS.
     Added,
+    /// The same, where it is part of a command's password.
+    AddedPassword,
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -1,12 +1,13 @@
 //! One terminal's mode, and the way of an input through the rules.
 
-use super::command::{ModeChange, mode_change};
+use super::command::{ModeChange, mark_passwords, mode_change, requested_mod};
 use super::mid_input::Formatted;
-use super::segment::{blanked, from_first, locate, name, password, starts_with_slash};
+use super::next_mod::{NextMod, Reply};
+use super::segment::{Byte, blanked, from_first, locate, name, password, starts_with_slash};
 use super::verdict::{Case, Verdict};
-use super::{Action, Form, Mode, Outcome, Settings, basic_edit, formatted, unedited};
+use super::{Action, Form, Function, Mode, Outcome, Settings, basic_edit, formatted, unedited};
 use crate::base::{Rule, Spans};
-use crate::datastream::{Aid, Inbound};
+use crate::datastream::Inbound;
 use crate::ebcdic::{BLANK, CodePage};
 use crate::secret::MaskedBuffer;
 
@@ -20,12 +21,12 @@ pub(super) enum Route<'a> {
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Terminal {
-    mode: Mode,
+pub(super) struct Terminal {
+    pub(super) mode: Mode,
     destination: Option<String>,
     destination_is_terminal: bool,
-    /// CLEAR has reached a preset program under DFS.EDTN, and no write has answered it yet.
-    pub(super) awaits_answer_to_clear: bool,
+    /// To the latest input.
+    pub(super) reply: Reply,
 }
 
 /// What the rules need to know of the session.
@@ -36,7 +37,7 @@ pub(crate) struct Device<'a> {
 }
 
 impl Terminal {
-    pub(crate) fn new(settings: &Settings) -> Self {
+    pub(super) fn new(settings: &Settings) -> Self {
         let destination = settings.transaction.as_deref().map(str::to_uppercase);
         Self { mode: settings.mode, destination, ..Self::default() }
     }
@@ -54,8 +55,11 @@ impl Terminal {
         let record = input.record();
         let text = blanked(input, record, settings.one_blank_per_order);
         let typed = from_first(&text, BLANK + 1);
-        let mut change =
-            starts_with_slash(typed).then(|| mode_change(typed, code_page, lu)).flatten();
+        let read_command = |text: &[Byte]| match starts_with_slash(text) {
+            true => (mode_change(text, code_page, lu), requested_mod(text, code_page)),
+            false => (None, None),
+        };
+        let (mut change, mut requested) = read_command(typed);
         if let Some(span) =
             password(typed).filter(|_| self.mode == Mode::Plain && !starts_with_slash(typed))
         {
@@ -78,9 +82,11 @@ impl Terminal {
         let route = if is_key_of_mid { route } else { Route::Unknown };
         let mut verdict = match (form, route) {
             (Form::Mfs, Route::Mid(formatted)) => {
-                let (verdict, start) = formatted.take(&case);
-                change =
-                    starts_with_slash(&start).then(|| mode_change(&start, code_page, lu)).flatten();
+                let (mut verdict, start) = formatted.take(&case);
+                (change, requested) = read_command(&start);
+                if verdict.action == Action::Command {
+                    mark_passwords(verdict.segments_mut(), code_page, passwords);
+                }
                 password(&start)
                     .filter(|_| self.mode == Mode::Plain)
                     .into_iter()
@@ -133,13 +139,25 @@ impl Terminal {
             format: mid.map(|mid| mid.format.clone()),
             mid: mid.map(|mid| mid.name.clone()),
         };
-        self.awaits_answer_to_clear =
-            input.aid() == Aid::CLEAR && form == Form::Edtn && self.mode == Mode::Preset;
+        let default_mod = mid.and_then(|mid| Some((mid.next.clone()?, mid.name.clone())));
+        let reply = match (outcome.verdict.action, default_mod, requested) {
+            (Action::Function(Function::NextPage), ..) => std::mem::take(&mut self.reply),
+            (Action::Deliver, Some((name, mid)), _) => {
+                Reply::Mod(NextMod { name, default_of: Some(mid) })
+            }
+            // On a screen whose format is not loaded, the command is told from what was typed.
+            (Action::Command | Action::Formatted, _, Some(name)) => {
+                Reply::Mod(NextMod { name, default_of: None })
+            }
+            (Action::Rejected, ..) => Reply::Refusal,
+            _ => Reply::Unknown,
+        };
         if let Some(change) = change.filter(|_| outcome.verdict.action == Action::Command)
             && let Some(note) = self.change_mode(change)
         {
             outcome.verdict.note(note);
         }
+        self.reply = reply;
         if starts_conversation {
             (self.mode, self.destination) = (Mode::Conversation, outcome.destination.clone());
         }

@@ -83,6 +83,12 @@ impl Verdict {
         }
     }
 
+    pub(super) fn segments_mut(&mut self) -> impl Iterator<Item = &mut Vec<Byte>> {
+        let later =
+            self.formatting.iter_mut().flat_map(|formatting| &mut formatting.later_segments);
+        std::iter::once(&mut self.segment).chain(later)
+    }
+
     /// Puts other bytes in place of the first `count` of the first segment.
     pub(super) fn replace_start(&mut self, count: usize, with: Vec<Byte>) {
         let moved = |offset: usize| offset.saturating_sub(count) + with.len();

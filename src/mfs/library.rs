@@ -110,6 +110,18 @@ impl FormatLibrary {
         indexes.iter().map(|&at| &self.messages[at].0)
     }
 
+    /// Whether the MOD `output` can send a page, and names `successor` for it.
+    pub(crate) fn names(&self, output: &str, page: &Page, successor: Successor<'_>) -> bool {
+        let name = match successor {
+            Successor::Mid(mid) => Some(&mid.name[..]),
+            Successor::Missing(name) => Some(name),
+            Successor::Unnamed => None,
+        };
+        self.messages_of(&page.format)
+            .filter(|message| !message.is_input && message.name == output)
+            .any(|message| message.next_mids(&page.dpage).any(|next| next == name))
+    }
+
     /// What the MODs that can send a page name as NXT or, if none is loaded, all the format's MIDs
     /// (MFS-14). There are at most `most`.
     pub(crate) fn successors<'a>(&'a self, page: &Page, most: usize) -> Vec<Successor<'a>> {
@@ -117,10 +129,7 @@ impl FormatLibrary {
         let mids = messages.clone().filter(|message| message.is_input);
         let mut names = Vec::new();
         for output in messages.filter(|message| !message.is_input) {
-            for next in output
-                .pages_for(&page.dpage)
-                .map(|lpage| lpage.next.as_deref().or(output.next.as_deref()))
-            {
+            for next in output.next_mids(&page.dpage) {
                 names.extend((names.len() < most && !names.contains(&next)).then_some(next));
             }
         }

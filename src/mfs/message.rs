@@ -115,7 +115,8 @@ pub struct Message {
     pub(crate) is_input: bool,
     pub format: String,
     pub option: u8,
-    pub(super) next: Option<String>,
+    /// Of a MOD, the MID for the next input. Of a MID, the default MOD for the reply.
+    pub(crate) next: Option<String>,
     /// PAGE=YES on a MOD.
     pub(crate) allows_paging: bool,
     pub(crate) pages: Vec<LogicalPage>,
@@ -142,6 +143,11 @@ impl Message {
             pages: Vec::new(),
             doubt: None,
         })
+    }
+
+    /// What a MOD names as NXT, for each of its logical pages that serves a DPAGE.
+    pub(super) fn next_mids<'a>(&'a self, dpage: &str) -> impl Iterator<Item = Option<&'a str>> {
+        self.pages_for(dpage).map(|lpage| lpage.next.as_deref().or(self.next.as_deref()))
     }
 
     /// The logical pages that serve a DPAGE (MFS-15).

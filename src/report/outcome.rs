@@ -192,7 +192,11 @@ fn ims_outcome(ims: &ims::Prediction<'_>, input: &Input<'_>, verbose: bool) -> O
         ));
     }
     for (at, data) in ims.segments().enumerate() {
-        let label = if ims.follows_spa() || at > 0 { "next segment" } else { "segment" };
+        let label = match ims.action() {
+            _ if ims.follows_spa() || at > 0 => "next segment",
+            ims::Action::Command => "command",
+            _ => "segment",
+        };
         let (ll, zz) = (data.len() + 4, u16::from_be_bytes(ims.zz()));
         // Under bypass the program gets the bytes themselves. MFS gives it fields, which follow as text.
         let shows_hex = verbose || ims.parts(at).is_empty();

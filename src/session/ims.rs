@@ -5,7 +5,7 @@ use super::display::Effects;
 use crate::base::{Findings, Spans};
 use crate::datastream::Inbound;
 use crate::ims::{
-    Device, EditingForm, Form, OnScreen, Outcome, ReadDisposition, Settings, Terminal,
+    Device, EditingForm, Form, OnScreen, Outcome, ReadDisposition, Settings, TerminalStates,
 };
 
 /// What is on the screen after an output.
@@ -18,7 +18,7 @@ pub(super) struct Shown {
 
 #[derive(Clone, Default)]
 pub(super) struct ImsTerminals {
-    by_form: Vec<(Form, Terminal)>,
+    by_form: Vec<(Form, TerminalStates)>,
     /// The form that the user gave for the last output.
     last_mod: Option<Form>,
 }
@@ -29,8 +29,14 @@ impl ImsTerminals {
     fn prepare(&mut self, settings: &Settings) {
         if self.by_form.is_empty() {
             let forms = settings.form.map_or(vec![Form::Edt, Form::Edtn], |form| vec![form]);
-            self.by_form = forms.into_iter().map(|form| (form, Terminal::new(settings))).collect();
+            self.by_form =
+                forms.into_iter().map(|form| (form, TerminalStates::new(settings))).collect();
         }
+    }
+
+    /// Records were lost, so the MOD on the screen may be any.
+    pub(super) fn lose_mod(&mut self) {
+        self.by_form.iter_mut().for_each(|(_, terminal)| terminal.lose_mod());
     }
 
     /// Checks what a bypass program must do in its output. `given` is the form that the user gave for it.
@@ -69,7 +75,7 @@ impl ImsTerminals {
         let form = given.or(is_mfs.then_some(Form::Mfs));
         let device = Device { code_page: session.code_page, lu: session.lu.as_deref() };
         screen.find_passwords(passwords);
-        let predict = |(usual, terminal): &mut (Form, Terminal)| {
+        let predict = |(usual, terminal): &mut (Form, TerminalStates)| {
             terminal.predict(
                 inbound,
                 EditingForm { form: form.unwrap_or(*usual), is_given: given.is_some() },

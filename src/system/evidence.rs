@@ -1,7 +1,7 @@
 //! What in a screen's text shows which system wrote it.
 
 use super::message::leading_id;
-use super::{System, SystemMessage};
+use super::{System, SystemMessage, ibm_i};
 use crate::ebcdic::invariant;
 use crate::screen::{Buffer, Phrase, Phrases};
 
@@ -92,8 +92,8 @@ impl Page<'_> {
         }
     }
 
-    /// `present` is the system so far. TSO and VM show all sorts of text, so they are left only
-    /// for a new screen that has no command line.
+    /// `present` is the system so far. TSO, VM and IBM i show all sorts of text, so they are left
+    /// only for a new screen that has no command line.
     pub(crate) fn evidence(&self, present: Option<System>) -> Option<Evidence> {
         if self.ids().any(|(_, id)| id == "IKJ56470I") && !self.is_listing() {
             return Some(Evidence::Left(
@@ -109,8 +109,10 @@ impl Page<'_> {
         let is_listing = self.is_listing();
         let messages =
             self.ids().filter(|_| !is_listing).map(|(system, id)| (system, ["the message ", id]));
-        let candidates = landmark.chain(messages);
-        let holds_on = matches!(present, Some(System::Tso | System::Vm))
+        let ibm_i = ibm_i::landmark(self.phrases, self.columns())
+            .map(|part| (System::IbmI, ["its ", part]));
+        let candidates = ibm_i.into_iter().chain(landmark).chain(messages);
+        let holds_on = matches!(present, Some(System::Tso | System::Vm | System::IbmI))
             && (!self.is_erased || self.buffer.shows(&ARROW));
         if holds_on {
             return None;

@@ -14,19 +14,22 @@ pub enum System {
     Vm,
     /// Something else. Only the user can say so.
     Other,
+    /// IBM i, formerly OS/400.
+    IbmI,
 }
 
 impl System {
-    pub(crate) const ALL: [Self; 5] = [Self::Cics, Self::Ims, Self::Tso, Self::Vm, Self::Other];
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Cics, Self::Ims, Self::Tso, Self::Vm, Self::IbmI, Self::Other];
 
     /// The name that options and JSON use.
     pub fn name(self) -> &'static str {
-        ["cics", "ims", "tso", "vm", "other"][self as usize]
+        ["cics", "ims", "tso", "vm", "other", "ibm-i"][self as usize]
     }
 
     /// The name that sentences use.
     pub(crate) fn label(self) -> &'static str {
-        ["CICS", "IMS", "TSO", "z/VM", "another system"][self as usize]
+        ["CICS", "IMS", "TSO", "z/VM", "another system", "IBM i"][self as usize]
     }
 
     /// What the name of an application suggests. Sites choose these names, so it proves nothing.

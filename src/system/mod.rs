@@ -2,6 +2,7 @@
 
 mod abend;
 mod evidence;
+mod ibm_i;
 mod kind;
 mod meanings;
 mod message;

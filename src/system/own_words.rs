@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::abend::LONGEST_CICS_CODE;
 use super::evidence::{TSO_TITLES, VM_STATES};
+use super::ibm_i;
 use super::message::{LONGEST, leading_id};
 
 /// Whole phrases that show which system a screen is from, or that it is a listing.
@@ -21,7 +22,7 @@ const MESSAGE_WORDS: &str = "\
 /// goes on at its start.
 pub(crate) fn own_words(screen: &str) -> Vec<Range<usize>> {
     let mut found = landmarks(screen);
-    found.extend(words_of_messages(screen));
+    found.extend(ibm_i::own_words(screen).chain(words_of_messages(screen)));
     found
 }
 

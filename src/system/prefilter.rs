@@ -7,9 +7,33 @@ use aho_corasick::{AhoCorasick, MatchKind};
 use crate::ebcdic::CodePage;
 
 /// Every message and evidence holds one of these. The search is quickest with few of them.
-const PARTS: [&str; 18] = [
-    "DFH", "DFS", "IKJ", "IKT", "HCP", "DMS", "DMK", "ISPF", "SDSF", "TSO/", "ties", " READ",
-    "READY", "RUNN", "MORE.", "HOLDI", "T ACCEP", "DIALED",
+const PARTS: [&str; 26] = [
+    "DFH",
+    "DFS",
+    "IKJ",
+    "IKT",
+    "HCP",
+    "DMS",
+    "DMK",
+    "ISPF",
+    "SDSF",
+    "TSO/",
+    "ties",
+    " READ",
+    "READY",
+    "RUNN",
+    "MORE.",
+    "HOLDI",
+    "T ACCEP",
+    "DIALED",
+    "/procedure",
+    "Subsystem",
+    "or command",
+    "Assistant",
+    "initial menu",
+    " i Main",
+    "/OS Main",
+    "/400 Main",
 ];
 
 static SEARCH: LazyLock<Option<AhoCorasick>> = LazyLock::new(|| {

@@ -305,3 +305,154 @@ fn an_error_shows_the_file_and_the_line() {
         assert_refused(&format!("maps {}", scratch.file("f", mfs(statements))), "", wanted);
     }
 }
+
+#[test]
+fn mfs_19_a_short_literal_is_padded_as_fill_says_which_is_a_guess() {
+    let fields = [
+        "- MFLD 'GO ',LTH=5,FILL=C'.'",
+        "- MFLD (A,'NO'),LTH=4,FILL=C'0'",
+        "- MFLD 'X',LTH=4,FILL=NULL",
+        "- MFLD 'Y',LTH=2,JUST=R",
+    ];
+    let found = ims(1, &fields, "", "> 7D4040");
+    assert_segments(&found, &["'GO_..NO00XY_"]);
+    assert_eq!(found["certainty"], "assumed");
+}
+
+#[test]
+fn only_what_the_recordings_of_ims_show_is_observed() {
+    let with = |option, field, options| {
+        ims(option, &["- MFLD 'GO '", field], options, "> 7D4040 @3,2 'AB")["observed"].clone()
+    };
+    for (field, options) in [
+        ("- MFLD A,LTH=6", ""),
+        ("- MFLD A,LTH=6", "--ims-conversational GO"),
+        ("- MFLD B,LTH=6", "--ims-mode conversation"),
+        ("- MFLD WHERE,LTH=4", ""),
+    ] {
+        assert_eq!(with(1, field, options), true, "{field} {options}");
+    }
+    for field in ["A,LTH=6,JUST=R", "A,LTH=6,FILL=C'0'", "A,LTH=1", "A,LTH=6,ATTR=YES", "'X',LTH=2"]
+    {
+        let fields = ["- MFLD 'GO '", &format!("- MFLD {field}")];
+        assert_eq!(ims(1, &fields, "", "> 7D4040 @3,2 'AB")["observed"], false, "{field}");
+    }
+    assert_eq!(with(2, "- MFLD A,LTH=6", ""), false);
+    assert_eq!(decode("--ims edt", &["> 7D4040 'GO_1"]).last("input")["ims"]["observed"], false);
+}
+
+/// As in IBM's sample: one MID starts the conversation, and another takes the rest of it.
+const TALK: [&str; 9] = [
+    "O1 MSG TYPE=OUTPUT,SOR=FORM,NXT=I1",
+    "O2 MSG TYPE=OUTPUT,SOR=FORM,NXT=I2",
+    "I1 MSG SOR=FORM,NXT=O2",
+    "- MFLD (KEY,'TALK'),LTH=5",
+    "- MFLD A,LTH=2",
+    "I2 MSG SOR=FORM,NXT=O2",
+    "- MFLD (KEY,' '),LTH=5",
+    "- MFLD A,LTH=2",
+    "- MSGEND",
+];
+const ENTER: &str = "> 7D4040 @3,2 'A";
+
+/// For each key, the MID and mode of each prediction.
+fn mids(messages: &[&str], options: &str, lines: &[&str]) -> Vec<String> {
+    let found = run_with(messages, options, lines);
+    let of_input = |input: &Value| {
+        let all = input["ims_mids"].as_array().cloned().unwrap_or(vec![input["ims"].clone()]);
+        let word = |ims: &Value, key| ims[key].as_str().unwrap_or("-").to_owned();
+        let each: Vec<_> =
+            all.iter().map(|ims| word(ims, "mid") + " " + &word(ims, "mode")).collect();
+        each.join(", ")
+    };
+    found.of("input").into_iter().map(of_input).collect()
+}
+
+#[test]
+fn mfs_14_a_conversation_is_followed_through_two_mids_of_one_format() {
+    let talks = "--ims-conversational TALK";
+    let lines = ["< F5C3", "> 7D4040 '/for_o1", SCREEN, ENTER, SCREEN, "> 6C", SCREEN, ENTER];
+    assert_eq!(
+        mids(&TALK, talks, &lines),
+        ["- plain", "I1 plain", "- conversation", "I2 conversation"]
+    );
+    // Only /FORMAT names a MOD for certain, since a program may overrule the default.
+    let found = run_with(&TALK, talks, &lines);
+    let inputs = found.of("input");
+    assert_eq!(
+        [&inputs[1]["ims"]["certainty"], &inputs[3]["ims"]["certainty"]],
+        ["inferred", "assumed"]
+    );
+    assert_has(&inputs[3]["ims"]["notes"].to_string(), "another MOD, I1 may apply");
+    // IMS would have refused what I2 makes outside a conversation, and did not.
+    assert_eq!(
+        mids(&TALK, talks, &[SCREEN, ENTER, SCREEN, ENTER]),
+        ["I1 plain, I2 plain", "I2 conversation"]
+    );
+}
+
+#[test]
+fn mfs_14_both_mids_are_given_where_nxt_cannot_tell() {
+    let talks = "--ims-conversational TALK";
+    let last = |options, middle: &[&str]| {
+        let start = ["< F5C3", "> 7D4040 '/FOR_O1", SCREEN, ENTER];
+        mids(&TALK, options, &[&start, middle, &[ENTER]].concat()).pop().unwrap()
+    };
+    let both = "I1 conversation, I2 conversation";
+    assert_eq!(last(talks, &["< F1C3 @4,2 'DFS065"]), both);
+    assert_eq!(last(talks, &[SCREEN, "> 6E", SCREEN]), both);
+    // The default alone is too weak a ground to call an input rejected.
+    assert_eq!(last("", &[SCREEN]), "I1 plain, I2 plain");
+    assert_eq!(last(&format!("{talks} --mid 6=I1"), &[SCREEN]), "I1 conversation");
+    let elsewhere = ["< F5C3", "> 7D4040 '/FOR_O1_LTERM_DESK", SCREEN, ENTER];
+    assert_eq!(mids(&TALK, talks, &elsewhere)[1], "I1 plain, I2 plain");
+
+    // Either MID is accepted, and only one starts a conversation.
+    let mut messages = TALK;
+    (messages[5], messages[6]) = ("I2 MSG SOR=FORM,NXT=O1", "- MFLD 'ONCE '");
+    assert_eq!(
+        mids(&messages, talks, &[SCREEN, ENTER, SCREEN, ENTER])[1],
+        "I2 conversation, I1 plain"
+    );
+}
+
+#[test]
+fn mfs_39_a_command_shows_its_bytes() {
+    // The bytes are those of IBM's APAR PQ01919.
+    let fields = ["- MFLD '/FOR '", "- MFLD A,LTH=5", "- MFLD WHERE,LTH=4"];
+    let found = ims(1, &fields, "", "> 7D =5,25 @3,2 'test");
+    assert_segments(&found, &["61C6D6D940E3C5E2E340 00050019"]);
+    assert_eq!(
+        json!([found["action"], found["ll"], found["transaction"]]),
+        json!(["command", 18, null])
+    );
+    assert_has(&found["notes"].to_string(), "DFS1267");
+    assert!(!ims(1, &fields, "", "> 7D4040 @3,2 'test.")["notes"].to_string().contains("DFS1267"));
+}
+
+#[test]
+fn mfs_39_the_password_of_a_command_is_masked_however_the_mid_builds_it() {
+    let scratch = Scratch::new();
+    let typed = "> 7D4040 @3,2 'ANN @4,2 'SESAME";
+    let cases: [(&[&str], &str); 5] = [
+        (&["- MFLD '/SIGN ON '", "- MFLD A,LTH=7", "- MFLD B,LTH=6"], typed),
+        (&["- MFLD '/SIGN '", "- MFLD A,LTH=3", "- MFLD B,LTH=6"], typed),
+        (&["- MFLD '/SIGN '", "- MFLD A,LTH=6", "- SEG", "- MFLD B,LTH=6"], typed),
+        (&["- MFLD '/LOCK TRAN PART('", "- MFLD B,LTH=6", "- MFLD ')'"], typed),
+        (&["- MFLD '/SIGN ON ANN SESAME'"], "> 7D4040"),
+    ];
+    for (fields, input) in cases {
+        let path = scratch.file("f", mfs(&[&FORMAT[..], &["IN MSG SOR=FORM"], fields].concat()));
+        for format in ["jsonl", "table", "csv", "html"] {
+            let shows = |options: &str| {
+                let command =
+                    format!("decode --mfs {path} --format {format} -v --screens {options}");
+                let output = run(&command, dump(&[SCREEN, input, "< F1C3"])).stdout;
+                output.contains("SESAME") || output.contains(&hex("'SESA"))
+            };
+            assert_eq!([shows(""), shows("--show-hidden")], [false, true], "{fields:?} {format}");
+        }
+    }
+    let found = ims(1, cases[0].0, "", typed);
+    assert_eq!(found["data"], hex("'/SIGN_ON_ANN____") + &"**".repeat(6));
+}

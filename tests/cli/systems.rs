@@ -209,3 +209,50 @@ fn dfs555i_with_no_code_is_an_abend_in_every_report() {
         "IMS reports an abend, and DFS555I shows no code",
     );
 }
+
+const IBM_I: [&str; 4] = [
+    "@1,48 1DF0 'Subsystem_._._._._:___QINTER @2,48 1DF0 'Display_._._._._._:___QPADEV0001",
+    "@8,16 1DF0 'Program/procedure_._._. @10,16 1DF0 'Current_library_._._.",
+    "1DF0 'MAIN @1,32 1DF8 'OS/400_Main_Menu",
+    "@19,1 1DF0 'Selection_or_command @22,1 1DF0 'F3=Exit___F4=Prompt___F9=Retrieve",
+];
+
+#[test]
+fn ibm_i_gets_no_cics_verdict_on_its_own_screens_or_on_those_that_follow() {
+    for screen in IBM_I {
+        let lines = [
+            &format!("< F5C3 {screen}")[..],
+            "> F34040",
+            "< F5C3 1DF0 'ORDERS 1D40",
+            "> 7D4040 @1,9 '1",
+        ];
+        for options in ["", "--mask-all"] {
+            let found = decode(options, &lines);
+            assert_eq!(
+                json!([
+                    found.each("input", "/system"),
+                    found.each("input", "/cics"),
+                    found.last("input")["fields"][0]["state"]
+                ]),
+                json!([["ibm-i", "ibm-i"], [null, null], "entered"]),
+                "{screen} {options}"
+            );
+        }
+        assert_eq!(run("analyze - --fail-on mapfail", pcap(&records(&lines))).status, 0);
+    }
+}
+
+#[test]
+fn words_that_ibm_i_shares_with_applications_are_no_evidence() {
+    for screen in [
+        "@24,40 1DF0 '(C)_COPYRIGHT_IBM_CORP._1980,_2018.",
+        "@5,4 1DF0 '3 1DF0 @5,10 'IBM_i_Main_Menu",
+        "@19,1 1DF0 'Selection_or_command @22,1 1DF0 'F3=Exit",
+        "@22,1 1DF0 'F3=Exit___F4=Prompt___F9=Retrieve___F12=Cancel",
+        "@5,1 1DF0 'Subsystem_._._._._:___DB2P",
+    ] {
+        assert_eq!(systems(&[&format!("< F5C3 {screen}")]), json!([null]), "{screen}");
+    }
+    let menu = format!("< F5C3 {}", IBM_I[2]);
+    assert_eq!(systems(&[&menu, "< F5C3 'DFHZC2312_HELLO"]), json!(["ibm-i", "cics"]));
+}

@@ -46,7 +46,6 @@ fn receipt(receipt: cics::Receipt<'_>) -> impl JsonObject {
         "eibresp": receipt.resp().eibresp(),
         "cause": Word(receipt.cause.name()),
         ..grounds(receipt.cause.reason(), receipt.basis),
-        "observed": receipt.basis.is_observed(),
         "receive": receipt.receive,
         "map": receipt.map.map(Map::name),
         "mapset": receipt.map.map(Map::mapset),
@@ -62,7 +61,12 @@ fn receipt(receipt: cics::Receipt<'_>) -> impl JsonObject {
 
 #[inline]
 fn grounds(reason: &'static str, basis: Basis) -> impl Members {
-    object! { "reason": Word(reason), "rules": List(basis.rules().map(Word)), "certainty": Word(basis.certainty().name()) }
+    object! {
+        "reason": Word(reason),
+        "rules": List(basis.rules().map(Word)),
+        "certainty": Word(basis.certainty().name()),
+        "observed": basis.is_observed(),
+    }
 }
 
 /// One prediction, one for each MID that may apply, or one for each form of bypass.

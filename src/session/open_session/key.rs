@@ -67,7 +67,10 @@ impl OpenSession {
         self.mask_typed(&typed, &outcomes, input_mask, requested.as_mut());
         let mask = input_mask.mask();
         let bytes = mask.over(inbound.record());
-        outcomes.iter_mut().for_each(|outcome| outcome.mask(mask.spans(), reception.is_whole));
+        for outcome in &mut outcomes {
+            let withheld = self.secrets.withheld(self.display.buffer());
+            outcome.mask(mask.spans(), withheld, reception.is_whole);
+        }
         let ims: Vec<_> = outcomes.iter().map(ims::Prediction).collect();
 
         // Predict for CICS.
@@ -165,6 +168,10 @@ impl OpenSession {
     ) -> Vec<ims::Outcome> {
         if self.session.system != Some(System::Ims) {
             return Vec::new();
+        }
+        // The key before this one is forgotten at a gap.
+        if self.exchange.last_key().is_none() {
+            self.ims.lose_mod();
         }
         let (library, buffer) = (&settings.formats, self.display.buffer());
         let given = ims.form_of(self.session.number, self.records);

@@ -62,7 +62,11 @@ fn a_file_gets_its_report_whatever_the_verdict() {
     assert_eq!(diff_files(&format!("-o {report}"), pcap(&packets), lossy).status, 2);
     assert_has(&std::fs::read_to_string(&report).unwrap(), "\"result\":\"unknown\"");
     assert_refused(&format!("diff {ORDER_ENTRY} {report} -o {report}"), "", "one of the inputs");
-    assert_refused(&format!("{RELEASES} --format pcapng"), "", "possible values: table, jsonl, csv, html]");
+    assert_refused(
+        &format!("{RELEASES} --format pcapng"),
+        "",
+        "possible values: table, jsonl, csv, html]",
+    );
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 pub(super) mod bms;
 pub(super) mod bypass;
+mod chains;
 mod edits;
 mod formats;
 pub(super) mod mfs;

@@ -152,7 +152,7 @@ impl Plan {
             mid,
             action,
             destination.map(str::to_owned),
-            matches!(action, "deliver" | "switch").then(|| ebcdic(segment)),
+            matches!(action, "deliver" | "switch" | "command").then(|| ebcdic(segment)),
         )
     }
 

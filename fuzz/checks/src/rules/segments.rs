@@ -50,6 +50,7 @@ impl Planned {
                 source: None,
                 literal: Some("lit 12"),
                 is_right: length > 5 && u.arbitrary()?,
+                fill: *u.choose(&[Some(0x40), Some(0x40), Some(0x5C), None])?,
                 ..plain
             },
             Some(&"CUR") => Self { length: 4, ..plain },
@@ -130,8 +131,11 @@ impl Planned {
             ("MFS-25", length == 0 && self.source.is_some()),
             ("MFS-35", self.fill.is_none()),
         ];
-        let is_guess = self.is_right
-            && if source == "literal" { room > 6 } else { self.skip > 0 && length > room };
+        let is_guess = if source == "literal" {
+            room > 6 && (self.is_right || self.fill != Some(0x40))
+        } else {
+            self.is_right && self.skip > 0 && length > room
+        };
         (
             source,
             rules.into_iter().filter(|(_, applies)| *applies).map(|(rule, _)| rule).collect(),
@@ -242,6 +246,20 @@ fn check_grounds(
         (is_guess, has_erased),
         "{rules:?}"
     );
+    // The recordings have one segment, literals that fit, and blanks after short data.
+    let is_as_recorded = |field: &Planned| match field.grounds(sent) {
+        ("literal", ..) => field.length == 6 && field.fill.is_some(),
+        (_, rules, _) => rules.iter().all(|&rule| {
+            rule == "MFS-25" || (rule == "MFS-21" && !field.is_right && field.fill == Some(0x40))
+        }),
+    };
+    let is_plain = option == 1 && segments.len() == 1 && sent[FIELDS].is_empty();
+    let is_folded = ims.basis().rules().any(|rule| rule == "MFS-32");
+    assert_eq!(
+        ims.basis().is_observed(),
+        is_plain && !is_folded && segments[0].iter().all(is_as_recorded),
+        "{rules:?}"
+    );
     if option == 1 && ims.segments().count() == segments.len() {
         for (at, fields) in segments.iter().enumerate() {
             let found = ims.parts(at).iter().map(|part| (part.name.as_deref(), part.source.name()));
@@ -322,7 +340,12 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
 }
 
 fn aside(u: &mut Unstructured<'_>) -> Result<()> {
-    u.choose(&[routes::footing, super::formats::operands, super::formats::choice])?(u)
+    u.choose(&[
+        routes::footing,
+        super::formats::operands,
+        super::formats::choice,
+        super::chains::check,
+    ])?(u)
 }
 
 /// The right MID takes an input, and under each option the segments are those that it defines.

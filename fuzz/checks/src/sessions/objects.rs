@@ -47,14 +47,14 @@ fn position(address: Address, size: ScreenSize) -> Value {
 }
 
 fn grounds(reason: &str, basis: Basis) -> Value {
-    json!({"reason": reason, "rules": basis.rules().collect::<Vec<_>>(), "certainty": basis.certainty().name()})
+    json!({"reason": reason, "rules": basis.rules().collect::<Vec<_>>(), "certainty": basis.certainty().name(), "observed": basis.is_observed()})
 }
 
 fn receipt(receipt: &cics::Receipt<'_>) -> Value {
     let field = |mapped: cics::MappedField<'_>| json!({"name": mapped.field.name(), "l": mapped.l, "f": byte(mapped.f), "i": hex(mapped.i)});
     let own = json!({
         "resp": receipt.resp().name(), "eibresp": receipt.resp().eibresp(), "cause": receipt.cause.name(),
-        "observed": receipt.basis.is_observed(), "receive": hex(receipt.receive),
+        "receive": hex(receipt.receive),
         "map": receipt.map.map(|map| map.name()), "mapset": receipt.map.map(|map| map.mapset()),
         "fields": receipt.area.map(|_| receipt.fields().map(field).collect::<Vec<_>>()), "area": receipt.area.map(hex),
     });

@@ -15,7 +15,7 @@ const CICS: &str = "DFHAC2001 10:15:02 PRODA Transaction 'PAY2' is not recognize
 /// Phrases by the position of their attribute, and the system that they are evidence of.
 type Sample = (&'static [(usize, &'static str)], Option<&'static str>);
 
-const SCREENS: [Sample; 22] = [
+const SCREENS: [Sample; 28] = [
     (&[(1760, CICS)], Some("cics")),
     (&[(80, CICS), (240, CICS), (400, CICS)], Some("cics")),
     (&[(80, CICS), (240, CICS), (400, CICS), (560, CICS)], None),
@@ -38,6 +38,12 @@ const SCREENS: [Sample; 22] = [
     (&[(80, CICS), (1899, "RUNNING   VMSYS")], Some("vm")),
     (&[(80, LOGOFF)], None),
     (&[(80, DIAL)], None),
+    (&[(576, "Program/procedure . . . ."), (736, "Current library . . . .")], Some("ibm-i")),
+    (&[(736, "Current library . . . ."), (1880, "(C) COPYRIGHT IBM CORP. 1980, 2018.")], None),
+    (&[(0, "MAIN"), (32, "IBM i Main Menu")], Some("ibm-i")),
+    (&[(400, "3"), (404, "IBM i Main Menu")], None),
+    (&[(1440, "Selection or command"), (1520, "===>"), (1680, "F9=Retrieve")], Some("ibm-i")),
+    (&[(1440, "Selection or command"), (1520, "===>"), (1680, "F3=Exit")], None),
 ];
 
 fn check(u: &mut Unstructured<'_>) -> Result<()> {
@@ -59,7 +65,7 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
         system = match system {
             _ if has(LOGOFF) => None,
             Some("vm") if has(DIAL) => None,
-            Some("tso" | "vm") if !erases || has("===>") => system,
+            Some("tso" | "vm" | "ibm-i") if !erases || has("===>") => system,
             Some("cics") if has(CICS) => system,
             _ => evidence.or(system),
         };
@@ -83,11 +89,65 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
     Ok(())
 }
 
+/// An abend is found wherever its message starts, even across the end of the screen.
+fn abends(u: &mut Unstructured<'_>) -> Result<()> {
+    const CICS_LEADS: [&str; 2] = [
+        "DFHAC2206 10:15:02 PRODA Transaction PAY1 failed with abend",
+        "DFHAC2004 10:15:02 PRODA Transaction PAY1 has failed with abend",
+    ];
+    const IMS: [(&str, Option<&str>); 3] = [
+        ("S0C7,U0000 ;", Some("S0C7")),
+        ("S000,U0777 (SYSID 012);", Some("U0777")),
+        ("(SYSID 012);", None),
+    ];
+    let (text, code) = if u.ratio(1, 3)? {
+        let &(codes, code) = u.choose(&IMS)?;
+        (format!("DFS555I TRAN PART ABEND {codes} MSG IN PROCESS:"), code.map(str::to_owned))
+    } else {
+        let characters =
+            (0..4).map(|_| u.choose(&['A', 'z', '0', '?', '-', '$', '/', '*']).copied());
+        let code: String = characters.collect::<Result<_>>()?;
+        let text = format!("{} {code}. Updates backed out.", u.choose(&CICS_LEADS)?);
+        (text, Some(code).filter(|code| !code.contains('*')))
+    };
+    let start = 1919 - u.int_in_range(0..=200)?;
+    let mut message = ebcdic(&text);
+    // A second field takes the place of a blank.
+    let blanks: Vec<_> = text.match_indices(' ').map(|(at, _)| at).collect();
+    if u.arbitrary()? {
+        let &at = u.choose(&blanks)?;
+        message.splice(at..=at, [SF, 0xF0]);
+    }
+    let record = [&[0xF5, 0xC2, SBA][..], &coded(start, true), &[SF, 0xF8], &message].concat();
+    let (mut codes, mut findings) = (Vec::new(), Vec::new());
+    observe(
+        &Settings::default(),
+        |wire| send_records(&[(Side::Host, record.clone())], false, wire),
+        |event| match event.kind {
+            EventKind::Output(output) => {
+                codes.extend(output.message.map(|found| (found.is_abend(), found.abend.clone())))
+            }
+            EventKind::Finding(finding) => findings.push(finding.code.name()),
+            _ => {}
+        },
+    );
+    assert_eq!((codes, findings), (vec![(true, code)], vec!["abend"]), "{record:02X?}");
+    Ok(())
+}
+
 /// The system, a panel's title and size, and the side that a record is from are told from the evidence and from nothing else.
 pub fn evidence(bytes: &[u8]) {
     run_trials(
         bytes,
         8,
-        &[check, coherence::check, panels::check, panels::titles, panels::sizes, logon::check],
+        &[
+            check,
+            coherence::check,
+            panels::check,
+            panels::titles,
+            panels::sizes,
+            logon::check,
+            abends,
+        ],
     );
 }
