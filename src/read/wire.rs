@@ -4,11 +4,15 @@
 
 use std::net::SocketAddr;
 use std::sync::Arc;
+use std::time::Duration;
 
 use crate::base::{Finding, Place, Side, Timestamp};
 use crate::datastream::{Address, Aid, ScreenSize};
 use crate::ebcdic::{Announced, CodePage};
 use crate::read::telnet::Header;
+
+/// An end that owes the next step of a protocol has stalled after this long.
+pub(crate) const STALL: Duration = Duration::from_secs(30);
 
 /// A small number that names a session while it is open, and is then used again.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -137,6 +141,19 @@ pub struct Ending {
     pub(crate) time: Option<Timestamp>,
 }
 
+impl Ending {
+    /// What happened, as a clause.
+    pub(crate) fn describe(self) -> &'static str {
+        match (self.by, self.is_reset) {
+            (Some(Side::Host), true) => "the host reset the connection",
+            (Some(Side::Host), false) => "the host closed the connection",
+            (Some(Side::Terminal), true) => "the terminal reset the connection",
+            (Some(Side::Terminal), false) => "the terminal closed the connection",
+            (None, _) => "the capture ended",
+        }
+    }
+}
+
 /// A position in one direction of a TCP connection.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct SequenceNumber(pub u32);
@@ -206,8 +223,11 @@ pub enum Control {
     Close(Ending),
     /// Bytes from this side were lost.
     Gap(Side, Gap),
+    /// The next bytes were sent earlier than their time says, as a record is that is handed on only
+    /// when its end has proved lost.
+    WrongTime,
     Finding(Finding),
-    /// How an ambiguous input was read.
+    /// How an ambiguous input was read, or what shows of one that cannot be read.
     Reading(String),
     /// What a trace's heading says of the emulator.
     Emulator {

@@ -119,7 +119,7 @@ pub enum EventKind<'a> {
     Message(&'a Message<'a>),
     /// Something wrong or doubtful. It follows the record that it is about.
     Finding(&'a Finding),
-    /// How an ambiguous dump was read.
+    /// How an ambiguous dump was read, or what the packets show of TLS that cannot be read.
     Reading(&'a str),
     /// A key together with the host's answer, once that is complete.
     Exchange(&'a Exchange<'a>),

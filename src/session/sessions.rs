@@ -115,6 +115,7 @@ impl<S: Sink> Wire for Sessions<'_, S> {
                 }
             }
             (Control::Gap(from, gap), Some(open_session)) => open_session.lose(from, gap, context),
+            (Control::WrongTime, Some(open_session)) => open_session.distrust_time(),
             (Control::Emulator { size, named, announced }, Some(open_session)) => {
                 open_session.take_heading(size, named, announced, context)
             }
@@ -128,7 +129,13 @@ impl<S: Sink> Wire for Sessions<'_, S> {
             (Control::OtherTls, _) => self.other_tls += 1,
             (Control::Waiting, _) => self.sink.flush(),
             (Control::Quiet, _) => self.sink.stop_waiting(),
-            (Control::Close(_) | Control::Gap(..) | Control::Emulator { .. }, None) => {}
+            (
+                Control::Close(_)
+                | Control::Gap(..)
+                | Control::WrongTime
+                | Control::Emulator { .. },
+                None,
+            ) => {}
         }
     }
 }

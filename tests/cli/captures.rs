@@ -262,3 +262,17 @@ fn an_x3270_trace_gives_its_times_size_and_code_page() {
     }
     assert_eq!(objects("analyze -", trace.replace("0x6 ", "0x20")).findings()[0], "gap");
 }
+
+#[test]
+fn a_socket_error_in_a_trace_is_the_hosts_reset_if_its_number_says_so() {
+    for (error, ended) in [
+        ("104 (Connection reset by peer)", json!(["host", true])),
+        ("10054 (An existing connection was forcibly closed)", json!(["host", true])),
+        ("110 (Connection timed out)", json!([null, false])),
+    ] {
+        let trace =
+            format!("Trace started\n< 0x0 f5c3ffef\nRCVD socket error {error}\nSENT disconnect\n");
+        let end = objects("analyze -", trace).last("session-end");
+        assert_eq!(json!([end["ended_by"], end["reset"]]), ended, "{error}");
+    }
+}

@@ -203,7 +203,8 @@ fn no_topic_lists_them_by_kind() {
 
 #[test]
 fn the_advice_names_only_options_that_exist() {
-    let help = ["analyze", "decode", "maps"].map(|name| run(&format!("{name} --help"), "").stdout);
+    let help = ["analyze", "decode", "maps", "record"]
+        .map(|name| run(&format!("{name} --help"), "").stdout);
     let known = matches::<1>(r"(--[a-z-]+)", &help.concat());
     let pages = ["terms", "findings", "messages", "cics", "bms", "ims", "mfs", "answers"];
     let text = pages.map(|page| text_of(format!("docs/{page}.md"))).concat();

@@ -78,7 +78,7 @@ fn a_block_that_is_sent_again_counts_once() {
         json!(["upload", "dft", 6, "failed", "TRANS13"])
     );
     let problem = objects("stats -", &capture).last("problem");
-    assert_eq!(problem["message"], "the upload failed after 6 bytes: TRANS13 Error writing");
+    assert_eq!(problem["message"], "the upload failed: TRANS13 Error writing, after 6 bytes");
     assert_has(&run("analyze - --record 2", &capture).stdout, "TRANS13 Error writing");
 }
 

@@ -4,10 +4,12 @@ use std::net::SocketAddr;
 
 use super::probe::{Probe, Verdict};
 use super::tcp::{End, Origin, Piece};
-use super::tls::{Keys, TlsFailure};
+use super::tls::Keys;
 use crate::base::{Finding, FindingCode, Place, Shortcuts, Side, Timestamp, limits};
 use crate::read::telnet::{Connection, Trust};
-use crate::read::wire::{Control, Ending, Gap, Opening, SessionWire, Slot, Slots, Wire};
+use crate::read::wire::{
+    Control, Ending, Gap, Opening, SessionWire, Slot, Slots, TcpPosition, Wire,
+};
 
 pub(super) const TELNET_PORT: u16 = 23;
 pub(super) const TELNET_TLS_PORT: u16 = 992;
@@ -20,6 +22,8 @@ pub(super) struct Shared<'a> {
     pub(super) pasted: bool,
     /// Some of what was pasted could not be read as packets.
     pub(super) lost_some: bool,
+    /// The packet in hand was written by this program, around bytes that came with no TCP.
+    pub(super) has_made_up_tcp: bool,
     pub(super) first_sender: Option<Side>,
     pub(super) refused_a_session: bool,
     pub(super) shortcuts: Shortcuts,
@@ -31,6 +35,16 @@ pub(super) struct Close {
     pub(super) from: Option<End>,
     pub(super) is_reset: bool,
     pub(super) time: Option<Timestamp>,
+}
+
+impl Close {
+    pub(super) fn ending(self, host: End) -> Ending {
+        Ending {
+            by: self.from.map(|from| from.side(host)),
+            is_reset: self.is_reset,
+            time: self.time,
+        }
+    }
 }
 
 pub(super) enum Protocol {
@@ -46,11 +60,22 @@ pub(super) struct Cleartext {
     pub(super) encrypted: bool,
     /// The capture has the connection from its handshake on.
     pub(super) saw_start: bool,
+    /// Its numbers and acknowledgements put the bytes in order, and are evidence of nothing else.
+    pub(super) has_made_up_tcp: bool,
 }
 
 impl Cleartext {
     pub(super) fn slot(&self) -> Option<Slot> {
         if let Protocol::Session { slot, .. } = self.protocol { Some(slot) } else { None }
+    }
+
+    /// The host, if anything has shown which end that is.
+    pub(super) fn host(&self) -> Option<End> {
+        match &self.protocol {
+            Protocol::Session { host, .. } => Some(*host),
+            Protocol::Probing(probe) => probe.likely_host(),
+            Protocol::Other => None,
+        }
     }
 
     pub(super) fn uses_port(&self, port: u16) -> bool {
@@ -69,8 +94,8 @@ impl Cleartext {
         match &mut self.protocol {
             Protocol::Session { slot, host, telnet } => {
                 let side = from.side(*host);
-                let mut out =
-                    SessionWire { wire, place: origin.place, slot: *slot, tcp: origin.tcp };
+                let tcp = if self.has_made_up_tcp { TcpPosition::default() } else { origin.tcp };
+                let mut out = SessionWire { wire, place: origin.place, slot: *slot, tcp };
                 match piece {
                     Piece::Data(data) => return telnet.feed(side, data, &mut out),
                     Piece::Cut => telnet.gap(side, Gap::SnapLength, &mut out),
@@ -99,7 +124,7 @@ impl Cleartext {
         None
     }
 
-    fn ignore(&mut self, place: Place, wire: &mut dyn Wire) {
+    pub(super) fn ignore(&mut self, place: Place, wire: &mut dyn Wire) {
         self.protocol = Protocol::Other;
         if self.encrypted {
             wire.control(place, Slot::NONE, Control::OtherTls);
@@ -155,32 +180,6 @@ impl Cleartext {
         }
     }
 
-    pub(super) fn failure(
-        &mut self,
-        from: End,
-        failure: TlsFailure,
-        is_expected: bool,
-        place: Place,
-        shared: &mut Shared<'_>,
-        wire: &mut dyn Wire,
-    ) {
-        let slot = self.slot().unwrap_or(Slot::NONE);
-        // A key for this very connection shows that the user cares about it.
-        let has_key = matches!(failure, TlsFailure::WrongKey | TlsFailure::DamagedRecord);
-        if !is_expected && !has_key && slot == Slot::NONE {
-            return self.ignore(place, wire);
-        }
-        if failure == TlsFailure::DamagedRecord {
-            self.feed(from, Piece::Cut, place.into(), shared, wire);
-        }
-        let [a, b] = self.addresses;
-        let message = format!("TLS between {a} and {b}: {failure}");
-        SessionWire::of_session(wire, place, slot).finding(Finding::new(failure.code(), message));
-        if failure != TlsFailure::DamagedRecord {
-            self.close(place, Close::default(), shared, wire);
-        }
-    }
-
     pub(super) fn close(
         &mut self,
         place: Place,
@@ -191,9 +190,7 @@ impl Cleartext {
         if let Protocol::Session { slot, telnet, host } = &mut self.protocol {
             let mut out = SessionWire::of_session(wire, place, *slot);
             telnet.finish(&mut out);
-            let Close { from, is_reset, time } = close;
-            let by = from.map(|from| from.side(*host));
-            shared.slots.close(Ending { by, is_reset, time }, &mut out);
+            shared.slots.close(close.ending(*host), &mut out);
         }
         self.protocol = Protocol::Other;
     }

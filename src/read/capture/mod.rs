@@ -1,6 +1,7 @@
 //! From capture files to TN3270 records: file formats, link layers, TCP and TLS.
 
 mod cleartext;
+mod encrypted;
 mod flows;
 mod format;
 mod fragments;
@@ -24,7 +25,7 @@ pub(crate) use format::is_capture;
 pub(crate) use link_type::LinkType;
 pub(crate) use packet::holds_tcp;
 pub(crate) use pcap::read_pcap;
-pub(crate) use pcapng::{RELAYED_INTERFACE, UNTIMED_INTERFACE, read_pcapng};
+pub(crate) use pcapng::{MADE_UP_TCP, RELAYED_INTERFACE, UNTIMED_INTERFACE, read_pcapng};
 pub use tls::KeyLog;
 pub(crate) use traffic::Traffic;
 pub(crate) use unpack::unpack;

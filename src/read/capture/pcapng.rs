@@ -8,7 +8,7 @@ use super::pcap::{Damage, next_header, whole_block};
 use super::{LinkType, Traffic, Window};
 use crate::base::text::code_unit;
 use crate::base::{Error, NANOS_PER_SECOND, Place, Timestamp, limits};
-use crate::read::wire::{Control, Envelope, Payload, Slot, TcpPosition, Wire};
+use crate::read::wire::Wire;
 
 pub(super) const SECTION_HEADER: u32 = 0x0A0D_0D0A;
 const INTERFACE: u32 = 1;
@@ -25,28 +25,11 @@ pub(crate) const UNTIMED_INTERFACE: &str = "rebuilt by dissect3270, with no time
 /// The packets of `record` come from an interface of this name.
 pub(crate) const RELAYED_INTERFACE: &str = "relayed by dissect3270";
 
-/// Leaves out what TCP seems to say, since in a relay's file that is made up.
-struct WithoutTcp<'a>(&'a mut dyn Wire);
-
-impl Wire for WithoutTcp<'_> {
-    fn payload(&mut self, place: Place, slot: Slot, envelope: &Envelope, bytes: &[u8]) {
-        if !matches!(envelope.payload, Payload::Transport(_)) {
-            let envelope = Envelope { tcp: TcpPosition::default(), ..*envelope };
-            self.0.payload(place, slot, &envelope, bytes);
-        }
-    }
-
-    fn control(&mut self, place: Place, slot: Slot, control: Control) {
-        self.0.control(place, slot, control);
-    }
-
-    fn is_closed(&self) -> bool {
-        self.0.is_closed()
-    }
-}
+/// Ends the name of an interface whose sessions were rebuilt from an input that had no TCP.
+pub(crate) const MADE_UP_TCP: &str = " (made-up TCP)";
 
 struct Interface {
-    is_relayed: bool,
+    has_made_up_tcp: bool,
     has_times: bool,
     link: LinkType,
     snap_length: u32,
@@ -65,11 +48,11 @@ impl Interface {
             option(OptionCode::IfTsresol).and_then(|value| value.first().copied()).unwrap_or(6);
         let base: u128 = if resolution & 0x80 == 0 { 10 } else { 2 };
         let offset = option(OptionCode::IfTsoffset).and_then(|value| value.first_chunk().copied());
+        let name = option(OptionCode::IfName).unwrap_or_default();
         Self {
-            is_relayed: option(OptionCode::IfName)
-                .is_some_and(|name| name.starts_with(RELAYED_INTERFACE.as_bytes())),
-            has_times: !option(OptionCode::IfName)
-                .is_some_and(|name| name.starts_with(UNTIMED_INTERFACE.as_bytes())),
+            has_made_up_tcp: name.starts_with(RELAYED_INTERFACE.as_bytes())
+                || memchr::memmem::find(name, MADE_UP_TCP.as_bytes()).is_some(),
+            has_times: !name.starts_with(UNTIMED_INTERFACE.as_bytes()),
             link: LinkType(block.linktype.0 as u16),
             snap_length: block.snaplen,
             ticks_per_second: base.saturating_pow((resolution & 0x7F).into()),
@@ -158,12 +141,12 @@ impl Reader {
                 .get(id as usize)
                 .ok_or(Damage::Malformed("a packet names an interface that was not described"))
         };
-        let (link, data, original, time) = match parsed.map_err(|_| DAMAGED)?.1 {
+        let (interface, data, original, time) = match parsed.map_err(|_| DAMAGED)?.1 {
             Block::EnhancedPacket(packet) => {
                 let interface = interface(packet.if_id)?;
                 let data = packet.data.get(..packet.caplen as usize).ok_or(DAMAGED)?;
                 (
-                    interface.link,
+                    interface,
                     data,
                     packet.origlen,
                     interface.time(packet.ts_high, packet.ts_low).filter(|_| interface.has_times),
@@ -174,7 +157,7 @@ impl Reader {
                 let snap =
                     if interface.snap_length == 0 { u32::MAX } else { interface.snap_length };
                 let length = packet.data.len().min(packet.origlen.min(snap) as usize);
-                (interface.link, &packet.data[..length], packet.origlen, None)
+                (interface, &packet.data[..length], packet.origlen, None)
             }
             Block::InterfaceDescription(_) if self.interfaces.len() >= limits::INTERFACES => {
                 return Err(Damage::Malformed(
@@ -193,9 +176,8 @@ impl Reader {
         };
         self.frames += 1;
         let cut = original.saturating_sub(data.len() as u32);
-        let is_relayed = self.interfaces.first().is_some_and(|first| first.is_relayed);
-        let wire = if is_relayed { &mut WithoutTcp(wire) } else { wire };
-        traffic.packet(link, data, cut, Place::at_frame(self.frames, time), wire);
+        traffic.set_made_up_tcp(interface.has_made_up_tcp);
+        traffic.packet(interface.link, data, cut, Place::at_frame(self.frames, time), wire);
         Ok(())
     }
 }

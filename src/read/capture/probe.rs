@@ -1,11 +1,12 @@
 //! Decides from content whether a stream is TN3270, and which end is the host.
 
 use super::tcp::{End, Origin, Piece};
-use crate::base::{Side, limits};
+use crate::base::{Side, Timestamp, limits};
 use crate::datastream::Coherence;
 use crate::read::telnet::{
     END_OF_RECORD, Frame, Framer, IAC, Negotiation, Verb, best_coherence, option,
 };
+use crate::read::wire::STALL;
 
 /// Enough negotiation to tell by.
 const USUAL_BYTES: usize = 64;
@@ -79,6 +80,8 @@ struct Evidence {
     weight: u32,
     bad_records: u32,
     negotiating: bool,
+    /// When the host asked for TN3270E, if that is the last thing that was said of it.
+    asked_for_tn3270e: Option<Timestamp>,
 }
 
 impl Evidence {
@@ -106,10 +109,17 @@ impl Evidence {
         }
     }
 
-    fn command(&mut self, from: End, negotiation: Negotiation<'_>) -> Verdict {
+    fn command(
+        &mut self,
+        from: End,
+        negotiation: Negotiation<'_>,
+        now: Option<Timestamp>,
+    ) -> Verdict {
         let Some(sender) = negotiation.usual_sender() else { return Verdict::Undecided };
         let host = if sender == Side::Host { from } else { from.other() };
         (self.likely_host, self.negotiating) = (Some(host), true);
+        self.asked_for_tn3270e =
+            now.filter(|_| negotiation == Negotiation::Option(Verb::Do, option::TN3270E));
         match negotiation {
             Negotiation::TerminalType(device) if !device.is_3270() => Verdict::Other,
             Negotiation::Option(Verb::Will, option::TN3270E)
@@ -150,7 +160,7 @@ impl Probe {
                 Frame::Record(record) => self.evidence.record(from, record),
                 Frame::Command(command) => match Negotiation::parse(command) {
                     Negotiation::TlsFollows => Verdict::TlsFollows(rest.len()),
-                    negotiation => self.evidence.command(from, negotiation),
+                    negotiation => self.evidence.command(from, negotiation, origin.place.time()),
                 },
                 // The capture may start between the two bytes of a doubled IAC.
                 Frame::StrayIac if self.bytes.is_empty() && data.len() - rest.len() == 2 => {
@@ -186,6 +196,16 @@ impl Probe {
         }
         let enough = self.evidence.weight >= if is_expected { 1 } else { 2 };
         self.evidence.host().or(self.log.first().map(|(from, ..)| *from)).filter(|_| enough)
+    }
+
+    /// The host, if it asked for TN3270E and then waited long for a terminal that said nothing.
+    pub(super) fn stalled_host(&self, until: Option<Timestamp>) -> Option<End> {
+        let (host, waited) =
+            (self.evidence.host()?, until?.since(self.evidence.asked_for_tn3270e?)?);
+        let is_alone = |(from, _, logged): &(End, Origin, Logged)| {
+            *from == host && matches!(logged, Logged::Data(_))
+        };
+        (waited >= STALL && self.log.iter().all(is_alone)).then_some(host)
     }
 
     pub(super) fn saw_negotiation(&self) -> bool {

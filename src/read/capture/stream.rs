@@ -3,16 +3,17 @@
 use std::net::SocketAddr;
 
 use super::cleartext::{Cleartext, Close, Protocol, Shared, TELNET_PORT, TELNET_TLS_PORT};
+use super::encrypted::Encrypted;
 use super::probe::Probe;
 use super::proxy::client_hello;
 use super::tcp::{End, Origin, Piece, Segment};
-use super::tls::{AwaitingKeys, Tls, TlsEvent};
+use super::tls::{AwaitingKeys, Tls};
 use crate::base::Place;
 use crate::read::wire::{Payload, SessionWire, Slot, Transport, Wire};
 
 pub(super) struct Stream {
     cleartext: Cleartext,
-    tls: Option<Box<Tls>>,
+    tls: Option<Box<Encrypted>>,
     /// The start of TLS, while its secrets may yet be written to the key log.
     awaiting_keys: Option<Box<AwaitingKeys>>,
     /// The ends whose bytes are TLS from here on.
@@ -23,7 +24,12 @@ pub(super) struct Stream {
 }
 
 impl Stream {
-    pub(super) fn new(addresses: [SocketAddr; 2], server: Option<End>, saw_start: bool) -> Self {
+    pub(super) fn new(
+        addresses: [SocketAddr; 2],
+        server: Option<End>,
+        saw_start: bool,
+        has_made_up_tcp: bool,
+    ) -> Self {
         let is_telnet =
             |end: &End| matches!(addresses[*end as usize].port(), TELNET_PORT | TELNET_TLS_PORT);
         let probe = Probe::new(server.or(End::BOTH.into_iter().find(is_telnet)));
@@ -32,6 +38,7 @@ impl Stream {
             protocol: Protocol::Probing(probe),
             encrypted: false,
             saw_start,
+            has_made_up_tcp,
         };
         Self {
             cleartext,
@@ -103,52 +110,30 @@ impl Stream {
         wire: &mut dyn Wire,
     ) {
         self.cleartext.encrypted = true;
-        let is_expected = self.is_telnet_tls();
-        let tls = self.tls.get_or_insert_default();
-        let Piece::Data(mut data) = piece else {
-            tls.gap(from);
-            self.cleartext.feed(from, piece, origin, shared, wire);
-            return;
-        };
-        while !matches!(self.cleartext.protocol, Protocol::Other)
-            && let Some(event) = tls.next(from, &mut data, &mut shared.keys)
-        {
-            match event {
-                TlsEvent::Plain(mut text) => {
-                    let origin = Origin { tcp: origin.tcp.short_of(data.len()), ..origin };
-                    while let Some(rest) =
-                        self.cleartext.feed(from, Piece::Data(text), origin, shared, wire)
-                    {
-                        text = rest;
-                    }
-                }
-                TlsEvent::TlsFailure(failure) => {
-                    let is_expected = is_expected || tls.has_secret(&shared.keys);
-                    self.cleartext.failure(from, failure, is_expected, origin.place, shared, wire)
-                }
-            }
-        }
+        let is_expected = self.after_start_tls || self.cleartext.uses_port(TELNET_TLS_PORT);
+        let tls = self.tls.get_or_insert_with(|| Box::new(Encrypted::new(is_expected)));
+        tls.feed(from, piece, origin, &mut self.cleartext, shared, wire);
     }
 
     /// Tells the session, if this is one, what TCP did with a segment.
     #[inline(always)]
     pub(super) fn signal(
-        &self,
+        &mut self,
         from: End,
         transport: Transport,
         segment: &Segment<'_>,
         place: Place,
         wire: &mut dyn Wire,
     ) {
-        if let Protocol::Session { slot, host, .. } = self.cleartext.protocol {
+        if let Some(tls) = &mut self.tls {
+            tls.signal(from, transport);
+        }
+        if let Protocol::Session { slot, host, .. } = self.cleartext.protocol
+            && !self.cleartext.has_made_up_tcp
+        {
             let mut out = SessionWire { wire, place, slot, tcp: segment.tcp() };
             out.payload(from.side(host), Payload::Transport(transport), &[]);
         }
-    }
-
-    /// Whether TLS here is likely to carry TN3270, even if it cannot be read.
-    fn is_telnet_tls(&self) -> bool {
-        self.after_start_tls || self.cleartext.uses_port(TELNET_TLS_PORT)
     }
 
     pub(super) fn close(
@@ -159,11 +144,8 @@ impl Stream {
         wire: &mut dyn Wire,
     ) {
         self.stop_awaiting_keys(shared, wire);
-        if let Some(failure) = self.tls.as_ref().and_then(|tls| tls.verdict_at_close())
-            && !self.is_other()
-        {
-            let is_expected = self.is_telnet_tls();
-            self.cleartext.failure(End::A, failure, is_expected, place, shared, wire);
+        if let Some(tls) = &mut self.tls {
+            tls.close(place, close, &mut self.cleartext, shared, wire);
         }
         let is_expected = shared.pasted
             || self.cleartext.uses_port(TELNET_PORT)
@@ -172,6 +154,7 @@ impl Stream {
             && let Some(host) = probe
                 .verdict_at_close(is_expected)
                 .or(probe.likely_host().filter(|_| shared.pasted))
+                .or(probe.stalled_host(close.time).filter(|_| self.cleartext.saw_start))
         {
             let negotiated = probe.saw_negotiation();
             self.cleartext.open(host, negotiated, shared, wire);
@@ -191,6 +174,7 @@ impl Stream {
     #[inline]
     pub(super) fn is_other(&self) -> bool {
         matches!(self.cleartext.protocol, Protocol::Other)
+            && !self.tls.as_ref().is_some_and(|tls| tls.is_watched())
     }
 
     #[inline(always)]

@@ -46,6 +46,7 @@ impl<'a> Traffic<'a> {
             keys: Keys::new(key_log),
             pasted: false,
             lost_some: false,
+            has_made_up_tcp: false,
             first_sender: None,
             refused_a_session: false,
             shortcuts,
@@ -69,7 +70,14 @@ impl<'a> Traffic<'a> {
     /// Sessions carry on into a file that starts no earlier than the last one ended.
     pub(crate) fn start_file(&mut self, is_live: bool) {
         self.flows.shared.keys.is_live = is_live;
+        self.set_made_up_tcp(false);
         (self.is_new_file, self.reported_snap_length) = (true, false);
+    }
+
+    /// Says whether the TCP headers of the next packets are made up.
+    #[inline]
+    pub(super) fn set_made_up_tcp(&mut self, is_made_up: bool) {
+        self.flows.shared.has_made_up_tcp = is_made_up;
     }
 
     pub(super) fn add_secrets(&mut self, key_log: &[u8]) {

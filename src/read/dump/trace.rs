@@ -73,12 +73,25 @@ pub(crate) fn starts_like_trace(start: &[u8]) -> bool {
         || (is_trace(&text) && !text.lines().any(|line| line.starts_with("> <")))
 }
 
+/// How a socket error ends the session, if it does. The emulator's own disconnect only follows it.
+fn socket_error(code: &str, line: &str, time: Option<Timestamp>) -> Option<Ending> {
+    const EINTR: [&str; 2] = ["4", "10004"];
+    /// EPIPE, and ECONNRESET on BSD and macOS, AIX, Linux, Solaris and Windows.
+    const RESET: [&str; 6] = ["32", "54", "73", "104", "131", "10054"];
+    let is_reset = RESET.contains(&code) || line.contains("reset by peer");
+    // After any other error, such as a timeout, neither end is known to have closed.
+    let by = is_reset.then_some(Side::Host);
+    (!EINTR.contains(&code)).then_some(Ending { by, is_reset, time })
+}
+
 #[derive(Default)]
 struct Trace {
     session: Option<(Slot, Connection)>,
     is_pasted: bool,
     /// It has a heading or data that only a trace has.
     is_recognised: bool,
+    /// It was started in mid-session, and so opens with a negotiation that the emulator made up.
+    is_snapshot: bool,
     size: Option<ScreenSize>,
     named: Option<CodePage>,
     announced: Option<Announced>,
@@ -109,6 +122,9 @@ impl Trace {
                 slot,
                 Control::Emulator { size: self.size, named: self.named, announced: self.announced },
             );
+            if std::mem::take(&mut self.is_snapshot) {
+                wire.control(place, slot, Control::WrongTime);
+            }
             (
                 slot,
                 if self.is_pasted {
@@ -183,6 +199,14 @@ impl Trace {
                 let by = Some(if verb == "SENT" { Side::Terminal } else { Side::Host });
                 self.ending.get_or_insert(Ending { by, is_reset: false, time: self.time });
             }
+            ["RCVD", "socket", "error", code, ..] | [_, "RCVD", "socket", "error", code, ..]
+                if self.session.is_some() =>
+            {
+                if let Some(ending) = socket_error(code, line, self.time) {
+                    self.ending.get_or_insert(ending);
+                }
+            }
+            ["TELNET", "state:"] => self.is_snapshot = self.session.is_none(),
             ["Host", "codepage:", name] => self.announced = Announced::parse(name),
             _ => {}
         }

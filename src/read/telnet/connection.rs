@@ -273,7 +273,8 @@ impl Connection {
 
     /// Bytes from one side were lost. What came of the record in hand is still passed on.
     pub fn gap(&mut self, from: Side, gap: Gap, out: &mut SessionWire<'_>) {
-        self.flush_record(from, false, out);
+        let end = if gap == Gap::SnapLength { RecordEnd::Cut } else { RecordEnd::Lost };
+        self.flush_record(from, end, out);
         let direction = &mut self.directions[from as usize];
         (direction.is_binary, direction.dropped_at) = (false, None);
         (direction.framer, direction.out_of_step, direction.was_answered) =
@@ -291,14 +292,15 @@ impl Connection {
             let (length, in_command) = (framer.pending().len(), framer.is_in_command());
             // People often leave the last IAC EOR off what they paste.
             let whole = self.trust != Trust::Captured && !in_command;
-            self.flush_record(from, whole, out);
+            self.flush_record(from, if whole { RecordEnd::Implied } else { RecordEnd::Lost }, out);
             if !whole && (length > 0 || in_command) {
                 out.finding(Finding::new(FindingCode::IncompleteRecord, format!("the data from the {} ends after {length} bytes of a record, with no IAC EOR", from.name())));
             }
         }
     }
 
-    fn flush_record(&mut self, from: Side, whole: bool, out: &mut SessionWire<'_>) {
+    fn flush_record(&mut self, from: Side, end: RecordEnd, out: &mut SessionWire<'_>) {
+        let whole = end == RecordEnd::Implied;
         let direction = &mut self.directions[from as usize];
         let record = direction.framer.take_pending(usize::MAX);
         if record.is_empty()
@@ -309,6 +311,9 @@ impl Connection {
         let has_header = direction.has_header.unwrap_or_else(|| Header::seems_present(record));
         if whole || !has_header || record.len() > Header::LENGTH {
             let may_be_tail = direction.out_of_step && !direction.was_answered;
+            if end == RecordEnd::Lost {
+                out.control(Control::WrongTime);
+            }
             out.tcp = TcpPosition { end: None, acknowledged: direction.acknowledged };
             deliver(
                 from,
@@ -328,6 +333,17 @@ impl Connection {
     pub(crate) fn footprint(&self) -> usize {
         self.directions.iter().map(|direction| direction.framer.footprint()).sum()
     }
+}
+
+/// Why a record is handed on without its IAC EOR.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum RecordEnd {
+    /// A paste ends there.
+    Implied,
+    /// A snap length took the rest of the packet in hand.
+    Cut,
+    /// The rest never came, which shows only later.
+    Lost,
 }
 
 /// What a command changes in the framing.

@@ -60,6 +60,12 @@ impl Header {
         self.data_type == DataType::Data3270 && self.request_flag & 0x02 != 0
     }
 
+    /// Whether it is data that is marked ALWAYS-RESPONSE.
+    #[inline]
+    pub(crate) fn demands_response(self) -> bool {
+        self.response_flag == 0x02 && matches!(self.data_type, DataType::Data3270 | DataType::Scs)
+    }
+
     /// Whether a record seems to start with a header, for when negotiation was not seen.
     ///
     /// Some data types are also commands in the local coding, so the flags must agree too.

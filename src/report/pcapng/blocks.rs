@@ -1,7 +1,7 @@
 //! The blocks of a pcapng file.
 
 use crate::base::Timestamp;
-use crate::read::capture::UNTIMED_INTERFACE;
+use crate::read::capture::{MADE_UP_TCP, UNTIMED_INTERFACE};
 
 const COMMENT: u16 = 1;
 /// An option's length has 16 bits, and nobody reads more than this in Wireshark.
@@ -27,16 +27,30 @@ fn block(kind: u32, words: &[u32], data: &[u8], options: &[(u16, &[u8])], out: &
     out[start + 4..start + 8].copy_from_slice(&length);
 }
 
-/// The section header and two Ethernet interfaces. The second is for packets whose time is not known.
-pub(super) fn start(comment: &str, interface: &str) -> Vec<u8> {
+/// What a packet's TCP header rests on.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Tcp {
+    /// The TCP of the whole file: a capture's, or the relay's, which its interface's name gives away.
+    #[default]
+    OfFile,
+    /// Nothing, because the input had no TCP for this session.
+    MadeUp,
+}
+
+/// The section header and the Ethernet interfaces: for each kind of [`Tcp`] in turn, one for packets
+/// with a time and one for those without.
+pub(super) fn start(comment: &str, interface: &str, kinds: &[Tcp]) -> Vec<u8> {
     const APPLICATION: u16 = 4;
     const NAME: u16 = 2;
     const NANOSECONDS: (u16, &[u8]) = (9, &[9]);
     let (mut out, application) = (Vec::new(), concat!("dissect3270 ", env!("CARGO_PKG_VERSION")));
     let options = [(COMMENT, comment.as_bytes()), (APPLICATION, application.as_bytes())];
     block(0x0A0D_0D0A, &[0x1A2B_3C4D, 1, !0, !0], &[], &options, &mut out);
-    for name in [interface, UNTIMED_INTERFACE] {
-        block(1, &[1, 0], &[], &[(NAME, name.as_bytes()), NANOSECONDS], &mut out);
+    for &kind in kinds {
+        for name in [interface, UNTIMED_INTERFACE] {
+            let name = [name, if kind == Tcp::MadeUp { MADE_UP_TCP } else { "" }].concat();
+            block(1, &[1, 0], &[], &[(NAME, name.as_bytes()), NANOSECONDS], &mut out);
+        }
     }
     out
 }
@@ -46,13 +60,14 @@ pub(super) fn packet(
     frame: &[u8],
     cut: usize,
     time: Option<Timestamp>,
+    tcp: Tcp,
     comment: &str,
     out: &mut Vec<u8>,
 ) {
     let nanos = time.and_then(|time| u64::try_from(time.unix_nanos()).ok());
     let (ticks, kept) = (nanos.unwrap_or(0), &frame[..frame.len() - cut]);
     let words = [
-        u32::from(nanos.is_none()),
+        2 * tcp as u32 + u32::from(nanos.is_none()),
         (ticks >> 32) as u32,
         ticks as u32,
         kept.len() as u32,

@@ -5,11 +5,12 @@ mod comment;
 mod tcp;
 mod telnet;
 
+use blocks::Tcp;
 use tcp::Packets;
 use telnet::Telnet;
 
 use super::{Draft, Out, Report, Reported, Writer};
-use crate::base::{Place, Side, Timestamp};
+use crate::base::{FindingCode, Place, Side, Timestamp};
 use crate::datastream::{AddressMode, Aid};
 use crate::read::capture::RELAYED_INTERFACE;
 use crate::secret::{StandIns, starred_characters};
@@ -20,7 +21,7 @@ pub(crate) struct Pcapng {
     shows_unknown: bool,
     /// The traffic comes from the relay, and not from a capture.
     is_relayed: bool,
-    /// When the capture ended, if a key was still waiting then.
+    /// When the capture ended, if a session was still waiting then.
     waited_until: Option<Timestamp>,
 }
 
@@ -48,7 +49,7 @@ impl Report for Pcapng {
     type Writer = PacketWriter;
 
     fn writer(&self) -> PacketWriter {
-        PacketWriter::default()
+        PacketWriter { is_relayed: self.is_relayed, ..PacketWriter::default() }
     }
 
     fn take(&mut self, time: Timestamp, _: Out<'_>) {
@@ -71,7 +72,8 @@ impl Report for Pcapng {
             "TN3270 sessions, {interface}: {how}. {masking} \
              Each key's packet has a comment. If the host's port is not 23, use Decode As, Telnet."
         );
-        blocks::start(&comment, interface)
+        let kinds = if self.is_relayed { &[Tcp::OfFile][..] } else { &[Tcp::OfFile, Tcp::MadeUp] };
+        blocks::start(&comment, interface, kinds)
     }
 
     /// A recording must be readable whenever it is killed.
@@ -89,7 +91,8 @@ impl Report for Pcapng {
                 &frame,
                 0,
                 self.waited_until,
-                "The original capture ends here, with a key still waiting.",
+                Tcp::OfFile,
+                "The original capture ends here, with a session still waiting.",
                 &mut block,
             );
             out(&block);
@@ -103,10 +106,13 @@ struct Open {
     stand_ins: StandIns,
     /// The latest exchange ended with no unlock.
     waited_in_vain: bool,
+    /// It has a finding that may rest on how long the capture went on.
+    has_stalled: bool,
 }
 
 #[derive(Default)]
 pub(crate) struct PacketWriter {
+    is_relayed: bool,
     open: BySlot<Option<Open>>,
     /// That of the latest event, until its wire event comes.
     record: Vec<u8>,
@@ -130,10 +136,16 @@ fn whole_input(input: &Input<'_>, mut record: Vec<u8>) -> Vec<u8> {
 
 impl PacketWriter {
     fn open(&mut self, session: &Session, out: &mut Vec<u8>) -> &mut Open {
+        let kind = if self.is_relayed {
+            Some(Tcp::OfFile)
+        } else {
+            session.client.is_none().then_some(Tcp::MadeUp)
+        };
         self.open.of(session).get_or_insert_with(|| Open {
-            telnet: Telnet::open(session, &mut Packets { time: session.started, bytes: out }),
+            telnet: Telnet::open(session, kind, &mut Packets { time: session.started, bytes: out }),
             stand_ins: StandIns::default(),
             waited_in_vain: false,
+            has_stalled: false,
         })
     }
 }
@@ -168,6 +180,12 @@ impl Writer for PacketWriter {
             EventKind::Exchange(exchange) => {
                 return open.waited_in_vain = exchange.waited.is_some();
             }
+            EventKind::Finding(finding) => {
+                return open.has_stalled |= matches!(
+                    finding.code,
+                    FindingCode::NoFirstScreen | FindingCode::ResponseMissing
+                );
+            }
             _ => return,
         };
     }
@@ -180,7 +198,7 @@ impl Writer for PacketWriter {
         out: &mut Draft<Timestamp>,
     ) {
         let record = std::mem::take(&mut self.record);
-        let Open { telnet, waited_in_vain, .. } = self.open(session, &mut out.text);
+        let Open { telnet, waited_in_vain, has_stalled, .. } = self.open(session, &mut out.text);
         let packets = &mut Packets { time: place.time(), bytes: &mut out.text };
         match *event {
             WireEvent::Record(envelope) => telnet.send(session, *envelope, &record, packets),
@@ -190,7 +208,9 @@ impl Writer for PacketWriter {
             WireEvent::Gap(from, gap) => telnet.lose(from, gap, packets),
             WireEvent::End(ending) => {
                 telnet.tcp.close(ending, &mut Packets { time: ending.time, bytes: packets.bytes });
-                if let Some(time) = ending.time.filter(|_| ending.by.is_none() && *waited_in_vain) {
+                if let Some(time) =
+                    ending.time.filter(|_| ending.by.is_none() && (*waited_in_vain || *has_stalled))
+                {
                     out.note(time, 0);
                 }
             }

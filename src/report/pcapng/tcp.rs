@@ -5,7 +5,7 @@ use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 
 use etherparse::{PacketBuilder, TcpHeader, TcpOptionElement};
 
-use super::blocks;
+use super::blocks::{self, Tcp};
 use crate::base::{Side, Timestamp};
 use crate::read::wire::{Ending, SequenceNumber, TcpPosition};
 use crate::session::Session;
@@ -30,6 +30,8 @@ pub struct Connection {
     halves: [Half; 2],
     /// For the next packet.
     pub(super) comment: String,
+    /// `None` until the session's first message shows it.
+    pub(super) kind: Option<Tcp>,
 }
 
 /// Where packets are written, and the time that they get.
@@ -40,7 +42,7 @@ pub(super) struct Packets<'a> {
 
 impl Connection {
     /// A session from a trace or dump gets addresses that RFC 5737 sets aside for examples.
-    pub(super) fn new(session: &Session) -> Self {
+    pub(super) fn new(session: &Session, kind: Option<Tcp>) -> Self {
         let host = session.host.unwrap_or((Ipv4Addr::new(192, 0, 2, 1), 23).into());
         let port = 49_152 + (session.number % 16_384) as u16;
         let client = session.client.unwrap_or((Ipv4Addr::new(198, 51, 100, 1), port).into());
@@ -52,7 +54,7 @@ impl Connection {
             acknowledged: first,
             unacknowledged: VecDeque::new(),
         };
-        Self { halves: [host, client].map(half), comment: String::new() }
+        Self { halves: [host, client].map(half), comment: String::new(), kind }
     }
 
     pub(super) fn shake_hands(&mut self, out: &mut Packets<'_>) {
@@ -182,7 +184,8 @@ impl Connection {
         let mut frame = Vec::with_capacity(payload.len() + 100);
         // A segment always fits an IP packet, and writing to memory cannot fail.
         let _ = network.tcp_header(header).write(&mut frame, payload);
-        blocks::packet(&frame, cut, out.time, self.comment.trim_end(), out.bytes);
+        let kind = self.kind.unwrap_or_default();
+        blocks::packet(&frame, cut, out.time, kind, self.comment.trim_end(), out.bytes);
         self.comment.clear();
         self.halves[from as usize].next = self.halves[from as usize].next.wrapping_add(length);
     }

@@ -1,10 +1,11 @@
 //! Puts the messages of a session back into Telnet, in a way that reads as the real stream did.
 
+use super::blocks::Tcp;
 use super::tcp::{Connection, Packets};
 use crate::base::{Side, limits};
 use crate::ebcdic::CodePage;
 use crate::read::telnet::{END_OF_RECORD, Header, IAC, Negotiation, frame_record};
-use crate::read::wire::{Envelope, Gap, Integrity, Payload, TcpPosition, Transport};
+use crate::read::wire::{Envelope, Gap, Integrity, Payload, TcpPosition};
 use crate::session::Session;
 
 const SUBNEGOTIATION: u8 = 0xFA;
@@ -30,8 +31,8 @@ pub(super) struct Telnet {
 }
 
 impl Telnet {
-    pub(super) fn open(session: &Session, out: &mut Packets<'_>) -> Self {
-        let mut tcp = Connection::new(session);
+    pub(super) fn open(session: &Session, kind: Option<Tcp>, out: &mut Packets<'_>) -> Self {
+        let mut tcp = Connection::new(session, kind);
         if !session.joined_late {
             tcp.shake_hands(out);
         }
@@ -53,11 +54,13 @@ impl Telnet {
         out: &mut Packets<'_>,
     ) {
         let Envelope { from, payload, tcp, .. } = envelope;
+        self.tcp.kind.get_or_insert(if tcp == TcpPosition::default() {
+            Tcp::MadeUp
+        } else {
+            Tcp::OfFile
+        });
         let framed = match payload {
-            Payload::Transport(Transport::Acknowledgement) => {
-                return self.tcp.acknowledge(from, tcp, out);
-            }
-            Payload::Transport(_) => return,
+            Payload::Transport(_) => return self.tcp.acknowledge(from, tcp, out),
             // What follows is no longer encrypted.
             Payload::Command if Negotiation::parse(bytes) == Negotiation::TlsFollows => return,
             Payload::Command if bytes.first() == Some(&SUBNEGOTIATION) => {

@@ -77,7 +77,7 @@ impl Counter {
             let [abends, stuck, longest, others, _] = &mut open.severity;
             match problem.kind {
                 Kind::Abend => *abends += 1,
-                Kind::NoAnswer | Kind::KeyboardLocked => *stuck += 1,
+                Kind::NoAnswer | Kind::KeyboardLocked | Kind::Failure(_) => *stuck += 1,
                 Kind::Slow => {
                     *longest = (problem.wait.unwrap_or_default().as_millis() as u64).max(*longest)
                 }

@@ -20,6 +20,8 @@ pub(super) enum Kind {
     Abend,
     NoAnswer,
     KeyboardLocked,
+    /// A finding that the operator could not work, by its code.
+    Failure(&'static str),
     Slow,
     Finding(&'static str),
 }
@@ -30,6 +32,10 @@ impl Kind {
             FindingCode::Abend => Self::Abend,
             FindingCode::NoAnswer => Self::NoAnswer,
             FindingCode::KeyboardLocked => Self::KeyboardLocked,
+            FindingCode::NoFirstScreen
+            | FindingCode::ResponseMissing
+            | FindingCode::TlsRefused
+            | FindingCode::TransferFailed => Self::Failure(code.name()),
             _ => Self::Finding(code.name()),
         }
     }
@@ -40,7 +46,7 @@ impl Kind {
             Self::NoAnswer => FindingCode::NoAnswer.name(),
             Self::KeyboardLocked => FindingCode::KeyboardLocked.name(),
             Self::Slow => "slow",
-            Self::Finding(code) => code,
+            Self::Failure(code) | Self::Finding(code) => code,
         }
     }
 
@@ -51,7 +57,7 @@ impl Kind {
             Self::NoAnswer => Some("--brief --outcome unanswered --slower-than 30s"),
             Self::KeyboardLocked => Some("--brief --outcome locked --slower-than 30s"),
             Self::Slow => Some("--brief --slower-than 5s"),
-            Self::Finding(_) => None,
+            Self::Failure(_) | Self::Finding(_) => None,
         }
     }
 }

@@ -170,6 +170,9 @@ impl ExchangeTracker {
         if is_over {
             return (None, None);
         }
+        if wait.answer == Answer::Unknown {
+            return (Some(wait.key.record), None);
+        }
         (wait.answer, wait.unbound) = (Answer::Locked, None);
         if response.unlocks {
             (wait.answer, wait.unlocked, wait.answer_end) = (Answer::Unlocked, now, tcp.end);
@@ -252,11 +255,16 @@ impl ExchangeTracker {
         }
     }
 
-    /// What was lost may have been the answer, or another key.
-    pub(in crate::session) fn end_at_gap(&mut self, session: &Session, context: &mut Context<'_>) {
+    /// Bytes were lost, so nothing tells when the wait ended, unless it has already.
+    pub(in crate::session) fn lose_answer(&mut self) {
         if let Some(wait) = self.wait.as_mut().filter(|wait| wait.answer != Answer::Unlocked) {
             wait.answer = Answer::Unknown;
         }
+    }
+
+    /// What was lost may have been the answer, or another key.
+    pub(in crate::session) fn end_at_gap(&mut self, session: &Session, context: &mut Context<'_>) {
+        self.lose_answer();
         self.end(Until::Answered, session, context);
         self.last_key = None;
     }

@@ -16,8 +16,10 @@ use std::sync::Arc;
 use super::context::Context;
 use super::display::{Display, History, ScreenMemory, Sizes};
 use super::exchange::ExchangeTracker;
+use super::first_screen::FirstScreen;
 use super::ims::ImsTerminals;
 use super::reads::Reads;
+use super::responses::Responses;
 use super::sign_on::SignOn;
 use super::stream_ends::StreamEnds;
 use super::transfer::{Interruption, TransferTracker};
@@ -48,6 +50,8 @@ pub(super) struct OpenSession {
     history: History,
     secrets: Secrets,
     exchange: ExchangeTracker,
+    first_screen: FirstScreen,
+    responses: Responses,
     reads: Reads,
     sign_on: SignOn,
     transfers: TransferTracker,
@@ -114,6 +118,8 @@ impl OpenSession {
             is_code_page_settled: settings.code_page.is_some(),
             unsupported_code_page: None,
             panel: None,
+            first_screen: FirstScreen::new(opening),
+            responses: Responses::new(opening),
             reads: Reads::default(),
             sign_on: SignOn::default(),
             transfers: TransferTracker::default(),
@@ -133,6 +139,10 @@ impl OpenSession {
         self.exchange.end_with_session(ending, &self.session, context);
         self.transfers.interrupt(Interruption::End(ending));
         self.transfers.report(&self.session, context);
+        if self.is_wanted {
+            self.first_screen.end(ending, &self.session, context);
+            self.responses.end(ending, &self.session, context);
+        }
         context.emit_wire(&self.session, WireEvent::End(ending));
         context.emit(Some(&self.session), EventKind::SessionEnd);
         self.discard(work, context.memory);
@@ -167,6 +177,7 @@ impl OpenSession {
         context: &mut Context<'_>,
     ) {
         let Envelope { from, payload, tcp, .. } = *envelope;
+        self.first_screen.take(envelope, bytes, &self.session, context);
         if !self.is_wanted && !matches!(payload, Payload::Command | Payload::PlainText) {
             let is_record = matches!(payload, Payload::Data3270(_)) && !bytes.is_empty();
             self.records += u64::from(is_record);
@@ -212,7 +223,9 @@ impl OpenSession {
         if !matches!(payload, Payload::Transport(_)) {
             self.stream_ends.note(from, tcp);
         }
-        context.report_findings(&self.session, Some(self.records).filter(|&now| now > records));
+        let record = Some(self.records).filter(|&now| now > records);
+        self.responses.take(envelope, bytes, record, context);
+        context.report_findings(&self.session, record);
         self.exchange.end_if_answered(&self.session, context);
         self.transfers.report(&self.session, context);
         let other = OtherBytes::new(envelope, bytes, work.input_mask.mask(), &self.secrets);
@@ -232,10 +245,19 @@ impl OpenSession {
         }
     }
 
+    /// The next bytes were sent earlier than their time says.
+    pub(super) fn distrust_time(&mut self) {
+        self.exchange.lose_answer();
+        self.first_screen.lose();
+        self.responses.lose();
+    }
+
     /// Bytes from one side were lost.
     pub(super) fn lose(&mut self, from: Side, gap: Gap, context: &mut Context<'_>) {
         self.exchange.end_at_gap(&self.session, context);
         context.emit_wire(&self.session, WireEvent::Gap(from, gap));
+        self.first_screen.lose();
+        self.responses.lose();
         self.reads.forget();
         self.transfers.lose(from);
         self.history.forget_steps();

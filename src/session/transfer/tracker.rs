@@ -287,10 +287,10 @@ impl Running {
 fn finding(transfer: &Transfer, interruption: Option<Interruption>) -> Option<Finding> {
     let (noun, bytes) = (transfer.noun(), counted(transfer.bytes, "byte"));
     let message = match (transfer.result, interruption) {
-        (TransferResult::Failed, _) => {
-            let words = transfer.message.as_ref().map_or(String::new(), |text| format!(": {text}"));
-            format!("the {noun} failed after {bytes}{words}")
-        }
+        (TransferResult::Failed, _) => match &transfer.message {
+            Some(words) => format!("the {noun} failed: {words}, after {bytes}"),
+            None => format!("the {noun} failed after {bytes}"),
+        },
         (TransferResult::Unfinished, Some(cause)) => {
             format!(
                 "the {noun} stopped after {bytes}, and had no closing message when {}",

@@ -81,6 +81,7 @@ impl Followed {
             let reset = self.tcp.classify_reset(from, sequence);
             if reset != Reset::Stray {
                 self.close.get_or_insert(close);
+                self.tcp.note_acknowledgement(from, segment);
             }
             return if reset == Reset::Exact { Membership::Reset } else { Membership::Stray };
         }

@@ -303,7 +303,12 @@ impl<'a> Flows<'a> {
             .first_sender
             .map(|side| if side == Side::Host { from } else { from.other() });
         let server = handshake.map(|handshake| handshake.server);
-        let stream = Stream::new(key.addresses(), server.or(given), server.is_some());
+        let stream = Stream::new(
+            key.addresses(),
+            server.or(given),
+            server.is_some(),
+            self.shared.has_made_up_tcp,
+        );
         self.set(key, State::Followed(Box::new(Followed::new(tcp, stream, place))), wire);
         self.segments_since_tick += 1;
         self.followed(key, from, segment, place, wire)

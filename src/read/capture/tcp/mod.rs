@@ -127,6 +127,11 @@ impl Reassembler {
         }
     }
 
+    /// Takes only what a segment acknowledges. An RST may be the one sign of bytes that were lost.
+    pub(super) fn note_acknowledgement(&mut self, from: End, segment: &Segment<'_>) {
+        self.halves[from.other() as usize].note_acknowledgement(segment.acknowledged);
+    }
+
     /// The sequence number expected next from an end that has been heard.
     pub(super) fn next_sequence(&self, end: End) -> Option<u32> {
         self.halves[end as usize].next

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::alert::Alert;
 use crate::base::FindingCode;
 
 /// All but a damaged record end the decryption of a connection.
@@ -9,6 +10,9 @@ use crate::base::FindingCode;
 pub enum TlsFailure {
     NoKey,
     NoHandshake,
+    /// The handshake stopped before there was anything to decrypt.
+    Unfinished,
+    Refused(Alert),
     WrongKey,
     DamagedRecord,
     DamagedHandshake,
@@ -18,9 +22,15 @@ pub enum TlsFailure {
 }
 
 impl TlsFailure {
+    /// Whether the connection may be sound, and only this program cannot read it.
+    pub(crate) fn is_unreadable(self) -> bool {
+        matches!(self.code(), FindingCode::TlsNoKey | FindingCode::TlsUnsupported)
+    }
+
     pub fn code(self) -> FindingCode {
         match self {
-            Self::NoKey | Self::NoHandshake => FindingCode::TlsNoKey,
+            Self::NoKey | Self::NoHandshake | Self::Unfinished => FindingCode::TlsNoKey,
+            Self::Refused(_) => FindingCode::TlsRefused,
             Self::WrongKey => FindingCode::TlsWrongKey,
             Self::DamagedRecord | Self::DamagedHandshake => FindingCode::TlsDamaged,
             Self::UnsupportedVersion(_) | Self::UnsupportedSuite(_) | Self::Compressed => {
@@ -37,12 +47,16 @@ impl fmt::Display for TlsFailure {
         match self {
             Self::NoKey => write!(
                 f,
-                "this is probably TN3270, but there is no key for it. Either {KEY_LOG}, or {TRACE}"
+                "this is probably TN3270, but there is no key for it. Repeat the session through `dissect3270 record --tls`, or {KEY_LOG}, or {TRACE}"
             ),
             Self::NoHandshake => write!(
                 f,
                 "this is probably TN3270, but its handshake is not in the capture. Capture both directions from before the terminal connects and {KEY_LOG}, or {TRACE}"
             ),
+            Self::Unfinished => f.write_str(
+                "this is probably TN3270, but its handshake did not finish in the capture, so a key would not help",
+            ),
+            Self::Refused(alert) => write!(f, "ended the handshake with {alert}"),
             Self::WrongKey => f.write_str(
                 "the key log has a secret for this connection, but it does not decrypt the records",
             ),

@@ -5,7 +5,7 @@ use super::keylog::{Random, digest};
 const ENCRYPT_THEN_MAC: u16 = 22;
 const EXTENDED_MASTER_SECRET: u16 = 23;
 const SESSION_TICKET: u16 = 35;
-const SUPPORTED_VERSIONS: u16 = 43;
+pub(super) const SUPPORTED_VERSIONS: u16 = 43;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Hello {
@@ -20,16 +20,16 @@ pub(super) struct Hello {
     pub(super) ticket: Option<Random>,
 }
 
-fn halfword(bytes: &mut &[u8]) -> Option<u16> {
+pub(super) fn halfword(bytes: &mut &[u8]) -> Option<u16> {
     Some(u16::from_be_bytes(*bytes.split_off(..2)?.first_chunk()?))
 }
 
-fn short_vector<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
+pub(super) fn short_vector<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
     let length = *bytes.split_off_first()?;
     bytes.split_off(..usize::from(length))
 }
 
-fn long_vector<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
+pub(super) fn long_vector<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
     let length = halfword(bytes)?;
     bytes.split_off(..usize::from(length))
 }

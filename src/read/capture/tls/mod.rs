@@ -1,20 +1,27 @@
 //! The TLS 1.2 and 1.3 record layer, for an observer who holds a key log.
 
+mod alert;
 mod awaiting_keys;
 mod failure;
 mod handshake;
 mod handshake_hash;
 mod hello;
 mod keylog;
+mod offer;
+mod outline;
 mod premaster;
+mod progress;
 mod protection;
 mod suite;
 
+use alert::{ALERT, Alert};
 pub(crate) use awaiting_keys::AwaitingKeys;
 pub use failure::TlsFailure;
 use handshake_hash::HandshakeHash;
 use hello::Hello;
 pub use keylog::{KeyLog, Keys, Label};
+pub(crate) use outline::Outline;
+pub(crate) use progress::Stage;
 use protection::{Construction, HANDSHAKE, Protection};
 use suite::Suite;
 
@@ -60,6 +67,7 @@ pub struct Tls {
     /// Kept only while a premaster secret may need it, and no part of the handshake is lost.
     handshake_hash: Option<Box<HandshakeHash>>,
     text: Vec<u8>,
+    has_had_data: bool,
     is_abandoned: bool,
 }
 
@@ -188,7 +196,15 @@ impl Tls {
             }
         };
         match kind {
-            APPLICATION_DATA => return Ok(!self.text.is_empty()),
+            APPLICATION_DATA => {
+                self.has_had_data = true;
+                return Ok(!self.text.is_empty());
+            }
+            ALERT if is_protected && !self.has_had_data => {
+                if let Some(alert) = Alert::fatal(&self.text) {
+                    return Err(TlsFailure::Refused(alert));
+                }
+            }
             HANDSHAKE => self.handshake(from, keys)?,
             CHANGE_CIPHER_SPEC if !self.is_tls13() => self.change_cipher(from)?,
             _ => {}
