@@ -129,11 +129,10 @@ impl Stats {
             workers: inputs.workers(),
             ..Pipeline::plain(&settings, destination.writer())
         };
-        let report = report::Stats::new(
-            options,
-            repeat::analyze_command(&named, &inputs.files, site_options),
-        );
-        let run = pipeline.run(report, &mut |wire| errors = inputs.read(&settings, true, wire));
+        let command = repeat::analyze_command(&named, &inputs.files, site_options);
+        let run = pipeline.report_totals(options, command, &mut |wire| {
+            errors = inputs.read(&settings, true, wire)
+        });
         let status = conclude(run, &self.fail_on, errors)?;
         destination.close(status)
     }

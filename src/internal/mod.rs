@@ -27,7 +27,9 @@ pub use crate::read::wire::{
     Control, Ending, Envelope, Gap, Integrity, Opening, Payload, SequenceNumber, SessionWire, Slot,
     Slots, TcpPosition, Wire,
 };
-pub use crate::report::{Appearance, Filter, Format, Options, Outcomes, write_comparison};
+pub use crate::report::{
+    AnalyzeCommand, Appearance, Filter, Format, Options, Outcomes, write_comparison,
+};
 pub use crate::secret::{FieldNames, Masks};
 pub use crate::session::{Sessions, Sink, Summaries};
 

@@ -19,7 +19,8 @@ use worker::Worker;
 
 use crate::read::wire::Wire;
 use crate::report::{
-    Csv, Filter, Format, JsonLines, Options, Page, Pcapng, Report, Reported, TableReport,
+    AnalyzeCommand, Csv, Filter, Format, JsonLines, Options, Page, Pcapng, Report, Reported, Stats,
+    TableReport,
 };
 use crate::settings::Settings;
 
@@ -68,6 +69,16 @@ impl<'a> Pipeline<'a> {
                 self.run(report, read)
             }
         }
+    }
+
+    /// Makes the report of `stats`.
+    pub fn report_totals(
+        self,
+        options: Options,
+        command: AnalyzeCommand,
+        read: Reading<'_>,
+    ) -> Run<'a> {
+        self.run(Stats::new(options, command), read)
     }
 
     pub(crate) fn run<R: Report + 'a>(self, mut report: R, read: Reading<'_>) -> Run<'a> {

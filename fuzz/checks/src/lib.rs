@@ -40,22 +40,28 @@ pub use screens::partitions::partitions;
 pub use screens::screen::screen;
 pub use screens::secrets::secrets;
 pub use screens::sizes::sizes;
+pub use sessions::changes::changes;
 pub use sessions::differences::differences;
 pub use sessions::exchanges::exchanges;
 pub use sessions::masks::masks;
+pub use sessions::pushed::pushed;
 pub use sessions::rebuilt::rebuilt;
 pub use sessions::session::session;
 pub use sessions::shortcuts::shortcuts;
+pub use sessions::stalls::stalls;
 pub use sessions::systems::evidence;
+pub use sessions::totals::totals;
+pub use sessions::transfers::transfers;
 
 /// A check, which panics if the input shows a fault.
 pub type Target = fn(&[u8]);
 
 /// Each target with its name, which is also that of its folder in `corpus/`.
-pub const TARGETS: [(&str, Target); 36] = [
+pub const TARGETS: [(&str, Target); 41] = [
     ("bms", bms),
     ("bypass", bypass),
     ("capture", capture),
+    ("changes", changes),
     ("connections", connections),
     ("differences", differences),
     ("dump", dump),
@@ -73,6 +79,7 @@ pub const TARGETS: [(&str, Target); 36] = [
     ("packets", packets),
     ("partitions", partitions),
     ("phases", phases),
+    ("pushed", pushed),
     ("quirks", quirks),
     ("rebuilt", rebuilt),
     ("receipts", receipts),
@@ -84,9 +91,12 @@ pub const TARGETS: [(&str, Target); 36] = [
     ("shapes", shapes),
     ("shortcuts", shortcuts),
     ("sizes", sizes),
+    ("stalls", stalls),
     ("structured", structured),
     ("tcp", tcp),
     ("telnet", telnet),
     ("tls", tls),
     ("tools", tools),
+    ("totals", totals),
+    ("transfers", transfers),
 ];

@@ -4,7 +4,7 @@ use super::problems::Problem;
 
 /// It reads what `stats` read, in the same way. All its words are quoted for a shell.
 #[derive(Default)]
-pub(crate) struct AnalyzeCommand {
+pub struct AnalyzeCommand {
     pub(crate) all_files: String,
     /// The name of each file and its word, in the order of reading.
     pub(crate) files: Vec<(String, String)>,

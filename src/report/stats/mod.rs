@@ -11,7 +11,7 @@ mod tally;
 mod times;
 mod totals;
 
-pub(crate) use command::AnalyzeCommand;
+pub use command::AnalyzeCommand;
 use counter::{Counter, NewName};
 use sums::Sums;
 

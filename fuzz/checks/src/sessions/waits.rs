@@ -7,8 +7,9 @@ use dissect3270::internal::simulate::{SBA, SECRET, SF, coded, ebcdic, framed};
 
 use crate::reading::tape::{ACK, FIN, RST, Tape, pcap};
 
-/// In milliseconds, around the limits at which a report changes.
-const LAPSES: [u64; 8] = [1, 20, 200, 4_000, 6_000, 29_000, 31_000, 300_000];
+/// In milliseconds, such that their sums fall on and beside the limits at which a report changes.
+const LAPSES: [u64; 12] =
+    [1, 20, 200, 4_000, 6_000, 29_000, 31_000, 300_000, 4_999, 5_000, 29_997, 29_998];
 /// A copy that comes sooner is no retransmission.
 const RESEND: u64 = 300;
 
