@@ -51,9 +51,11 @@ fn seeded_noise_passes_every_check() {
 }
 
 #[test]
-fn every_target_has_a_fuzz_binary() {
+fn every_target_has_a_fuzz_binary_and_a_group() {
+    let groups = std::fs::read_to_string("fuzz/targets.txt").unwrap();
     let manifest = std::fs::read_to_string("fuzz/Cargo.toml").unwrap();
     for (name, _) in TARGETS {
         assert!(manifest.contains(&format!("path = \"targets/{name}.rs\"")), "{name}");
+        assert!(groups.contains(&format!("\n{name} ")), "{name}");
     }
 }

@@ -1,8 +1,9 @@
-# ClusterFuzzLite. It keeps the corpus and any failing input as artifacts of these runs.
 name: fuzz
 
 on:
   pull_request:
+  push:
+    branches: [main]
   schedule:
     - cron: "17 2 * * *"
   workflow_dispatch:
@@ -12,21 +13,24 @@ permissions:
   contents: read
 
 jobs:
-  fuzz:
-    runs-on: ubuntu-latest
-    timeout-minutes: 350
-    steps:
-      - uses: google/clusterfuzzlite/actions/build_fuzzers@v1
-        with:
-          language: rust
-          sanitizer: address
-          github-token: ${{ github.token }}
-      # The seconds are shared among the targets.
-      - uses: google/clusterfuzzlite/actions/run_fuzzers@v1
-        with:
-          language: rust
-          sanitizer: address
-          github-token: ${{ github.token }}
-          mode: ${{ github.event_name == 'pull_request' && 'code-change' || 'batch' }}
-          fuzz-seconds: ${{ github.event_name == 'pull_request' && 900 || 14400 }}
-          parallel-fuzzing: true
+  # Runs the groups that reach a changed file, by the coverage that prune.yml has stored.
+  changed-code:
+    if: github.event_name == 'pull_request'
+    uses: ./.github/workflows/clusterfuzzlite.yml
+    with:
+      mode: code-change
+      seconds: 900
+
+  # With a build of main, a pull request fails only for a fault that it brings.
+  build:
+    if: github.event_name == 'push'
+    uses: ./.github/workflows/clusterfuzzlite.yml
+    with:
+      mode: build
+
+  all-code:
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    uses: ./.github/workflows/clusterfuzzlite.yml
+    with:
+      mode: batch
+      seconds: 14400

@@ -1,4 +1,5 @@
-# Drops from ClusterFuzzLite's corpus the inputs that reach nothing new, so that each night starts quickly.
+# Drops from ClusterFuzzLite's corpus the inputs that reach nothing new, so that each night starts
+# quickly. Then it stores which files each group reaches.
 name: prune
 
 on:
@@ -11,16 +12,15 @@ permissions:
   contents: read
 
 jobs:
+  # Each group has 15 minutes at most, and takes only what it needs.
   prune:
-    runs-on: ubuntu-latest
-    timeout-minutes: 120
-    steps:
-      - uses: google/clusterfuzzlite/actions/build_fuzzers@v1
-        with:
-          language: rust
-      - uses: google/clusterfuzzlite/actions/run_fuzzers@v1
-        with:
-          language: rust
-          github-token: ${{ github.token }}
-          mode: prune
-          fuzz-seconds: 1800
+    uses: ./.github/workflows/clusterfuzzlite.yml
+    with:
+      mode: prune
+      seconds: 10800
+
+  coverage:
+    needs: prune
+    uses: ./.github/workflows/clusterfuzzlite.yml
+    with:
+      mode: coverage

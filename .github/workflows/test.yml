@@ -1,4 +1,4 @@
-# Runs the tests on each system. For a tag, it also attaches each system's binary to a release.
+# Runs all checks on Debian, and the tests on each system. For a tag, it also attaches each system's binary to a release.
 name: test
 
 on:
@@ -15,13 +15,28 @@ defaults:
     shell: bash
 
 jobs:
+  # The script installs s3270, tshark and the other programs that the tests compare with.
+  checks:
+    runs-on: ubuntu-24.04
+    container: rust:1-bookworm
+    timeout-minutes: 120
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          # The library is compared with its last release.
+          fetch-depth: 0
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          init-shell: none
+      - run: git config --global --add safe.directory "$PWD" && .ci/run
+
   test:
     strategy:
       fail-fast: false
       matrix:
         include:
           # The oldest Linux gives the binary that runs on the most systems.
-          - runner: ubuntu-22.04
+          - runner: ubuntu-24.04
             binary: dissect3270
           - runner: windows-latest
             binary: dissect3270.exe
@@ -60,7 +75,7 @@ jobs:
 
   release:
     if: github.ref_type == 'tag'
-    needs: test
+    needs: [checks, test]
     runs-on: ubuntu-latest
     permissions:
       contents: write
