@@ -116,7 +116,7 @@ pub(crate) const fn to_upper(byte: u8) -> u8 {
     }
 }
 
-/// Encodes capitals, digits and blanks, which are the same in every code page.
+/// Encodes capitals, digits, blanks, hyphens and slashes, which are the same in every code page.
 pub(crate) const fn invariant<const N: usize>(ascii: &[u8; N]) -> [u8; N] {
     let (mut bytes, mut at) = ([BLANK; N], 0);
     while at < N {
@@ -125,7 +125,10 @@ pub(crate) const fn invariant<const N: usize>(ascii: &[u8; N]) -> [u8; N] {
             letter @ b'J'..=b'R' => 0xD1 + (letter - b'J'),
             letter @ b'S'..=b'Z' => 0xE2 + (letter - b'S'),
             digit @ b'0'..=b'9' => 0xF0 + (digit - b'0'),
-            _ => BLANK,
+            b'-' => 0x60,
+            b'/' => 0x61,
+            b' ' => BLANK,
+            _ => panic!("the character is not one of these"),
         };
         at += 1;
     }

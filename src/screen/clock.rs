@@ -69,7 +69,7 @@ fn is_today(written: &str, now: Timestamp) -> bool {
 
 /// Whether the text has a time of day, or any date.
 pub(super) fn has_clock(text: &str) -> bool {
-    has_three_digits(text) && (TIME.is_match(text) || DATE.is_match(text))
+    may_have_clock(text.as_bytes()) && (TIME.is_match(text) || DATE.is_match(text))
 }
 
 /// Whether the text is times and dates, with no more than their labels.
@@ -85,8 +85,12 @@ pub(super) fn is_clock(text: &str) -> bool {
 }
 
 /// Most text fails this test, which is quicker than the patterns.
-fn has_three_digits(text: &str) -> bool {
-    text.bytes().filter(u8::is_ascii_digit).count() >= 3
+fn may_have_clock(text: &[u8]) -> bool {
+    let is_part = |three: &[u8]| match three {
+        [b'0'..=b'9', b':' | b'.' | b'/' | b'-', b'0'..=b'9'] => true,
+        _ => MONTHS.iter().any(|month| three.eq_ignore_ascii_case(month.as_bytes())),
+    };
+    text.iter().filter(|byte| byte.is_ascii_digit()).count() >= 3 && text.windows(3).any(is_part)
 }
 
 /// The text with `stand_in` for each time of day, and for each date within two days of `now`.

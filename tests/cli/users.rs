@@ -24,8 +24,19 @@ fn a_label_wins_over_the_place() {
 }
 
 #[test]
+fn a_later_panel_names_a_user_only_if_its_top_says_that_it_signs_on() {
+    for (row, title, wanted) in [(6, "Sign-On", "BOB"), (1, "log_on", "BOB"), (7, "Sign-On", "ANN")]
+    {
+        let second = format!("< F5C3 @{row},30 1DF0 '{title} @9,1 1D40 @10,1 1D4C @11,1 1DF0");
+        let lines = [PANEL, "> 7D4040 @5,8 'ann @6,8 'a", &second, "> 7D4040 @9,2 'bob @10,2 'b"];
+        assert_eq!(user(&lines), wanted, "{title} in row {row}");
+    }
+}
+
+#[test]
 fn commands_and_tsos_prompt_name_the_user() {
     assert_eq!(user(&["< F5C3", "> 7D4040 'cesn_userid=ann,ps=secret"]), "ANN");
+    assert_eq!(user(&["< F5C3", "> 7D4040 '/sign_on_ann_secret"]), "ANN");
     let prompt = "< F5C3 1DF0 'IKJ56700A_ENTER_USERID_- @2,1 1D40";
     assert_eq!(user(&[prompt, "> 7D4040 @2,2 'ann/secret"]), "ANN");
 }

@@ -1,13 +1,21 @@
 //! The user on a panel where a password was typed.
 
 use crate::datastream::Address;
+use crate::ebcdic::{BLANK, invariant, to_upper};
 use crate::screen::{Field, Screen};
 
 /// How the label of a user's field starts.
 const LABELS: [&str; 8] =
     ["USER", "LOGON", "LOGIN", "SIGNON", "OPERATOR", "BENUTZER", "UTILISATEUR", "USUARIO"];
 const LONGEST_LABEL: usize = 20;
-const TITLES: [&str; 6] = ["SIGNON", "SIGN-ON", "SIGN ON", "LOGON", "LOG ON", "LOGIN"];
+const TITLES: [&[u8]; 6] = [
+    &invariant(b"SIGNON"),
+    &invariant(b"SIGN-ON"),
+    &invariant(b"SIGN ON"),
+    &invariant(b"LOGON"),
+    &invariant(b"LOG ON"),
+    &invariant(b"LOGIN"),
+];
 const TITLE_ROWS: usize = 6;
 /// A panel with more input fields is rather one that adds a user, or some other form.
 const MOST_INPUT_FIELDS: usize = 4;
@@ -26,8 +34,9 @@ pub(super) fn user(
     let is_input = |field: &Field| !field.attribute.is_protected();
     let says_so = || {
         let top =
-            screen.rows()[..TITLE_ROWS.min(screen.size().rows().into())].join(" ").to_uppercase();
-        TITLES.iter().any(|title| top.contains(title))
+            screen.buffer.cells().iter().take(TITLE_ROWS * usize::from(screen.size().columns()));
+        let top: Vec<_> = top.map(|&byte| to_upper(byte.max(BLANK))).collect();
+        TITLES.iter().any(|title| memchr::memmem::find(&top, title).is_some())
     };
     let is_small = || screen.fields().filter(is_input).count() <= MOST_INPUT_FIELDS;
     if !(is_known_panel || (is_first && is_small()) || says_so()) {
