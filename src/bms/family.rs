@@ -1,7 +1,7 @@
 //! Maps that have the same attribute positions, and how their constant text tells them apart.
 
-use std::cell::OnceCell;
 use std::cmp::Reverse;
+use std::sync::OnceLock;
 
 use foldhash::HashMap;
 
@@ -20,9 +20,9 @@ const FEW: usize = 4;
 pub(super) struct Family {
     /// Ascending, and never empty.
     pub(super) maps: Vec<usize>,
-    probes: OnceCell<Spans>,
-    by_text: OnceCell<Trie<Character>>,
-    spellings: OnceCell<Box<Spellings>>,
+    probes: OnceLock<Spans>,
+    by_text: OnceLock<Trie<Character>>,
+    spellings: OnceLock<Box<Spellings>>,
 }
 
 /// The characters in which the maps differ.

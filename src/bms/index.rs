@@ -1,6 +1,6 @@
 //! A library's maps on one size of screen, arranged so that a screen is compared with few of them.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use foldhash::HashMap;
 
@@ -36,9 +36,9 @@ pub(super) struct Index {
     most_drift: usize,
     // These serve only screens that no map fits.
     /// Each family's attribute positions, and their number.
-    by_attribute: OnceCell<(BitMatrix<usize>, Vec<usize>)>,
+    by_attribute: OnceLock<(BitMatrix<usize>, Vec<usize>)>,
     /// Each map's input addresses.
-    by_address: OnceCell<BitMatrix<usize>>,
+    by_address: OnceLock<BitMatrix<usize>>,
 }
 
 impl Index {

@@ -1,6 +1,6 @@
 //! What has been worked out for the screens that have their attributes in the same places.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use foldhash::HashMap;
 
@@ -13,7 +13,7 @@ use crate::screen::Buffer;
 pub(super) struct Layout {
     candidates: Vec<Candidate>,
     /// The families that are most like it, if a screen has needed them.
-    near: OnceCell<Vec<usize>>,
+    near: OnceLock<Vec<usize>>,
     /// Where the maps that have been tried on it have constants. No other text bears on a fit.
     probes: Spans,
     /// By the code page and the text under the probes.

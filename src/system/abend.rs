@@ -1,7 +1,7 @@
 //! Whether a system's message reports an abend, and with which code.
 
 use super::System;
-use super::message::{is_about_transaction, number};
+use super::message_id::{is_about_transaction, number};
 
 /// What a message says of an abend.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -93,7 +93,7 @@ fn ims_code(rest: &str) -> Option<&str> {
 mod tests {
     use super::Abend::{Code, NoCode};
     use super::*;
-    use crate::system::message::leading_id;
+    use crate::system::message_id::leading_id;
 
     fn read(text: &str) -> Option<Abend<'_>> {
         let (system, id) = leading_id(text).unwrap();

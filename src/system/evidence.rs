@@ -1,6 +1,6 @@
 //! What in a screen's text shows which system wrote it.
 
-use super::message::leading_id;
+use super::message_id::leading_id;
 use super::{System, SystemMessage, ibm_i};
 use crate::ebcdic::invariant;
 use crate::screen::{Buffer, Phrase, Phrases};

@@ -6,6 +6,7 @@ mod ibm_i;
 mod kind;
 mod meanings;
 mod message;
+mod message_id;
 mod own_words;
 mod prefilter;
 
@@ -13,6 +14,6 @@ pub(crate) use evidence::Evidence;
 pub use evidence::Page;
 pub use kind::System;
 pub use message::SystemMessage;
-pub(crate) use message::listed_id;
+pub(crate) use message_id::listed_id;
 pub(crate) use own_words::own_words;
 pub(crate) use prefilter::may_hold_evidence;

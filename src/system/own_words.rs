@@ -5,7 +5,8 @@ use std::ops::Range;
 use super::abend::LONGEST_CICS_CODE;
 use super::evidence::{TSO_TITLES, VM_STATES};
 use super::ibm_i;
-use super::message::{LONGEST, leading_id};
+use super::message::LONGEST;
+use super::message_id::leading_id;
 
 /// Whole phrases that show which system a screen is from, or that it is a listing.
 const LANDMARKS: [&str; 7] =

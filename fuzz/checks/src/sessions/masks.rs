@@ -61,7 +61,8 @@ fn any_screens(u: &mut Unstructured<'_>) -> Result<()> {
     let found = states(&settings, &script, |text| {
         let has_pair =
             text.as_bytes().windows(2).any(|pair| pair.iter().all(u8::is_ascii_lowercase));
-        assert!(!has_pair && !(is_all && text.contains(char::is_alphanumeric)), "{text:?} shows");
+        let has_word = is_all && text.contains(char::is_alphanumeric);
+        assert!(!has_pair && !has_word, "{text:?} shows");
     });
     assert_eq!(found, expected);
     Ok(())

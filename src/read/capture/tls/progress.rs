@@ -150,10 +150,11 @@ impl Progress {
 
     /// The end that seems to have ended a handshake of TLS 1.3 with an alert.
     pub(crate) fn encrypted_alert(&self) -> Option<End> {
-        let alerted =
-            End::BOTH.into_iter().filter(|&end| self.halves[end as usize].may_have_alerted);
-        let only = alerted.clone().count() == 1 && self.stage == Stage::UnderWay;
-        alerted.last().filter(|_| only)
+        match (self.stage, self.halves.each_ref().map(|half| half.may_have_alerted)) {
+            (Stage::UnderWay, [true, false]) => Some(End::A),
+            (Stage::UnderWay, [false, true]) => Some(End::B),
+            _ => None,
+        }
     }
 
     /// What the client offered and the server chose, as sentences that each follow a blank.
