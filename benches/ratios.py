@@ -27,7 +27,6 @@ REPORTS = [
     "analyze",
     "analyze --screens",
     "analyze --verbose",
-    "tshark",
 ]
 
 
