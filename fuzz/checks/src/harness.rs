@@ -32,14 +32,25 @@ pub(super) fn send_records(
     pasted: bool,
     wire: &mut dyn Wire,
 ) {
+    send_sessions(&[records], pasted, wire);
+}
+
+/// The same for several sessions, one after the other.
+pub(super) fn send_sessions<B: AsRef<[u8]>>(
+    sessions: &[impl AsRef<[(Side, B)]>],
+    pasted: bool,
+    wire: &mut dyn Wire,
+) {
     let mut slots = Slots::default();
-    let slot = slots.open(Opening { pasted, ..Opening::default() }, Place::default(), wire);
-    let mut out = SessionWire::of_session(wire, Place::default(), slot);
-    records.iter().for_each(|(from, record)| match record.as_ref() {
-        [] => out.control(Control::Gap(*from, Gap::Unread)),
-        record => out.payload(*from, Payload::Data3270(Integrity::SOUND), record),
-    });
-    slots.close(Ending::default(), &mut out);
+    for records in sessions {
+        let slot = slots.open(Opening { pasted, ..Opening::default() }, Place::default(), wire);
+        let mut out = SessionWire::of_session(wire, Place::default(), slot);
+        records.as_ref().iter().for_each(|(from, record)| match record.as_ref() {
+            [] => out.control(Control::Gap(*from, Gap::Unread)),
+            record => out.payload(*from, Payload::Data3270(Integrity::SOUND), record),
+        });
+        slots.close(Ending::default(), &mut out);
+    }
 }
 
 /// Sends the two Telnet streams of one session.

@@ -219,7 +219,7 @@ pub fn bypass(bytes: &[u8]) {
         &[
             check,
             check,
-            check,
+            modes::longest_insertion,
             modes::check,
             modes::check,
             edits::keys,

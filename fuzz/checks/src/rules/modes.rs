@@ -195,3 +195,25 @@ pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
     }
     Ok(())
 }
+
+/// IMS-28: an exit may insert 22 bytes, of which LL and ZZ take four.
+pub(crate) fn longest_insertion(u: &mut Unstructured<'_>) -> Result<()> {
+    let (code, password) =
+        ("P".repeat(u.int_in_range(7..=8)?), "Q".repeat(u.int_in_range(7..=10)?));
+    let inserted = format!("{code}({password})");
+    let site = with!(ims::Settings::default(), form = Some(Form::Edtn), input_exit = true);
+    let key = [vec![0x7D, 0x40, 0x50], ebcdic(&inserted), ebcdic(" 1")].concat();
+    let (records, mut found) =
+        ([(Side::Host, vec![0xF5, 0xC3]), (Side::Terminal, key)], Vec::new());
+    observe(
+        &with!(Settings::default(), ims = Some(site)),
+        |wire| send_records(&records, false, wire),
+        |event| {
+            if let EventKind::Input(input) = event.kind {
+                found.extend(input.ims.iter().map(|ims| ims.action().name()));
+            }
+        },
+    );
+    assert_eq!(found, [if 4 + inserted.len() <= 22 { "deliver" } else { "rejected" }]);
+    Ok(())
+}

@@ -5,6 +5,7 @@ use dissect3270::internal::Options;
 use dissect3270::internal::simulate::{MDT, SF, ebcdic, sba, six_bits};
 use dissect3270::{Settings, Side};
 
+use super::words;
 use crate::harness::{assert_no_secret, render, run_trials, send_records};
 
 /// Untouched fields with text get rows up to this many, and are otherwise named in a line.
@@ -63,8 +64,9 @@ impl Field {
 }
 
 /// Each field that changed has a row with its text before and after, and every other is accounted for.
+/// What is read off the screen in words is right too.
 pub fn changes(bytes: &[u8]) {
-    run_trials(bytes, 3, &[one_key]);
+    run_trials(bytes, 3, &[one_key, words::answer, words::user, words::abend]);
 }
 
 fn one_key(u: &mut Unstructured<'_>) -> Result<()> {

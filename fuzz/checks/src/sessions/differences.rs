@@ -8,15 +8,17 @@ use dissect3270::internal::{
     Comparison, Criteria, FieldNames, Format, Options, Recorder, Wire, write_comparison,
 };
 use dissect3270::simulate::Script;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::forms::{COLUMN, Form, HIDDEN, Habits, PROTECTED, records};
-use crate::harness::{assert_no_secret, run_trials, send_records, send_streams};
+use crate::harness::{assert_no_secret, run_trials, send_records, send_sessions, send_streams};
 
 /// A session equals itself however its screens are drawn, one change to it is found as just that,
 /// and no report shows what is hidden.
 pub fn differences(bytes: &[u8]) {
-    run_trials(bytes, 1, &[one_change, one_change, one_change, any_sessions]);
+    let trials =
+        [one_change, one_change, one_change, any_sessions, masked_on_one_side, several_sessions];
+    run_trials(bytes, 1, &trials);
 }
 
 /// The objects of a comparison, and its report in a format. `None` if a side is empty.
@@ -138,10 +140,70 @@ fn one_change(u: &mut Unstructured<'_>) -> Result<()> {
     if let Some(line) = line.filter(|_| kind != "cursor" || !is_reversed) {
         assert!(found[0]["row"] == line + 1 && found[0]["column"] == COLUMN, "{line}: {found:#?}");
     }
+    let message = found[0]["message"].as_str().expect("a difference has its sentence");
+    if let Some(line) = line.filter(|_| kind == "mdt") {
+        let changed = sides[0].iter().zip(&sides[1]).map(|(old, new)| (&old.lines, &new.lines));
+        let mut pairs = changed.filter_map(|(old, new)| old.get(line).zip(new.get(line)));
+        let is_lost = pairs.any(|(old, new)| old.attribute > new.attribute);
+        let words = if is_lost { "has lost its MDT" } else { "now has its MDT on" };
+        assert!(message.contains(words), "{message}");
+    }
+    if format == Format::Table && !kind.starts_with("only") {
+        let record = format!("#{}", found[0]["new_record"]);
+        let is_heading = |line: &str| {
+            let starts = ["Screen ", "First screen ", "Key "];
+            starts.iter().any(|start| line.starts_with(start)) && line.contains(&record)
+        };
+        assert!(report.lines().any(is_heading), "no heading has {record} in:\n{report}");
+    }
     let is_effect = |later: &&Value| {
         effects.iter().any(|kind| later["kind"] == *kind) && later["cause"].is_number()
     };
     assert!(found[1..].iter().all(is_effect), "{kind}: {found:#?}");
+    Ok(())
+}
+
+/// What one side shows is masked where the other side's text is.
+fn masked_on_one_side(u: &mut Unstructured<'_>) -> Result<()> {
+    let (format, masked_side) = (any_format(u)?, u.int_in_range(0..=1)?);
+    let mut form = Form::any(u)?;
+    form.lines[1].attribute = *u.choose(&[0, MDT, PROTECTED])?;
+    let mut settings = Settings::default();
+    settings.masks_mut().add_pattern("CARD").expect("the pattern is sound");
+    form.lines.iter_mut().for_each(|line| line.text.clear());
+    let send = |side: usize, wire: &mut dyn Wire| {
+        let mut form = form.clone();
+        form.lines[1].text = if side == masked_side { "CARD" } else { "QZQZQ" }.into();
+        send_records(&records(&[form.clone(), form], &mut Habits(0)), false, wire)
+    };
+    let (objects, report) = compare(&settings, format, send).expect("both sides have screens");
+    assert_eq!(result(&objects), "different");
+    assert_no_secret(&report);
+    Ok(())
+}
+
+/// Sessions are paired by what the operator did, in whatever order they come.
+fn several_sessions(u: &mut Unstructured<'_>) -> Result<()> {
+    let (count, turn) = (u.int_in_range(2..=4)?, u.int_in_range(0..=3)?);
+    let (form, has_extra_key) = (Form::any(u)?, u.arbitrary::<bool>()?);
+    let session = |job: usize, keys: usize| {
+        let form =
+            Form { key: 0xF1 + job as u8, typed: Some(format!("JOB {job}")), ..form.clone() };
+        records(&vec![form; keys + 1], &mut Habits(0))
+    };
+    let send = |side: usize, wire: &mut dyn Wire| {
+        let keys = 2 + side * usize::from(has_extra_key);
+        let sessions = (0..count).map(|at| session((at + side * turn) % count, keys));
+        send_sessions(&Vec::from_iter(sessions), false, wire)
+    };
+    let (objects, _) =
+        compare(&Settings::default(), Format::Table, send).expect("both have screens");
+    let pairs = objects.iter().filter(|object| object["type"] == "pair");
+    let pairs = pairs.map(|pair| json!([pair["old_session"], pair["new_session"], pair["by"]]));
+    let by = if has_extra_key { "most-alike" } else { "same-keys" };
+    let expected = (0..count).map(|job| json!([job + 1, (job + 4 * count - turn) % count + 1, by]));
+    assert_eq!(Vec::from_iter(pairs), Vec::from_iter(expected));
+    assert_eq!(result(&objects) == "different", has_extra_key);
     Ok(())
 }
 

@@ -16,3 +16,4 @@ pub(super) mod systems;
 pub(super) mod totals;
 pub(super) mod transfers;
 pub(super) mod waits;
+pub(super) mod words;
