@@ -7,7 +7,6 @@
 use std::sync::LazyLock;
 
 use dissect3270_checks::{TARGETS, Target};
-use libfuzzer_sys::Corpus;
 
 /// Each target that this binary runs: its name, its check and its longest input.
 static OWN_TARGETS: LazyLock<Vec<(&str, Target, usize)>> = LazyLock::new(|| {
@@ -27,14 +26,14 @@ static OWN_TARGETS: LazyLock<Vec<(&str, Target, usize)>> = LazyLock::new(|| {
     }
 });
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| -> Corpus {
+// Any other input is passed over, but not rejected: ClusterFuzzLite first starts each binary with no
+// seeds, and takes one that keeps no input for a broken build.
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for &(name, check, longest) in OWN_TARGETS.iter() {
         if let Some([b'\n', input @ ..]) = bytes.strip_prefix(name.as_bytes())
             && input.len() <= longest
         {
-            check(input);
-            return Corpus::Keep;
+            return check(input);
         }
     }
-    Corpus::Reject
 });
