@@ -1,7 +1,7 @@
 //! The text that one field holds.
 
 use super::{Glyphs, Marks, Screen};
-use crate::datastream::Address;
+use crate::datastream::{Address, CutFrame};
 
 /// As the terminal would send it: with its blanks, and without its nulls.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -45,6 +45,15 @@ impl Screen<'_> {
             found.is_masked |= self.withheld.has(marks);
         });
         found
+    }
+
+    /// The message in the last frame of a transfer in CUT mode. A frame is non-display only so that
+    /// the operator does not see the protocol. Emulators show its message, which is known by its id.
+    pub(crate) fn transfer_message(&self) -> Option<FieldText> {
+        let (start, length) = CutFrame::MESSAGE;
+        let shown = Screen { withheld: self.withheld.without(Marks::NON_DISPLAY), ..*self };
+        Some(shown.text_at(start, length))
+            .filter(|found| found.text.trim_start().starts_with("TRANS"))
     }
 
     /// The text of the field whose data starts at `address`.

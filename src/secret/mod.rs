@@ -5,6 +5,7 @@
 //!
 //! Text on a screen is shown unless it has such a mark. All other bytes are masked unless they are
 //! listed as fit: in `structured` for structured fields, and in `stand_in` for what is no 3270 record.
+//! `cut_stand_in` lists the few non-display bytes that a rebuilt capture keeps, to frame a transfer.
 //!
 //! | Mark | Text | Masked by default | With `--show-unknown` |
 //! |---|---|---|---|
@@ -33,6 +34,7 @@
 //! Nothing but tests and the fuzz checks keeps a report from printing what it gets that way.
 
 mod command_line;
+mod cut_stand_in;
 mod echo;
 mod input;
 mod mask;

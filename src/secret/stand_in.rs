@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
+use super::cut_stand_in::{put_back_block, put_back_frame};
 use super::{Mask, Masked, Run, Secrets};
 use crate::base::Side;
 use crate::datastream::{Address, AddressMode, Aid, Order, Orders, Outbound, code};
 use crate::ebcdic::BLANK;
 use crate::read::telnet::{Bind, DataType, Negotiation};
 use crate::read::wire::{Envelope, Payload};
-use crate::screen::{Buffer, FieldState, Mismatch, Sent, character_offsets};
+use crate::screen::{Buffer, FieldState, Mismatch, Screen, Sent, character_offsets};
 
 const STAR: u8 = 0x5C;
 /// EBCDIC `#`.
@@ -59,12 +60,14 @@ impl StandIns {
         record: Masked<'_>,
         positions: &[(usize, Address)],
         mode: AddressMode,
-        screen: Option<&Buffer>,
+        screen: Option<Screen<'_>>,
     ) -> Vec<u8> {
-        let (bytes, size) = (
-            starred_characters(record, Side::Host),
-            screen.map_or(0, |screen| screen.cells().len()),
-        );
+        let mut bytes = starred_characters(record, Side::Host);
+        if let Some(screen) = screen {
+            put_back_frame(record, positions, screen, &mut bytes);
+        }
+        let screen = screen.map(|screen| screen.buffer);
+        let size = screen.map_or(0, |screen| screen.cells().len());
         let cell = |offset: usize| Cell { real: record.unmasked()[offset], rebuilt: bytes[offset] };
         self.cells.resize(size, Cell::default());
         for (index, &(offset, at)) in
@@ -108,6 +111,20 @@ impl StandIns {
             .take_while(|&(offset, cell)| text.unmasked()[offset] == cell.real);
         kept.filter(|(_, cell)| cell.rebuilt != cell.real)
             .for_each(|(offset, cell)| stand_in[offset] = cell.rebuilt);
+    }
+
+    /// The emulator's own answer to a frame of a transfer in CUT mode.
+    pub(crate) fn cut_answer(
+        &mut self,
+        record: Masked<'_>,
+        sent: &[Sent],
+        screen: &Buffer,
+    ) -> Vec<u8> {
+        let mut bytes = self.input(record, sent, None, screen);
+        if let Some(field) = sent.first() {
+            put_back_block(record.slice(field.span.clone()), &mut bytes[field.span.clone()]);
+        }
+        bytes
     }
 
     /// The operator has cleared the screen.

@@ -126,6 +126,32 @@ fn the_blocks_of_a_cut_transfer_are_no_keys() {
 }
 
 #[test]
+fn a_clean_capture_has_the_same_cut_transfer_without_the_file() {
+    let answer = || "> 7D4040 @24,76".to_owned();
+    let block = "C18299 8189 7E 'PAYSLIP";
+    let download = [frame(&format!("{block} @24,75 1DC1")), answer()];
+    let upload = [frame("C2 1DC1 C182 13 818181"), format!("> 7D4040 @1,3 {block}")];
+    for (direction, blocks) in [("download", download), ("upload", upload)] {
+        let mut lines = vec!["< F5C3 1D40".to_owned(), "> 7D4040 @1,2 'RECEIVE_A".to_owned()];
+        lines.extend([frame("C3818181 @24,75 1DC1"), answer()].into_iter().chain(blocks));
+        lines.extend([frame("C3848194 'TRANS13_Error_writing$ @24,75 1DC1"), answer()]);
+        for (mask, id) in [("", json!("TRANS13")), ("--mask-all", Value::Null)] {
+            let export = format!("analyze - {mask} --format pcapng");
+            let clean = run_for_bytes(&export, pcap(&packets(&lines))).stdout;
+            let found = objects("analyze - --brief", &clean);
+            assert_eq!(summary(&found), json!([direction, "cut", 7, "failed", id]));
+            assert_eq!(
+                (found.of("exchange").len(), found.findings()),
+                (1, json!(["transfer-failed"]))
+            );
+            // The checksum is gone too, and the byte that chooses a table has lost its place.
+            let stand_in = bytes("C1825C 8189 7B7B7B7B7B7B7B 5C");
+            assert!(memchr::memmem::find(&clean, &stand_in).is_some(), "{direction} {mask}");
+        }
+    }
+}
+
+#[test]
 fn diff_compares_how_a_transfer_ended_and_not_its_blocks() {
     let answer = || "> 7D4040 @24,76".to_owned();
     let cut = |blocks: usize, message: &str| {

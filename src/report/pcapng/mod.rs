@@ -166,8 +166,11 @@ impl Writer for PacketWriter {
                 output.bytes,
                 output.log.positions(),
                 output.address_mode,
-                output.screen.map(|screen| screen.buffer),
+                output.screen,
             ),
+            EventKind::Input(input) if input.is_transfer => {
+                open.stand_ins.cut_answer(input.bytes, input.sent, input.screen.buffer)
+            }
             EventKind::Input(input) => {
                 let bytes =
                     open.stand_ins.input(input.bytes, input.sent, input.text, input.screen.buffer);

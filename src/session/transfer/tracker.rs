@@ -6,7 +6,7 @@ use crate::base::{Finding, FindingCode, Side, Timestamp};
 use crate::datastream::{CutFrame, Dft, Inbound, Outbound};
 use crate::ebcdic::{invariant, to_upper};
 use crate::read::wire::Ending;
-use crate::screen::{Marks, Screen};
+use crate::screen::Screen;
 use crate::secret::Masked;
 use crate::session::context::Context;
 use crate::session::{EventKind, Session};
@@ -78,14 +78,6 @@ fn commanded(record: &[u8]) -> Option<TransferDirection> {
 fn tidy(message: &str) -> Option<String> {
     let words: Vec<_> = message.trim_end_matches([' ', '$', '\0']).split_whitespace().collect();
     Some(words.join(" ")).filter(|text| !text.is_empty())
-}
-
-/// A frame is non-display only so that the operator does not see the protocol. Emulators show its
-/// message, which is known by its id.
-fn cut_message(screen: Screen<'_>) -> Option<String> {
-    let (start, length) = CutFrame::MESSAGE;
-    let shown = Screen { withheld: screen.withheld.without(Marks::NON_DISPLAY), ..screen };
-    tidy(&shown.text_at(start, length).text).filter(|text| text.starts_with("TRANS"))
 }
 
 impl TransferTracker {
@@ -169,7 +161,8 @@ impl TransferTracker {
                 running.add_block(TransferDirection::Download, Some(sequence.into()), size);
             }
             _ => {
-                self.finish(frame == CutFrame::Complete, cut_message(screen));
+                let message = screen.transfer_message().and_then(|found| tidy(&found.text));
+                self.finish(frame == CutFrame::Complete, message);
             }
         }
     }

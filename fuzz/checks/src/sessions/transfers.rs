@@ -107,6 +107,7 @@ impl Plan {
 }
 
 /// A transfer is one event with its true figures, its blocks are no keys, and no report holds its contents.
+/// Its clean capture has the same transfer.
 pub fn transfers(bytes: &[u8]) {
     run_trials(bytes, 2, &[transfer]);
 }
@@ -185,5 +186,16 @@ fn transfer(u: &mut Unstructured<'_>) -> Result<()> {
     for is_ascii in [false, true] {
         assert_eq!(memchr::memmem::find(&clean, &contents(is_ascii, 6)), None);
     }
+    let mut again = Vec::new();
+    observe(
+        &settings,
+        |wire| assert!(read(&settings, &clean[..], wire)),
+        |event| {
+            if let EventKind::Transfer(transfer) = event.kind {
+                again.push(transfer.clone());
+            }
+        },
+    );
+    assert_eq!(format!("{again:?}"), format!("{:?}", [found]), "the clean capture differs");
     Ok(())
 }
