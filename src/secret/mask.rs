@@ -47,7 +47,12 @@ impl Mask {
 
     /// Masks all that follows the bytes that a fault's message explains.
     pub(super) fn add_after(&mut self, fault: Fault) {
-        let explained = if matches!(fault.kind, FaultKind::UnknownCommand(_)) { 1 } else { 3 };
+        let explained = match fault.kind {
+            FaultKind::UnknownCommand(_) => 1,
+            // Its fourth byte is a GE. A stand-in for that would make the order whole.
+            FaultKind::CutShort { element: "RA", present: 4, .. } => 4,
+            _ => 3,
+        };
         self.add_unreadable(self.length.min(fault.offset + explained)..self.length);
     }
 

@@ -191,6 +191,25 @@ fn a_dump_becomes_a_capture_with_no_invented_times() {
 }
 
 #[test]
+fn a_trace_whose_first_lines_have_no_time_stays_one_session() {
+    let trace = "< 0x0   f5c31d40ffef\n20250615.120000.000 SENT EOR\n> 0x0   7d4040ffef\n";
+    let rebuilt = rebuild("analyze -", trace);
+    assert_eq!(objects("analyze -", rebuilt).each("input", "/session"), json!([1]));
+}
+
+#[test]
+fn an_order_that_is_cut_short_stays_so() {
+    for order in ["11C1", "1D", "2902C060", "3C4040", "3C404008", "08", "2C01C0"] {
+        let rebuilt = rebuild("decode", dump(&[&format!("< F5C3 {order}")]));
+        assert_eq!(
+            objects("analyze -", rebuilt).findings(),
+            json!(["malformed-record"]),
+            "{order}"
+        );
+    }
+}
+
+#[test]
 fn a_filter_chooses_whole_sessions() {
     let abend = objects(&format!("analyze {HELP_DESK} --outcome abend"), "").last("session-end");
     let whole = rebuild(&format!("analyze {HELP_DESK} --session {}", abend["session"]), "");

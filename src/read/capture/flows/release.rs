@@ -63,6 +63,12 @@ impl Flows<'_> {
         if self.segments_since_tick < self.waiting.len() / 16 {
             return;
         }
+        if self.last_tick == 0 {
+            // Packets with no time came first, and their connections have not been idle since 1970.
+            for flow in self.table.values_mut() {
+                flow.last_second = self.now;
+            }
+        }
         self.last_tick = self.now;
         self.segments_since_sweep += std::mem::take(&mut self.segments_since_tick);
         let Self { table, shared, waiting, .. } = self;
