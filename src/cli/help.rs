@@ -37,7 +37,8 @@ fn shortened(command: Command) -> Command {
         return command;
     }
     let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
-    let examples: Vec<_> = examples.lines().take(1 + EXAMPLE_LINES).collect();
+    let heading = examples.lines().position(|line| line == "Examples:").unwrap_or_default();
+    let examples: Vec<_> = examples.lines().take(heading + 1 + EXAMPLE_LINES).collect();
     let keep_if_common = |option: Arg| match option.get_long() {
         Some(name) if !COMMON.contains(&name) => option.hide(true),
         _ => option.help_heading(None),

@@ -12,6 +12,8 @@ pub(crate) struct Phrase<'a> {
     pub(crate) positions: Range<usize>,
     /// It starts in no field that takes input.
     pub(crate) is_constant: bool,
+    /// Some of its stars stand for masked text.
+    pub(crate) is_masked: bool,
 }
 
 pub(super) fn letters(text: &str) -> usize {
@@ -24,6 +26,11 @@ pub(super) fn letters(text: &str) -> usize {
 impl<'a> Phrase<'a> {
     pub(super) fn is_sentence(&self) -> bool {
         self.text.split(' ').filter(|word| letters(word) >= 2).nth(1).is_some()
+    }
+
+    /// Whether it has stars and no words, as masked text has, here or in a rebuilt capture.
+    pub(super) fn is_starred(&self) -> bool {
+        self.text.contains('*') && !self.text.contains(char::is_alphanumeric)
     }
 
     /// Whether it leads up to a field, as `Name:`, `Name . . .` and `Option ===>` do.
@@ -51,10 +58,10 @@ impl<'a> Phrase<'a> {
             matches!(character, ' ' | '-' | '=' | '_' | '+' | '|' | '<' | '>' | '~' | '─' | '│')
         };
         let text = self.text.trim_matches(is_frame);
-        if !text.starts_with('*') && !text.ends_with('*') {
+        if self.is_masked || !(text.starts_with('*') || text.ends_with('*')) {
             return text;
         }
-        // Stars that touch a word may stand for masked text.
+        // Stars that touch a word may stand for text that was masked in a rebuilt capture.
         let text = text
             .split_once(' ')
             .filter(|(stars, _)| stars.bytes().all(|byte| byte == b'*'))
@@ -147,12 +154,18 @@ impl Phrases {
         }
         // A word may run on into the next row, but a phrase does not.
         if end.is_none_or(|end| end != at && (end + 1 != at || at % columns <= 1)) {
-            let phrase = Phrase { text: "", positions: at..at, is_constant: word.is_constant() };
+            let phrase = Phrase {
+                text: "",
+                positions: at..at,
+                is_constant: word.is_constant(),
+                is_masked: false,
+            };
             list.push((phrase, text.len()..text.len()));
         }
         word.push_to(text);
         if let Some((phrase, span)) = list.last_mut() {
             (phrase.positions.end, span.end) = (at + word.length, text.len());
+            phrase.is_masked |= matches!(word.glyphs, Glyphs::Same('*'));
         }
     }
 

@@ -11,6 +11,8 @@ use crate::ebcdic::BLANK;
 /// In characters: two lines of a table.
 const LONGEST_SUMMARY: usize = 160;
 const SEPARATOR: &str = " | ";
+/// Stands for a phrase that is all stars, whose length would crowd out the rest.
+const MASKED: &str = "****";
 
 /// Adds a part, or as much of it as there is room for.
 pub(crate) fn add_to_summary(summary: &mut String, part: &str) {
@@ -49,15 +51,21 @@ pub(crate) struct Written<'a> {
 
 impl<'a> Written<'a> {
     /// Tells the title of a new screen, or else the text that is new; and a message in either case.
-    /// Returns false if it could only tell a message or title from before. `are_new` is kept only for its memory.
+    /// Returns false if it is sure to have told only a message or title from before.
+    /// `are_new` is kept only for its memory.
     pub(crate) fn summarise(
         &self,
         are_new: &mut Vec<bool>,
         mut tell: impl FnMut(Part<'a>),
     ) -> bool {
         let now = self.screen.buffer;
-        let worded =
-            self.phrases.iter().filter(|phrase| phrase.text.contains(char::is_alphanumeric));
+        // A masked message is still the answer, though it has no words.
+        let is_masked_message = |phrase: &Phrase<'_>| {
+            phrase.is_starred() && likeness(phrase, now, self.name_of(phrase)) >= Likeness::Sure
+        };
+        let worded = self.phrases.iter().filter(|phrase| {
+            phrase.text.contains(char::is_alphanumeric) || is_masked_message(phrase)
+        });
         are_new.clear();
         are_new.extend(worded.clone().map(|phrase| self.is_new(&phrase)));
         let are_new = &are_new[..];
@@ -84,8 +92,10 @@ impl<'a> Written<'a> {
             found => found,
         };
         let as_title = |title: &Phrase<'a>| Part { text: title.unframed(), name: None };
-        let as_part =
-            |phrase: Phrase<'a>| Part { text: phrase.unframed(), name: self.name_of(&phrase) };
+        let as_part = |phrase: Phrase<'a>| Part {
+            text: if phrase.is_starred() { MASKED } else { phrase.unframed() },
+            name: self.name_of(&phrase),
+        };
 
         if let Some(title) =
             title.as_ref().filter(|title| self.is_another_page(title, news, are_new.len()))
@@ -110,11 +120,22 @@ impl<'a> Written<'a> {
             messages.chain(repeated).chain(sentences).chain(data).map(as_part).for_each(tell);
             return true;
         }
+        // What is masked may be the whole of the news.
+        if let Some(masked) =
+            self.phrases.iter().find(|phrase| phrase.is_starred() && self.is_new(phrase))
+        {
+            again(Likeness::Error).chain([masked]).map(as_part).for_each(tell);
+            return true;
+        }
         let likeliest = [Likeness::Error, Likeness::Sure, Likeness::AtBottom, Likeness::Bright]
             .into_iter()
             .find(|&likeness| again(likeness).next().is_some());
         match (likeliest, &title) {
-            (Some(likeness), _) => again(likeness).map(as_part).for_each(tell),
+            (Some(likeness), _) => {
+                again(likeness).map(as_part).for_each(tell);
+                // In a rebuilt capture, the same stars may stand for another message.
+                return again(likeness).any(|phrase| phrase.is_starred() && !phrase.is_masked);
+            }
             (None, Some(title)) => tell(as_title(title)),
             // A system in line mode writes its status again, and its real answer later.
             (None, None) => {
@@ -148,11 +169,13 @@ impl<'a> Written<'a> {
         if now.cells()[positions.clone()] == *old || self.has_same_text(phrase) {
             return before.is_in_hidden_field(Address::from_index(positions.start));
         }
-        if !has_clock(phrase.text) {
-            return true;
-        }
-        let old: String = positions.map(|at| self.character(before, at)).collect();
-        without_clock(&old, self.time, "#") != without_clock(phrase.text, self.time, "#")
+        let read =
+            |screen| String::from_iter(positions.clone().map(|at| self.character(screen, at)));
+        // A clock may be masked too.
+        let unmasked = phrase.is_masked.then(|| read(now));
+        let text = unmasked.as_deref().unwrap_or(phrase.text);
+        !has_clock(text)
+            || without_clock(&read(before), self.time, "#") != without_clock(text, self.time, "#")
     }
 
     /// A phrase may hold an attribute, whose MDT or colour is no matter.

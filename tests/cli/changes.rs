@@ -97,6 +97,44 @@ fn a_note_is_given_once_for_a_map_even_if_a_filter_drops_its_first_key() {
 }
 
 #[test]
+fn a_masked_answer_is_never_called_nothing_new() {
+    let scratch = Scratch::new();
+    let screens = [("09:00:00", ""), ("09:00:05", "No_such_town"), ("09:00:09", "No_such_town")]
+        .map(|(time, message)| panel("Customer_Detail", time, message));
+    let key = |time: &str| SAME_KEY.replace("09:00:05", time);
+    let keys = [key("09:00:00"), key("09:00:05")];
+    let capture = pcap(&records(&[&screens[0], &keys[0], &screens[1], &keys[1], &screens[2]]));
+    let source = with_source(&scratch);
+    for mask in ["--mask-all", "--mask-field ERRMSG,TIME"] {
+        let found = objects(&format!("analyze - --brief {source} {mask}"), &capture);
+        assert_eq!(found.each("exchange", "/text"), json!(["****", "****"]), "{mask}");
+        // The masked clock has moved on, which is no news.
+        assert_eq!(found.each("exchange", "/repeated"), json!([null, true]), "{mask}");
+        let clean = run_for_bytes(&format!("analyze - {source} {mask} --format pcapng"), &capture);
+        let lines = run(&format!("analyze - --brief {source}"), clean.stdout).stdout;
+        assert_has(&lines, "ERRMSG: **** #4");
+        // Its stars do not tell whether the second message is the first again.
+        assert!(!lines.contains("again"), "{lines}");
+    }
+    let unnamed = objects("analyze - --brief --mask-pattern No.such.town", &capture);
+    assert_eq!(unnamed.of("exchange")[0]["text"], "****");
+    assert_eq!(unnamed.of("exchange")[0]["repeated"], Value::Null);
+}
+
+#[test]
+fn brief_gives_the_answer_that_follows_the_unlock() {
+    let lines = [
+        "< F5C3 @1,1 1D60 'Welcome @2,1 1D40",
+        "> 7D4040 @2,2 'listc",
+        "< F1C2",
+        "< F1C0 @3,1 1D60 'Entry_not_found",
+    ];
+    let brief = |system| run(&format!("decode --brief --system {system}"), dump(&lines)).stdout;
+    assert_has(&brief("tso"), "\"listc\" #4 then → Entry not found");
+    assert!(!brief("tso").contains("Welcome") && !brief("cics").contains("then"));
+}
+
+#[test]
 fn the_answer_leaves_out_the_clock_and_repeats_an_error() {
     let found = json_lines("--brief");
     // The first answer also puts the old values back.
@@ -197,9 +235,10 @@ fn a_close_does_not_seem_to_follow_a_filtered_key() {
 
 #[test]
 fn the_short_help_fits_a_screen_and_the_long_one_has_every_option() {
-    for command in ["analyze", "decode", "stats", "maps"] {
+    for command in ["analyze", "decode", "stats", "maps", "record", "diff"] {
         let short = run(&format!("{command} -h"), "").stdout;
-        assert!(short.lines().count() <= 40 && short.contains("dissect3270 "), "{short}");
+        let has_example = short.contains(&format!("Examples:\n  dissect3270 {command} "));
+        assert!(short.lines().count() <= 40 && has_example, "{short}");
     }
     assert!(!run("analyze -h", "").stdout.contains("--uctran"));
     assert_has(&run("analyze --help", "").stdout, "--uctran");

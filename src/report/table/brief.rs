@@ -5,16 +5,33 @@ use std::borrow::Cow;
 use super::text_writer::{BAD, BOLD, DIM, PLAIN, TextWriter, WARNING};
 use crate::base::Check;
 use crate::base::text::lapse;
-use crate::report::{answer, describe};
+use crate::report::{answer, describe, typed};
 use crate::session::{Event, EventKind, Exchange};
+use crate::system::System;
 
 const TIME_COLUMN: usize = 6;
 const ANSWER_COLUMN: usize = 15;
 
-/// `is_waiting` says that the line of the latest key is still to come, and `typed` what was typed with it.
-pub(super) fn write(event: &Event<'_>, is_waiting: bool, typed: &str, writer: &mut TextWriter<'_>) {
+/// What a session's lines need to know of its latest key.
+#[derive(Default)]
+pub(super) struct LatestKey {
+    /// What was typed with it. `None` before the first key.
+    typed: Option<String>,
+    /// Its line is still to come.
+    is_waiting: bool,
+}
+
+pub(super) fn write(event: &Event<'_>, key: &mut LatestKey, writer: &mut TextWriter<'_>) {
     match (event.kind, event.session) {
-        (EventKind::Exchange(exchange), _) => write_exchange(event, exchange, typed, writer),
+        (EventKind::Input(input), _) => {
+            // What --got finds is no part of the line.
+            key.is_waiting = input.cics.is_none_or(|cics| cics.check.is_none());
+            key.typed = Some(typed::in_words(&typed::typed(input)));
+        }
+        (EventKind::Exchange(exchange), _) => {
+            key.is_waiting = false;
+            write_exchange(event, exchange, key.typed.as_deref().unwrap_or_default(), writer)
+        }
         (EventKind::Message(message), _) if message.key.is_some() => {
             start_line(event, None, writer);
             writer.put(BOLD, message.key.unwrap_or_default());
@@ -24,8 +41,20 @@ pub(super) fn write(event: &Event<'_>, is_waiting: bool, typed: &str, writer: &m
             start_line(event, None, writer);
             writer.end_clipped(&describe::transfer(transfer));
         }
+        // These systems unlock the keyboard first, so the key's own line lacks the real answer.
+        (EventKind::Output(output), Some(session))
+            if key.typed.is_some()
+                && output.answers.is_none()
+                && !output.is_repeat
+                && matches!(session.system, Some(System::Tso | System::Vm | System::Ims)) =>
+        {
+            if let Some(text) = output.text {
+                start_line(event, Some(output.record), writer);
+                writer.end_clipped(&["then → ", text].concat());
+            }
+        }
         // The key's own line says these.
-        (EventKind::Finding(finding), _) if is_waiting && finding.code.is_about_answer() => {}
+        (EventKind::Finding(finding), _) if key.is_waiting && finding.code.is_about_answer() => {}
         (EventKind::Finding(finding), _) => {
             start_line(event, finding.record, writer);
             writer.put(WARNING, &format!("FINDING {}: ", finding.code.name()));

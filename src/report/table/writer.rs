@@ -1,11 +1,12 @@
 //! Writes the events of a worker's sessions, as excerpts for their sections.
 
+use super::brief::LatestKey;
 use super::notes::GivenNotes;
 use super::text_writer::TextWriter;
 use super::{brief, entry};
 use crate::base::Timestamp;
 use crate::read::wire::Slot;
-use crate::report::{Draft, Options, Writer, code_page, describe, typed};
+use crate::report::{Draft, Options, Writer, code_page, describe};
 use crate::session::{BySlot, Event, EventKind, Session};
 
 pub struct Excerpt {
@@ -43,10 +44,7 @@ impl Names {
 struct Written {
     /// Those of the last heading that was sent.
     names: Option<Names>,
-    /// The latest key's exchange is not complete.
-    is_waiting: bool,
-    /// With that key, for its line.
-    typed: String,
+    key: LatestKey,
 }
 
 pub(crate) struct TableWriter {
@@ -84,19 +82,9 @@ impl TableWriter {
             (EventKind::Message(message), _)
                 if !verbose && !dissect && describe::is_routine(message) => {}
             _ if event.is_part_of_transfer() && (brief || !(verbose || dissect)) => {}
-            (_, None) if brief => brief::write(event, false, "", writer),
+            (_, None) if brief => brief::write(event, &mut LatestKey::default(), writer),
             (_, Some(session)) if brief => {
-                let written = self.written.of(session);
-                match event.kind {
-                    EventKind::Input(input) => {
-                        // What --got finds is no part of the line.
-                        written.is_waiting = input.cics.is_none_or(|cics| cics.check.is_none());
-                        written.typed = typed::in_words(&typed::typed(input));
-                    }
-                    EventKind::Exchange(_) => written.is_waiting = false,
-                    _ => {}
-                }
-                brief::write(event, written.is_waiting, &written.typed, writer)
+                brief::write(event, &mut self.written.of(session).key, writer)
             }
             (_, None) => entry::write(event, &mut GivenNotes::default(), writer),
             (_, Some(session)) => entry::write(event, self.notes.of(session), writer),
