@@ -13,7 +13,7 @@ pub(super) struct Sheet {
     /// Each with the command that shows more, if there is one.
     pub(super) items: Vec<(String, Option<String>)>,
     pub(super) header: Vec<&'static str>,
-    /// A column that a narrow terminal can do without.
+    /// A column that is left out on a narrow terminal, or when the table would not fit.
     pub(super) spare_column: Option<usize>,
     pub(super) rows: Vec<Vec<Cell>>,
     /// The rows of a screen.
@@ -48,17 +48,24 @@ pub(super) fn write_sheets(title: &str, sheets: &[Sheet], options: Options, out:
             }
         }
         writer.drawing(&sheet.drawing);
-        let left_out = sheet.spare_column.filter(|_| options.width < Options::default().width);
+        let is_narrow = options.width < Options::default().width;
+        sheet.draw_table(sheet.spare_column.filter(|_| is_narrow), &mut writer);
+    }
+}
+
+impl Sheet {
+    /// Leaves out the spare column in any case, if the table is too wide with it.
+    fn draw_table(&self, left_out: Option<usize>, writer: &mut TextWriter<'_>) {
         // Such as the users, where nobody was seen to sign on.
         let is_blank = |at: usize| {
             let is_empty_text = |cell: &Cell| !cell.is_own() && cell.as_str().is_empty();
-            sheet.rows.iter().all(|row| row.get(at).is_some_and(is_empty_text))
+            self.rows.iter().all(|row| row.get(at).is_some_and(is_empty_text))
         };
         let is_shown = |at: &usize| Some(*at) != left_out && !is_blank(*at);
-        let columns: Vec<_> = (0..sheet.header.len()).filter(is_shown).collect();
-        let header: Vec<_> = columns.iter().map(|&at| sheet.header[at]).collect();
+        let columns: Vec<_> = (0..self.header.len()).filter(is_shown).collect();
+        let header: Vec<_> = columns.iter().map(|&at| self.header[at]).collect();
         let mut grid = Grid::new(&header);
-        for row in &sheet.rows {
+        for row in &self.rows {
             for value in columns.iter().filter_map(|&at| row.get(at)) {
                 grid.cell(value.as_str());
                 if value.is_own() {
@@ -67,7 +74,11 @@ pub(super) fn write_sheets(title: &str, sheets: &[Sheet], options: Options, out:
             }
             grid.end_row();
         }
-        grid.draw_whole_words(&mut writer);
+        if left_out == self.spare_column || grid.fits_whole_words(writer) {
+            grid.draw_whole_words(writer);
+        } else {
+            self.draw_table(self.spare_column, writer);
+        }
     }
 }
 
@@ -96,5 +107,21 @@ mod tests {
             assert!(text.contains(whole), "{text}");
         }
         assert!(text.lines().all(|line| line.chars().count() <= 72), "{text}");
+    }
+
+    #[test]
+    fn the_spare_column_goes_when_the_table_would_be_too_wide() {
+        // Two columns have seven positions of frame and padding.
+        for (length, has_spare) in [(88, true), (89, false)] {
+            let sheet = Sheet {
+                header: vec!["Terminal", "Spare"],
+                spare_column: Some(1),
+                rows: vec![vec![Cell::text("x".repeat(length)), Cell::text("host")]],
+                ..Sheet::default()
+            };
+            let mut out = Vec::new();
+            write_sheets("", &[sheet], Options { width: 100, ..Options::default() }, &mut out);
+            assert_eq!(String::from_utf8(out).unwrap().contains("host"), has_spare);
+        }
     }
 }

@@ -168,8 +168,14 @@ impl<'a> Grid<'a> {
         );
     }
 
-    /// Draws it so that cells wrap only at plain blanks, even if it is then wider than the writer's width.
-    pub(in crate::report) fn draw_whole_words(&self, writer: &mut TextWriter<'_>) {
+    /// Whether it fits the writer's width, with no word broken.
+    pub(in crate::report) fn fits_whole_words(&self, writer: &TextWriter<'_>) -> bool {
+        let width = usize::from(writer.options.width);
+        self.longest_words().iter().map(|word| word + BORDER).sum::<usize>() < width
+    }
+
+    /// The width of the longest word in each column.
+    fn longest_words(&self) -> Vec<usize> {
         let longest_word = |text: &str| {
             text.split([' ', '\n']).map(UnicodeWidthStr::width).max().unwrap_or(0).max(1)
         };
@@ -177,8 +183,13 @@ impl<'a> Grid<'a> {
         for (cell, column) in self.cells.iter().zip((0..least.len()).cycle()) {
             least[column] = least[column].max(longest_word(&self.text[cell.text.clone()]));
         }
+        least
+    }
+
+    /// Draws it so that cells wrap only at plain blanks, even if it is then wider than the writer's width.
+    pub(in crate::report) fn draw_whole_words(&self, writer: &mut TextWriter<'_>) {
         let start = writer.out.len();
-        self.draw_with(&self.widths(least, writer.options.width.into()), 0, writer);
+        self.draw_with(&self.widths(self.longest_words(), writer.options.width.into()), 0, writer);
         let drawn = writer.out.split_off(start);
         writer.out.extend(String::from_utf8_lossy(&drawn).replace('\u{A0}', " ").as_bytes());
     }
