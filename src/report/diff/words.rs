@@ -30,8 +30,17 @@ pub(super) fn sessions_in_words(sessions: [Option<u64>; 2]) -> String {
 }
 
 /// Quotes two texts. If they are long, it is the part in which they first differ.
+/// Trailing blanks are quoted only where nothing else differs.
 fn quoted(texts: [&str; 2]) -> [String; 2] {
     const CONTEXT: usize = 20;
+    let trimmed = texts.map(|text| text.trim_end_matches(' '));
+    // A text of blanks alone would look like none.
+    let texts = match trimmed[0] == trimmed[1] {
+        true => texts,
+        false => {
+            [0, 1].map(|side| if trimmed[side].is_empty() { texts[side] } else { trimmed[side] })
+        }
+    };
     let same = texts[0].chars().zip(texts[1].chars()).take_while(|(old, new)| old == new).count();
     let is_long = texts.iter().any(|text| text.chars().count() > LONGEST_QUOTE);
     let skipped = if is_long { same.saturating_sub(CONTEXT) } else { 0 };

@@ -38,6 +38,16 @@ fn another_key_at_the_same_step_is_not_two_extra_keys() {
 }
 
 #[test]
+fn the_blanks_after_a_text_are_quoted_only_if_they_are_the_difference() {
+    let table = |old: &str, new: &str| {
+        let [old, new] = [old, new].map(|text| format!("> 7D =3,11 @3,11 '{text}"));
+        diff("", &[FORM, &old], &[FORM, &new]).stdout
+    };
+    assert_has(&table("A___", "B___"), r#"sends "B", where it sent "A"."#);
+    assert_has(&table("A", "A_"), r#"sends "A ", where it sent "A"."#);
+}
+
+#[test]
 fn a_lost_mdt_leads_to_mapfail() {
     let run = diff(
         "--bms BMS --format jsonl",
