@@ -97,7 +97,9 @@ impl Settings {
             own.asis = program.asis.unwrap_or(own.asis);
             own.conversational = program.conversational.unwrap_or(own.conversational);
             own.nohandle = program.nohandle.unwrap_or(own.nohandle);
-            program.handlers.iter().for_each(|handlers| own.set_handlers(handlers));
+            if let Some(handlers) = &program.handlers {
+                own.set_handlers(handlers);
+            }
         }
         own
     }

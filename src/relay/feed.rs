@@ -30,7 +30,9 @@ pub(crate) fn feed(
     let (mut sessions, mut slots) = (PushedSessions::default(), Slots::default());
     let mut ids = BTreeMap::new();
     while let Some(batch) = queue.take() {
-        leader.inspect(|leader| leader.wait_for_reader(LONGEST_LAG));
+        if let Some(leader) = leader {
+            leader.wait_for_reader(LONGEST_LAG);
+        }
         for (number, traffic) in batch {
             match (traffic, ids.get(&number).copied()) {
                 (Traffic::Open(new), _) => {

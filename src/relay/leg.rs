@@ -103,7 +103,9 @@ impl Leg {
     /// Ends the outgoing stream, and leaves the incoming one open.
     pub(super) fn close(&mut self) {
         self.is_closing = true;
-        self.tls.iter_mut().for_each(|tls| tls.send_close_notify());
+        if let Some(tls) = &mut self.tls {
+            tls.send_close_notify();
+        }
         self.flush();
     }
 

@@ -58,7 +58,9 @@ impl Listener {
                     is_failing = false;
                     let relay = Arc::clone(&relay);
                     let started = thread::Builder::new().spawn(move || relay.run(socket, terminal));
-                    started.err().inspect(|error| fail(error));
+                    if let Err(error) = started {
+                        fail(&error);
+                    }
                 }
                 Err(error)
                     if matches!(

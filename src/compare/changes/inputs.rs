@@ -58,7 +58,9 @@ impl<'a> InputComparer<'a, '_, '_> {
                 inputs.causes.insert(position, index);
             }
             for (fields, slot) in inputs.fields.iter_mut().zip(slots) {
-                slot.sent.into_iter().for_each(|sent| fields[sent] = (outcome, subject));
+                if let Some(sent) = slot.sent {
+                    fields[sent] = (outcome, subject);
+                }
             }
         }
         inputs

@@ -80,7 +80,9 @@ impl<'a> PredictionComparer<'a, '_, '_> {
         let [old, new] = names;
         let places: HashMap<_, _> = new.zip(0..).collect();
         for (at, name) in old.enumerate() {
-            places.get(name).into_iter().for_each(|&there| self.value([at, there]));
+            if let Some(&there) = places.get(name) {
+                self.value([at, there]);
+            }
         }
     }
 

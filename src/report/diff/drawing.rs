@@ -104,7 +104,9 @@ pub(super) fn draw(
         }
     }
     let cursor = key.and_then(|key| key.cursor).unwrap_or(screen.cursor);
-    cells.get_mut(usize::from(cursor)).into_iter().for_each(|(_, style)| style.is_cursor = true);
+    if let Some((_, style)) = cells.get_mut(usize::from(cursor)) {
+        style.is_cursor = true;
+    }
 
     let span = |run: &[(Option<char>, Style)]| {
         let style = run[0].1;

@@ -54,7 +54,9 @@ fn entries<'a>(comparison: &'a Comparison<'a>, folds: bool) -> Vec<Entry<'a>> {
         let index = entries.len();
         let cause = difference.cause.map(|cause| entry_of[cause]);
         let origin = cause.map(|cause| entries[cause].origin.unwrap_or(cause));
-        origin.into_iter().for_each(|origin| entries[origin].effects.push(index));
+        if let Some(origin) = origin {
+            entries[origin].effects.push(index);
+        }
         by_series.insert(difference.series(), index);
         entry_of.push(index);
         let (count, effects) = (difference.count, Vec::new());
@@ -143,7 +145,9 @@ pub(super) fn write(comparison: &Comparison<'_>, options: Options, out: &mut Vec
         );
         writer.paragraph(0, "", &more);
     }
-    summary::unlisted(comparison).iter().for_each(|note| writer.paragraph(0, "", note));
+    if let Some(note) = summary::unlisted(comparison) {
+        writer.paragraph(0, "", &note);
+    }
     write_notes(summary::all_uncompared(comparison).collect(), is_whole, writer);
     writer.paragraph(0, "", &summary::left_out(comparison));
     writer.heading(&summary::verdict(comparison));
