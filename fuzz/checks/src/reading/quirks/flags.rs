@@ -8,9 +8,9 @@ use dissect3270::{EventKind, Settings};
 use super::KEY;
 use crate::harness::{observe, send_streams};
 
-/// KEYBOARD-RESTORE unlocks as a WCC does, on 3270 data alone.
+/// KEYBOARD-RESTORE unlocks as a WCC does, on 3270 data alone. SEND-DATA and SIGNAL do not.
 pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
-    let (flags, wcc) = (u.int_in_range(0..=3)?, *u.choose(&[0x40, 0x40, 0xC2])?);
+    let (flags, wcc) = (u.int_in_range(0..=7)?, *u.choose(&[0x40, 0x40, 0xC2])?);
     let streams = [
         (Host, b"\xFF\xFA\x28\x02\x04IBM-3278-2\xFF\xF0".to_vec()),
         (Terminal, [&[0; 5], KEY].concat()),
@@ -26,6 +26,6 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
             }
         },
     );
-    assert_eq!(answers, [if flags >= 2 || wcc == 0xC2 { "unlocked" } else { "locked" }]);
+    assert_eq!(answers, [if flags & 2 != 0 || wcc == 0xC2 { "unlocked" } else { "locked" }]);
     Ok(())
 }
