@@ -3,7 +3,7 @@
 use arbitrary::{Result, Unstructured};
 use dissect3270::Settings;
 use dissect3270::internal::members::*;
-use dissect3270::internal::simulate::MDT;
+use dissect3270::internal::simulate::{MDT, Source};
 use dissect3270::internal::{
     Comparison, Criteria, FieldNames, Format, Options, Recorder, Wire, write_comparison,
 };
@@ -11,7 +11,9 @@ use dissect3270::simulate::Script;
 use serde_json::{Value, json};
 
 use super::forms::{COLUMN, Form, HIDDEN, Habits, PROTECTED, records};
-use crate::harness::{assert_no_secret, run_trials, send_records, send_sessions, send_streams};
+use crate::harness::{
+    assert_no_secret, run_trials, send_records, send_sessions, send_streams, sized,
+};
 
 /// A session equals itself however its screens are drawn, one change to it is found as just that,
 /// and no report shows what is hidden.
@@ -23,12 +25,12 @@ pub fn differences(bytes: &[u8]) {
 
 /// The objects of a comparison, and its report in a format. `None` if a side is empty.
 fn compare(
-    settings: &Settings,
+    settings: [&Settings; 2],
     format: Format,
     send: impl Fn(usize, &mut dyn Wire),
 ) -> Option<(Vec<Value>, String)> {
     let [old, new] = [0, 1].map(|side| {
-        let mut recorder = Recorder::new(settings, &FieldNames::default(), None);
+        let mut recorder = Recorder::new(settings[side], &FieldNames::default(), None);
         send(side, &mut recorder);
         recorder.finish("test").ok()
     });
@@ -124,7 +126,7 @@ fn one_change(u: &mut Unstructured<'_>) -> Result<()> {
     let send = |side: usize, wire: &mut dyn Wire| {
         send_records(&records(&sides[side], &mut Habits(habits[side])), false, wire)
     };
-    let (objects, report) = compare(&settings, format, send).expect("both sides have screens");
+    let (objects, report) = compare([&settings; 2], format, send).expect("both sides have screens");
     assert_no_secret(&report);
     assert!(format != Format::Html || !report.contains("<b>&"), "captured text became markup");
     assert!(!is_masked || !["LEITH", "CHANGED", "OTHER"].iter().any(|text| report.contains(text)));
@@ -176,7 +178,7 @@ fn masked_on_one_side(u: &mut Unstructured<'_>) -> Result<()> {
         form.lines[1].text = if side == masked_side { "CARD" } else { "QZQZQ" }.into();
         send_records(&records(&[form.clone(), form], &mut Habits(0)), false, wire)
     };
-    let (objects, report) = compare(&settings, format, send).expect("both sides have screens");
+    let (objects, report) = compare([&settings; 2], format, send).expect("both sides have screens");
     assert_eq!(result(&objects), "different");
     assert_no_secret(&report);
     Ok(())
@@ -197,7 +199,7 @@ fn several_sessions(u: &mut Unstructured<'_>) -> Result<()> {
         send_sessions(&Vec::from_iter(sessions), false, wire)
     };
     let (objects, _) =
-        compare(&Settings::default(), Format::Table, send).expect("both have screens");
+        compare([&Settings::default(); 2], Format::Table, send).expect("both have screens");
     let pairs = objects.iter().filter(|object| object["type"] == "pair");
     let pairs = pairs.map(|pair| json!([pair["old_session"], pair["new_session"], pair["by"]]));
     let by = if has_extra_key { "most-alike" } else { "same-keys" };
@@ -212,15 +214,23 @@ fn any_sessions(u: &mut Unstructured<'_>) -> Result<()> {
     let (format, has_source) = (any_format(u)?, u.arbitrary()?);
     let half = u.bytes(u.len() / 2)?;
     let scripts = [Script::any(&mut Unstructured::new(half))?, Script::any(u)?];
-    let mut settings = Settings::default();
-    if has_source {
-        _ = settings.maps.add("test", scripts[0].map().text().as_bytes(), Default::default());
-    }
+    let settings = scripts.each_ref().map(|script| {
+        let device = script.device();
+        // Such a terminal announces another size than it has, so the user must give it.
+        let mut settings = match device.source {
+            Source::User => sized(device.default, device.alternate),
+            _ => Settings::default(),
+        };
+        if has_source {
+            _ = settings.maps.add("test", scripts[0].map().text().as_bytes(), Default::default());
+        }
+        settings
+    });
     let verdict = |order: [usize; 2]| {
         let send = |side: usize, wire: &mut dyn Wire| {
             send_streams(&scripts[order[side]].conversation(), wire)
         };
-        let (objects, report) = compare(&settings, format, send)?;
+        let (objects, report) = compare(order.map(|script| &settings[script]), format, send)?;
         if !scripts.iter().any(Script::shows_secret) {
             assert_no_secret(&report);
         }
