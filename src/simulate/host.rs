@@ -72,6 +72,16 @@ pub fn orders(u: &mut Unstructured<'_>, terminal: &Terminal) -> Result<Vec<u8>> 
     Ok(record)
 }
 
+/// Whether a new screen is by chance laid out as a frame of IND$FILE in CUT mode: with a type from
+/// A to C, an address or attribute in position 1,919, and no field but the protocol's.
+fn may_pass_for_frame(orders: &[u8], terminal: &Terminal) -> bool {
+    const MARKER: usize = 1919;
+    let is_marker = |pair: &[u8]| [true, false].iter().any(|&short| pair == coded(MARKER, short));
+    orders.iter().any(|byte| (0xC1..=0xC3).contains(byte))
+        && (terminal.attributes.contains_key(&MARKER) || orders.windows(2).any(is_marker))
+        && terminal.attributes.keys().all(|at| [1, 1914, MARKER].contains(at))
+}
+
 /// Makes a record, and carries it out on the terminal. Also says whether it sent the map.
 pub(super) fn record(
     u: &mut Unstructured<'_>,
@@ -102,7 +112,7 @@ pub(super) fn record(
         && terminal.columns == 80
         && terminal.size() <= 4096
         && !device.page.bytes(TITLE).contains(&0);
-    let orders = match kind {
+    let mut orders = match kind {
         _ if sends_map => map.orders(device.page),
         4 => match some_field(u, terminal) {
             Some(at) => [
@@ -116,5 +126,9 @@ pub(super) fn record(
         _ => orders(u, terminal)?,
     };
     terminal.write(&orders);
+    if kind <= 2 && may_pass_for_frame(&orders, terminal) {
+        // No frame has this order, and at the end it changes nothing.
+        orders.extend([SA, 0, 0]);
+    }
     Ok(([vec![command, wcc], orders].concat(), sends_map))
 }
