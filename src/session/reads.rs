@@ -19,11 +19,14 @@ pub(super) struct Reads {
     expected: Option<Aid>,
     /// A key came where the answer was due. It may have been the answer, for a key that was not seen.
     was_crossed: bool,
+    /// The pending read came after a gap, and may be only the last byte of another record.
+    is_doubtful: bool,
 }
 
 impl Reads {
-    pub(super) fn ask(&mut self, read: Command) {
+    pub(super) fn ask(&mut self, read: Command, is_doubtful: bool) {
         (self.pending, self.expected, self.was_crossed) = (Some(read), self.held, false);
+        self.is_doubtful = is_doubtful;
     }
 
     pub(super) fn forget(&mut self) {
@@ -53,11 +56,12 @@ impl Reads {
         }
         let has_attribute =
             || inbound.orders().flatten().any(|(_, order)| order.started_field().is_some());
-        let is_answer = aid.is_reply() || self.expected == Some(aid);
+        // After a doubtful read, only what no key sends counts as its answer.
+        let is_answer = aid.is_reply() || (self.expected == Some(aid) && !self.is_doubtful);
         let is_whole_buffer = match self.pending {
             Some(Command::ReadBuffer) => {
-                length > 1
-                    && (is_answer || !is_whole || length > size.positions() || has_attribute())
+                let may_be_all = (!is_whole || length > size.positions()) && !self.is_doubtful;
+                length > 1 && (is_answer || may_be_all || has_attribute())
             }
             _ => length > ScreenSize::MODEL_2.positions() && has_attribute(),
         };

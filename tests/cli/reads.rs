@@ -1,5 +1,6 @@
 //! Keys, and the host's read commands that cross them.
 
+use crate::packets::{pcap, session};
 use crate::support::*;
 
 const SCREEN: &str = "< F5C3 1D40 @1,20 1D40 @1,40 1D60";
@@ -28,6 +29,17 @@ fn a_key_after_the_keyboard_is_restored_is_a_key() {
 fn a_key_that_crosses_read_buffer_is_kept() {
     let lines = ["< F2", KEY, "> 7D4040 1DC1 'ONE"];
     assert_eq!(keys_and_answers(&lines), (json!([3]), json!([4])));
+}
+
+#[test]
+fn a_key_stays_a_key_after_a_tail_that_looks_like_a_read() {
+    // The lost text ends in a 2, whose code is that of Read Buffer. The key is cut short too.
+    let (screen, key) = (format!("{SCREEN} FFEF"), format!("{KEY} 'MORE FFEF"));
+    let mut packets = session(&[&screen, "< F1C2 @2,1 'PAGE_", "< '2 FFEF", &key]);
+    packets.remove(8);
+    packets[9].kept = 8;
+    let found = objects("analyze -", pcap(&packets));
+    assert_eq!((found.each("input", "/aid"), found.of("reply").len()), (json!(["ENTER"]), 0));
 }
 
 #[test]

@@ -65,7 +65,7 @@ impl OpenSession {
             self.reads.unlock();
         }
         if let Some(read) = effects.read {
-            self.reads.ask(read);
+            self.reads.ask(read, integrity.is_doubtful);
         }
         let is_transfer = !is_printer && {
             let buffer = self.display.buffer();
