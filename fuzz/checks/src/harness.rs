@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use aho_corasick::AhoCorasick;
+use aho_corasick::{AhoCorasick, Match};
 use arbitrary::Unstructured;
 use dissect3270::cics::Resp;
 use dissect3270::datastream::ScreenSize;
@@ -87,8 +87,16 @@ pub(super) fn assert_no_secret(report: &str) {
         AhoCorasick::new(["QZQ", "qzq", "98A998A9", "A998A998", "D8E9D8E9", "E9D8E9D8"])
             .expect("the forms are few")
     });
+    // Other bytes can spell the hex form, if it starts and ends in the middle of one.
+    let is_between_bytes = |found: &Match| {
+        let is_digit = |byte: &u8| byte.is_ascii_hexdigit();
+        let before = report[..found.start()].bytes().rev().take_while(is_digit).count();
+        let after = report[found.end()..].bytes().take_while(is_digit).count();
+        found.len() == 8 && before % 2 == 1 && after % 2 == 1
+    };
     let leak = FORMS
-        .find(report)
+        .find_overlapping_iter(report)
+        .find(|found| !is_between_bytes(found))
         .map(|found| &report.as_bytes()[found.start().saturating_sub(200)..found.end()]);
     assert!(
         leak.is_none(),
