@@ -69,17 +69,26 @@ pub fn orders(u: &mut Unstructured<'_>, terminal: &Terminal) -> Result<Vec<u8>> 
             _ => [SF, six_bits(bits | HIDDEN)].into_iter().chain(SECRET.map(capital)).collect(),
         });
     }
+    if may_pass_for_frame(&record, terminal) {
+        // No frame has this order, and at the end it changes nothing.
+        record.extend([SA, 0, 0]);
+    }
     Ok(record)
 }
 
-/// Whether a new screen is by chance laid out as a frame of IND$FILE in CUT mode: with a type from
-/// A to C, an address or attribute in position 1,919, and no field but the protocol's.
+/// Whether orders make of an empty screen, by chance, a frame of IND$FILE in CUT mode: with a type
+/// from A to C, an address or attribute in position 1,919, and no field but the protocol's.
 fn may_pass_for_frame(orders: &[u8], terminal: &Terminal) -> bool {
     const MARKER: usize = 1919;
     let is_marker = |pair: &[u8]| [true, false].iter().any(|&short| pair == coded(MARKER, short));
-    orders.iter().any(|byte| (0xC1..=0xC3).contains(byte))
-        && (terminal.attributes.contains_key(&MARKER) || orders.windows(2).any(is_marker))
-        && terminal.attributes.keys().all(|at| [1, 1914, MARKER].contains(at))
+    let is_empty = terminal.attributes.is_empty() && terminal.characters.is_empty();
+    if !is_empty || !orders.iter().any(|byte| (0xC1..=0xC3).contains(byte)) {
+        return false;
+    }
+    let mut drawn = terminal.clone();
+    drawn.write(orders);
+    (drawn.attributes.contains_key(&MARKER) || orders.windows(2).any(is_marker))
+        && drawn.attributes.keys().all(|at| [1, 1914, MARKER].contains(at))
 }
 
 /// Makes a record, and carries it out on the terminal. Also says whether it sent the map.
@@ -112,7 +121,7 @@ pub(super) fn record(
         && terminal.columns == 80
         && terminal.size() <= 4096
         && !device.page.bytes(TITLE).contains(&0);
-    let mut orders = match kind {
+    let orders = match kind {
         _ if sends_map => map.orders(device.page),
         4 => match some_field(u, terminal) {
             Some(at) => [
@@ -126,9 +135,5 @@ pub(super) fn record(
         _ => orders(u, terminal)?,
     };
     terminal.write(&orders);
-    if kind <= 2 && may_pass_for_frame(&orders, terminal) {
-        // No frame has this order, and at the end it changes nothing.
-        orders.extend([SA, 0, 0]);
-    }
     Ok(([vec![command, wcc], orders].concat(), sends_map))
 }
