@@ -59,8 +59,13 @@ fn displays_secret(terminal: &Terminal) -> bool {
 /// The operator may type the secret in a non-display field, and presses Enter.
 fn key(u: &mut Unstructured<'_>, terminal: &mut Terminal) -> Result<Vec<u8>> {
     let fields = terminal.attributes.iter();
-    let hidden =
-        fields.filter(|&(&at, field)| field.is_hidden() && terminal.length(at) >= SECRET.len());
+    // To type again what the field would send anyway moves it, and nothing on the wire shows that.
+    let is_resent = |at: usize| terminal.content(terminal.after(at), terminal.length(at)) == SECRET;
+    let hidden = fields.filter(|&(&at, field)| {
+        field.is_hidden()
+            && terminal.length(at) >= SECRET.len()
+            && !(field.is_modified() && is_resent(at))
+    });
     if let Ok(&at) = u.choose(&hidden.map(|(&at, _)| at).collect::<Vec<_>>()) {
         terminal.retype(at, &SECRET);
         terminal.cursor = (at + 1 + u.int_in_range(0..=SECRET.len())?) % terminal.size();
