@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Address, AddressMode, Command, Order, Outbound};
+use super::{Address, AddressMode, Command, Order, Outbound, ScreenSize};
 
 /// The id of a structured field for file transfer.
 const DFT: u8 = 0xD0;
@@ -74,8 +74,9 @@ impl CutFrame {
     pub(crate) const MESSAGE: (Address, usize) = (Address::new(4), 80);
 
     /// A frame has its type in the first position, and no field but those of the protocol.
+    /// `size` is that of the screen on which it is drawn.
     #[inline]
-    pub(crate) fn parse(outbound: &Outbound<'_>) -> Option<Self> {
+    pub(crate) fn parse(outbound: &Outbound<'_>, size: ScreenSize) -> Option<Self> {
         if !matches!(outbound.command(), Command::EraseWrite | Command::EraseWriteAlternate) {
             return None;
         }
@@ -88,15 +89,16 @@ impl CutFrame {
                     names_marker |= at == Self::MARKER && frame.is_none();
                 }
                 Order::StartField(attribute) if at == Self::MARKER && attribute.is_protected() => {
-                    (at, names_marker) = (0, true)
+                    (at, names_marker) = ((at + 1) % size.positions(), true)
                 }
                 Order::StartField(_) if Self::FIELDS.contains(&at) => at += 1,
                 Order::Text(text) => {
                     frame = frame.or_else(|| Self::of_type(text).filter(|_| at == 0));
                     frame?;
-                    at += text.len();
+                    at = (at + text.len()) % size.positions();
                 }
-                Order::InsertCursor | Order::RepeatToAddress { .. } if frame.is_some() => {}
+                Order::RepeatToAddress { stop, .. } if frame.is_some() => at = stop.index(),
+                Order::InsertCursor if frame.is_some() => {}
                 _ => return None,
             }
         }

@@ -63,7 +63,8 @@ pub(super) fn put_back_frame(
     stand_in: &mut [u8],
 ) {
     let Ok(outbound) = Outbound::parse(record.unmasked()) else { return };
-    let layout = CutFrame::parse(&outbound).and_then(|frame| Layout::of_frame(frame, screen));
+    let layout =
+        CutFrame::parse(&outbound, screen.size()).and_then(|frame| Layout::of_frame(frame, screen));
     let Some(layout) = layout else { return };
     for (span, order) in outbound.orders(AddressMode::Standard).map_while(Result::ok) {
         if let Ok(index) = positions.binary_search_by_key(&span.start, |&(offset, _)| offset) {

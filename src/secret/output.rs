@@ -117,7 +117,7 @@ impl OutputMask {
         secrets: &mut Secrets,
         screen: &mut Buffer,
     ) {
-        let frame = CutFrame::parse(outbound);
+        let frame = CutFrame::parse(outbound, screen.size());
         secrets.awaits_upload = frame == Some(CutFrame::DataRequest);
         if frame == Some(CutFrame::Data) {
             let positions = screen.size().positions();

@@ -76,8 +76,8 @@ pub fn orders(u: &mut Unstructured<'_>, terminal: &Terminal) -> Result<Vec<u8>> 
     Ok(record)
 }
 
-/// Whether orders make of an empty screen, by chance, a frame of IND$FILE in CUT mode: with a type
-/// from A to C, an address or attribute in position 1,919, and no field but the protocol's.
+/// Whether orders may make of an empty screen, by chance, a frame of IND$FILE in CUT mode: with a
+/// type from A to C, an attribute or the address 1,919, and no field but the protocol's.
 fn may_pass_for_frame(orders: &[u8], terminal: &Terminal) -> bool {
     const MARKER: usize = 1919;
     let is_marker = |pair: &[u8]| [true, false].iter().any(|&short| pair == coded(MARKER, short));
@@ -87,7 +87,7 @@ fn may_pass_for_frame(orders: &[u8], terminal: &Terminal) -> bool {
     }
     let mut drawn = terminal.clone();
     drawn.write(orders);
-    (drawn.attributes.contains_key(&MARKER) || orders.windows(2).any(is_marker))
+    (orders.contains(&SF) || orders.windows(2).any(is_marker))
         && drawn.attributes.keys().all(|at| [1, 1914, MARKER].contains(at))
 }
 

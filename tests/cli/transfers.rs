@@ -126,6 +126,22 @@ fn the_blocks_of_a_cut_transfer_are_no_keys() {
 }
 
 #[test]
+fn a_screen_is_a_cut_frame_only_if_its_fields_stand_where_the_protocol_has_them() {
+    // RA leads to the response area in the first, and to column 11 in the second.
+    for (stop, transfers) in [("5D7A", 1), ("404A", 0)] {
+        let screen = frame(&format!("C18281 8184 7EC1C2 @1,2 3C{stop}00 1DC1"));
+        let found = objects("analyze -", pcap(&packets(&[screen, "> 7D4040".to_owned()])));
+        assert_eq!(found.of("transfer").len(), transfers, "{stop}");
+    }
+    // On a model 4, the position after 1,919 is not the first.
+    for (size, transfers) in [("24x80", 1), ("43x80", 0)] {
+        let lines = ["< 7EC2 @24,80 1D7C C3818181".to_owned(), "> 7D4040".to_owned()];
+        let found = objects(&format!("analyze - --size {size}"), pcap(&packets(&lines)));
+        assert_eq!(found.of("transfer").len(), transfers, "{size}");
+    }
+}
+
+#[test]
 fn a_clean_capture_has_the_same_cut_transfer_without_the_file() {
     let answer = || "> 7D4040 @24,76".to_owned();
     let block = "C18299 8189 7E 'PAYSLIP";

@@ -103,7 +103,7 @@ impl TransferTracker {
     ) -> bool {
         self.awaited = None;
         let Ok(outbound) = Outbound::parse(record.unmasked()) else { return false };
-        if let Some(frame) = CutFrame::parse(&outbound) {
+        if let Some(frame) = CutFrame::parse(&outbound, screen.size()) {
             self.cut_frame(frame, screen, now);
         }
         for field in outbound.structured_fields().flatten() {
