@@ -86,11 +86,13 @@ pub(super) fn is_clock(text: &str) -> bool {
 
 /// Most text fails this test, which is quicker than the patterns.
 fn may_have_clock(text: &[u8]) -> bool {
-    let is_part = |three: &[u8]| match three {
+    let is_part = |three: &[u8; 3]| match three.map(|byte| byte.to_ascii_uppercase()) {
         [b'0'..=b'9', b':' | b'.' | b'/' | b'-', b'0'..=b'9'] => true,
-        _ => MONTHS.iter().any(|month| three.eq_ignore_ascii_case(month.as_bytes())),
+        upper @ [b'A'..=b'Z', ..] => MONTHS.iter().any(|month| month.as_bytes() == upper),
+        _ => false,
     };
-    text.iter().filter(|byte| byte.is_ascii_digit()).count() >= 3 && text.windows(3).any(is_part)
+    text.iter().filter(|byte| byte.is_ascii_digit()).count() >= 3
+        && text.array_windows().any(is_part)
 }
 
 /// The text with `stand_in` for each time of day, and for each date within two days of `now`.

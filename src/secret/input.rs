@@ -209,21 +209,23 @@ impl InputMask {
             after_move: Marks::NON_DISPLAY,
             garbled_from: integrity.garbled_from(),
         };
-        let marks = screen
-            .marked_runs(Address::new(0), usize::MAX)
-            .flat_map(|(length, marks)| std::iter::repeat_n(marks, length));
-        let mut on_screen = marks.zip(screen.cells().iter().cycle());
+        let (cells, mut at) = (screen.cells(), 0);
         for (span, order, marks) in by_attributes(orders(), assumed) {
-            if order.started_field().is_some() {
-                on_screen.next();
-            }
-            for (offset, (known, &cell)) in order.characters(&span).zip(&mut on_screen) {
-                // No mask has judged what the model does not have.
-                let byte = inbound.record()[offset];
-                mask.add(
-                    offset..offset + 1,
-                    marks | known | Marks::REQUESTED.when(byte != cell && byte > BLANK),
-                );
+            at = (at + usize::from(order.started_field().is_some())) % cells.len();
+            let mut rest = order.characters(&span);
+            for (length, known) in screen.marked_runs(Address::from_index(at), rest.len()) {
+                let run = rest.start..rest.start + length;
+                let (sent, modelled) = (&inbound.record()[run.clone()], &cells[at..at + length]);
+                if sent == modelled {
+                    mask.add(run, marks | known);
+                } else {
+                    // No mask has judged what the model does not have.
+                    for ((offset, &byte), &cell) in run.zip(sent).zip(modelled) {
+                        let unjudged = Marks::REQUESTED.when(byte != cell && byte > BLANK);
+                        mask.add(offset..offset + 1, marks | known | unjudged);
+                    }
+                }
+                (at, rest.start) = ((at + length) % cells.len(), rest.start + length);
             }
         }
         if secrets.sent.has_passwords() {

@@ -66,8 +66,8 @@ pub(in crate::report) fn write_cell(cell: &Cell, out: &mut Vec<u8>) {
 
 fn is_decimal(text: &str) -> bool {
     let digits = text.strip_prefix('-').unwrap_or(text);
-    is_number(digits)
-        || digits.split_once('.').is_some_and(|(whole, part)| is_number(whole) && is_number(part))
+    let (whole, rest) = digits.split_at(digits.bytes().take_while(u8::is_ascii_digit).count());
+    !whole.is_empty() && (rest.is_empty() || rest.strip_prefix('.').is_some_and(is_number))
 }
 
 #[inline]
