@@ -62,10 +62,11 @@ impl Timestamp {
         self.0.saturating_sub(earlier.0).max(0) as u64
     }
 
-    /// The time since `earlier`. `None` if the clock went back.
+    /// The time from `start` to `end`. `None` if either is not known, or the clock went back.
     #[inline]
-    pub(crate) fn since(self, earlier: Self) -> Option<std::time::Duration> {
-        (self >= earlier).then(|| std::time::Duration::from_nanos(self.nanos_since(earlier)))
+    pub(crate) fn between(start: Option<Self>, end: Option<Self>) -> Option<std::time::Duration> {
+        let (start, end) = (start?, end?);
+        (end >= start).then(|| std::time::Duration::from_nanos(end.nanos_since(start)))
     }
 
     pub(crate) fn to_jiff(self) -> jiff::Timestamp {

@@ -287,7 +287,7 @@ impl FirstScreen {
 
 impl Step {
     fn age(&self, now: Option<Timestamp>) -> Option<Duration> {
-        now?.since(self.place.time()?)
+        Timestamp::between(self.place.time(), now)
     }
 
     fn report(&self, message: String, session: &Session, context: &mut Context<'_>) {

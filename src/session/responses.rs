@@ -30,7 +30,7 @@ struct Awaited {
 
 impl Awaited {
     fn age(&self, now: Option<Timestamp>) -> Option<Duration> {
-        now?.since(self.place.time()?)
+        Timestamp::between(self.place.time(), now)
     }
 }
 

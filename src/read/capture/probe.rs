@@ -201,7 +201,7 @@ impl Probe {
     /// The host, if it asked for TN3270E and then waited long for a terminal that said nothing.
     pub(super) fn stalled_host(&self, until: Option<Timestamp>) -> Option<End> {
         let (host, waited) =
-            (self.evidence.host()?, until?.since(self.evidence.asked_for_tn3270e?)?);
+            (self.evidence.host()?, Timestamp::between(self.evidence.asked_for_tn3270e, until)?);
         let is_alone = |(from, _, logged): &(End, Origin, Logged)| {
             *from == host && matches!(logged, Logged::Data(_))
         };

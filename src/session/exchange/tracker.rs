@@ -91,10 +91,6 @@ fn lacks(end: Option<SequenceNumber>, acknowledged: Option<SequenceNumber>) -> b
     end.zip(acknowledged).is_some_and(|(end, acknowledged)| end.is_beyond(acknowledged))
 }
 
-fn between(start: Option<Timestamp>, end: Option<Timestamp>) -> Option<Duration> {
-    end?.since(start?)
-}
-
 impl ExchangeTracker {
     /// Starts to wait. Any wait before it must have been ended.
     #[inline]
@@ -177,7 +173,7 @@ impl ExchangeTracker {
         if response.unlocks {
             (wait.answer, wait.unlocked, wait.answer_end) = (Answer::Unlocked, now, tcp.end);
         }
-        (Some(wait.key.record), between(wait.place.time(), wait.unlocked))
+        (Some(wait.key.record), Timestamp::between(wait.place.time(), wait.unlocked))
     }
 
     /// A file transfer answers the key. It takes as long as the file needs, which is no response time.
@@ -288,8 +284,8 @@ impl ExchangeTracker {
             _ => (until, context.place.time()),
         };
         let message = wait.message.as_deref();
-        let waited =
-            between(pressed, ended).filter(|_| matches!(answer, Answer::None | Answer::Locked));
+        let waited = Timestamp::between(pressed, ended)
+            .filter(|_| matches!(answer, Answer::None | Answer::Locked));
         let exchange = Exchange {
             record: key.record,
             aid: key.aid,
@@ -301,12 +297,12 @@ impl ExchangeTracker {
             starts_task: key.starts_task,
             action: key.action,
             answer,
-            response_time: between(pressed, wait.unlocked),
+            response_time: Timestamp::between(pressed, wait.unlocked),
             waited,
             ends_session: until.is_orderly_end(waited),
-            host_time: between(wait.arrived, wait.unlocked)
+            host_time: Timestamp::between(wait.arrived, wait.unlocked)
                 .filter(|_| !wait.was_delayed && wait.arrived >= pressed),
-            resent_for: between(wait.unlocked, wait.resent),
+            resent_for: Timestamp::between(wait.unlocked, wait.resent),
             retransmissions: wait.retransmissions,
             zero_windows: wait.zero_windows,
             text: None,

@@ -23,17 +23,10 @@ pub(in crate::session) enum Interruption {
 }
 
 impl Interruption {
-    fn describe(self) -> String {
+    fn describe(self) -> &'static str {
         match self {
-            Self::NextTransfer => "another was started".to_owned(),
-            Self::End(Ending { by: None, .. }) => "the capture ended".to_owned(),
-            Self::End(Ending { by: Some(side), is_reset, .. }) => {
-                format!(
-                    "the {} {} the connection",
-                    side.name(),
-                    if is_reset { "reset" } else { "closed" }
-                )
-            }
+            Self::NextTransfer => "another was started",
+            Self::End(ending) => ending.describe(),
         }
     }
 }
@@ -226,8 +219,7 @@ impl TransferTracker {
                 may_lack_end: false,
             })
         });
-        running.transfer.duration =
-            now.zip(running.started).and_then(|(now, started)| now.since(started));
+        running.transfer.duration = Timestamp::between(running.started, now);
         running.may_lack_end = false;
         running
     }

@@ -44,8 +44,7 @@ struct Activity {
 impl Activity {
     fn end_silence(&mut self, now: Option<Timestamp>, is_last: bool) {
         if let Some(after) = self.unanswered.take()
-            && let Some(length) =
-                now.zip(after.place.time()).and_then(|(now, then)| now.since(then))
+            && let Some(length) = Timestamp::between(after.place.time(), now)
             && length > LONG_SILENCE
         {
             self.silences += u64::from(!after.is_prompt);
@@ -94,7 +93,7 @@ impl Outline {
                 self.handshake.feed(from, data);
                 let now = place.time();
                 other.end_silence(now, false);
-                let pause = now.zip(other.latest).and_then(|(now, then)| now.since(then));
+                let pause = Timestamp::between(other.latest, now);
                 let is_prompt = pause.is_some_and(|pause| pause < SOONEST_KEY);
                 if own.unanswered.is_none_or(|sent| sent.is_prompt) {
                     own.unanswered = Some(Sent { place, is_prompt });
