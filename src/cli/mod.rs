@@ -10,6 +10,7 @@ mod diff;
 mod explain;
 mod files;
 mod filters;
+mod formats;
 mod help;
 mod ims_options;
 mod inputs;

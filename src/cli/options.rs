@@ -3,11 +3,11 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Command, ValueEnum};
 
 use super::console::{self, Failure, Status};
 use super::destination::Destination;
+use super::formats::{FormatName, extension};
 use super::inputs::is_standard_input;
 use super::sources;
 use crate::base::limits;
@@ -16,15 +16,6 @@ use crate::pipeline::Run;
 use crate::read::dump::read_storage;
 use crate::report::{self, Format};
 use crate::settings::Settings;
-
-#[derive(Clone, Copy, ValueEnum)]
-enum FormatName {
-    Table,
-    Jsonl,
-    Csv,
-    Html,
-    Pcapng,
-}
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
@@ -45,8 +36,7 @@ pub(super) fn with_own_formats(command: Command) -> Command {
     if !matches!(command.get_name(), "stats" | "maps" | "diff") {
         return command;
     }
-    let names = PossibleValuesParser::new(["table", "jsonl", "csv", "html"]);
-    let parser = names.try_map(|name| FormatName::from_str(&name, false));
+    let parser = FormatName::among(&["table", "jsonl", "csv", "html"]);
     command.mut_args(|option| match option.get_id().as_str() {
         "format" => option
             .value_parser(parser.clone())
@@ -91,31 +81,18 @@ impl Layout {
     }
 
     fn format(&self) -> FormatName {
-        let extension = self
-            .file()
-            .and_then(Path::extension)
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase();
-        let named =
-            FormatName::from_str(if extension == "htm" { "html" } else { &extension }, false);
+        let extension = self.file().map(extension).unwrap_or_default();
         self.format.unwrap_or_else(|| {
             if matches!(&extension[..], "pcap" | "cap" | "json") {
                 console::remark(&format!(".{extension} names no format, so the file gets the table; .pcapng and .jsonl do"));
             }
-            named.unwrap_or(FormatName::Table)
+            FormatName::of_extension(&extension).unwrap_or(FormatName::Table)
         })
     }
 
     fn options(&self) -> report::Options {
         report::Options {
-            format: match self.format() {
-                FormatName::Table => Format::Table,
-                FormatName::Jsonl => Format::Jsonl,
-                FormatName::Csv => Format::Csv,
-                FormatName::Html => Format::Html,
-                FormatName::Pcapng => Format::Pcapng,
-            },
+            format: self.format().into(),
             ..console::text_options(self.color, self.is_for_terminal())
         }
     }

@@ -3,11 +3,11 @@
 use std::net::{Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice};
 
 use crate::base::Error;
 use crate::cli::console::Failure;
+use crate::cli::formats::{FormatName, extension};
 use crate::cli::site::Site;
 use crate::cli::sources;
 use crate::relay::{
@@ -25,23 +25,6 @@ Examples:
   dissect3270 record mainframe.example --tls --ca company-ca.pem --once --mask-all -o vendor.pcapng";
 
 const LARGEST_PEM_FILE: usize = 4 << 20;
-
-const FORMATS: [(&str, Format); 5] = [
-    ("pcapng", Format::Pcapng),
-    ("table", Format::Table),
-    ("jsonl", Format::Jsonl),
-    ("csv", Format::Csv),
-    ("html", Format::Html),
-];
-
-fn format_named(name: &str) -> Option<Format> {
-    FORMATS.iter().find(|(known, _)| *known == name).map(|&(_, format)| format)
-}
-
-fn format() -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(FORMATS.map(|(name, _)| name))
-        .try_map(|name| format_named(&name).ok_or("not a format"))
-}
 
 /// A port alone is on loopback.
 fn listening_address(text: &str) -> Result<SocketAddr, &'static str> {
@@ -123,8 +106,8 @@ pub(super) struct OutputOptions {
     #[arg(short, long, value_name = "FILE")]
     pub(super) output: PathBuf,
     /// What the file is to be [default: by -o, else pcapng]
-    #[arg(long, value_parser = format())]
-    format: Option<Format>,
+    #[arg(long, value_parser = FormatName::among(&["pcapng", "table", "jsonl", "csv", "html"]))]
+    format: Option<FormatName>,
     /// When to use colour; auto means on a terminal, unless NO_COLOR is set
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub(super) color: ColorChoice,
@@ -139,13 +122,10 @@ pub(super) struct OutputOptions {
 impl OutputOptions {
     /// Any doubt gives a capture, from which every other format can still be made.
     pub(super) fn format(&self) -> Format {
-        let extension =
-            self.output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let named = match &extension[..] {
-            "htm" => Some(Format::Html),
-            "txt" => Some(Format::Table),
-            name => format_named(name),
+        let named = match &extension(&self.output)[..] {
+            "txt" => Some(FormatName::Table),
+            other => FormatName::of_extension(other),
         };
-        self.format.or(named).unwrap_or(Format::Pcapng)
+        self.format.or(named).map_or(Format::Pcapng, Format::from)
     }
 }
