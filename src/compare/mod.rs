@@ -22,7 +22,7 @@ pub(crate) use comparison::Verdict;
 pub(crate) use difference::{Difference, Kind, Topic, Value};
 pub(crate) use omissions::{LeftOut, Obstacle, Uncompared};
 pub(crate) use pairing::{Match, Pair};
-pub(crate) use recording::{Field, Highlight, Key, Look, Position, Screen, Text};
+pub(crate) use recording::{Highlight, Key, Look, Position, Screen, Text};
 pub use recording::{Recorder, Recording};
 pub use tolerance::Criteria;
 pub(crate) use version::Version;

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::fields::FieldRow;
-use crate::datastream::Address;
-use crate::screen::{FieldState, Glyphs, Screen, Stretch};
+use crate::datastream::{Address, Attribute};
+use crate::screen::{FieldState, Glyphs, Screen};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Appearance {
@@ -33,12 +33,9 @@ impl Appearance {
         }
     }
 
-    /// A 3279 colours a field by its protection and intensity, unless it has a colour of its own.
-    fn colour(stretch: &Stretch<'_>) -> u8 {
-        match (
-            stretch.style.colour(),
-            stretch.field.map(|(_, attribute)| (attribute.is_protected(), attribute.is_bright())),
-        ) {
+    /// A 3279 colours a field by its protection and intensity, unless it has a colour of its `own`.
+    pub(super) fn colour(own: u8, attribute: Option<Attribute>) -> u8 {
+        match (own, attribute.map(|attribute| (attribute.is_protected(), attribute.is_bright()))) {
             (0, Some((true, false))) => 1,
             (0, Some((false, true))) => 2,
             (0, Some((true, true))) => 7,
@@ -81,8 +78,9 @@ impl Appearance {
                 Glyphs::Covered => continue,
                 other => other,
             };
+            let attribute = stretch.field.map(|(_, attribute)| attribute);
             let appearance = Self {
-                colour: if is_mark { 6 } else { Self::colour(&stretch) },
+                colour: if is_mark { 6 } else { Self::colour(stretch.style.colour(), attribute) },
                 is_reverse: stretch.style.is_reverse() && !is_mark,
                 is_underscored: stretch.style.is_underscored() && !is_mark,
                 is_cursor: false,

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::base::text::printable;
-use crate::compare::{Comparison, Field, Highlight, Key, Look, Position, Screen};
+use crate::compare::{Comparison, Highlight, Key, Look, Position, Screen};
+use crate::report::appearance::Appearance;
 
 /// Positions that look alike.
 pub(super) struct Span {
@@ -28,18 +29,6 @@ struct Style {
     is_wide: bool,
     /// The field, if it is marked.
     marked: Option<usize>,
-}
-
-/// A 3279 colours a field by its protection and intensity, unless it has a colour of its own.
-fn with_colour(look: Look, field: &Field) -> Look {
-    let attribute = field.attribute().unwrap_or_default();
-    let usual = match (attribute.is_protected(), attribute.is_bright()) {
-        (true, false) => 1,
-        (false, true) => 2,
-        (true, true) => 7,
-        (false, false) => 4,
-    };
-    Look { colour: if look.colour == 0 { usual } else { look.colour }, ..look }
 }
 
 impl Style {
@@ -93,7 +82,7 @@ pub(super) fn draw(
         let marked = Some(index).filter(|&index| of_fields.contains_key(&Some(index)));
         for (offset, look) in screen.looks(index).into_iter().enumerate() {
             let style = Style {
-                look: with_colour(look, field),
+                look: Look { colour: Appearance::colour(look.colour, field.attribute()), ..look },
                 takes_input: field.takes_input(),
                 is_cursor: false,
                 is_wide: characters.get(offset + 1) == Some(&None),
