@@ -1,6 +1,7 @@
 //! A map, and its symbolic input layout.
 
 use crate::datastream::{Address, Attribute, ScreenSize};
+use crate::screen::Buffer;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(crate) enum Mode {
@@ -141,6 +142,13 @@ impl Map {
     /// The first data position of one of its fields, as the map is placed for input.
     pub fn address_of(&self, field: &MapField, screen: ScreenSize) -> Address {
         Address::from_index((self.locate(field.position, screen) + 1) % screen.positions())
+    }
+
+    /// Whether a screen has a field wherever this map takes input.
+    pub(crate) fn has_fields_on(&self, buffer: &Buffer) -> bool {
+        let mut addressed = self.fields.iter().filter(|field| field.capacity.is_some());
+        addressed
+            .all(|field| buffer.field_starting(self.address_of(field, buffer.size())).is_some())
     }
 
     /// Each INITIAL, with its position and whether its field has a name.

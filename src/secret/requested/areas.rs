@@ -49,12 +49,9 @@ impl Areas<'_> {
 
     /// The map that the user has named counts, unless the screen is seen to lack its fields.
     pub(super) fn add_forced(&mut self, map: &Map) {
-        let (buffer, size) = (self.screen.buffer, self.screen.size());
-        let mut addressed = map.fields().iter().filter(|field| field.capacity.is_some());
+        let buffer = self.screen.buffer;
         let is_unseen = !buffer.knowledge().has_fields() && !buffer.is_formatted();
-        if is_unseen
-            || addressed.all(|field| buffer.field_starting(map.address_of(field, size)).is_some())
-        {
+        if is_unseen || map.has_fields_on(buffer) {
             self.add_map(map, 0);
         }
     }

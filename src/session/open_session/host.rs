@@ -133,11 +133,7 @@ impl OpenSession {
         let buffer = self.display.buffer();
         let choice = recogniser.choose(buffer, None, self.session.code_page, &[], None)?;
         let (map, _) = choice.map?;
-        let mut addressed = map.fields().iter().filter(|field| field.capacity.is_some());
-        let is_there = choice.how != MapMatch::Forced
-            || addressed
-                .all(|field| buffer.field_starting(map.address_of(field, buffer.size())).is_some());
-        is_there.then_some(choice)
+        (choice.how != MapMatch::Forced || map.has_fields_on(buffer)).then_some(choice)
     }
 
     #[cold]
