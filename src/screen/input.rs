@@ -185,9 +185,18 @@ impl Buffer {
         self.used_positions(&self.data_of(self.before(address.index())))
     }
 
-    /// The positions that hold a character, on a screen with no fields.
-    pub(crate) fn used_on_screen(&self) -> impl Iterator<Item = usize> {
-        self.used_positions(&[0..self.cells.len(), 0..0])
+    /// Where the characters of a sent field stand or, with no field, those of a screen that has none.
+    /// `None` if the screen did not take them.
+    pub(crate) fn positions_of_sent(&self, field: Option<&Sent>) -> Option<Vec<usize>> {
+        match field {
+            Some(field) if field.attribute.is_some() => {
+                Some(self.used_in_field(field.address).collect())
+            }
+            None if !self.is_formatted() => {
+                Some(self.used_positions(&[0..self.cells.len(), 0..0]).collect())
+            }
+            _ => None,
+        }
     }
 
     fn content(&self, ranges: &[Range<usize>; 2]) -> impl Iterator<Item = u8> {

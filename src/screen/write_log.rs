@@ -48,6 +48,12 @@ impl WriteLog {
         &self.positions
     }
 
+    /// Where the order at an offset acted, if it was carried out.
+    pub(crate) fn position_of(&self, offset: usize) -> Option<Address> {
+        let index = self.positions.binary_search_by_key(&offset, |&(offset, _)| offset).ok()?;
+        Some(self.positions[index].1)
+    }
+
     /// Those of the latest write.
     #[inline]
     pub(crate) fn characters(&self) -> &[Characters] {

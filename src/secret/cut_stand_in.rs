@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use super::Masked;
-use crate::datastream::{Address, AddressMode, CutFrame, Outbound};
-use crate::screen::Screen;
+use crate::datastream::{AddressMode, CutFrame, Outbound};
+use crate::screen::{Screen, WriteLog};
 
 /// EBCDIC `#`, which counts as a byte of the file. A star only chooses a table, and counts as none.
 const FILE_BYTE: u8 = 0x7B;
@@ -54,11 +54,10 @@ impl Layout {
     }
 }
 
-/// Mends the stand-in of a record from the host, if that is a frame. `positions` has the offset of
-/// each order and where it acted, and `screen` is as the record left it.
+/// Mends the stand-in of a record from the host, if that is a frame. `screen` is as the record left it.
 pub(super) fn put_back_frame(
     record: Masked<'_>,
-    positions: &[(usize, Address)],
+    log: &WriteLog,
     screen: Screen<'_>,
     stand_in: &mut [u8],
 ) {
@@ -67,8 +66,8 @@ pub(super) fn put_back_frame(
         CutFrame::parse(&outbound, screen.size()).and_then(|frame| Layout::of_frame(frame, screen));
     let Some(layout) = layout else { return };
     for (span, order) in outbound.orders(AddressMode::Standard).map_while(Result::ok) {
-        if let Ok(index) = positions.binary_search_by_key(&span.start, |&(offset, _)| offset) {
-            for (position, offset) in (positions[index].1.index()..).zip(order.characters(&span)) {
+        if let Some(start) = log.position_of(span.start) {
+            for (position, offset) in (start.index()..).zip(order.characters(&span)) {
                 layout.put_back(position, record, offset, stand_in);
             }
         }

@@ -5,11 +5,11 @@ use std::ops::Range;
 use super::cut_stand_in::{put_back_block, put_back_frame};
 use super::{Mask, Masked, Run, Secrets};
 use crate::base::Side;
-use crate::datastream::{Address, AddressMode, Aid, Order, Orders, Outbound, code};
+use crate::datastream::{AddressMode, Aid, Order, Orders, Outbound, code};
 use crate::ebcdic::BLANK;
 use crate::read::telnet::{Bind, DataType, Negotiation};
 use crate::read::wire::{Envelope, Payload};
-use crate::screen::{Buffer, FieldState, Mismatch, Screen, Sent, character_offsets};
+use crate::screen::{Buffer, FieldState, Mismatch, Screen, Sent, WriteLog, character_offsets};
 
 const STAR: u8 = 0x5C;
 /// EBCDIC `#`.
@@ -54,19 +54,19 @@ pub(crate) fn starred_characters(record: Masked<'_>, from: Side) -> Vec<u8> {
 }
 
 impl StandIns {
-    /// `positions` has the offset of each order and where it acted. `screen` is as the record left it.
+    /// `screen` is as the record left it.
     pub(crate) fn output(
         &mut self,
         record: Masked<'_>,
-        positions: &[(usize, Address)],
+        log: &WriteLog,
         mode: AddressMode,
         screen: Option<Screen<'_>>,
     ) -> Vec<u8> {
         let mut bytes = starred_characters(record, Side::Host);
         if let Some(screen) = screen {
-            put_back_frame(record, positions, screen, &mut bytes);
+            put_back_frame(record, log, screen, &mut bytes);
         }
-        let screen = screen.map(|screen| screen.buffer);
+        let (screen, positions) = (screen.map(|screen| screen.buffer), log.positions());
         let size = screen.map_or(0, |screen| screen.cells().len());
         let cell = |offset: usize| Cell { real: record.unmasked()[offset], rebuilt: bytes[offset] };
         self.cells.resize(size, Cell::default());

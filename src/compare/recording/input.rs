@@ -70,11 +70,7 @@ fn reasons(data: &[u8], sent: Option<&Sent>, input: &Input<'_>) -> Vec<Visibilit
         Visibility::Open => Visibility::Secret,
         masked => masked,
     };
-    let stored: Vec<_> = match sent {
-        Some(sent) if sent.attribute.is_some() => buffer.used_in_field(sent.address).collect(),
-        None if !buffer.is_formatted() => buffer.used_on_screen().collect(),
-        _ => Vec::new(),
-    };
+    let stored = buffer.positions_of_sent(sent).unwrap_or_default();
     let mut reasons = vec![reason(own); data.len()];
     for (offset, at) in character_offsets(data).zip(stored) {
         reasons[offset] = reason(own.without(Marks::PASSWORD) | buffer.marks_at(at));

@@ -162,12 +162,9 @@ impl Writer for PacketWriter {
         let open = self.open(session, &mut out.text);
         comment::add(event, &mut open.telnet.tcp.comment);
         self.record = match event.kind {
-            EventKind::Output(output) => open.stand_ins.output(
-                output.bytes,
-                output.log.positions(),
-                output.address_mode,
-                output.screen,
-            ),
+            EventKind::Output(output) => {
+                open.stand_ins.output(output.bytes, output.log, output.address_mode, output.screen)
+            }
             EventKind::Input(input) if input.is_transfer => {
                 open.stand_ins.cut_answer(input.bytes, input.sent, input.screen.buffer)
             }

@@ -47,11 +47,10 @@ impl RequestedMask<'_> {
     ) {
         let Ok(outbound) = Outbound::parse(record) else { return };
         let inner = outbound.structured_fields().filter_map(|field| field.ok()?.outbound()?.ok());
-        let (positions, size) = (log.positions(), screen.size().positions());
+        let size = screen.size().positions();
         for write in inner.chain([outbound]) {
             for (span, order) in write.orders(mode).map_while(Result::ok) {
-                let found = positions.binary_search_by_key(&span.start, |&(offset, _)| offset);
-                let start = found.ok().map(|index| positions[index].1.index());
+                let start = log.position_of(span.start).map(|start| start.index());
                 for (index, offset) in order.characters(&span).enumerate() {
                     if !is_fit(record[offset], start.map(|start| (start + index) % size), screen) {
                         mask.add(offset..offset + 1, Marks::REQUESTED);
@@ -83,13 +82,7 @@ impl RequestedMask<'_> {
             let (data, is_id) =
                 (&record[span.clone()], |offset| transaction.contains(span.start + offset));
             let mut letters = letters_of(data, typed.code_page, |index| area_of(field, index));
-            let stored: Option<Vec<_>> = match field {
-                Some(field) if field.attribute.is_some() => {
-                    Some(screen.used_in_field(field.address).collect())
-                }
-                None if !screen.is_formatted() => Some(screen.used_on_screen().collect()),
-                _ => None,
-            };
+            let stored = screen.positions_of_sent(field);
             for (index, &offset) in letters.places.iter().enumerate() {
                 if let Some(stored) = stored.as_ref().filter(|_| !is_id(offset))
                     && !is_fit(data[offset], stored.get(index).copied(), screen)
