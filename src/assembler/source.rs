@@ -34,6 +34,8 @@ fn lines(bytes: &[u8], code_page: CodePage) -> String {
     let is_ebcdic = count(BLANK) > bytes.len() / 16 && count(BLANK) > 4 * count(b' ');
     if !is_ebcdic {
         let text = text::decode(bytes);
+        // z/OS UNIX ends lines with NEL, whose byte is an ellipsis in Windows-1252.
+        let text = if text.contains('\n') { text.into_owned() } else { text.replace('…', "\n") };
         let characters = text.trim_end_matches('\n').chars().count();
         let is_cards =
             characters > CARD && characters.is_multiple_of(CARD) && !text.trim_end().contains('\n');

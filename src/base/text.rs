@@ -3,99 +3,32 @@
 use std::borrow::Cow;
 use std::fmt::{self, Write};
 
-/// How a text file's first bytes say it is encoded.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Encoding {
-    /// UTF-8 or a single-byte superset of ASCII.
-    Narrow,
-    Wide {
-        width: usize,
-        big_endian: bool,
-    },
+use encoding_rs::{UTF_8, WINDOWS_1252};
+
+/// Decodes UTF-8, Windows-1252, or whatever a byte-order mark names, and makes it [`plain`].
+pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let encoding = if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 };
+    plain(encoding.decode(bytes).0)
 }
 
-/// The encoding, and the length of the byte-order mark.
-pub(crate) fn sniff(bytes: &[u8]) -> (Encoding, usize) {
-    let wide = |width, big_endian| Encoding::Wide { width, big_endian };
-    match bytes {
-        [0xEF, 0xBB, 0xBF, ..] => return (Encoding::Narrow, 3),
-        [0xFF, 0xFE, 0, 0, 1..=0xFF, 0, 0, 0, ..] => return (wide(4, false), 4),
-        [0, 0, 0xFE, 0xFF, ..] => return (wide(4, true), 4),
-        _ => {}
+/// Lines end in `\n`, every kind of blank is a plain one, and padding such as NUL and Ctrl-Z is gone.
+pub(crate) fn plain(text: Cow<'_, str>) -> Cow<'_, str> {
+    if text.bytes().all(|byte| matches!(byte, b'\t' | b'\n' | 0x20..0x7F)) {
+        return text;
     }
-    // FF FE is also Telnet's IAC DONT, so a mark counts only before text that is mostly ASCII.
-    let share_of_ascii = |big_endian: bool, skip: usize| {
-        let units = bytes.get(skip..).unwrap_or_default().chunks_exact(2).take(256);
-        let total = units.len();
-        let is_ascii = |unit: &&[u8]| {
-            unit[usize::from(!big_endian)] == 0 && matches!(unit[usize::from(big_endian)], 9..0x7F)
-        };
-        (units.filter(is_ascii).count() * 100).checked_div(total).unwrap_or(0)
-    };
-    match bytes {
-        [0xFF, 0xFE, ..] if share_of_ascii(false, 2) > 30 => (wide(2, false), 2),
-        [0xFE, 0xFF, ..] if share_of_ascii(true, 2) > 30 => (wide(2, true), 2),
-        [_, _, _, _, ..] if share_of_ascii(false, 0) > 75 => (wide(2, false), 0),
-        [_, _, _, _, ..] if share_of_ascii(true, 0) > 75 => (wide(2, true), 0),
-        _ => (Encoding::Narrow, 0),
-    }
-}
-
-/// Decodes UTF-8, UTF-16, UTF-32 or Latin-1. Lines end in `\n`, and every kind of blank is a
-/// plain one.
-pub(crate) fn decode(bytes: &[u8]) -> String {
-    decode_in_place(bytes).into_owned()
-}
-
-/// The same, with no copy of text that is already so.
-pub(crate) fn decode_in_place(bytes: &[u8]) -> Cow<'_, str> {
-    let (encoding, mark) = sniff(bytes);
-    let bytes = &bytes[mark..];
-    let text: String = match encoding {
-        Encoding::Wide { width, big_endian } => {
-            let units = bytes.chunks_exact(width).map(|unit| code_unit(unit, big_endian));
-            if width == 2 {
-                char::decode_utf16(units.map(|unit| unit as u16))
-                    .map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER))
-                    .collect()
-            } else {
-                units.filter_map(char::from_u32).collect()
-            }
-        }
-        Encoding::Narrow => match std::str::from_utf8(bytes) {
-            Ok(text) if text.bytes().all(|byte| matches!(byte, b'\t' | b'\n' | 0x20..0x7F)) => {
-                return text.into();
-            }
-            Ok(text) => return normalise(text).into(),
-            Err(_) => bytes.iter().copied().map(char::from).collect(),
-        },
-    };
-    normalise(&text).into()
-}
-
-pub(crate) fn code_unit(bytes: &[u8], big_endian: bool) -> u32 {
-    let shift_in = |unit: u32, byte: &u8| unit << 8 | u32::from(*byte);
-    if big_endian { bytes.iter().fold(0, shift_in) } else { bytes.iter().rev().fold(0, shift_in) }
-}
-
-fn normalise(text: &str) -> String {
-    let text = text.trim_end_matches(['\x1A', '\0']);
-    // NEL is what z/OS UNIX ends lines with, but in Windows-1252 the same byte is an ellipsis.
-    let next_line_ends_lines = !text.contains('\n');
-    let mut plain = String::with_capacity(text.len());
-    let mut characters = text.chars().peekable();
+    let is_padding = |c: &char| matches!(c, '\0' | '\x0C' | '\x1A' | '\u{200B}' | '\u{FEFF}');
+    let mut characters = text.chars().filter(|c| !is_padding(c)).peekable();
+    let (mut plain, has_line_feeds) = (String::with_capacity(text.len()), text.contains('\n'));
     while let Some(character) = characters.next() {
         match character {
-            '\r' if matches!(characters.peek(), Some('\n' | '\r')) && !next_line_ends_lines => {}
-            '\r' | '\u{2028}' => plain.push('\n'),
-            '\u{85}' if next_line_ends_lines => plain.push('\n'),
+            '\r' if has_line_feeds && matches!(characters.peek(), Some('\n' | '\r')) => {}
+            '\r' | '\u{85}' | '\u{2028}' => plain.push('\n'),
             '\n' | '\t' => plain.push(character),
-            '\u{FEFF}' | '\u{200B}' | '\x1A' | '\x0C' => {}
             _ if character.is_whitespace() => plain.push(' '),
             _ => plain.push(character),
         }
     }
-    plain
+    plain.into()
 }
 
 /// The character in each column, with tabs expanded to every eighth.
@@ -206,8 +139,8 @@ mod tests {
     }
 
     #[test]
-    fn iac_dont_is_not_a_byte_order_mark() {
-        assert!(sniff(&[0xFF, 0xFE, 0x28, 0xFF, 0xFD, 0x18]).0 == Encoding::Narrow);
+    fn text_that_is_no_utf_8_is_windows_1252() {
+        assert_eq!(decode(b"\x80 \x93a\x94\x85"), "€ “a”…");
     }
 
     #[test]

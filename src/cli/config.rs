@@ -27,7 +27,7 @@ pub(super) fn read(given: &ArgMatches, command: Option<&Command>) -> Result<Conf
     let (Ok(Some(path)), Some(command)) = (given.try_get_one::<PathBuf>("config"), command) else {
         return Ok(Config::default());
     };
-    let source = text::decode(&sources::read_file(path, LARGEST_FILE)?);
+    let source = text::decode(&sources::read_file(path, LARGEST_FILE)?).into_owned();
     let error_at = |offset: usize, cause: &str| {
         let line = source.as_bytes()[..offset.min(source.len())]
             .iter()

@@ -5,7 +5,7 @@ use memchr::memmem;
 use super::Window;
 use super::pcapng::SECTION_HEADER;
 use crate::base::Error;
-use crate::base::text::{self, Encoding};
+use crate::base::text;
 use crate::read::wire::Wire;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -81,8 +81,8 @@ impl Format {
         if let Some((name, advice)) = foreign_format(start) {
             return Err(Error::new(format!("this is {name}, which is not read; {advice}")));
         }
-        let is_binary = |byte: &u8| matches!(byte, 0..=8 | 0x0E..=0x19);
-        if text::sniff(start).0 == Encoding::Narrow && start.iter().take(256).any(is_binary) {
+        let is_binary = |character| matches!(character, '\x01'..='\x08' | '\x0E'..='\x19');
+        if text::decode(&start[..start.len().min(256)]).contains(is_binary) {
             return Err(Error::new(format!(
                 "this is not a pcap or pcapng capture or an x3270 trace. If Wireshark opens it, {EDITCAP}; \
                  if it is a z/OS CTRACE, {IPCS}; for raw 3270 bytes use `decode --file`"

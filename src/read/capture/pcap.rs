@@ -5,7 +5,7 @@ use std::io;
 use pcap_parser::{parse_pcap_frame, parse_pcap_frame_be, parse_pcap_header};
 
 use super::{LinkType, STOPPED, Traffic, Window};
-use crate::base::text::code_unit;
+
 use crate::base::{Error, Finding, FindingCode, NANOS_PER_SECOND, Place, Timestamp, limits};
 use crate::read::wire::{SessionWire, Wire};
 
@@ -113,7 +113,7 @@ pub(crate) fn read_pcap(
     let mut frames = 0;
     let mut read_packets = || {
         while next_header(window, packet_header, wire)? {
-            let captured = code_unit(&window.bytes()[8..12], big_endian) as usize;
+            let captured = word(&window.bytes()[8..12], big_endian) as usize;
             let length = packet_header + captured;
             whole_block(window, length, wire)?;
             let block = &window.bytes()[..length];
@@ -135,4 +135,10 @@ pub(crate) fn read_pcap(
         damage.report(frames, window, wire);
     }
     Ok(())
+}
+
+/// A number of the file's own, in the file's byte order.
+pub(super) fn word(bytes: &[u8], big_endian: bool) -> u32 {
+    let bytes = bytes.first_chunk().copied().unwrap_or_default();
+    if big_endian { u32::from_be_bytes(bytes) } else { u32::from_le_bytes(bytes) }
 }

@@ -4,9 +4,9 @@ use pcap_parser::{
     Block, InterfaceDescriptionBlock, OptionCode, SecretsType, parse_block_be, parse_block_le,
 };
 
-use super::pcap::{Damage, next_header, whole_block};
+use super::pcap::{Damage, next_header, whole_block, word};
 use super::{LinkType, Traffic, Window};
-use crate::base::text::code_unit;
+
 use crate::base::{Error, NANOS_PER_SECOND, Place, Timestamp, limits};
 use crate::read::wire::Wire;
 
@@ -90,7 +90,7 @@ impl Reader {
     ) -> Result<(), Damage> {
         while next_header(window, 12, wire)? {
             let header = window.bytes();
-            let kind = code_unit(&header[..4], self.big_endian);
+            let kind = word(&header[..4], self.big_endian);
             if kind == SECTION_HEADER {
                 self.big_endian = match header[8..12] {
                     [0x1A, 0x2B, 0x3C, 0x4D] => true,
@@ -99,7 +99,7 @@ impl Reader {
                 };
                 self.interfaces.clear();
             }
-            let length = code_unit(&header[4..8], self.big_endian) as usize;
+            let length = word(&header[4..8], self.big_endian) as usize;
             if length < 12 {
                 return Err(Damage::Malformed("a block is shorter than its own header"));
             }

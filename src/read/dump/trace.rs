@@ -1,8 +1,8 @@
 //! x3270 trace files, read a line at a time.
 
-use std::borrow::Cow;
+use encoding_rs::UTF_8;
 
-use crate::base::text::{self, Encoding, parse_hex};
+use crate::base::text::{self, parse_hex};
 use crate::base::{Error, Finding, FindingCode, Place, Side, Timestamp, limits};
 use crate::datastream::ScreenSize;
 use crate::ebcdic::{Announced, CodePage};
@@ -222,43 +222,34 @@ impl Trace {
     }
 }
 
-/// The next line, without regard to characters outside ASCII, and how many bytes it takes.
-fn next_line<'a>(
-    window: &'a mut Window<'_>,
-    encoding: Encoding,
+/// Hands on each line as soon as it is whole, since a trace may be long, or still being written.
+fn each_line(
+    window: &mut Window<'_>,
     wire: &mut dyn Wire,
-) -> Result<Option<(Cow<'a, str>, usize)>, Error> {
-    let (width, big_endian) = match encoding {
-        Encoding::Narrow => (1, false),
-        Encoding::Wide { width, big_endian } => (width, big_endian),
-    };
-    let mut searched = 0;
-    let length = loop {
-        let is_end = |unit: &[u8]| matches!(text::code_unit(unit, big_endian), 0x0A | 0x0D);
-        let bytes = window.bytes();
-        if let Some(at) = bytes[searched..].chunks_exact(width).position(is_end) {
-            break searched + (at + 1) * width;
-        }
-        searched = bytes.len() - bytes.len() % width;
-        if searched > limits::TRACE_LINE_BYTES {
+    mut take: impl FnMut(&str, &mut dyn Wire),
+) -> Result<(), Error> {
+    let (mut decoder, mut text) = (UTF_8.new_decoder(), String::new());
+    loop {
+        let is_last = !window.need(1, wire).map_err(Error::new)?;
+        let (bytes, unfinished) = (window.bytes(), text.len());
+        text.reserve(decoder.max_utf8_buffer_length(bytes.len()).unwrap_or_default());
+        let (_, read, _) = decoder.decode_to_string(bytes, &mut text, is_last);
+        window.consume(read);
+        // A CR at the very end may be half of a line end.
+        let new = &text[unfinished..];
+        let end = new.rfind('\n').or_else(|| new.trim_end_matches(['\r', '\0']).rfind('\r'));
+        let end = if is_last { text.len() } else { end.map_or(0, |end| unfinished + end + 1) };
+        text::plain(text[..end].into()).lines().for_each(|line| take(line, wire));
+        text.drain(..end);
+        if text.len() > limits::TRACE_LINE_BYTES {
             return Err(Error::new(format!(
                 "a line is longer than {} bytes, which no trace has",
                 limits::TRACE_LINE_BYTES
             )));
+        } else if is_last {
+            return Ok(());
         }
-        if !window.need(searched + width, wire).map_err(Error::new)? {
-            break searched;
-        }
-    };
-    let bytes = &window.bytes()[..length];
-    let line = match encoding {
-        Encoding::Narrow => String::from_utf8_lossy(bytes),
-        Encoding::Wide { .. } => bytes
-            .chunks_exact(width)
-            .filter_map(|unit| char::from_u32(text::code_unit(unit, big_endian)))
-            .collect(),
-    };
-    Ok((length > 0).then_some((line, length)))
+    }
 }
 
 pub(crate) fn read_trace(
@@ -267,26 +258,12 @@ pub(crate) fn read_trace(
     slots: &mut Slots,
     wire: &mut dyn Wire,
 ) -> Result<(), Error> {
-    let (encoding, mark) = text::sniff(window.bytes());
-    window.consume(mark);
-    let mut trace = Trace { is_pasted, ..Trace::default() };
-    let (mut number, mut after_return) = (0, false);
-    let result = loop {
-        let (line, length) = match next_line(window, encoding, wire) {
-            Ok(Some(found)) => found,
-            Ok(None) => break Ok(()),
-            Err(error) => break Err(error.at_line(number + 1)),
-        };
-        number += u64::from(!(after_return && line == "\n"));
-        after_return = line.ends_with('\r');
-        let line = if line.is_ascii() {
-            line
-        } else {
-            line.replace(|c: char| c.is_whitespace() || c == '\u{FEFF}', " ").into()
-        };
-        trace.line(number, line.trim_end_matches('\x1A'), slots, wire);
-        window.consume(length);
-    };
+    let (mut trace, mut number) = (Trace { is_pasted, ..Trace::default() }, 0);
+    let result = each_line(window, wire, |line, wire| {
+        number += 1;
+        trace.line(number, line, slots, wire);
+    });
+    let result = result.map_err(|error| error.at_line(number + 1));
     trace.close(Place::at_line(number, trace.time), slots, wire);
     match trace.is_recognised {
         true => result,

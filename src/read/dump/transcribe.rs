@@ -9,7 +9,7 @@ use super::rating::rate;
 use super::scan::scan;
 use super::transcript::Transcript;
 use super::{base64, layouts, quoting, trace};
-use crate::base::text::{self, Encoding};
+use crate::base::text;
 use crate::base::{Error, limits};
 use crate::datastream::{Aid, Coherence};
 
@@ -30,20 +30,15 @@ impl From<Transcript> for Text<'_> {
 }
 
 /// Whether a file holds the bytes themselves, and not text about them.
-fn is_raw(contents: &[u8]) -> bool {
+fn is_raw(contents: &[u8], text: &str) -> bool {
     let is_control = |byte: &u8| matches!(byte, 0..=8 | 0x0E..=0x19 | 0x1C..=0x1F);
-    let ordinary = contents
-        .iter()
-        .filter(|byte| byte.is_ascii_alphanumeric() || byte.is_ascii_whitespace())
-        .count();
+    let is_ordinary = |c: &char| c.is_ascii_alphanumeric() || c.is_ascii_whitespace();
     let is_short_read = matches!(contents, [only] if Aid::new(*only).is_short_read());
-    let is_not_text = std::str::from_utf8(contents).is_err()
+    let is_not_text = str::from_utf8(contents).is_err()
         || contents.iter().any(is_control)
         || contents.starts_with(b"}@");
     is_short_read
-        || (text::sniff(contents) == (Encoding::Narrow, 0)
-            && is_not_text
-            && 2 * ordinary < contents.len())
+        || (is_not_text && 2 * text.chars().filter(is_ordinary).count() <= text.chars().count())
 }
 
 /// Drops the colour codes that come along when a terminal's output is saved.
@@ -116,11 +111,12 @@ pub(super) fn transcribe(contents: &[u8]) -> Result<Text<'_>, Error> {
             0,
         )])))
     };
-    if is_raw(contents) {
+    let text = text::decode(contents);
+    if is_raw(contents, &text) {
         return Ok(whole(contents));
     }
-    read_text(without_colours(text::decode_in_place(contents)), 0).or_else(|error| {
-        let bytes = base64::decode(&text::decode_in_place(contents))
+    read_text(without_colours(text), 0).or_else(|error| {
+        let bytes = base64::decode(&text::decode(contents))
             .filter(|bytes| rate(bytes) == Coherence::Convincing);
         bytes.map(|bytes| whole(&bytes)).ok_or(error)
     })
@@ -128,15 +124,14 @@ pub(super) fn transcribe(contents: &[u8]) -> Result<Text<'_>, Error> {
 
 /// The bytes of a dump that shows one area of storage.
 pub fn read_storage(contents: &[u8]) -> Result<Vec<u8>, Error> {
-    let blocks = match is_raw(contents) {
-        true => return Ok(contents.to_vec()),
-        false => {
-            let text = without_colours(text::decode_in_place(contents));
-            let lines = Lines::new(&text);
-            // Storage is no 3270 record, so nothing can be settled by how well it reads as one.
-            layouts::read_storage(lines).unwrap_or_else(|| scan(lines, rate_storage))?.blocks
-        }
-    };
+    let text = text::decode(contents);
+    if is_raw(contents, &text) {
+        return Ok(contents.to_vec());
+    }
+    let text = without_colours(text);
+    let lines = Lines::new(&text);
+    // Storage is no 3270 record, so nothing can be settled by how well it reads as one.
+    let blocks = layouts::read_storage(lines).unwrap_or_else(|| scan(lines, rate_storage))?.blocks;
     let mut blocks = blocks.iter();
     match (blocks.next(), blocks.next()) {
         (Some(only), None) => Ok(only.bytes),
