@@ -138,6 +138,7 @@ impl Predictor {
         Prediction {
             receipt,
             transaction: Some(&transaction[..]).filter(|id| !id.is_empty()),
+            typed_id: transaction,
             starts_task: !transaction.is_empty() && receipt.map.is_none(),
             handled_by,
             abend: receipt.resp().abend().filter(|_| handled_by.is_none() && !settings.nohandle),

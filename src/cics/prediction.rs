@@ -238,12 +238,25 @@ pub struct Prediction<'a> {
     pub routing: Option<Routing<'a>>,
     /// Whether it agrees with a dump of what the program really got, if one was given.
     pub check: Option<Check>,
+    /// The real id, of which `transaction` is what may be shown. It is empty if none was typed.
+    pub(crate) typed_id: &'a str,
     pub(super) choice: Option<Choice<'a>>,
     pub(super) shares: &'a [Share],
     pub(super) notes: &'a Notes,
 }
 
 impl<'a> Prediction<'a> {
+    /// Whether it is a MAPFAIL that every healthy session has: from CLEAR, a PA key or a transaction id.
+    pub(crate) fn is_routine_mapfail(&self) -> bool {
+        self.receipt.resp() == Resp::Mapfail
+            && (self.receipt.cause == Cause::ShortRead || !self.typed_id.is_empty())
+    }
+
+    /// Whether it is any other MAPFAIL, and the program is not known to handle it.
+    pub(crate) fn is_suspect_mapfail(&self) -> bool {
+        self.receipt.resp() == Resp::Mapfail && self.abend.is_some() && !self.is_routine_mapfail()
+    }
+
     /// How the map was chosen, or why there is none. `None` if no maps are loaded.
     pub fn map_match(&self) -> Option<MapMatch> {
         self.choice.map(|choice| choice.how)

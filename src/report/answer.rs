@@ -17,10 +17,12 @@ pub(super) const SLOW: Duration = Duration::from_secs(5);
 /// Follows the text of an answer that the screen showed already, which could pass for a success.
 pub(super) const REPEAT: &str = " (again; nothing is new)";
 
-/// The prediction in a word or two.
+/// The prediction in a word or two. A MAPFAIL that does not count is in parentheses.
 pub(super) fn verdict(exchange: &Exchange<'_>) -> &'static str {
     match (exchange.resp(), exchange.action) {
-        (Some(Resp::Mapfail), _) if !exchange.is_mapfail() => "starts task",
+        (Some(Resp::Mapfail), _) if exchange.is_mapfail() => "MAPFAIL",
+        (Some(Resp::Mapfail), _) if exchange.starts_task => "starts task",
+        (Some(Resp::Mapfail), _) => "(MAPFAIL)",
         (Some(resp), _) => resp.name(),
         (None, Some(action)) => action.name(),
         (None, None) => "",

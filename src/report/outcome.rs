@@ -109,7 +109,7 @@ fn cics_outcomes(cics: &cics::Prediction<'_>, input: &Input<'_>, verbose: bool) 
     let mut outcome = receipt_outcome(subject, &cics.receipt, verbose);
     outcome.is_routine =
         is_mapfail && (cics.starts_task || cics.receipt.cause == cics::Cause::ShortRead);
-    outcome.is_failure &= !outcome.is_routine;
+    outcome.is_failure &= !is_mapfail || cics.is_suspect_mapfail();
     let constant = input.aid.dfhaid().map_or(String::new(), |name| format!(" (DFH{name})"));
     let cursor = input.cursor.map_or("not transmitted".to_owned(), |cursor| cursor.to_string());
     let abend =

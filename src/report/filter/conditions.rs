@@ -226,7 +226,7 @@ impl Filter {
 
     /// Returns whether the key may still be wanted.
     pub(super) fn meet_by_exchange(&self, exchange: &Exchange<'_>, unmet: &mut Unmet) -> bool {
-        unmet.outcome &= !((exchange.is_mapfail() && self.wants("mapfail"))
+        unmet.outcome &= !((exchange.is_confirmed_mapfail() && self.wants("mapfail"))
             || (exchange.answer == Answer::None && self.wants("unanswered"))
             || (exchange.answer == Answer::Locked && self.wants("locked")));
         unmet.slowness &= exchange.whole_wait() <= self.slower_than;

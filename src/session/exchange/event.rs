@@ -62,6 +62,8 @@ pub struct Exchange<'a> {
     pub cause: Option<Cause>,
     /// The key starts a CICS task.
     pub starts_task: bool,
+    /// The key gives a MAPFAIL that nothing is known to excuse.
+    pub(crate) is_suspect: bool,
     /// What IMS does with the key, if there is one IMS prediction.
     pub action: Option<Action>,
     /// How far the host answered.
@@ -111,11 +113,17 @@ impl<'a> Exchange<'a> {
         self.message?.abend.as_deref()
     }
 
-    /// Whether the key counts as a MAPFAIL. One that starts a task does only if the host confirms it.
+    /// Whether the key counts as a MAPFAIL, which it does only if that is trouble: the host answers
+    /// with AEI9, or else the key is no CLEAR, PA key or transaction id and nothing says that the
+    /// program handles the condition. [`resp`](Self::resp) is what RECEIVE MAP would raise.
     #[inline]
     pub fn is_mapfail(&self) -> bool {
-        self.resp() == Some(Resp::Mapfail)
-            && (!self.starts_task || self.check == Some(Check::Confirmed))
+        self.is_suspect || self.is_confirmed_mapfail()
+    }
+
+    /// Whether the host answers a predicted MAPFAIL with AEI9.
+    pub(crate) fn is_confirmed_mapfail(&self) -> bool {
+        self.resp() == Some(Resp::Mapfail) && self.check == Some(Check::Confirmed)
     }
 
     /// How long the operator is known to have waited, with or without an answer.

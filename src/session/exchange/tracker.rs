@@ -8,7 +8,7 @@ use super::findings::{self, Until};
 use super::{Answer, Exchange};
 use crate::base::{Place, Side, Timestamp};
 use crate::bms::MapId;
-use crate::cics::Cause;
+use crate::cics::{Cause, Prediction};
 use crate::datastream::Aid;
 use crate::ims::Action;
 use crate::read::wire::{Ending, SequenceNumber, TcpPosition, Transport};
@@ -25,6 +25,7 @@ pub(in crate::session) struct Key {
     map: Option<MapId>,
     cause: Option<Cause>,
     starts_task: bool,
+    is_suspect: bool,
     action: Option<Action>,
     tcp: TcpPosition,
 }
@@ -39,6 +40,7 @@ impl Key {
             map: input.choice.filter(|_| input.cics.is_some()).and_then(|choice| choice.id),
             cause: input.cics.map(|cics| cics.receipt.cause),
             starts_task: input.cics.is_some_and(|cics| cics.starts_task),
+            is_suspect: input.cics.is_some_and(Prediction::is_suspect_mapfail),
             action: if let [only] = input.ims { Some(only.action()) } else { None },
             tcp,
         }
@@ -295,6 +297,7 @@ impl ExchangeTracker {
             mid: Some(&self.mid[..]).filter(|mid| !mid.is_empty()),
             cause: key.cause,
             starts_task: key.starts_task,
+            is_suspect: key.is_suspect,
             action: key.action,
             answer,
             response_time: Timestamp::between(pressed, wait.unlocked),
