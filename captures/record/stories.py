@@ -1,4 +1,6 @@
 """What the host sends and the operator types in each sample. The screens are those of orders.bms."""
+import time
+
 from host import Step, Story
 from stream import (BRIGHT, DARK, ERASE_WRITE, ERASE_WRITE_ALTERNATE, FSET, INSERT_CURSOR, NUMERIC, QUERY, READ_BUFFER,
                     SKIP, UNLOCK, UNLOCK_AND_RESET_MDTS, UNPROTECTED, WRITE, at, field, prompt)
@@ -60,17 +62,17 @@ def ordering(lu: str, quantity: str, *answer: Step, patience: float = 0.2) -> St
     return Story(lu=lu, application="CICSPROD", steps=[*start, *answer], patience=patience)
 
 
-def release(lu: str, clock: str, password: str, order_number: int, *answers: Step) -> Story:
+def release(lu: str, password: str, order_number: int, *answers: Step) -> Story:
     """One clerk adds one item. `order_number` is the attribute of that field."""
-    time = field(1, 70, SKIP, clock)
-    order = ORDER.replace(field(3, 17, SKIP | FSET), field(3, 17, order_number)) + time
+    clock = field(1, 70, SKIP, time.strftime("%H:%M:%S"))
+    order = ORDER.replace(field(3, 17, SKIP | FSET), field(3, 17, order_number)) + clock
     signing_on = [*typed(5, "CLERK01"), *typed(6, password), "Enter()"]
-    return Story(lu=lu, application="CICSPROD", steps=[Step(SIGN_ON + time, signing_on), Step(order, ADDING), *answers])
+    return Story(lu=lu, application="CICSPROD", steps=[Step(SIGN_ON + clock, signing_on), Step(order, ADDING), *answers])
 
 
 ADDING = [*typed(5, "C2048"), *typed(6, "Sprocket"), *typed(7, "12"), "Enter()"]
-RELEASE_1 = release("TERM0061", "09:41:07", "Tr0ub4d", SKIP | FSET, Step(message("Item added")))
-RELEASE_2 = release("TERM0062", "14:15:52", "h0rse", SKIP, Step(message("Order not found"), ["PF(3)"]),
+RELEASE_1 = release("TERM0061", "Tr0ub4d", SKIP | FSET, Step(message("Item added")))
+RELEASE_2 = release("TERM0062", "h0rse", SKIP, Step(message("Order not found"), ["PF(3)"]),
                     Step(NEW_SCREEN + "Order entry has ended".encode("cp037")))
 
 READY = NEW_SCREEN + field(1, 1, UNPROTECTED | BRIGHT, "READY") + field(2, 1, UNPROTECTED) + INSERT_CURSOR

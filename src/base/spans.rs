@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 /// Sorted, disjoint ranges of offsets.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub(crate) struct Spans(Vec<Range<usize>>);
 
 impl Spans {
@@ -38,5 +38,13 @@ impl Spans {
             span = span.start.min(self.0[first].start)..span.end.max(self.0[last - 1].end);
         }
         self.0.splice(first..last, [span]);
+    }
+}
+
+impl FromIterator<Range<usize>> for Spans {
+    fn from_iter<I: IntoIterator<Item = Range<usize>>>(spans: I) -> Self {
+        let mut all = Self::default();
+        spans.into_iter().for_each(|span| all.add(span));
+        all
     }
 }

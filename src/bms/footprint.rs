@@ -78,11 +78,12 @@ impl Character {
         self.at as usize
     }
 
-    /// What lies past the end of the screen is not compared.
+    /// A stand-in, and what lies past the end of the screen, is not compared.
     pub(super) fn is_on(self, buffer: &Buffer, shift: usize, code_page: CodePage) -> bool {
         let characters = &code_page.single_bytes().characters;
         let cell = buffer.cells().get(self.at() + shift);
         cell.is_none_or(|&cell| compared(cell, characters) == char::from(self.ascii))
+            || buffer.is_stand_in(self.at() + shift)
     }
 }
 
@@ -131,7 +132,8 @@ impl Text {
         let cells = buffer.cells().get(self.start + shift..).unwrap_or_default();
         (self.start + shift..).zip(self.expected.iter().zip(cells)).filter_map(
             move |(at, (&expected, &cell))| {
-                (expected != 0 && char::from(expected) != compared(cell, characters)).then_some(at)
+                let differs = expected != 0 && char::from(expected) != compared(cell, characters);
+                (differs && !buffer.is_stand_in(at)).then_some(at)
             },
         )
     }

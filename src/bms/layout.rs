@@ -72,7 +72,7 @@ impl Layout {
         key.clear();
         key.extend(code_page.number().to_be_bytes());
         for probe in self.probes.as_slice() {
-            key.extend_from_slice(&buffer.cells()[probe.clone()]);
+            buffer.push_text(probe.clone(), key);
         }
     }
 

@@ -3,11 +3,11 @@
 use std::fmt;
 use std::ops::Range;
 
-use super::{Cause, Circumstances, Receipt, Received, Resp};
+use super::{Cause, Circumstances, Receipt, Received, Resp, Turn};
 use crate::base::Notes;
 use crate::bms::{Choice, Map, MapMatch, Mode};
 use crate::datastream::Address;
-use crate::screen::{FieldState, Marks, Sent};
+use crate::screen::{FieldState, Marks, MdtOff, Sent};
 use crate::secret::{Masked, Run};
 
 /// A field by its name in the map, or else by its place.
@@ -73,6 +73,40 @@ fn note_empty_fields(input: &Received<'_>, around: &Circumstances<'_>, notes: &m
     }
 }
 
+/// The map asks for a field to come back, and the program has undone that.
+fn note_lost_fset(input: &Received<'_>, map: &Map, around: &Circumstances<'_>, notes: &mut Notes) {
+    let buffer = around.buffer;
+    // Only then are the records that are named those of the terminal's screen.
+    let is_sure =
+        input.is_whole && around.turn == Turn::InOrder && buffer.knowledge().is_complete();
+    let is_lost = |&address: &Address| {
+        buffer.field_starting(address).is_some_and(|(attribute, _)| !attribute.is_modified())
+            && buffer.typed_but_unmodified().all(|typed| typed != address)
+    };
+    let with_fset = map.fields().iter().filter(|field| is_sure && field.attribute.is_modified());
+    let mut lost: Vec<_> = with_fset
+        .map(|field| map.address_of(field, buffer.size()))
+        .filter(is_lost)
+        .map(|address| (around.origins.why_off(address, buffer), address))
+        .collect();
+    lost.sort_unstable();
+    for alike in lost.chunk_by(|one, next| one.0 == next.0) {
+        let fields = AllCalled(alike.iter().map(|&(_, address)| address), around);
+        let (has, it, its_mdt, was) = match alike {
+            [_] => ("has", "it", "its MDT", "it was"),
+            _ => ("have", "them", "their MDTs", "they were"),
+        };
+        match alike[0].0 {
+            MdtOff::SentWithout(record) => notes.add(format_args!(
+                "{fields} {has} FSET in the map, but record {record} sent {it} without {its_mdt}, so {was} not returned. A value in the attribute byte of the symbolic map replaces ATTRB: look for INITIALIZE, MOVE SPACES or a MOVE to that byte (BMS-24)."
+            )),
+            MdtOff::Reset(record) => notes.add(format_args!(
+                "{fields} {has} FSET in the map, but record {record} reset {its_mdt}, as FRSET and ERASEAUP do, so {was} not returned (DS-03)."
+            )),
+        }
+    }
+}
+
 /// A password that is right as typed may be wrong in upper case, and no report shows it.
 /// `translated` is the record in upper case.
 pub(super) fn note_translated_secrets(
@@ -120,6 +154,7 @@ pub(super) fn note_fields(
         notes.add(format_args!("{} still shows what was typed earlier, but the host has reset its MDT, so it was not sent (DS-03).", Called(address, around)));
     }
     let Some((map, targets)) = around.choice.and_then(|choice| choice.map) else { return };
+    note_lost_fset(input, map, around, notes);
     if receipt.cause == Cause::Unformatted {
         notes.add("The data is copied unmapped into the input structure, at an offset that is not documented (BMS-09).");
     }
@@ -142,9 +177,8 @@ pub(super) fn note_fields(
     }
     for mapped in receipt.fields().filter(|mapped| mapped.field.has_numeric_picture && mapped.l > 0)
     {
-        if mapped
-            .i
-            .visible()
+        if receipt
+            .real_data(&mapped)
             .is_some_and(|bytes| !bytes.iter().all(|byte| matches!(byte, 0xF0..=0xF9)))
         {
             notes.add(format_args!(

@@ -2,7 +2,7 @@
 
 use super::condition::cursor_field;
 use super::{Circumstances, Received};
-use crate::base::{Basis, Certainty, Rule, Side};
+use crate::base::{Basis, Certainty, Rule, Side, Spans};
 use crate::bms::{Map, MapField, Mode, Targets};
 use crate::datastream::{AddressMode, Aid, Order, Orders};
 use crate::ebcdic::BLANK;
@@ -14,8 +14,10 @@ const CURSOR: u8 = 0x02;
 const SELECTED: u8 = 0xFF;
 const ZERO: u8 = 0xF0;
 
+/// `stand_ins` gets the parts of the area that are made from stand-ins.
 pub(super) fn fill(
     area: &mut MaskedBuffer,
+    stand_ins: &mut Spans,
     input: &Received<'_>,
     map: &Map,
     targets: &Targets,
@@ -23,6 +25,7 @@ pub(super) fn fill(
     basis: &mut Basis,
 ) {
     area.clear();
+    stand_ins.clear();
     area.bytes.resize(map.length(), 0);
     basis.cite(Rule::Bms20);
     if map.mode == Mode::Out {
@@ -41,7 +44,12 @@ pub(super) fn fill(
         if fields.next().is_some() {
             basis.cite(Rule::Bms29);
         }
-        deliver(area, &map.fields()[index], sent, input, basis);
+        let field = &map.fields()[index];
+        deliver(area, field, sent, input, basis);
+        if input.has_stand_in(sent.span.clone()) {
+            stand_ins
+                .add(field.data_offset()..field.data_offset() + field.capacity.unwrap_or_default());
+        }
     }
     if let Some(index) = cursor_field(input, map, targets, around, basis) {
         area.bytes[map.fields()[index].offset() + 2] |= CURSOR;

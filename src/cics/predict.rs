@@ -1,11 +1,12 @@
 //! Applies the CICS rules to one input.
 
 use super::prediction::Share;
+use super::translate::TypedId;
 use super::{
     Circumstances, Handler, InputMessage, Prediction, Receipt, Received, Resp, Routing, Settings,
     Turn, Uctran, condition, field_notes, mapping, translate,
 };
-use crate::base::{Basis, Certainty, Notes, Rule};
+use crate::base::{Basis, Certainty, Notes, Rule, Spans};
 use crate::bms::MapMatch;
 use crate::datastream::{Aid, Inbound};
 use crate::screen::Sent;
@@ -16,6 +17,7 @@ use crate::secret::{Masked, MaskedBuffer};
 struct Receiver {
     translated: MaskedBuffer,
     area: MaskedBuffer,
+    stand_ins: Spans,
 }
 
 /// Holds the buffers that predictions borrow, so that an input allocates nothing.
@@ -29,7 +31,7 @@ pub(crate) struct Predictor {
     shares: Vec<Share>,
     /// The site's settings, with those of the map or transaction in hand.
     own_settings: Settings,
-    transaction: String,
+    typed_id: TypedId,
     notes: Notes,
 }
 
@@ -55,6 +57,7 @@ impl Receiver {
             receive: record.skip(input.data_offset),
             map: map.map(|(map, _)| map),
             area: None,
+            stand_ins: None,
         };
         if settings.asks_for_upper_case() {
             let asis_works = settings.asis && settings.conversational && input.data_offset > 0;
@@ -80,7 +83,16 @@ impl Receiver {
         }
         if let Some((map, targets)) = map.filter(|_| cause.resp() == Resp::Normal && input.is_whole)
         {
-            mapping::fill(&mut self.area, &input, map, targets, around, &mut basis);
+            mapping::fill(
+                &mut self.area,
+                &mut self.stand_ins,
+                &input,
+                map,
+                targets,
+                around,
+                &mut basis,
+            );
+            receipt.stand_ins = Some(&self.stand_ins);
             receipt.area = Some(self.area.view());
         }
         Receipt { basis, ..receipt }
@@ -102,13 +114,13 @@ impl Predictor {
             partner,
             shares,
             own_settings,
-            transaction,
+            typed_id,
             notes,
         } = self;
         let (mut around, own) = (around, &mut None);
         if !around.settings.programs.is_empty() {
-            translate::transaction(input, around, transaction);
-            let id = Some(&transaction[..]).filter(|id| !id.is_empty()).or(running);
+            typed_id.read(input, around);
+            let id = Some(&typed_id.text[..]).filter(|id| !id.is_empty()).or(running);
             *own_settings = around
                 .settings
                 .for_program(around.choice.and_then(|choice| choice.map).map(|(map, _)| map), id);
@@ -118,11 +130,12 @@ impl Predictor {
         shares.clear();
         notes.clear();
         let mut receipt = program.receive(*input, input.record, around, notes);
-        let after_blanks = translate::transaction(input, around, transaction);
+        typed_id.read(input, around);
+        let transaction = &typed_id.text[..];
         let handled_by =
             handler(input.aid, settings).filter(|_| !settings.nohandle && !settings.no_terminal);
         cite_and_doubt(input, around, transaction, handled_by, &mut receipt.basis);
-        note_input(input, around, transaction, after_blanks, &mut receipt.basis, notes);
+        note_input(input, around, typed_id, &mut receipt.basis, notes);
         if let Some(choice) = around.choice {
             field_notes::note_map(&choice, around, notes);
         }
@@ -137,7 +150,7 @@ impl Predictor {
             .then(|| route(input, around, routing_copy, routed_program, notes));
         Prediction {
             receipt,
-            transaction: Some(&transaction[..]).filter(|id| !id.is_empty()),
+            transaction: Some(transaction).filter(|id| !id.is_empty() && !typed_id.is_masked),
             typed_id: transaction,
             starts_task: !transaction.is_empty() && receipt.map.is_none(),
             handled_by,
@@ -179,26 +192,24 @@ fn cite_and_doubt(
     }
 }
 
-/// `after_blanks` says that blanks came before the transaction id.
 #[inline]
 fn note_input(
     input: &Received<'_>,
     around: &Circumstances<'_>,
-    transaction: &str,
-    after_blanks: bool,
+    typed_id: &TypedId,
     basis: &mut Basis,
     notes: &mut Notes,
 ) {
     if around.turn == Turn::Crossed && !input.aid.is_short_read() {
         notes.add("The host had already sent another record, so the program may receive this input with the map of a newer screen.");
     }
-    if after_blanks {
+    if typed_id.follows_blanks {
         basis.doubt(Certainty::Assumed);
         notes.add(
             "Blanks come before the transaction id; CICS is assumed to pass over them (TC-02).",
         );
     }
-    if transaction.chars().any(|character| character.is_ascii_lowercase()) {
+    if typed_id.text.chars().any(|character| character.is_ascii_lowercase()) {
         notes.add("The transaction id stays in lower case unless the TYPETERM has UCTRAN(YES) or UCTRAN(TRANID) (UC-01).");
     }
     if !input.is_whole {
@@ -257,7 +268,7 @@ fn route<'a>(
             .flatten()
             .filter_map(|field| Some(Sent::new(field.address?, &field, input.aid == Aid::PEN)))
             .collect();
-        let replaced = Received { record, data_offset: 0, sent: &sent, ..*input };
+        let replaced = Received { record, data_offset: 0, sent: &sent, stand_ins: None, ..*input };
         let mut receipt = routed_program.receive(replaced, record, around, &mut Notes::default());
         receipt.basis.cite(Rule::Dyr04);
         receipt.basis.doubt(Certainty::Inferred);

@@ -2,7 +2,7 @@
 
 use super::MappedField;
 use super::field::fields;
-use crate::base::{Basis, Check, Notes};
+use crate::base::{Basis, Check, Notes, Spans};
 use crate::bms::{Choice, Map, MapId, MapMatch};
 use crate::datastream::Aid;
 use crate::secret::{Masked, MaskedBuffer};
@@ -176,6 +176,8 @@ pub struct Receipt<'a> {
     pub map: Option<&'a Map>,
     /// The whole input structure. It is defined only with a map and NORMAL.
     pub area: Option<Masked<'a>>,
+    /// The parts of `area` that are made from the stand-ins of a clean capture.
+    pub(super) stand_ins: Option<&'a Spans>,
 }
 
 impl<'a> Receipt<'a> {
@@ -183,6 +185,19 @@ impl<'a> Receipt<'a> {
     #[inline]
     pub fn resp(&self) -> Resp {
         self.cause.resp()
+    }
+
+    /// The real bytes of a field's I, unless the input has only stand-ins for them.
+    pub(super) fn real_data(&self, mapped: &MappedField<'a>) -> Option<&'a [u8]> {
+        let span = mapped.field.data_offset()..mapped.field.data_offset() + mapped.i.len();
+        self.stand_ins.is_none_or(|spans| !spans.overlaps(span)).then(|| mapped.i.unmasked())
+    }
+
+    /// The fields whose I cannot be compared with anything.
+    pub(crate) fn fields_with_stand_ins(&self) -> impl Iterator<Item = &'a str> {
+        self.fields()
+            .filter(|mapped| self.real_data(mapped).is_none())
+            .map(|mapped| mapped.field.name())
     }
 
     /// The named fields in source order, if there is an [`area`](Self::area).
@@ -225,7 +240,7 @@ pub struct Routing<'a> {
 pub struct Prediction<'a> {
     /// What the program receives.
     pub receipt: Receipt<'a>,
-    /// The id typed on an unformatted screen, which starts a task unless one is pending.
+    /// The id typed on an unformatted screen, which starts a task unless one is pending. `None` also if it is masked.
     pub transaction: Option<&'a str>,
     /// The input is such an id, and no map is recognised or forced. A program seldom maps that,
     /// so its MAPFAIL is no fault unless the host says so.
@@ -276,6 +291,7 @@ impl<'a> Prediction<'a> {
             basis: share.basis,
             map: choice.map(|choice| &choice.library.maps()[share.map.0]),
             area: Some(share.area.view()),
+            stand_ins: None,
             ..receipt
         })
     }

@@ -1,10 +1,13 @@
 //! What the rules are given: one input, and the circumstances in which it arrives.
 
+use std::ops::Range;
+
 use super::Settings;
+use crate::base::Spans;
 use crate::bms::Choice;
 use crate::datastream::{Address, AddressMode, Aid};
 use crate::ebcdic::CodePage;
-use crate::screen::{Buffer, Sent};
+use crate::screen::{AttributeOrigins, Buffer, Sent};
 use crate::secret::Masked;
 
 /// One input, as it reaches CICS.
@@ -17,6 +20,14 @@ pub(crate) struct Received<'a> {
     pub(crate) data_offset: usize,
     pub(crate) sent: &'a [Sent],
     pub(crate) is_whole: bool,
+    /// In a clean capture, the bytes of `record` that are not the real ones.
+    pub(crate) stand_ins: Option<&'a Spans>,
+}
+
+impl Received<'_> {
+    pub(super) fn has_stand_in(&self, span: Range<usize>) -> bool {
+        self.stand_ins.is_some_and(|spans| spans.overlaps(span))
+    }
 }
 
 /// How an input stands to the host's latest record.
@@ -33,6 +44,7 @@ pub(crate) enum Turn {
 pub(crate) struct Circumstances<'a> {
     pub(crate) settings: &'a Settings,
     pub(crate) buffer: &'a Buffer,
+    pub(crate) origins: &'a AttributeOrigins,
     pub(crate) size_is_known: bool,
     pub(crate) address_mode: AddressMode,
     pub(crate) code_page: CodePage,

@@ -81,8 +81,13 @@ impl<'a> StoredMap<'a> {
 }
 
 /// What differs in one field, and the rules behind the prediction. It quotes no data.
-fn difference(predicted: &MappedField<'_>, got: &MappedField<'_>) -> Option<String> {
-    let [ours, theirs] = [predicted, got].map(|mapped| mapped.i.unmasked());
+fn difference<'a>(
+    receipt: &Receipt<'a>,
+    predicted: &MappedField<'a>,
+    got: &MappedField<'_>,
+) -> Option<String> {
+    let theirs = got.i.unmasked();
+    let ours = receipt.real_data(predicted).unwrap_or(theirs);
     let unpadded = |data: &[u8]| {
         data.iter().copied().filter(|byte| ![0, BLANK, 0xF0].contains(byte)).collect::<Vec<_>>()
     };
@@ -131,7 +136,7 @@ pub(crate) fn differences(receipt: &Receipt<'_>, got: &[u8]) -> Option<Vec<Findi
     let pairs = receipt
         .fields()
         .zip(got)
-        .map(|(predicted, got)| (predicted.field.name(), difference(&predicted, &got)));
+        .map(|(predicted, got)| (predicted.field.name(), difference(receipt, &predicted, &got)));
     let pairs: Vec<_> = pairs.collect();
     let finding = |(name, what): (&str, Option<String>)| {
         Some(Finding::new(FindingCode::PredictionDiffers, format!("in {name}, {}", what?)))

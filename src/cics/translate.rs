@@ -13,7 +13,7 @@ impl Settings {
 }
 
 /// Copies a record with the text after `data_offset` in upper case. Addresses and double-byte
-/// characters stay as they are. Returns whether anything that may be shown was changed.
+/// characters stay as they are. Returns whether anything was changed.
 pub(super) fn upper_case(record: Masked<'_>, data_offset: usize, copy: &mut MaskedBuffer) -> bool {
     copy.clear();
     copy.push(record);
@@ -27,42 +27,50 @@ pub(super) fn upper_case(record: Masked<'_>, data_offset: usize, copy: &mut Mask
             shifted &= !matches!(order, Order::SetBufferAddress(_));
             continue;
         }
-        let is_visible = record.slice(span.clone()).visible().is_some();
+
         for byte in &mut copy.bytes[span] {
             shifted = *byte == SHIFT_OUT || (shifted && *byte != SHIFT_IN);
             let upper = if shifted { *byte } else { to_upper(*byte) };
-            changed |= is_visible && upper != *byte;
+            changed |= upper != *byte;
             *byte = upper;
         }
     }
     changed
 }
 
-/// Writes the id that the input starts with, if it is one that could start a task. Returns
-/// whether blanks came before it.
-#[inline]
-pub(super) fn transaction(
-    input: &Received<'_>,
-    around: &Circumstances<'_>,
-    id: &mut String,
-) -> bool {
-    id.clear();
-    let settings = around.settings;
-    let data = match input.sent {
-        _ if settings.conversational || input.aid.is_short_read() => return false,
-        [] => input.record.skip(input.data_offset),
-        [first, ..] if around.is_unformatted() => input.record.slice(first.span.clone()),
-        _ => return false,
-    };
-    let blanks = data.unmasked().iter().take_while(|&&byte| byte == BLANK).count();
-    let bytes = data.skip(blanks).take(4).visible().unwrap_or_default();
-    let characters = bytes.iter().take_while(|&&byte| byte > BLANK).map(|&byte| {
-        around.code_page.character(if settings.uctran == Uctran::No {
-            byte
-        } else {
-            to_upper(byte)
-        })
-    });
-    id.extend(characters.take_while(|&character| !settings.field_separators.contains(character)));
-    blanks > 0 && !id.is_empty()
+/// The transaction id that an input starts with, if it is one that could start a task.
+#[derive(Default)]
+pub(super) struct TypedId {
+    /// Empty if there is none.
+    pub(super) text: String,
+    pub(super) is_masked: bool,
+    pub(super) follows_blanks: bool,
+}
+
+impl TypedId {
+    #[inline]
+    pub(super) fn read(&mut self, input: &Received<'_>, around: &Circumstances<'_>) {
+        self.text.clear();
+        let settings = around.settings;
+        let data = match input.sent {
+            _ if settings.conversational || input.aid.is_short_read() => Masked::default(),
+            [] => input.record.skip(input.data_offset),
+            [first, ..] if around.is_unformatted() => input.record.slice(first.span.clone()),
+            _ => Masked::default(),
+        };
+        let blanks = data.unmasked().iter().take_while(|&&byte| byte == BLANK).count();
+        let bytes = data.unmasked()[blanks..].iter().take(4).take_while(|&&byte| byte > BLANK);
+        let characters = bytes.map(|&byte| {
+            around.code_page.character(if settings.uctran == Uctran::No {
+                byte
+            } else {
+                to_upper(byte)
+            })
+        });
+        self.text.extend(
+            characters.take_while(|&character| !settings.field_separators.contains(character)),
+        );
+        self.is_masked = data.skip(blanks).take(self.text.chars().count()).visible().is_none();
+        self.follows_blanks = blanks > 0 && !self.text.is_empty();
+    }
 }

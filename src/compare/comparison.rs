@@ -2,10 +2,10 @@
 
 use super::align::align;
 use super::changes::{Results, SessionComparer};
-use super::difference::{Difference, Differences, Subject, Topic, Value};
+use super::difference::{Difference, Differences, Topic, Value};
 use super::omissions::{LeftOut, Obstacle, Omissions, Uncompared};
 use super::pairing::{Pair, pair};
-use super::recording::{RecordedSession, Recording};
+use super::recording::{Printed, RecordedSession, Recording};
 use super::signature::Signature;
 use super::tolerance::Criteria;
 use super::version::Version;
@@ -57,6 +57,7 @@ impl<'a> Comparison<'a> {
         let Results { differences, omissions, withheld, .. } = results;
         let mut comparison = Self { recordings, pairs, keys, differences, omissions, withheld };
         Version::BOTH.into_iter().for_each(|version| comparison.add_unpaired(version));
+        comparison.add_printing();
         comparison
     }
 
@@ -74,31 +75,41 @@ impl<'a> Comparison<'a> {
                 continue;
             }
             let keys = version.alone(Value::words(counted(session.keys(), "key")));
-            self.differences.add(Difference {
-                topic: Topic::ExtraSession(version),
-                subject: Subject::default(),
-                values: keys.map(|value| value.unwrap_or(Value::Absent)),
-                sessions: version.alone(session.about.number),
-                steps: [None; 2],
-                certainty: None,
-                cause: None,
-                count: 1,
-                repeats: Vec::new(),
-            });
+            let values = keys.map(|value| value.unwrap_or(Value::Absent));
+            self.differences.add(Difference::new(
+                Topic::ExtraSession(version),
+                values,
+                version.alone(session.about.number),
+            ));
         }
         for loss in &recording.losses {
-            let (obstacle, nowhere) = (Obstacle::Unread(loss.clone()), [None; 2]);
-            let unread =
-                Uncompared { obstacle, version, sessions: nowhere, records: nowhere, count: 1 };
-            self.omissions.add(unread);
+            self.omissions.add(Uncompared::of_recording(Obstacle::Unread(loss.clone()), version));
         }
-        let passed_over = [
-            (recording.has_replaced_screen, LeftOut::ReplacedScreens),
-            (recording.has_printer, LeftOut::Printers),
-            (recording.has_telnet_text, LeftOut::TelnetText),
-        ];
-        for (_, what) in passed_over.into_iter().filter(|&(is_there, _)| is_there) {
-            self.omissions.leave_out(what, None);
+        if recording.has_telnet_text {
+            self.omissions.leave_out(LeftOut::TelnetText, None);
+        }
+    }
+
+    /// A printer has no keys to line up, and its jobs may come from any session. So all are taken together.
+    fn add_printing(&mut self) {
+        let printed = self.recordings.map(|recording| recording.printed);
+        let at_fault =
+            Version::BOTH.into_iter().find(|side| side.of(self.recordings).may_lack_printing);
+        if printed == [Printed::default(); 2] {
+            return;
+        }
+        if self.recordings.iter().any(|recording| recording.is_chosen) {
+            self.omissions.leave_out(LeftOut::OtherSessions, None);
+        } else if printed[0] == printed[1] {
+            self.omissions.leave_out(LeftOut::Contents, None);
+        } else if let Some(version) = at_fault {
+            self.omissions.add(Uncompared::of_recording(Obstacle::LostSize, version));
+        } else {
+            self.differences.add(Difference::new(
+                Topic::Printing,
+                printed.map(Value::words),
+                [None; 2],
+            ));
         }
     }
 

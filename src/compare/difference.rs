@@ -73,9 +73,11 @@ pub(crate) enum Topic {
     Mdt,
     Colour,
     Text,
+    /// Text that was gone again before the next key.
+    Passing,
     Cursor,
+    Printing,
 }
-
 impl Topic {
     pub(crate) fn kind(self) -> Kind {
         match self {
@@ -84,12 +86,12 @@ impl Topic {
             Self::Key => Kind::Key,
             Self::Input => Kind::Input,
             Self::Result(_) | Self::Map | Self::Received => Kind::Prediction,
-            Self::Answer => Kind::Answer,
+            Self::Answer | Self::Printing => Kind::Answer,
             Self::OtherScreen | Self::ExtraField(_) | Self::Moved | Self::Length => Kind::Field,
             Self::Attribute => Kind::Attribute,
             Self::Mdt => Kind::Mdt,
             Self::Colour => Kind::Colour,
-            Self::Text => Kind::Text,
+            Self::Text | Self::Passing => Kind::Text,
             Self::Cursor => Kind::Cursor,
         }
     }
@@ -147,6 +149,8 @@ pub(crate) struct Difference<'a> {
     /// Where it first shows.
     pub(crate) sessions: [Option<u64>; 2],
     pub(crate) steps: [Option<&'a Step>; 2],
+    /// For a screen, the last record that wrote on it; otherwise the key.
+    pub(crate) records: [Option<u64>; 2],
     /// Of a prediction.
     pub(crate) certainty: Option<Certainty>,
     /// The earlier difference that it follows from.
@@ -157,16 +161,23 @@ pub(crate) struct Difference<'a> {
     pub(crate) repeats: Vec<[Option<u64>; 2]>,
 }
 
-impl Difference<'_> {
-    pub(crate) fn records(&self) -> [Option<u64>; 2] {
-        let record = if self.topic.is_on_screen() {
-            |step: &Step| step.screen_record
-        } else {
-            Step::key_record
-        };
-        self.steps.map(|step| step.and_then(record))
+impl<'a> Difference<'a> {
+    /// One that shows once, in no field and at no step.
+    pub(super) fn new(topic: Topic, values: [Value<'a>; 2], sessions: [Option<u64>; 2]) -> Self {
+        let (subject, steps, records, certainty, cause, repeats) = Default::default();
+        Self {
+            topic,
+            subject,
+            values,
+            sessions,
+            steps,
+            records,
+            certainty,
+            cause,
+            count: 1,
+            repeats,
+        }
     }
-
     /// The same for differences of one topic in one field, whatever their values.
     pub(crate) fn series(&self) -> u64 {
         let Subject { name, label, positions } = self.subject;
@@ -195,7 +206,7 @@ impl<'a> Differences<'a> {
             let known = &mut self.listed[index];
             known.count += 1;
             if known.sessions == new.sessions && known.repeats.len() < MOST_REPEATS_LISTED {
-                known.repeats.push(new.records());
+                known.repeats.push(new.records);
             }
             return Some(index);
         }

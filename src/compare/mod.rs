@@ -6,6 +6,7 @@
 
 mod align;
 mod changes;
+mod clocks;
 mod comparison;
 mod difference;
 mod digest;

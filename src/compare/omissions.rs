@@ -18,7 +18,8 @@ pub(crate) enum LeftOut {
     Unmapped,
     ReplacedScreens,
     OtherSessions,
-    Printers,
+    /// Of files and print jobs.
+    Contents,
     TelnetText,
 }
 
@@ -35,6 +36,10 @@ pub(crate) enum Obstacle {
     PartScreen,
     /// Text differs in a field that may be non-display.
     UnknownText,
+    /// A clean capture has stand-ins for text that a mask covered.
+    StandIns,
+    /// The sizes of a file, or of what was printed, differ beside a gap.
+    LostSize,
     /// In the words of a finding.
     Unread(String),
 }
@@ -47,6 +52,13 @@ pub(crate) struct Uncompared {
     pub(crate) sessions: [Option<u64>; 2],
     pub(crate) records: [Option<u64>; 2],
     pub(crate) count: usize,
+}
+
+impl Uncompared {
+    /// Of no session in particular.
+    pub(super) fn of_recording(obstacle: Obstacle, version: Version) -> Self {
+        Self { obstacle, version, sessions: [None; 2], records: [None; 2], count: 1 }
+    }
 }
 
 #[derive(Default)]

@@ -1,15 +1,13 @@
 //! Whether two texts that are not the same are a difference.
 
 use std::borrow::Cow;
-use std::sync::LazyLock;
 
-use regex::Regex;
-
+use super::clocks::Clocks;
 use super::omissions::LeftOut;
 use super::recording::{Position, Text, Visibility};
-use crate::base::Timestamp;
+
 use crate::ebcdic::CodePage;
-use crate::screen::without_clock;
+use crate::screen::differ_only_in_clock;
 
 /// No text holds it.
 const STAND_IN: &str = "\u{5}";
@@ -43,7 +41,7 @@ pub(super) enum Likeness {
 /// For one pair of steps.
 pub(super) struct Tolerance<'a> {
     pub(super) criteria: &'a Criteria,
-    pub(super) times: [Option<Timestamp>; 2],
+    pub(super) clocks: Clocks,
     pub(super) lus: [Option<&'a str>; 2],
     pub(super) code_pages: [CodePage; 2],
 }
@@ -57,7 +55,7 @@ impl Tolerance<'_> {
         texts[0] == texts[1] || (self.code_pages[0] != self.code_pages[1] && bytes(0).eq(bytes(1)))
     }
 
-    pub(super) fn judge(&self, texts: [Text<'_>; 2], origin: Origin) -> Likeness {
+    pub(super) fn judge(&mut self, texts: [Text<'_>; 2], origin: Origin) -> Likeness {
         let visibility = texts[0].visibility().max(texts[1].visibility());
         let compared = texts.map(Text::compared);
         let is_same = self.is_same([&compared[0], &compared[1]]);
@@ -65,6 +63,7 @@ impl Tolerance<'_> {
             Visibility::Secret if is_same || differ_only_in_secrets(texts) => {
                 return Likeness::LeftOut(LeftOut::Hidden);
             }
+            Visibility::Replaced => return Likeness::Unknown,
             _ if is_same => return Likeness::Same,
             _ => {}
         }
@@ -87,29 +86,13 @@ impl Tolerance<'_> {
         }
     }
 
-    fn differ_only_in_clock(&self, texts: [&str; 2], origin: Origin) -> bool {
-        const DAY_SECONDS: i64 = 24 * 60 * 60;
-        let days = self.times.map(|time| time.map(|time| time.unix_seconds() / DAY_SECONDS));
-        let has_clock =
-            |side: usize| without_clock(texts[side], self.times[side], STAND_IN) != texts[side];
-        // On one day, operators who both meant today would have typed the same.
-        if (origin == Origin::Typed && days[0] == days[1]) || !(0..2).all(has_clock) {
-            return false;
-        }
-        let texts = match origin {
-            Origin::Protected => with_dotted_dates_kept(texts),
-            _ => texts.map(|text| with_times_kept(text).into()),
-        };
-        // A date that is today on one side may be plain data on both.
-        [self.times, [None; 2]].into_iter().any(|times| {
-            let [old, new] = [0, 1].map(|side| without_clock(&texts[side], times[side], STAND_IN));
-            agree([&old, &new])
-        })
+    /// A time in an input field is data, even if it is the present one.
+    fn differ_only_in_clock(&mut self, texts: [&str; 2], origin: Origin) -> bool {
+        differ_only_in_clock(texts, |stamps| self.clocks.agree(stamps, origin == Origin::Protected))
     }
 }
 
-/// Whether both have stand-ins, with the same between them. The blanks beside one do not count,
-/// since `9:59` takes less room than `10:00`.
+/// Whether both have stand-ins, with the same between them, apart from the blanks beside one.
 fn agree(texts: [&str; 2]) -> bool {
     let [old, new] = texts.map(|text| text.split(STAND_IN).map(str::trim));
     texts[0].contains(STAND_IN) && old.eq(new)
@@ -143,73 +126,83 @@ fn without_lu<'t>(text: &'t str, lu: &str) -> Cow<'t, str> {
     pieces.collect::<String>().into()
 }
 
-/// `03.04.25` can be a time as well as a date.
-static DOTTED: LazyLock<Regex> = LazyLock::new(|| {
-    Regex::new(r"(?-u)\b(\d\d?)\.(\d\d)\.(\d\d)\b").expect("the pattern is constant")
-});
-
-/// Rewrites the text so that dates are still found in it, and times are not.
-fn with_times_kept(text: &str) -> String {
-    DOTTED.replace_all(text, "$1/$2/$3").replace(':', "\u{6}")
-}
-
-/// What reads as two days of one year is taken for dates, since two clocks seldom agree in their
-/// seconds. With slashes, those are no longer found as times.
-fn with_dotted_dates_kept(texts: [&str; 2]) -> [Cow<'_, str>; 2] {
-    let mut kept = texts.map(Cow::from);
-    for (old, new) in DOTTED.captures_iter(texts[0]).zip(DOTTED.captures_iter(texts[1])) {
-        let is_date = |found: &regex::Captures<'_>| {
-            !found[1].trim_start_matches('0').is_empty() && ("01"..="12").contains(&&found[2])
-        };
-        if old[3] == new[3] && is_date(&old) && is_date(&new) {
-            for (text, found) in kept.iter_mut().zip([old, new]) {
-                text.to_mut().replace_range(found.get_match().range(), &found[0].replace('.', "/"));
-            }
-        }
-    }
-    kept
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::Timestamp;
 
-    /// Noon on two days of June 2025.
-    fn is_clock(texts: [&str; 2], days: [i64; 2], origin: Origin) -> bool {
-        let noon = |day| Timestamp::from_unix_nanos((1_748_692_800 + day * 86_400) * 1_000_000_000);
-        let (criteria, times) = (&Criteria::default(), days.map(|day| Some(noon(day))));
-        Tolerance { criteria, times, lus: [None; 2], code_pages: Default::default() }
-            .differ_only_in_clock(texts, origin)
+    /// Each recording's clock is given in UTC.
+    fn is_clock(texts: [&str; 2], clocks: [&str; 2], origin: Origin) -> bool {
+        let moment = |clock: &str| {
+            let nanos = format!("{clock}Z").parse::<jiff::Timestamp>().unwrap().as_nanosecond();
+            Some([Timestamp::from_unix_nanos(nanos as i64); 2])
+        };
+        let mut tolerance = Tolerance {
+            criteria: &Criteria::default(),
+            clocks: Clocks::default(),
+            lus: [None; 2],
+            code_pages: Default::default(),
+        };
+        tolerance.clocks.steps = clocks.map(moment);
+        tolerance.differ_only_in_clock(texts, origin)
     }
 
+    const TWO_DAYS: [&str; 2] = ["2025-06-15T14:02", "2025-06-25T09:00"];
+    const ONE_MOMENT: [&str; 2] = ["2025-06-15T14:02"; 2];
+
     #[test]
-    fn the_clock_is_left_out_of_protected_text() {
+    fn what_agrees_with_both_clocks_in_one_zone_is_left_out() {
         for texts in [
-            ["At  9:59 ok", "At 10:00 ok"],
-            ["06/15/25 14:02:11", "06/25/25 09:00:00"],
-            ["Since 06/15/25, 14:02", "Since 06/15/25, 09:00"],
-            ["15.06.25 14.02.11", "25.06.25 09.10.12"],
+            ["At 14:02 ok", "At  9:00 ok"],
+            ["06/15/25 14:05:11", "06/25/25 08:57:00"],
+            ["Since 06/15/25, 19:32", "Since 06/15/25, 14:30"],
+            ["15.06.25 16.02.11", "25.06.25 11.01.12"],
+            ["02:02", "09:00"],
+            ["10:02 AM", "5:00 AM"],
+            ["2025-06-15-14.02.11.123456", "2025-06-25-09.00.01.654321"],
         ] {
-            assert!(is_clock(texts, [15, 25], Origin::Protected), "{texts:?}");
+            assert!(is_clock(texts, TWO_DAYS, Origin::Protected), "{texts:?}");
         }
     }
 
     #[test]
-    fn dates_that_are_data_count() {
-        for texts in
-            [["03.04.24", "04.04.24"], ["06/25/25", "06/26/25"], ["14:02 paid", "14:03 owed"]]
+    fn summer_time_is_the_same_zone() {
+        let texts = ["15:02", "11:00"];
+        assert!(is_clock(texts, ["2025-01-15T14:02", "2025-06-25T09:00"], Origin::Protected));
+        assert!(!is_clock(texts, TWO_DAYS, Origin::Protected));
+    }
+
+    #[test]
+    fn other_times_and_dates_are_data() {
+        for texts in [
+            ["03.04.24", "04.04.24"],
+            ["06/25/25", "06/26/25"],
+            ["14:02 paid", "09:00 owed"],
+            ["14:02", "09:10"],
+        ] {
+            assert!(!is_clock(texts, TWO_DAYS, Origin::Protected), "{texts:?}");
+        }
+        for texts in [["06/15/25", "06/16/25"], ["09:02", "21:02"], ["25.166", "25.167"]] {
+            assert!(!is_clock(texts, ONE_MOMENT, Origin::Protected), "{texts:?}");
+        }
+    }
+
+    #[test]
+    fn another_format_counts() {
+        for new in ["25/06/25", "06-25-25", "06/25/2025", "6/25/25", "25 JUN 25"] {
+            assert!(!is_clock(["06/15/25", new], TWO_DAYS, Origin::Protected), "{new}");
+        }
+        for texts in [["15 JUN 2025", "15 June 2025"], ["14:02", "14:02:00"], ["14:02", "2:02 PM"]]
         {
-            assert!(!is_clock(texts, [15, 25], Origin::Protected), "{texts:?}");
+            assert!(!is_clock(texts, ONE_MOMENT, Origin::Protected), "{texts:?}");
         }
     }
 
     #[test]
     fn a_time_in_an_input_field_counts_and_today_does_not() {
-        assert!(!is_clock(["14:02", "14:03"], [15, 25], Origin::Unprotected));
-        assert!(!is_clock(["14.02.11", "14.03.12"], [15, 25], Origin::Unprotected));
-        assert!(is_clock(["06/15/25", "06/25/25"], [15, 25], Origin::Unprotected));
-        assert!(is_clock(["06/15/25", "06/25/25"], [15, 25], Origin::Typed));
-        assert!(!is_clock(["06/15/25", "06/16/25"], [15, 15], Origin::Typed));
+        assert!(!is_clock(["14:02", "09:00"], TWO_DAYS, Origin::Unprotected));
+        assert!(is_clock(["06/15/25", "06/25/25"], TWO_DAYS, Origin::Unprotected));
+        assert!(is_clock(["06/15/25", "06/25/25"], TWO_DAYS, Origin::Typed));
     }
 
     #[test]

@@ -42,6 +42,19 @@ impl Outcome {
             .filter_map(|byte| if let Origin::Record(at) = byte.origin { Some(at) } else { None })
     }
 
+    /// Whether it goes somewhere, even if the name is masked.
+    pub(crate) fn has_destination(&self) -> bool {
+        self.destination.is_some()
+            || (!self.verdict.typed_destination.is_empty()
+                && matches!(self.verdict.action, Action::Deliver | Action::Switch))
+    }
+
+    /// Whether the action might be another if some bytes of the record were.
+    pub(crate) fn rests_on(&self, spans: &Spans) -> bool {
+        self.verdict.action == Action::Rejected
+            || self.destination_offsets().any(|at| spans.contains(at))
+    }
+
     /// Builds the segments, hiding what came from `hidden` parts of the record.
     pub(crate) fn mask(&mut self, hidden: &Spans, withheld: Marks, is_whole: bool) {
         let is_hidden = |byte: &Byte| match byte.origin {

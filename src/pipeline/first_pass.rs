@@ -69,7 +69,7 @@ impl<'a> FirstPass<'a> {
     /// Whether a report does much more for what this filter drops than a first pass does.
     pub(super) fn pays<W: Writer>(filter: &Filter, writer: &W) -> bool {
         // The filter holds each key until its answer, and what is held has been written.
-        let spares_writing = filter.chooses_by_answer() && W::WRITES_EACH_KEY;
+        let spares_writing = filter.holds_keys() && W::WRITES_EACH_KEY;
         spares_writing || (filter.chooses_parts() && writer.shows_answer_text())
     }
 

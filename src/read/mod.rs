@@ -4,6 +4,7 @@ pub(crate) mod capture;
 pub(crate) mod dump;
 pub(crate) mod push;
 mod reader;
+pub(crate) mod stand_ins;
 pub(crate) mod telnet;
 pub(crate) mod wire;
 

@@ -9,6 +9,7 @@ use std::time::Duration;
 use crate::base::{Finding, Place, Side, Timestamp};
 use crate::datastream::{Address, Aid, ScreenSize};
 use crate::ebcdic::{Announced, CodePage};
+use crate::read::stand_ins::StandIns;
 use crate::read::telnet::Header;
 
 /// An end that owes the next step of a protocol has stalled after this long.
@@ -226,6 +227,8 @@ pub enum Control {
     /// The next bytes were sent earlier than their time says, as a record is that is handed on only
     /// when its end has proved lost.
     WrongTime,
+    /// The next 3270 record from this side is from a clean capture, and has these.
+    StandIns(Side, Arc<StandIns>),
     Finding(Finding),
     /// How an ambiguous input was read, or what shows of one that cannot be read.
     Reading(String),

@@ -111,25 +111,41 @@ fn is_altered(row: &FieldRow<'_>, mapped: &MappedField<'_>) -> bool {
 
 /// `is_first` says that no field has been spoken of.
 fn count_up<'r>(rest: impl Iterator<Item = &'r FieldRow<'r>>, is_first: bool) -> Option<String> {
-    let (mut resent, mut empty, mut untouched) = (0_usize, 0, 0_usize);
+    let (mut counts, mut empty) = ([0_usize; 3], [0_usize; 3]);
     for row in rest.filter(|row| !row.is_idle) {
-        resent += usize::from(row.state == FieldState::Resent);
-        empty += usize::from(row.mapped.is_some_and(|mapped| mapped.f != 0));
-        untouched += usize::from(row.state == FieldState::Untouched);
+        let kind = match row.state {
+            FieldState::Resent if row.has_mdt_from_host() => 0,
+            FieldState::Resent => 1,
+            FieldState::Untouched => 2,
+            _ => continue,
+        };
+        counts[kind] += 1;
+        empty[kind] += usize::from(row.mapped.is_some_and(|mapped| mapped.f != 0));
     }
-    let fields = |count, starts_sentence| match starts_sentence && is_first {
-        true => counted(count, "field"),
-        false => format!("{count} more"),
-    };
-    let resent_part = (resent > 0).then(|| {
-        let empty = if empty > 0 { format!(" ({empty} empty, with F=80)") } else { String::new() };
-        format!("{} came back unchanged, by FSET{empty}", fields(resent, true))
-    });
-    let untouched_part = (untouched > 0).then(|| {
-        let verb = if untouched == 1 { "was" } else { "were" };
-        format!("{} {verb} untouched, and not sent", fields(untouched, resent == 0))
-    });
-    let parts: Vec<_> = resent_part.into_iter().chain(untouched_part).collect();
+    let mut parts = Vec::new();
+    for (kind, count) in counts.into_iter().enumerate().filter(|&(_, count)| count > 0) {
+        let fields = if is_first && parts.is_empty() {
+            counted(count, "field")
+        } else {
+            format!("{count} more")
+        };
+        let empty = if empty[kind] > 0 {
+            format!(" ({} empty, with F=80)", empty[kind])
+        } else {
+            String::new()
+        };
+        parts.push(match kind {
+            0 => format!("{fields} came back unchanged, by FSET{empty}"),
+            1 => format!(
+                "{fields} came back unchanged, with the MDT still on from earlier typing{empty}"
+            ),
+            _ => format!(
+                "{fields} {} untouched, and not sent",
+                if count == 1 { "was" } else { "were" }
+            ),
+        });
+    }
+
     (!parts.is_empty()).then(|| parts.join("; ") + ".")
 }
 

@@ -48,6 +48,10 @@ impl FieldRow<'_> {
         }
     }
 
+    pub(super) fn has_mdt_from_host(&self) -> bool {
+        self.screen.buffer.has_mdt_from_host(self.address)
+    }
+
     pub(super) fn is_changed(&self) -> bool {
         matches!(self.state, FieldState::Entered | FieldState::Erased | FieldState::Selected)
     }
@@ -167,7 +171,11 @@ pub(super) const SHOW_UNKNOWN_HINT: &str = "Some data is masked because its scre
 
 /// What to say of an input whose screen is not simply the host's latest.
 pub(super) fn doubt(input: &Input<'_>) -> Option<&'static str> {
-    if input.crossed {
+    if input.lacks_ims_code {
+        Some(
+            "What IMS does with this input cannot be told, since this clean capture has stand-ins for the text that decides it.",
+        )
+    } else if input.crossed {
         Some(
             "This key crossed the host's latest record on the wire, and is read against the screen that the terminal had.",
         )

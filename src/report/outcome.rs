@@ -123,8 +123,12 @@ fn cics_outcomes(cics: &cics::Prediction<'_>, input: &Input<'_>, verbose: bool) 
     if outcome.is_routine && !verbose {
         outcome.details.clear();
     }
-    if let Some(id) = cics.transaction.filter(|_| outcome.is_routine) {
-        outcome.subject = format!("Starts transaction {id}, unless one is pending. {subject}");
+    if outcome.is_routine && cics.starts_task {
+        let transaction =
+            cics.transaction.map_or("a transaction whose id is masked".to_owned(), |id| {
+                format!("transaction {id}")
+            });
+        outcome.subject = format!("Starts {transaction}, unless one is pending. {subject}");
         outcome.reason = "Unformatted data cannot be mapped.";
     } else {
         outcome.details.extend(cics.transaction.map(|id| ("transaction id", id.to_owned())));
@@ -144,7 +148,15 @@ fn cics_outcomes(cics: &cics::Prediction<'_>, input: &Input<'_>, verbose: bool) 
         ));
     }
     if cics.check == Some(Check::Confirmed) {
-        outcome.details.push(("Confirmed", "the program got exactly these L, F and I".to_owned()));
+        let unread = Vec::from_iter(cics.receipt.fields_with_stand_ins()).join(", ");
+        let exception = if unread.is_empty() {
+            unread
+        } else {
+            format!(", as far as this clean capture tells: it lacks the I of {unread}")
+        };
+        outcome
+            .details
+            .push(("Confirmed", format!("the program got exactly these L, F and I{exception}")));
     }
     outcome.notes = cics.notes().map(str::to_owned).collect();
     let routed = cics.routing.and_then(|routing| routing.routed).map(|routed| {

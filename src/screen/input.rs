@@ -111,7 +111,7 @@ impl Buffer {
     fn surviving_marks(&self, room: &[Range<usize>; 2], data: &[u8]) -> Marks {
         let pairs = self.used_positions(room).zip(bytes_of(data));
         let kept = pairs.filter(|&(at, byte)| self.cells[at] == byte);
-        kept.fold(Marks::NONE, |all, (at, _)| all | self.marks_at(at))
+        kept.fold(Marks::NONE, |all, (at, _)| all | self.marks_at(at)).without(Marks::STAND_IN)
     }
 
     /// Gives the stored copy of some received data the marks of each of its bytes, in place of
@@ -294,6 +294,16 @@ impl Buffer {
     pub(crate) fn length_of_field(&self, address: Address) -> Option<usize> {
         self.field_starting(address)?;
         Some(self.data_of(self.before(address.index())).iter().map(Range::len).sum())
+    }
+
+    /// Whether the host's attribute for a field had its MDT on, as FSET makes it.
+    pub(super) fn was_sent_with_mdt(&self, address: Address) -> bool {
+        self.cells[self.before(address.index())] & Attribute::MODIFIED != 0
+    }
+
+    /// Whether the MDT of a field is the host's doing, and not that of an operator who typed in it.
+    pub(crate) fn has_mdt_from_host(&self, address: Address) -> bool {
+        self.was_sent_with_mdt(address) && self.cells[self.before(address.index())] & TYPED == 0
     }
 
     /// Fields that still show what the operator typed, although their MDT is off.

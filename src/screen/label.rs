@@ -5,6 +5,17 @@ use crate::datastream::Address;
 
 const LONGEST: usize = 30;
 
+/// A label without the dots, colons and arrows around it. A number keeps its sign.
+pub(crate) fn without_leaders(text: &str) -> &str {
+    let is_digit = |c: char| c.is_ascii_digit();
+    let bare = text.trim_end_matches(|c: char| !c.is_alphanumeric() && !")?#".contains(c));
+    let has_sign = bare.ends_with(is_digit) && text[bare.len()..].starts_with(['-', '+']);
+    let text = &text[..bare.len() + usize::from(has_sign)];
+    let bare = text.trim_start_matches(|c: char| !c.is_alphanumeric() && c != '(');
+    let start = text.len() - bare.len();
+    &text[start - usize::from(bare.starts_with(is_digit) && text[..start].ends_with(['-', '+']))..]
+}
+
 impl Screen<'_> {
     /// The protected text to the left of a field, without leader dots, colons and arrows.
     pub fn label(&self, field: Address) -> Option<String> {
@@ -21,14 +32,10 @@ impl Screen<'_> {
                 stretch.push_to(&mut text);
             }
         });
-        let text =
-            text.trim_end_matches(|c: char| !c.is_alphanumeric() && !matches!(c, ')' | '?' | '#'));
         // Three blanks set it apart from other text.
-        let start = text.as_bytes().windows(3).rposition(|three| three == b"   ").unwrap_or(0);
-        let words = text[start..]
-            .trim_start_matches(|c: char| !c.is_alphanumeric() && c != '(')
-            .split_whitespace();
-        let mut label = String::with_capacity(text.len() - start);
+        let text = without_leaders(without_leaders(&text).rsplit("   ").next()?);
+        let words = text.split_whitespace();
+        let mut label = String::with_capacity(text.len());
         words.for_each(|word| label.extend([if label.is_empty() { "" } else { " " }, word]));
         if label.len() > LONGEST
             && let Some((cut, _)) = label.char_indices().nth(LONGEST)

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::buffer::same_run;
 use super::{Buffer, Marks};
-use crate::datastream::Address;
+use crate::datastream::{Address, code};
 
 impl Buffer {
     /// Whether a position lies in a non-display field.
@@ -65,6 +65,22 @@ impl Buffer {
     #[inline]
     pub(crate) fn marks_at(&self, at: usize) -> Marks {
         self.marks.get(at).copied().unwrap_or_default()
+    }
+
+    #[inline]
+    pub(crate) fn is_stand_in(&self, at: usize) -> bool {
+        self.marks_at(at).has(Marks::STAND_IN)
+    }
+
+    /// Appends the cells of some positions, with SBA's code, which no text has, for each stand-in.
+    #[inline]
+    pub(crate) fn push_text(&self, range: Range<usize>, text: &mut Vec<u8>) {
+        let start = text.len();
+        text.extend_from_slice(&self.cells[range.clone()]);
+        let marked = text[start..].iter_mut().zip(self.marks.get(range).unwrap_or_default());
+        marked
+            .filter(|(_, marks)| marks.has(Marks::STAND_IN))
+            .for_each(|(cell, _)| *cell = code::SBA);
     }
 
     /// Replaces the marks of some positions.

@@ -20,6 +20,12 @@ impl Marks {
     pub(crate) const CONTENTS: Self = Self(16);
     /// The user has asked for it to be masked.
     pub(crate) const REQUESTED: Self = Self(32);
+    /// It is from a clean capture, in which it takes the place of a secret.
+    pub(crate) const STANDS_FOR_SECRET: Self = Self(64);
+    /// The same, or it takes the place of what a user's mask covered.
+    pub(crate) const STANDS_FOR_DATA: Self = Self(128);
+    /// Either of these. Each record lists its own, so no other text inherits them.
+    pub(crate) const STAND_IN: Self = Self(64 | 128);
 
     #[inline]
     pub(crate) fn is_empty(self) -> bool {

@@ -12,6 +12,7 @@ mod label;
 mod marking;
 mod marks;
 mod message_line;
+mod origins;
 mod panel;
 mod phrases;
 mod receive;
@@ -28,11 +29,14 @@ mod write_log;
 
 pub(crate) use buffer::Buffer;
 #[cfg(feature = "reports")]
-pub(crate) use clock::without_clock;
+pub(crate) use clock::{HOUR, Stamp, TIMES, differ_only_in_clock, zones};
 pub(crate) use field_text::FieldText;
 pub(crate) use input::character_offsets;
 pub(crate) use knowledge::{Knowledge, Known, Loss, TerminalSizes};
+#[cfg(feature = "reports")]
+pub(crate) use label::without_leaders;
 pub(crate) use marks::Marks;
+pub(crate) use origins::{AttributeOrigins, MdtOff};
 pub(crate) use panel::{NEW_LINE, filter_vtam_text};
 pub(crate) use phrases::{Phrase, Phrases};
 pub(crate) use receive::Reception;

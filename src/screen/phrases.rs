@@ -1,5 +1,6 @@
 //! The text that one record put on the screen, as the operator reads it.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::stretch::glyph;
@@ -52,23 +53,52 @@ impl<'a> Phrase<'a> {
             || (is_named_key && self.text[first.len()..].trim_start().starts_with(['=', ':', '-']))
     }
 
-    /// Its text without the rules and leaders that frame it.
+    /// Its text without the rules that frame it, as in `--- MENU ---` or `| MENU |`. One sign,
+    /// or a run that touches a digit, may be part of a value.
     pub(super) fn unframed(&self) -> &'a str {
-        let is_frame = |character| {
-            matches!(character, ' ' | '-' | '=' | '_' | '+' | '|' | '<' | '>' | '~' | '─' | '│')
+        let is_sign = |sign| "-=_+|<>~─│".contains(sign) || (sign == '*' && !self.is_masked);
+        let is_rule = |run: &str, next: Option<char>| {
+            let length = run.chars().count();
+            match next {
+                Some(' ') => length >= 2 || matches!(run, "|" | "│"),
+                // Stars that touch a word may stand for text that was masked in an old clean capture.
+                Some(next) => length >= 3 && next.is_alphabetic() && !run.contains('*'),
+                None => false,
+            }
         };
-        let text = self.text.trim_matches(is_frame);
-        if self.is_masked || !(text.starts_with('*') || text.ends_with('*')) {
-            return text;
+        let mut text = self.text;
+        while let rest = text.trim_start_matches(is_sign)
+            && is_rule(&text[..text.len() - rest.len()], rest.chars().next())
+        {
+            text = rest.trim_start();
         }
-        // Stars that touch a word may stand for text that was masked in a rebuilt capture.
-        let text = text
-            .split_once(' ')
-            .filter(|(stars, _)| stars.bytes().all(|byte| byte == b'*'))
-            .map_or(text, |(_, rest)| rest);
-        text.rsplit_once(' ')
-            .filter(|(_, stars)| stars.bytes().all(|byte| byte == b'*'))
-            .map_or(text, |(rest, _)| rest)
+        while let rest = text.trim_end_matches(is_sign)
+            && is_rule(&text[rest.len()..], rest.chars().next_back())
+        {
+            text = rest.trim_end();
+        }
+        text
+    }
+}
+
+/// Whether a word is only what an edited number has beside its digits, such as `-` or `($`.
+fn is_sign_of_number(word: &str) -> bool {
+    matches!(word.trim_matches(['$', '£', '€', '¥']), "-" | "+" | "(" | ")")
+}
+
+impl Screen<'_> {
+    /// A phrase that was read with less masked, as this screen may show it.
+    pub(crate) fn shown<'p>(&self, phrase: &Phrase<'p>) -> Cow<'p, str> {
+        let positions = self.size().positions();
+        let is_withheld = |at| self.withheld.has(self.buffer.marks_at(at % positions));
+        if !phrase.positions.clone().any(is_withheld) {
+            return phrase.text.into();
+        }
+        let mut text = String::new();
+        self.each_stretch(phrase.positions.start % positions, phrase.positions.len(), |stretch| {
+            stretch.push_to(&mut text)
+        });
+        text.into()
     }
 }
 
@@ -148,21 +178,35 @@ impl Phrases {
     #[inline]
     fn add(&mut self, word: &Stretch<'_>, columns: usize) {
         let (Self { text, list, .. }, at) = (self, word.start);
-        let end = list.last().map(|(phrase, _)| phrase.positions.end);
+        let (end, length) = (list.last().map(|(phrase, _)| phrase.positions.end), text.len());
         if end.is_some_and(|end| end != at) {
             text.push(' ');
         }
+        let start = text.len();
+        word.push_to(text);
+        // Blanks that take the place of leading zeros part a number from its sign.
+        let is_signed = |end: usize| {
+            let (last, next) =
+                (text[..length].rsplit(' ').next().unwrap_or_default(), &text[start..]);
+            let has_sign = (is_sign_of_number(last)
+                && next.trim_start_matches(['.', ',']).starts_with(|c: char| c.is_ascii_digit()))
+                || (last.ends_with(|c: char| c.is_ascii_digit())
+                    && is_sign_of_number(next)
+                    && next != "(");
+            has_sign && end / columns == at / columns
+        };
         // A word may run on into the next row, but a phrase does not.
-        if end.is_none_or(|end| end != at && (end + 1 != at || at % columns <= 1)) {
+        if end
+            .is_none_or(|end| end != at && (end + 1 != at || at % columns <= 1) && !is_signed(end))
+        {
             let phrase = Phrase {
                 text: "",
                 positions: at..at,
                 is_constant: word.is_constant(),
                 is_masked: false,
             };
-            list.push((phrase, text.len()..text.len()));
+            list.push((phrase, start..start));
         }
-        word.push_to(text);
         if let Some((phrase, span)) = list.last_mut() {
             (phrase.positions.end, span.end) = (at + word.length, text.len());
             phrase.is_masked |= matches!(word.glyphs, Glyphs::Same('*'));

@@ -87,7 +87,8 @@ impl Buffer {
             let is_formatted = self.is_formatted();
             // An SBA shows that the terminal's screen has fields, whatever the model has.
             let may_be_in_field = is_formatted || is_misread || !sent.is_empty();
-            reception.text_marks = self.all_marks() | Marks::UNKNOWN.when(may_be_in_field);
+            reception.text_marks =
+                self.all_marks().without(Marks::STAND_IN) | Marks::UNKNOWN.when(may_be_in_field);
             reception.is_text_mismatch =
                 is_formatted && self.knowledge.is_complete() && !aid.is_magnetic_stripe();
             reception.fits &= !reception.is_text_mismatch;

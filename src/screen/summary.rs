@@ -1,6 +1,8 @@
 //! What a record says to the operator, in a few words.
 
-use super::clock::{has_clock, is_clock, without_clock};
+use std::ops::Range;
+
+use super::clock::{differ_only_in_clock, has_clock, is_clock};
 use super::message_line::{Likeness, field_of, likeness};
 use super::title::title;
 use super::{Buffer, Phrase, Phrases, Screen};
@@ -127,14 +129,20 @@ impl<'a> Written<'a> {
             again(Likeness::Error).chain([masked]).map(as_part).for_each(tell);
             return true;
         }
+        // The same stand-ins may be for other text.
+        let has_stand_ins = self
+            .phrases
+            .iter()
+            .any(|phrase| phrase.positions.clone().any(|at| now.is_stand_in(at)));
         let likeliest = [Likeness::Error, Likeness::Sure, Likeness::AtBottom, Likeness::Bright]
             .into_iter()
             .find(|&likeness| again(likeness).next().is_some());
         match (likeliest, &title) {
             (Some(likeness), _) => {
                 again(likeness).map(as_part).for_each(tell);
-                // In a rebuilt capture, the same stars may stand for another message.
-                return again(likeness).any(|phrase| phrase.is_starred() && !phrase.is_masked);
+                // An old clean capture does not say which stars are stand-ins.
+                return has_stand_ins
+                    || again(likeness).any(|phrase| phrase.is_starred() && !phrase.is_masked);
             }
             (None, Some(title)) => tell(as_title(title)),
             // A system in line mode writes its status again, and its real answer later.
@@ -143,7 +151,7 @@ impl<'a> Written<'a> {
                 return true;
             }
         }
-        false
+        has_stand_ins
     }
 
     fn name_of(&self, phrase: &Phrase<'_>) -> Option<&'a str> {
@@ -166,16 +174,32 @@ impl<'a> Written<'a> {
         }
         let (old, positions) =
             (&before.cells()[phrase.positions.clone()], phrase.positions.clone());
+        if self.has_lost_part_of_number(phrase) {
+            return true;
+        }
         if now.cells()[positions.clone()] == *old || self.has_same_text(phrase) {
             return before.is_in_hidden_field(Address::from_index(positions.start));
         }
         let read =
             |screen| String::from_iter(positions.clone().map(|at| self.character(screen, at)));
         // A clock may be masked too.
-        let unmasked = phrase.is_masked.then(|| read(now));
-        let text = unmasked.as_deref().unwrap_or(phrase.text);
-        !has_clock(text)
-            || without_clock(&read(before), self.time, "#") != without_clock(text, self.time, "#")
+        (!phrase.is_masked && !has_clock(phrase.text))
+            || !differ_only_in_clock([&read(before), &read(now)], |[old, new]| {
+                new.follows(old, self.time)
+            })
+    }
+
+    /// A number is another if a sign or digit beside it is gone, though the rest stands as it did.
+    fn has_lost_part_of_number(&self, phrase: &Phrase<'_>) -> bool {
+        let (now, columns) = (self.screen.buffer, usize::from(self.screen.size().columns()));
+        let Range { start, end } = phrase.positions;
+        let is_blank = |&at: &usize| now.is_attribute(at) || now.cells()[at] <= BLANK;
+        let was_part = |at: usize| "0123456789-+()".contains(self.character(self.before, at));
+        let is_digit = |c: char| c.is_ascii_digit();
+        (phrase.text.starts_with(is_digit)
+            && (start - start % columns..start).rev().take_while(is_blank).any(was_part))
+            || (phrase.text.ends_with(is_digit)
+                && (end..end.next_multiple_of(columns)).take_while(is_blank).any(was_part))
     }
 
     /// A phrase may hold an attribute, whose MDT or colour is no matter.

@@ -99,7 +99,15 @@ impl Buffer {
         let start = Address::from_index(at);
         log.positions.push((span.start, start));
         match order {
-            Order::StartField(_) | Order::StartFieldExtended(_) => log.follows_attribute = true,
+            Order::StartField(_) | Order::StartFieldExtended(_) => {
+                log.follows_attribute = true;
+                log.attributes.push(start);
+            }
+            Order::ModifyField(pairs)
+                if pairs.iter().any(|pair| pair.kind == ExtendedAttribute::BASIC) =>
+            {
+                log.attributes.push(start)
+            }
             Order::SetBufferAddress(_)
             | Order::ProgramTab
             | Order::EraseUnprotectedToAddress(_) => log.follows_attribute = false,
@@ -109,8 +117,15 @@ impl Buffer {
         if !span.is_empty() {
             let marks = marks | Marks::NON_DISPLAY.when(self.would_hide_text_at(start));
             let is_text = matches!(order, Order::Text(_));
+            let positions = match order {
+                Order::RepeatToAddress { stop, .. } => {
+                    self.stretch(at, stop.index()).iter().map(Range::len).sum()
+                }
+                _ => span.len(),
+            };
             log.characters.push(Characters {
                 span,
+                positions,
                 start,
                 marks,
                 is_text,
@@ -201,9 +216,13 @@ impl Buffer {
                     at = stop.index();
                 }
                 Order::ModifyField(pairs) if self.index.is_start(at) => {
-                    let typed = self.cells[at] & TYPED;
+                    let (typed, as_sent) =
+                        (self.cells[at] & TYPED, self.cells[at] & Attribute::MODIFIED);
                     self.define_field(at, self.attribute(at), self.field_style(at), pairs);
                     self.cells[at] |= typed;
+                    if pairs.iter().all(|pair| pair.kind != ExtendedAttribute::BASIC) {
+                        self.cells[at] = self.cells[at] & !Attribute::MODIFIED | as_sent;
+                    }
                     self.has_reset_typing |= typed != 0;
                     (at, marks) = (self.advance(at, 1), after(self, at));
                 }

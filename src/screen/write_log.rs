@@ -10,6 +10,8 @@ pub(crate) struct Characters {
     /// In the record.
     pub(crate) span: Range<usize>,
     pub(crate) start: Address,
+    /// How many positions they went to. An RA has one character for many.
+    pub(crate) positions: usize,
     /// Those of the field that they went into, at that moment.
     pub(crate) marks: Marks,
     /// They are plain text, and not those of a GE or an RA.
@@ -23,6 +25,8 @@ pub(crate) struct Characters {
 pub(crate) struct WriteLog {
     pub(super) positions: Vec<(usize, Address)>,
     pub(super) characters: Vec<Characters>,
+    /// Where attributes were written.
+    pub(super) attributes: Vec<Address>,
     /// How many positions the screen of `characters` had.
     pub(super) screen_positions: usize,
     /// What `Characters::follows_attribute` would be now.
@@ -33,6 +37,7 @@ impl WriteLog {
     #[inline]
     pub(crate) fn start_record(&mut self) {
         self.positions.clear();
+        self.attributes.clear();
         self.characters.clear();
     }
 

@@ -9,7 +9,7 @@ use crate::base::{Side, Spans};
 use crate::datastream::{Address, AddressMode, CutFrame, Inbound, Orders};
 use crate::ebcdic::{BLANK, CodePage};
 use crate::read::wire::Integrity;
-use crate::screen::{Buffer, Marks, Reception, Sent};
+use crate::screen::{Buffer, Marks, Reception, Sent, character_offsets};
 
 /// A key or an answer to Read Modified, with what the screen model and the rules made of it.
 pub(crate) struct Typed<'a> {
@@ -52,10 +52,18 @@ impl InputMask {
     #[inline]
     pub(crate) fn typed(&mut self, typed: &Typed<'_>, secrets: &mut Secrets, screen: &mut Buffer) {
         let (inbound, record) = (typed.inbound, typed.inbound.record());
-        self.mask.start(record.len(), secrets.withheld(screen));
+        self.mask.start(record.len(), secrets, screen);
         self.passwords.clear();
         if let [field] = typed.sent {
             self.uploaded_block(field, record, secrets, screen);
+        }
+        if let Some((mark, stand_ins)) = secrets.marked_stand_ins() {
+            for (span, field, _) in typed.data() {
+                let stored = screen.positions_of_sent(field).unwrap_or_default();
+                for (offset, at) in character_offsets(&record[span.clone()]).zip(stored) {
+                    screen.mark(at..at + 1, mark.when(stand_ins.contains(span.start + offset)));
+                }
+            }
         }
         let (mut all, mut may_have_command) = (Marks::NONE, false);
         for (span, _, marks) in typed.data() {
@@ -82,7 +90,9 @@ impl InputMask {
             if self.passwords.overlaps(span.clone()) {
                 marks = marks.without(Marks::PASSWORD);
             }
-            if marks.has(Marks::NON_DISPLAY | Marks::ONCE_HIDDEN | Marks::PASSWORD) {
+            if marks.has(Marks::NON_DISPLAY | Marks::ONCE_HIDDEN | Marks::PASSWORD)
+                && secrets.is_real(&span)
+            {
                 secrets.sent.add_hidden(&record[span.clone()]);
             }
             self.mask.add(span, marks);
@@ -140,10 +150,11 @@ impl InputMask {
             }
         }
         typed.ims_password.as_slice().iter().for_each(|span| passwords.add(span.clone()));
-        passwords
-            .as_slice()
-            .iter()
-            .for_each(|span| secrets.sent.add_password(&record[span.clone()]));
+        for span in passwords.as_slice() {
+            if secrets.is_real(span) {
+                secrets.sent.add_password(&record[span.clone()]);
+            }
+        }
         if secrets.sent.has_passwords() {
             secrets
                 .sent
@@ -170,7 +181,7 @@ impl InputMask {
         secrets: &mut Secrets,
         screen: &Buffer,
     ) {
-        self.mask.start(text.len(), secrets.withheld(screen));
+        self.mask.start(text.len(), secrets, screen);
         let orders = || Orders::new(text, 0, AddressMode::SixteenBit, Side::Terminal);
         if from == Side::Terminal {
             self.passwords.clear();
@@ -196,7 +207,7 @@ impl InputMask {
         screen: &Buffer,
     ) {
         let mask = &mut self.mask;
-        mask.start(inbound.record().len(), secrets.withheld(screen));
+        mask.start(inbound.record().len(), secrets, screen);
         let orders = || inbound.orders().map_while(Result::ok);
         let fault = inbound.orders().find_map(Result::err);
         // The text before the first attribute belongs to the last field, if that was seen.
@@ -246,7 +257,7 @@ impl InputMask {
         secrets: &Secrets,
         screen: &Buffer,
     ) {
-        self.mask.start(inbound.record().len(), secrets.withheld(screen));
+        self.mask.start(inbound.record().len(), secrets, screen);
         for field in inbound.structured_fields() {
             match field {
                 Ok(field) => self.mask.add_structured(&field, Side::Terminal, is_doubtful, false),

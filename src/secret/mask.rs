@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::Masked;
+use super::{Masked, Secrets};
 use crate::base::Spans;
 use crate::datastream::{Fault, FaultKind};
-use crate::screen::Marks;
+use crate::screen::{Buffer, Marks};
 
 /// It is used again for each record, so that a record allocates nothing.
 #[derive(Default)]
@@ -19,11 +19,15 @@ pub(crate) struct Mask {
 }
 
 impl Mask {
-    /// Starts on a record of `length` bytes, with nothing masked.
+    /// Starts on a record of `length` bytes, with only its stand-ins masked.
     #[inline]
-    pub(super) fn start(&mut self, length: usize, withheld: Marks) {
+    pub(super) fn start(&mut self, length: usize, secrets: &Secrets, screen: &Buffer) {
         self.spans.clear();
-        (self.length, self.withheld, self.withholds_unknown) = (length, withheld, false);
+        (self.length, self.withheld, self.withholds_unknown) =
+            (length, secrets.withheld(screen), false);
+        for span in secrets.marked_stand_ins().map_or(&[][..], |(_, spans)| spans.as_slice()) {
+            self.spans.add(span.start..span.end.min(length));
+        }
     }
 
     /// The record has changed what is known of the screen.

@@ -1,7 +1,7 @@
 //! The one rule for what is masked.
 //!
 //! The screen model and this module put [`Marks`](crate::screen::Marks) on text, and
-//! `Secrets::withheld` says which marks mask it. `--show-hidden` shows all but `REQUESTED`.
+//! `Secrets::withheld` says which marks mask it. `--show-hidden` shows all but `REQUESTED` and `STAND_IN`.
 //!
 //! Text on a screen is shown unless it has such a mark. All other bytes are masked unless they are
 //! listed as fit: in `structured` for structured fields, and in `stand_in` for what is no 3270 record.
@@ -17,6 +17,7 @@
 //! | | On a command line that the host repeats, once any input has been missed | Yes | Yes |
 //! | `CONTENTS` | Of a file transfer or a print job, or in a structured field that is not listed as fit | Yes | Yes |
 //! | `REQUESTED` | Masked by `--mask-field`, `--mask-pattern` or `--mask-all`, in `requested` | If asked | If asked |
+//! | `STAND_IN` | Listed as a stand-in by the comment of its packet, in a clean capture | Yes | Yes |
 //! | `UNKNOWN` | In a field whose attribute was not seen, or not seen at a sure address | Yes, unless pasted | No |
 //! | | After bytes that Telnet dropped from its record, or in a field that starts there | Yes | No |
 //! | | In a write whose end is lost, unless it follows an attribute of that write | Yes | No |
@@ -55,4 +56,4 @@ pub(crate) use requested::RequestedMask;
 pub use requested::{FieldNames, Masks};
 pub(crate) use secrets::{Permission, Secrets};
 pub use stand_in::OtherBytes;
-pub(crate) use stand_in::{StandIns, starred_characters};
+pub(crate) use stand_in::{STAND_INS, StandInMaker, stand_in_spans, starred_characters};

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::command_line::Line;
 use super::orders::Unattributed;
+use super::stand_in::STAND_INS;
 use super::{Mask, Secrets};
 use crate::base::{Side, Spans};
 use crate::datastream::{CutFrame, Dft, Fault, Orders, Outbound, StructuredField};
@@ -39,7 +40,7 @@ impl OutputMask {
         screen: &Buffer,
     ) {
         (self.garbled_from, self.code_page) = (integrity.garbled_from(), code_page);
-        self.mask.start(record.len(), secrets.withheld(screen));
+        self.mask.start(record.len(), secrets, screen);
         self.is_whole = integrity.is_whole;
         self.may_have_echo = secrets.sent.is_concerned(record);
         self.may_have_command = secrets.may_repeat_command(record);
@@ -93,9 +94,12 @@ impl OutputMask {
         for run in log.characters().iter().take_while(|_| screen.may_have_marks()) {
             let mut offset = run.span.start;
             for (length, now) in screen.marked_runs(run.start, run.span.len()) {
-                self.mask.add(offset..offset + length, run.marks | now);
+                self.mask.add(offset..offset + length, (run.marks | now).without(Marks::STAND_IN));
                 offset += length;
             }
+        }
+        if let Some((mark, stand_ins)) = secrets.marked_stand_ins() {
+            mark_stand_ins(mark, stand_ins, log, screen);
         }
         if let Some(offset) = stopped_at {
             let assumed = Unattributed {
@@ -171,5 +175,18 @@ impl OutputMask {
 
     pub(crate) fn mask_mut(&mut self) -> &mut Mask {
         &mut self.mask
+    }
+}
+
+/// Marks the positions that still hold the stand-ins of a write.
+#[cold]
+fn mark_stand_ins(mark: Marks, stand_ins: &Spans, log: &WriteLog, screen: &mut Buffer) {
+    let size = screen.size().positions();
+    for run in log.characters().iter().filter(|run| stand_ins.overlaps(run.span.clone())) {
+        let offsets = run.span.clone().cycle().take(run.positions);
+        for (at, offset) in (run.start.index()..).map(|at| at % size).zip(offsets) {
+            let is_there = stand_ins.contains(offset) && STAND_INS.contains(&screen.cells()[at]);
+            screen.mark(at..at + 1, mark.when(is_there));
+        }
     }
 }

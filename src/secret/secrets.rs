@@ -1,9 +1,13 @@
 //! Which marks mask text in one session.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use super::command_line::{may_hold_password, may_repeat_command};
 use super::echo::SentSecrets;
 use super::requested::MaskedValues;
-use crate::base::{Shortcuts, Side};
+use crate::base::{Shortcuts, Side, Spans};
+use crate::read::stand_ins::StandIns;
 use crate::screen::{Buffer, Marks};
 
 /// What the user has asked to see.
@@ -28,6 +32,8 @@ pub(crate) struct Secrets {
     pub(super) awaits_transfer_message: bool,
     /// The screen asks for the next block of an upload in CUT mode.
     pub(super) awaits_upload: bool,
+    /// Those of the record in hand.
+    pub(crate) stand_ins: Option<Arc<StandIns>>,
 }
 
 impl Secrets {
@@ -39,6 +45,7 @@ impl Secrets {
             values: MaskedValues::default(),
             awaits_transfer_message: false,
             awaits_upload: false,
+            stand_ins: None,
         }
     }
 
@@ -52,6 +59,19 @@ impl Secrets {
         (secret | Marks::UNKNOWN.when(!shows_unknown)).when(!shows_hidden)
             | Marks::CONTENTS.when(!shows_hidden || has_masks)
             | Marks::REQUESTED.when(has_masks)
+            | Marks::STAND_IN
+    }
+
+    /// The mark of the stand-ins of the record in hand, and where they are.
+    #[inline]
+    pub(super) fn marked_stand_ins(&self) -> Option<(Marks, &Spans)> {
+        let StandIns { spans, are_for_data } = self.stand_ins.as_deref()?;
+        Some((if *are_for_data { Marks::STANDS_FOR_DATA } else { Marks::STANDS_FOR_SECRET }, spans))
+    }
+
+    /// Stars are not worth remembering, and would mask real ones.
+    pub(super) fn is_real(&self, span: &Range<usize>) -> bool {
+        self.marked_stand_ins().is_none_or(|(_, spans)| !spans.overlaps(span.clone()))
     }
 
     /// Nothing marks a password in Telnet text, so none of the terminal's is shown. It has no fields

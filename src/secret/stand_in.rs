@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::cut_stand_in::{put_back_block, put_back_frame};
 use super::{Mask, Masked, Run, Secrets};
-use crate::base::Side;
-use crate::datastream::{AddressMode, Aid, Order, Orders, Outbound, code};
+use crate::base::{Side, Spans};
+use crate::datastream::{AddressMode, Aid, Dft, Inbound, Order, Orders, Outbound, code};
 use crate::ebcdic::BLANK;
 use crate::read::telnet::{Bind, DataType, Negotiation};
 use crate::read::wire::{Envelope, Payload};
@@ -14,6 +14,17 @@ use crate::screen::{Buffer, FieldState, Mismatch, Screen, Sent, WriteLog, charac
 const STAR: u8 = 0x5C;
 /// EBCDIC `#`.
 const OTHER: u8 = 0x7B;
+pub(crate) const STAND_INS: [u8; 2] = [STAR, OTHER];
+
+/// Where a rebuilt record has stand-ins. It may have gained a header, which holds none.
+pub(crate) fn stand_in_spans(record: Masked<'_>, rebuilt: &[u8]) -> Spans {
+    let (header, real) = (rebuilt.len() - record.len(), record.unmasked());
+    let is_replaced = |&at: &usize| {
+        (STAND_INS.contains(&rebuilt[header + at]) || rebuilt[header + at] == 0)
+            && (rebuilt[header + at] != real[at] || record.slice(at..at + 1).visible().is_none())
+    };
+    (0..real.len()).filter(is_replaced).map(|at| header + at..header + at + 1).collect()
+}
 
 /// Makes stand-ins for the 3270 records of one session, so that each field keeps its state.
 ///
@@ -21,7 +32,7 @@ const OTHER: u8 = 0x7B;
 /// tells nothing new. So does text that was masked when it was written, and uncovered later.
 /// A masked field that was changed starts with `*` or `#`, whichever it did not before.
 #[derive(Default)]
-pub(crate) struct StandIns {
+pub(crate) struct StandInMaker {
     cells: Vec<Cell>,
 }
 
@@ -34,26 +45,40 @@ struct Cell {
 
 /// A null on a screen is no character, and is not sent back, so it stays. Screens show that much
 /// too. Any other null that is masked is data.
+///
+/// A structured field gets nulls and not stars, which Wireshark would take for lengths that do not
+/// fit. A block of a file has no such lengths.
 pub(crate) fn starred_characters(record: Masked<'_>, from: Side) -> Vec<u8> {
     let (mut bytes, real) = (record.starred(), record.unmasked());
-    let mut keep_nulls =
-        |span: Range<usize>| span.filter(|&at| real[at] == 0).for_each(|at| bytes[at] = 0);
-    match (from, Outbound::parse(real)) {
-        (Side::Terminal, _) if real.first() != Some(&Aid::STRUCTURED_FIELD.code()) => {
-            keep_nulls(0..real.len())
-        }
-        (Side::Host, Ok(outbound)) if outbound.command().is_write() => keep_nulls(0..real.len()),
-        (Side::Host, Ok(outbound)) => {
-            let writes =
-                outbound.structured_fields().flatten().filter(|field| field.outbound().is_some());
-            writes.for_each(|field| keep_nulls(field.span()));
-        }
-        _ => {}
+    let is_structured = real.first() == Some(&Aid::STRUCTURED_FIELD.code());
+    let (has_text, fields) =
+        match (from, Outbound::parse(real), Inbound::parse(real, AddressMode::Standard)) {
+            (Side::Host, Ok(outbound), _) => {
+                (outbound.command().is_write(), Some(outbound.structured_fields()))
+            }
+            (Side::Terminal, _, Ok(inbound)) if is_structured => {
+                (false, Some(inbound.structured_fields()))
+            }
+            _ => (from == Side::Terminal && !is_structured, None),
+        };
+    let mut put_nulls = |span: Range<usize>, is_text: bool| {
+        let is_null = |&at: &usize| {
+            if is_text { real[at] == 0 } else { record.slice(at..at + 1).visible().is_none() }
+        };
+        span.filter(is_null).for_each(|at| bytes[at] = 0)
+    };
+    if has_text {
+        put_nulls(0..real.len(), true);
+    }
+    for field in
+        fields.into_iter().flatten().flatten().filter(|field| Dft::parse(field.body()).is_none())
+    {
+        put_nulls(field.span(), from == Side::Host && field.outbound().is_some());
     }
     bytes
 }
 
-impl StandIns {
+impl StandInMaker {
     /// `screen` is as the record left it.
     pub(crate) fn output(
         &mut self,

@@ -66,6 +66,13 @@ impl Mask {
             fit if is_doubtful && body[0] != 0x81 => fit.min(3),
             fit => fit,
         };
-        self.add(span.end.min(span.start + LENGTH + fit)..span.end, Marks::CONTENTS);
+        let at = |offset: usize| span.end.min(span.start + LENGTH + offset);
+        // The length of the name tells no more than the field's own does.
+        let is_rpq_names = from == Side::Terminal
+            && matches!(body, [0x81, 0xA1, _, _, _, _, _, _, _, _, length, name @ ..] if usize::from(*length) == name.len() + 1);
+        if is_rpq_names {
+            self.add(at(fit)..at(10), Marks::CONTENTS);
+        }
+        self.add(at(if is_rpq_names { 11 } else { fit })..span.end, Marks::CONTENTS);
     }
 }

@@ -41,7 +41,8 @@ pub struct Session {
     pub joined_late: bool,
     /// The time of its first data.
     pub started: Option<Timestamp>,
-    /// The transaction that was last typed or delivered to, which later inputs are counted under.
+    /// The transaction that was last typed, delivered to or named by an abend, which later inputs
+    /// are counted under. `None` also if its id is masked.
     pub transaction: Option<String>,
     /// The user id that was last typed to sign on, in upper case, whether or not the host accepted it.
     pub user: Option<String>,
@@ -52,6 +53,8 @@ pub struct Session {
     /// At the session's end: that was a TCP reset.
     pub is_reset: bool,
     pub(crate) slot: Slot,
+    /// A user's mask is in force, or was when its clean capture was made.
+    pub(crate) has_masked_data: bool,
     /// Those who signed on before `user`.
     pub(crate) earlier_users: Vec<String>,
     /// Neither the user nor the terminal has named the code page.

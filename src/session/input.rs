@@ -32,6 +32,8 @@ pub struct Input<'a> {
     pub is_doubtful: bool,
     /// It is the emulator's own answer in a file transfer, and no key. It has no prediction and no exchange.
     pub is_transfer: bool,
+    /// It has no IMS prediction, because a clean capture has stand-ins for the text that decides.
+    pub(crate) lacks_ims_code: bool,
     /// Some of it is masked only because its screen is not known.
     pub(crate) withholds_unknown: bool,
     /// The screen as the operator left it. For CLEAR, that is before it was cleared.

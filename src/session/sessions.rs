@@ -115,6 +115,9 @@ impl<S: Sink> Wire for Sessions<'_, S> {
                 }
             }
             (Control::Gap(from, gap), Some(open_session)) => open_session.lose(from, gap, context),
+            (Control::StandIns(from, found), Some(open_session)) => {
+                open_session.expect_stand_ins(from, found)
+            }
             (Control::WrongTime, Some(open_session)) => open_session.distrust_time(),
             (Control::Emulator { size, named, announced }, Some(open_session)) => {
                 open_session.take_heading(size, named, announced, context)
@@ -132,6 +135,7 @@ impl<S: Sink> Wire for Sessions<'_, S> {
             (
                 Control::Close(_)
                 | Control::Gap(..)
+                | Control::StandIns(..)
                 | Control::WrongTime
                 | Control::Emulator { .. },
                 None,

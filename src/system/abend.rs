@@ -42,6 +42,21 @@ pub(super) fn abend<'a>(system: System, id: &str, text: &'a str) -> Option<Abend
     }
 }
 
+/// The transaction that a message of an abend names, after `Transaction`, `TRAN` or their like in
+/// another language.
+pub(super) fn transaction(system: System, text: &str) -> Option<&str> {
+    let leads = |word: &str| {
+        let word = word.to_ascii_uppercase();
+        word == "TRAN"
+            || ["TRANSAC", "TRANSAK", "TRANSAZ"].iter().any(|start| word.starts_with(start))
+    };
+    let id = text.split(' ').skip_while(|word| !leads(word)).nth(1)?.trim_matches('\'');
+    let longest = if system == System::Cics { 4 } else { 8 };
+    Some(id).filter(|id| {
+        (1..=longest).contains(&id.chars().count()) && !id.eq_ignore_ascii_case("ABEND")
+    })
+}
+
 fn is_time(word: &str) -> bool {
     matches!(word.as_bytes(), [b'0'..=b'2', _, b':', _, _, b':', _, _])
 }

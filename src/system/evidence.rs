@@ -3,7 +3,7 @@
 use super::message_id::leading_id;
 use super::{System, SystemMessage, ibm_i};
 use crate::ebcdic::invariant;
-use crate::screen::{Buffer, Phrase, Phrases};
+use crate::screen::{Phrase, Phrases, Screen};
 
 const ARROW: [u8; 4] = [0x7E, 0x7E, 0x7E, 0x6E];
 /// "croll" and "CROLL", of the field that every ISPF and SDSF listing has.
@@ -39,8 +39,10 @@ type Reason<'a> = [&'a str; 2];
 
 /// What one record wrote, and the screen that it left.
 pub struct Page<'a> {
+    /// With nothing masked that the operator could read.
     pub(crate) phrases: &'a Phrases,
-    pub(crate) buffer: &'a Buffer,
+    /// It says what may be shown of them.
+    pub(crate) screen: Screen<'a>,
     pub(crate) is_erased: bool,
 }
 
@@ -50,7 +52,7 @@ fn starts_in_any_case(text: &str, start: &str) -> bool {
 
 impl Page<'_> {
     fn columns(&self) -> usize {
-        self.buffer.size().columns().into()
+        self.screen.buffer.size().columns().into()
     }
 
     fn ids(&self) -> impl Iterator<Item = (System, &str)> {
@@ -61,7 +63,8 @@ impl Page<'_> {
     fn is_listing(&self) -> bool {
         self.ids().filter(|(system, _)| matches!(system, System::Cics | System::Ims)).count()
             > MOST_MESSAGES
-            || (self.buffer.shows(&ARROW) && SCROLL.iter().any(|word| self.buffer.shows(word)))
+            || (self.screen.buffer.shows(&ARROW)
+                && SCROLL.iter().any(|word| self.screen.buffer.shows(word)))
     }
 
     /// A part of the screen that only one system draws.
@@ -72,7 +75,7 @@ impl Page<'_> {
         let is_alone = || {
             self.phrases.iter().filter(|other| other.positions.start / columns == row).count() == 1
         };
-        if start + VM_STATUS_AREA == self.buffer.size().positions() {
+        if start + VM_STATUS_AREA == self.screen.buffer.size().positions() {
             let state = VM_STATES.iter().find(|state| starts_in_any_case(phrase.text, state))?;
             Some((System::Vm, ["the status area, with ", state]))
         } else if let Some(title) = TSO_TITLES
@@ -107,13 +110,19 @@ impl Page<'_> {
         }
         let landmark = self.phrases.iter().filter_map(|phrase| self.landmark(&phrase));
         let is_listing = self.is_listing();
-        let messages =
-            self.ids().filter(|_| !is_listing).map(|(system, id)| (system, ["the message ", id]));
+        let messages = self.phrases.rejoined().filter(|_| !is_listing).filter_map(|phrase| {
+            let (system, id) = leading_id(phrase.text)?;
+            let is_shown = self.screen.shown(&phrase).starts_with(id);
+            Some((
+                system,
+                if is_shown { ["the message ", id] } else { ["a message ", "whose id is masked"] },
+            ))
+        });
         let ibm_i = ibm_i::landmark(self.phrases, self.columns())
             .map(|part| (System::IbmI, ["its ", part]));
         let candidates = ibm_i.into_iter().chain(landmark).chain(messages);
         let holds_on = matches!(present, Some(System::Tso | System::Vm | System::IbmI))
-            && (!self.is_erased || self.buffer.shows(&ARROW));
+            && (!self.is_erased || self.screen.buffer.shows(&ARROW));
         if holds_on {
             return None;
         }
@@ -131,7 +140,7 @@ impl Page<'_> {
         let is_meant =
             |system| present.is_none_or(|present| present == system || present == System::Other);
         let (positions, rows) =
-            (self.buffer.size().positions(), usize::from(self.buffer.size().rows()));
+            (self.screen.buffer.size().positions(), usize::from(self.screen.buffer.size().rows()));
         // The first row comes again after the last.
         let again = self.phrases.rejoined().map(|phrase| Phrase {
             positions: phrase.positions.start + positions..phrase.positions.end + positions,
@@ -142,11 +151,8 @@ impl Page<'_> {
         let mut first = None;
         while let (rest, Some(phrase)) = (phrases.clone(), phrases.next()) {
             if leading_id(phrase.text).is_some_and(|(system, _)| is_meant(system)) {
-                let message = SystemMessage::read(
-                    rest.chain(again.clone()),
-                    self.columns(),
-                    last_row_of_text,
-                )?;
+                let message =
+                    SystemMessage::read(rest.chain(again.clone()), self.screen, last_row_of_text)?;
                 if message.is_abend() {
                     first = Some(message);
                     break;

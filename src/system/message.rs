@@ -1,10 +1,10 @@
 //! A system's own messages.
 
 use super::System;
-use super::abend::{Abend, abend, may_report_abend};
+use super::abend::{Abend, abend, may_report_abend, transaction};
 use super::meanings::meaning;
 use super::message_id::{leading_id, listed_id, number};
-use crate::screen::Phrase;
+use crate::screen::{Phrase, Screen};
 
 /// Four rows hold the longest that goes to a terminal.
 pub(super) const LONGEST: usize = 320;
@@ -15,7 +15,7 @@ pub(super) const LONGEST: usize = 320;
 pub struct SystemMessage {
     /// Who sent it.
     pub system: System,
-    /// Such as `DFHAC2206`.
+    /// Such as `DFHAC2206`, with `*` for what is masked.
     pub id: String,
     /// The whole message from its id on, with `*` for what is masked.
     pub text: String,
@@ -23,6 +23,23 @@ pub struct SystemMessage {
     /// missing or masked is `None`, so see also [`is_abend`](Self::is_abend).
     pub abend: Option<String>,
     is_abend: bool,
+    /// The transaction that has abended.
+    pub(crate) transaction: Option<Transaction>,
+    /// The code of the abend, masked or not, if it stands for a condition of RECEIVE MAP.
+    pub(crate) condition_abend: Option<&'static str>,
+    pub(crate) is_ims_refusal: bool,
+    meaning: Option<&'static str>,
+}
+
+/// A transaction that a message names.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Transaction(Option<String>);
+
+impl Transaction {
+    /// `None` if its id is masked.
+    pub(crate) fn shown(&self) -> Option<&str> {
+        self.0.as_deref()
+    }
 }
 
 /// Whether a message stops in mid-sentence, before the place of an abend's code.
@@ -36,13 +53,15 @@ impl SystemMessage {
     /// Rows after `last_row_of_text` count only for an abend that still lacks its code.
     pub(super) fn read<'a>(
         mut phrases: impl Iterator<Item = Phrase<'a>>,
-        columns: usize,
+        screen: Screen<'_>,
         last_row_of_text: usize,
     ) -> Option<Self> {
         let first = phrases.next()?;
         let (system, id) = leading_id(first.text)?;
         let (mut text, mut end) =
             (String::with_capacity(LONGEST) + first.text, first.positions.end);
+        let (mut shown, columns) =
+            (screen.shown(&first).into_owned(), usize::from(screen.size().columns()));
         for phrase in phrases {
             let (row, last_row) = (phrase.positions.start / columns, (end - 1) / columns);
             let is_row_full =
@@ -62,16 +81,36 @@ impl SystemMessage {
                 break;
             }
             text.extend([" ", phrase.text]);
+            shown.extend([" ", &screen.shown(&phrase)]);
             end = phrase.positions.end;
         }
-        if text.len() > LONGEST {
+        for text in [&mut text, &mut shown] {
             text.truncate(text.char_indices().nth(LONGEST).map_or(text.len(), |(cut, _)| cut));
         }
-        let (abend, is_abend) = match abend(system, id, &text) {
-            Some(Abend::Code(code)) => (Some(code.to_owned()), true),
-            other => (None, other.is_some()),
-        };
-        Some(Self { system, id: id.to_owned(), abend, is_abend, text })
+        let reported = abend(system, id, &text);
+        let code = if let Some(Abend::Code(code)) = reported { Some(code) } else { None };
+        let if_shown = |word: &str| shown.contains(word).then(|| word.to_owned());
+        let of_message = || meaning(system, &listed_id(id)?);
+        Some(Self {
+            system,
+            id: shown.chars().take(id.len()).collect(),
+            abend: code.and_then(if_shown),
+            is_abend: reported.is_some(),
+            transaction: reported
+                .and(transaction(system, &text))
+                .map(|id| Transaction(if_shown(id).filter(|id| !id.contains('*')))),
+            condition_abend: ["AEI9", "AEYB", "AEIP"]
+                .into_iter()
+                .find(|&known| (system, code) == (System::Cics, Some(known))),
+            is_ims_refusal: system == System::Ims && matches!(number(id), Some(64 | 90)),
+            meaning: match (system, code) {
+                // That a transaction has abended adds nothing to a code that is not known.
+                (System::Cics, Some(code)) => meaning(system, code),
+                (_, Some(code)) => meaning(system, code).or_else(of_message),
+                (_, None) => of_message(),
+            },
+            text: shown,
+        })
     }
 
     /// Whether it reports an abend, with or without a code.
@@ -79,20 +118,9 @@ impl SystemMessage {
         self.is_abend
     }
 
-    /// Whether IMS says that it did not take an input.
-    pub(crate) fn is_ims_refusal(&self) -> bool {
-        self.system == System::Ims && matches!(number(&self.id), Some(64 | 90))
-    }
-
     /// What the abend or the message means, if it is a common one.
     pub fn meaning(&self) -> Option<&'static str> {
-        let of_message = || meaning(self.system, &listed_id(&self.id)?);
-        match (self.system, &self.abend) {
-            // That a transaction has abended adds nothing to a code that is not known.
-            (System::Cics, Some(abend)) => meaning(self.system, abend),
-            (_, Some(abend)) => meaning(self.system, abend).or_else(of_message),
-            (_, None) => of_message(),
-        }
+        self.meaning
     }
 }
 

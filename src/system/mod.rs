@@ -15,5 +15,5 @@ pub use evidence::Page;
 pub use kind::System;
 pub use message::SystemMessage;
 pub(crate) use message_id::listed_id;
-pub(crate) use own_words::own_words;
+pub(crate) use own_words::{OwnWords, own_words};
 pub(crate) use prefilter::may_hold_evidence;

@@ -18,12 +18,19 @@ const MESSAGE_WORDS: &str = "\
     RECOGNIZED RECOVERABLE RESOURCE RESOURCES SIGN-ON STOPPED SUCCESSFUL SYSID THAT THE TO TRAN TRANSACTION TSO \
     UPDATES USERID WAS WITH";
 
-/// `screen` has one ASCII character for each position. The words are message ids and, after one,
-/// the abend code, the transaction and the message's fixed words. A span past the end of the screen
-/// goes on at its start.
-pub(crate) fn own_words(screen: &str) -> Vec<Range<usize>> {
-    let mut found = landmarks(screen);
-    found.extend(ibm_i::own_words(screen).chain(words_of_messages(screen)));
+/// Where they stand. A span past the end of the screen goes on at its start.
+#[derive(Default)]
+pub(crate) struct OwnWords {
+    /// Landmarks, message ids and, after an id, the abend code and the message's fixed words.
+    pub(crate) fixed: Vec<Range<usize>>,
+    /// The transactions that messages name. An operator may have typed anything for one.
+    pub(crate) transactions: Vec<Range<usize>>,
+}
+
+/// `screen` has one ASCII character for each position.
+pub(crate) fn own_words(screen: &str) -> OwnWords {
+    let mut found = words_of_messages(screen);
+    found.fixed.extend(landmarks(screen).into_iter().chain(ibm_i::own_words(screen)));
     found
 }
 
@@ -44,18 +51,19 @@ fn landmarks(screen: &str) -> Vec<Range<usize>> {
     phrases.filter(is_landmark).map(|phrase| span_in(screen, phrase)).collect()
 }
 
-fn words_of_messages(screen: &str) -> Vec<Range<usize>> {
+fn words_of_messages(screen: &str) -> OwnWords {
     // A message in the last rows goes on in the first.
     let (positions, twice) =
         (screen.len(), [screen, &screen[..screen.len().min(LONGEST)]].concat());
     let screen = &twice[..];
-    let (mut found, mut message_end, mut code_end, mut before) = (Vec::new(), 0, 0, "");
+    let (mut found, mut message_end, mut code_end, mut before) =
+        (OwnWords::default(), 0, 0, ["", ""]);
     let words = screen
         .split(' ')
         .map(|word| word.trim_end_matches(['.', ';', ':', ',']).trim_matches('\''));
     for word in words.filter(|word| !word.is_empty()) {
         let (span, follows) =
-            (span_in(screen, word), |fixed: &str| before.eq_ignore_ascii_case(fixed));
+            (span_in(screen, word), |fixed: &str| before[1].eq_ignore_ascii_case(fixed));
         let is_id = span.start < positions && leading_id(word).is_some();
         if is_id {
             message_end = span.start + LONGEST;
@@ -63,8 +71,9 @@ fn words_of_messages(screen: &str) -> Vec<Range<usize>> {
         let is_fixed = || MESSAGE_WORDS.split(' ').any(|fixed| fixed.eq_ignore_ascii_case(word));
         // A code of CICS may have a blank in it, and ends at a full stop.
         let ends_code = span.end <= code_end && screen[span.end..].starts_with('.');
-        let starts_code =
-            (follows("ABEND") || follows("CODE")) && word.split(',').all(|part| part.len() <= 5);
+        let starts_code = (follows("ABEND")
+            || (follows("CODE") && before[0].eq_ignore_ascii_case("ABEND")))
+            && word.split(',').all(|part| part.len() <= 5);
         if starts_code {
             code_end = span.start + LONGEST_CICS_CODE;
         }
@@ -75,9 +84,10 @@ fn words_of_messages(screen: &str) -> Vec<Range<usize>> {
             // A stand-in right after a code would read as part of it.
             let punctuation = screen[span.end..].bytes().take_while(|byte| b".;:,'".contains(byte));
             let quote = usize::from(screen[..span.start].ends_with('\''));
-            found.push(span.start - quote..span.end + punctuation.count());
+            let list = if is_transaction { &mut found.transactions } else { &mut found.fixed };
+            list.push(span.start - quote..span.end + punctuation.count());
         }
-        before = word;
+        before = [before[1], word];
     }
     found
 }
@@ -88,7 +98,10 @@ mod tests {
 
     fn kept(screen: &str) -> String {
         let screen = &format!("{screen:640}");
-        own_words(screen).into_iter().map(|span| &screen[span]).collect::<Vec<_>>().join(" ")
+        let OwnWords { fixed, transactions } = own_words(screen);
+        let mut all = [fixed, transactions].concat();
+        all.sort_by_key(|span| span.start);
+        all.into_iter().map(|span| &screen[span]).collect::<Vec<_>>().join(" ")
     }
 
     #[test]

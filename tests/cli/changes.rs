@@ -247,3 +247,56 @@ fn the_short_help_fits_a_screen_and_the_long_one_has_every_option() {
         assert!(!help.contains(".pcapng") && !help.contains("html, pcapng"), "{help}");
     }
 }
+
+#[test]
+fn an_answer_keeps_the_sign_of_a_number() {
+    let said = |before: &str, after: &str| {
+        let [before, after] = [before, after].map(|text| format!("@5,20 '{text}"));
+        let lines =
+            [&format!("< F5C3 1D40 @5,19 1DF0 {before}"), "> 7D4040", &format!("< F1C2 {after}")];
+        decode("--brief", &lines).last("exchange")["text"].clone()
+    };
+    for (written, wanted) in [
+        ("-250.00", "-250.00"),
+        ("250.00-", "250.00-"),
+        ("+250", "+250"),
+        ("(250.00)", "(250.00)"),
+        ("<5", "<5"),
+        ("-_____250.00", "- 250.00"),
+        ("250.00___-", "250.00 -"),
+        ("---_Done_---", "Done"),
+    ] {
+        assert_eq!(said("_", written), wanted);
+    }
+    assert_eq!(said("-___250.00", "____250.00"), "250.00");
+}
+
+#[test]
+fn a_field_that_was_sent_without_its_fset_gets_a_note_with_the_record() {
+    let scratch = Scratch::new();
+    let map = source(&[
+        "S DFHMSD TYPE=MAP,MODE=INOUT,TIOAPFX=YES",
+        "M DFHMDI SIZE=(24,80)",
+        "KEY DFHMDF POS=(2,1),LENGTH=5,ATTRB=(UNPROT,FSET)",
+        "NEW DFHMDF POS=(3,1),LENGTH=5,ATTRB=UNPROT",
+    ]);
+    let command = format!("decode --bms {}", scratch.file("m.bms", map));
+    let (screen, key) = ("< F5C3 @2,1 1DC1 'A @3,1 1D40", "> 7D4040 @3,2 'B");
+    let report = |lines: &[&str]| run(&command, dump(lines)).stdout;
+    assert_has(
+        &report(&[&screen.replace("C1", "40"), key]),
+        "KEY has FSET in the map, but record 1 sent it without its MDT",
+    );
+    assert_has(
+        &report(&[screen, "< F1C2", "< F1C2 @2,1 1D40", "< F1C2", key]),
+        "but record 3 sent it without",
+    );
+    assert_has(&report(&[screen, "< F1C3", key]), "but record 2 reset its MDT");
+    let both = "> 7D4040 @2,2 'A @3,2 'B";
+    let typed = report(&[screen, both, "< F1C2", both]);
+    assert_has(
+        &typed,
+        "1 field came back unchanged, by FSET; 1 more came back unchanged, with the MDT still on from earlier typing.",
+    );
+    assert!(!typed.contains("has FSET"));
+}

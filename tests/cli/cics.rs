@@ -323,3 +323,29 @@ fn dyr_04_the_routed_program_gets_what_inputmsg_holds() {
     assert_eq!(column(&routed("copy")["fields"], "l"), json!([3, 0]));
     assert_outcome(&routed("C1C2"), "MAPFAIL", "DYR-04", "inferred");
 }
+
+#[test]
+fn only_a_mapfail_that_is_trouble_counts() {
+    let aei9 = "< F5C3 1DF0 'DFHAC2206_10:00:00_PRODA_Transaction_PAY1_failed_with_abend_AEI9.";
+    for (options, screen, key, answer, counts) in [
+        ("", "1D40", "7D4040", "< F1C2", true),
+        ("--nohandle", "1D40", "7D4040", "< F1C2", false),
+        ("--handle-aid PF3", "1D40", "F34040", "< F1C2", false),
+        ("--nohandle", "1D40", "7D4040", aei9, true),
+        ("", "1D40", "6D", "< F1C2", false),
+        ("", "1D40", "6C", aei9, true),
+        ("", "", "7D4040 'PAY1", "< F1C2", false),
+        ("--mask-all", "", "7D4040 '4111", "< F1C2", false),
+    ] {
+        let lines = dump(&[&format!("< F5C3 {screen}"), &format!("> {key}"), answer]);
+        assert_eq!(
+            run(&format!("decode --fail-on mapfail {options}"), &lines).status,
+            i32::from(counts),
+            "{options} {key}"
+        );
+        assert_eq!(
+            objects(&format!("decode {options}"), &lines).last("input")["cics"]["resp"],
+            "MAPFAIL"
+        );
+    }
+}

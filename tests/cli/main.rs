@@ -49,4 +49,5 @@ mod transfers;
 mod triage;
 mod unknown;
 mod users;
+mod verdicts_under_masks;
 mod wire;

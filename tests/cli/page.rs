@@ -29,7 +29,7 @@ fn the_page_steps_filters_and_lights_up_a_fields_bytes() {
         ["4 of 10"],
         ["31", "11C7F1", "34", "F14BF5"],
         ["QTY"],
-        ["ENTER", "PA1", "CLEAR", "ENTER"],
+        ["ENTER", "ENTER"],
         ["Finding abend: "],
         ["no steps"]
     ]);

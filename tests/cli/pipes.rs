@@ -100,7 +100,7 @@ fn a_signal_finishes_the_report_of_a_live_pipe() {
     // A pipe holds less than the padding, so the tool has started to read once that is written.
     let other_traffic =
         connection(2, 80, &[format!("> \"GET_{}", "x".repeat(60_000)).as_str(); 20]);
-    let capture = pcap(records(&["< F5C3", "> 6C"]).iter().chain(&other_traffic));
+    let capture = pcap(records(&["< F5C3", "> 7D4040"]).iter().chain(&other_traffic));
     for (signal, command, wanted) in reports {
         let mut child = tool().args(command.split(' ')).spawn().unwrap();
         let mut stdin = child.stdin.take().unwrap();

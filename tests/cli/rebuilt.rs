@@ -145,13 +145,13 @@ fn text_that_the_host_hides_later_still_comes_back_unchanged() {
 }
 
 #[test]
-fn text_that_the_host_uncovers_later_comes_back_unchanged_as_its_stand_in() {
+fn text_that_the_host_uncovers_later_comes_back_unchanged_and_masked() {
     let lines = ["< F5C3 @2,1 1D6D 'page2 1D40", "< F1C2 @2,1 2C01C061", "> 7D4040 @2,2 'page2"];
     let found = objects("analyze -", rebuild("analyze -", pcap(&records(&lines))));
     let field = &found.last("input")["fields"][0];
     assert_eq!(
         json!([field["state"], field["text"], found.findings()]),
-        json!(["resent", "*****", []])
+        json!(["resent", null, []])
     );
 }
 
@@ -244,4 +244,76 @@ fn it_is_not_written_to_a_terminal() {
         .unwrap();
     assert_eq!(output.status.code(), Some(2));
     assert_has(&String::from_utf8_lossy(&output.stderr), "not written to a terminal");
+}
+
+#[test]
+fn stand_ins_come_back_masked_and_real_stars_do_not() {
+    let lines = [
+        "< F5C3 @1,1 1DF0 '**_C1024_# @2,1 1D40 @2,11 1D4C @2,21 1DF0",
+        "> 7D4040 @2,2 'A*C2048 @2,12 'word",
+    ];
+    let clean = rebuild(r"analyze - --mask-pattern C\d{4}", pcap(&records(&lines)));
+    let again = rebuild("analyze -", &clean);
+    for file in [clean, again] {
+        let found = objects("analyze - --show-hidden --verbose", file);
+        let of_pieces = |kind| {
+            String::from_iter(
+                found.last(kind)["orders"]
+                    .as_array()
+                    .unwrap()
+                    .iter()
+                    .map(|piece| piece["bytes"].as_str().unwrap().to_owned()),
+            )
+        };
+        assert_has(&of_pieces("output"), "5C5C40**********407B");
+        assert_eq!(of_pieces("input"), "7D404011C1D1C15C**********11C15B********");
+    }
+}
+
+#[test]
+fn nothing_is_concluded_from_stand_ins() {
+    let scratch = Scratch::new();
+    let map = source(&[
+        "S DFHMSD TYPE=MAP,MODE=INOUT",
+        "M DFHMDI SIZE=(24,80)",
+        "QTY DFHMDF POS=(2,1),LENGTH=2,ATTRB=UNPROT,PICIN='99'",
+    ]);
+    let site = format!("--bms {} --map M", scratch.file("m.bms", map));
+    let original = pcap(&records(&["< F5C3 @2,1 1D40 @2,4 1DF0", "> 7D4040 @2,2 '12"]));
+    let clean = rebuild("analyze - --mask-all", &original);
+    let got = |area| {
+        let file = scratch.file("got.hex", hex(area));
+        objects(&format!("analyze - {site} --show-hidden --got {file}"), &clean)
+    };
+    let cics = &got("000200 '12").last("input")["cics"];
+    assert_eq!(json!([cics["fields"][0]["i"], cics["check"]]), json!(["****", "confirmed"]));
+    assert!(!cics["notes"].to_string().contains("non-digits"));
+    assert_eq!(got("000100 '01").findings(), json!(["prediction-differs"]));
+    let compared = run(&format!("diff {} -", scratch.file("old.pcap", original)), &clean);
+    assert_eq!(compared.status, 2);
+    assert_has(&compared.stdout, "the new recording is a clean capture in which it is masked");
+
+    let ims =
+        rebuild("analyze - --mask-pattern PART", pcap(&records(&["< F5C3", "> 7D4040 'PART_1"])));
+    assert_has(
+        &run("analyze - --ims edt", ims).stdout,
+        "What IMS does with this input cannot be told",
+    );
+}
+
+#[test]
+fn wireshark_finds_no_fault_in_masked_structured_fields() {
+    if crate::oracle::find(&["tshark"]).is_none() {
+        return;
+    }
+    let reply = "> 88 0012 81A1 00000000 00000000 06 'x3270 0007 81A8 02 F1F2";
+    let clean = rebuild("analyze -", pcap(&records(&["< F5C3", reply])));
+    assert!(!holds(&clean, "'x3270"));
+    let file = Scratch::new();
+    let read = |filter| {
+        let arguments = ["-r", &file.file("clean.pcapng", &clean), "-Y", filter];
+        Command::new("tshark").args(arguments).output().unwrap().stdout
+    };
+    assert!(!read("tn3270.sf_id == 0x81a1").is_empty());
+    assert_eq!(String::from_utf8_lossy(&read("_ws.malformed && tcp.dstport == 23")), "");
 }

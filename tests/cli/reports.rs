@@ -135,11 +135,11 @@ fn stats_count_by_transaction_map_and_key() {
     let total = found.last("total");
     assert_eq!(
         json!([total["sessions"], total["inputs"], total["mapfail"], total["causes"]]),
-        json!([1, 10, 4, {"short-read": 2, "no-modified-field": 2}])
+        json!([1, 10, 2, {"no-modified-field": 2}])
     );
     assert_eq!(
         (found.each("by-map", "/name"), found.each("by-map", "/mapfail")),
-        (json!(["ORDER", null, "SIGNON"]), json!([3, 0, 1]))
+        (json!(["ORDER", null, "SIGNON"]), json!([1, 0, 1]))
     );
     assert_eq!(
         (found.each("by-transaction", "/name"), found.each("by-key", "/inputs")),

@@ -190,9 +190,47 @@ fn a_message_in_the_last_row_does_not_take_in_the_title() {
 }
 
 #[test]
-fn a_masked_code_is_an_abend_with_no_code() {
-    for pattern in ["AEI9", "I9", r"abend\sAEI9\."] {
-        assert_eq!(abend(&format!("--mask-pattern {pattern}"), AEI9), json!([null, ["abend"]]));
+fn no_pattern_masks_the_id_or_the_code_of_an_abend() {
+    for pattern in ["AEI9", "I9", r"abend\sAEI9\.", r"C\d{4}", ".+"] {
+        assert_eq!(
+            abend(&format!("--mask-pattern {pattern}"), AEI9),
+            json!(["AEI9", ["abend", "prediction-differs"]])
+        );
+    }
+}
+
+#[test]
+fn an_abend_on_a_screen_that_is_masked_is_still_found() {
+    let message = format!("< F1C3 @23,2 '{FAILED}_AEI9.");
+    let lines = ["< F5C3 1D40", "< F1C3 11", "> 7D4040", &message];
+    let found = objects("analyze - --brief", pcap(&records(&lines)));
+    let exchange = found.last("exchange");
+    assert_eq!(json!([exchange["abend"], exchange["check"]]), json!([null, "confirmed"]));
+    assert_eq!(exchange["message"]["id"], "*********");
+    assert_eq!(found.findings(), json!(["malformed-record", "abend"]));
+}
+
+#[test]
+fn an_abend_is_of_the_transaction_that_its_message_names() {
+    let message = format!("< F5C3 @23,1 1DF8 '{FAILED}_ASRA.");
+    let start = ["< F5C3", "> 7D4040 'MENU", "< F5C3 1D40", "> 7D4040 @1,2 'A"];
+    let capture = pcap(&records(&[&start[..], &[&message]].concat()));
+    assert_eq!(
+        objects("analyze - --brief", &capture).each("exchange", "/transaction"),
+        json!(["MENU", "PAY1"])
+    );
+    assert_eq!(
+        objects("analyze - --transaction pay1", &capture).each("input", "/record"),
+        json!([4])
+    );
+    assert_has(&run("analyze - --format csv --record 4", &capture).stdout, ",\"PAY1\",");
+    // The keyboard may be unlocked first.
+    let late = pcap(&records(&[&start[..], &["< F1C2", &message]].concat()));
+    for capture in [capture, late] {
+        assert_has(&run("stats -", &capture).stdout, "in PAY1, CICS reports abend ASRA");
+        let totals = objects("stats -", &capture);
+        let mut failed = totals.of("by-transaction").into_iter().filter(|row| row["findings"] == 1);
+        assert_eq!(failed.next().unwrap()["name"], "PAY1");
     }
 }
 

@@ -168,7 +168,7 @@ fn a_clean_capture_has_the_same_cut_transfer_without_the_file() {
 }
 
 #[test]
-fn diff_compares_how_a_transfer_ended_and_not_its_blocks() {
+fn diff_compares_the_size_of_a_transfer_and_how_it_ended() {
     let answer = || "> 7D4040 @24,76".to_owned();
     let cut = |blocks: usize, message: &str| {
         let mut lines = vec!["< F5C3 1D40".to_owned(), "> 7D4040 @1,2 'IND$FILE_GET_A".to_owned()];
@@ -182,10 +182,13 @@ fn diff_compares_how_a_transfer_ended_and_not_its_blocks() {
     let scratch = Scratch::new();
     let complete = "C3848189 'TRANS03_File_transfer_complete$";
     let old = scratch.file("old", cut(1, complete));
-    let longer = run(&format!("diff {old} -"), cut(3, complete));
-    assert_eq!(longer.status, 0, "{}{}", longer.stdout, longer.stderr);
+    assert_eq!(run(&format!("diff {old} -"), cut(1, complete)).status, 0);
+    assert_has(
+        &run(&format!("diff {old} -"), cut(0, complete)).stdout,
+        "gives a file transfer of 0 bytes",
+    );
     let failed = run(&format!("diff {old} -"), cut(1, "C3848194 'TRANS13_Error_writing$"));
     assert_eq!(failed.status, 1);
-    assert_has(&failed.stdout, "a file transfer with the result \"failed\"");
+    assert_has(&failed.stdout, "with the result \"failed\"");
     assert_has(&failed.stdout, "1 difference, with 1 key lined up");
 }

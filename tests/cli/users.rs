@@ -71,3 +71,33 @@ fn a_user_is_found_with_all_of_each_session_and_under_a_mask() {
     let piped = objects("analyze - --user ann", std::fs::read(file).unwrap());
     assert_eq!(piped.each("input", "/record"), json!([2, 4]));
 }
+
+#[test]
+fn each_system_has_its_own_ways_to_sign_on() {
+    let ims = "< F5C3 1DF0 'DFS3649A_/SIGN_COMMAND_REQUIRED @7,1 1DF0 'USERID: 1D40 @7,20 1DF0 @9,1 1D4C @9,20 1DF0 @11,1 1D40 @13,1 1D40 @15,1 1D4C @16,1 1DF0";
+    assert_eq!(user(&[ims, "> 7D4040 @7,10 'ann @9,2 'secret"]), "ANN");
+    let logo = "< F5C3 @20,1 1DF0 'USERID_===> 1D40 @20,40 1DF0 @21,1 1D4C @21,20 1DF0 @23,1 1D40 @24,60 1DF0 'RUNNING";
+    for command in ["l_ann", "lo_ann", "logi_ann_here", "logon_maint_by_ann"] {
+        assert_eq!(user(&[logo, &format!("> 7D4040 @23,2 '{command}")]), "ANN", "{command}");
+    }
+    let (cms, prompt) = (
+        "< F5C3 @23,1 1D40 @24,60 1DF0 'CP_READ",
+        "< F5C3 1DF0 'ENTER_PASSWORD @23,1 1D4C @24,60 1DF0 'CP_READ",
+    );
+    let password = "> 7D4040 @23,2 'secret";
+    assert_eq!(user(&[cms, "> 7D4040 @23,2 'l_ann", prompt, password]), "ANN");
+    assert_eq!(user(&[logo, "> 7D4040 @20,14 'ann", prompt, password]), "ANN");
+    assert_eq!(user(&[cms, "> 7D4040 @23,2 'l_profile", cms, "> 7D4040 @23,2 'q"]), Value::Null);
+    let shared = pcap(&records_of(1, &[logo, "> 7D4040 @23,2 'logon_maint_by_ann"]));
+    assert_eq!(
+        objects("analyze - --user maint", shared).each("session-end", "/user"),
+        json!(["ANN"])
+    );
+}
+
+#[test]
+fn signing_off_names_no_user() {
+    assert_eq!(user(&["< F5C3", "> 7D4040 '/SIGN_OFF."]), Value::Null);
+    let prompt = "< F5C3 1DF0 'IKJ56700A_ENTER_USERID_- @2,1 1D40";
+    assert_eq!(user(&[prompt, "> 7D4040 @2,2 'logoff"]), Value::Null);
+}

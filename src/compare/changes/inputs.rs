@@ -55,7 +55,7 @@ impl<'a> InputComparer<'a, '_, '_> {
             let outcome = self.field(slots, subject);
             if let (Outcome::Different(Some(index)), Some(position)) = (outcome, subject.position())
             {
-                inputs.causes.insert(position, index);
+                inputs.causes.insert(position, vec![index]);
             }
             for (fields, slot) in inputs.fields.iter_mut().zip(slots) {
                 if let Some(sent) = slot.sent {
@@ -132,7 +132,8 @@ impl<'a> InputComparer<'a, '_, '_> {
         let sent = self.sent(slots);
         let texts = [0, 1].map(|side| slots[side].sent.map(|at| self.keys[side].sent.text(at)));
         self.out.withhold_opposites(texts.map(Option::unwrap_or_default));
-        if self.is_ignored(slots) {
+        // Whether an ignored field is sent still counts.
+        if sent.iter().all(Option::is_some) && self.is_ignored(slots) {
             self.out.leave_out(LeftOut::Ignored, subject.name);
             return Outcome::LeftOut;
         }
@@ -154,8 +155,30 @@ impl<'a> InputComparer<'a, '_, '_> {
             Some((_, text)) => Value::Text(text),
             None => Value::Absent,
         });
-        let cause = self.earlier.zip(subject.position()).and_then(|(causes, at)| causes.get(&at));
-        Outcome::Different(self.out.add(Topic::Input, subject, values, cause.copied()))
+        let earlier = self.earlier.zip(subject.position()).and_then(|(causes, at)| causes.get(&at));
+        let is_cause = |&&index: &&usize| self.explains(self.out.topic_of(index), slots);
+        let cause = earlier.into_iter().flatten().find(is_cause).copied();
+        Outcome::Different(self.out.add(Topic::Input, subject, values, cause))
+    }
+
+    /// Whether a difference in a field of the screen must give this one in what the field sends.
+    fn explains(&self, topic: Topic, slots: [Slot; 2]) -> bool {
+        let (only, other) = match self.sent(slots) {
+            [Some(old), Some(new)] => {
+                return topic == Topic::Text && !old.is_typed() && !new.is_typed();
+            }
+            [Some(only), None] => (only, 1),
+            [None, Some(only)] => (only, 0),
+            [None, None] => return false,
+        };
+        let there =
+            self.screen(other).zip(slots[other].on_screen).map(|(screen, at)| &screen.fields[at]);
+        match topic {
+            Topic::Mdt => !only.is_typed(),
+            Topic::Attribute => only.is_typed() && there.is_some_and(|field| !field.takes_input()),
+            Topic::ExtraField(_) => true,
+            _ => false,
+        }
     }
 
     fn origin(&self, fields: [&SentField; 2]) -> Origin {

@@ -3,6 +3,7 @@
 mod fields;
 mod inputs;
 mod looks;
+mod passing;
 mod predictions;
 mod results;
 mod screens;

@@ -45,6 +45,18 @@ impl<'a> PredictionComparer<'a, '_, '_> {
         })
     }
 
+    /// CICS raises MAPFAIL on the side that sends no field. Otherwise a field is the cause only if
+    /// nothing else differs.
+    fn cause_of_result(&self) -> Option<usize> {
+        let [old, new] = &self.inputs.fields;
+        let mut all = old.iter().chain(new).filter_map(|(outcome, _)| match outcome {
+            Outcome::Different(index) => Some(*index),
+            _ => None,
+        });
+        let first = all.next()?;
+        first.filter(|_| old.is_empty() || new.is_empty() || all.all(|other| other == first))
+    }
+
     fn compare(mut self) {
         let [old, new] = self.both;
         let maps = self.both.map(|prediction| prediction.map.as_ref().map(|map| map.as_str()));
@@ -54,13 +66,8 @@ impl<'a> PredictionComparer<'a, '_, '_> {
         }
         if old.result != new.result && !(has_one_map && (old.rests_on_map || new.rests_on_map)) {
             let (results, cause) =
-                ([old, new].map(|one| Value::words(&one.result)), self.first_input_difference());
-            return self.add(
-                Topic::Result(old.subject),
-                Subject::default(),
-                results,
-                cause.flatten(),
-            );
+                ([old, new].map(|one| Value::words(&one.result)), self.cause_of_result());
+            return self.add(Topic::Result(old.subject), Subject::default(), results, cause);
         }
         match maps {
             [Some(old), Some(new)] if old != new => {
@@ -92,9 +99,9 @@ impl<'a> PredictionComparer<'a, '_, '_> {
         let sent =
             (0..2).find_map(|side| self.inputs.fields[side].get(usize::from(values[side].sent?)));
         let cause = match sent {
-            _ if values.iter().any(|value| value.name.is_ignored()) => return,
-            Some((Outcome::LeftOut, _)) => return,
             Some((Outcome::Different(index), _)) => *index,
+            Some((Outcome::LeftOut, _)) => return,
+            _ if values.iter().any(|value| value.name.is_ignored()) => return,
             _ if self.both[0].is_unformatted => match self.first_input_difference() {
                 Some(index) => index,
                 None => return,

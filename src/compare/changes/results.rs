@@ -71,19 +71,25 @@ impl<'a> StepResults<'a, '_> {
         cause: Option<usize>,
         certainty: Option<Certainty>,
     ) -> Option<usize> {
-        let (sessions, steps, count, repeats) = (self.sessions, self.steps, 1, Vec::new());
-        let new = Difference {
-            topic,
-            subject,
-            values,
-            sessions,
-            steps,
-            certainty,
-            cause,
-            count,
-            repeats,
-        };
+        let new = Difference { certainty, cause, ..self.difference(topic, subject, values) };
         self.results.differences.add(new)
+    }
+
+    pub(super) fn difference(
+        &self,
+        topic: Topic,
+        subject: Subject<'a>,
+        values: [Value<'a>; 2],
+    ) -> Difference<'a> {
+        let record =
+            |step: &Step| if topic.is_on_screen() { step.screen_record } else { step.key_record() };
+        let (steps, records) = (self.steps, self.steps.map(|step| step.and_then(record)));
+        Difference { subject, steps, records, ..Difference::new(topic, values, self.sessions) }
+    }
+
+    /// An earlier difference, by its index.
+    pub(super) fn topic_of(&self, index: usize) -> Topic {
+        self.results.differences.listed[index].topic
     }
 
     /// For something that is in no field, if it differs.
@@ -118,16 +124,20 @@ impl<'a> StepResults<'a, '_> {
         match likeness {
             Likeness::LeftOut(what) => self.leave_out(what, name),
             Likeness::Unknown => {
-                let is_old = texts[0].visibility() == Visibility::Unknown;
-                let version = if is_old { Version::Old } else { Version::New };
-                self.cannot_compare(Obstacle::UnknownText, version);
+                let [old, new] = texts.map(Text::visibility);
+                let version = if old >= new { Version::Old } else { Version::New };
+                let is_replaced = old.max(new) == Visibility::Replaced;
+                self.cannot_compare(
+                    if is_replaced { Obstacle::StandIns } else { Obstacle::UnknownText },
+                    version,
+                );
             }
             Likeness::Same | Likeness::Different => {}
         }
         likeness
     }
 
-    /// Whether `--ignore-field` or `--ignore-at` is for a field of a screen.
+    /// Whether `--ignore-field` or `--ignore-at` leaves out the value of a field of a screen.
     pub(super) fn ignores(&self, screen: &Screen, field: usize) -> bool {
         let positions = self.tolerance.criteria.ignored_positions.iter();
         let mut addresses = positions.filter_map(|position| position.address(screen.size));

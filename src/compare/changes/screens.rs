@@ -12,8 +12,8 @@ use crate::compare::tolerance::{Likeness, Origin};
 use crate::compare::version::Version;
 use crate::datastream::Attribute;
 
-/// The first difference in each field, by its position, from which later ones may follow.
-pub(super) type Causes = HashMap<Position, usize>;
+/// The differences in each field, by its position, from which later ones may follow.
+pub(super) type Causes = HashMap<Position, Vec<usize>>;
 
 /// A field of one screen, or of both.
 pub(super) fn subject_of<'a>(fields: [Option<(&'a Screen, usize)>; 2]) -> Subject<'a> {
@@ -79,9 +79,7 @@ impl<'a> ScreenComparer<'a, '_, '_> {
             if let [Some(old), Some(new)] = row {
                 self.withhold([old, new]);
             }
-            if self.is_ignored(row) {
-                continue;
-            }
+
             match row {
                 [Some(old), Some(new)] => self.fields([old, new]),
                 [Some(old), None] => self.extra_field(Version::Old, old, &counterparts),
@@ -100,14 +98,34 @@ impl<'a> ScreenComparer<'a, '_, '_> {
     fn add(&mut self, topic: Topic, row: [Option<usize>; 2], values: [Value<'a>; 2]) {
         let subject = self.subject(row);
         let cause = subject.position().and_then(|position| self.earlier.get(&position));
-        let cause = cause.copied().filter(|_| matches!(topic, Topic::Text | Topic::Mdt));
+        let cause = cause
+            .and_then(|causes| causes.first().copied())
+            .filter(|_| self.is_left_by_keys(topic, row));
         let index = self.out.add(topic, subject, values, cause);
-        // Colour and the cursor have no bearing on what a field sends.
-        if let Some((position, index)) = subject.position().zip(index)
-            && !matches!(topic, Topic::Colour | Topic::Cursor)
-        {
-            self.causes.entry(position).or_insert(index);
+        if let Some((position, index)) = subject.position().zip(index) {
+            self.causes.entry(position).or_default().push(index);
         }
+    }
+
+    /// Whether on both sides a field still has the text or the MDT that the key left in it. Anything
+    /// else is the program's doing, and no rule says why it did that.
+    fn is_left_by_keys(&self, topic: Topic, row: [Option<usize>; 2]) -> bool {
+        let is_left = |side: usize| {
+            let (step, screen, at) = (self.out.steps[side]?, self.screens[side], row[side]?);
+            let (key, field) = (step.key.as_ref().filter(|_| !step.erases)?, &screen.fields[at]);
+            let sent = key.sent.starting(Some(field.start));
+            let before = || {
+                let before = key.screen.as_deref()?;
+                Some(before.text(before.field_starting(field.start)?))
+            };
+            let text = sent.map(|at| key.sent.text(at)).or_else(before)?;
+            Some(match topic {
+                Topic::Text => text.compared().trim_end() == screen.text(at).compared(),
+                Topic::Mdt => field.is_modified() == sent.is_some(),
+                _ => false,
+            })
+        };
+        (0..2).all(|side| is_left(side) == Some(true))
     }
 
     fn is_ignored(&mut self, row: [Option<usize>; 2]) -> bool {
@@ -158,6 +176,9 @@ impl<'a> ScreenComparer<'a, '_, '_> {
 
     /// Returns whether it differs.
     fn text(&mut self, at: [usize; 2]) -> bool {
+        if self.is_ignored(at.map(Some)) {
+            return false;
+        }
         let fields = [0, 1].map(|side| &self.screens[side].fields[at[side]]);
         let texts = [0, 1].map(|side| self.screens[side].text(at[side]));
         let name = fields[1].name().or(fields[0].name());
@@ -227,7 +248,6 @@ impl<'a> ScreenComparer<'a, '_, '_> {
             if told < MOST_TEXTS
                 && is_constant
                 && self.screens[0].position(old) == self.screens[1].position(new)
-                && !self.is_ignored(row)
             {
                 told += usize::from(self.text([old, new]));
             }

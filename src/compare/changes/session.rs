@@ -1,10 +1,12 @@
 //! Goes through the steps of two sessions, from cause to effect.
 
 use super::inputs::InputComparer;
-use super::predictions;
 use super::results::{Results, StepResults};
 use super::screens::{Causes, ScreenComparer};
+use super::{passing, predictions};
+use crate::base::text::counted;
 use crate::compare::align::Row;
+use crate::compare::clocks::Clocks;
 use crate::compare::difference::{Subject, Topic, Value};
 use crate::compare::omissions::{LeftOut, Obstacle};
 use crate::compare::recording::{CodePageSource, Coverage, Key, RecordedSession, Step};
@@ -39,7 +41,12 @@ where
         let code_pages = sessions.map(|session| session.about.code_page);
         let out = StepResults {
             results,
-            tolerance: Tolerance { criteria, times: [None; 2], lus, code_pages },
+            tolerance: Tolerance {
+                criteria,
+                clocks: Clocks::new(sessions.map(|session| session.about.client.is_none())),
+                lus,
+                code_pages,
+            },
             sessions: sessions.map(|session| Some(session.about.number)),
             steps: [None; 2],
         };
@@ -91,7 +98,7 @@ where
 
     fn take(&mut self, steps: [Option<&'a Step>; 2]) {
         self.out.steps = steps;
-        self.out.tolerance.times = steps.map(|step| step?.time);
+        self.out.tolerance.clocks.steps = steps.map(|step| step?.times);
     }
 
     /// Compares the screens from before the first key, and returns the rows that are left. A
@@ -174,8 +181,13 @@ where
 
     fn answers(&mut self, steps: [&'a Step; 2], causes: &Causes) {
         self.causes = Some(Causes::default());
-        let is_hidden =
-            |step: &Step| step.has_gap || step.transfer == Some(TransferResult::Unknown);
+        let is_hidden = |step: &Step| {
+            step.has_gap
+                || step
+                    .transfer
+                    .as_ref()
+                    .is_some_and(|transfer| transfer.result == TransferResult::Unknown)
+        };
         if let Some(version) = side_where(steps, is_hidden) {
             return self.out.cannot_compare(Obstacle::LostScreen, version);
         }
@@ -189,9 +201,19 @@ where
             }
             return;
         }
-        let mut answers = steps.map(answer_in_words);
+        let transfers = steps.map(|step| step.transfer.as_deref());
+        let is_partial =
+            side_where(transfers, |transfer| transfer.is_some_and(|one| one.is_partial));
+        if let [Some(old), Some(new)] = transfers {
+            self.out.leave_out(LeftOut::Contents, None);
+            if let Some(version) = is_partial.filter(|_| old.bytes != new.bytes) {
+                self.out.cannot_compare(Obstacle::LostSize, version);
+            }
+        }
+        let mut answers = steps.map(|step| answer_in_words(step, is_partial.is_none()));
         if steps.iter().any(|step| step.answer == Some(Answer::Unknown))
-            && (&steps[0].abend, steps[0].transfer) == (&steps[1].abend, steps[1].transfer)
+            && steps[0].abend == steps[1].abend
+            && transfers.iter().all(Option::is_none)
         {
             answers = Default::default();
         }
@@ -203,7 +225,15 @@ where
         }
         // After an abend, the screen holds little but the system's message.
         match steps[0].abend == steps[1].abend {
-            true => self.screens(steps, causes),
+            true => {
+                // A recording that starts late lacks the screens before its first.
+                if steps[0].key.is_some()
+                    || self.sessions.iter().all(|session| !session.about.joined_late)
+                {
+                    passing::compare(&mut self.out, steps);
+                }
+                self.screens(steps, causes)
+            }
             false => self.causes = None,
         }
     }
@@ -245,9 +275,14 @@ where
     }
 }
 
-fn answer_in_words(step: &Step) -> String {
-    if let (None, Some(result)) = (&step.abend, step.transfer) {
-        return format!("a file transfer with the result \"{}\"", result.name());
+fn answer_in_words(step: &Step, with_size: bool) -> String {
+    if let (None, Some(transfer)) = (&step.abend, &step.transfer) {
+        let size = if with_size {
+            format!(" of {}", counted(transfer.bytes, "byte"))
+        } else {
+            String::new()
+        };
+        return format!("a file transfer{size} with the result \"{}\"", transfer.result.name());
     }
     match (&step.abend, step.answer, &step.screen) {
         (Some(abend), ..) => format!("abend {abend}"),

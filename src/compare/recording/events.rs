@@ -13,10 +13,11 @@ use super::screen::{Coverage, Screen};
 use super::screen_reader::ScreenReader;
 use super::side::Recording;
 use super::step::{CodePageSource, Key, RecordedSession, Step};
-use crate::base::{Finding, FindingCode, Place, Side};
+use crate::base::{Finding, FindingCode, Place, Side, Timestamp};
 use crate::compare::digest::digest;
 use crate::datastream::{Aid, Command, Order, Outbound};
-use crate::screen;
+use crate::read::telnet::{DataType, Header};
+use crate::read::wire::{Envelope, Payload};
 use crate::secret::FieldNames;
 use crate::session::{
     Event, EventKind, Input, Message, MessageKind, Output, Session, Sink, WireEvent,
@@ -33,6 +34,12 @@ fn sets_cursor(output: &Output<'_>) -> bool {
     };
     output.command != Some(Command::Write)
         || Outbound::parse(output.bytes.unmasked()).is_ok_and(has_order)
+}
+
+fn text_bytes(output: &Output<'_>) -> usize {
+    let write = Outbound::parse(output.bytes.unmasked()).into_iter();
+    let orders = write.flat_map(|write| write.orders(output.address_mode).map_while(Result::ok));
+    orders.map(|(span, order)| order.characters(&span).len()).sum()
 }
 
 pub(super) struct Steps<'a> {
@@ -77,6 +84,8 @@ impl<'a> Steps<'a> {
             latest: Latest::default(),
             screen: None,
             code_page_source: CodePageSource::Unstated,
+            passing: Default::default(),
+            printer: Default::default(),
         })
     }
 
@@ -93,17 +102,23 @@ impl<'a> Steps<'a> {
         let writes = output.wcc.is_some()
             || output.erases
             || output.command == Some(Command::EraseAllUnprotected);
+        let starts_printer = output.wcc.is_some_and(|wcc| wcc.starts_printer());
+        if starts_printer || (writes && session.is_printer) {
+            self.open(session).printer.print(text_bytes(output), starts_printer);
+        }
         let Some(screen) = output.screen.filter(|_| writes) else { return };
-        let Latest { is_unread, is_from_vtam, .. } = self.open(session).latest;
-        self.recording.has_replaced_screen |= output.erases && is_unread && !is_from_vtam;
+        self.note_passing_screen(session, place);
         let open = self.open(session);
         open.draw(screen, Some(output.record));
         open.latest.follows_gap &= !(output.erases && screen.is_known());
         let step = open.step();
-        step.time = place.time();
+        step.reach(place.time());
+        step.erases |= output.erases;
         step.sets_cursor = step.sets_cursor || sets_cursor(output);
-        if let Some(abend) = output.message.and_then(|message| message.abend.as_deref()) {
-            step.abend.get_or_insert_with(|| abend.into());
+        if let Some(message) = output.message.filter(|message| message.is_abend()) {
+            step.abend.get_or_insert_with(|| {
+                message.abend.as_deref().unwrap_or("with no code to show").into()
+            });
         }
     }
 
@@ -130,7 +145,7 @@ impl<'a> Steps<'a> {
         let (name, line) = match (message.kind, message.from, message.key, message.screen) {
             (MessageKind::SscpLu, Side::Host, _, Some(screen)) => {
                 let open = self.open(session);
-                open.step().time = place.time();
+                open.step().reach(place.time());
                 return open.draw(screen, None);
             }
             (MessageKind::SscpLu, Side::Terminal, ..) => {
@@ -153,7 +168,7 @@ impl<'a> Steps<'a> {
     }
 
     fn press(&mut self, key: Key, session: &Session, place: Place) {
-        self.read_screen(session);
+        self.end_step(session);
         self.keys += 1;
         self.step_bytes +=
             size_of::<Step>() + key.predictions.iter().map(Prediction::bytes).sum::<usize>();
@@ -167,23 +182,39 @@ impl<'a> Steps<'a> {
         open.steps.push(Step {
             number: open.steps.len(),
             key,
-            time: place.time(),
+            times: place.time().map(|time| [time; 2]),
             ..Step::default()
         });
         self.step_bytes += again;
     }
 
-    fn read_screen(&mut self, session: &Session) {
+    /// The host is about to write on a screen that no key was pressed on.
+    fn note_passing_screen(&mut self, session: &Session, place: Place) {
         let Some(open) = self.open.get_mut(&session.number) else { return };
-        let Latest { buffer, withheld, is_from_vtam, follows_gap, is_unread } = &mut open.latest;
-        if std::mem::take(is_unread) {
-            let model =
-                screen::Screen { buffer, code_page: session.code_page, withheld: *withheld };
-            let screen = self.screens.read(model, *is_from_vtam, &mut self.names);
-            let coverage = if *follows_gap { Coverage::Lost } else { screen.coverage };
+        if open.latest.is_unread && !open.latest.is_from_vtam {
+            let model = open.latest.screen(session.code_page);
+            let screen = self.screens.read(model, false, &mut self.names);
+            let step = &open.steps[open.steps.len() - 1];
+            let stood = Timestamp::between(step.times.map(|[_, written]| written), place.time());
+            open.passing.add(&screen, step.key.as_ref(), step.screen_record, stood);
+        }
+    }
+
+    /// No more is coming in the step in hand.
+    fn end_step(&mut self, session: &Session) {
+        let Some(open) = self.open.get_mut(&session.number) else { return };
+        if std::mem::take(&mut open.latest.is_unread) {
+            let model = open.latest.screen(session.code_page);
+            let screen = self.screens.read(model, open.latest.is_from_vtam, &mut self.names);
+            let coverage = if open.latest.follows_gap { Coverage::Lost } else { screen.coverage };
+            self.step_bytes += screen.bytes();
             open.screen = Some(Rc::new(Screen { coverage, ..screen }));
             open.step().screen = open.screen.clone();
         }
+        let passing = open.passing.finish(open.screen.as_deref());
+        let bytes = passing.iter().flatten().map(|each| size_of_val(each) + each.text.bytes());
+        self.step_bytes += bytes.sum::<usize>();
+        open.step().passing = passing;
     }
 
     fn finding(&mut self, finding: &Finding, session: Option<&Session>) {
@@ -210,13 +241,16 @@ impl<'a> Steps<'a> {
     }
 
     fn end(&mut self, session: &Session) {
-        self.read_screen(session);
-        self.recording.has_printer |= session.is_printer;
-        let Some(OpenSession { mut steps, code_page_source, .. }) =
+        self.end_step(session);
+
+        let Some(OpenSession { mut steps, code_page_source, printer, .. }) =
             self.open.remove(&session.number)
         else {
             return;
         };
+        printer.add_to(&mut self.recording.printed);
+        self.recording.may_lack_printing |=
+            session.is_printer && steps.iter().any(|step| step.has_gap);
         if !session.is_printer && (steps.len() > 1 || steps[0].screen.is_some()) {
             steps.shrink_to_fit();
             self.recording.sessions.push(RecordedSession {
@@ -237,13 +271,13 @@ impl Sink for Steps<'_> {
         }
         match (event.kind, event.session) {
             (EventKind::Finding(finding), session) => self.finding(finding, session),
-            // Another file takes other blocks, so only a transfer's result is compared.
+            // Another file takes other blocks, so only a transfer's result and size are compared.
             (EventKind::Output(Output { is_transfer: true, .. }), _)
             | (EventKind::Input(Input { is_transfer: true, .. }), _) => {}
             (EventKind::Transfer(transfer), Some(session)) => {
                 let mut steps = self.open(session).steps.iter_mut().rev();
                 if let Some(step) = steps.find(|step| step.key_record() == transfer.record) {
-                    step.transfer = Some(transfer.result);
+                    step.transfer = Some(Box::new(transfer.clone()));
                 }
             }
             (EventKind::Output(output), Some(session)) => self.output(output, session, event.place),
@@ -268,10 +302,21 @@ impl Sink for Steps<'_> {
     }
 
     fn wire_event(&mut self, session: &Session, _: Place, event: &WireEvent<'_>) {
-        if let WireEvent::Gap(from, _) = *event
-            && self.wants(session)
-        {
-            self.open(session).lose(from);
+        match *event {
+            _ if !self.wants(session) => {}
+            WireEvent::Gap(from, _) => self.open(session).lose(from),
+            WireEvent::Other(&Envelope { from: Side::Host, payload, .. }, bytes) => match payload {
+                Payload::Other(Header { data_type: DataType::PrintEndOfJob, .. }) => {
+                    self.open(session).printer.end_job()
+                }
+                Payload::Other(Header { data_type: DataType::Scs, .. }) | Payload::Data3270(_)
+                    if session.is_printer =>
+                {
+                    self.open(session).printer.print(bytes.shareable().len(), false)
+                }
+                _ => {}
+            },
+            _ => {}
         }
     }
 

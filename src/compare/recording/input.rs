@@ -65,7 +65,13 @@ pub(super) struct InputReader {
 fn reasons(data: &[u8], sent: Option<&Sent>, input: &Input<'_>) -> Vec<Visibility> {
     let (buffer, withheld) = (input.screen.buffer, input.screen.withheld);
     let own = sent.map_or(Marks::UNKNOWN.when(!input.screen.is_known()), |sent| sent.marks);
-    let reason = |marks| match Visibility::of(marks, withheld) {
+    let is_protected =
+        sent.and_then(|sent| sent.attribute).is_some_and(|attribute| attribute.is_protected());
+    let visibility = |marks| match is_protected {
+        true => Visibility::in_protected_field(marks, withheld, data),
+        false => Visibility::of(marks, withheld),
+    };
+    let reason = |marks| match visibility(marks) {
         Visibility::Open if withheld.has(Marks::REQUESTED) => Visibility::Masked,
         Visibility::Open => Visibility::Secret,
         masked => masked,

@@ -2,9 +2,12 @@
 
 use std::rc::Rc;
 
+use super::passing::PassingTexts;
+use super::printing::Printer;
 use super::screen::Screen;
 use super::step::{CodePageSource, Step};
 use crate::base::Side;
+use crate::ebcdic::CodePage;
 use crate::screen::{self, Buffer, Marks};
 
 /// The host's latest screen. It is read only when the next key shows that no more is coming.
@@ -18,11 +21,19 @@ pub(super) struct Latest {
     pub(super) is_unread: bool,
 }
 
+impl Latest {
+    pub(super) fn screen(&self, code_page: CodePage) -> screen::Screen<'_> {
+        screen::Screen { buffer: &self.buffer, code_page, withheld: self.withheld }
+    }
+}
+
 pub(super) struct OpenSession {
     pub(super) steps: Vec<Step>,
     pub(super) latest: Latest,
     pub(super) screen: Option<Rc<Screen>>,
     pub(super) code_page_source: CodePageSource,
+    pub(super) passing: PassingTexts,
+    pub(super) printer: Printer,
 }
 
 impl OpenSession {

@@ -124,6 +124,11 @@ pub(crate) struct Screen {
 }
 
 impl Screen {
+    /// The memory that it shares with no other.
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<Self>() + self.texts.bytes()
+    }
+
     pub(crate) fn is_formatted(&self) -> bool {
         self.fields[0].attribute.is_some()
     }

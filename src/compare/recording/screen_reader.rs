@@ -15,7 +15,6 @@ pub(super) struct ScreenReader<'a> {
     run_lists: SharedLists<Run>,
     texts: Texts,
     characters: String,
-    text_bytes: usize,
 }
 
 /// The stretches from the attribute of the field that has the lowest address.
@@ -39,13 +38,12 @@ impl<'a> ScreenReader<'a> {
             run_lists: SharedLists::default(),
             texts: Texts::default(),
             characters: String::new(),
-            text_bytes: 0,
         }
     }
 
-    /// The memory of all the screens that it has made.
+    /// The memory that the screens which it has made share.
     pub(super) fn bytes(&self) -> usize {
-        self.layouts.bytes + self.run_lists.bytes + self.text_bytes
+        self.layouts.bytes + self.run_lists.bytes
     }
 
     /// `has_stars` is for VTAM's text, in which a `*` already stands for each masked character.
@@ -105,7 +103,7 @@ impl<'a> ScreenReader<'a> {
             field.name = defined.map(|defined| names.of_field(defined));
         }
         let texts = self.texts.take();
-        self.text_bytes += size_of::<Screen>() + texts.bytes();
+
         Screen {
             size: model.size(),
             cursor: model.cursor().get(),
@@ -123,7 +121,14 @@ impl<'a> ScreenReader<'a> {
     fn add_text(&mut self, stretch: &Stretch<'_>, model: screen::Screen<'_>, has_stars: bool) {
         let marks =
             Marks::NON_DISPLAY.when(stretch.is_hidden()) | model.buffer.marks_at(stretch.start);
-        let visibility = Visibility::of(marks, model.withheld);
+        let visibility = match stretch.field {
+            Some((_, attribute)) if attribute.is_protected() => Visibility::in_protected_field(
+                marks,
+                model.withheld,
+                &model.buffer.cells()[stretch.start..][..stretch.length],
+            ),
+            _ => Visibility::of(marks, model.withheld),
+        };
         match stretch.glyphs {
             Glyphs::Covered => {}
             Glyphs::Wide(character, combining) => {

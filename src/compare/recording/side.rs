@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::printing::Printed;
 use super::step::RecordedSession;
 
 /// One side of a comparison.
@@ -14,9 +15,9 @@ pub struct Recording {
     pub(crate) shows_unknown: bool,
     /// The user named the one session that was read.
     pub(in crate::compare) is_chosen: bool,
-    /// The host erased a screen before any key was pressed on it.
-    pub(in crate::compare) has_replaced_screen: bool,
-    pub(in crate::compare) has_printer: bool,
+    pub(in crate::compare) printed: Printed,
+    /// A printer's session lacks bytes.
+    pub(in crate::compare) may_lack_printing: bool,
     pub(in crate::compare) has_telnet_text: bool,
     /// What the findings say of traffic that could not be read.
     pub(in crate::compare) losses: BTreeSet<String>,

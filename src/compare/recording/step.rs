@@ -5,10 +5,11 @@ use std::rc::Rc;
 use compact_str::CompactString;
 
 use super::input::SentFields;
+use super::passing::Passing;
 use super::prediction::Prediction;
 use super::screen::Screen;
 use crate::base::Timestamp;
-use crate::session::{Answer, Session, TransferResult};
+use crate::session::{Answer, Session, Transfer};
 
 pub(crate) struct Key {
     /// Such as `ENTER`, `PF3` or `ATTN`.
@@ -31,11 +32,16 @@ pub(crate) struct Step {
     /// Its index in its session.
     pub(crate) number: usize,
     pub(crate) key: Option<Key>,
-    pub(in crate::compare) time: Option<Timestamp>,
+    /// Of its key or first record, and of its last.
+    pub(in crate::compare) times: Option<[Timestamp; 2]>,
     pub(in crate::compare) answer: Option<Answer>,
     pub(in crate::compare) abend: Option<CompactString>,
-    /// How the file transfer that this key started has ended.
-    pub(in crate::compare) transfer: Option<TransferResult>,
+    /// The file transfer that this key started.
+    pub(in crate::compare) transfer: Option<Box<Transfer>>,
+    /// `None` if there was too much of it.
+    pub(in crate::compare) passing: Option<Box<[Passing]>>,
+    /// The host erased the screen, so nothing on it is left from the key.
+    pub(in crate::compare) erases: bool,
     /// The host soon ended the session in an orderly way.
     pub(in crate::compare) ends_session: bool,
     /// The screen at the end, if the host wrote anything.
@@ -51,6 +57,11 @@ pub(crate) struct Step {
 }
 
 impl Step {
+    pub(super) fn reach(&mut self, time: Option<Timestamp>) {
+        let start = self.times.map(|[start, _]| start).or(time);
+        self.times = start.zip(time).map(<[_; 2]>::from);
+    }
+
     pub(crate) fn key_record(&self) -> Option<u64> {
         self.key.as_ref()?.record
     }

@@ -6,28 +6,36 @@
 use std::borrow::Cow;
 
 use crate::screen::Marks;
+use crate::secret::STAND_INS;
 
 const MASKED: char = '\u{1}';
 const UNKNOWN: char = '\u{2}';
 const SECRET: char = '\u{3}';
 /// Stands in the second position of a double-byte character.
 pub(super) const SECOND_HALF: char = '\u{4}';
+const REPLACED: char = '\u{6}';
 
 /// In rising order of secrecy.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::compare) enum Visibility {
     Open,
-    /// The user's masks cover it. It is compared, but not shown.
+    /// The user's masks cover it, or a program keeps it in a protected dark field. It is compared, but not shown.
     Masked,
     /// It is on a screen that is not known, and so may be a secret.
     Unknown,
     /// It is not even kept.
     Secret,
+    /// A clean capture has stand-ins for it, and it may be business data.
+    Replaced,
 }
 
 impl Visibility {
     /// Of text with some `marks`, on a screen where those in `withheld` mask it.
     pub(super) fn of(marks: Marks, withheld: Marks) -> Self {
+        let secret = Marks::NON_DISPLAY | Marks::ONCE_HIDDEN | Marks::PASSWORD;
+        if marks.has(Marks::STANDS_FOR_DATA) && !marks.has(secret) {
+            return Self::Replaced;
+        }
         let marks = marks & withheld;
         if marks.is_empty() {
             Self::Open
@@ -37,6 +45,18 @@ impl Visibility {
             Self::Unknown
         } else {
             Self::Secret
+        }
+    }
+
+    /// The same for the text of a protected field. If that is dark, it holds the program's state and
+    /// no password. Clean captures of earlier releases have stars there, which no comment lists.
+    pub(super) fn in_protected_field(marks: Marks, withheld: Marks, bytes: &[u8]) -> Self {
+        let is_state = marks.without(Marks::REQUESTED) == Marks::NON_DISPLAY;
+        match Self::of(marks, withheld) {
+            Self::Secret if is_state && bytes.iter().any(|byte| !STAND_INS.contains(byte)) => {
+                Self::Masked
+            }
+            visibility => visibility,
         }
     }
 }
@@ -73,6 +93,7 @@ impl<'a> Text<'a> {
                 MASKED => (characters.next()?, Visibility::Masked),
                 UNKNOWN => (characters.next()?, Visibility::Unknown),
                 SECRET => ('*', Visibility::Secret),
+                REPLACED => ('*', Visibility::Replaced),
                 open => (open, Visibility::Open),
             };
             Some(((character != SECOND_HALF).then_some(character), visibility))
@@ -94,6 +115,23 @@ impl<'a> Text<'a> {
     }
 }
 
+/// A [`Text`] that outlives its screen.
+pub(in crate::compare) struct KeptText(Box<str>);
+
+impl KeptText {
+    pub(super) fn of(text: Text<'_>) -> Self {
+        Self(text.0.into())
+    }
+
+    pub(in crate::compare) fn get(&self) -> Text<'_> {
+        Text(&self.0)
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.0.len()
+    }
+}
+
 /// The texts of many fields, end to end.
 #[derive(Default)]
 pub(super) struct Texts {
@@ -110,6 +148,7 @@ impl Texts {
             Visibility::Unknown if character == ' ' => self.all.push(character),
             Visibility::Unknown => self.all.extend([UNKNOWN, character]),
             Visibility::Secret => self.all.push(SECRET),
+            Visibility::Replaced => self.all.push(REPLACED),
         }
     }
 

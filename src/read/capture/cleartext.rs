@@ -1,11 +1,13 @@
 //! A stream with any TLS off: undecided at first, and then a session or something else.
 
+use std::collections::BTreeMap;
 use std::net::SocketAddr;
 
 use super::probe::{Probe, Verdict};
 use super::tcp::{End, Origin, Piece};
 use super::tls::Keys;
 use crate::base::{Finding, FindingCode, Place, Shortcuts, Side, Timestamp, limits};
+use crate::read::stand_ins::StandIns;
 use crate::read::telnet::{Connection, Trust};
 use crate::read::wire::{
     Control, Ending, Gap, Opening, SessionWire, Slot, Slots, TcpPosition, Wire,
@@ -24,6 +26,8 @@ pub(super) struct Shared<'a> {
     pub(super) lost_some: bool,
     /// The packet in hand was written by this program, around bytes that came with no TCP.
     pub(super) has_made_up_tcp: bool,
+    /// By frame, until the packet's data reaches its session.
+    pub(super) stand_ins: BTreeMap<u64, StandIns>,
     pub(super) first_sender: Option<Side>,
     pub(super) refused_a_session: bool,
     pub(super) shortcuts: Shortcuts,
@@ -96,6 +100,11 @@ impl Cleartext {
                 let side = from.side(*host);
                 let tcp = if self.has_made_up_tcp { TcpPosition::default() } else { origin.tcp };
                 let mut out = SessionWire { wire, place: origin.place, slot: *slot, tcp };
+                if let Some(found) =
+                    origin.place.frame().and_then(|frame| shared.stand_ins.remove(&frame))
+                {
+                    out.control(Control::StandIns(side, found.into()));
+                }
                 match piece {
                     Piece::Data(data) => return telnet.feed(side, data, &mut out),
                     Piece::Cut => telnet.gap(side, Gap::SnapLength, &mut out),

@@ -8,6 +8,7 @@ use super::pcap::{Damage, next_header, whole_block, word};
 use super::{LinkType, Traffic, Window};
 
 use crate::base::{Error, NANOS_PER_SECOND, Place, Timestamp, limits};
+use crate::read::stand_ins::StandIns;
 use crate::read::wire::Wire;
 
 pub(super) const SECTION_HEADER: u32 = 0x0A0D_0D0A;
@@ -145,6 +146,12 @@ impl Reader {
             Block::EnhancedPacket(packet) => {
                 let interface = interface(packet.if_id)?;
                 let data = packet.data.get(..packet.caplen as usize).ok_or(DAMAGED)?;
+                let comments =
+                    packet.options.iter().filter(|option| option.code == OptionCode::Comment);
+                if let Some(found) = StandIns::from_comments(comments.map(|option| &*option.value))
+                {
+                    traffic.expect_stand_ins(self.frames + 1, found);
+                }
                 (
                     interface,
                     data,

@@ -11,6 +11,7 @@ use super::wifi::Aggregate;
 use super::{KeyLog, LinkType};
 use crate::base::text::counted;
 use crate::base::{Finding, FindingCode, NANOS_PER_SECOND, Place, Shortcuts, Side, Timestamp};
+use crate::read::stand_ins::StandIns;
 use crate::read::wire::{SessionWire, Slots, Wire};
 
 pub(crate) struct Traffic<'a> {
@@ -47,6 +48,7 @@ impl<'a> Traffic<'a> {
             pasted: false,
             lost_some: false,
             has_made_up_tcp: false,
+            stand_ins: Default::default(),
             first_sender: None,
             refused_a_session: false,
             shortcuts,
@@ -71,6 +73,7 @@ impl<'a> Traffic<'a> {
     pub(crate) fn start_file(&mut self, is_live: bool) {
         self.flows.shared.keys.is_live = is_live;
         self.set_made_up_tcp(false);
+        self.flows.shared.stand_ins.clear();
         (self.is_new_file, self.reported_snap_length) = (true, false);
     }
 
@@ -78,6 +81,17 @@ impl<'a> Traffic<'a> {
     #[inline]
     pub(super) fn set_made_up_tcp(&mut self, is_made_up: bool) {
         self.flows.shared.has_made_up_tcp = is_made_up;
+    }
+
+    /// Takes what the comments of the next packet say.
+    pub(super) fn expect_stand_ins(&mut self, frame: u64, found: StandIns) {
+        /// Those of packets that reach no session are never taken.
+        const MOST_WAITING: usize = 1024;
+        let waiting = &mut self.flows.shared.stand_ins;
+        if waiting.len() == MOST_WAITING {
+            waiting.pop_first();
+        }
+        waiting.insert(frame, found);
     }
 
     pub(super) fn add_secrets(&mut self, key_log: &[u8]) {

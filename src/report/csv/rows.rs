@@ -46,7 +46,7 @@ pub(super) fn header_row() -> Vec<u8> {
 /// Rows that lack the columns of their answer. What they have in common is kept once.
 #[derive(Default)]
 pub(super) struct Unfinished {
-    key: Vec<u8>,
+    key: KeyColumns,
     /// The two groups of columns of each field, a line each. No cell holds a line end.
     fields: Vec<u8>,
     notes: Vec<u8>,
@@ -60,8 +60,8 @@ impl Unfinished {
         input: &Input<'_>,
         options: Options,
     ) {
-        [&mut self.key, &mut self.fields, &mut self.notes].into_iter().for_each(Vec::clear);
-        key_columns(event, session, input, options).write(&mut self.key);
+        [&mut self.fields, &mut self.notes].into_iter().for_each(Vec::clear);
+        self.key = key_columns(event, session, input, options);
         let cics_notes = input.cics.into_iter().flat_map(|cics| cics.notes());
         let notes: Vec<_> =
             cics_notes.chain(input.ims.iter().flat_map(|ims| ims.notes())).collect();
@@ -91,12 +91,16 @@ impl Unfinished {
         if self.fields.is_empty() && exchange.is_some() {
             self.add_field(&FieldColumns::default(), None);
         }
-        let mut answer = Vec::with_capacity(256);
+        if let Some(exchange) = exchange {
+            self.key.transaction = Cell::text_if(exchange.transaction);
+        }
+        let (mut key, mut answer) = (Vec::with_capacity(256), Vec::with_capacity(256));
+        self.key.write(&mut key);
         exchange.map(answer_columns).unwrap_or_default().write(&mut answer);
         let (mut start, mut ends) = (0, memchr::memchr_iter(b'\n', &self.fields));
         while let Some((middle, end)) = ends.next().zip(ends.next()) {
             let (field, before) = (&self.fields[start..middle], &self.fields[middle + 1..end]);
-            for part in [&self.key, field, &self.notes, &answer, before] {
+            for part in [&key, field, &self.notes, &answer, before] {
                 out.extend_from_slice(part);
             }
             end_row(out);

@@ -11,7 +11,7 @@ fn sessions([old, new]: [Option<u64>; 2]) -> impl Members {
 
 fn difference(number: usize, words: Words<'_>, out: &mut Vec<u8>) {
     let difference = words.difference;
-    let ([old_record, new_record], [old, new]) = (difference.records(), words.values());
+    let ([old_record, new_record], [old, new]) = (difference.records, words.values());
     let position = difference.subject.position();
     let repeats = difference.repeats.iter().map(|&[old, new]| {
         object! { "old_record": OrNull(old), "new_record": OrNull(new) }

@@ -17,7 +17,7 @@ pub(super) fn write(comparison: &Comparison<'_>, out: &mut Vec<u8>) {
     for (number, words) in (1_usize..).zip(Words::of_all(comparison)) {
         let difference = words.difference;
         let [old_session, new_session] = difference.sessions.map(Cell::own_if);
-        let [old_record, new_record] = difference.records().map(Cell::own_if);
+        let [old_record, new_record] = difference.records.map(Cell::own_if);
         let [old, new] = words.values().map(Cell::text_if);
         let position = difference.subject.position();
         let row = Row {

@@ -56,6 +56,16 @@ pub(super) fn uncompared(comparison: &Comparison<'_>, what: &Uncompared) -> Stri
                 "in {recording} its field is not known, so it may be a password; --show-unknown compares it"
             ),
         ),
+        Obstacle::StandIns => (
+            format!("Some text at {key}"),
+            format!(
+                "{recording} is a clean capture in which it is masked; --ignore-field or --ignore-at leaves it out"
+            ),
+        ),
+        Obstacle::LostSize => (
+            "The size of a file or a print job".to_owned(),
+            format!("{recording} lacks a part of it"),
+        ),
         Obstacle::Unread(finding) => (format!("A part of {recording}"), finding.clone()),
     };
     let sessions = match what.sessions {
@@ -81,15 +91,13 @@ pub(super) fn names_of(what: LeftOut) -> (&'static str, &'static str) {
         LeftOut::Clock => ("clock", "the clock and today's date, which --exact compares"),
         LeftOut::Hidden => ("hidden", "hidden values"),
         LeftOut::LuName => ("lu-name", "the LU name on the screen"),
-        LeftOut::Ignored => ("ignored", "the fields to ignore"),
+        LeftOut::Ignored => ("ignored", "the values of the fields to ignore"),
         LeftOut::OperatorCursor => ("operator-cursor", "where the operator left the cursor"),
         LeftOut::Residue => ("sent-back", "fields sent back from screens that are not a pair"),
         LeftOut::Unmapped => ("unmapped", "L, F and I where a map fits only one side"),
-        LeftOut::ReplacedScreens => {
-            ("replaced", "screens that the host erased before the next key")
-        }
+        LeftOut::ReplacedScreens => ("replaced", "text that the host soon replaced"),
         LeftOut::OtherSessions => ("other-sessions", "the other sessions"),
-        LeftOut::Printers => ("printers", "printer sessions"),
+        LeftOut::Contents => ("contents", "the contents of files and print jobs"),
         LeftOut::TelnetText => ("telnet-text", "line-by-line Telnet text"),
     }
 }

@@ -85,7 +85,7 @@ impl Entry<'_> {
 
     fn write_as_effect(&self, origin: &Self, writer: &mut TextWriter<'_>) {
         let (own, first) = (self.words.difference, origin.words.difference);
-        let records = records_in_words(own.records()).filter(|_| own.records() != first.records());
+        let records = records_in_words(own.records).filter(|_| own.records != first.records);
         let lead = records.map_or("so".to_owned(), |records| format!("so at {records}"));
         let repeats = if self.count == origin.count { String::new() } else { self.repeats() };
         let text = self.words.sentence(own.subject.positions != first.subject.positions);

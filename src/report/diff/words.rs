@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use crate::compare::{Comparison, Difference, Key, Position, Shown, Text, Topic, Value, Version};
+use crate::screen::without_leaders;
 
 /// Of a text in a sentence.
 const LONGEST_QUOTE: usize = 80;
@@ -130,9 +131,7 @@ impl<'a> Words<'a> {
     pub(super) fn label(&self) -> Option<String> {
         const LONGEST: usize = 30;
         let shown = self.show(self.difference.subject.label?);
-        let last =
-            shown.text.trim_end_matches(|c: char| !c.is_alphanumeric() && !")?#".contains(c));
-        let label = last.rsplit("   ").next()?.trim();
+        let label = without_leaders(without_leaders(&shown.text).rsplit("   ").next()?);
         (!shown.is_masked && !label.is_empty()).then(|| label.chars().take(LONGEST).collect())
     }
 
@@ -236,6 +235,14 @@ impl<'a> Words<'a> {
             Topic::Mdt => format!("{field} now has its MDT on (FSET)"),
             Topic::Colour => format!("{field} is {new}, where it was {old}"),
             Topic::Text => format!("{field} shows {new}, where it showed {old}"),
+            Topic::Passing if values[1] == Value::Absent => {
+                format!("{field} never shows {old}, which stood there for a time")
+            }
+            Topic::Passing if values[0] == Value::Absent => {
+                format!("for a time, {field} shows {new}, which it never did")
+            }
+            Topic::Passing => format!("for a time, {field} shows {new}, where it showed {old}"),
+            Topic::Printing => format!("the host prints {new}, where it printed {old}"),
             Topic::Cursor => {
                 let inside = self
                     .difference
@@ -264,10 +271,11 @@ impl<'a> Words<'a> {
         });
         let screen = screen.filter(|_| *topic != Topic::OtherScreen);
         let map = screen.map_or(String::new(), |map| format!(", map {}", map.as_str()));
-        let records = records_in_words(self.difference.records());
+        let records = records_in_words(self.difference.records);
         let records = records.map_or(String::new(), |records| format!(" {records}"));
         let place = match (topic, key) {
             (Topic::ExtraSession(_), _) => return "Other sessions".to_owned(),
+            (Topic::Printing, _) => return "The printers".to_owned(),
             (Topic::TerminalType | Topic::CodePage, _) => "The terminal".to_owned(),
             (_, None) => format!("First screen{records}{map}"),
             (_, Some(_)) if topic.is_on_screen() => format!("Screen{records}{map}"),

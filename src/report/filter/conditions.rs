@@ -81,6 +81,8 @@ pub(super) struct Unmet {
     outcome: bool,
     text: bool,
     slowness: bool,
+    /// Only an abend that names a wanted transaction can meet this.
+    transaction: bool,
 }
 
 impl Unmet {
@@ -139,6 +141,11 @@ impl Filter {
         !self.chooses_sessions() && !self.chooses_parts()
     }
 
+    /// Whether a key may have to wait for its answer before it is chosen or dropped.
+    pub(crate) fn holds_keys(&self) -> bool {
+        self.chooses_by_answer() || !self.transactions.is_empty()
+    }
+
     /// Whether a session may be wanted, by what is known from its start.
     pub(crate) fn allows_ends(
         &self,
@@ -186,6 +193,7 @@ impl Filter {
             outcome: !has_outcome,
             text: self.answer_text.is_some(),
             slowness: self.slower_than.is_some(),
+            transaction: !allows_name(&self.transactions, session.transaction.as_deref()),
         })
     }
 
@@ -199,7 +207,6 @@ impl Filter {
         };
         allows(&self.records, |&record| record == input.record)
             && allows(&self.keys, |&key| key == input.aid)
-            && allows_name(&self.transactions, session.transaction.as_deref())
             && allows_name(&self.maps, input.map_name())
             && allows(&self.states, |&state| input.fields().any(|field| field.state == state))
             && self
@@ -218,6 +225,9 @@ impl Filter {
             unmet.text = !phrases.text().to_lowercase().contains(wanted);
         }
         unmet.outcome &= !self.wants_abend_in(output);
+        if let Some(named) = output.message.and_then(|message| message.transaction.as_ref()) {
+            unmet.transaction = !allows_name(&self.transactions, named.shown());
+        }
     }
 
     pub(super) fn wants_abend_in(&self, output: &Output<'_>) -> bool {

@@ -56,12 +56,12 @@ pub(super) fn start(comment: &str, interface: &str, kinds: &[Tcp]) -> Vec<u8> {
 }
 
 /// A frame, less its last `cut` bytes.
-pub(super) fn packet(
+pub(super) fn packet<'a>(
     frame: &[u8],
     cut: usize,
     time: Option<Timestamp>,
     tcp: Tcp,
-    comment: &str,
+    comments: impl IntoIterator<Item = &'a str>,
     out: &mut Vec<u8>,
 ) {
     let nanos = time.and_then(|time| u64::try_from(time.unix_nanos()).ok());
@@ -73,9 +73,9 @@ pub(super) fn packet(
         kept.len() as u32,
         frame.len() as u32,
     ];
-    let end = (0..=comment.len().min(LONGEST_COMMENT))
-        .rfind(|&end| comment.is_char_boundary(end))
-        .unwrap_or(0);
-    let comment = (end > 0).then_some((COMMENT, &comment.as_bytes()[..end]));
-    block(6, &words, kept, comment.as_slice(), out);
+    let option =
+        |text: &'a str| (COMMENT, &text.as_bytes()[..text.floor_char_boundary(LONGEST_COMMENT)]);
+    let options: Vec<_> =
+        comments.into_iter().filter(|text| !text.is_empty()).map(option).collect();
+    block(6, &words, kept, &options, out);
 }

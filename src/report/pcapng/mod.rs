@@ -13,7 +13,8 @@ use super::{Draft, Out, Report, Reported, Writer};
 use crate::base::{FindingCode, Place, Side, Timestamp};
 use crate::datastream::{AddressMode, Aid};
 use crate::read::capture::RELAYED_INTERFACE;
-use crate::secret::{StandIns, starred_characters};
+use crate::read::stand_ins::StandIns;
+use crate::secret::{StandInMaker, stand_in_spans, starred_characters};
 use crate::session::{BySlot, Event, EventKind, Input, Session, WireEvent};
 
 pub(crate) struct Pcapng {
@@ -58,7 +59,7 @@ impl Report for Pcapng {
 
     fn preamble(&self) -> Vec<u8> {
         let masking = self.warning().unwrap_or(
-            "Masked bytes are replaced by * or #. All other text on the screens is as it was.",
+            "Masked bytes are replaced by * or #, and a comment lists them. All other text on the screens is as it was.",
         );
         let (interface, how) = if self.is_relayed {
             (
@@ -92,7 +93,7 @@ impl Report for Pcapng {
                 0,
                 self.waited_until,
                 Tcp::OfFile,
-                "The original capture ends here, with a session still waiting.",
+                ["The original capture ends here, with a session still waiting."],
                 &mut block,
             );
             out(&block);
@@ -103,7 +104,7 @@ impl Report for Pcapng {
 
 struct Open {
     telnet: Telnet,
-    stand_ins: StandIns,
+    stand_ins: StandInMaker,
     /// The latest exchange ended with no unlock.
     waited_in_vain: bool,
     /// It has a finding that may rest on how long the capture went on.
@@ -118,20 +119,22 @@ pub(crate) struct PacketWriter {
     record: Vec<u8>,
 }
 
-/// Puts back what the event has taken off its record.
-fn whole_input(input: &Input<'_>, mut record: Vec<u8>) -> Vec<u8> {
-    const INBOUND_3270DS: u8 = 0x80;
+/// Puts back the AID and the cursor, if the record came without them.
+fn with_header(input: &Input<'_>, mut record: Vec<u8>) -> Vec<u8> {
     if input.data_offset == 0 {
         let cursor = (!input.aid.is_short_read())
             .then(|| input.cursor.unwrap_or_default().encode(AddressMode::Standard));
         record.splice(..0, [input.aid.code()].into_iter().chain(cursor.into_iter().flatten()));
     }
-    if let Some(partition) = input.partition {
-        // A length of 0 means "to the end of the record".
-        let [high, low] = u16::try_from(record.len() + 4).unwrap_or(0).to_be_bytes();
-        record.splice(..0, [Aid::STRUCTURED_FIELD.code(), high, low, INBOUND_3270DS, partition]);
-    }
     record
+}
+
+/// Puts the record of a partition back into its structured field.
+fn in_partition(partition: u8, record: &[u8]) -> Vec<u8> {
+    const INBOUND_3270DS: u8 = 0x80;
+    // A length of 0 means "to the end of the record".
+    let [high, low] = u16::try_from(record.len() + 4).unwrap_or(0).to_be_bytes();
+    [&[Aid::STRUCTURED_FIELD.code(), high, low, INBOUND_3270DS, partition], record].concat()
 }
 
 impl PacketWriter {
@@ -143,7 +146,7 @@ impl PacketWriter {
         };
         self.open.of(session).get_or_insert_with(|| Open {
             telnet: Telnet::open(session, kind, &mut Packets { time: session.started, bytes: out }),
-            stand_ins: StandIns::default(),
+            stand_ins: StandInMaker::default(),
             waited_in_vain: false,
             has_stalled: false,
         })
@@ -161,22 +164,26 @@ impl Writer for PacketWriter {
         }
         let open = self.open(session, &mut out.text);
         comment::add(event, &mut open.telnet.tcp.comment);
-        self.record = match event.kind {
-            EventKind::Output(output) => {
-                open.stand_ins.output(output.bytes, output.log, output.address_mode, output.screen)
-            }
-            EventKind::Input(input) if input.is_transfer => {
-                open.stand_ins.cut_answer(input.bytes, input.sent, input.screen.buffer)
-            }
+        let (real, rebuilt) = match event.kind {
+            EventKind::Output(output) => (
+                output.bytes,
+                open.stand_ins.output(output.bytes, output.log, output.address_mode, output.screen),
+            ),
+            EventKind::Input(input) if input.is_transfer => (
+                input.bytes,
+                open.stand_ins.cut_answer(input.bytes, input.sent, input.screen.buffer),
+            ),
             EventKind::Input(input) => {
                 let bytes =
                     open.stand_ins.input(input.bytes, input.sent, input.text, input.screen.buffer);
                 if input.aid == Aid::CLEAR {
                     open.stand_ins.clear();
                 }
-                whole_input(input, bytes)
+                (input.bytes, with_header(input, bytes))
             }
-            EventKind::Reply(reply) => starred_characters(reply.bytes, Side::Terminal),
+            EventKind::Reply(reply) => {
+                (reply.bytes, starred_characters(reply.bytes, Side::Terminal))
+            }
             EventKind::Exchange(exchange) => {
                 return open.waited_in_vain = exchange.waited.is_some();
             }
@@ -187,6 +194,12 @@ impl Writer for PacketWriter {
                 );
             }
             _ => return,
+        };
+        let (spans, are_for_data) = (stand_in_spans(real, &rebuilt), session.has_masked_data);
+        open.telnet.stand_ins = StandIns { spans, are_for_data };
+        self.record = match event.kind {
+            EventKind::Input(&Input { partition: Some(id), .. }) => in_partition(id, &rebuilt),
+            _ => rebuilt,
         };
     }
 

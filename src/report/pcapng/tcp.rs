@@ -7,6 +7,7 @@ use etherparse::{PacketBuilder, TcpHeader, TcpOptionElement};
 
 use super::blocks::{self, Tcp};
 use crate::base::{Side, Timestamp};
+use crate::read::stand_ins::StandIns;
 use crate::read::wire::{Ending, SequenceNumber, TcpPosition};
 use crate::session::Session;
 
@@ -30,6 +31,7 @@ pub struct Connection {
     halves: [Half; 2],
     /// For the next packet.
     pub(super) comment: String,
+    pub(super) stand_ins: StandIns,
     /// `None` until the session's first message shows it.
     pub(super) kind: Option<Tcp>,
 }
@@ -54,7 +56,12 @@ impl Connection {
             acknowledged: first,
             unacknowledged: VecDeque::new(),
         };
-        Self { halves: [host, client].map(half), comment: String::new(), kind }
+        Self {
+            halves: [host, client].map(half),
+            comment: String::new(),
+            stand_ins: StandIns::default(),
+            kind,
+        }
     }
 
     pub(super) fn shake_hands(&mut self, out: &mut Packets<'_>) {
@@ -185,7 +192,10 @@ impl Connection {
         // A segment always fits an IP packet, and writing to memory cannot fail.
         let _ = network.tcp_header(header).write(&mut frame, payload);
         let kind = self.kind.unwrap_or_default();
-        blocks::packet(&frame, cut, out.time, kind, self.comment.trim_end(), out.bytes);
+        let stand_ins = Vec::from_iter(std::mem::take(&mut self.stand_ins).comments());
+        let comments =
+            [self.comment.trim_end()].into_iter().chain(stand_ins.iter().map(String::as_str));
+        blocks::packet(&frame, cut, out.time, kind, comments, out.bytes);
         self.comment.clear();
         self.halves[from as usize].next = self.halves[from as usize].next.wrapping_add(length);
     }

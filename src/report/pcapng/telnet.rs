@@ -4,6 +4,7 @@ use super::blocks::Tcp;
 use super::tcp::{Connection, Packets};
 use crate::base::{Side, limits};
 use crate::ebcdic::CodePage;
+use crate::read::stand_ins::StandIns;
 use crate::read::telnet::{END_OF_RECORD, Header, IAC, Negotiation, frame_record};
 use crate::read::wire::{Envelope, Gap, Integrity, Payload, TcpPosition};
 use crate::session::Session;
@@ -20,6 +21,8 @@ fn escaped(bytes: &[u8]) -> Vec<u8> {
 
 pub(super) struct Telnet {
     pub(super) tcp: Connection,
+    /// Of the next record.
+    pub(super) stand_ins: StandIns,
     has_begun: bool,
     has_had_record: bool,
     /// The negotiation is made up, and promises a TN3270E header on every record.
@@ -38,6 +41,7 @@ impl Telnet {
         }
         Self {
             tcp,
+            stand_ins: StandIns::default(),
             has_begun: false,
             has_had_record: false,
             adds_headers: false,
@@ -72,6 +76,7 @@ impl Telnet {
                 if session.client.is_none() && !std::mem::replace(&mut self.has_had_record, true) {
                     self.make_up_negotiation(session.code_page, out);
                 }
+                self.tcp.stand_ins = std::mem::take(&mut self.stand_ins);
                 self.record(envelope, bytes)
             }
         };

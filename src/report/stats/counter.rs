@@ -70,7 +70,13 @@ impl Counter {
     }
 
     #[cold]
-    fn count_problem(&mut self, problem: Problem, slot: Option<Slot>, is_of_key: bool) {
+    fn count_problem(
+        &mut self,
+        problem: Problem,
+        slot: Option<Slot>,
+        is_of_key: bool,
+        out: &mut Draft<NewName>,
+    ) {
         if let Some(open) = slot.map(|slot| self.open.at(slot)) {
             let findings = u64::from(problem.kind != Kind::Slow);
             open.tally.counts.findings += findings;
@@ -84,12 +90,16 @@ impl Counter {
                 Kind::Finding(_) => *others += 1,
             }
             match open.key.filter(|&(record, _)| Some(record) == problem.record) {
-                Some((_, groups)) => self
-                    .sums
-                    .groups
-                    .iter_mut()
-                    .zip(groups)
-                    .for_each(|(by, index)| by.tallies[index].counts.findings += findings),
+                Some((_, mut groups)) => {
+                    // An abend that comes after the unlock may name another transaction than its key had.
+                    if let Some(id) = &problem.transaction {
+                        let is_new = |name: &str| out.note(NewName(0, name.to_owned()), name.len());
+                        groups[0] = self.sums.groups[0].index(id, is_new);
+                    }
+                    for (by, index) in self.sums.groups.iter_mut().zip(groups) {
+                        by.tallies[index].counts.findings += findings;
+                    }
+                }
                 None if is_of_key => open.key_findings += findings,
                 None => {}
             }
@@ -102,11 +112,13 @@ impl Counter {
         problem: Problem,
         slot: Option<Slot>,
         is_of_key: bool,
-        is_held: bool,
+        out: &mut Draft<NewName>,
     ) {
         match slot {
-            Some(slot) if is_held => self.held.at(slot).push(Entry::Problem(problem, is_of_key)),
-            _ => self.count_problem(problem, slot, is_of_key),
+            Some(slot) if out.is_held => {
+                self.held.at(slot).push(Entry::Problem(problem, is_of_key))
+            }
+            _ => self.count_problem(problem, slot, is_of_key, out),
         }
     }
 
@@ -149,18 +161,13 @@ impl Writer for Counter {
                     self.count_key(session.slot, &key, out);
                 }
                 if let Some(problem) = Problem::of_slow_key(event, exchange) {
-                    self.take_problem(problem, slot, true, out.is_held);
+                    self.take_problem(problem, slot, true, out);
                 }
             }
             (EventKind::Finding(finding), session) => {
                 let key = session.and_then(|session| self.open.of(session).latest_key);
                 let is_of_key = key.is_some() && key == finding.record;
-                self.take_problem(
-                    Problem::of_finding(event, finding),
-                    slot,
-                    is_of_key,
-                    out.is_held,
-                );
+                self.take_problem(Problem::of_finding(event, finding), slot, is_of_key, out);
             }
             (EventKind::SessionEnd, Some(session)) => {
                 let times = event.place.time().zip(session.started);
@@ -176,7 +183,7 @@ impl Writer for Counter {
             match entry {
                 Entry::Key(key) => self.count_key(slot, &key, out),
                 Entry::Problem(problem, is_of_key) => {
-                    self.count_problem(problem, Some(slot), is_of_key)
+                    self.count_problem(problem, Some(slot), is_of_key, out)
                 }
             }
         }

@@ -67,6 +67,8 @@ pub(super) struct Problem {
     pub(super) kind: Kind,
     pub(super) session: Option<u64>,
     pub(super) record: Option<u64>,
+    /// Of an abend.
+    pub(super) transaction: Option<String>,
     pub(super) lu: Option<String>,
     pub(super) user: Option<String>,
     pub(super) client: Option<SocketAddr>,
@@ -86,6 +88,9 @@ impl Problem {
             kind,
             session: session.map(|session| session.number),
             record,
+            transaction: session
+                .filter(|_| kind == Kind::Abend)
+                .and_then(|session| session.transaction.clone()),
             lu: session.and_then(|session| session.lu.clone()),
             user: session.and_then(|session| session.user.clone()),
             client: session.and_then(|session| session.client),

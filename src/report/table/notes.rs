@@ -28,6 +28,10 @@ impl GivenNotes {
         outcome.notes.retain_mut(|note| {
             let is_counted = note.ends_with(EMPTY_FIELDS_RULE);
             let kind = if is_counted { EMPTY_FIELDS_RULE } else { &note[..] };
+            // A program that loses FSET does so with one record after another.
+            let kind = kind.split_once("but record ").map_or((kind, ""), |(fields, rest)| {
+                (fields, rest.trim_start_matches(|c: char| c.is_ascii_digit()))
+            });
             let hash = FixedState::default().hash_one((input.map_name(), kind));
             match self.given.iter().find(|(known, _)| *known == hash) {
                 Some(&(_, record)) if record != input.record => {

@@ -12,10 +12,18 @@ pub(super) enum Area {
     Unmapped,
     /// In a named field.
     Field,
-    /// It holds the source's own text, or words of the system itself.
+    /// It holds the source's own text, or a transaction id.
     Constant,
+    /// It holds words of the system itself, which not even a pattern masks.
+    System,
     /// In a field that the user has named.
     Requested,
+}
+
+impl Area {
+    pub(super) fn is_fixed(self) -> bool {
+        matches!(self, Self::Constant | Self::System)
+    }
 }
 
 /// Whether a screen shows a character of the source. Signs other than ASCII's commonest vary by code page.

@@ -52,7 +52,7 @@ impl Letters {
     ) {
         let is_masked = |at: usize| match self.areas[at] {
             Area::Requested => true,
-            Area::Constant => false,
+            Area::Constant | Area::System => false,
             Area::Field => masks.all,
             Area::Unmapped => masks.needs_maps(),
         };
@@ -75,7 +75,7 @@ impl Letters {
         values
             .repeats(&self.characters)
             .flatten()
-            .filter(|&at| self.areas[at] != Area::Constant)
+            .filter(|&at| !self.areas[at].is_fixed())
             .for_each(&mut found);
 
         self.find_patterns(masks, 0..self.characters.len(), &mut found);
@@ -103,7 +103,7 @@ impl Letters {
                 while let Some((at, offset)) =
                     indexes.next_if(|&(_, offset)| offset < matched.end())
                 {
-                    if offset >= matched.start() {
+                    if offset >= matched.start() && self.areas[at] != Area::System {
                         found(at);
                     }
                 }

@@ -75,7 +75,7 @@ impl RequestedMask<'_> {
             let sound = field.filter(|field| field.mismatch.is_none());
             let area = sound.and_then(|field| self.areas.get(field.address.index() + index));
             // What was typed over a constant is none.
-            area.copied().filter(|&area| area != Area::Constant).unwrap_or(Area::Unmapped)
+            area.copied().filter(|area| !area.is_fixed()).unwrap_or(Area::Unmapped)
         };
         let mut fields = Vec::new();
         for (span, field, _) in typed.data() {

@@ -10,7 +10,7 @@ use crate::datastream::ScreenSize;
 use crate::ebcdic::CodePage;
 use crate::screen::{Buffer, Marks, Screen};
 use crate::secret::Secrets;
-use crate::system::own_words;
+use crate::system::{OwnWords, may_hold_evidence, own_words};
 
 /// A shorter constant could as well be somebody's data.
 const SHORTEST_CONSTANT: usize = 4;
@@ -81,18 +81,20 @@ impl<'a> RequestedMask<'a> {
     fn find_areas(&mut self, screen: Screen<'_>, characters: &[Option<char>]) {
         self.areas.clear();
         self.areas.resize(characters.len(), Area::Unmapped);
-        if !self.masks.needs_maps() {
-            return;
-        }
         let mut areas = Areas { masks: self.masks, screen, characters, areas: &mut self.areas };
-        self.recognisers.iter_mut().for_each(|recogniser| areas.add_recognised(recogniser));
-        if let Some(map) = self.forced {
-            areas.add_forced(map);
+        if self.masks.needs_maps() {
+            self.recognisers.iter_mut().for_each(|recogniser| areas.add_recognised(recogniser));
+            if let Some(map) = self.forced {
+                areas.add_forced(map);
+            }
+        } else if !may_hold_evidence(screen.buffer.cells()) {
+            return;
         }
         let ascii: String =
             characters.iter().map(|shown| shown.filter(char::is_ascii).unwrap_or('x')).collect();
-        for span in own_words(&ascii) {
-            areas.raise(span.start, span.len(), Area::Constant);
+        let OwnWords { fixed, transactions } = own_words(&ascii);
+        for (spans, area) in [(fixed, Area::System), (transactions, Area::Constant)] {
+            spans.into_iter().for_each(|span| areas.raise(span.start, span.len(), area));
         }
     }
 

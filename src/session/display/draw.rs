@@ -20,6 +20,7 @@ pub(in crate::session) struct Effects {
     pub(in crate::session) wcc: Option<Wcc>,
     pub(in crate::session) unlocks: bool,
     pub(in crate::session) erases: bool,
+    pub(in crate::session) resets_mdts: bool,
     pub(in crate::session) read: Option<Command>,
     /// It holds a read or a query.
     pub(in crate::session) asks: bool,
@@ -210,6 +211,7 @@ impl RecordDrawer<'_, '_> {
             Command::Write => {
                 *is_drawn = true;
                 if wcc.resets_mdt() {
+                    self.effects.resets_mdts = true;
                     buffer.reset_mdts();
                 }
             }
@@ -245,7 +247,7 @@ impl RecordDrawer<'_, '_> {
         if command.is_read() {
             (self.effects.read, self.effects.asks) = (Some(command), true);
         } else if command == Command::EraseAllUnprotected {
-            self.effects.unlocks = true;
+            (self.effects.unlocks, self.effects.resets_mdts) = (true, true);
             if self.display.state.is_drawn {
                 self.display.state.buffer.erase_all_unprotected();
             }

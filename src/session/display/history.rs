@@ -5,11 +5,13 @@
 //! since.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::lifecycle::Assumptions;
 use super::state::DisplayState;
 use super::{Display, DrawContext};
 use crate::datastream::{Command, Inbound, Outbound};
+use crate::read::stand_ins::StandIns;
 use crate::read::wire::{Integrity, SequenceNumber};
 use crate::screen::{Buffer, Loss};
 
@@ -20,9 +22,9 @@ const MOST_BYTES: usize = 16 * 1024;
 const MOST_REWINDS: u8 = 4;
 
 /// Something that was done to the screen.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(in crate::session) enum Change<'a> {
-    Record(&'a [u8], Integrity),
+    Record(&'a [u8], Integrity, Option<Arc<StandIns>>),
     Reset,
     HandedToVtam,
 }
@@ -73,9 +75,9 @@ impl History {
             self.forget_steps();
         }
         let (record, change, erases) = match change {
-            Change::Record(record, integrity) => (
+            Change::Record(record, integrity, stand_ins) => (
                 record,
-                Change::Record(&[], integrity),
+                Change::Record(&[], integrity, stand_ins),
                 !integrity.is_doubtful && is_erase_write(record),
             ),
             Change::Reset => (&[][..], Change::Reset, true),
@@ -205,9 +207,12 @@ impl History {
         let assumptions = display.assumptions;
         for step in &self.steps[steps] {
             display.assumptions = step.assumptions;
-            match step.change {
-                Change::Record(_, integrity) => {
-                    _ = display.draw(&self.bytes[step.span.clone()], integrity, context)
+            match &step.change {
+                Change::Record(_, integrity, stand_ins) => {
+                    let in_hand =
+                        std::mem::replace(&mut context.secrets.stand_ins, stand_ins.clone());
+                    display.draw(&self.bytes[step.span.clone()], *integrity, context);
+                    context.secrets.stand_ins = in_hand;
                 }
                 Change::Reset => display.reset(context.memory, context.findings),
                 Change::HandedToVtam => display.hand_to_vtam(),

@@ -3,14 +3,14 @@
 use crate::base::Check;
 use crate::cics::{Cause, Resp};
 use crate::ims::Action;
-use crate::system::{System, SystemMessage};
+use crate::system::SystemMessage;
 
 pub(super) fn check(
     cause: Option<Cause>,
     action: Option<Action>,
     message: &SystemMessage,
 ) -> Option<Check> {
-    if message.is_ims_refusal() {
+    if message.is_ims_refusal {
         // IMS also refuses a sound code that it does not know.
         return (action? == Action::Rejected).then_some(Check::Confirmed);
     }
@@ -25,7 +25,7 @@ pub(super) fn check(
 
 /// The condition that an abend stands for.
 pub(super) fn reported_condition(message: &SystemMessage) -> Option<Resp> {
-    let abend = message.abend.as_deref().filter(|_| message.system == System::Cics)?;
+    let abend = message.condition_abend?;
     [Resp::Mapfail, Resp::Invmpsz, Resp::Invreq]
         .into_iter()
         .find(|resp| resp.abend() == Some(abend))

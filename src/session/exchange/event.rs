@@ -52,7 +52,7 @@ pub struct Exchange<'a> {
     pub aid: Aid,
     /// What the terminal talked to, if that was known when the key was pressed.
     pub system: Option<System>,
-    /// The transaction that the key counts under.
+    /// The transaction that the key counts under: the one that its abend names, or else the last one typed.
     pub transaction: Option<&'a str>,
     /// The map that the key is received with.
     pub map: Option<&'a Map>,

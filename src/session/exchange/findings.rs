@@ -48,6 +48,9 @@ impl Until {
 pub(in crate::session) fn abend(message: &SystemMessage) -> Option<Finding> {
     let abend = match &message.abend {
         Some(code) => ["abend ", code].concat(),
+        None if message.is_abend() && message.text.contains('*') => {
+            "an abend whose code is masked".to_owned()
+        }
         None if message.is_abend() => ["an abend, and ", &message.id, " shows no code"].concat(),
         None => return None,
     };
@@ -115,7 +118,7 @@ fn contradiction(exchange: &Exchange<'_>) -> Option<Finding> {
     let message = format!(
         "{} was predicted, but abend {} means {}: {cause}",
         predicted.name(),
-        exchange.abend()?,
+        reported.abend()?,
         reported.name()
     );
     Some(Finding::new(FindingCode::PredictionDiffers, message))

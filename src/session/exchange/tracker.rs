@@ -160,8 +160,8 @@ impl ExchangeTracker {
         let Some(wait) = self.wait.as_mut().filter(is_answer) else { return (None, None) };
         let is_over = wait.answer == Answer::Unlocked;
         if let Some(message) = response.message
-            && wait.message.as_ref().is_none_or(|kept| kept.abend.is_none())
-            && (message.abend.is_some() || (!is_over && wait.message.is_none()))
+            && wait.message.as_ref().is_none_or(|kept| !kept.is_abend())
+            && (message.is_abend() || (!is_over && wait.message.is_none()))
         {
             wait.message = Some(Arc::clone(message));
         }
@@ -292,7 +292,10 @@ impl ExchangeTracker {
             record: key.record,
             aid: key.aid,
             system: key.system,
-            transaction: Some(&self.transaction[..]).filter(|id| !id.is_empty()),
+            transaction: match message.and_then(|message| message.transaction.as_ref()) {
+                Some(named) => named.shown(),
+                None => Some(&self.transaction[..]).filter(|id| !id.is_empty()),
+            },
             map: key.map.map(|id| &context.settings.maps.maps()[id.0]),
             mid: Some(&self.mid[..]).filter(|mid| !mid.is_empty()),
             cause: key.cause,

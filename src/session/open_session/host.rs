@@ -7,7 +7,7 @@ use crate::bms::{Choice, MapMatch, Recogniser};
 use crate::datastream::Command;
 use crate::ims::{OnScreen, ReadDisposition};
 use crate::read::wire::{Envelope, Integrity};
-use crate::screen::Screen;
+use crate::screen::{Marks, Screen};
 use crate::session::context::Context;
 use crate::session::display::{Change, DrawContext, Effects};
 use crate::session::exchange::{self, Response};
@@ -28,7 +28,7 @@ impl OpenSession {
         let is_printer = self.session.is_printer;
         if !is_printer {
             self.history.note(
-                Change::Record(record, integrity),
+                Change::Record(record, integrity, self.secrets.stand_ins.clone()),
                 envelope.tcp.end,
                 &mut self.display,
             );
@@ -60,6 +60,14 @@ impl OpenSession {
                 is_unmapped && !work.log.characters().is_empty()
             });
         self.panel = None;
+        if !context.settings.maps.maps().is_empty() {
+            self.attribute_origins.follow(
+                self.records,
+                effects.erases,
+                effects.resets_mdts,
+                &work.log,
+            );
+        }
         let unlocks = effects.unlocks || envelope.restores_keyboard();
         if unlocks {
             self.reads.unlock();
@@ -126,6 +134,10 @@ impl OpenSession {
         if let Some(evidence) = evidence {
             self.follow(evidence, context);
         }
+        if let Some(named) = message.as_ref().and_then(|message| message.transaction.as_ref()) {
+            self.running.clear();
+            self.session.transaction = named.shown().map(str::to_owned);
+        }
     }
 
     /// `--map` speaks of the inputs, so its map counts only if the screen has its fields.
@@ -143,12 +155,11 @@ impl OpenSession {
         work: &mut Workspace<'_>,
         context: &Context<'_>,
     ) -> (Option<Evidence>, Option<Arc<SystemMessage>>) {
-        work.phrases.read(self.screen(), &work.log);
-        let page = Page {
-            phrases: &work.phrases,
-            buffer: self.display.buffer(),
-            is_erased: effects.erases,
-        };
+        // The rules read what the host wrote, whatever is masked.
+        let screen = self.screen();
+        work.phrases
+            .read(Screen { withheld: Marks::CONTENTS | Marks::STAND_IN, ..screen }, &work.log);
+        let page = Page { phrases: &work.phrases, screen, is_erased: effects.erases };
         let evidence = page
             .evidence(self.session.system)
             .filter(|_| context.settings.given_system().is_none());

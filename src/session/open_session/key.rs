@@ -7,7 +7,7 @@ use crate::cics::{self, Circumstances, Received, Turn};
 use crate::datastream::{Inbound, PartitionId};
 use crate::ims;
 use crate::read::wire::TcpPosition;
-use crate::screen::{Marks, Reception, Screen, Sent};
+use crate::screen::{AttributeOrigins, Marks, Reception, Screen, Sent};
 use crate::secret::{Masked, Typed};
 use crate::session::context::Context;
 use crate::session::display::Display;
@@ -65,6 +65,13 @@ impl OpenSession {
             requested.mark_screen(before, code_page, &mut self.secrets);
         }
         self.mask_typed(&typed, &outcomes, input_mask, requested.as_mut());
+        let stand_ins = self.secrets.stand_ins.clone();
+        let stand_ins = stand_ins.as_deref().map(|found| &found.spans);
+        let lacks_ims_code =
+            stand_ins.is_some_and(|spans| outcomes.iter().any(|outcome| outcome.rests_on(spans)));
+        if lacks_ims_code {
+            outcomes.clear();
+        }
         let mask = input_mask.mask();
         let bytes = mask.over(inbound.record());
         for outcome in &mut outcomes {
@@ -74,20 +81,30 @@ impl OpenSession {
         let ims: Vec<_> = outcomes.iter().map(ims::Prediction).collect();
 
         // Predict for CICS.
-        let received = key.received(bytes, sent);
-        let around =
-            key.circumstances(&self.display, &self.session, self.inbound_ru, choice, settings);
-        let running = self.session.transaction.as_deref();
+        let received = key.received(bytes, sent, stand_ins);
+        let around = key.circumstances(
+            &self.display,
+            &self.attribute_origins,
+            &self.session,
+            self.inbound_ru,
+            choice,
+            settings,
+        );
+        let running = Some(&self.running[..]).filter(|id| !id.is_empty());
         let mut cics = key
             .is_for_cics(&self.session, sent)
             .then(|| predictor.predict(&received, &around, running));
         if let Some((cics, got)) = cics.as_mut().zip(settings.got.as_deref()) {
             compare_with_got(cics, got, context.findings);
         }
-        if let Some(transaction) = transaction_of(cics.as_ref(), &ims) {
-            transaction.clone_into(self.session.transaction.get_or_insert_default());
+        if let Some(typed) = cics.map(|cics| cics.typed_id).filter(|id| !id.is_empty()) {
+            typed.clone_into(&mut self.running);
         }
-
+        match transaction_of(cics.as_ref(), &ims) {
+            Some(Some(id)) => id.clone_into(self.session.transaction.get_or_insert_default()),
+            None if !lacks_ims_code => {}
+            _ => self.session.transaction = None,
+        }
         let key_on_screen = SignOnKey {
             aid: received.aid,
             screen: Screen {
@@ -113,6 +130,7 @@ impl OpenSession {
             crossed: key.turn == Turn::Crossed,
             is_doubtful: key.turn == Turn::Doubtful,
             is_transfer: false,
+            lacks_ims_code,
             withholds_unknown: mask.withholds_unknown(),
             screen: self.screen(),
             system: self.session.system,
@@ -198,8 +216,14 @@ impl KeyRecord<'_> {
     }
 
     #[inline]
-    fn received<'a>(&self, record: Masked<'a>, sent: &'a [Sent]) -> Received<'a> {
+    fn received<'a>(
+        &self,
+        record: Masked<'a>,
+        sent: &'a [Sent],
+        stand_ins: Option<&'a Spans>,
+    ) -> Received<'a> {
         Received {
+            stand_ins,
             aid: self.inbound.aid(),
             cursor: self.inbound.cursor(),
             record,
@@ -213,6 +237,7 @@ impl KeyRecord<'_> {
     fn circumstances<'a>(
         &self,
         display: &'a Display,
+        origins: &'a AttributeOrigins,
         session: &Session,
         inbound_ru: Option<usize>,
         choice: Option<Choice<'a>>,
@@ -221,6 +246,7 @@ impl KeyRecord<'_> {
         Circumstances {
             settings: &settings.cics,
             buffer: display.buffer(),
+            origins,
             size_is_known: display.is_size_known(),
             address_mode: display.address_mode(),
             code_page: session.code_page,
@@ -238,14 +264,15 @@ fn compare_with_got(cics: &mut cics::Prediction<'_>, got: &[u8], findings: &mut 
     differences.into_iter().for_each(|finding| findings.add(|| finding));
 }
 
-/// The transaction that an input starts or goes to.
+/// The transaction that an input starts or goes to, if there is one. Its id is `None` if it is masked.
 #[inline]
 fn transaction_of<'a>(
     cics: Option<&cics::Prediction<'a>>,
     ims: &[ims::Prediction<'a>],
-) -> Option<&'a str> {
+) -> Option<Option<&'a str>> {
     // MIDs that may each apply need not lead to the same transaction.
-    let mut destinations = ims.iter().filter_map(|ims| ims.destination());
+    let mut destinations =
+        ims.iter().filter(|ims| ims.0.has_destination()).map(|ims| ims.destination());
     let destination = destinations.next().filter(|first| destinations.all(|other| other == *first));
-    cics.and_then(|cics| cics.transaction).or(destination)
+    cics.filter(|cics| !cics.typed_id.is_empty()).map(|cics| cics.transaction).or(destination)
 }

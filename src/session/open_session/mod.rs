@@ -27,8 +27,9 @@ use super::{EventKind, Session, WireEvent};
 use crate::base::{Finding, FindingCode, Side};
 use crate::datastream::{Command, ScreenSize};
 use crate::ebcdic::{Announced, CodePage};
+use crate::read::stand_ins::StandIns;
 use crate::read::wire::{Ending, Envelope, Gap, Opening, Payload, Slot};
-use crate::screen::{Buffer, Screen};
+use crate::screen::{AttributeOrigins, Buffer, Screen};
 use crate::secret::{OtherBytes, Permission, Secrets};
 
 #[derive(Clone)]
@@ -49,6 +50,12 @@ pub(super) struct OpenSession {
     panel: Option<Box<Buffer>>,
     history: History,
     secrets: Secrets,
+    /// By side, those of the next record.
+    stand_ins: [Option<Arc<StandIns>>; 2],
+    /// The real id of `session.transaction`, by which the settings of its program are found.
+    running: String,
+    /// Kept only if there are maps.
+    attribute_origins: AttributeOrigins,
     exchange: ExchangeTracker,
     first_screen: FirstScreen,
     responses: Responses,
@@ -87,6 +94,7 @@ impl OpenSession {
             ended_by: None,
             is_reset: false,
             slot,
+            has_masked_data: !settings.masks.is_empty(),
             user: None,
             earlier_users: Vec::new(),
             assumes_code_page: settings.code_page.is_none(),
@@ -113,6 +121,9 @@ impl OpenSession {
             display: Display::new(Sizes::new(settings), slot, buffer),
             history,
             secrets,
+            stand_ins: [None, None],
+            running: String::new(),
+            attribute_origins: AttributeOrigins::default(),
             exchange: ExchangeTracker::default(),
             is_classic: false,
             is_code_page_settled: settings.code_page.is_some(),
@@ -178,6 +189,8 @@ impl OpenSession {
     ) {
         let Envelope { from, payload, tcp, .. } = *envelope;
         self.first_screen.take(envelope, bytes, &self.session, context);
+        self.secrets.stand_ins =
+            self.stand_ins[from as usize].take_if(|_| matches!(payload, Payload::Data3270(_)));
         if !self.is_wanted && !matches!(payload, Payload::Command | Payload::PlainText) {
             let is_record = matches!(payload, Payload::Data3270(_)) && !bytes.is_empty();
             self.records += u64::from(is_record);
@@ -245,6 +258,16 @@ impl OpenSession {
         }
     }
 
+    pub(super) fn expect_stand_ins(&mut self, from: Side, found: Arc<StandIns>) {
+        self.session.has_masked_data |= found.are_for_data;
+        self.stand_ins[from as usize] = Some(found);
+    }
+
+    fn forget_transaction(&mut self) {
+        self.session.transaction = None;
+        self.running.clear();
+    }
+
     /// The next bytes were sent earlier than their time says.
     pub(super) fn distrust_time(&mut self) {
         self.exchange.lose_answer();
@@ -259,6 +282,7 @@ impl OpenSession {
         self.first_screen.lose();
         self.responses.lose();
         self.reads.forget();
+        self.stand_ins[from as usize] = None;
         self.transfers.lose(from);
         self.history.forget_steps();
         self.display.lose(from);

@@ -218,8 +218,8 @@ impl OpenSession {
         self.history.note(Change::Reset, tcp.end, &mut self.display);
         self.display.reset(context.memory, context.findings);
         self.reads.forget();
-        self.panel = None;
-        (self.session.transaction, self.inbound_ru) = (None, None);
+        (self.panel, self.inbound_ru) = (None, None);
+        self.forget_transaction();
     }
 
     fn bind(&mut self, image: &[u8], tcp: TcpPosition, context: &mut Context<'_>) {

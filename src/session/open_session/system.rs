@@ -19,7 +19,7 @@ impl OpenSession {
         }
         // Without evidence, what was typed was taken for a CICS transaction id.
         if self.session.system.is_some() || system != Some(System::Cics) {
-            self.session.transaction = None;
+            self.forget_transaction();
         }
         (self.session.system, self.ims) = (system, ImsTerminals::default());
         context.emit(Some(&self.session), EventKind::System(&evidence));

@@ -37,6 +37,7 @@ impl OpenSession {
             crossed: false,
             is_doubtful: false,
             is_transfer: true,
+            lacks_ims_code: false,
             withholds_unknown: false,
             screen: self.screen(),
             system: self.session.system,

@@ -9,6 +9,8 @@ pub(super) struct Place {
     pub(super) is_unformatted: bool,
     /// It answers TSO's ENTER USERID.
     pub(super) is_prompted: bool,
+    /// z/VM shows its logo.
+    pub(super) is_before_logon: bool,
 }
 
 fn words(line: &str) -> impl Iterator<Item = &str> + Clone {
@@ -25,33 +27,57 @@ fn value_of<'a>(line: &'a str, keywords: &[&str]) -> Option<&'a str> {
     words(line).skip_while(|word| !keywords.contains(word)).nth(1)
 }
 
-pub(super) fn user(line: &str, place: Place) -> Option<&str> {
+/// Who a line names.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Named<'a> {
+    User(&'a str),
+    /// z/VM's `LOGON machine BY person`.
+    Shared([&'a str; 2]),
+    /// A user only if the host goes on to ask for a password.
+    Perhaps(&'a str),
+}
+
+pub(super) fn user(line: &str, place: Place) -> Option<Named<'_>> {
     let may_be = |system| place.system.is_none_or(|present| present == system);
     let is_at = |system| place.system == Some(system);
     let mut words = words(line);
-    match words.next()? {
+    let user = match words.next()? {
         "CESN" | "CESL" | "CSSN" if may_be(System::Cics) && place.is_unformatted => {
             value_of(line, &["USERID", "NAME"])
         }
         "/SIG" | "/SIGN" | "/SIGNON" if may_be(System::Ims) => {
             let leads = ["ON", "USER", "USERID", "PASSPHRASE", "PASSPHRASEQ"];
+            // A period ends a command of IMS.
+            let mut words = words.filter_map(|word| word.split('.').next());
             words.find(|word| !leads.contains(word)).filter(|&word| word != "OFF")
         }
-        "L" | "LOG" | "LOGO" | "LOGON" | "LOGIN" if is_at(System::Vm) => {
-            // Under CMS, a lone L is LISTFILE, whose second operand is no password.
-            words.next().filter(|_| line.trim_start().starts_with("LOG") || is_lone(words))
+        verb @ ("L" | "LO" | "LOG" | "LOGO" | "LOGON" | "LOGI" | "LOGIN") if is_at(System::Vm) => {
+            // In a virtual machine, L is LISTFILE or LOCATE, and LO is LOGOFF or LOCATE.
+            return vm_user(words, place.is_before_logon || verb.len() > 2);
         }
         "LOGON" if is_at(System::Tso) => words.next().map(before_slash),
+        "LOGOFF" => None,
         first if place.is_prompted => Some(before_slash(first)),
         // Classic TN3270 shows VTAM's panel as an ordinary screen.
         _ if place.system.is_none() => user_for_vtam(line),
         _ => None,
-    }
+    };
+    user.map(Named::User)
 }
 
-/// Whether nothing but a masked password follows.
-fn is_lone<'a>(mut rest: impl Iterator<Item = &'a str>) -> bool {
-    rest.next().is_some_and(|word| word.starts_with('*') && word.len() > 1)
+/// `is_sure` says that the verb can only be LOGON.
+fn vm_user<'a>(
+    mut operands: impl Iterator<Item = &'a str> + Clone,
+    is_sure: bool,
+) -> Option<Named<'a>> {
+    let user = operands.next().filter(|&word| word != "HOLD")?;
+    let is_password = |word: &str| word.starts_with('*') && word.len() > 1;
+    match (operands.clone().skip_while(|&word| word != "BY").nth(1), operands.next()) {
+        (Some(person), _) => Some(Named::Shared([user, person])),
+        (None, next) if is_sure || next.is_some_and(is_password) => Some(Named::User(user)),
+        (None, None | Some("HERE")) => Some(Named::Perhaps(user)),
+        _ => None,
+    }
 }
 
 /// Each site has its own logon commands, and most name only an application. These name TSO's user.
@@ -73,8 +99,11 @@ pub(super) fn user_for_vtam(line: &str) -> Option<&str> {
 mod tests {
     use super::*;
 
-    fn typed(system: Option<System>, line: &str) -> Option<&str> {
-        user(line, Place { system, is_unformatted: true, is_prompted: false })
+    fn typed(system: Option<System>, line: &str) -> Option<Named<'_>> {
+        user(
+            line,
+            Place { system, is_unformatted: true, is_prompted: false, is_before_logon: false },
+        )
     }
 
     #[test]
@@ -89,8 +118,10 @@ mod tests {
             (Some(System::Vm), "L ANN *****"),
             (None, "LOGON APPLID(TSO1) DATA(ANN/*****)"),
             (None, "TSO ANN"),
+            (None, "/SIGN ON ANN."),
+            (Some(System::Vm), "LOGI ANN"),
         ] {
-            assert_eq!(typed(system, line), Some("ANN"), "{line}");
+            assert_eq!(typed(system, line), Some(Named::User("ANN")), "{line}");
         }
     }
 
@@ -99,6 +130,8 @@ mod tests {
         for (system, line) in [
             (None, "CESN"),
             (None, "/SIGN OFF"),
+            (None, "/SIGN OFF."),
+            (Some(System::Vm), "LOG HOLD"),
             (None, "LOGON APPLID(CICSA) DATA(PAY1)"),
             (None, "LOGON CICSA"),
             (Some(System::Tso), "TSO LISTC"),

@@ -5,6 +5,8 @@ mod panel;
 
 use std::ops::Range;
 
+use command::Named;
+
 use super::Session;
 use crate::datastream::{Address, Aid};
 use crate::ebcdic::{BLANK, invariant, to_upper};
@@ -35,6 +37,8 @@ pub(super) struct SignOn {
     password_field: Option<Address>,
     /// All that stood before the latest password. The same again names nobody new.
     last_panel: Vec<u8>,
+    /// An id from the latest key, whose password may come at the next prompt.
+    awaiting_password: Option<String>,
 }
 
 fn is_user_id(word: &str) -> bool {
@@ -58,6 +62,12 @@ fn sign_on(user: &str, session: &mut Session) {
     }
 }
 
+/// z/VM's logo also takes `machine BY person` in the field for the id.
+fn sign_on_by_panel(text: &str, session: &mut Session) {
+    let text = text.trim_matches([' ', '_']).to_uppercase();
+    text.splitn(2, " BY ").for_each(|user| sign_on(user.trim(), session));
+}
+
 pub(super) fn follow_vtam_command(line: &str, session: &mut Session) {
     if let Some(user) = command::user_for_vtam(&line.to_uppercase()) {
         sign_on(user, session);
@@ -75,6 +85,7 @@ fn may_be_command(data: &[u8]) -> bool {
 impl SignOn {
     #[inline]
     pub(super) fn follow_key(&mut self, key: &SignOnKey<'_>, session: &mut Session) {
+        let earlier = self.awaiting_password.take();
         if key.aid != Aid::ENTER {
             return;
         }
@@ -83,36 +94,59 @@ impl SignOn {
         if let Some(password) = entered.clone().find(is_dark) {
             let panel =
                 key.screen.buffer.cells().get(..password.address.index()).unwrap_or_default();
-            if panel == self.last_panel {
+            if panel == self.last_panel && earlier.is_none() {
                 return;
             }
             panel.clone_into(&mut self.last_panel);
             let is_known_panel = self.password_field == Some(password.address);
             let is_first = session.user.is_none();
-            if let Some(user) = panel::user(key.screen, password.address, is_known_panel, is_first)
+            let on_panel = panel::user(key.screen, password.address, is_known_panel, is_first);
+            if let Some(user) =
+                on_panel.or(earlier.filter(|_| entered.clone().all(|field| is_dark(&field))))
             {
                 self.password_field = Some(password.address);
-                return sign_on(&user, session);
+                return sign_on_by_panel(&user, session);
             }
         }
         let field = entered.clone().next();
         let Some(span) = key.text.clone().or(field.map(|field| field.span.clone())) else { return };
         let data = key.record.slice(span);
+        let line = || data.redacted(key.screen.code_page).to_uppercase();
         let is_at_tso = session.system == Some(System::Tso);
         if is_at_tso || may_be_command(data.unmasked()) {
-            let line = data.redacted(key.screen.code_page).to_uppercase();
-            let is_prompted =
-                is_at_tso && field.is_some_and(|field| is_after_prompt(key.screen, field.address));
             let place = command::Place {
                 system: session.system,
                 is_unformatted: field.is_none(),
-                is_prompted,
+                is_prompted: is_at_tso
+                    && field.is_some_and(|field| is_after_prompt(key.screen, field.address)),
+                is_before_logon: is_vm_logo(key.screen),
             };
-            if let Some(user) = command::user(&line, place) {
-                sign_on(user, session);
+            match command::user(&line(), place) {
+                Some(Named::User(user)) => return sign_on(user, session),
+                Some(Named::Shared(users)) => {
+                    return users.iter().for_each(|user| sign_on(user, session));
+                }
+                Some(Named::Perhaps(user)) => {
+                    return self.awaiting_password = Some(user.to_owned());
+                }
+                None => {}
             }
         }
+        // A panel that asks for the id alone has few fields, so most keys are spared the search for a label.
+        if entered.clone().nth(1).is_none()
+            && let Some(field) = field.filter(|field| !is_dark(field))
+            && panel::asks_for_user(key.screen, field.address)
+        {
+            self.awaiting_password = Some(line());
+        }
     }
+}
+
+fn is_vm_logo(screen: Screen<'_>) -> bool {
+    screen.buffer.shows(&const { invariant(b"USERID") })
+        && screen
+            .fields()
+            .any(|field| field.attribute.is_hidden() && !field.attribute.is_protected())
 }
 
 fn is_after_prompt(screen: Screen<'_>, field: Address) -> bool {

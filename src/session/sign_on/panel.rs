@@ -8,7 +8,8 @@ use crate::screen::{Field, Screen};
 const LABELS: [&str; 8] =
     ["USER", "LOGON", "LOGIN", "SIGNON", "OPERATOR", "BENUTZER", "UTILISATEUR", "USUARIO"];
 const LONGEST_LABEL: usize = 20;
-const TITLES: [&[u8]; 6] = [
+const TITLES: [&[u8]; 7] = [
+    &invariant(b"/SIGN"),
     &invariant(b"SIGNON"),
     &invariant(b"SIGN-ON"),
     &invariant(b"SIGN ON"),
@@ -19,6 +20,17 @@ const TITLES: [&[u8]; 6] = [
 const TITLE_ROWS: usize = 6;
 /// A panel with more input fields is rather one that adds a user, or some other form.
 const MOST_INPUT_FIELDS: usize = 4;
+
+fn has_label(screen: Screen<'_>, field: Address) -> bool {
+    let label = screen.label(field).unwrap_or_default().to_uppercase();
+    let label = label.trim_start_matches("ENTER ").trim_start_matches("YOUR ");
+    label.len() <= LONGEST_LABEL && LABELS.iter().any(|start| label.starts_with(start))
+}
+
+/// Whether a field is that for the id, on a small panel.
+pub(super) fn asks_for_user(screen: Screen<'_>, field: Address) -> bool {
+    screen.buffer.unprotected_fields().nth(MOST_INPUT_FIELDS).is_none() && has_label(screen, field)
+}
 
 /// The field with the label of a user id, or else the input field before the password.
 ///
@@ -48,12 +60,9 @@ pub(super) fn user(
         .map(|field| (field, screen.text_at(field.address, field.length).text))
         .filter(|(_, text)| text.contains(|c: char| c.is_alphanumeric() || c == '*'))
         .collect();
-    let has_label = |field: &Field| {
-        let label = screen.label(field.address).unwrap_or_default().to_uppercase();
-        label.len() <= LONGEST_LABEL && LABELS.iter().any(|start| label.starts_with(start))
-    };
     let is_word = |text: &str| !text.trim_matches([' ', '_']).contains([' ', ':']);
-    let labelled = filled.iter().filter(|(field, text)| is_word(text) && has_label(field));
+    let labelled =
+        filled.iter().filter(|(field, text)| is_word(text) && has_label(screen, field.address));
     // TSO shows the user in a protected field.
     let (_, text) = labelled
         .min_by_key(|(field, _)| !is_input(field))

@@ -1,5 +1,6 @@
 //! `diff`.
 
+mod answers;
 mod keys;
 mod reports;
 mod screens;

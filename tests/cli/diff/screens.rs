@@ -47,13 +47,13 @@ fn other_orders_that_draw_the_same_are_no_difference() {
 
 #[test]
 fn the_clock_and_today_are_left_out_unless_exact() {
-    // The captures are of 15 June 2025.
-    let [old, new] = ["06/15/25_9:59", "06/16/25_10:00"].map(with_message);
+    // The captures are of 15 June 2025, 15:06 UTC.
+    let [old, new] = ["06/15/25_9:06", "06/15/25_9:08"].map(with_message);
     assert_eq!(found("", &[&old], &[&new]), json!([]));
     assert_has(&diff("--bms BMS", &[&old], &[&new]).stdout, "which --exact compares (MSG)");
     assert_eq!(
         found("--exact", &[&old], &[&new]),
-        json!([["text", "06/15/25 9:59", "06/16/25 10:00"]])
+        json!([["text", "06/15/25 9:06", "06/15/25 9:08"]])
     );
     let [old, new] = ["Due_07/15/25", "Due_07/16/25"].map(with_message);
     assert_eq!(found("", &[&old], &[&new]), json!([["text", "Due 07/15/25", "Due 07/16/25"]]));

@@ -47,7 +47,8 @@ fn check(exchange: &Exchange<'_>, truth: &Truth) -> Vec<&'static str> {
         exchange.resp().map(|resp| resp.name()),
         is_cics.then_some(if truth.types { "NORMAL" } else { "MAPFAIL" })
     );
-    assert_eq!(exchange.is_mapfail(), is_cics && !truth.types);
+    let is_trouble = !exchange.aid.is_short_read() || exchange.abend() == Some("AEI9");
+    assert_eq!(exchange.is_mapfail(), is_cics && !truth.types && is_trouble);
     let check = (exchange.abend() == Some("AEI9")).then_some(if truth.types {
         Check::Contradicted
     } else {

@@ -55,7 +55,6 @@ fn story(file: &[u8]) -> Vec<(Option<Timestamp>, Vec<Option<u8>>, String)> {
 
 /// `keeps_secret` says that the host never uncovers the secret.
 pub(crate) fn check(file: &[u8], keeps_secret: bool) {
-    const STAND_INS: [Option<u8>; 2] = [Some(0x5C), Some(0x7B)];
     let settings = Settings::default();
     let (rebuilt, _) =
         report(&settings, Options { format: Format::Pcapng, ..Options::default() }, |wire| {
@@ -72,9 +71,9 @@ pub(crate) fn check(file: &[u8], keeps_secret: bool) {
     let mut has_masked = false;
     for (again, original) in again.into_iter().zip(original) {
         assert_eq!((again.0, again.1.len(), again.2), (original.0, original.1.len(), original.2));
-        // Text that was masked, and that the host then uncovers, comes back as its stand-in.
+        // Text that was masked, and that the host then uncovers, comes back masked.
         let is_same = |(again, original): (&Option<u8>, &Option<u8>)| {
-            again == original || (has_masked && original.is_some() && STAND_INS.contains(again))
+            again == original || (has_masked && again.is_none())
         };
         assert!(
             again.1.iter().zip(&original.1).all(is_same),
