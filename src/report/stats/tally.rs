@@ -102,8 +102,11 @@ impl Groups {
 
     /// The groups that have inputs, the busiest first.
     pub(super) fn ranked(&self) -> Vec<&Tally> {
-        let mut used: Vec<_> =
-            self.tallies.iter().filter(|tally| tally.counts.inputs > 0).collect();
+        let mut used: Vec<_> = self
+            .tallies
+            .iter()
+            .filter(|tally| tally.counts.inputs + tally.counts.findings > 0)
+            .collect();
         used.sort_by_key(|tally| (std::cmp::Reverse(tally.counts.inputs), &tally.name));
         used
     }

@@ -43,7 +43,10 @@ fn problems(truth: &Truth) -> impl Iterator<Item = &'static str> {
 /// The counts and the times of some keys, in the order of [`figures`].
 fn true_figures(keys: &[&Truth]) -> Value {
     let is_cics = |truth: &Truth| truth.system.is_none_or(|name| name == "cics");
-    let mapfails = keys.iter().filter(|truth| is_cics(truth) && !truth.types).count();
+    // A key that types nothing is PA1, which counts only if the host answers with AEI9.
+    let abends = |truth: &Truth| truth.message.and_then(|at| MESSAGES[at].2) == Some("AEI9");
+    let mapfails =
+        keys.iter().filter(|truth| is_cics(truth) && !truth.types && abends(truth)).count();
     let findings = keys.iter().flat_map(|truth| problems(truth)).filter(|&kind| kind != "slow");
     let mut times: Vec<_> =
         keys.iter().filter(|truth| is_unlocked(truth)).map(|truth| truth.wait * 1000).collect();
