@@ -31,6 +31,20 @@ pub(crate) fn plain(text: Cow<'_, str>) -> Cow<'_, str> {
     plain.into()
 }
 
+/// Drops the colour codes that come along when a terminal's output is saved.
+pub(crate) fn without_colours(text: Cow<'_, str>) -> Cow<'_, str> {
+    let Some((first, rest)) = text.split_once("\x1B[") else { return text };
+    rest.split("\x1B[")
+        .fold(first.to_owned(), |plain, part| {
+            let after = part.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
+            match after.strip_prefix(['m', 'K']) {
+                Some(shown) => plain + shown,
+                None => plain + "\x1B[" + part,
+            }
+        })
+        .into()
+}
+
 /// The character in each column, with tabs expanded to every eighth.
 pub(crate) fn columns(line: &str) -> impl Iterator<Item = char> {
     let mut column = 0;
@@ -108,6 +122,11 @@ pub(crate) fn parse_hex(digits: &str) -> Option<Vec<u8>> {
     let nibble = |digit: u8| char::from(digit).to_digit(16).map(|value| value as u8);
     let pairs = digits.as_bytes().chunks(2);
     pairs.map(|pair| Some(nibble(pair[0])? << 4 | nibble(*pair.get(1)?)?)).collect()
+}
+
+/// A path without its folders. A page goes into a ticket, and should not say where on someone's disk a file was.
+pub(crate) fn file_name(path: &str) -> &str {
+    path.trim_end_matches(['/', '\\']).rsplit(['/', '\\']).next().unwrap_or_default()
 }
 
 /// A count with its noun: "1 field", "2 fields".

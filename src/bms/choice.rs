@@ -94,6 +94,17 @@ impl<'a> Choice<'a> {
         self.field_at(address).map(MapField::name)
     }
 
+    /// Whether any map that fits has a non-display field at an address.
+    pub(crate) fn may_be_dark(&self, address: Address, size: ScreenSize) -> bool {
+        // Past this, the maps that fit are not all listed.
+        let unlisted =
+            self.library.maps().iter().filter(|_| self.tied() >= MOST_TIED).map(|map| (map, 0));
+        self.placed_maps(size).chain(unlisted).any(|(map, shift)| {
+            let mut dark = map.fields().iter().filter(|field| field.attribute.is_hidden());
+            dark.any(|field| map.address_of(field, size).index() + shift == address.index())
+        })
+    }
+
     /// The maps that share the screen, each with how much further on it is than BMS puts it for input.
     fn beside(&self) -> impl Iterator<Item = (MapId, (&'a Map, &'a Targets), usize)> + use<'a> {
         let maps = self.library.maps();

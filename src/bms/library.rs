@@ -1,11 +1,14 @@
 //! All the maps that were loaded.
 
-use foldhash::HashMap;
+use std::sync::OnceLock;
+
+use foldhash::{HashMap, HashSet};
 
 use super::Map;
 use super::expand::expand;
 use crate::assembler::{Members, Namesakes};
 use crate::base::{Error, ParseError};
+use crate::datastream::ScreenSize;
 use crate::ebcdic::CodePage;
 
 /// Names one map of a [`MapLibrary`].
@@ -19,6 +22,8 @@ pub struct MapLibrary {
     /// `file:line` for each map.
     origins: Vec<String>,
     by_name: HashMap<String, Namesakes>,
+    /// The unnamed text of all the maps, in upper case.
+    constants: OnceLock<HashSet<String>>,
 }
 
 impl MapLibrary {
@@ -64,6 +69,7 @@ impl MapLibrary {
 
     /// Adds a map without listing it by name, which is all that a page of an MFS format needs.
     pub(crate) fn push(&mut self, map: Map, origin: String) {
+        self.constants.take();
         self.maps.push(map);
         self.origins.push(origin);
     }
@@ -71,6 +77,22 @@ impl MapLibrary {
     /// The maps, in the order in which they were added.
     pub fn maps(&self) -> &[Map] {
         &self.maps
+    }
+
+    /// Whether some map has this text in a field with no name. A shorter one could as well be somebody's data.
+    pub(crate) fn has_constant(&self, text: &str) -> bool {
+        const FEWEST_LETTERS: usize = 4;
+        let constants = self.constants.get_or_init(|| {
+            let texts = self.maps.iter().flat_map(|map| map.initial_texts(ScreenSize::MODEL_2));
+            texts
+                .filter(|&(_, text, is_named)| {
+                    !is_named
+                        && text.chars().filter(|c| c.is_alphabetic()).count() >= FEWEST_LETTERS
+                })
+                .map(|(_, text, _)| text.trim().to_uppercase())
+                .collect()
+        });
+        constants.contains(&text.trim().to_uppercase())
     }
 
     /// `file:line` of a map's DFHMDI.

@@ -1,6 +1,6 @@
 //! `analyze` and `stats`, which read the same inputs and differ in their report.
 
-use clap::Args;
+use clap::{ArgMatches, Args};
 
 use super::console::{Failure, Status};
 use super::filters::Filters;
@@ -109,8 +109,8 @@ pub(super) struct Stats {
 }
 
 impl Stats {
-    /// `site_options` are those that were given, as they would be typed again.
-    pub(super) fn run(self, site_options: String) -> Result<Status, Failure> {
+    /// The options that were `given` are repeated in the commands that the report suggests.
+    pub(super) fn run(self, given: &ArgMatches) -> Result<Status, Failure> {
         let zone = self.site.zone();
         let mut settings = Settings {
             show_hidden: self.show_hidden,
@@ -129,7 +129,7 @@ impl Stats {
             workers: inputs.workers(),
             ..Pipeline::plain(&settings, destination.writer())
         };
-        let command = repeat::analyze_command(&named, &inputs.files, site_options);
+        let command = repeat::analyze_command(&named, &inputs.files, given, options.format);
         let run = pipeline.report_totals(options, command, &mut |wire| {
             errors = inputs.read(&settings, true, wire)
         });

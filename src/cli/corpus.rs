@@ -2,11 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
+use tempfile::NamedTempFile;
 
 use super::console::{self, Failure, Status};
+use super::destination::open_up;
 use super::inputs::Inputs;
 use super::site::Site;
 use crate::base::Error;
@@ -38,18 +41,22 @@ impl Corpus {
         settings.ims.get_or_insert_default();
         settings.system = None;
         let mut counts: BTreeMap<String, usize> = BTreeMap::new();
-        let mut failure = None;
+        let (inputs, mut failure) = (self.inputs.resolve(&settings), None);
         let mut seeds = Seeds::new(|target: &str, name: &str, seed: &[u8]| {
             let folder = self.out.join(target);
             if failure.is_none() && !folder.join(name).exists() {
-                let written =
-                    fs::create_dir_all(&folder).and_then(|()| fs::write(folder.join(name), seed));
+                let written = fs::create_dir_all(&folder).and_then(|()| {
+                    let mut file = NamedTempFile::new_in(&folder)?;
+                    open_up(file.as_file(), None, &inputs.files);
+                    file.write_all(seed)?;
+                    Ok(file.persist(folder.join(name)).map(drop)?)
+                });
                 failure = written.err().map(|error| Error::new(error).in_file(folder.display()));
                 *counts.entry(target.to_owned()).or_default() += 1;
             }
         });
         let mut sessions = Sessions::new(&settings, |event: &Event<'_>| seeds.event(event));
-        let errors = self.inputs.resolve(&settings).read(&settings, true, &mut sessions);
+        let errors = inputs.read(&settings, true, &mut sessions);
         let sessions = sessions.sessions;
         failure.map_or(Ok(()), Err)?;
 

@@ -9,6 +9,7 @@ use super::console::{self, Failure, Status};
 use super::inputs::{Inputs, is_standard_input};
 use super::live::was_signalled;
 use super::options::Layout;
+use super::repeat::as_reported;
 use super::site::{OwnSource, Site};
 use crate::base::ParseError;
 use crate::compare::{Comparison, Criteria, Position, Recorder, Recording, Verdict};
@@ -101,6 +102,7 @@ fn record(
     settings: &Settings,
     ignored: &FieldNames,
     session: Option<u64>,
+    format: Format,
 ) -> Result<Recording, Failure> {
     let mut recorder = Recorder::new(settings, ignored, session);
     if let Some(error) = inputs.read(settings, true, &mut recorder).into_iter().next() {
@@ -111,7 +113,10 @@ fn record(
     }
     let name = match &inputs.files[..] {
         [only] if is_standard_input(only) => "standard input".to_owned(),
-        files => Vec::from_iter(files.iter().map(|file| file.display().to_string())).join(", "),
+        files => Vec::from_iter(
+            files.iter().map(|file| as_reported(&file.to_string_lossy(), format).to_owned()),
+        )
+        .join(", "),
     };
     Ok(recorder.finish(&name)?)
 }
@@ -131,8 +136,8 @@ impl Diff {
         let files = [&inputs[0].files[..], &inputs[1].files].concat();
         let destination = self.layout.destination(&files, &settings[0])?;
 
-        let old = record(&inputs[0], &settings[0], &ignored, self.old_session)?;
-        let new = record(&inputs[1], &settings[1], &ignored, self.new_session)?;
+        let old = record(&inputs[0], &settings[0], &ignored, self.old_session, options.format)?;
+        let new = record(&inputs[1], &settings[1], &ignored, self.new_session, options.format)?;
         let criteria = Criteria { exact: self.exact, ignored_positions: self.ignore_at };
         let comparison = Comparison::new([&old, &new], &criteria);
 

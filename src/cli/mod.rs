@@ -110,7 +110,7 @@ fn whole_definition() -> clap::Command {
 fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
     let mut definition = help::for_arguments(whole_definition(), &arguments);
     let mut matches = definition.try_get_matches_from_mut(&arguments)?;
-    let site_options = matches.subcommand_matches("stats").map(repeat::site_options);
+    let typed_for_stats = matches.subcommand_matches("stats").cloned();
     let mut programs = Vec::new();
     if let Some((name, given)) = matches.subcommand() {
         let config = config::read(given, definition.find_subcommand(name))?;
@@ -135,7 +135,9 @@ fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
     match command {
         Command::Analyze(command) => return command.run(),
         Command::Decode(command) => return command.run(),
-        Command::Stats(command) => return command.run(site_options.unwrap_or_default()),
+        Command::Stats(command) => {
+            return command.run(&typed_for_stats.unwrap_or_default());
+        }
         Command::Corpus(command) => return command.run(),
         Command::Maps(command) => return command.run(),
         Command::Explain(command) => return command.run(),

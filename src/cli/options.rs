@@ -23,6 +23,9 @@ pub(super) struct Layout {
     /// Write the report to this file; .html, .pcapng, .csv or .jsonl gives the format
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Let -o replace a file that is not a report, such as a capture
+    #[arg(long, requires = "output", hide_short_help = true)]
+    force: bool,
     /// How to write the report; pcapng is a clean, masked capture [default: by -o, else table]
     #[arg(long)]
     format: Option<FormatName>,
@@ -77,7 +80,12 @@ impl Layout {
         inputs: &[PathBuf],
         settings: &Settings,
     ) -> Result<Destination, Failure> {
-        Destination::open(self.file(), inputs, settings.show_hidden || settings.show_unknown)
+        Destination::open(
+            self.file(),
+            inputs,
+            settings.show_hidden || settings.show_unknown,
+            self.force,
+        )
     }
 
     fn format(&self) -> FormatName {

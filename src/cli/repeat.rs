@@ -7,7 +7,8 @@ use clap::{ArgMatches, Args, Command};
 
 use super::files;
 use super::site::Site;
-use crate::report::AnalyzeCommand;
+use crate::base::text::file_name;
+use crate::report::{AnalyzeCommand, Format};
 
 /// Quoted so that the usual shells take it as one word.
 fn quoted(word: &str) -> String {
@@ -20,8 +21,14 @@ fn quoted(word: &str) -> String {
     }
 }
 
-fn file_word(path: &Path) -> String {
+/// A path as a report of some format has it.
+pub(super) fn as_reported(path: &str, format: Format) -> &str {
+    if format == Format::Html { file_name(path) } else { path }
+}
+
+fn file_word(path: &Path, format: Format) -> String {
     let name = path.to_string_lossy();
+    let name = as_reported(&name, format);
     quoted(&if name.starts_with('-') && name != "-" { format!("./{name}") } else { name.into() })
 }
 
@@ -42,27 +49,29 @@ fn wildcard_for(named: &[PathBuf]) -> Option<PathBuf> {
 pub(super) fn analyze_command(
     named: &[PathBuf],
     read: &[PathBuf],
-    site_options: String,
+    given: &ArgMatches,
+    format: Format,
 ) -> AnalyzeCommand {
     const MOST_LISTED: usize = 4;
+    let site_options = site_options(given, format);
     let wildcard = (named.len() > MOST_LISTED).then(|| wildcard_for(named)).flatten();
     let all: Vec<_> = wildcard
         .as_ref()
         .map_or(named, std::slice::from_ref)
         .iter()
-        .map(|path| file_word(path))
+        .map(|path| file_word(path, format))
         .collect();
     // These options may speak of sessions by numbers that hold only with all the files.
     let has_numbers = ["--ims-mod=", "--mid="].iter().any(|option| site_options.contains(option));
     let files = read
         .iter()
         .filter(|_| !has_numbers)
-        .map(|path| (path.display().to_string(), file_word(path)));
+        .map(|path| (path.display().to_string(), file_word(path, format)));
     AnalyzeCommand { all_files: all.join(" "), files: files.collect(), site_options }
 }
 
 /// Each with a blank before it.
-pub(super) fn site_options(given: &ArgMatches) -> String {
+fn site_options(given: &ArgMatches, format: Format) -> String {
     let values = |id: &str| {
         let raw = given
             .try_get_raw(id)
@@ -83,7 +92,14 @@ pub(super) fn site_options(given: &ArgMatches) -> String {
                     .collect::<Vec<_>>()
                     .windows(3)
                     .any(|three| three.iter().all(|c| c.is_alphanumeric()));
-            let value = if is_telling { "(your pattern".to_owned() } else { value };
+            let is_path = ["bms", "mfs", "keylog", "config"].contains(&name);
+            let value = if is_telling {
+                "(your pattern"
+            } else if is_path {
+                as_reported(&value, format)
+            } else {
+                &value
+            };
             words.push(if option.get_action().takes_values() {
                 format!("--{name}={value}")
             } else {

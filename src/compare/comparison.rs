@@ -54,6 +54,9 @@ impl<'a> Comparison<'a> {
             pairs.push(Pair { sessions, how });
         }
         results.withhold_typing(recordings);
+        if !results.differences.listed.is_empty() {
+            results.withheld.add_masked_values(recordings);
+        }
         let Results { differences, omissions, withheld, .. } = results;
         let mut comparison = Self { recordings, pairs, keys, differences, omissions, withheld };
         Version::BOTH.into_iter().for_each(|version| comparison.add_unpaired(version));

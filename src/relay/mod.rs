@@ -9,6 +9,7 @@ mod forward;
 mod leg;
 mod listener;
 mod notice;
+mod owner;
 mod queue;
 mod session;
 mod tap;

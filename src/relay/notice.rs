@@ -15,6 +15,11 @@ pub(crate) enum Notice {
     Silent {
         number: u64,
     },
+    /// A connection was closed, because it is not known to be of the user who runs the relay.
+    Refused {
+        terminal: SocketAddr,
+        is_owner_known: bool,
+    },
     /// A terminal's connection is over. One that was never opened has no number.
     Ended {
         number: Option<u64>,

@@ -7,6 +7,7 @@ use super::address::HostAddress;
 use super::forward::{Observer, forward};
 use super::leg::Leg;
 use super::notice::{Notice, Notify};
+use super::owner;
 use super::tap::Tap;
 use super::tls::{self, TlsClient};
 use crate::base::{Side, Timestamp};
@@ -16,6 +17,8 @@ use crate::read::push::{Close, NewSession};
 pub(crate) struct Relay {
     pub(crate) host: HostAddress,
     pub(crate) tls: Option<TlsClient>,
+    /// The host would take any terminal for the owner of the client certificate.
+    pub(crate) serves_own_user_only: bool,
     pub(crate) tap: Arc<Tap>,
     pub(crate) notify: Notify,
 }
@@ -63,6 +66,15 @@ impl Observer for Session<'_> {
 
 impl Relay {
     pub(super) fn run(&self, socket: TcpStream, terminal: SocketAddr) {
+        if self.serves_own_user_only {
+            let is_own = socket.local_addr().ok().and_then(|relay| owner::is_own(terminal, relay));
+            if is_own != Some(true) {
+                return (self.notify)(Notice::Refused {
+                    terminal,
+                    is_owner_known: is_own.is_some(),
+                });
+            }
+        }
         let mut number = None;
         let outcome = self.relay(socket, terminal, &mut number);
         (self.notify)(Notice::Ended { number, outcome });

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::index::FieldIndex;
-use super::{Knowledge, Known, Marks, Style};
+use super::{Knowledge, Known, Marks, SizeSource, Style};
 use crate::datastream::{Attribute, ScreenSize};
 
 /// An attribute uses six bits of its cell. This one says that it has an entry in `field_styles`.
@@ -33,11 +33,11 @@ pub(crate) struct Buffer {
 }
 
 impl Buffer {
-    /// Nulls the screen and gives it a size. `is_guessed` says that nothing announced that size.
+    /// Nulls the screen and gives it a size.
     #[inline]
-    pub(crate) fn erase_to(&mut self, size: ScreenSize, is_guessed: bool, known: Known) {
+    pub(crate) fn erase_to(&mut self, size: ScreenSize, source: SizeSource, known: Known) {
         self.size = size;
-        self.knowledge.resize(is_guessed);
+        self.knowledge.size_source = source;
         self.erase(known);
     }
 
@@ -75,7 +75,7 @@ impl Buffer {
     /// Takes a larger size, which is a guess, keeping every position at its address.
     pub(crate) fn grow(&mut self, size: ScreenSize) {
         self.size = size;
-        self.knowledge.resize(true);
+        self.knowledge.size_source = SizeSource::Guess;
         self.cells.resize(size.positions(), 0);
         self.index.grow(size.positions());
         if !self.character_styles.is_empty() {

@@ -72,6 +72,7 @@ impl Buffer {
         if !self.knowledge.is_complete() {
             self.mark_sent(&mut sent, self.marks_after(at));
         }
+        self.mark_sent(&mut sent, self.marks_past_end(address.index()));
         sent.marks |= Marks::NON_DISPLAY.when(attribute.is_hidden());
         sent
     }
@@ -279,6 +280,16 @@ impl Buffer {
                 .take()
                 .or_else(|| attributes.next().filter(|&at| at < last).map(|at| at + 1));
             next.map(Address::from_index)
+        })
+    }
+
+    /// The first data positions of the non-display fields that can be typed in.
+    #[inline]
+    pub(crate) fn dark_input_fields(&self) -> impl Iterator<Item = Address> {
+        let fields = self.index.may_have_hidden().then(|| self.unprotected_fields());
+        fields.into_iter().flatten().filter(|&address| {
+            self.attribute(self.before(address.index())).is_hidden()
+                && !self.is_attribute(address.index())
         })
     }
 

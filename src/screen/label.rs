@@ -17,6 +17,21 @@ pub(crate) fn without_leaders(text: &str) -> &str {
 }
 
 impl Screen<'_> {
+    /// The text of the protected field that holds a position, and whether that is short and leads up
+    /// to an input field on its row.
+    pub(crate) fn constant_at(&self, at: usize) -> Option<(String, bool)> {
+        let (buffer, columns) = (self.buffer, usize::from(self.size().columns()));
+        let attribute =
+            buffer.index.governing(at).filter(|&at| buffer.attribute(at).is_protected())?;
+        let text = self.field_text(Address::from_index(buffer.advance(attribute, 1)))?.text;
+        let input =
+            buffer.index.next_unprotected(at).filter(|input| input / columns == at / columns);
+        let is_label = input.is_some()
+            && text.trim().len() <= LONGEST
+            && without_leaders(&text).split(' ').count() <= 3;
+        Some((text, is_label))
+    }
+
     /// The protected text to the left of a field, without leader dots, colons and arrows.
     pub fn label(&self, field: Address) -> Option<String> {
         let column = field.index() % usize::from(self.size().columns());

@@ -72,6 +72,13 @@ impl Buffer {
         self.marks_at(at).has(Marks::STAND_IN)
     }
 
+    /// Whether a position is in a protected field that is displayed, and has no mark.
+    pub(crate) fn is_open_constant(&self, at: usize) -> bool {
+        let attribute = self.index.governing(at).map(|at| self.attribute(at));
+        attribute.is_some_and(|found| found.is_protected() && !found.is_hidden())
+            && self.marks_at(at).without(Marks::REQUESTED).is_empty()
+    }
+
     /// Appends the cells of some positions, with SBA's code, which no text has, for each stand-in.
     #[inline]
     pub(crate) fn push_text(&self, range: Range<usize>, text: &mut Vec<u8>) {
@@ -100,6 +107,13 @@ impl Buffer {
         if !marks.is_empty() {
             self.marks.resize(self.cells.len(), Marks::NONE);
             self.marks[range].iter_mut().for_each(|known| *known |= marks);
+        }
+    }
+
+    /// Takes marks off the field whose data starts at `address`.
+    pub(crate) fn unmark_field(&mut self, address: Address, marks: Marks) {
+        for at in self.data_of(self.before(address.index())).into_iter().flatten() {
+            self.set_marks(at..at + 1, self.marks_at(at).without(marks));
         }
     }
 

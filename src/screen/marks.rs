@@ -4,7 +4,7 @@ use std::ops::{BitAnd, BitOr, BitOrAssign};
 
 /// A set of facts about text. The `secret` module says which of them mask it.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Marks(u8);
+pub(crate) struct Marks(u16);
 
 impl Marks {
     pub(crate) const NONE: Self = Self(0);
@@ -26,6 +26,8 @@ impl Marks {
     pub(crate) const STANDS_FOR_DATA: Self = Self(128);
     /// Either of these. Each record lists its own, so no other text inherits them.
     pub(crate) const STAND_IN: Self = Self(64 | 128);
+    /// With `PASSWORD`: it may be ordinary data after all, so `diff` compares it without showing it.
+    pub(crate) const MAY_BE_DATA: Self = Self(256);
 
     #[inline]
     pub(crate) fn is_empty(self) -> bool {

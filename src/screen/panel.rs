@@ -1,6 +1,6 @@
 //! VTAM's logon panel: SSCP-LU data, which a terminal shows line by line.
 
-use super::{Buffer, Known};
+use super::{Buffer, Known, SizeSource};
 use crate::base::Side;
 use crate::datastream::{AddressMode, Order, Orders, ScreenSize};
 use crate::ebcdic::{BLANK, SHIFT_IN, SHIFT_OUT};
@@ -38,7 +38,7 @@ pub(crate) fn filter_vtam_text(data: &[u8]) -> Vec<u8> {
 impl Buffer {
     pub(crate) fn empty(size: ScreenSize) -> Self {
         let mut buffer = Self::default();
-        buffer.erase_to(size, false, Known::All);
+        buffer.erase_to(size, SizeSource::Sure, Known::All);
         buffer
     }
 

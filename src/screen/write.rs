@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::buffer::{STYLED, TYPED};
 use super::knowledge::WriteDoubt;
 use super::write_log::Characters;
-use super::{Buffer, Loss, Marks, Style, TerminalSizes, WriteLog};
+use super::{Buffer, Loss, Marks, SizeSource, Style, TerminalSizes, WriteLog};
 use crate::base::Shortcuts;
 use crate::datastream::{
     Address, AddressMode, Attribute, ExtendedAttribute, ExtendedAttributes, Fault, Order, Orders,
@@ -99,18 +99,12 @@ impl Buffer {
         let start = Address::from_index(at);
         log.positions.push((span.start, start));
         match order {
-            Order::StartField(_) | Order::StartFieldExtended(_) => {
-                log.follows_attribute = true;
-                log.attributes.push(start);
-            }
+            Order::StartField(_) | Order::StartFieldExtended(_) => log.attributes.push(start),
             Order::ModifyField(pairs)
                 if pairs.iter().any(|pair| pair.kind == ExtendedAttribute::BASIC) =>
             {
                 log.attributes.push(start)
             }
-            Order::SetBufferAddress(_)
-            | Order::ProgramTab
-            | Order::EraseUnprotectedToAddress(_) => log.follows_attribute = false,
             _ => {}
         }
         let span = order.characters(span);
@@ -123,14 +117,7 @@ impl Buffer {
                 }
                 _ => span.len(),
             };
-            log.characters.push(Characters {
-                span,
-                positions,
-                start,
-                marks,
-                is_text,
-                follows_attribute: log.follows_attribute,
-            });
+            log.characters.push(Characters { span, positions, start, marks, is_text });
         }
     }
 
@@ -157,6 +144,8 @@ impl Buffer {
         let mut marks = unattributed(self);
         // A PT nulls the rest of its field if it starts at this offset: straight after text.
         let mut nulling_tab = usize::MAX;
+        // The write has run past the end of the screen since it last gave an address.
+        let mut has_wrapped = false;
         while let Some(item) = orders.next() {
             let (span, order) =
                 item.map_err(|fault| (fault.offset, WriteFault::Malformed(fault)))?;
@@ -167,6 +156,21 @@ impl Buffer {
             if DOUBT {
                 marks |= doubt.follow(self, &span, &order, at);
             }
+            let length = match order {
+                Order::Text(text) => text.len(),
+                Order::StartField(_) | Order::StartFieldExtended(_) | Order::GraphicEscape(_) => 1,
+                Order::SetBufferAddress(_) => {
+                    has_wrapped = false;
+                    0
+                }
+                _ => 0,
+            };
+            if (has_wrapped || at + length >= self.cells.len())
+                && self.knowledge.size_source == SizeSource::TerminalType
+            {
+                marks |= self.pass_end(at, length, has_wrapped);
+                has_wrapped = true;
+            }
             self.log(&span, &order, at, marks, log);
             match order {
                 Order::SetBufferAddress(address) => {
@@ -174,7 +178,7 @@ impl Buffer {
                         return outside(address);
                     }
                     at = address.index();
-                    marks = after(self, self.before(at));
+                    marks = after(self, self.before(at)) | self.marks_past_end(at);
                 }
                 Order::StartField(attribute) => {
                     (self.cells[at], self.latest_field) = (attribute.bits(), Some(at as u16));

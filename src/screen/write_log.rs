@@ -16,8 +16,6 @@ pub(crate) struct Characters {
     pub(crate) marks: Marks,
     /// They are plain text, and not those of a GE or an RA.
     pub(super) is_text: bool,
-    /// Since the write last moved to another place, it has started a field.
-    pub(super) follows_attribute: bool,
 }
 
 /// It is used again for each record, so that a record allocates nothing.
@@ -29,8 +27,6 @@ pub(crate) struct WriteLog {
     pub(super) attributes: Vec<Address>,
     /// How many positions the screen of `characters` had.
     pub(super) screen_positions: usize,
-    /// What `Characters::follows_attribute` would be now.
-    pub(super) follows_attribute: bool,
 }
 
 impl WriteLog {
@@ -44,7 +40,6 @@ impl WriteLog {
     /// What was written so far is erased, or is in another partition.
     #[inline]
     pub(crate) fn start_screen(&mut self) {
-        self.follows_attribute = false;
         self.characters.clear();
     }
 

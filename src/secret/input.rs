@@ -1,15 +1,19 @@
 //! Masks a record from the terminal.
 
+use std::cell::LazyCell;
 use std::ops::Range;
 
 use super::command_line::{Line, Recipient};
+use super::known::{Origin, without_filler};
 use super::orders::{Unattributed, by_attributes};
 use super::{Mask, Secrets};
 use crate::base::{Side, Spans};
 use crate::datastream::{Address, AddressMode, CutFrame, Inbound, Orders};
 use crate::ebcdic::{BLANK, CodePage};
 use crate::read::wire::Integrity;
-use crate::screen::{Buffer, Marks, Reception, Sent, character_offsets};
+use crate::screen::{
+    Buffer, FieldState, LONGEST_USER, Marks, Reception, Screen, Sent, character_offsets,
+};
 
 /// A key or an answer to Read Modified, with what the screen model and the rules made of it.
 pub(crate) struct Typed<'a> {
@@ -37,6 +41,7 @@ pub(crate) struct InputMask {
     mask: Mask,
     passwords: Spans,
     line: Line,
+    scratch: Vec<u8>,
 }
 
 impl InputMask {
@@ -54,9 +59,8 @@ impl InputMask {
         let (inbound, record) = (typed.inbound, typed.inbound.record());
         self.mask.start(record.len(), secrets, screen);
         self.passwords.clear();
-        if let [field] = typed.sent {
-            self.uploaded_block(field, record, secrets, screen);
-        }
+        let is_upload =
+            matches!(typed.sent, [field] if self.uploaded_block(field, record, secrets, screen));
         if let Some((mark, stand_ins)) = secrets.marked_stand_ins() {
             for (span, field, _) in typed.data() {
                 let stored = screen.positions_of_sent(field).unwrap_or_default();
@@ -71,13 +75,24 @@ impl InputMask {
             may_have_command |= secrets.may_hold_password(&record[span]);
         }
         if !inbound.aid().is_short_read() {
-            secrets.sent.start_input(!all.has(Marks::UNKNOWN) && typed.reception.is_whole);
+            secrets.known.start_input(!all.has(Marks::UNKNOWN) && typed.reception.is_whole);
         }
         if !typed.reception.is_whole {
-            secrets.sent.lose_input();
+            secrets.known.lose_input();
         }
+        let has_dark = all.has(Marks::NON_DISPLAY | Marks::ONCE_HIDDEN)
+            || screen.dark_input_fields().next().is_some();
+        let user =
+            if has_dark && !is_upload { self.follow_sign_on(typed, secrets, screen) } else { None };
         if may_have_command
-            || secrets.sent.has_passwords()
+            || secrets.known.may_be_in(
+                typed
+                    .data()
+                    .filter(|(.., marks)| !marks.has(Marks::NON_DISPLAY))
+                    .map(|(span, ..)| &record[span]),
+                &mut self.scratch,
+            )
+            || !self.passwords.as_slice().is_empty()
             || !typed.ims_password.as_slice().is_empty()
             || inbound.aid().is_magnetic_stripe()
         {
@@ -85,15 +100,17 @@ impl InputMask {
         } else if all.is_empty() && !typed.reception.has_orders && typed.reception.fault.is_none() {
             return;
         }
-        for (span, _, mut marks) in typed.data() {
+        for (span, field, mut marks) in typed.data() {
             // A password that the screen had there masks all the data, unless it was found again.
-            if self.passwords.overlaps(span.clone()) {
+            if self.passwords.overlaps(span.clone())
+                || field.is_some_and(|field| Some(field.address) == user)
+            {
                 marks = marks.without(Marks::PASSWORD);
             }
             if marks.has(Marks::NON_DISPLAY | Marks::ONCE_HIDDEN | Marks::PASSWORD)
                 && secrets.is_real(&span)
             {
-                secrets.sent.add_hidden(&record[span.clone()]);
+                secrets.known.add_hidden(&record[span.clone()]);
             }
             self.mask.add(span, marks);
         }
@@ -117,57 +134,137 @@ impl InputMask {
         record: &[u8],
         secrets: &Secrets,
         screen: &mut Buffer,
-    ) {
+    ) -> bool {
         const UPLOAD_FIELD: Address = Address::new(2);
         let data = &record[field.span.clone()];
-        if secrets.awaits_upload
-            || (field.address == UPLOAD_FIELD && CutFrame::uploaded_block(data).is_some())
-        {
+        let is_block = secrets.awaits_upload
+            || (field.address == UPLOAD_FIELD && CutFrame::uploaded_block(data).is_some());
+        if is_block {
             self.mask.add(field.span.clone(), Marks::CONTENTS);
             screen.mark_received(Some(field), data, |_| Marks::CONTENTS);
         }
+        is_block
+    }
+
+    /// Remembers what was typed in dark fields, and holds back a user id that comes with nothing in
+    /// them. Returns the field of an id that was held back, and has now come with its password.
+    #[cold]
+    fn follow_sign_on(
+        &mut self,
+        typed: &Typed<'_>,
+        secrets: &mut Secrets,
+        screen: &mut Buffer,
+    ) -> Option<Address> {
+        let data = |field: &Sent| &typed.inbound.record()[field.span.clone()];
+        let is_dark = |field: &&Sent| field.marks.has(Marks::NON_DISPLAY | Marks::ONCE_HIDDEN);
+        let entered = typed.sent.iter().filter(|field| {
+            field.state == FieldState::Entered
+                && field.attribute.is_none_or(|found| !found.is_protected())
+        });
+        let passwords =
+            entered.clone().filter(is_dark).filter(|field| !without_filler(data(field)).is_empty());
+        for field in passwords.clone() {
+            if secrets.is_real(&field.span) {
+                secrets.known.add_password(data(field), Origin::DarkField, screen);
+            }
+            // The host may make the field visible.
+            screen.mark_sent(&mut field.clone(), Marks::PASSWORD);
+        }
+        let has_password = passwords.clone().next().is_some();
+        let password =
+            passwords.map(|field| field.address).chain(screen.dark_input_fields()).next()?;
+        let panel = Screen { buffer: screen, code_page: typed.code_page, withheld: Marks::NONE };
+        if has_password {
+            let (field, id) =
+                secrets.known.awaits_password().then(|| panel.user_field(password))?.unzip();
+            let id = id.map(|id| typed.code_page.encode(&id).unwrap_or_default());
+            let user = field.filter(|_| secrets.known.confirm_user(id.as_deref()));
+            if field.is_none() && entered.clone().all(|field| is_dark(&field)) {
+                secrets.known.confirm_user(None);
+            }
+            screen.unmark_field(user?.address, Marks::PASSWORD | Marks::MAY_BE_DATA);
+            return Some(user?.address);
+        }
+        entered.clone().next()?;
+        let (user, _) = panel.user_field(password)?;
+        let field = entered.clone().find(|field| field.address == user.address)?;
+        let came_earlier = typed
+            .sent
+            .iter()
+            .any(|field| field.marks.has(Marks::NON_DISPLAY) && field.marks.has(Marks::PASSWORD));
+        let is_sign_on = (panel.is_small_panel() && user.length <= LONGEST_USER)
+            || panel.has_title_of_sign_on()
+            || panel.has_label_of_user(user.address);
+        if is_sign_on && secrets.is_real(&field.span) && !came_earlier {
+            secrets.known.add_password(data(field), Origin::LoneUser, screen);
+            self.passwords.add(field.span.clone());
+        }
+        None
     }
 
     #[cold]
     fn find_passwords(&mut self, typed: &Typed<'_>, secrets: &mut Secrets, screen: &mut Buffer) {
-        let (inbound, record, passwords) =
-            (typed.inbound, typed.inbound.record(), &mut self.passwords);
+        let (inbound, record, mut passwords) =
+            (typed.inbound, typed.inbound.record(), Spans::default());
         self.line.read(inbound.orders(), typed.code_page);
         let shows = |words: &[u8]| screen.shows(words);
+        let is_hosts = |field: Option<&Sent>| {
+            field.and_then(|field| field.attribute).is_some_and(|found| found.is_protected())
+        };
         for (span, field, marks) in typed.data() {
-            let is_hosts = field
-                .and_then(|field| field.attribute)
-                .is_some_and(|attribute| attribute.is_protected());
-            if !is_hosts
+            if !is_hosts(field)
                 && !marks.has(Marks::NON_DISPLAY)
                 && secrets.may_hold_password(&record[span.clone()])
             {
                 let recipient =
                     Recipient { is_vtam: false, is_unformatted: field.is_none(), shows: &shows };
-                if self.line.find(span, &recipient, passwords) {
+                if self.line.find(span, &recipient, &mut passwords) {
                     break;
                 }
             }
         }
         typed.ims_password.as_slice().iter().for_each(|span| passwords.add(span.clone()));
         for span in passwords.as_slice() {
+            self.passwords.add(span.clone());
             if secrets.is_real(span) {
-                secrets.sent.add_password(&record[span.clone()]);
+                secrets.known.add_password(&record[span.clone()], Origin::CommandLine, screen);
             }
         }
-        if secrets.sent.has_passwords() {
-            secrets
-                .sent
-                .find_passwords(inbound.orders(), |offset| passwords.add(offset..offset + 1));
-        }
+        let (of_commands, passwords) = (passwords, &mut self.passwords);
+        // What comes back as the host wrote it has been judged on the screen, and may be a label.
+        let is_returned = |span: &Range<usize>| {
+            typed.sent.iter().any(|field| {
+                field.span.contains(&span.start)
+                    && field.marks.is_empty()
+                    && is_hosts(Some(field))
+                    && field.mismatch.is_none()
+            })
+        };
+        let repeats = secrets.known.find_typed(inbound.orders());
+        repeats
+            .all
+            .as_slice()
+            .iter()
+            .filter(|span| !is_returned(span))
+            .for_each(|span| passwords.add(span.clone()));
         // A magnetic stripe is as good as a password.
         if let Some(text) =
             typed.reception.text.clone().filter(|_| inbound.aid().is_magnetic_stripe())
         {
             passwords.add(text);
         }
-        for (span, field, _) in typed.data().filter(|(span, ..)| passwords.overlaps(span.clone())) {
-            let marks_of = |offset| Marks::PASSWORD.when(passwords.contains(span.start + offset));
+        for (span, field, marks) in
+            typed.data().filter(|(span, ..)| passwords.overlaps(span.clone()))
+        {
+            let marks_of = |offset| match span.start + offset {
+                at if marks.has(Marks::NON_DISPLAY)
+                    || of_commands.contains(at)
+                    || inbound.aid().is_magnetic_stripe() =>
+                {
+                    Marks::PASSWORD
+                }
+                at => repeats.marks(at).when(passwords.contains(at)),
+            };
             screen.mark_received(field, &record[span.clone()], marks_of);
         }
     }
@@ -189,13 +286,15 @@ impl InputMask {
             let recipient = Recipient { is_vtam: true, is_unformatted: true, shows: &|_| false };
             self.line.find(0..text.len(), &recipient, &mut self.passwords);
             for span in self.passwords.as_slice() {
-                secrets.sent.add_password(&text[span.clone()]);
+                secrets.known.add_password(&text[span.clone()], Origin::CommandLine, screen);
                 self.mask.add(span.clone(), Marks::PASSWORD);
             }
         }
-        secrets
-            .sent
-            .find_passwords(orders(), |offset| self.mask.add(offset..offset + 1, Marks::PASSWORD));
+        let repeats = match from {
+            Side::Terminal => secrets.known.find_typed(orders()),
+            Side::Host => secrets.known.find_written(text, orders(), |_| false),
+        };
+        repeats.all.as_slice().iter().for_each(|span| self.mask.add(span.clone(), Marks::PASSWORD));
     }
 
     /// Masks an answer to Read Buffer, which holds every position of the screen.
@@ -221,6 +320,7 @@ impl InputMask {
             garbled_from: integrity.garbled_from(),
         };
         let (cells, mut at) = (screen.cells(), 0);
+        let repeats = LazyCell::new(|| secrets.known.find_typed(inbound.orders()));
         for (span, order, marks) in by_attributes(orders(), assumed) {
             at = (at + usize::from(order.started_field().is_some())) % cells.len();
             let mut rest = order.characters(&span);
@@ -233,16 +333,17 @@ impl InputMask {
                     // No mask has judged what the model does not have.
                     for ((offset, &byte), &cell) in run.zip(sent).zip(modelled) {
                         let unjudged = Marks::REQUESTED.when(byte != cell && byte > BLANK);
-                        mask.add(offset..offset + 1, marks | known | unjudged);
+                        mask.add(
+                            offset..offset + 1,
+                            marks
+                                | known
+                                | unjudged
+                                | Marks::PASSWORD.when(repeats.all.contains(offset)),
+                        );
                     }
                 }
                 (at, rest.start) = ((at + length) % cells.len(), rest.start + length);
             }
-        }
-        if secrets.sent.has_passwords() {
-            secrets.sent.find_passwords(inbound.orders(), |offset| {
-                mask.add(offset..offset + 1, Marks::PASSWORD)
-            });
         }
         if let Some(fault) = fault {
             mask.add_after(fault);

@@ -12,15 +12,16 @@
 //! | `NON_DISPLAY` | In a non-display field: of the screen, of its own record or, where the screen has no attribute, of the map | Yes | Yes |
 //! | | After a fault in its record | Yes | Yes |
 //! | `ONCE_HIDDEN` | Non-display on a screen that the terminal may still have: one from before a gap, a cut write or a wrap at a guessed end, or an earlier one that a doubtful input fits | Yes | Yes |
-//! | `PASSWORD` | On a well-known command line, after an IMS transaction code, in an MFS PASSWORD field, or from a magnetic stripe | Yes | Yes |
-//! | | Such a password repeated by either side, or non-display data repeated by DFS555I | Yes | Yes |
-//! | | On a command line that the host repeats, once any input has been missed | Yes | Yes |
+//! | | Typed where a dark field was replaced a moment before, when no acknowledgement tells which screen the terminal had | Yes | Yes |
+//! | `PASSWORD` | On a well-known command line, typed or displayed, after an IMS transaction code, in an MFS PASSWORD field, or from a magnetic stripe | Yes | Yes |
+//! | | Typed in a dark field, or as a user id with no password beside it | Yes | Yes |
+//! | | Any such value wherever it comes again (`known`), or non-display data repeated by DFS555I | Yes | Yes |
 //! | `CONTENTS` | Of a file transfer or a print job, or in a structured field that is not listed as fit | Yes | Yes |
 //! | `REQUESTED` | Masked by `--mask-field`, `--mask-pattern` or `--mask-all`, in `requested` | If asked | If asked |
 //! | `STAND_IN` | Listed as a stand-in by the comment of its packet, in a clean capture | Yes | Yes |
 //! | `UNKNOWN` | In a field whose attribute was not seen, or not seen at a sure address | Yes, unless pasted | No |
 //! | | After bytes that Telnet dropped from its record, or in a field that starts there | Yes | No |
-//! | | In a write whose end is lost, unless it follows an attribute of that write | Yes | No |
+//! | | In a write whose end is lost | Yes | No |
 //! | | In an input that does not fit the screen, or whose start may be lost | Yes, unless pasted | No |
 //! | | Repeated by DFS555I from an input that was not seen or not known | Yes, unless pasted | No |
 //! | None | Telnet text from the terminal | Yes | Yes |
@@ -36,8 +37,8 @@
 
 mod command_line;
 mod cut_stand_in;
-mod echo;
 mod input;
+mod known;
 mod mask;
 mod masked;
 mod orders;
@@ -51,9 +52,9 @@ pub(crate) use input::{InputMask, Typed};
 pub(crate) use mask::Mask;
 pub(crate) use masked::MaskedBuffer;
 pub use masked::{Masked, Run};
-pub(crate) use output::OutputMask;
-pub(crate) use requested::RequestedMask;
+pub(crate) use output::{DrawnWrite, OutputMask};
 pub use requested::{FieldNames, Masks};
+pub(crate) use requested::{MaskedValues, RequestedMask};
 pub(crate) use secrets::{Permission, Secrets};
 pub use stand_in::OtherBytes;
 pub(crate) use stand_in::{STAND_INS, StandInMaker, stand_in_spans, starred_characters};

@@ -7,10 +7,22 @@ use super::orders::Unattributed;
 use super::stand_in::STAND_INS;
 use super::{Mask, Secrets};
 use crate::base::{Side, Spans};
+use crate::bms::MapLibrary;
 use crate::datastream::{CutFrame, Dft, Fault, Orders, Outbound, StructuredField};
 use crate::ebcdic::CodePage;
 use crate::read::wire::Integrity;
-use crate::screen::{Buffer, Marks, WriteLog};
+use crate::screen::{Buffer, Marks, Screen, WriteLog};
+
+/// A write that has been carried out.
+pub(crate) struct DrawnWrite<'a> {
+    /// The whole record that it is in.
+    pub(crate) record: &'a [u8],
+    pub(crate) orders: Orders<'a>,
+    pub(crate) log: &'a WriteLog,
+    /// The offset at which it had to stop, if it did.
+    pub(crate) stopped_at: Option<usize>,
+    pub(crate) libraries: [&'a MapLibrary; 2],
+}
 
 /// Is told what a record does to the screen, and masks the record's bytes to match.
 #[derive(Default)]
@@ -21,11 +33,12 @@ pub(crate) struct OutputMask {
     may_have_echo: bool,
     garbled_from: Option<usize>,
     is_whole: bool,
-    /// The record may repeat a command line whose key was not seen.
+    /// The record may show a command line.
     may_have_command: bool,
     code_page: CodePage,
     line: Line,
     passwords: Spans,
+    scratch: Vec<u8>,
 }
 
 impl OutputMask {
@@ -42,42 +55,66 @@ impl OutputMask {
         (self.garbled_from, self.code_page) = (integrity.garbled_from(), code_page);
         self.mask.start(record.len(), secrets, screen);
         self.is_whole = integrity.is_whole;
-        self.may_have_echo = secrets.sent.is_concerned(record);
+        self.may_have_echo = secrets.known.may_echo_input(record);
         self.may_have_command = secrets.may_repeat_command(record);
     }
 
     #[inline]
-    fn find_echoes(&mut self, orders: &Orders<'_>, secrets: &mut Secrets) {
+    fn find_echoes(&mut self, write: &DrawnWrite<'_>, secrets: &mut Secrets, screen: &Buffer) {
+        let DrawnWrite { record, orders, log, stopped_at, libraries } = write;
         self.echoes.clear();
-        let mut add_password = |offset| self.echoes.push((offset, Marks::PASSWORD));
+
         if self.may_have_command {
             self.passwords.clear();
-            self.line.find_repeated(orders.clone(), self.code_page, &mut self.passwords);
-            self.passwords.as_slice().iter().cloned().flatten().for_each(&mut add_password);
+            self.line.find_repeated(
+                orders.clone(),
+                self.code_page,
+                secrets.known.lacks_input,
+                &mut self.passwords,
+            );
+            let offsets = self.passwords.as_slice().iter().cloned().flatten();
+            self.echoes.extend(offsets.map(|offset| (offset, Marks::PASSWORD)));
+        }
+        let written = log.characters().iter().map(|run| &record[run.span.clone()]);
+        if stopped_at.is_some() || secrets.known.may_be_in(written, &mut self.scratch) {
+            let screen =
+                Screen { buffer: screen, code_page: self.code_page, withheld: Marks::NONE };
+            let is_label = |offset: usize| {
+                let run = log.characters().iter().find(|run| run.span.contains(&offset));
+                let at = run.map(|run| {
+                    (run.start.index() + offset - run.span.start) % screen.size().positions()
+                });
+                at.and_then(|at| screen.constant_at(at)).is_some_and(|(text, is_label)| {
+                    is_label || libraries.iter().any(|library| library.has_constant(&text))
+                })
+            };
+            let repeats = secrets.known.find_written(record, orders.clone(), is_label);
+            let offsets = repeats.all.as_slice().iter().cloned().flatten();
+            self.echoes.extend(offsets.map(|offset| (offset, repeats.marks(offset))));
+        }
+        if !self.is_whole {
+            secrets.known.find_cut_password(orders.clone(), |offset| {
+                self.echoes.push((offset, Marks::PASSWORD))
+            });
         }
         if self.may_have_echo {
-            if !self.is_whole {
-                secrets.sent.find_cut_password(orders.clone(), add_password);
-            }
-            secrets
-                .sent
-                .find_echoes(orders.clone(), |offset, marks| self.echoes.push((offset, marks)));
+            secrets.known.find_in_echoed_input(orders.clone(), |offset, marks| {
+                self.echoes.push((offset, marks))
+            });
         }
         self.echoes.sort_by_key(|&(offset, _)| offset);
     }
 
-    /// Masks a write that has been carried out, up to the offset `stopped_at` if it stopped early.
     /// Text that repeats a secret is marked on the screen too.
     #[inline]
     pub(crate) fn write(
         &mut self,
-        orders: Orders<'_>,
-        log: &WriteLog,
-        stopped_at: Option<usize>,
+        write: DrawnWrite<'_>,
         secrets: &mut Secrets,
         screen: &mut Buffer,
     ) {
-        self.find_echoes(&orders, secrets);
+        self.find_echoes(&write, secrets, screen);
+        let DrawnWrite { orders, log, stopped_at, .. } = write;
         if log.characters().is_empty() && stopped_at.is_none() {
             return;
         }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::command_line::{may_hold_password, may_repeat_command};
-use super::echo::SentSecrets;
+use super::known::KnownSecrets;
 use super::requested::MaskedValues;
 use crate::base::{Shortcuts, Side, Spans};
 use crate::read::stand_ins::StandIns;
@@ -26,7 +26,7 @@ pub(crate) struct Permission {
 pub(crate) struct Secrets {
     permission: Permission,
     shortcuts: Shortcuts,
-    pub(super) sent: SentSecrets,
+    pub(super) known: KnownSecrets,
     pub(super) values: MaskedValues,
     /// The next block of a transfer in DFT mode is its closing message.
     pub(super) awaits_transfer_message: bool,
@@ -41,7 +41,7 @@ impl Secrets {
         Self {
             permission,
             shortcuts,
-            sent: SentSecrets::default(),
+            known: KnownSecrets::default(),
             values: MaskedValues::default(),
             awaits_transfer_message: false,
             awaits_upload: false,
@@ -89,7 +89,16 @@ impl Secrets {
     /// Whether a record from the host is worth reading for a command line.
     #[inline]
     pub(super) fn may_repeat_command(&self, record: &[u8]) -> bool {
-        self.sent.lacks_input && (!self.shortcuts.are_on() || may_repeat_command(record))
+        !self.shortcuts.are_on() || may_repeat_command(record)
+    }
+
+    /// Whether a value is masked wherever it shows.
+    pub(crate) fn is_withheld(&self, value: &[u8]) -> bool {
+        !self.permission.shows_hidden && self.known.has(value)
+    }
+
+    pub(crate) fn is_pasted(&self) -> bool {
+        self.permission.is_pasted
     }
 
     pub(super) fn shows_everything(&self) -> bool {
@@ -98,11 +107,11 @@ impl Secrets {
 
     /// The host may have had an input that was not seen, though there is no gap to prove it.
     pub(crate) fn suspect_lost_input(&mut self) {
-        self.sent.lacks_input = true;
+        self.known.lacks_input = true;
     }
 
     /// An input was lost or came before the capture, and with it whatever was secret in it.
     pub(crate) fn lose_input(&mut self) {
-        self.sent.lose_input();
+        self.known.lose_input();
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::cut_stand_in::{put_back_block, put_back_frame};
 use super::{Mask, Masked, Run, Secrets};
 use crate::base::{Side, Spans};
-use crate::datastream::{AddressMode, Aid, Dft, Inbound, Order, Orders, Outbound, code};
+use crate::datastream::{Address, AddressMode, Aid, Dft, Inbound, Order, Orders, Outbound, code};
 use crate::ebcdic::BLANK;
 use crate::read::telnet::{Bind, DataType, Negotiation};
 use crate::read::wire::{Envelope, Payload};
@@ -20,7 +20,7 @@ pub(crate) const STAND_INS: [u8; 2] = [STAR, OTHER];
 pub(crate) fn stand_in_spans(record: Masked<'_>, rebuilt: &[u8]) -> Spans {
     let (header, real) = (rebuilt.len() - record.len(), record.unmasked());
     let is_replaced = |&at: &usize| {
-        (STAND_INS.contains(&rebuilt[header + at]) || rebuilt[header + at] == 0)
+        matches!(rebuilt[header + at], STAR | OTHER | 0 | code::SA | code::GE)
             && (rebuilt[header + at] != real[at] || record.slice(at..at + 1).visible().is_none())
     };
     (0..real.len()).filter(is_replaced).map(|at| header + at..header + at + 1).collect()
@@ -150,6 +150,19 @@ impl StandInMaker {
             put_back_block(record.slice(field.span.clone()), &mut bytes[field.span.clone()]);
         }
         bytes
+    }
+
+    /// Whether a screen shows text that was masked when it was written, and so has been replaced.
+    pub(crate) fn is_uncovered_on(&self, screen: Screen<'_>) -> bool {
+        let is_shown = |at: usize| {
+            let runs = screen.buffer.marked_runs(Address::from_index(at), 1);
+            !screen.buffer.is_attribute(at)
+                && runs.into_iter().all(|(_, marks)| !marks.has(screen.withheld))
+        };
+        let cells = self.cells.iter().zip(screen.buffer.cells()).enumerate();
+        cells.into_iter().any(|(at, (cell, &real))| {
+            cell.real != cell.rebuilt && cell.real == real && is_shown(at)
+        })
     }
 
     /// The operator has cleared the screen.

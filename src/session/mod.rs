@@ -5,6 +5,7 @@
 
 mod by_slot;
 mod context;
+mod dark_prompts;
 mod debug;
 mod display;
 mod event;

@@ -3,7 +3,7 @@
 use arbitrary::{Result, Unstructured};
 
 use super::MapSource;
-use super::device::Device;
+use super::device::{Device, Source};
 use super::elements::{EUA, GE, HIDDEN, IC, MDT, MF, PT, RA, SA, SBA, SF, SFE, coded, six_bits};
 use super::map::TITLE;
 use super::page::{SECRET, capital};
@@ -66,7 +66,9 @@ pub fn orders(u: &mut Unstructured<'_>, terminal: &Terminal) -> Result<Vec<u8>> 
             11 => vec![IC],
             12 if u.arbitrary()? => vec![GE, 0xC5],
             12 => vec![SA, style[0], style[1]],
-            _ => [SF, six_bits(bits | HIDDEN)].into_iter().chain(SECRET.map(capital)).collect(),
+            // One letter longer, so that it is no repeat of the operator's password.
+            _ => [&[SF, six_bits(bits | HIDDEN)][..], &SECRET.map(capital), &[capital(SECRET[1])]]
+                .concat(),
         });
     }
     if may_pass_for_frame(&record, terminal) {
@@ -134,6 +136,13 @@ pub(super) fn record(
         },
         _ => orders(u, terminal)?,
     };
+    // A terminal that is known only by its type may be larger, so more is masked after a wrap.
+    let mut trial = Terminal { has_wrapped: false, ..terminal.clone() };
+    trial.write(&orders);
+    let is_doubtful = matches!(device.source, Source::Model | Source::Bind(3))
+        && trial.has_wrapped
+        && (terminal.rows, terminal.columns) == device.alternate;
+    let orders = if is_doubtful && !sends_map { Vec::new() } else { orders };
     terminal.write(&orders);
     Ok(([vec![command, wcc], orders].concat(), sends_map))
 }

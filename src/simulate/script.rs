@@ -85,21 +85,33 @@ pub fn turn(u: &mut Unstructured<'_>, terminal: &mut Terminal) -> Result<Turn> {
 fn operate(u: &mut Unstructured<'_>, terminal: &mut Terminal, habits: &Habits) -> Result<Turn> {
     let key = *u.choose(&habits.keys)?;
     let (mut keystrokes, mut fields, screen_before) = (Vec::new(), Vec::new(), terminal.clone());
-    for (at, attribute) in terminal.attributes.clone().into_iter().filter(|_| !is_short(key)) {
-        let (length, address) = (terminal.length(at), Address::from_index(terminal.after(at)));
-        let before = terminal.content(address.index(), length);
-        let typed = match if attribute.is_protected() || length == 0 {
-            0
-        } else {
-            u.int_in_range(0..=3)?
-        } {
+    let mut entries = Vec::new();
+    for (&at, &attribute) in terminal.attributes.iter().filter(|_| !is_short(key)) {
+        let length = terminal.length(at);
+        let before = terminal.content(terminal.after(at), length);
+        let takes_input = !attribute.is_protected() && length > 0;
+        let typed = match if takes_input { u.int_in_range(0..=3)? } else { 0 } {
             0 => None,
             1 => Some(Vec::new()),
-            _ if attribute.is_hidden() && length >= SECRET.len() => Some(SECRET.to_vec()),
+            _ if attribute.is_hidden() => Some(SECRET[..length.min(SECRET.len())].to_vec()),
             _ => Some(host::text(u, habits.letters, length.min(16))?),
         };
-        let Some(typed) = typed.filter(|typed| !(attribute.is_modified() && *typed == before))
-        else {
+        let typed = typed.filter(|typed| !(attribute.is_modified() && *typed == before));
+        entries.push((at, attribute, before, typed));
+    }
+    // What comes with no password beside it is masked, as it may be one. This operator makes no such slip.
+    let mut dark =
+        entries.iter().filter(|(_, field, ..)| field.is_hidden() && !field.is_protected());
+    let lacks_password = dark.clone().next().is_some()
+        && dark.all(|(.., typed)| typed.as_ref().is_none_or(Vec::is_empty));
+    for (at, attribute, before, typed) in entries {
+        let address = Address::from_index(terminal.after(at));
+        let is_password =
+            attribute.is_hidden() && typed.as_ref().is_some_and(|typed| !typed.is_empty());
+        if is_password || terminal.has_had_password(at) {
+            terminal.had_password.extend(terminal.positions(at));
+        }
+        let Some(typed) = typed.filter(|typed| typed.is_empty() || !lacks_password) else {
             match (attribute.is_modified(), attribute.is_protected()) {
                 (true, _) => fields.push((address, FieldState::Resent, before)),
                 (false, false) => fields.push((address, FieldState::Untouched, Vec::new())),
@@ -163,9 +175,12 @@ impl Script {
         let mut script =
             Self { device, map: u.arbitrary()?, turns: Vec::new(), shows_secret: false };
         while script.turns.is_empty() || (!u.is_empty() && script.turns.len() < 8) {
-            let (mut outputs, mut shows_map) = (Vec::new(), false);
+            let (mut outputs, mut shows_map, mut prompts) = (Vec::new(), false, Vec::new());
             for _ in 0..u.int_in_range(1..=2)? {
                 let is_first = script.turns.is_empty() && outputs.is_empty();
+                if !outputs.is_empty() {
+                    prompts.extend(terminal.dark_prompts());
+                }
                 let record;
                 (record, shows_map) =
                     host::record(u, &mut terminal, &script.device, &script.map, is_first)?;
@@ -177,6 +192,7 @@ impl Script {
                     terminal.field_of(at).is_none_or(|(_, field)| !field.is_hidden())
                 });
             }
+            terminal.had_password.extend(prompts);
             script.turns.push(Turn { outputs, shows_map, ..operate(u, &mut terminal, habits)? });
         }
         Ok(script)

@@ -1,7 +1,7 @@
 //! A plain 3270, one position at a time. It is the oracle for the quick screen model, so it
 //! shares no code with that model or its decoder.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::elements::{Element, GE, HIDDEN, MDT, PROTECTED, SBA, coded, element, is_short};
 
@@ -55,11 +55,23 @@ pub struct Terminal {
     /// Nulls are left out.
     pub characters: BTreeMap<usize, Position>,
     pub cursor: usize,
+    /// Something has been put in the last position, so that the next one was the first.
+    pub has_wrapped: bool,
+    /// The positions of fields that have held a password, which may stay masked if they are uncovered.
+    pub had_password: BTreeSet<usize>,
 }
 
 impl Terminal {
     pub fn new((rows, columns): (usize, usize)) -> Self {
-        Self { rows, columns, attributes: BTreeMap::new(), characters: BTreeMap::new(), cursor: 0 }
+        Self {
+            rows,
+            columns,
+            attributes: BTreeMap::new(),
+            characters: BTreeMap::new(),
+            cursor: 0,
+            has_wrapped: false,
+            had_password: BTreeSet::new(),
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -79,6 +91,25 @@ impl Terminal {
     pub fn length(&self, at: usize) -> usize {
         let next = self.attributes.range(at + 1..).chain(&self.attributes).next();
         next.map_or(0, |(&next, _)| self.distance(self.after(at), next))
+    }
+
+    /// The data positions of the field whose attribute is at `at`.
+    pub fn positions(&self, at: usize) -> impl Iterator<Item = usize> + use<> {
+        let size = self.size();
+        (at + 1..=at + self.length(at)).map(move |at| at % size)
+    }
+
+    /// Whether the field whose attribute is at `at` has a position that has held a password.
+    pub fn has_had_password(&self, at: usize) -> bool {
+        let length = self.length(at);
+        self.had_password.iter().any(|&held| self.distance(self.after(at), held) < length)
+    }
+
+    /// Where the dark input fields start. With no acknowledgements, the next key may be from one of them.
+    pub fn dark_prompts(&self) -> impl Iterator<Item = usize> {
+        let dark =
+            self.attributes.iter().filter(|(_, field)| field.is_hidden() && !field.is_protected());
+        dark.map(|(&at, _)| self.after(at))
     }
 
     /// The attribute that governs a position, and where that is.
@@ -125,6 +156,7 @@ impl Terminal {
 
     /// Returns the next position.
     pub fn put(&mut self, at: usize, character: Position) -> usize {
+        self.has_wrapped |= at + 1 == self.size();
         self.attributes.remove(&at);
         match character.byte {
             0 => self.characters.remove(&at),
@@ -140,6 +172,7 @@ impl Terminal {
                 kind => attribute.looks.set(kind, pair[1]),
             }
         }
+        self.has_wrapped |= at + 1 == self.size();
         self.characters.remove(&at);
         self.attributes.insert(at, attribute);
         self.after(at)

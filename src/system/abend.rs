@@ -25,6 +25,11 @@ pub(super) fn may_report_abend(system: System, id: &str) -> bool {
     }
 }
 
+/// Whether messages with this id report nothing else.
+pub(super) fn is_surely_abend(system: System, id: &str) -> bool {
+    may_report_abend(system, id) && matches!(number(id), Some(555 | 2004 | 2206))
+}
+
 /// `text` is the whole message, from its id on.
 pub(super) fn abend<'a>(system: System, id: &str, text: &'a str) -> Option<Abend<'a>> {
     // CMAC and help screens show the manual's text, with these names in place of the values.
@@ -35,8 +40,8 @@ pub(super) fn abend<'a>(system: System, id: &str, text: &'a str) -> Option<Abend
     match after_word_abend(text) {
         Some(rest) if system == System::Cics => cics_code(rest),
         Some(rest) => Some(ims_code(rest).map_or(Abend::NoCode, Abend::Code)),
-        // These report nothing else, so their words may be masked or in another language.
-        None => (matches!(number(id), Some(555 | 2004 | 2206))
+        // Their words may be masked or in another language.
+        None => (is_surely_abend(system, id)
             && (text.contains(MASKED) || text.split(' ').nth(1).is_some_and(is_time)))
         .then_some(Abend::NoCode),
     }

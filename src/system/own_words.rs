@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::abend::LONGEST_CICS_CODE;
+use super::abend::{LONGEST_CICS_CODE, is_surely_abend};
 use super::evidence::{TSO_TITLES, VM_STATES};
 use super::ibm_i;
 use super::message::LONGEST;
@@ -23,7 +23,7 @@ const MESSAGE_WORDS: &str = "\
 pub(crate) struct OwnWords {
     /// Landmarks, message ids and, after an id, the abend code and the message's fixed words.
     pub(crate) fixed: Vec<Range<usize>>,
-    /// The transactions that messages name. An operator may have typed anything for one.
+    /// The transactions that have abended.
     pub(crate) transactions: Vec<Range<usize>>,
 }
 
@@ -58,15 +58,18 @@ fn words_of_messages(screen: &str) -> OwnWords {
     let screen = &twice[..];
     let (mut found, mut message_end, mut code_end, mut before) =
         (OwnWords::default(), 0, 0, ["", ""]);
+    let mut names_transaction = false;
     let words = screen
         .split(' ')
         .map(|word| word.trim_end_matches(['.', ';', ':', ',']).trim_matches('\''));
     for word in words.filter(|word| !word.is_empty()) {
         let (span, follows) =
             (span_in(screen, word), |fixed: &str| before[1].eq_ignore_ascii_case(fixed));
-        let is_id = span.start < positions && leading_id(word).is_some();
-        if is_id {
-            message_end = span.start + LONGEST;
+        let id = leading_id(word).filter(|_| span.start < positions);
+        let is_id = id.is_some();
+        if let Some((system, id)) = id {
+            // Any other message may be refusing what was typed for a transaction.
+            (message_end, names_transaction) = (span.start + LONGEST, is_surely_abend(system, id));
         }
         let is_fixed = || MESSAGE_WORDS.split(' ').any(|fixed| fixed.eq_ignore_ascii_case(word));
         // A code of CICS may have a blank in it, and ends at a full stop.
@@ -78,8 +81,9 @@ fn words_of_messages(screen: &str) -> OwnWords {
             code_end = span.start + LONGEST_CICS_CODE;
         }
         let is_code = starts_code || ends_code;
-        let is_transaction =
-            (follows("TRANSACTION") && word.len() <= 4) || (follows("TRAN") && word.len() <= 8);
+        let is_transaction = names_transaction
+            && ((follows("TRANSACTION") && word.len() <= 4)
+                || (follows("TRAN") && word.len() <= 8));
         if span.start < message_end && (is_id || is_code || is_transaction || is_fixed()) {
             // A stand-in right after a code would read as part of it.
             let punctuation = screen[span.end..].bytes().take_while(|byte| b".;:,'".contains(byte));

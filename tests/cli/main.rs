@@ -35,6 +35,7 @@ mod reads;
 mod rebuilt;
 mod recognition;
 mod record;
+mod repeats;
 mod reports;
 mod samples;
 mod screen;

@@ -100,11 +100,53 @@ fn mask_all_keeps_the_transaction_and_the_abend() {
         "DFHAC2206 ***** Transaction PAY1 failed with abend ASRA. *****"
     );
     assert_eq!(found.last("output")["abend"], "ASRA");
-    let ims = decode("--mask-all --ims edt", &["< F5C3", "> 7D40C9 'PAYROLL_SMITH"]).last("input");
+}
+
+#[test]
+fn mask_all_shows_an_ims_code_once_the_host_has_taken_it() {
+    let (key, refusal) =
+        ("> 7D40C9 'PAYROLL_SMITH", "< F5C3 'DFS064_DESTINATION_CAN_NOT_BE_FOUND,_DEST=PAYROLL");
+    let taken = ["< F5C3", key, "< F5C3 'Done", "> 6D", "< F5C3", key];
+    let ims = decode("--mask-all --ims edt", &taken).each("input", "/ims");
     assert_eq!(
-        json!([ims["ims"]["transaction"], ims["ims"]["data"]]),
-        json!(["PAYROLL", hex("'PAYROLL") + &"**".repeat(6)])
+        json!([ims[0]["transaction"], ims[2]["transaction"], ims[2]["data"]]),
+        json!([null, "PAYROLL", hex("'PAYROLL") + &"**".repeat(6)])
     );
+    assert_eq!(
+        decode("--mask-all --ims edt --brief", &taken).of("exchange")[0]["transaction"],
+        "PAYROLL"
+    );
+    let cics =
+        ["< F5C3", "> 7D4040 'PAYROLL", "< F5C3 'DFHAC2001_Transaction_'PAYR'_is_not_recognized."];
+    for lines in [
+        &["< F5C3 'DFS058I", "> 6D", key, refusal][..],
+        &["< F5C3 'DFS058I", "> 6D", key, "< F1C2", refusal],
+        &cics,
+    ] {
+        for options in ["--verbose", "--brief"] {
+            assert!(
+                !run(&format!("decode --mask-all {options}"), dump(lines)).stdout.contains("PAYR")
+            );
+        }
+    }
+}
+
+#[test]
+fn a_pattern_masks_what_is_left_of_a_value_that_was_cut() {
+    let screen = "< F5C3 @1,1 1DF0 'Card @2,1 1D40 '4125122916353190";
+    for (lines, cut) in
+        [(&[screen][..], 3), (&["< F5C3 @2,1 1D40", "> 7D4040 @2,2 '4125122916353190"], 3)]
+    {
+        let mut packets = crate::packets::records(lines);
+        let last = packets.last_mut().unwrap();
+        last.kept = last.payload.len() - cut;
+        let report = run(
+            r"analyze - --show-unknown --verbose --screens --mask-pattern \b\d{16}\b",
+            crate::packets::pcap(&packets),
+        )
+        .stdout;
+        assert!(report.contains("snap-length") && !report.contains("412512"), "{report}");
+    }
 }
 
 #[test]

@@ -148,14 +148,22 @@ fn a_screen_that_comes_again_is_in_the_file_once() {
 }
 
 #[test]
-fn a_long_page_draws_only_what_is_in_view_and_a_longer_one_says_to_filter() {
-    let run = run("analyze - --format html", pcap(&session(&["> 6C FFEF"; 20_005])));
-    assert_has(&run.stderr, "5 more records are left out");
+fn a_long_page_draws_only_what_is_in_view_and_a_longer_one_keeps_what_is_worth_a_look() {
+    let abend = [
+        "> 6D FFEF",
+        "< F5C3 'DFHAC2206_10:00:00_A_Transaction_PAY1_failed_with_abend_ASRA. FFEF",
+        "> 6C FFEF",
+    ];
+    let turns = ["> 6C FFEF", "< F1C2 FFEF"].repeat(20_005);
+    let run = run("analyze - --format html", pcap(&session(&[&turns[..], &abend].concat())));
+    // Five keys with their answers. The abend and the key with no answer are kept.
+    assert_has(&run.stderr, "10 records are left out");
     assert_has(&run.stdout, "Filter with");
-    let Some(found) = LAPTOP
-        .run(&run.stdout, "press('End'); return [text('#position'), all('.step').length < 100];")
-    else {
+    let Some(found) = LAPTOP.run(
+        &run.stdout,
+        "return [text('#position'), text('#answer .bad'), all('.step').length < 100];",
+    ) else {
         return;
     };
-    assert_eq!(found, json!([["20000 of 20000"], true]));
+    assert_eq!(found, json!([["20001 of 20002"], ["abend ASRA"], true]));
 }

@@ -73,6 +73,9 @@ pub(super) struct TlsOptions {
     /// Its private key, as PEM [default: in the file of --cert]
     #[arg(long, value_name = "FILE", requires = "cert")]
     key: Option<PathBuf>,
+    /// With --cert, also serve other users and other machines, whom the host then takes for you
+    #[arg(long, requires = "cert")]
+    any_user: bool,
 }
 
 fn read<T>(path: &Path, parse: fn(&[u8]) -> Result<T, String>) -> Result<T, Error> {
@@ -81,6 +84,9 @@ fn read<T>(path: &Path, parse: fn(&[u8]) -> Result<T, String>) -> Result<T, Erro
 }
 
 impl TlsOptions {
+    pub(super) fn serves_own_user_only(&self) -> bool {
+        self.cert.is_some() && !self.any_user
+    }
     pub(super) fn client(&self, host: &HostAddress) -> Result<Option<TlsClient>, Failure> {
         if !self.tls {
             return Ok(None);

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use super::messages::Messages;
 use crate::base::Error;
+use crate::report::Format;
 
 /// Between attempts to write to a full disk.
 const RETRY: Duration = Duration::from_millis(250);
@@ -46,6 +47,15 @@ impl RecordingFile {
         let is_ordinary = file.metadata().is_ok_and(|found| found.is_file());
         let is_ending = AtomicBool::default();
         Ok(Self { path: path.to_owned(), file, is_ordinary, is_ending, messages })
+    }
+
+    /// A report may be written only at the end, or a session at a time. Until it is whole, a capture
+    /// beside it has the traffic.
+    pub(super) fn spare_capture(&self, format: Format) -> Result<Option<Self>, Error> {
+        let path = self.path.with_added_extension("pcapng");
+        (self.is_ordinary && format != Format::Pcapng)
+            .then(|| Self::create(&path, self.messages.clone()))
+            .transpose()
     }
 
     pub(super) fn stop_retrying(&self) {

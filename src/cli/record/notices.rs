@@ -12,7 +12,8 @@ use crate::relay::{Notice, Notify};
 /// With `stop`, the end of the first session ends the recording.
 pub(super) fn notify(messages: Messages, stop: Option<SyncSender<Status>>) -> Notify {
     let has_session = AtomicBool::new(false);
-    Arc::new(move |notice| match notice {
+    Arc::new(move |notice| {
+        match notice {
         Notice::Opened { number, terminal, host } => {
             has_session.store(true, Ordering::Relaxed);
             messages.remark(format!("session {number}: {terminal} is connected to {host}"))
@@ -20,7 +21,11 @@ pub(super) fn notify(messages: Messages, stop: Option<SyncSender<Status>>) -> No
         Notice::Silent { number } => messages.warn(&format!(
             "session {number}: the host has sent nothing yet; if its port is for TLS, give --tls"
         )),
-        Notice::Ended { number, outcome } => {
+        Notice::Refused { terminal, is_owner_known } => messages.warn(&format!(
+    "the connection from {terminal} is refused, because {}. The host would take it for the owner of --cert; --any-user allows that",
+    if is_owner_known { "it is another user's" } else { "its user cannot be told" }
+)),
+Notice::Ended { number, outcome } => {
             let session = number.map_or(String::new(), |number| format!("session {number}: "));
             match &outcome {
                 Ok(Close::By(side)) => {
@@ -39,5 +44,6 @@ pub(super) fn notify(messages: Messages, stop: Option<SyncSender<Status>>) -> No
                 _ = stop.try_send(outcome.map_or(Status::Unusable, |_| Status::Done));
             }
         }
+    }
     })
 }

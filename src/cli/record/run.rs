@@ -32,7 +32,7 @@ impl Record {
             ..site.settings()?
         });
         let host = if has_tls { host.or_port(HostAddress::TLS_PORT) } else { host };
-        let tls = tls.client(&host)?;
+        let (serves_own_user_only, tls) = (tls.serves_own_user_only(), tls.client(&host)?);
         let addresses = host.resolve().map_err(Failure::Other)?;
         let listener = Listener::bind(listen).map_err(Failure::Other)?;
         if addresses.into_iter().any(|address| listener.is_at(address)) {
@@ -43,6 +43,7 @@ impl Record {
 
         let messages = Messages::start();
         let file = Arc::new(RecordingFile::create(&output.output, messages.clone())?);
+        let spare = file.spare_capture(format).inspect_err(|_| file.remove())?.map(Arc::new);
         let (stop, stopped) = sync_channel(1);
         let (interrupt, on_panic) = (stop.clone(), messages.clone());
         live::on_signal(move || _ = interrupt.try_send(Status::Done));
@@ -56,16 +57,28 @@ impl Record {
         let options = Options { format, zone, ..Options::default() };
         let writer =
             Reader::for_file(Arc::clone(&file), Arc::clone(&settings), options, messages.clone())?;
+        let options = Options { format: Format::Pcapng, ..options };
+        let spare_writer = spare
+            .clone()
+            .map(|spare| Reader::for_file(spare, Arc::clone(&settings), options, messages.clone()))
+            .transpose()?;
         let options = console::text_options(output.color, io::stdout().is_terminal());
         let options = Options { brief: true, zone, ..options };
-        let printer = Reader::for_lines(&writer, settings, options, has_tls, messages.clone())?;
-        let tap = Arc::new(Tap::new(vec![Arc::clone(&writer.queue), Arc::clone(&printer.queue)]));
+        let printer = Reader::for_lines(
+            spare_writer.as_ref().unwrap_or(&writer),
+            settings,
+            options,
+            has_tls,
+            messages.clone(),
+        )?;
+        let readers = spare_writer.iter().chain([&writer, &printer]);
+        let tap = Arc::new(Tap::new(readers.map(|reader| Arc::clone(&reader.queue)).collect()));
         let notify = notify(messages.clone(), once.then_some(stop.clone()));
-        let relay = Relay { host, tls, tap: Arc::clone(&tap), notify };
+        let relay = Relay { host, tls, serves_own_user_only, tap: Arc::clone(&tap), notify };
         std::thread::spawn(move || listener.serve(relay));
 
         let status = stopped.recv().unwrap_or(Status::Done);
-        file.stop_retrying();
+        spare.iter().chain([&file]).for_each(|file| file.stop_retrying());
         let sessions = tap.finish();
         let written = writer.finish(DISK_PATIENCE);
         // A file that has only stalled may still be whole.
@@ -74,6 +87,14 @@ impl Record {
             file.remove();
         } else if has_failed && format == Format::Pcapng {
             file.mark_as_cut();
+        }
+        if let Some((spare, spare_writer)) = spare.zip(spare_writer) {
+            let is_written = spare_writer.finish(DISK_PATIENCE).is_ok();
+            if sessions == 0 || (written.is_ok() && (!writer.queue.has_dropped() || !is_written)) {
+                spare.remove();
+            } else {
+                messages.remark(format!("the traffic is also in {}", spare.path.display()));
+            }
         }
         // A broken pipe means that its reader has seen enough.
         let printed = printer.finish(TERMINAL_PATIENCE);

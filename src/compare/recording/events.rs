@@ -61,6 +61,7 @@ impl<'a> Steps<'a> {
                 shows_hidden: settings.show_hidden,
                 shows_unknown: settings.show_unknown,
                 is_chosen: wanted.is_some(),
+                masks_some: !settings.masks.is_empty() && !settings.masks.all,
                 ..Recording::default()
             },
             wanted,

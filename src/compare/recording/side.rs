@@ -13,6 +13,8 @@ pub struct Recording {
     pub(crate) sessions: Vec<RecordedSession>,
     pub(crate) shows_hidden: bool,
     pub(crate) shows_unknown: bool,
+    /// The user's masks cover some data and show the rest.
+    pub(in crate::compare) masks_some: bool,
     /// The user named the one session that was read.
     pub(in crate::compare) is_chosen: bool,
     pub(in crate::compare) printed: Printed,

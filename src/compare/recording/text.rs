@@ -19,7 +19,8 @@ const REPLACED: char = '\u{6}';
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::compare) enum Visibility {
     Open,
-    /// The user's masks cover it, or a program keeps it in a protected dark field. It is compared, but not shown.
+    /// The user's masks cover it, it may be a password, or a program keeps it in a protected dark field.
+    /// It is compared, but not shown.
     Masked,
     /// It is on a screen that is not known, and so may be a secret.
     Unknown,
@@ -36,12 +37,13 @@ impl Visibility {
         if marks.has(Marks::STANDS_FOR_DATA) && !marks.has(secret) {
             return Self::Replaced;
         }
+        let compared = Marks::REQUESTED | Marks::PASSWORD.when(marks.has(Marks::MAY_BE_DATA));
         let marks = marks & withheld;
         if marks.is_empty() {
             Self::Open
-        } else if marks == Marks::REQUESTED {
+        } else if marks.without(compared).is_empty() {
             Self::Masked
-        } else if marks.without(Marks::REQUESTED) == Marks::UNKNOWN {
+        } else if marks.without(compared) == Marks::UNKNOWN {
             Self::Unknown
         } else {
             Self::Secret

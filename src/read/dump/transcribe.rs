@@ -9,7 +9,7 @@ use super::rating::rate;
 use super::scan::scan;
 use super::transcript::Transcript;
 use super::{base64, layouts, quoting, trace};
-use crate::base::text;
+use crate::base::text::{self, without_colours};
 use crate::base::{Error, limits};
 use crate::datastream::{Aid, Coherence};
 
@@ -39,20 +39,6 @@ fn is_raw(contents: &[u8], text: &str) -> bool {
         || contents.starts_with(b"}@");
     is_short_read
         || (is_not_text && 2 * text.chars().filter(is_ordinary).count() <= text.chars().count())
-}
-
-/// Drops the colour codes that come along when a terminal's output is saved.
-fn without_colours(text: Cow<'_, str>) -> Cow<'_, str> {
-    let Some((first, rest)) = text.split_once("\x1B[") else { return text };
-    rest.split("\x1B[")
-        .fold(first.to_owned(), |plain, part| {
-            let after = part.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
-            match after.strip_prefix(['m', 'K']) {
-                Some(shown) => plain + shown,
-                None => plain + "\x1B[" + part,
-            }
-        })
-        .into()
 }
 
 /// Reads a layout that is known, or else in the general way. Also returns which it was.

@@ -6,8 +6,6 @@ mod steps;
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use askama::Template;
 use part::{Item, Note, PartWriter};
@@ -31,7 +29,7 @@ pub struct Page {
     /// The description of each session that has a step.
     sessions: BTreeMap<u64, String>,
     steps: Steps,
-    is_full: Arc<AtomicBool>,
+
     shows_hidden: bool,
     shows_unknown: bool,
     guesses_characters: bool,
@@ -80,7 +78,7 @@ impl Page {
             files: Vec::new(),
             sessions: BTreeMap::new(),
             steps: Steps::default(),
-            is_full: Arc::default(),
+
             shows_hidden: false,
             shows_unknown: false,
             guesses_characters: false,
@@ -90,14 +88,14 @@ impl Page {
 
     fn overflow(&self) -> Option<String> {
         (self.steps.left_out > 0).then(|| {
-            format!(
-                "The page holds the first {} steps, and {} more records are left out: a page has at most {MOST_STEPS} steps or {} MB. \
-                 Filter with --session, --since, --outcome or the like.",
-                self.steps.all.len(),
-                self.steps.left_out,
-                MOST_BYTES >> 20
-            )
-        })
+    format!(
+        "{} records are left out: past {MOST_STEPS} steps or {} MB, a page takes only what is worth a look{}. \
+         Filter with --session, --since, --outcome or the like.",
+        self.steps.left_out,
+        MOST_BYTES >> 20,
+        if self.steps.lacks_notable { ", and this one has no room for all of that" } else { "" }
+    )
+})
     }
 
     fn slow_micros(&self) -> u128 {
@@ -121,13 +119,11 @@ impl Report for Page {
     type Writer = PartWriter;
 
     fn writer(&self) -> PartWriter {
-        PartWriter { options: self.options, is_full: Arc::clone(&self.is_full) }
+        PartWriter { options: self.options }
     }
 
     fn take(&mut self, mut note: Note, _: Out<'_>) {
-        if let Item::Part(part) = &note.item
-            && !self.steps.is_full()
-        {
+        if let Item::Part(part) = &note.item {
             self.shows_hidden |= part.shows[0];
             self.shows_unknown |= part.shows[1];
         }
@@ -139,9 +135,6 @@ impl Report for Page {
             if self.files.last() != Some(&file) && !self.files.contains(&file) {
                 self.files.push(file);
             }
-        }
-        if self.steps.is_full() {
-            self.is_full.store(true, Ordering::Relaxed);
         }
     }
 

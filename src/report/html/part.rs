@@ -1,10 +1,8 @@
 //! What the page is told of each event. Rows that many events have in common are JSON already.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use serde_json::json;
 
+use crate::base::text::file_name;
 use crate::base::text::lapse;
 use crate::report::appearance::Appearance;
 use crate::report::changes::{Cells, Changes};
@@ -61,8 +59,7 @@ pub(crate) struct Answer {
 
 pub(crate) enum Item {
     Part(Box<Part>),
-    /// A record that the page has no room for.
-    LeftOut,
+
     Answer(Box<Answer>),
     Finding {
         code: &'static str,
@@ -88,8 +85,6 @@ pub(crate) struct Note {
 
 pub(crate) struct PartWriter {
     pub(super) options: Options,
-    /// The page is behind every writer, so it has no room for whatever they write once this is set.
-    pub(super) is_full: Arc<AtomicBool>,
 }
 
 fn remark(label: &str, text: &str) -> Row {
@@ -113,11 +108,6 @@ impl PartWriter {
                 | EventKind::Message(_),
                 _,
             ) if brief => return None,
-            (EventKind::Input(_) | EventKind::Output(_) | EventKind::Reply(_), _)
-                if self.is_full.load(Ordering::Relaxed) =>
-            {
-                return Some(Item::LeftOut);
-            }
             (EventKind::Input(input), _) => part.set_input(input, self.options),
             (EventKind::Output(output), Some(session)) => {
                 part.kind = if output.answers.is_some() { Kind::Answer } else { Kind::Host };
@@ -185,8 +175,7 @@ impl Writer for PartWriter {
         let note = Note {
             session: event.session.map_or(0, |session| session.number),
             description: event.session.map_or("The capture as a whole".to_owned(), describe),
-            // A ticket should not say where on someone's disk the capture was.
-            file: event.file.rsplit(['/', '\\']).next().unwrap_or_default().to_owned(),
+            file: file_name(event.file).to_owned(),
             place: event.place.to_string(),
             time: event.place.time().map(|time| time.unix_nanos().div_euclid(1_000_000) + offset),
             guesses_characters: code_page::guesses_characters(event),

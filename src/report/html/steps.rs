@@ -5,10 +5,18 @@ use serde::Serialize;
 
 use super::part::{Item, Kind, Note, Part};
 use super::pool::{Id, Pool};
+use crate::report::answer::SLOW;
 
 /// Past either of these a page is slow to open and too large to mail.
 pub(super) const MOST_STEPS: usize = 20_000;
 pub(super) const MOST_BYTES: usize = 48 << 20;
+/// Past those limits, only steps that are worth a look are taken: so many of each kind, and ten
+/// times as many abends.
+const MOST_OF_A_KIND: usize = 200;
+/// The room for those steps. Abends have as much again.
+const NOTABLE_BYTES: usize = 8 << 20;
+/// Of a step that may yet prove to be worth a look.
+const MOST_HELD: usize = 32;
 /// About what a part or a finding takes in the page, apart from the pool.
 const OWN_BYTES: usize = 200;
 
@@ -57,6 +65,11 @@ pub(super) struct Steps {
     pub(super) left_out: u64,
     latest: HashMap<u64, Latest>,
     own_bytes: usize,
+    /// Once the page is full: the latest notes of each session, from its latest key on.
+    held: HashMap<u64, Vec<Note>>,
+    /// How many steps of each kind were taken after that.
+    notable: HashMap<&'static str, usize>,
+    pub(super) lacks_notable: bool,
 }
 
 impl Step {
@@ -68,22 +81,89 @@ impl Step {
 }
 
 impl Steps {
-    pub(super) fn is_full(&self) -> bool {
-        self.all.len() >= MOST_STEPS || self.is_too_large()
-    }
-
-    fn is_too_large(&self) -> bool {
-        self.pool.bytes + self.own_bytes >= MOST_BYTES
+    fn bytes(&self) -> usize {
+        self.pool.bytes + self.own_bytes
     }
 
     /// Returns whether the note has made a new step.
     pub(super) fn add(&mut self, note: Note) -> bool {
+        let before = self.all.len();
+        if before < MOST_STEPS && self.bytes() < MOST_BYTES {
+            self.put(note);
+        } else {
+            self.put_if_notable(note);
+        }
+        self.all.len() > before
+    }
+
+    fn put_if_notable(&mut self, note: Note) {
+        let (session, is_record) = (
+            note.session,
+            |note: &Note| matches!(&note.item, Item::Part(part) if part.record.is_some()),
+        );
+        let kind = match &note.item {
+            Item::Finding { code, .. } => Some(*code),
+            Item::Answer(answer)
+                if answer.micros.is_some_and(|micros| u128::from(micros) > SLOW.as_micros()) =>
+            {
+                Some("slow")
+            }
+            Item::Answer(answer)
+                if answer
+                    .problem
+                    .as_deref()
+                    .is_some_and(|problem| !problem.starts_with("abend")) =>
+            {
+                Some("unanswered")
+            }
+            Item::Answer(answer) if answer.is_mapfail => Some("mapfail"),
+            _ => None,
+        };
+        let starts_anew = matches!(&note.item, Item::Part(part) if part.kind == Kind::Key)
+            || matches!(note.item, Item::End(_));
+        if starts_anew {
+            // What follows must not be put on the step before it.
+            self.held.remove(&session);
+            self.latest.remove(&session);
+        }
+        self.left_out += u64::from(is_record(&note));
+        let has_key = self.latest.get(&session).is_some_and(|latest| latest.key.is_some());
+        let completes_key = has_key && matches!(note.item, Item::Answer(_));
+        if matches!(note.item, Item::End(_)) {
+            return;
+        }
+        let is_taken = completes_key || kind.is_some_and(|kind| self.make_room(kind));
+        let held = self.held.entry(session).or_default();
+        if held.len() == MOST_HELD {
+            held.remove(MOST_HELD / 2);
+        }
+        held.push(note);
+        if is_taken {
+            let held = std::mem::take(held);
+            self.left_out -= held.iter().filter(|note| is_record(note)).count() as u64;
+            held.into_iter().for_each(|note| self.put(note));
+        }
+    }
+
+    /// Whether there is room for one more step of a kind.
+    fn make_room(&mut self, kind: &'static str) -> bool {
+        let (most, bytes) = match kind {
+            "abend" => (10 * MOST_OF_A_KIND, 2 * NOTABLE_BYTES),
+            _ => (MOST_OF_A_KIND, NOTABLE_BYTES),
+        };
+        let has_bytes = self.bytes() < MOST_BYTES + bytes;
+        let count = self.notable.entry(kind).or_default();
+        *count += 1;
+        let has_room = has_bytes && *count <= most;
+        self.lacks_notable |= !has_room;
+        has_room
+    }
+
+    fn put(&mut self, note: Note) {
         let Note { session, place, time, item, .. } = note;
-        let (latest, before) =
-            (self.latest.get(&session).copied().unwrap_or_default(), self.all.len());
+        let latest = self.latest.get(&session).copied().unwrap_or_default();
         let titled = |title| Part { title, ..Part::default() };
         match item {
-            Item::LeftOut => self.leave_out(session, true),
             Item::Part(part) => _ = self.add_part(session, place, time, *part),
             Item::End(ending) => {
                 if let Some(ending) = ending {
@@ -92,7 +172,7 @@ impl Steps {
                 self.latest.remove(&session);
             }
             Item::Remark(row) => {
-                if let Some(at) = latest.step.filter(|_| !self.is_too_large()) {
+                if let Some(at) = latest.step {
                     self.all[at].remarks[1].push(self.pool.row(row));
                 }
             }
@@ -105,43 +185,23 @@ impl Steps {
                         .extend(answer.remarks.into_iter().map(|row| self.pool.row(row)));
                 }
             }
-            Item::Finding { .. } if self.is_too_large() => {}
+
             Item::Finding { code, message, record } => {
                 let owner = [latest.key, latest.step]
                     .into_iter()
                     .flatten()
                     .find(|&at| self.all[at].has(record, &place));
-                if let Some(at) =
-                    owner.or_else(|| self.add_part(session, place, time, titled(code.to_owned())))
-                {
-                    self.all[at].findings.push(self.pool.value(&(code, message)));
-                    self.own_bytes += OWN_BYTES;
-                }
+                let at = owner.unwrap_or_else(|| {
+                    self.add_part(session, place, time, titled(code.to_owned()))
+                });
+                self.all[at].findings.push(self.pool.value(&(code, message)));
+                self.own_bytes += OWN_BYTES;
             }
-        }
-        self.all.len() > before
-    }
-
-    fn leave_out(&mut self, session: u64, is_record: bool) {
-        self.left_out += u64::from(is_record);
-        // What follows a record that is left out must not be put on the one before it.
-        if is_record {
-            self.latest.remove(&session);
         }
     }
 
     /// Returns the step that it is in.
-    fn add_part(
-        &mut self,
-        session: u64,
-        place: String,
-        time: Option<i64>,
-        part: Part,
-    ) -> Option<usize> {
-        if self.is_full() {
-            self.leave_out(session, part.record.is_some());
-            return None;
-        }
+    fn add_part(&mut self, session: u64, place: String, time: Option<i64>, part: Part) -> usize {
         let (latest, pool) = (self.latest.entry(session).or_default(), &mut self.pool);
         let at = latest.key.filter(|_| part.kind == Kind::Answer).unwrap_or_else(|| {
             let kind = match part.kind {
@@ -175,6 +235,6 @@ impl Steps {
             pieces: pool.list(part.pieces),
         });
         self.own_bytes += OWN_BYTES;
-        Some(at)
+        at
     }
 }

@@ -163,7 +163,7 @@ impl Writer for PacketWriter {
             return;
         }
         let open = self.open(session, &mut out.text);
-        comment::add(event, &mut open.telnet.tcp.comment);
+        comment::add(event, &open.stand_ins, &mut open.telnet.tcp.comment);
         let (real, rebuilt) = match event.kind {
             EventKind::Output(output) => (
                 output.bytes,

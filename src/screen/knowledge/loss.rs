@@ -1,6 +1,7 @@
 //! What a loss does to a buffer.
 
 use super::state::{Knowledge, Known};
+use crate::datastream::Address;
 use crate::screen::{Buffer, Marks};
 
 /// What may have happened on the terminal that the model did not see.
@@ -40,6 +41,39 @@ impl Buffer {
         if was_complete {
             self.mark_hidden_fields();
         }
+    }
+
+    /// An order that takes `length` positions from `at` acts past the end of the screen. The model
+    /// wraps, but a terminal that is larger than it says does not, and keeps the non-display fields
+    /// that the model then loses. Returns further marks for the order's text.
+    #[cold]
+    pub(in crate::screen) fn pass_end(
+        &mut self,
+        at: usize,
+        length: usize,
+        has_wrapped: bool,
+    ) -> Marks {
+        let size = self.cells.len();
+        let wrapped =
+            if has_wrapped { at..at + length } else { 0..(at + length).saturating_sub(size) };
+        let first = self.index.governing(wrapped.start).filter(|_| !wrapped.is_empty());
+        let covered =
+            first.into_iter().chain(self.attribute_positions().filter(|at| wrapped.contains(at)));
+        let hidden: Vec<_> = covered.filter(|&at| self.attribute(at).is_hidden()).collect();
+        for field in hidden {
+            self.mark_field(field, Marks::ONCE_HIDDEN);
+            for range in self.data_of(field) {
+                self.knowledge.dark_if_larger.add(range);
+            }
+        }
+        Marks::ONCE_HIDDEN
+            .when(!wrapped.is_empty() && self.would_hide_text_at(Address::from_index(at)))
+    }
+
+    /// The marks of text that is written or typed at an address, by what [`Self::pass_end`] found.
+    #[inline]
+    pub(in crate::screen) fn marks_past_end(&self, at: usize) -> Marks {
+        Marks::ONCE_HIDDEN.when(self.knowledge.dark_if_larger.contains(at))
     }
 
     /// Outside [`Known::All`], the marks of text that directly follows a position.

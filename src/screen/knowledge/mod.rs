@@ -23,6 +23,6 @@ mod state;
 mod write;
 
 pub(crate) use loss::Loss;
-pub(crate) use state::{Knowledge, Known};
+pub(crate) use state::{Knowledge, Known, SizeSource};
 pub(crate) use write::TerminalSizes;
 pub(super) use write::WriteDoubt;

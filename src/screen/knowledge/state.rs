@@ -1,5 +1,7 @@
 //! The states, and the one type that holds them.
 
+use crate::base::Spans;
+
 /// The states of the table in this module.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Known {
@@ -9,16 +11,28 @@ pub(crate) enum Known {
     All,
 }
 
+/// What says how large a screen is.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum SizeSource {
+    /// It is the default size, or the user, a BIND or a query reply gave it.
+    #[default]
+    Sure,
+    /// Only the terminal's type gave it, and an emulator can be set to more than its type says.
+    TerminalType,
+    Guess,
+}
+
 /// All the doubt about one screen.
 #[derive(Clone, Default)]
 pub(crate) struct Knowledge {
     pub(super) known: Known,
-    /// The size is the alternate one, and nothing announced that.
-    pub(super) is_size_guessed: bool,
+    pub(in crate::screen) size_source: SizeSource,
     /// There has been a loss since the screen was last erased and known.
     pub(super) has_had_loss: bool,
     /// Outside [`Known::All`], the attributes that are surely there, 64 to a word.
     pub(super) sure_attributes: Vec<u64>,
+    /// Positions that are still non-display if the terminal is larger than it says.
+    pub(super) dark_if_larger: Spans,
 }
 
 impl Knowledge {
@@ -34,7 +48,7 @@ impl Knowledge {
 
     #[inline]
     pub(crate) fn is_size_guessed(&self) -> bool {
-        self.is_size_guessed
+        self.size_source == SizeSource::Guess
     }
 
     #[inline]
@@ -56,12 +70,8 @@ impl Knowledge {
     #[inline]
     pub(in crate::screen) fn erase(&mut self, known: Known) {
         self.sure_attributes.clear();
+        self.dark_if_larger.clear();
         self.has_had_loss &= known != Known::All;
         self.known = known;
-    }
-
-    #[inline]
-    pub(in crate::screen) fn resize(&mut self, is_guessed: bool) {
-        self.is_size_guessed = is_guessed;
     }
 }

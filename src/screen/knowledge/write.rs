@@ -70,7 +70,7 @@ impl WriteDoubt {
         }
         let knowledge = &buffer.knowledge;
         Self {
-            may_be_larger: knowledge.is_size_guessed || knowledge.known == Known::Part,
+            may_be_larger: knowledge.is_size_guessed() || knowledge.known == Known::Part,
             other_sizes: (knowledge.known == Known::Part).then_some(sizes),
             garbled_from,
             is_cut,
@@ -128,8 +128,7 @@ impl WriteDoubt {
         Marks::ONCE_HIDDEN.when(was_hidden) | Marks::UNKNOWN.when(is_garbled)
     }
 
-    /// The write is over. If it was cut, its lost end may have hidden again what it uncovered, or
-    /// may have held the attribute of text that came first.
+    /// The write is over. If it was cut, its lost end may have made any of its text non-display.
     #[inline]
     pub(in crate::screen) fn end(self, buffer: &mut Buffer, log: &WriteLog, is_whole: bool) {
         if !self.is_cut {
@@ -138,7 +137,7 @@ impl WriteDoubt {
         let positions = buffer.size().positions();
         for run in log.characters() {
             let marks = Marks::ONCE_HIDDEN.when(run.marks.has(Marks::NON_DISPLAY))
-                | Marks::UNKNOWN.when(!is_whole && !run.follows_attribute);
+                | Marks::UNKNOWN.when(!is_whole);
             for at in (run.start.index()..).take(run.span.len().min(positions)) {
                 buffer.mark(at % positions..at % positions + 1, marks);
             }

@@ -23,6 +23,8 @@ impl Search<'_> {
     pub(super) fn keywords(&mut self, field: Range<usize>, recipient: &Recipient<'_>) {
         const RACF_COMMANDS: &[&str] =
             &["ADDUSER", "AU", "ALTUSER", "ALU", "PASSWORD", "PW", "PHRASE"];
+        const OF_DATA_SETS: &[&str] =
+            &["MASTERPW", "MRPW", "CONTROLPW", "CTLPW", "UPDATEPW", "UPDPW", "READPW", "RDPW"];
         let line = self.line;
         if self.position(field.clone(), b"=(").is_none() {
             return;
@@ -51,6 +53,7 @@ impl Search<'_> {
                 abbreviates(keyword, "PASSWORD", shortest(4))
                     || abbreviates(keyword, "NEWPASSWORD", 4.max(shortest(7)))
                     || is_one_of(keyword, &["PASSPHRASE", "PASSWD", "PWD"])
+                    || is_one_of(keyword, OF_DATA_SETS)
             };
             let is_phrase = || {
                 abbreviates(keyword, "PHRASE", shortest(6)) || abbreviates(keyword, "NEWPHRASE", 5)

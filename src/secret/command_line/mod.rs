@@ -1,6 +1,7 @@
 //! Finds the passwords on well-known command lines, which terminals display like any other text.
 
 mod keywords;
+mod positional;
 mod repeated;
 
 use std::ops::Range;
@@ -28,20 +29,21 @@ pub(super) struct Recipient<'a> {
     pub(super) shows: &'a dyn Fn(&[u8]) -> bool,
 }
 
-/// Every command that takes a password has a `/`, `=` or `(`, or else an L and a blank.
+/// Every command that takes a password has a `/`, `=` or `(`, or else a blank and an L or, in USING, a G.
 #[inline]
 pub(super) fn may_hold_password(text: &[u8]) -> bool {
-    const IS_L: u8 = 1;
+    const IS_LETTER: u8 = 1;
     const IS_BLANK: u8 = 2;
     const CLASSES: [u8; 256] = {
-        let (mut classes, either) = ([0; 256], IS_L | IS_BLANK);
+        let (mut classes, either) = ([0; 256], IS_LETTER | IS_BLANK);
         (classes[0x61], classes[0x7E], classes[0x4D]) = (either, either, either);
-        // A small L is X'74' in the Katakana code pages.
-        (classes[0xD3], classes[0x93], classes[0x74]) = (IS_L, IS_L, IS_L);
+        // A small L is X'74' in the Katakana code pages, and a small G is X'68'.
+        (classes[0xD3], classes[0x93], classes[0x74]) = (IS_LETTER, IS_LETTER, IS_LETTER);
+        (classes[0xC7], classes[0x87], classes[0x68]) = (IS_LETTER, IS_LETTER, IS_LETTER);
         classes[BLANK as usize] = IS_BLANK;
         classes
     };
-    text.iter().fold(0, |seen, &byte| seen | CLASSES[usize::from(byte)]) == IS_L | IS_BLANK
+    text.iter().fold(0, |seen, &byte| seen | CLASSES[usize::from(byte)]) == IS_LETTER | IS_BLANK
 }
 
 /// An input in upper-case ASCII, with one byte for each byte of its record.
@@ -77,6 +79,7 @@ impl Line {
         let mut search = Search { line: &self.0, found };
         let field = field.start.min(self.0.len())..field.end.min(self.0.len());
         let runs_on = search.commands(field.clone(), recipient);
+        search.positional(field.clone());
         search.keywords(field.start..if runs_on { self.0.len() } else { field.end }, recipient);
         runs_on
     }

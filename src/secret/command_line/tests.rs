@@ -126,10 +126,57 @@ fn the_host_may_repeat_a_command_inside_a_message() {
         Line::default().find_repeated(
             Orders::new(&bytes, 0, AddressMode::Standard, Side::Host),
             CodePage::default(),
+            true,
             &mut found,
         );
         let expected = line.find('{').map(|start| start..start + 6);
         assert_eq!(found.as_slice(), expected.as_slice(), "{line}");
         assert!(expected.is_none() || may_repeat_command(&bytes), "{line}");
+    }
+}
+
+#[test]
+fn db2_vm_and_data_sets() {
+    let lines = [
+        "CONNECT TO DB2A USER ANN USING {SESAME};",
+        "db2 CONNECT USER ANN USING '{OPEN SESAME}' NEW {OPEN1} CONFIRM {OPEN1}",
+        "EXEC SQL CONNECT TO :DB USER :ID USING :PW END-EXEC",
+        "LINK MAINT 191 191 RR {SESAME}",
+        "CP LINK TO MAINT 191 AS 1A1 MR PASS= {SESAME}",
+        "LINK MAINT 191 291 {SESAME}",
+        "LINK MAINT 191 291 RR",
+        "EDIT 'PAY.MASTER(A)'/{SESAME} CNTL",
+        "ALLOC DA(PAY.MASTER/{SESAME}) FILE(IN)",
+        "DEFINE CLUSTER(NAME(A.B) MASTERPW({SESAME}))",
+        "SEE EXAMPLE.COM/HELP OR 1.5/2 AND/OR LINK TO A FRIEND",
+    ];
+    check(&lines, false, "");
+}
+
+#[test]
+fn the_hosts_prose_is_no_command_while_every_key_is_seen() {
+    let shown = |line: &str| {
+        let (bytes, mut found) = (CodePage::default().encode(line).unwrap(), Spans::default());
+        let orders = Orders::new(&bytes, 0, AddressMode::Standard, Side::Host);
+        Line::default().find_repeated(orders, CodePage::default(), false, &mut found);
+        assert!(found.as_slice().is_empty() || may_repeat_command(&bytes), "{line}");
+        String::from_iter(
+            line.chars().enumerate().filter(|&(at, _)| !found.contains(at)).map(|(_, c)| c),
+        )
+    };
+    for line in
+        ["LOGON IN PROGRESS", "LOGON AT 10:00:00 EST", "DFS3649A /SIGN COMMAND REQUIRED FOR IMS"]
+    {
+        assert_eq!(shown(line), line);
+    }
+    for line in [
+        "=> ALTUSER ANN PASSWORD(WORD1)",
+        "//A JOB USER=ANN,PASSWORD=WORD1",
+        "LOGON ANN WORD1",
+        "> /SIGN ON ANN WORD1",
+        " DELETE A.B/WORD1",
+        "'CP LINK A 1 2 RR WORD1'",
+    ] {
+        assert_eq!(shown(line), line.replace("WORD1", ""));
     }
 }

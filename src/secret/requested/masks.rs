@@ -21,7 +21,11 @@ impl Masks {
 
     /// Whether text that no map accounts for is masked.
     pub(crate) fn needs_maps(&self) -> bool {
-        self.all || !self.fields.is_empty()
+        self.all || self.has_fields()
+    }
+
+    pub(super) fn has_fields(&self) -> bool {
+        !self.fields.is_empty()
     }
 
     pub(super) fn has_field(&self, map: &Map, field: &MapField) -> bool {

@@ -14,4 +14,4 @@ mod values;
 pub use field_names::FieldNames;
 pub use masks::Masks;
 pub(crate) use screen::RequestedMask;
-pub(super) use values::MaskedValues;
+pub(crate) use values::MaskedValues;

@@ -9,6 +9,7 @@ use crate::base::Spans;
 use crate::bms::{Map, MapField};
 use crate::datastream::{AddressMode, Outbound};
 use crate::ebcdic::{BLANK, CodePage, SHIFT_OUT};
+use crate::read::wire::Integrity;
 use crate::screen::{Buffer, Marks, Sent, WriteLog, character_offsets};
 use crate::secret::{Mask, Secrets, Typed};
 
@@ -40,14 +41,26 @@ impl RequestedMask<'_> {
     pub(crate) fn mask_output(
         &self,
         record: &[u8],
+        integrity: Integrity,
         mode: AddressMode,
         log: &WriteLog,
-        screen: &Buffer,
+        screen: &mut Buffer,
         mask: &mut Mask,
     ) {
         let Ok(outbound) = Outbound::parse(record) else { return };
         let inner = outbound.structured_fields().filter_map(|field| field.ok()?.outbound()?.ok());
         let size = screen.size().positions();
+        // A pattern cannot match a value whose start or end is lost.
+        let runs = log.characters().iter().filter(|_| !self.masks.patterns.is_empty());
+        let cut = [
+            runs.clone().next().filter(|_| integrity.is_doubtful),
+            runs.clone().next_back().filter(|_| !integrity.is_whole),
+        ];
+        for at in
+            cut.into_iter().flatten().flat_map(|run| (run.start.index()..).take(run.positions))
+        {
+            screen.mark(at % size..at % size + 1, Marks::REQUESTED);
+        }
         for write in inner.chain([outbound]) {
             for (span, order) in write.orders(mode).map_while(Result::ok) {
                 let start = log.position_of(span.start).map(|start| start.index());
@@ -66,11 +79,22 @@ impl RequestedMask<'_> {
         &self,
         typed: &Typed<'_>,
         transaction: &Spans,
-        screen: &Buffer,
+        screen: &mut Buffer,
         secrets: &mut Secrets,
         mask: &mut Mask,
     ) {
         let record = typed.inbound.record();
+        let last = typed.data().max_by_key(|(span, ..)| span.end);
+        if let Some((span, field, _)) =
+            last.filter(|_| !typed.reception.is_whole && !self.masks.patterns.is_empty())
+        {
+            screen
+                .positions_of_sent(field)
+                .into_iter()
+                .flatten()
+                .for_each(|at| screen.mark(at..at + 1, Marks::REQUESTED));
+            mask.add(span, Marks::REQUESTED);
+        }
         let area_of = |field: Option<&Sent>, index: usize| {
             let sound = field.filter(|field| field.mismatch.is_none());
             let area = sound.and_then(|field| self.areas.get(field.address.index() + index));
@@ -99,6 +123,14 @@ impl RequestedMask<'_> {
         for (span, letters) in fields {
             self.mask_letters(&letters, span, &secrets.values, mask);
         }
+    }
+
+    /// Whether some text would be shown if it were known to be a transaction id.
+    pub(crate) fn shows_transaction(&self, id: &str, screen: &Buffer) -> bool {
+        let is_matched =
+            |pattern: &regex::Regex| pattern.is_match(id) || pattern.is_match(&id.to_lowercase());
+        !self.masks.patterns.iter().any(is_matched)
+            && (!screen.is_formatted() || !self.masks.has_fields())
     }
 
     /// Text with no fields, such as VTAM's.

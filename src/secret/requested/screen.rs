@@ -1,19 +1,14 @@
 //! Puts the `REQUESTED` marks on a screen.
 
-use foldhash::HashSet;
-
 use super::Masks;
 use super::areas::{Area, Areas};
 use super::letters::Letters;
 use crate::bms::{Map, MapLibrary, Recogniser};
-use crate::datastream::ScreenSize;
+
 use crate::ebcdic::CodePage;
 use crate::screen::{Buffer, Marks, Screen};
 use crate::secret::Secrets;
 use crate::system::{OwnWords, may_hold_evidence, own_words};
-
-/// A shorter constant could as well be somebody's data.
-const SHORTEST_CONSTANT: usize = 4;
 
 /// Applies the user's masks for the sessions of one worker.
 pub(crate) struct RequestedMask<'a> {
@@ -21,8 +16,7 @@ pub(crate) struct RequestedMask<'a> {
     /// For BMS maps and for MFS formats. Neither is forced.
     recognisers: [Recogniser<'a>; 2],
     forced: Option<&'a Map>,
-    /// The unnamed text of all the source, in upper case.
-    constants: HashSet<String>,
+    libraries: [&'a MapLibrary; 2],
     /// Of the screen that was marked last.
     pub(super) areas: Vec<Area>,
 }
@@ -37,18 +31,8 @@ impl<'a> RequestedMask<'a> {
         if masks.is_empty() {
             return None;
         }
-        let texts = libraries
-            .iter()
-            .flat_map(|library| library.maps())
-            .flat_map(|map| map.initial_texts(ScreenSize::MODEL_2));
-        let constants = texts
-            .filter(|&(_, text, is_named)| {
-                !is_named && text.chars().filter(|c| c.is_alphabetic()).count() >= SHORTEST_CONSTANT
-            })
-            .map(|(_, text, _)| text.trim().to_uppercase())
-            .collect();
         let recognisers = libraries.map(|library| Recogniser::new(library, None));
-        Some(Self { masks, recognisers, forced, constants, areas: Vec::new() })
+        Some(Self { masks, recognisers, forced, libraries, areas: Vec::new() })
     }
 
     /// Marks stay until their text is replaced. Returns whether text was masked only because no
@@ -118,8 +102,9 @@ impl<'a> RequestedMask<'a> {
             if field.attribute.is_protected()
                 && letters.has_unmapped_data()
                 && self
-                    .constants
-                    .contains(&String::from_iter(&letters.characters).trim().to_uppercase())
+                    .libraries
+                    .iter()
+                    .any(|library| library.has_constant(&String::from_iter(&letters.characters)))
             {
                 letters
                     .areas

@@ -16,9 +16,10 @@ const PIECES_KEPT: usize = 16 * 1024;
 
 /// Hashes of the pieces. Two that clash only mask more.
 #[derive(Clone, Default)]
-pub(in crate::secret) struct MaskedValues {
+pub(crate) struct MaskedValues {
     latest: HashSet<u64>,
     earlier: HashSet<u64>,
+    keeps_all: bool,
 }
 
 /// The words of some text, and each number that signs or single blanks divide into groups. Each is
@@ -60,10 +61,15 @@ fn hash(piece: &[char]) -> u64 {
 }
 
 impl MaskedValues {
-    pub(super) fn add(&mut self, value: &[char]) {
+    /// For input whose size has a limit of its own.
+    pub(crate) fn keeping_all() -> Self {
+        Self { keeps_all: true, ..Self::default() }
+    }
+
+    pub(crate) fn add(&mut self, value: &[char]) {
         for (_, word) in words(value).filter(|(_, word)| word.len() >= SHORTEST) {
             for piece in word.windows(word.len().min(PIECE)) {
-                if self.latest.len() == PIECES_KEPT {
+                if self.latest.len() == PIECES_KEPT && !self.keeps_all {
                     self.earlier = std::mem::take(&mut self.latest);
                 }
                 self.latest.insert(hash(piece));
@@ -72,7 +78,7 @@ impl MaskedValues {
     }
 
     /// The words of some text that repeat a value, or a piece of one.
-    pub(super) fn repeats(&self, text: &[char]) -> impl Iterator<Item = Range<usize>> {
+    pub(crate) fn repeats(&self, text: &[char]) -> impl Iterator<Item = Range<usize>> {
         let has = |piece: &[char]| {
             [&self.latest, &self.earlier].iter().any(|set| set.contains(&hash(piece)))
         };

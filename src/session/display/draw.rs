@@ -4,13 +4,14 @@ use super::sizes::{EraseSize, address_mode, highest_address};
 use super::state::DisplayState;
 use super::{Display, ScreenMemory};
 use crate::base::{Finding, FindingCode, Findings, Shortcuts, Side};
+use crate::bms::MapLibrary;
 use crate::datastream::{
-    AddressMode, Command, Fault, Outbound, PartitionId, Request, StructuredField, Wcc,
+    AddressMode, Command, Fault, Order, Outbound, PartitionId, Request, StructuredField, Wcc,
 };
 use crate::ebcdic::CodePage;
 use crate::read::wire::Integrity;
 use crate::screen::{Known, Marks, Write, WriteLog};
-use crate::secret::{OutputMask, Secrets};
+use crate::secret::{DrawnWrite, OutputMask, Secrets};
 use crate::session::findings;
 
 /// What a record asks for besides drawing.
@@ -29,9 +30,12 @@ pub(in crate::session) struct Effects {
 /// What drawing needs, and what it tells of its work.
 pub(in crate::session) struct DrawContext<'a> {
     pub(in crate::session) is_printer: bool,
-    /// Nothing has said that the device is a display, so a write that starts a printer is a print job.
+    /// Nothing has said that the device is a display, so a write that looks like a print job is one.
     pub(in crate::session) may_be_printer: bool,
+    /// It has had such a write, so all are.
+    pub(in crate::session) has_printed: bool,
     pub(in crate::session) code_page: CodePage,
+    pub(in crate::session) libraries: [&'a MapLibrary; 2],
     pub(in crate::session) secrets: &'a mut Secrets,
     pub(in crate::session) mask: &'a mut OutputMask,
     pub(in crate::session) log: &'a mut WriteLog,
@@ -43,6 +47,7 @@ pub(in crate::session) struct DrawContext<'a> {
 struct RecordDrawer<'a, 'c> {
     display: &'a mut Display,
     context: &'a mut DrawContext<'c>,
+    record: &'a [u8],
     integrity: Integrity,
     effects: Effects,
 }
@@ -67,7 +72,7 @@ impl Display {
             &self.state.buffer,
         );
         let mut drawer =
-            RecordDrawer { display: self, context, integrity, effects: Effects::default() };
+            RecordDrawer { display: self, context, record, integrity, effects: Effects::default() };
         match Outbound::parse(record) {
             Ok(outbound) if outbound.command() == Command::WriteStructuredField => {
                 for field in outbound.structured_fields() {
@@ -86,6 +91,18 @@ impl Display {
         }
         drawer.effects
     }
+}
+
+/// A write to a display nearly always unlocks the keyboard or has a field, and has no NL, EM, FF or CR.
+fn looks_printed(write: &Outbound<'_>, wcc: Wcc) -> bool {
+    let orders =
+        || write.orders(AddressMode::Standard).map_while(Result::ok).map(|(_, order)| order);
+    let has_controls = |order| matches!(order, Order::Text(text) if text.iter().any(|byte| matches!(byte, 0x0C | 0x0D | 0x15 | 0x19)));
+    wcc.starts_printer()
+        || (!wcc.unlocks_keyboard()
+            && orders().all(|order| order.started_field().is_none())
+            && (write.command() != Command::Write || orders().any(has_controls))
+            && orders().any(|order| matches!(order, Order::Text(_))))
 }
 
 impl RecordDrawer<'_, '_> {
@@ -181,8 +198,9 @@ impl RecordDrawer<'_, '_> {
         let Some(wcc) = outbound.wcc() else { return self.simple_command(outbound) };
         self.effects.wcc = Some(wcc);
         self.effects.unlocks |= wcc.unlocks_keyboard();
-        let is_print_job =
-            self.context.is_printer || (self.context.may_be_printer && wcc.starts_printer());
+        self.context.has_printed = self.context.may_be_printer
+            && (self.context.has_printed || looks_printed(&outbound, wcc));
+        let is_print_job = self.context.is_printer || self.context.has_printed;
         if is_print_job {
             self.context.mask.printed(outbound.orders(AddressMode::Standard));
         }
@@ -281,7 +299,7 @@ impl RecordDrawer<'_, '_> {
     /// `highest` is the write's highest address, if the terminal's size was not announced.
     #[inline]
     fn write(&mut self, outbound: Outbound<'_>, highest: Option<usize>) {
-        let DrawContext { code_page, secrets, mask, log, shortcuts, findings, .. } =
+        let DrawContext { code_page, secrets, mask, log, shortcuts, findings, libraries, .. } =
             &mut *self.context;
         let Display { state, assumptions, .. } = &mut *self.display;
         let (size, is_whole) = (state.buffer.size(), self.integrity.is_whole);
@@ -300,6 +318,13 @@ impl RecordDrawer<'_, '_> {
         if outbound.command() != Command::Write {
             mask.transfer_frame(&outbound, log, secrets, &mut state.buffer);
         }
-        mask.write(outbound.orders(write.mode), log, stopped_at, secrets, &mut state.buffer);
+        let drawn = DrawnWrite {
+            record: self.record,
+            orders: outbound.orders(write.mode),
+            log,
+            stopped_at,
+            libraries: *libraries,
+        };
+        mask.write(drawn, secrets, &mut state.buffer);
     }
 }

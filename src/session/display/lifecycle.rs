@@ -8,7 +8,7 @@ use super::state::DisplayState;
 use crate::base::{Findings, Side};
 use crate::datastream::{AddressMode, Aid, ScreenSize};
 use crate::read::wire::Slot;
-use crate::screen::{Buffer, Known, Loss};
+use crate::screen::{Buffer, Known, Loss, SizeSource};
 
 #[derive(Clone)]
 pub(in crate::session) struct Display {
@@ -28,7 +28,7 @@ pub(super) struct Assumptions {
 impl Display {
     /// `buffer` may be that of an ended session.
     pub(in crate::session) fn new(sizes: Sizes, slot: Slot, mut buffer: Buffer) -> Self {
-        buffer.erase_to(ScreenSize::SMALLEST, false, Known::All);
+        buffer.erase_to(ScreenSize::SMALLEST, SizeSource::Sure, Known::All);
         Self {
             state: DisplayState { buffer, ..DisplayState::default() },
             assumptions: Assumptions { sizes, starts_empty: false },
@@ -107,9 +107,7 @@ impl Display {
         if !memory.reserve(size, &mut self.reservation, findings) {
             (size, knowledge) = (ScreenSize::MODEL_2, Known::Part);
         }
-        let is_guessed =
-            asked == EraseSize::Alternate && self.assumptions.sizes.announced_alternate().is_none();
-        self.state.buffer.erase_to(size, is_guessed, knowledge);
+        self.state.buffer.erase_to(size, self.assumptions.sizes.source(asked), knowledge);
         if knowledge == Known::All {
             self.state.before_gap = None;
         }
@@ -139,7 +137,7 @@ impl Display {
         if aid == Aid::CLEAR && self.state.partitions.take().is_some() {
             let size = self.assumptions.sizes.default_size();
             self.state.address_mode = address_mode(size);
-            self.state.buffer.erase_to(size, false, knowledge);
+            self.state.buffer.erase_to(size, SizeSource::Sure, knowledge);
         } else {
             self.state.buffer.erase(knowledge);
         }

@@ -4,7 +4,7 @@ use crate::base::{Finding, FindingCode, Findings, limits};
 use crate::datastream::{AddressMode, Inbound, Order, Orders, QueryReply, ScreenSize};
 use crate::ebcdic::Announced;
 use crate::read::telnet::BindSizes;
-use crate::screen::TerminalSizes;
+use crate::screen::{SizeSource, TerminalSizes};
 use crate::settings::Settings;
 
 /// The size that an erase asks for.
@@ -21,9 +21,10 @@ pub(in crate::session) struct Sizes {
     given_default: Option<ScreenSize>,
     given_alternate: Option<ScreenSize>,
     bind: Option<BindSizes>,
-    /// From the terminal type, then from a query reply.
+    /// From a query reply.
     terminal_default: Option<ScreenSize>,
     terminal_alternate: Option<ScreenSize>,
+    type_alternate: Option<ScreenSize>,
     /// From addresses that nothing else explains.
     guessed: Option<ScreenSize>,
 }
@@ -41,14 +42,11 @@ impl Sizes {
         self.bind = sizes;
     }
 
-    /// Takes what the terminal says of its sizes.
-    pub(in crate::session) fn announce(
-        &mut self,
-        default: Option<ScreenSize>,
-        alternate: Option<ScreenSize>,
-    ) {
-        self.terminal_default = default.or(self.terminal_default);
-        self.terminal_alternate = alternate.or(self.terminal_alternate);
+    /// Takes the alternate size that the terminal's type gives.
+    pub(in crate::session) fn announce(&mut self, alternate: Option<ScreenSize>) {
+        if alternate.is_some() {
+            (self.type_alternate, self.terminal_alternate) = (alternate, None);
+        }
     }
 
     /// Takes the sizes from any query replies in a record, and returns the code page that they give.
@@ -79,7 +77,8 @@ impl Sizes {
                 QueryReply::CharacterSets(announced) => code_page = Some(announced),
             }
         }
-        self.announce(implicit.0, implicit.1.or(area));
+        self.terminal_default = implicit.0.or(self.terminal_default);
+        self.terminal_alternate = implicit.1.or(area).or(self.terminal_alternate);
         code_page
     }
 
@@ -98,8 +97,24 @@ impl Sizes {
     }
 
     #[inline]
-    pub(super) fn announced_alternate(&self) -> Option<ScreenSize> {
+    fn sure_alternate(&self) -> Option<ScreenSize> {
         self.given_alternate.or(self.bound().1).or(self.terminal_alternate)
+    }
+
+    #[inline]
+    pub(super) fn announced_alternate(&self) -> Option<ScreenSize> {
+        self.sure_alternate().or(self.type_alternate)
+    }
+
+    #[inline]
+    pub(super) fn source(&self, asked: EraseSize) -> SizeSource {
+        match self.type_alternate {
+            _ if asked != EraseSize::Alternate || self.sure_alternate().is_some() => {
+                SizeSource::Sure
+            }
+            Some(_) => SizeSource::TerminalType,
+            None => SizeSource::Guess,
+        }
     }
 
     #[inline]

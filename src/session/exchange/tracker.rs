@@ -126,6 +126,11 @@ impl ExchangeTracker {
         });
     }
 
+    /// The transaction of the key in hand may be shown after all.
+    pub(in crate::session) fn name_transaction(&mut self, id: &str) {
+        id.clone_into(&mut self.transaction);
+    }
+
     pub(in crate::session) fn has_had_key(&self) -> bool {
         self.has_had_key
     }

@@ -38,7 +38,9 @@ impl OpenSession {
         }
         let mut drawing = DrawContext {
             is_printer,
-            may_be_printer: self.session.joined_late
+            has_printed: self.has_printed,
+            libraries: context.settings.libraries(),
+            may_be_printer: !self.secrets.is_pasted()
                 && self.session.terminal_type.is_none()
                 && !self.exchange.has_had_key(),
             code_page: self.session.code_page,
@@ -49,14 +51,25 @@ impl OpenSession {
             memory: context.memory,
             findings: context.findings,
         };
+        if envelope.tcp.end.is_none() {
+            self.dark_prompts.note(self.display.buffer(), context.place.time());
+        }
         let effects = self.display.draw(record, integrity, &mut drawing);
+        self.has_printed = drawing.has_printed;
         let is_unmapped =
             work.requested.as_mut().filter(|_| !is_printer).is_some_and(|requested| {
                 let mode = self.display.address_mode();
                 let buffer = self.display.buffer_mut();
                 let is_unmapped =
                     requested.mark_screen(buffer, self.session.code_page, &mut self.secrets);
-                requested.mask_output(record, mode, &work.log, buffer, work.output_mask.mask_mut());
+                requested.mask_output(
+                    record,
+                    integrity,
+                    mode,
+                    &work.log,
+                    buffer,
+                    work.output_mask.mask_mut(),
+                );
                 is_unmapped && !work.log.characters().is_empty()
             });
         self.panel = None;
@@ -70,7 +83,7 @@ impl OpenSession {
         }
         let unlocks = effects.unlocks || envelope.restores_keyboard();
         if unlocks {
-            self.reads.unlock();
+            self.unlock();
         }
         if let Some(read) = effects.read {
             self.reads.ask(read, integrity.is_doubtful);
@@ -96,6 +109,12 @@ impl OpenSession {
             && (!context.settings.shortcuts.are_on() || may_hold_evidence(record));
         let (evidence, message) =
             if may_tell_system { self.read_system(&effects, work, context) } else { (None, None) };
+        if !work.log.characters().is_empty()
+            && let Some(code) = self.awaited_ims_code.take()
+            && message.as_ref().is_none_or(|message| message.is_abend())
+        {
+            self.accept_ims_code(code);
+        }
         let response = Response { unlocks, message: message.as_ref() };
         let (answers, response_time) =
             self.exchange.answer(response, envelope.tcp, context.place.time());

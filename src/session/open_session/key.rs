@@ -115,6 +115,7 @@ impl OpenSession {
             record: bytes,
             text: reception.text.clone(),
             sent,
+            secrets: &self.secrets,
         };
         self.sign_on.follow_key(&key_on_screen, &mut self.session);
 
@@ -161,12 +162,11 @@ impl OpenSession {
         }
     }
 
-    /// Where the screen has no sure attribute to go by, the map's will do.
+    /// Where the screen has no sure attribute to go by, that of any map that fits will do.
     #[inline]
     fn mark_dark_fields_of_map(&mut self, choice: &Choice<'_>, sent: &mut [Sent]) {
         for field in sent.iter_mut().filter(|field| field.marks.has(Marks::UNKNOWN)) {
-            let is_dark =
-                choice.field_at(field.address).is_some_and(|defined| defined.attribute.is_hidden());
+            let is_dark = choice.may_be_dark(field.address, self.display.buffer().size());
             let marks =
                 if field.attribute.is_none() { Marks::NON_DISPLAY } else { Marks::ONCE_HIDDEN };
             self.display.buffer_mut().mark_sent(field, marks.when(is_dark));

@@ -23,16 +23,34 @@ impl OpenSession {
         mask.typed(typed, &mut self.secrets, buffer);
         let Some(requested) = requested else { return };
         let mut transaction = Spans::default();
-        outcomes
-            .iter()
-            .flat_map(ims::Outcome::destination_offsets)
-            .for_each(|at| transaction.add(at..at + 1));
+        self.awaited_ims_code = None;
+        for outcome in outcomes {
+            let Some(code) = ims::Prediction(outcome).destination() else { continue };
+            let mut offsets = outcome.destination_offsets().peekable();
+            // IMS takes any word for a code, so until it has answered, the word may be anybody's data.
+            if self.accepted_ims_codes.iter().any(|known| known == code) {
+                offsets.for_each(|at| transaction.add(at..at + 1));
+            } else if offsets.peek().is_some()
+                && offsets.all(|at| !mask.mask().spans().contains(at))
+                && requested.shows_transaction(code, buffer)
+            {
+                self.awaited_ims_code = Some(code.to_owned());
+            }
+        }
         if self.session.system.is_none_or(|system| system == System::Cics) && !buffer.is_formatted()
         {
             add_cics_transaction(typed, &mut transaction);
         }
         requested.mark_screen(buffer, typed.code_page, &mut self.secrets);
         requested.mask_input(typed, &transaction, buffer, &mut self.secrets, mask.mask_mut());
+    }
+
+    /// The host has answered a transaction code with no refusal.
+    pub(super) fn accept_ims_code(&mut self, code: String) {
+        const MOST: usize = 256;
+        self.exchange.name_transaction(&code);
+        self.session.transaction = Some(code.clone());
+        self.accepted_ims_codes.extend((self.accepted_ims_codes.len() < MOST).then_some(code));
     }
 
     /// An answer to Read Buffer.
@@ -63,7 +81,7 @@ fn add_cics_transaction(typed: &Typed<'_>, transaction: &mut Spans) {
         .map(|&byte| typed.code_page.character(byte))
         .collect();
     if word.first().is_some_and(|first| !first.is_ascii_digit())
-        && word.get(ID).is_none_or(|next| !next.is_alphabetic())
+        && word.get(ID).is_none_or(|next| !next.is_alphanumeric())
     {
         transaction.add(span.start + blanks..span.start + blanks + word.len().min(ID));
     }

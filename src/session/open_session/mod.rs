@@ -14,6 +14,7 @@ pub(super) use workspace::Workspace;
 use std::sync::Arc;
 
 use super::context::Context;
+use super::dark_prompts::DarkPrompts;
 use super::display::{Display, History, ScreenMemory, Sizes};
 use super::exchange::ExchangeTracker;
 use super::first_screen::FirstScreen;
@@ -54,6 +55,13 @@ pub(super) struct OpenSession {
     stand_ins: [Option<Arc<StandIns>>; 2],
     /// The real id of `session.transaction`, by which the settings of its program are found.
     running: String,
+    /// With a mask on all text: the IMS transaction codes that the host has taken, and the one that
+    /// it has yet to answer.
+    accepted_ims_codes: Vec<String>,
+    awaited_ims_code: Option<String>,
+    dark_prompts: DarkPrompts,
+    /// Its device type is not known, and it has had what looks like a print job.
+    has_printed: bool,
     /// Kept only if there are maps.
     attribute_origins: AttributeOrigins,
     exchange: ExchangeTracker,
@@ -123,6 +131,10 @@ impl OpenSession {
             secrets,
             stand_ins: [None, None],
             running: String::new(),
+            accepted_ims_codes: Vec::new(),
+            awaited_ims_code: None,
+            dark_prompts: DarkPrompts::default(),
+            has_printed: false,
             attribute_origins: AttributeOrigins::default(),
             exchange: ExchangeTracker::default(),
             is_classic: false,
@@ -263,6 +275,11 @@ impl OpenSession {
         self.stand_ins[from as usize] = Some(found);
     }
 
+    fn unlock(&mut self) {
+        self.reads.unlock();
+        self.dark_prompts.unlock();
+    }
+
     fn forget_transaction(&mut self) {
         self.session.transaction = None;
         self.running.clear();
@@ -282,7 +299,8 @@ impl OpenSession {
         self.first_screen.lose();
         self.responses.lose();
         self.reads.forget();
-        self.stand_ins[from as usize] = None;
+        (self.stand_ins[from as usize], self.awaited_ims_code) = (None, None);
+        self.dark_prompts.unlock();
         self.transfers.lose(from);
         self.history.forget_steps();
         self.display.lose(from);
@@ -300,7 +318,7 @@ impl OpenSession {
         announced: Option<Announced>,
         context: &mut Context<'_>,
     ) {
-        self.display.sizes().announce(None, size);
+        self.display.sizes().announce(size);
         if let Some(named) = named.filter(|_| !self.is_code_page_settled) {
             (self.session.code_page, self.is_code_page_settled) = (named, true);
             self.session.assumes_code_page = false;

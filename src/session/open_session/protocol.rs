@@ -60,7 +60,7 @@ impl OpenSession {
 
     /// A record that has no data, but the KEYBOARD-RESTORE flag.
     pub(super) fn restore_keyboard(&mut self, tcp: TcpPosition, context: &mut Context<'_>) {
-        self.reads.unlock();
+        self.unlock();
         let response = Response { unlocks: true, message: None };
         let (_, response_time) = self.exchange.answer(response, tcp, context.place.time());
         let (kind, text) = (MessageKind::Request, &"keyboard restore");
@@ -85,7 +85,7 @@ impl OpenSession {
                 let session = &mut self.session;
                 if session.terminal_type.as_deref().map(str::as_bytes) != Some(device.kind) {
                     session.terminal_type = Some(ascii(device.kind));
-                    self.display.sizes().announce(None, device.size());
+                    self.display.sizes().announce(device.size());
                 }
                 // A request may name a pool, or a printer's partner, so only the answer counts.
                 if !matches!(negotiation, Negotiation::DeviceRequest(_)) {

@@ -90,6 +90,8 @@ impl OpenSession {
         let mut context = DrawContext {
             is_printer: false,
             may_be_printer: false,
+            has_printed: false,
+            libraries: context.settings.libraries(),
             code_page: self.session.code_page,
             secrets: &mut self.secrets,
             mask: &mut work.output_mask,
@@ -146,6 +148,13 @@ impl OpenSession {
                         self.turn_of_mismatch(inbound, work, context)
                     }
                 };
+                if !inbound.aid().is_reply() {
+                    self.dark_prompts.mark(
+                        &mut work.sent,
+                        self.display.buffer_mut(),
+                        context.place.time(),
+                    );
+                }
                 work.ims_password.clear();
                 if !inbound.aid().is_reply() && answers.is_none() {
                     if self.transfers.awaits_cut_answer() {

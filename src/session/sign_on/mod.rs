@@ -1,7 +1,6 @@
 //! Who signs on in a session. Only text that the report may show is read.
 
 mod command;
-mod panel;
 
 use std::ops::Range;
 
@@ -10,13 +9,12 @@ use command::Named;
 use super::Session;
 use crate::datastream::{Address, Aid};
 use crate::ebcdic::{BLANK, invariant, to_upper};
-use crate::screen::{FieldState, Marks, Screen, Sent};
-use crate::secret::Masked;
+use crate::screen::{FieldState, LONGEST_USER, Marks, Screen, Sent};
+use crate::secret::{Masked, Secrets};
 use crate::system::System;
 
 const MOST_EARLIER_USERS: usize = 16;
-/// RACF takes 8 characters, but an application's own panel may take more.
-const LONGEST_USER: usize = 32;
+
 /// TSO's prompt stands in the two rows before the answer.
 const PROMPT_ROWS: usize = 2;
 
@@ -29,6 +27,7 @@ pub(super) struct SignOnKey<'a> {
     /// The data that has no SBA.
     pub(super) text: Option<Range<usize>>,
     pub(super) sent: &'a [Sent],
+    pub(super) secrets: &'a Secrets,
 }
 
 #[derive(Clone, Default)]
@@ -98,9 +97,18 @@ impl SignOn {
                 return;
             }
             panel.clone_into(&mut self.last_panel);
-            let is_known_panel = self.password_field == Some(password.address);
-            let is_first = session.user.is_none();
-            let on_panel = panel::user(key.screen, password.address, is_known_panel, is_first);
+            // An application also asks for passwords when it adds a user or wants a supervisor. So the panel
+            // must have been used to sign on, or be small and come first, or say what it is for.
+            let is_for_sign_on = self.password_field == Some(password.address)
+                || (session.user.is_none() && key.screen.is_small_panel())
+                || key.screen.has_title_of_sign_on();
+            let on_panel =
+                is_for_sign_on.then(|| key.screen.user_field(password.address)).flatten();
+            // The id was masked when it came alone, and may since have proved to be the password.
+            let earlier = earlier.filter(|id| {
+                !key.secrets.is_withheld(&key.screen.code_page.encode(id).unwrap_or_default())
+            });
+            let on_panel = on_panel.map(|(_, text)| text).filter(|text| !text.contains('*'));
             if let Some(user) =
                 on_panel.or(earlier.filter(|_| entered.clone().all(|field| is_dark(&field))))
             {
@@ -135,18 +143,19 @@ impl SignOn {
         // A panel that asks for the id alone has few fields, so most keys are spared the search for a label.
         if entered.clone().nth(1).is_none()
             && let Some(field) = field.filter(|field| !is_dark(field))
-            && panel::asks_for_user(key.screen, field.address)
+            && key.screen.is_small_panel()
+            && key.screen.has_label_of_user(field.address)
         {
-            self.awaiting_password = Some(line());
+            let screen =
+                Screen { withheld: key.screen.withheld.without(Marks::PASSWORD), ..key.screen };
+            self.awaiting_password = screen.field_text(field.address).map(|id| id.text);
         }
     }
 }
 
 fn is_vm_logo(screen: Screen<'_>) -> bool {
     screen.buffer.shows(&const { invariant(b"USERID") })
-        && screen
-            .fields()
-            .any(|field| field.attribute.is_hidden() && !field.attribute.is_protected())
+        && screen.buffer.dark_input_fields().next().is_some()
 }
 
 fn is_after_prompt(screen: Screen<'_>, field: Address) -> bool {

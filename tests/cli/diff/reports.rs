@@ -57,7 +57,7 @@ fn captured_text_stays_text() {
 #[test]
 fn a_file_gets_its_report_whatever_the_verdict() {
     let (scratch, packets) = (Scratch::new(), records(&[FORM, ENTER, FORM, ENTER, FORM]));
-    let report = scratch.file("report.jsonl", "earlier");
+    let report = scratch.file("report.jsonl", "");
     let lossy = pcap(packets[..9].iter().chain(&packets[10..]));
     assert_eq!(diff_files(&format!("-o {report}"), pcap(&packets), lossy).status, 2);
     assert_has(&std::fs::read_to_string(&report).unwrap(), "\"result\":\"unknown\"");

@@ -81,3 +81,25 @@ fn text_on_a_screen_that_is_not_known_may_be_a_password() {
         "sends \"XYZZY\"",
     );
 }
+
+#[test]
+fn a_masked_value_stays_masked_in_the_field_that_it_has_moved_to() {
+    let moved = FORM.replace("'ANN", "").replace("@4,10 1D40", "@4,10 1D40 'FOTHERIN");
+    for format in ["table", "html"] {
+        let run = diff(
+            &format!("--bms BMS --mask-field NAME --format {format}"),
+            &[&FORM.replace("ANN", "FOTHERIN")],
+            &[&moved],
+        );
+        assert!(run.status == 1 && !run.stdout.contains("FOTHERIN"), "{}", run.stdout);
+    }
+}
+
+#[test]
+fn an_id_that_came_without_its_password_is_compared_but_not_shown() {
+    let panel = "< F5C3 @5,1 1DF0 'User_id: @5,16 1D40 @5,25 1DF0 @6,16 1D4C @6,25 1DF0";
+    let [old, new] = ["SESAME", "XYZZY"].map(|id| format!("> 7D4040 @5,17 '{id}"));
+    let run = diff("", &[panel, &old, panel], &[panel, &new, panel]);
+    assert_eq!(run.status, 1, "{}", run.stdout);
+    assert!(!run.stdout.contains("SESAME") && !run.stdout.contains("XYZZY"), "{}", run.stdout);
+}

@@ -108,7 +108,7 @@ fn sessions_run_at_once_and_only_the_first_ends_once() {
     sessions.pop().unwrap().close();
     setup.recorder.stderr.until("session 20: closed");
     for (index, ends) in sessions.iter_mut().enumerate().rev() {
-        ends.play(&[&format!("> 7D =1,13 @1,11 'U{} FFEF", index + 1), SIGN_ON[3]]);
+        ends.play(&[&format!("> 7D =1,13 @1,11 'U{} @2,11 'word FFEF", index + 1), SIGN_ON[3]]);
     }
     sessions.remove(0).close();
     assert_has(&setup.recorder.end().stdout, "20 sessions, 19 keys");
@@ -156,4 +156,21 @@ fn made_up_acknowledgements_say_nothing_of_a_key_that_had_no_answer() {
     let finding = objects("analyze -", file).last("finding");
     assert_eq!(finding["code"], "no-answer");
     assert!(!finding["message"].to_string().contains("acknowledged"), "{finding}");
+}
+
+#[cfg(unix)]
+#[test]
+fn the_traffic_is_on_disk_as_it_comes_whatever_the_format() {
+    let mut setup = Setup::with_file("ticket.html", "");
+    let (spare, mut ends) = (format!("{}.pcapng", setup.file), setup.connect());
+    ends.sign_on();
+    setup.recorder.stdout().until("ENTER");
+    assert_eq!(
+        objects(&format!("analyze {spare}"), "").each("input", "/fields/1/text"),
+        json!([null])
+    );
+    setup.recorder.interrupt();
+    assert_eq!(setup.recorder.end().status, 0);
+    assert_has(&std::fs::read_to_string(&setup.file).unwrap(), "</html>");
+    assert!(!std::path::Path::new(&spare).exists());
 }

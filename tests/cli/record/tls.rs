@@ -125,6 +125,33 @@ fn a_host_may_want_a_client_certificate() {
     }
 }
 
+/// Only root can run a program as another user.
+#[cfg(target_os = "linux")]
+#[test]
+fn with_a_client_certificate_another_user_is_refused() {
+    use std::os::unix::process::CommandExt;
+    let (own, scratch) = (Credentials::authority("MVS1"), Scratch::new());
+    let [certificate, key] = own.issue(parameters("ALICE")).files(&scratch, "client");
+    for (option, is_served) in [("", false), ("--any-user", true)] {
+        let mut setup = Setup::new(&format!(
+            "--tls --trust {} --cert {certificate} --key {key} {option}",
+            own.fingerprint().concat()
+        ));
+        let script = format!("cat </dev/tcp/127.0.0.1/{}", setup.recorder.address.port());
+        let Ok(mut nobody) =
+            Command::new("bash").args(["-c", &script]).current_dir("/").uid(65534).spawn()
+        else {
+            return eprintln!("skipped: only root can connect as another user");
+        };
+        if is_served {
+            drop(setup.host.accept());
+        } else {
+            assert_has(&setup.recorder.stderr.until("is refused"), "it is another user's");
+        }
+        nobody.wait().unwrap();
+    }
+}
+
 fn connect_trusted(version: &'static rustls::SupportedProtocolVersion) -> (Setup, Ends<TlsStream>) {
     let own = Credentials::authority("MVS1");
     let options = format!("--trust {}", own.fingerprint().concat());

@@ -14,7 +14,8 @@ fn lead() -> Marked {
     headline().open(&ebcdic(" MSG IN PROCESS: "))
 }
 
-/// DFS555I repeats 78 bytes of an input, within its next few records and lines.
+/// DFS555I repeats 78 bytes of an input, within its next few records and lines. Only there is a
+/// password found inside a longer word.
 pub(super) fn repeated(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Scene> {
     let (secret, name) = (password(u)?, ebcdic("PART "));
     let mut scene = vec![(Host, erase().open(&[SF, 0x4C]))];
@@ -27,13 +28,16 @@ pub(super) fn repeated(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<
             let later = u.int_in_range(0..=4)?;
             scene.push((Host, headline()));
             scene.extend(vec![(Host, erase().open(&name)); later]);
-            scene.push((Host, erase().and(&secret, later < 3)));
+            scene.push((Host, erase().and(&secret, later < 3).open(&name)));
         }
         1 => {
             let distance = u.int_in_range(200..=240)?;
             let is_near = distance + secret.len() + 2 <= 3 * 78;
             let distance = if is_near { distance } else { 240 };
-            scene.push((Host, lead().open(&vec![0x4B; distance]).and(&secret, is_near)));
+            scene.push((
+                Host,
+                lead().open(&vec![0x4B; distance]).and(&secret, is_near).open(&[0xC1]),
+            ));
         }
         2 => {
             let kept = u.int_in_range(1..=2)?;
@@ -74,7 +78,7 @@ pub(super) fn unsure(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Sc
         }
         1 => (vec![typed.of_kind(Kind::Cut)], false),
         // A key with no data is not the input that is repeated.
-        2 => (vec![typed.at(951).and(&name, true), record(&[0x6C])], false),
+        2 => (vec![typed.at(951).and(&[0xD1], true), record(&[0x6C])], false),
         _ => {
             let other = |_| key().at(1).and(&[0xD1; 70], true);
             let earlier = (0..u.int_in_range(0..=9)?).map(other);

@@ -157,12 +157,14 @@ pub(super) fn scene(u: &mut Unstructured<'_>) -> Result<Scene> {
     Ok(vec![(Host, screen), (Terminal, input), (Host, echo)])
 }
 
-/// A command counts only where the operator typed it in the open, and an IMS command takes in later fields.
+/// A command counts wherever it is shown, and an IMS command takes in later fields.
 pub(super) fn in_fields(u: &mut Unstructured<'_>) -> Result<Scene> {
-    let (secret, command) = (password(u)?, ebcdic("LOGON ANN/ABC"));
+    let (secret, command) = (password(u)?, ebcdic("LOGON ANN/"));
+    let shown = ebcdic("XYZ");
     let screen = erase()
         .open(&[SF, 0x61])
         .open(&command)
+        .and(&shown, true)
         .at(80)
         .open(&[SF, 0x40])
         .at(160)
@@ -170,17 +172,29 @@ pub(super) fn in_fields(u: &mut Unstructured<'_>) -> Result<Scene> {
         .at(240)
         .open(&[SF, 0x40]);
     let input = match u.int_in_range(0..=2)? {
-        0 => key().at(1).open(&command).at(161).and(&command, true),
-        1 => key().at(81).open(&ebcdic("/SIGN ON ANN")).at(241).and(&secret, true),
-        _ => key().at(81).open(&ebcdic("LOGON ANN")).at(241).open(&ebcdic("ABC")),
+        0 => key().at(1).and(&command, true).and(&shown, true).at(161).and(&secret, true),
+        1 => key()
+            .at(81)
+            .open(&ebcdic("/SIGN ON ANN"))
+            .at(161)
+            .and(&secret, true)
+            .at(241)
+            .and(&secret, true),
+        _ => key()
+            .at(81)
+            .open(&ebcdic("LOGON ANN"))
+            .at(161)
+            .and(&secret, true)
+            .at(241)
+            .open(&ebcdic("ABC")),
     };
     Ok(vec![(Host, screen), (Terminal, input), (Host, erase().open(&ebcdic("ABC")))])
 }
 
-/// The last eight passwords of three characters or more are masked wherever they stand alone.
+/// The last 64 passwords of three characters or more are masked wherever they stand alone.
 pub(super) fn remembered(u: &mut Unstructured<'_>) -> Result<Scene> {
     let (mut scene, mut typed, mut kept) = (Vec::new(), Vec::new(), Vec::new());
-    for number in 0..u.int_in_range(1..=11)? {
+    for number in 0..u.int_in_range(1..=80)? {
         let secret = match u.int_in_range(0..=9)? {
             0 => ebcdic("W0"),
             1 => ebcdic("W00"),
@@ -190,12 +204,12 @@ pub(super) fn remembered(u: &mut Unstructured<'_>) -> Result<Scene> {
             (Host, erase()),
             (Terminal, key().open(&ebcdic("TSO A/")).and(&secret, true)),
         ]);
-        if secret.len() >= 3 && !kept[kept.len().saturating_sub(8)..].contains(&secret) {
+        if secret.len() >= 3 && !kept[kept.len().saturating_sub(64)..].contains(&secret) {
             kept.push(secret.clone());
         }
         typed.push(secret);
     }
-    let kept = &kept[kept.len().saturating_sub(8)..];
+    let kept = &kept[kept.len().saturating_sub(64)..];
     // An order parts it from a letter, and a null inside it is no character.
     let echo = typed.iter().fold(erase(), |echo, secret| {
         let is_masked = kept.contains(secret);

@@ -41,16 +41,22 @@ fn shown(terminal: &Terminal, at: usize, page: &Page) -> char {
 /// The screen must hold no double-byte text.
 pub(crate) fn assert_same_text(screen: Screen<'_>, terminal: &Terminal, page: &Page) {
     let mut rows = vec![String::new(); terminal.rows];
-    let mut next = 0;
+    let (mut next, found) = (0, screen.rows());
     for &at in terminal.characters.keys() {
-        let (row, character) = (&mut rows[at / terminal.columns], shown(terminal, at, page));
+        let is_starred =
+            || found[at / terminal.columns].chars().nth(at % terminal.columns) == Some('*');
+        let character = match terminal.had_password.contains(&at) && is_starred() {
+            true => '*',
+            false => shown(terminal, at, page),
+        };
+        let row = &mut rows[at / terminal.columns];
         if character != ' ' {
             *row += &" ".repeat((at - next).min(at % terminal.columns));
             row.push(character);
             next = at + 1;
         }
     }
-    assert_eq!(screen.rows(), rows);
+    assert_eq!(found, rows);
 }
 
 /// The colour, highlighting, field and cursor that each character is drawn with.

@@ -46,9 +46,12 @@ impl Plan {
         self.remade.filter(|_| self.mishap != Mishap::NewScreen)
     }
 
-    /// Whether the field is hidden at last, as far as any record says.
+    /// Whether the field is hidden at last, or was so on a screen that the key may be from.
     fn is_secret(&self, number: usize) -> bool {
-        self.remade().filter(|_| number == 1).unwrap_or(self.is_hidden[number])
+        match self.remade().filter(|_| number == 1) {
+            Some(false) if self.mishap == Mishap::LostOutput => false,
+            remade => self.is_hidden[number] || remade == Some(true),
+        }
     }
 
     fn play(&self, wire: &mut dyn Wire) {

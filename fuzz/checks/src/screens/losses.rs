@@ -22,6 +22,7 @@ pub(super) fn uncovered(u: &mut Unstructured<'_>) -> Result<Scene> {
     Ok(vec![
         (Host, erase().at(at).open(&[SF, 0x4C]).and(&secret, true).at(100).open(&[SF, 0x60])),
         trouble,
+        (Terminal, record(&[0x6C])),
         (Host, write().at(at).open(&[SF, 0x40])),
         (Terminal, key().at(first).and(&typed, is_left)),
         (Host, erase().at(at).open(&[SF, 0x40])),
@@ -175,7 +176,7 @@ pub(super) fn marks(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Sce
             Host,
             write().at(11).and(&name, is_unknown).at(10).open(&[SF, 0x40, 0xC1, 0xC1, 0xC1]),
         )],
-        // Typed text wraps, and the host uncovers its end. If the size is a guess, the terminal may not have wrapped.
+        // A typed password wraps, and the host uncovers its end.
         6 | 7 => {
             let (command, at) = (*u.choose(&[0xF5, 0x7E])?, *u.choose(&[1917, 0])?);
             let (before, inside) = if at == 1917 { (0, 3) } else { (1, 1) };
@@ -186,10 +187,7 @@ pub(super) fn marks(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Sce
                 (Terminal, key().at(at + 1).and(&secret, true)),
                 (Host, write().at(before).open(&[SF, 0x40])),
                 (Host, record(&[0xF2])),
-                (
-                    Terminal,
-                    answer.and(&secret[inside..], command == 0x7E && at == 1917).open(&[SF, 0x40]),
-                ),
+                (Terminal, answer.and(&secret[inside..], true).open(&[SF, 0x40])),
             ]
         }
         // A cut write uncovers its own text. An answer to Read Buffer shows just which positions stay masked.

@@ -48,10 +48,14 @@ pub(crate) fn check_fields(input: &Input<'_>, turn: &Turn, page: &Page) {
     assert!(input.screen.is_known() && input.is_whole && !input.is_doubtful);
     let mut secret_bytes = 0;
     for (field, (address, state, data)) in input.fields().zip(&turn.fields) {
-        let is_hidden = turn
-            .screen()
-            .field_of((address.index() + turn.screen().size() - 1) % turn.screen().size())
-            .is_some_and(|(_, field)| field.is_hidden());
+        let attribute = (address.index() + turn.screen().size() - 1) % turn.screen().size();
+        let is_hidden =
+            turn.screen().field_of(attribute).is_some_and(|(_, field)| field.is_hidden());
+        if !is_hidden && turn.screen().has_had_password(attribute) {
+            let sent = readable(field.data.unwrap_or_default());
+            secret_bytes += sent.iter().filter(|byte| byte.is_none()).count();
+            continue;
+        }
         let read = |mut rest: &[u8]| {
             let mut text = String::new();
             while let Some((Element::Character(byte, is_escaped), length)) =
@@ -63,9 +67,7 @@ pub(crate) fn check_fields(input: &Input<'_>, turn: &Turn, page: &Page) {
             text
         };
         let (screen, start) = (turn.screen_before(), address.index());
-        let before = read(
-            &screen.content(start, screen.length((start + screen.size() - 1) % screen.size())),
-        );
+        let before = read(&screen.content(start, screen.length(attribute)));
         let before = if is_hidden { "*".repeat(before.chars().count()) } else { before };
         assert_eq!(input.text_before(&field), Some((before, is_hidden)));
         let text = if is_hidden { "*".repeat(data.len()) } else { read(data) };
@@ -74,6 +76,10 @@ pub(crate) fn check_fields(input: &Input<'_>, turn: &Turn, page: &Page) {
             (is_hidden, (*state != FieldState::Untouched).then_some(text))
         );
         secret_bytes += if is_hidden { data.len() } else { 0 };
+    }
+    if turn.screen().attributes.is_empty() && !turn.screen().had_password.is_empty() {
+        secret_bytes =
+            readable(input.text.unwrap_or_default()).iter().filter(|byte| byte.is_none()).count();
     }
     assert_eq!(
         readable(input.bytes).iter().filter(|byte| byte.is_none()).count(),

@@ -1,5 +1,7 @@
 //! Explicit partitions, each of which is a plain terminal of its own.
 
+use std::collections::BTreeSet;
+
 use arbitrary::{Result, Unstructured};
 use dissect3270::internal::members::*;
 use dissect3270::internal::simulate;
@@ -17,8 +19,11 @@ fn field(first: u8, body: &[&[u8]]) -> Vec<u8> {
 
 fn check(u: &mut Unstructured<'_>) -> Result<()> {
     let (mut terminals, mut records, mut turns) = ([const { None }; 3], Vec::new(), Vec::new());
-    let mut is_implicit = false;
+    let (mut is_implicit, mut prompts) = (false, BTreeSet::new());
     while !u.is_empty() && records.len() < 16 {
+        if records.last().is_some_and(|(from, _)| *from == Side::Host) {
+            prompts.extend(terminals.iter().flatten().flat_map(Terminal::dark_prompts));
+        }
         let at = u.choose_index(terminals.len())?;
         let id = [0, 1, 126][at];
         match (&mut terminals[at], u.int_in_range(0..=13)?) {
@@ -81,6 +86,7 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
                 ));
             }
             (Some(terminal), _) => {
+                terminal.had_password.append(&mut prompts);
                 let turn = simulate::turn(u, terminal)?;
                 // Partition 0 sends a record like any other.
                 records.push((

@@ -77,8 +77,12 @@ fn echo(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Scene> {
             [&typed[..], &[(Host, headline().open(&lead).and(&secret[..kept], true).open(&[0x40]))]]
                 .concat()
         }
-        // Without that message, the same text is something else.
-        3 => [&typed[..], &[(Host, erase().open(&lead).open(&secret))]].concat(),
+        // Without that message, only the whole password counts.
+        3 => [
+            &typed[..],
+            &[(Host, erase().open(&lead).and(&secret, true).open(&[0x40]).open(&secret[..2]))],
+        ]
+        .concat(),
         4 => vec![
             (Host, erase()),
             (Terminal, logon(key())),
@@ -130,8 +134,13 @@ fn unknown_screen(u: &mut Unstructured<'_>, shows_unknown: bool) -> Result<Scene
         .open(&[SF, 0x4C])
         .at(50)
         .open(&[SF, 0x60]);
-    let input =
-        key().at(11).open(&ebcdic("ANN")).at(31).and(&text, true).at(500).and(&text, is_masked);
+    let input = key()
+        .at(11)
+        .open(&ebcdic("ANN"))
+        .at(31)
+        .and(&text, true)
+        .at(500)
+        .and(&ebcdic("BOB"), is_masked);
     Ok(vec![(Host, output), (Terminal, input)])
 }
 

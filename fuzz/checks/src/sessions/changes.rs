@@ -72,7 +72,11 @@ pub fn changes(bytes: &[u8]) {
 fn one_key(u: &mut Unstructured<'_>) -> Result<()> {
     let all_fields = u.ratio(1, 5)?;
     let fields = (0..u.int_in_range(1..=20)?).map(|row| Field::any(u, row));
-    let fields: Vec<_> = fields.collect::<Result<_>>()?;
+    let mut fields: Vec<_> = fields.collect::<Result<_>>()?;
+    // With no password beside it, the text of another field may be one.
+    if let Some(first) = fields.iter_mut().find(|field| field.is_hidden) {
+        first.typed = Some("QZQZQ");
+    }
     let (mut screen, mut key) = (vec![0xF5, 0xC3], vec![0x7D, 0x40, 0x40]);
     for field in &fields {
         let attribute = u8::from(field.has_fset) * MDT + u8::from(field.is_hidden) * 0x0C;
