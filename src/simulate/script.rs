@@ -94,6 +94,10 @@ fn operate(u: &mut Unstructured<'_>, terminal: &mut Terminal, habits: &Habits) -
             0 => None,
             1 => Some(Vec::new()),
             _ if attribute.is_hidden() => Some(SECRET[..length.min(SECRET.len())].to_vec()),
+            // It may be taken for a password, and must be too short to be looked for elsewhere.
+            _ if terminal.has_had_password(at) => {
+                Some(host::text(u, habits.letters, length.min(2))?)
+            }
             _ => Some(host::text(u, habits.letters, length.min(16))?),
         };
         let typed = typed.filter(|typed| !(attribute.is_modified() && *typed == before));
@@ -108,7 +112,8 @@ fn operate(u: &mut Unstructured<'_>, terminal: &mut Terminal, habits: &Habits) -
         let address = Address::from_index(terminal.after(at));
         let is_password =
             attribute.is_hidden() && typed.as_ref().is_some_and(|typed| !typed.is_empty());
-        if is_password || terminal.has_had_password(at) {
+        let may_repeat_it = !attribute.is_hidden() && before.contains(&capital(SECRET[0]));
+        if is_password || may_repeat_it || terminal.has_had_password(at) {
             terminal.had_password.extend(terminal.positions(at));
         }
         let Some(typed) = typed.filter(|typed| typed.is_empty() || !lacks_password) else {

@@ -74,12 +74,14 @@ impl Entry {
     fn any(u: &mut Unstructured<'_>) -> Result<Self> {
         let (shows_low, key) = (u.arbitrary::<bool>()?, *u.choose(&[0x7D, 0x7D, 0xF3, PEN, 0x6C])?);
         let mut sent = Vec::new();
-        for (map, ..) in FIELDS {
+        for (map, name, ..) in FIELDS {
             sent.push(match u.int_in_range(0..=3)? {
                 _ if is_short(key) || (map == "LOW" && !shows_low) => None,
                 0 | 1 => None,
                 2 => Some(Vec::new()),
                 _ if key == PEN => Some(Vec::new()),
+                // A password is masked wherever it shows.
+                _ if name == "DARK" => Some(text(u, &ebcdic("c3D4"), 6)?),
                 _ => Some(text(u, &ebcdic("a1B2"), 6)?),
             });
         }
