@@ -150,11 +150,12 @@ pub(crate) fn check(
         assert_eq!(rules.contains(&"UC-01"), receipt.receive.unmasked() != data);
     }
 
-    let starts = turn.screen().attributes.is_empty() && !settings.conversational;
+    let is_masked = cics.transaction.is_none() && input.bytes.visible().is_none();
+let starts = turn.screen().attributes.is_empty() && !settings.conversational;
     let id = Some(transaction(data, page, settings)).filter(|id| starts && !id.is_empty());
     assert_eq!(
         (cics.transaction, cics.starts_task),
-        (id.as_deref(), id.is_some() && receipt.map.is_none())
+        (id.as_deref().filter(|_| !is_masked), id.is_some() && receipt.map.is_none())
     );
 
     let has_note = |words: &str| cics.notes().any(|note| note.contains(words));
