@@ -6,6 +6,8 @@ mod steps;
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use askama::Template;
 use part::{Item, Note, PartWriter};
@@ -29,6 +31,7 @@ pub struct Page {
     /// The description of each session that has a step.
     sessions: BTreeMap<u64, String>,
     steps: Steps,
+    is_full: Arc<AtomicBool>,
 
     shows_hidden: bool,
     shows_unknown: bool,
@@ -78,6 +81,7 @@ impl Page {
             files: Vec::new(),
             sessions: BTreeMap::new(),
             steps: Steps::default(),
+            is_full: Arc::default(),
 
             shows_hidden: false,
             shows_unknown: false,
@@ -89,7 +93,7 @@ impl Page {
     fn overflow(&self) -> Option<String> {
         (self.steps.left_out > 0).then(|| {
     format!(
-        "{} records are left out: past {MOST_STEPS} steps or {} MB, a page takes only what is worth a look{}. \
+        "{} records are left out: past {MOST_STEPS} steps or {} MB, a page takes only what is worth a look, with no screens but an abend's{}. \
          Filter with --session, --since, --outcome or the like.",
         self.steps.left_out,
         MOST_BYTES >> 20,
@@ -119,7 +123,7 @@ impl Report for Page {
     type Writer = PartWriter;
 
     fn writer(&self) -> PartWriter {
-        PartWriter { options: self.options }
+        PartWriter { options: self.options, is_full: Arc::clone(&self.is_full) }
     }
 
     fn take(&mut self, mut note: Note, _: Out<'_>) {
@@ -136,6 +140,7 @@ impl Report for Page {
                 self.files.push(file);
             }
         }
+        self.is_full.store(self.steps.is_full(), Ordering::Relaxed);
     }
 
     fn finish(&mut self, reported: &Reported, out: Out<'_>) -> Vec<String> {

@@ -1,9 +1,11 @@
 //! What the page is told of each event. Rows that many events have in common are JSON already.
 
-use serde_json::json;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::base::text::file_name;
-use crate::base::text::lapse;
+use serde::Serialize;
+
+use crate::base::text::{file_name, lapse};
 use crate::report::appearance::Appearance;
 use crate::report::changes::{Cells, Changes};
 use crate::report::dissect::{self, Piece};
@@ -46,6 +48,8 @@ pub(crate) struct Part {
     pub(super) pieces: Vec<Row>,
     /// The options that let it show what would be masked: hidden data, and unknown screens.
     pub(super) shows: [bool; 2],
+    /// It reports an abend, so even a full page draws its screen.
+    pub(super) is_abend: bool,
 }
 
 pub(crate) struct Answer {
@@ -85,16 +89,22 @@ pub(crate) struct Note {
 
 pub(crate) struct PartWriter {
     pub(super) options: Options,
+    /// To draw every screen of a long capture, for the few that a full page takes, would be slow.
+    pub(super) is_full: Arc<AtomicBool>,
+}
+
+fn json(row: impl Serialize) -> Row {
+    serde_json::to_string(&row).expect("a row has no map with odd keys")
 }
 
 fn remark(label: &str, text: &str) -> Row {
-    json!([label, text]).to_string()
+    json((label, text))
 }
 
 impl PartWriter {
     fn item(&self, event: &Event<'_>) -> Option<Item> {
         let Options { brief, verbose, .. } = self.options;
-        let mut part = Part::default();
+        let (mut part, draws) = (Part::default(), !self.is_full.load(Ordering::Relaxed));
         match (event.kind, event.session) {
             _ if event.is_part_of_transfer() && (brief || !verbose) => return None,
             (EventKind::Transfer(transfer), _) => part.title = describe::transfer(transfer),
@@ -108,7 +118,7 @@ impl PartWriter {
                 | EventKind::Message(_),
                 _,
             ) if brief => return None,
-            (EventKind::Input(input), _) => part.set_input(input, self.options),
+            (EventKind::Input(input), _) => part.set_input(input, self.options, draws),
             (EventKind::Output(output), Some(session)) => {
                 part.kind = if output.answers.is_some() { Kind::Answer } else { Kind::Host };
                 (part.record, part.title) = (Some(output.record), describe::output(output));
@@ -119,10 +129,11 @@ impl PartWriter {
                     .and_then(|message| message.meaning());
                 part.remarks.extend(meaning.map(|meaning| remark("Meaning", meaning)));
                 part.remarks.extend(output.ims_read.map(|read| remark("IMS", read.reason())));
-                if let Some(screen) = output.screen {
-                    part.set_screen(screen, &[]);
+                part.is_abend = output.message.is_some_and(|message| message.is_abend());
+                if draws || part.is_abend {
+                    output.screen.into_iter().for_each(|screen| part.set_screen(screen, &[]));
+                    part.set_pieces(dissect::output(output, session.code_page));
                 }
-                part.set_pieces(dissect::output(output, session.code_page));
             }
             (EventKind::Reply(reply), Some(session)) => {
                 (part.record, part.title) =
@@ -225,7 +236,7 @@ fn verdict(mut outcome: Outcome, cites_rules: bool) -> Row {
         (_, true) => "bad",
         _ => "good",
     };
-    json!([subject, result, tone, reason, outcome.grounds(cites_rules), notes, details]).to_string()
+    json((subject, result, tone, reason, outcome.grounds(cites_rules), notes, details))
 }
 
 impl Part {
@@ -238,7 +249,7 @@ impl Part {
             + rows.map(|row| size_of::<Row>() + row.capacity()).sum::<usize>()
     }
 
-    fn set_input(&mut self, input: &Input<'_>, options: Options) {
+    fn set_input(&mut self, input: &Input<'_>, options: Options, draws: bool) {
         let (size, rows) = (input.screen.size(), field_rows(input));
         let cursor = input
             .cursor
@@ -253,8 +264,10 @@ impl Part {
         let text = input.text.map(|text| format!("\"{}\"", text.redacted(input.screen.code_page)));
         self.remarks.extend(text.map(|text| remark("Unformatted text", &text)));
         self.remarks.extend(doubt(input).map(|doubt| remark("", doubt)));
-        self.set_screen(input.screen, &rows);
-        self.set_pieces(dissect::input(input));
+        if draws {
+            self.set_screen(input.screen, &rows);
+            self.set_pieces(dissect::input(input));
+        }
         let changes = Changes::new(&rows, input, &options);
         for (field, has_row) in changes.all() {
             let (row, column) = size.row_and_column(field.address);
@@ -268,7 +281,7 @@ impl Part {
             cells.extend(
                 field.mapped.filter(|_| options.verbose).map(|mapped| compact_hex(mapped.i)),
             );
-            self.fields.push(json!([cells, field.address.get(), !has_row]).to_string());
+            self.fields.push(json((cells, field.address.get(), !has_row)));
         }
         self.other_fields = changes.rest();
         let verdict = |outcome| verdict(outcome, options.verbose);
@@ -299,19 +312,14 @@ impl Part {
                     appearance.field.map(|address| address.get()),
                 )
             };
-            self.screen.push(json!([text, row.iter().map(run).collect::<Vec<_>>()]).to_string());
+            self.screen.push(json((text, row.iter().map(run).collect::<Vec<_>>())));
         }
     }
 
     fn set_pieces(&mut self, pieces: Vec<Piece<'_>>) {
         let row = |piece: Piece<'_>| {
             let field = piece.field.map(|address| address.get());
-            json!([
-                [compact_hex(piece.bytes), piece.order, piece.meaning],
-                field,
-                piece.bytes.len()
-            ])
-            .to_string()
+            json(((compact_hex(piece.bytes), piece.order, piece.meaning), field, piece.bytes.len()))
         };
         self.pieces = pieces.into_iter().map(row).collect();
     }

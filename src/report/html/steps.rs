@@ -85,10 +85,14 @@ impl Steps {
         self.pool.bytes + self.own_bytes
     }
 
+    pub(super) fn is_full(&self) -> bool {
+        self.all.len() >= MOST_STEPS || self.bytes() >= MOST_BYTES
+    }
+
     /// Returns whether the note has made a new step.
     pub(super) fn add(&mut self, note: Note) -> bool {
         let before = self.all.len();
-        if before < MOST_STEPS && self.bytes() < MOST_BYTES {
+        if !self.is_full() {
             self.put(note);
         } else {
             self.put_if_notable(note);
@@ -96,7 +100,13 @@ impl Steps {
         self.all.len() > before
     }
 
-    fn put_if_notable(&mut self, note: Note) {
+    fn put_if_notable(&mut self, mut note: Note) {
+        // A writer may not know yet that the page is full.
+        if let Item::Part(part) = &mut note.item
+            && !part.is_abend
+        {
+            (part.columns, part.screen, part.pieces) = Default::default();
+        }
         let (session, is_record) = (
             note.session,
             |note: &Note| matches!(&note.item, Item::Part(part) if part.record.is_some()),
@@ -185,7 +195,6 @@ impl Steps {
                         .extend(answer.remarks.into_iter().map(|row| self.pool.row(row)));
                 }
             }
-
             Item::Finding { code, message, record } => {
                 let owner = [latest.key, latest.step]
                     .into_iter()

@@ -151,7 +151,7 @@ pub(crate) fn check(
     }
 
     let is_masked = cics.transaction.is_none() && input.bytes.visible().is_none();
-let starts = turn.screen().attributes.is_empty() && !settings.conversational;
+    let starts = turn.screen().attributes.is_empty() && !settings.conversational;
     let id = Some(transaction(data, page, settings)).filter(|id| starts && !id.is_empty());
     assert_eq!(
         (cics.transaction, cics.starts_task),
