@@ -119,7 +119,7 @@ pub(super) fn open_up(file: &File, replaced: Option<&fs::Metadata>, inputs: &[Pa
     static UMASK: std::sync::LazyLock<u32> = std::sync::LazyLock::new(|| {
         let mask = rustix::process::umask(rustix::fs::Mode::from_raw_mode(0o077));
         rustix::process::umask(mask);
-        mask.bits().into()
+        mask.bits() as _
     });
     let Ok(own) = file.metadata() else { return };
     let read = |input: &PathBuf| match is_standard_input(input) {

@@ -35,7 +35,7 @@ pub(super) fn is_own(terminal: SocketAddr, relay: SocketAddr) -> Option<bool> {
     })?;
     let processes = [*found.associated_pids.first()?, std::process::id()].map(Pid::from_u32);
     let (mut system, users) =
-        (System::new(), ProcessRefreshKind::nothing().with_user(UpdateKind::Always));
+        (System::new().ok()?, ProcessRefreshKind::nothing().with_user(UpdateKind::Always));
     system.refresh_processes_specifics(ProcessesToUpdate::Some(&processes), false, users);
     let [owner, own] = processes.map(|process| system.process(process)?.user_id());
     Some(owner? == own?)

@@ -16,7 +16,7 @@ mod step;
 mod text;
 
 pub(super) use input::SentField;
-pub(super) use passing::{Passing, digest_of, digests_of};
+pub(super) use passing::{digest_of, digests_of};
 pub(super) use prediction::Prediction;
 pub(super) use printing::Printed;
 pub use recorder::Recorder;
@@ -24,6 +24,7 @@ pub(super) use screen::Coverage;
 pub(crate) use screen::{Field, Highlight, Look, Position, Screen};
 pub use side::Recording;
 pub(super) use step::CodePageSource;
+pub(super) use step::Passing;
 pub(crate) use step::{Key, RecordedSession, Step};
 pub(crate) use text::Text;
 pub(super) use text::Visibility;

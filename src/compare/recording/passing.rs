@@ -4,24 +4,14 @@ use std::time::Duration;
 
 use foldhash::{HashMap, HashSet};
 
-use super::screen::{Field, Position, Screen};
-use super::step::Key;
+use super::screen::Screen;
+use super::step::{Key, Passing};
 use super::text::{KeptText, Text};
 use crate::compare::digest::digest;
 use crate::screen::differ_only_in_clock;
 
 /// In one step. More is a listing that scrolls by.
 const MOST: usize = 2_000;
-
-pub(in crate::compare) struct Passing {
-    pub(in crate::compare) text: KeptText,
-    pub(in crate::compare) field: Field,
-    pub(in crate::compare) position: Position,
-    /// The first record after which it was there.
-    pub(in crate::compare) record: Option<u64>,
-    /// `None` if the recording has no times.
-    pub(in crate::compare) stood: Option<Duration>,
-}
 
 /// The same for a text wherever it stands.
 pub(in crate::compare) fn digest_of(text: Text<'_>) -> u64 {

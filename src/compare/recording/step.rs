@@ -1,13 +1,14 @@
 //! A session as a list of steps.
 
 use std::rc::Rc;
+use std::time::Duration;
 
 use compact_str::CompactString;
 
 use super::input::SentFields;
-use super::passing::Passing;
 use super::prediction::Prediction;
-use super::screen::Screen;
+use super::screen::{Field, Position, Screen};
+use super::text::KeptText;
 use crate::base::Timestamp;
 use crate::session::{Answer, Session, Transfer};
 
@@ -88,4 +89,15 @@ impl RecordedSession {
     pub(crate) fn keys(&self) -> usize {
         self.steps.len() - 1
     }
+}
+
+/// Text that the host showed between two keys, and took away again.
+pub(in crate::compare) struct Passing {
+    pub(in crate::compare) text: KeptText,
+    pub(in crate::compare) field: Field,
+    pub(in crate::compare) position: Position,
+    /// The first record after which it was there.
+    pub(in crate::compare) record: Option<u64>,
+    /// `None` if the recording has no times.
+    pub(in crate::compare) stood: Option<Duration>,
 }
