@@ -67,11 +67,13 @@ mod report;
 mod secret;
 mod session;
 mod settings;
+#[cfg(feature = "reports")]
+mod step;
 mod system;
 
 pub use analyzer::Analyzer;
 pub use base::{
-    Basis, Certainty, Check, Error, Finding, FindingCode, ParseError, Place, Side, Timestamp,
+    Basis, Certainty, Check, Error, Finding, FindingCode, Note, ParseError, Place, Side, Timestamp,
 };
 pub use read::capture::KeyLog;
 pub use read::dump::Area;

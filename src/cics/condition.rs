@@ -1,6 +1,6 @@
 //! Which condition RECEIVE MAP raises (BMS-01 to BMS-12).
 
-use super::{Cause, Circumstances, Received};
+use super::{Cause, ReceiveContext, Received};
 use crate::base::{Basis, Certainty, Rule};
 use crate::bms::{Map, Targets};
 use crate::screen::{FieldState, Sent};
@@ -10,11 +10,11 @@ pub(super) fn cursor_field(
     input: &Received<'_>,
     map: &Map,
     targets: &Targets,
-    around: &Circumstances<'_>,
+    context: &ReceiveContext<'_>,
     basis: &mut Basis,
 ) -> Option<usize> {
     let cursor = input.cursor.filter(|_| map.cursor_location)?;
-    let (index, past_attribute) = targets.around(map, cursor, around.buffer.size())?;
+    let (index, past_attribute) = targets.around(map, cursor, context.buffer.size())?;
     basis.cite(Rule::Bms25);
     if past_attribute == 0 {
         basis.cite(Rule::Bms27);
@@ -23,14 +23,14 @@ pub(super) fn cursor_field(
 }
 
 #[inline]
-pub(super) fn decide(input: &Received<'_>, around: &Circumstances<'_>) -> (Cause, Basis) {
-    let map = around.choice.and_then(|choice| choice.map);
-    if around.settings.no_terminal {
+pub(super) fn decide(input: &Received<'_>, context: &ReceiveContext<'_>) -> (Cause, Basis) {
+    let map = context.choice.and_then(|choice| choice.map);
+    if context.settings.no_terminal {
         return (Cause::NoTerminal, Basis::of(&[Rule::Bms12]));
     }
-    if let Some((by_size, false)) = map.map(|(map, _)| map.fits(around.buffer.size())) {
+    if let Some((by_size, false)) = map.map(|(map, _)| map.fits(context.buffer.size())) {
         let mut basis = Basis::of(&[Rule::Bms11]);
-        if by_size || !around.size_is_known {
+        if by_size || !context.size_is_known {
             basis.doubt(Certainty::Assumed);
         }
         return (Cause::MapTooLarge, basis);
@@ -66,11 +66,11 @@ pub(super) fn decide(input: &Received<'_>, around: &Circumstances<'_>) -> (Cause
     } else {
         let mut basis = Basis::of(&[Rule::Bms03]);
         let has_cursor = map.is_some_and(|(map, targets)| {
-            cursor_field(input, map, targets, around, &mut basis).is_some()
+            cursor_field(input, map, targets, context, &mut basis).is_some()
         });
         if !input.sent.is_empty() {
             basis.cite(Rule::Bms07);
-        } else if around.is_unformatted() {
+        } else if context.is_unformatted() {
             basis.doubt(Certainty::Assumed);
         }
         match (has_cursor, input.sent.is_empty()) {

@@ -3,6 +3,10 @@
 use crate::bms::{Map, MapField};
 use crate::secret::Masked;
 
+/// The bits of F.
+pub(super) const ERASED: u8 = 0x80;
+pub(super) const CURSOR: u8 = 0x02;
+
 /// The L, F and I of one named field.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
@@ -18,14 +22,12 @@ pub struct MappedField<'a> {
 }
 
 impl MappedField<'_> {
-    /// The constant in the DFHBMSCA copybook for F, if a flag is set.
-    pub(crate) fn flag_name(&self) -> Option<&'static str> {
-        match self.f {
-            0x80 => Some("DFHBMEOF"),
-            0x02 => Some("DFHBMCUR"),
-            0x82 => Some("DFHBMEC"),
-            _ => None,
-        }
+    pub(crate) fn is_erased(&self) -> bool {
+        self.f & ERASED != 0
+    }
+
+    pub(crate) fn has_cursor(&self) -> bool {
+        self.f & CURSOR != 0
     }
 }
 

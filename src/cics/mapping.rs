@@ -1,7 +1,8 @@
 //! Fills the input structure as RECEIVE MAP does (BMS-20 to BMS-36).
 
 use super::condition::cursor_field;
-use super::{Circumstances, Received};
+use super::field::{CURSOR, ERASED};
+use super::{ReceiveContext, Received};
 use crate::base::{Basis, Certainty, Rule, Side, Spans};
 use crate::bms::{Map, MapField, Mode, Targets};
 use crate::datastream::{AddressMode, Aid, Order, Orders};
@@ -9,8 +10,6 @@ use crate::ebcdic::BLANK;
 use crate::screen::{FieldState, Sent};
 use crate::secret::MaskedBuffer;
 
-const ERASED: u8 = 0x80;
-const CURSOR: u8 = 0x02;
 const SELECTED: u8 = 0xFF;
 const ZERO: u8 = 0xF0;
 
@@ -21,7 +20,7 @@ pub(super) fn fill(
     input: &Received<'_>,
     map: &Map,
     targets: &Targets,
-    around: &Circumstances<'_>,
+    context: &ReceiveContext<'_>,
     basis: &mut Basis,
 ) {
     area.clear();
@@ -36,7 +35,7 @@ pub(super) fn fill(
         let mut fields = targets.at(sent.address);
         let Some(index) = fields.next() else {
             let is_inside = targets
-                .around(map, sent.address, around.buffer.size())
+                .around(map, sent.address, context.buffer.size())
                 .is_some_and(|(_, past)| past > 0);
             basis.cite(if is_inside { Rule::Bms29 } else { Rule::Bms30 });
             continue;
@@ -51,7 +50,7 @@ pub(super) fn fill(
                 .add(field.data_offset()..field.data_offset() + field.capacity.unwrap_or_default());
         }
     }
-    if let Some(index) = cursor_field(input, map, targets, around, basis) {
+    if let Some(index) = cursor_field(input, map, targets, context, basis) {
         area.bytes[map.fields()[index].offset() + 2] |= CURSOR;
     }
 }

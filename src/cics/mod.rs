@@ -2,8 +2,8 @@
 
 mod condition;
 mod field;
-mod field_notes;
 mod mapping;
+mod notes;
 mod predict;
 mod prediction;
 mod received;
@@ -14,7 +14,7 @@ mod translate;
 pub use field::MappedField;
 pub(crate) use predict::Predictor;
 pub use prediction::{Cause, Handler, Prediction, Receipt, Resp, Routing};
-pub(crate) use received::{Circumstances, Received, Turn};
+pub(crate) use received::{ReceiveContext, Received, Turn};
 pub use settings::{InputMessage, Settings, Uctran};
 #[cfg(any(feature = "cli", feature = "fuzzing"))]
 pub(crate) use settings::{Program, Scope};

@@ -1,12 +1,12 @@
 //! Applies the CICS rules to one input.
 
-use super::prediction::Share;
+use super::prediction::OtherReceipt;
 use super::translate::TypedId;
 use super::{
-    Circumstances, Handler, InputMessage, Prediction, Receipt, Received, Resp, Routing, Settings,
-    Turn, Uctran, condition, field_notes, mapping, translate,
+    Handler, InputMessage, Prediction, Receipt, ReceiveContext, Received, Resp, Routing, Settings,
+    Turn, Uctran, condition, mapping, translate,
 };
-use crate::base::{Basis, Certainty, Notes, Rule, Spans};
+use crate::base::{Basis, Certainty, Rule, Spans};
 use crate::bms::MapMatch;
 use crate::datastream::{Aid, Inbound};
 use crate::screen::Sent;
@@ -28,26 +28,25 @@ pub(crate) struct Predictor {
     routing_copy: MaskedBuffer,
     /// For the other maps on the screen.
     partner: Receiver,
-    shares: Vec<Share>,
+    others: Vec<OtherReceipt>,
     /// The site's settings, with those of the map or transaction in hand.
     own_settings: Settings,
     typed_id: TypedId,
-    notes: Notes,
 }
 
 impl Receiver {
+    /// Also returns the record in upper case, if that changes it.
     #[inline(always)]
     fn receive<'a>(
         &'a mut self,
         input: Received<'_>,
         record: Masked<'a>,
-        around: &Circumstances<'a>,
-        notes: &mut Notes,
-    ) -> Receipt<'a> {
-        let mut input = Received { record, ..input };
-        let settings = around.settings;
-        let (cause, mut basis) = condition::decide(&input, around);
-        let map = around.choice.and_then(|choice| choice.map);
+        context: &ReceiveContext<'a>,
+    ) -> (Receipt<'a>, Option<Masked<'a>>) {
+        let (mut input, mut in_upper_case) = (Received { record, ..input }, None);
+        let settings = context.settings;
+        let (cause, mut basis) = condition::decide(&input, context);
+        let map = context.choice.and_then(|choice| choice.map);
         if map.is_some_and(|(map, _)| map.doubt.is_some()) {
             basis.doubt(Certainty::Assumed);
         }
@@ -73,11 +72,8 @@ impl Receiver {
                         .into_iter()
                         .chain(settings.asis.then_some(Rule::Uc02))
                         .for_each(|rule| basis.cite(rule));
+                    in_upper_case = Some(translated);
                 }
-                if changed && settings.asis {
-                    notes.add("ASIS has no effect on the first receive of a task, or with FROM: the data is already in upper case (UC-02).");
-                }
-                field_notes::note_translated_secrets(&input, translated, around, notes);
                 input.record = translated;
             }
         }
@@ -89,13 +85,13 @@ impl Receiver {
                 &input,
                 map,
                 targets,
-                around,
+                context,
                 &mut basis,
             );
             receipt.stand_ins = Some(&self.stand_ins);
             receipt.area = Some(self.area.view());
         }
-        Receipt { basis, ..receipt }
+        (Receipt { basis, ..receipt }, in_upper_case)
     }
 }
 
@@ -104,50 +100,41 @@ impl Predictor {
     pub(crate) fn predict<'a>(
         &'a mut self,
         input: &Received<'a>,
-        around: &Circumstances<'a>,
+        context: &ReceiveContext<'a>,
         running: Option<&str>,
     ) -> Prediction<'a> {
-        let Self {
-            program,
-            routed_program,
-            routing_copy,
-            partner,
-            shares,
-            own_settings,
-            typed_id,
-            notes,
-        } = self;
-        let (mut around, own) = (around, &mut None);
-        if !around.settings.programs.is_empty() {
-            typed_id.read(input, around);
+        let Self { program, routed_program, routing_copy, partner, others, own_settings, typed_id } =
+            self;
+        let mut context = *context;
+        if !context.settings.programs.is_empty() {
+            typed_id.read(input, &context);
             let id = Some(&typed_id.text[..]).filter(|id| !id.is_empty()).or(running);
-            *own_settings = around
+            *own_settings = context
                 .settings
-                .for_program(around.choice.and_then(|choice| choice.map).map(|(map, _)| map), id);
-            around = own.insert(Circumstances { settings: own_settings, ..*around });
+                .for_program(context.choice.and_then(|choice| choice.map).map(|(map, _)| map), id);
+            context.settings = own_settings;
         }
-        let settings = around.settings;
-        shares.clear();
-        notes.clear();
-        let mut receipt = program.receive(*input, input.record, around, notes);
-        typed_id.read(input, around);
+        let context = &context;
+        let settings = context.settings;
+        others.clear();
+
+        let (mut receipt, translated) = program.receive(*input, input.record, context);
+        typed_id.read(input, context);
         let transaction = &typed_id.text[..];
         let handled_by =
             handler(input.aid, settings).filter(|_| !settings.nohandle && !settings.no_terminal);
-        cite_and_doubt(input, around, transaction, handled_by, &mut receipt.basis);
-        note_input(input, around, typed_id, &mut receipt.basis, notes);
-        if let Some(choice) = around.choice {
-            field_notes::note_map(&choice, around, notes);
+        cite_and_doubt(input, context, transaction, handled_by, &mut receipt.basis);
+        if typed_id.follows_blanks || !input.is_whole {
+            receipt.basis.doubt(Certainty::Assumed);
         }
-        field_notes::note_fields(input, &receipt, around, notes);
-        for choice in around.choice.iter().flat_map(|choice| choice.partners(input.sent)) {
-            let around = Circumstances { choice: Some(choice), ..*around };
-            let mut own = partner.receive(*input, input.record, &around, &mut Notes::default());
+        for choice in context.choice.iter().flat_map(|choice| choice.partners(input.sent)) {
+            let context = ReceiveContext { choice: Some(choice), ..*context };
+            let (mut own, _) = partner.receive(*input, input.record, &context);
             own.basis.doubt(receipt.basis.certainty());
-            shares.extend(Share::of(&own, choice));
+            others.extend(OtherReceipt::of(&own, choice));
         }
         let routing = (!settings.conversational && !settings.no_terminal)
-            .then(|| route(input, around, routing_copy, routed_program, notes));
+            .then(|| route(input, context, routing_copy, routed_program));
         Prediction {
             receipt,
             transaction: Some(transaction).filter(|id| !id.is_empty() && !typed_id.is_masked),
@@ -157,9 +144,11 @@ impl Predictor {
             abend: receipt.resp().abend().filter(|_| handled_by.is_none() && !settings.nohandle),
             routing,
             check: None,
-            choice: around.choice,
-            shares,
-            notes,
+            others,
+            input: *input,
+            context: *context,
+            translated,
+            id_follows_blanks: typed_id.follows_blanks,
         }
     }
 }
@@ -168,91 +157,55 @@ impl Predictor {
 #[inline]
 fn cite_and_doubt(
     input: &Received<'_>,
-    around: &Circumstances<'_>,
+    context: &ReceiveContext<'_>,
     transaction: &str,
     handled_by: Option<Handler>,
     basis: &mut Basis,
 ) {
-    let how = around.choice.map(|choice| choice.how);
-    let is_overruled = around.settings.nohandle && handler(input.aid, around.settings).is_some();
+    let how = context.choice.map(|choice| choice.how);
+    let is_overruled = context.settings.nohandle && handler(input.aid, context.settings).is_some();
     let cited = [
         (!transaction.is_empty(), Rule::Tc02),
         (input.data_offset == 0, Rule::Tc10),
         (handled_by.is_some(), Rule::Tc11),
         (handled_by == Some(Handler::AnyKey), Rule::Tc12),
         (is_overruled, Rule::Tc13),
-        (around.choice.is_some_and(|choice| choice.rows_lower > 0), Rule::Map04),
+        (context.choice.is_some_and(|choice| choice.rows_lower > 0), Rule::Map04),
     ];
     cited.into_iter().filter(|(applies, _)| *applies).for_each(|(_, rule)| basis.cite(rule));
     if how == Some(MapMatch::Partial) {
         basis.doubt(Certainty::Inferred);
     }
-    if around.turn != Turn::InOrder || matches!(how, Some(MapMatch::Kept | MapMatch::Addresses)) {
+    if context.turn != Turn::InOrder || matches!(how, Some(MapMatch::Kept | MapMatch::Addresses)) {
         basis.doubt(Certainty::Assumed);
-    }
-}
-
-#[inline]
-fn note_input(
-    input: &Received<'_>,
-    around: &Circumstances<'_>,
-    typed_id: &TypedId,
-    basis: &mut Basis,
-    notes: &mut Notes,
-) {
-    if around.turn == Turn::Crossed && !input.aid.is_short_read() {
-        notes.add("The host had already sent another record, so the program may receive this input with the map of a newer screen.");
-    }
-    if typed_id.follows_blanks {
-        basis.doubt(Certainty::Assumed);
-        notes.add(
-            "Blanks come before the transaction id; CICS is assumed to pass over them (TC-02).",
-        );
-    }
-    if typed_id.text.chars().any(|character| character.is_ascii_lowercase()) {
-        notes.add("The transaction id stays in lower case unless the TYPETERM has UCTRAN(YES) or UCTRAN(TRANID) (UC-01).");
-    }
-    if !input.is_whole {
-        basis.doubt(Certainty::Assumed);
-        notes.add("The end of this input is missing or malformed, so the program may have got more than is shown.");
     }
 }
 
 /// TC-11 and TC-12.
 #[inline]
 fn handler(aid: Aid, settings: &Settings) -> Option<Handler> {
-    if settings.handle_aid.contains(&aid) {
-        return Some(Handler::Key(aid));
-    }
-    let is_any_key = || aid.is_pf() || (aid.is_short_read() && aid != Aid::CLEAR_PARTITION);
-    (settings.handle_any_key && is_any_key()).then_some(Handler::AnyKey)
+    let is_any_key = aid.is_pf() || (aid.is_short_read() && aid != Aid::CLEAR_PARTITION);
+    let mut labels = [Handler::Key(aid)].into_iter().chain(is_any_key.then_some(Handler::AnyKey));
+    labels.find(|label| settings.handlers.contains(label))
 }
 
 /// DYR-01 to DYR-04.
 fn route<'a>(
     input: &Received<'a>,
-    around: &Circumstances<'a>,
+    context: &ReceiveContext<'a>,
     copy: &'a mut MaskedBuffer,
     routed_program: &'a mut Receiver,
-    notes: &mut Notes,
 ) -> Routing<'a> {
     const HEADER: usize = 3;
     let mut record = input.record;
-    if around.settings.uctran == Uctran::Yes {
+    if context.settings.uctran == Uctran::Yes {
         translate::upper_case(record, input.data_offset, copy);
         record = copy.view();
     }
     let message = record.skip(input.data_offset);
     let buffer =
-        message.take(around.ru_size.map_or(usize::MAX, |size| size.saturating_sub(HEADER)));
-    if buffer.len() < message.len() {
-        notes.add(format_args!(
-            "A dynamic routing program has only the first RU, {} of DYRBLGTH={} bytes; passing that on as INPUTMSG loses the rest (DYR-01).",
-            buffer.len(),
-            message.len()
-        ));
-    }
-    let routed = around.settings.input_message.as_ref().map(|replacement| {
+        message.take(context.ru_size.map_or(usize::MAX, |size| size.saturating_sub(HEADER)));
+    let routed = context.settings.input_message.as_ref().map(|replacement| {
         let record = match replacement {
             InputMessage::Copy => buffer,
             InputMessage::Bytes(bytes) => Masked::open(bytes),
@@ -261,7 +214,7 @@ fn route<'a>(
             record.unmasked(),
             input.aid,
             input.cursor,
-            around.address_mode,
+            context.address_mode,
         )
         .fields();
         let sent: Vec<_> = fields
@@ -269,7 +222,7 @@ fn route<'a>(
             .filter_map(|field| Some(Sent::new(field.address?, &field, input.aid == Aid::PEN)))
             .collect();
         let replaced = Received { record, data_offset: 0, sent: &sent, stand_ins: None, ..*input };
-        let mut receipt = routed_program.receive(replaced, record, around, &mut Notes::default());
+        let (mut receipt, _) = routed_program.receive(replaced, record, context);
         receipt.basis.cite(Rule::Dyr04);
         receipt.basis.doubt(Certainty::Inferred);
         receipt

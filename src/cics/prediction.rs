@@ -1,8 +1,8 @@
 //! The result of the CICS rules for one input.
 
-use super::MappedField;
 use super::field::fields;
-use crate::base::{Basis, Check, Notes, Spans};
+use super::{MappedField, ReceiveContext, Received};
+use crate::base::{Basis, Check, Spans};
 use crate::bms::{Choice, Map, MapId, MapMatch};
 use crate::datastream::Aid;
 use crate::secret::{Masked, MaskedBuffer};
@@ -207,14 +207,14 @@ impl<'a> Receipt<'a> {
 }
 
 /// What another map on the screen takes from an input.
-pub(super) struct Share {
+pub(super) struct OtherReceipt {
     map: MapId,
     cause: Cause,
     basis: Basis,
     area: MaskedBuffer,
 }
 
-impl Share {
+impl OtherReceipt {
     pub(super) fn of(receipt: &Receipt<'_>, choice: Choice<'_>) -> Option<Self> {
         let mut area = MaskedBuffer::default();
         area.push(receipt.area?);
@@ -255,9 +255,12 @@ pub struct Prediction<'a> {
     pub check: Option<Check>,
     /// The real id, of which `transaction` is what may be shown. It is empty if none was typed.
     pub(crate) typed_id: &'a str,
-    pub(super) choice: Option<Choice<'a>>,
-    pub(super) shares: &'a [Share],
-    pub(super) notes: &'a Notes,
+    pub(super) id_follows_blanks: bool,
+    pub(super) input: Received<'a>,
+    pub(super) context: ReceiveContext<'a>,
+    /// The record in upper case, if UCTRAN changes it.
+    pub(super) translated: Option<Masked<'a>>,
+    pub(super) others: &'a [OtherReceipt],
 }
 
 impl<'a> Prediction<'a> {
@@ -274,36 +277,36 @@ impl<'a> Prediction<'a> {
 
     /// How the map was chosen, or why there is none. `None` if no maps are loaded.
     pub fn map_match(&self) -> Option<MapMatch> {
-        self.choice.map(|choice| choice.how)
+        self.context.choice.map(|choice| choice.how)
     }
 
     /// The maps that fit the screen equally well, or that share it with the chosen one.
     pub fn other_maps(&self) -> impl Iterator<Item = &'a Map> + use<'a> {
-        self.choice.into_iter().flat_map(|choice| choice.other_maps())
+        self.context.choice.into_iter().flat_map(|choice| choice.other_maps())
     }
 
     /// What each other map on the screen gives, if some of the input is for it. A program gets
     /// that by mapping the same input again, with RECEIVE MAP FROM.
     pub fn other_receipts(&self) -> impl Iterator<Item = Receipt<'a>> + use<'a> {
-        let (receipt, choice) = (self.receipt, self.choice);
-        self.shares.iter().map(move |share| Receipt {
-            cause: share.cause,
-            basis: share.basis,
-            map: choice.map(|choice| &choice.library.maps()[share.map.0]),
-            area: Some(share.area.view()),
+        let (receipt, choice) = (self.receipt, self.context.choice);
+        self.others.iter().map(move |other| Receipt {
+            cause: other.cause,
+            basis: other.basis,
+            map: choice.map(|choice| &choice.library.maps()[other.map.0]),
+            area: Some(other.area.view()),
             stand_ins: None,
             ..receipt
         })
     }
 
-    /// If no map fits the screen, the one that nearly does. A note says how it differs.
-    pub fn nearest_map(&self) -> Option<&'a Map> {
-        Some(self.choice?.nearest()?.map)
+    /// The program's own receipt, and then the others.
+    pub(crate) fn receipts(&self) -> impl Iterator<Item = Receipt<'a>> + use<'a> {
+        std::iter::once(self.receipt).chain(self.other_receipts())
     }
 
-    /// Traps in sound traffic that a programmer should know of.
-    pub fn notes(&self) -> impl Iterator<Item = &'a str> + use<'a> {
-        self.notes.iter()
+    /// If no map fits the screen, the one that nearly does. A note says how it differs.
+    pub fn nearest_map(&self) -> Option<&'a Map> {
+        Some(self.context.choice?.nearest()?.map)
     }
 }
 
@@ -319,7 +322,6 @@ impl std::fmt::Debug for Prediction<'_> {
             .field("transaction", &self.transaction)
             .field("starts_task", &self.starts_task)
             .field("abend", &self.abend)
-            .field("notes", &self.notes().collect::<Vec<_>>())
             .finish_non_exhaustive()
     }
 }

@@ -41,7 +41,7 @@ pub(crate) enum Turn {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Circumstances<'a> {
+pub(crate) struct ReceiveContext<'a> {
     pub(crate) settings: &'a Settings,
     pub(crate) buffer: &'a Buffer,
     pub(crate) origins: &'a AttributeOrigins,
@@ -53,7 +53,7 @@ pub(crate) struct Circumstances<'a> {
     pub(crate) turn: Turn,
 }
 
-impl Circumstances<'_> {
+impl ReceiveContext<'_> {
     #[inline]
     pub(super) fn is_unformatted(&self) -> bool {
         self.buffer.knowledge().has_fields() && !self.buffer.is_formatted()

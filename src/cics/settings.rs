@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::Handler;
 use crate::bms::Map;
-use crate::datastream::Aid;
 
 /// The UCTRAN attribute of a TYPETERM.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -40,10 +39,8 @@ pub struct Settings {
     pub asis: bool,
     /// Inputs are later receives of a running task, and not the first of a new one.
     pub conversational: bool,
-    /// The keys with an active HANDLE AID label.
-    pub handle_aid: Vec<Aid>,
-    /// HANDLE AID ANYKEY is active.
-    pub handle_any_key: bool,
+    /// The HANDLE AID options that have an active label.
+    pub handlers: Vec<Handler>,
     /// The receive has RESP, RESP2 or NOHANDLE.
     pub nohandle: bool,
     /// The task has no terminal.
@@ -76,13 +73,6 @@ pub struct Program {
 }
 
 impl Settings {
-    pub(crate) fn set_handlers(&mut self, handlers: &[Handler]) {
-        self.handle_any_key = handlers.contains(&Handler::AnyKey);
-        let key =
-            |handler: &Handler| if let Handler::Key(aid) = handler { Some(*aid) } else { None };
-        self.handle_aid = handlers.iter().filter_map(key).collect();
-    }
-
     /// The settings for one input. A map says more than a transaction, so it comes last.
     pub(super) fn for_program(&self, map: Option<&Map>, transaction: Option<&str>) -> Self {
         let is_for_transaction = |program: &&Program| matches!(&program.scope, Scope::Transaction(id) if transaction.is_some_and(|typed| typed.eq_ignore_ascii_case(id)));
@@ -98,7 +88,7 @@ impl Settings {
             own.conversational = program.conversational.unwrap_or(own.conversational);
             own.nohandle = program.nohandle.unwrap_or(own.nohandle);
             if let Some(handlers) = &program.handlers {
-                own.set_handlers(handlers);
+                own.handlers.clone_from(handlers);
             }
         }
         own

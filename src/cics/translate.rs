@@ -1,6 +1,6 @@
 //! Upper-case translation and the typed transaction id (UC-01 to UC-03, TC-02, TC-03).
 
-use super::{Circumstances, Received, Settings, Uctran};
+use super::{ReceiveContext, Received, Settings, Uctran};
 use crate::base::Side;
 use crate::datastream::{AddressMode, Order, Orders};
 use crate::ebcdic::{BLANK, SHIFT_IN, SHIFT_OUT, to_upper};
@@ -49,19 +49,19 @@ pub(super) struct TypedId {
 
 impl TypedId {
     #[inline]
-    pub(super) fn read(&mut self, input: &Received<'_>, around: &Circumstances<'_>) {
+    pub(super) fn read(&mut self, input: &Received<'_>, context: &ReceiveContext<'_>) {
         self.text.clear();
-        let settings = around.settings;
+        let settings = context.settings;
         let data = match input.sent {
             _ if settings.conversational || input.aid.is_short_read() => Masked::default(),
             [] => input.record.skip(input.data_offset),
-            [first, ..] if around.is_unformatted() => input.record.slice(first.span.clone()),
+            [first, ..] if context.is_unformatted() => input.record.slice(first.span.clone()),
             _ => Masked::default(),
         };
         let blanks = data.unmasked().iter().take_while(|&&byte| byte == BLANK).count();
         let bytes = data.unmasked()[blanks..].iter().take(4).take_while(|&&byte| byte > BLANK);
         let characters = bytes.map(|&byte| {
-            around.code_page.character(if settings.uctran == Uctran::No {
+            context.code_page.character(if settings.uctran == Uctran::No {
                 byte
             } else {
                 to_upper(byte)

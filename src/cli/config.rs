@@ -38,8 +38,10 @@ pub(super) fn read(given: &ArgMatches, command: Option<&Command>) -> Result<Conf
             .at_line(line as u64 + 1)
             .quoting(source.lines().nth(line).unwrap_or_default())
     };
-    let table = DeTable::parse(&source)
-        .map_err(|error| error_at(error.span().map_or(0, |span| span.start), error.message()))?;
+    let misread = |error: toml::de::Error| {
+        error_at(error.span().map_or(0, |span| span.start), error.message())
+    };
+    let table = DeTable::parse(&source).map_err(misread)?;
     let site = Site::augment_args(Command::new("config").no_binary_name(true));
     let was_given = |id: &str| {
         given.ids().any(|known| known == id)
@@ -50,16 +52,17 @@ pub(super) fn read(given: &ArgMatches, command: Option<&Command>) -> Result<Conf
     let mut config = Config::default();
     for (key, value) in table.get_ref() {
         let name = key.get_ref().replace('_', "-");
-        if programs::SECTIONS.contains(&&name[..]) {
-            let found = programs::read(&name, key.span().start, value.get_ref(), &was_given);
-            config.programs.extend(found.map_err(|(offset, cause)| error_at(offset, &cause))?);
+        if programs::SECTIONS.contains(&&name[..]) && value.get_ref().is_table() {
+            config.programs.extend(programs::read(&name, value, &was_given).map_err(misread)?);
             continue;
         }
         let fail = |cause: String| error_at(key.span().start, &cause);
         let settable = || site.get_arguments().filter(|option| option.get_id() != "config");
         let Some(option) = settable().find(|option| option.get_long() == Some(&name)) else {
-            let known: Vec<_> =
-                settable().filter_map(Arg::get_long).chain(programs::SECTIONS).collect();
+            let known: Vec<_> = settable()
+                .filter_map(Arg::get_long)
+                .chain(["[for-map.ORDR]", "[for-transaction.ORDR]"])
+                .collect();
             return Err(fail(format!("`{name}` is not a setting; there are {}", known.join(", "))));
         };
         let own =

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::io::{self, Write};
 
+use anstream::AutoStream;
 use clap::ColorChoice;
 
 use crate::base::text::Printable;
@@ -70,15 +71,12 @@ pub(super) fn report(failure: Failure) -> Status {
 
 /// The colour and width of a report, which `is_terminal` says goes to a terminal.
 pub(super) fn text_options(color: ColorChoice, is_terminal: bool) -> Options {
-    let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
-        || std::env::var_os("TERM").is_some_and(|name| name == "dumb");
     let colour = match color {
         ColorChoice::Never => false,
-        ColorChoice::Auto => is_terminal && !is_unwanted && enable_colour(),
-        ColorChoice::Always => {
-            enable_colour();
-            true
+        ColorChoice::Auto => {
+            is_terminal && AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never
         }
+        ColorChoice::Always => true,
     };
     let defaults = Options::default();
     let room = terminal_size::terminal_size_of(io::stdout())
@@ -87,15 +85,13 @@ pub(super) fn text_options(color: ColorChoice, is_terminal: bool) -> Options {
     Options { colour, clips: is_terminal, width: room.clamp(72, defaults.width), ..defaults }
 }
 
-/// A classic Windows console prints escape sequences as text until it is told otherwise, and an old
-/// one always does. Returns whether they work. Git Bash's window is no console, and sets TERM.
-fn enable_colour() -> bool {
-    anstyle_query::windows::enable_ansi_colors().unwrap_or(true)
-        || std::env::var_os("TERM").is_some_and(|name| name != "cygwin")
+/// It turns colours into calls for a Windows console that would print them as text.
+pub(super) fn standard_output() -> AutoStream<io::Stdout> {
+    AutoStream::always(io::stdout())
 }
 
 pub(super) fn print(text: &[u8]) -> Result<Status, Failure> {
-    let mut out = io::stdout();
+    let mut out = standard_output();
     out.write_all(text)?;
     out.flush()?;
     Ok(Status::Done)

@@ -83,7 +83,7 @@ impl Destination {
 
     pub(super) fn writer(&self) -> Box<dyn Write + '_> {
         match self {
-            Self::StandardOutput => Box::new(io::stdout()),
+            Self::StandardOutput => Box::new(console::standard_output()),
             Self::Device(file) => Box::new(file),
             Self::File { part, .. } => Box::new(part.as_file()),
         }

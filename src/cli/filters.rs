@@ -7,8 +7,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::console;
 use crate::base::ParseError;
+use crate::base::Zone;
 use crate::datastream::Aid;
-use crate::report::{AddressPattern, Filter, Moment, OUTCOMES, Outcomes, Period, Zone};
+use crate::report::{AddressPattern, Filter, Moment, OUTCOMES, Outcomes, Period};
 use crate::screen::FieldState;
 use crate::settings::Settings;
 

@@ -10,12 +10,13 @@ use super::console::{self, Failure};
 use super::ims_options::Ims;
 use super::masks::MaskOptions;
 use super::sources;
+use crate::base::Zone;
 use crate::base::{Error, ParseError};
 use crate::cics;
 use crate::cics::{Handler, InputMessage, Program, Scope};
 use crate::datastream::ScreenSize;
 use crate::ebcdic::CodePage;
-use crate::report::{Zone, parse_offset};
+use crate::report::parse_offset;
 use crate::settings::Settings;
 use crate::system::System;
 
@@ -253,7 +254,7 @@ impl Site {
 
 impl Cics {
     fn settings(self, programs: Vec<Program>) -> cics::Settings {
-        let mut settings = cics::Settings {
+        cics::Settings {
             uctran: match self.uctran {
                 Uctran::Yes => cics::Uctran::Yes,
                 Uctran::Tranid => cics::Uctran::Tranid,
@@ -268,9 +269,7 @@ impl Cics {
             field_separators: self.fldsep.unwrap_or_default(),
             input_message: self.inputmsg,
             programs: programs.into(),
-            ..cics::Settings::default()
-        };
-        settings.set_handlers(&self.handle_aid);
-        settings
+            handlers: self.handle_aid,
+        }
     }
 }

@@ -1,10 +1,12 @@
 //! Loads BMS and MFS source and key logs from disk.
 
 use std::collections::{HashMap, HashSet};
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use walkdir::{DirEntry, WalkDir};
 
 use super::console;
 use crate::assembler;
@@ -51,22 +53,15 @@ fn read_candidate(path: &Path, limit: usize) -> Result<Vec<u8>, Error> {
 }
 
 /// The files in and below a folder, by name. Hidden entries and links to folders are left alone.
-fn files_in(folder: &Path, files: &mut Vec<PathBuf>) -> Result<(), Error> {
-    let entries =
-        fs::read_dir(folder).map_err(|error| Error::new(error).in_file(folder.display()))?;
-    let mut entries: Vec<_> = entries
-        .flatten()
-        .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
-        .collect();
-    entries.sort_by_key(fs::DirEntry::file_name);
-    for entry in entries {
-        if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-            files_in(&entry.path(), files).unwrap_or_else(|error| console::warn(&error));
-        } else if entry.path().is_file() {
-            files.push(entry.path());
-        }
-    }
-    Ok(())
+fn files_in(folder: &Path, depth: usize) -> Vec<PathBuf> {
+    let entries = WalkDir::new(folder).max_depth(depth).sort_by_file_name().into_iter();
+    let is_wanted = |entry: &DirEntry| {
+        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+    };
+    let entries = entries
+        .filter_entry(is_wanted)
+        .filter_map(|entry| entry.inspect_err(|error| console::warn(&Error::new(error))).ok());
+    entries.map(DirEntry::into_path).filter(|path| path.is_file()).collect()
 }
 
 /// The files that COPY may name, by their names up to the first full stop, in upper case.
@@ -154,21 +149,16 @@ fn load(paths: &[PathBuf], kind: &str, add: Add<'_>) -> Result<(), Error> {
     for path in paths {
         let mut files = Vec::new();
         if path.is_dir() {
-            files_in(path, &mut files)?;
+            files = files_in(path, usize::MAX);
             files.iter().cloned().for_each(|file| members.add(file));
         } else {
             files.push(path.clone());
             let folder = path.parent().unwrap_or(Path::new(""));
-            let beside = listed.insert(folder).then(|| fs::read_dir(Path::new(".").join(folder)));
-            let mut beside: Vec<_> = beside
-                .into_iter()
-                .flatten()
-                .flatten()
-                .flatten()
-                .map(|entry| folder.join(entry.file_name()))
-                .collect();
-            beside.sort();
-            beside.into_iter().filter(|file| file.is_file()).for_each(|file| members.add(file));
+            if listed.insert(folder) && path.is_file() {
+                for file in files_in(&Path::new(".").join(folder), 1) {
+                    members.add(folder.join(file.file_name().unwrap_or_default()));
+                }
+            }
         }
         groups.push((path, files));
     }

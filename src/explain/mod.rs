@@ -1,6 +1,5 @@
 //! Explains rules, findings, abends, messages and terms, from the tables of the manual.
 
-mod markdown;
 mod page;
 mod search;
 mod topic;

@@ -6,14 +6,14 @@ use super::topic::{Kind, Topic, split_id};
 
 pub(crate) fn explanation(topic: &Topic, width: usize) -> String {
     let mut out = format!("{} ({})\n", topic.name, topic.kind.labels().0);
-    wrap(&mut out, "  ", topic.meaning.split(' '), width);
+    wrap(&mut out, "  ", &topic.meaning, width);
     out.push('\n');
     let place = format!("docs/{}, under \"{}\"", topic.page, topic.section);
     let parts = [("How sure", &topic.certainty), ("Try", &topic.advice), ("Manual", &Some(place))];
     for (label, text) in parts {
         let mut label = format!("{label}:");
         for line in text.iter().flat_map(|text| text.lines()) {
-            wrap(&mut out, &format!("  {:10}", std::mem::take(&mut label)), line.split(' '), width);
+            wrap(&mut out, &format!("  {:10}", std::mem::take(&mut label)), line, width);
         }
     }
     out
@@ -27,12 +27,12 @@ pub(crate) fn list(topics: &[Topic], width: usize) -> String {
     let mut out = String::new();
     for (kind, names) in kinds {
         out.extend([kind.labels().1, "\n"]);
-        let mut items: Vec<_> = match kind {
+        let items: Vec<_> = match kind {
             Kind::Rule => ranges(&names),
             _ => names.into_iter().map(str::to_owned).collect(),
         };
-        items.iter_mut().rev().skip(1).for_each(|item| item.push(','));
-        wrap(&mut out, "  ", items.iter().map(String::as_str), width);
+        let items: Vec<_> = items.iter().map(|item| item.replace(' ', "\u{A0}")).collect();
+        wrap(&mut out, "  ", &items.join(", "), width);
     }
     out + "\nName one in any letter case, as in: dissect3270 explain mapfail\n"
 }
@@ -50,14 +50,12 @@ fn ranges(ids: &[&str]) -> Vec<String> {
 }
 
 /// Writes words after a lead, and carries on under the first of them.
-fn wrap<'a>(out: &mut String, lead: &str, words: impl Iterator<Item = &'a str>, width: usize) {
-    let mut line = lead.to_owned();
-    for word in words {
-        if line.len() > lead.len() && line.len() + word.len() > width {
-            out.extend([line.trim_end(), "\n"]);
-            line = " ".repeat(lead.len());
-        }
-        line.extend([word, " "]);
-    }
-    out.extend([line.trim_end(), "\n"]);
+fn wrap(out: &mut String, lead: &str, text: &str, width: usize) {
+    let blanks = " ".repeat(lead.len());
+    let layout = textwrap::Options::new(width)
+        .initial_indent(lead)
+        .subsequent_indent(&blanks)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    // A blank that does not break keeps a range of rules on one line.
+    out.extend([&textwrap::fill(text, layout).replace('\u{A0}', " "), "\n"]);
 }

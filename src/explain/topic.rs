@@ -1,6 +1,24 @@
 //! Makes a topic of each row of the manual that defines something.
 
-use super::markdown::{Row, rows};
+use crate::base::manual::{self, Row};
+
+macro_rules! pages {
+    ($($name:literal),*) => {
+        [$(($name, include_str!(concat!("../../docs/", $name)))),*]
+    };
+}
+
+/// In the order in which their topics are listed.
+const PAGES: [(&str, &str); 8] = pages!(
+    "terms.md",
+    "cics.md",
+    "bms.md",
+    "ims.md",
+    "mfs.md",
+    "answers.md",
+    "findings.md",
+    "messages.md"
+);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Kind {
@@ -18,7 +36,7 @@ pub(super) enum Kind {
 impl Kind {
     /// What a table defines, by the first cell of its header.
     fn of(row: &Row) -> Option<Self> {
-        Some(match row.subject {
+        Some(match &row.subject[..] {
             "Term" => Self::Term,
             "State" => Self::State,
             "Mark" => Self::Certainty,
@@ -56,11 +74,12 @@ pub(crate) struct Topic {
     pub(super) certainty: Option<String>,
     pub(super) advice: Option<String>,
     pub(super) page: &'static str,
-    pub(super) section: &'static str,
+    pub(super) section: String,
 }
 
 pub(crate) fn topics() -> Vec<Topic> {
-    let (rows, mut topics) = (rows(), Vec::new());
+    let rows: Vec<_> = PAGES.iter().flat_map(|(page, text)| manual::rows(page, text)).collect();
+    let mut topics = Vec::new();
     for (row, kind) in rows.iter().filter_map(|row| Some((row, Kind::of(row)?))) {
         let topic = |name: &str, meaning: usize| Topic {
             name: name.trim_matches('`').to_owned(),
@@ -69,16 +88,16 @@ pub(crate) fn topics() -> Vec<Topic> {
             certainty: None,
             advice: None,
             page: row.page,
-            section: row.section,
+            section: row.section.clone(),
         };
         match kind {
-            Kind::Rule => topics.extend(rule_ids(row.cells[0]).map(|id| Topic {
+            Kind::Rule => topics.extend(rule_ids(&row.cells[0]).map(|id| Topic {
                 certainty: row.cells.get(2).map(|marks| certainty(marks, &rows)),
                 advice: advice(&id, &rows),
                 ..topic(&id, 1)
             })),
-            Kind::Certainty => topics.push(topic(row.cells[1], 2)),
-            _ => topics.push(Topic { advice: row.sentence(2), ..topic(row.cells[0], 1) }),
+            Kind::Certainty => topics.push(topic(&row.cells[1], 2)),
+            _ => topics.push(Topic { advice: row.sentence(2), ..topic(&row.cells[0], 1) }),
         }
     }
     topics
@@ -101,7 +120,7 @@ fn rule_ids(list: &str) -> impl Iterator<Item = String> {
 }
 
 fn advice(id: &str, rows: &[Row]) -> Option<String> {
-    let names_it = |row: &&Row| rule_ids(row.cells[0]).any(|named| named == id);
+    let names_it = |row: &&Row| rule_ids(&row.cells[0]).any(|named| named == id);
     rows.iter().filter(|row| row.subject == "Rules").find(names_it)?.sentence(1)
 }
 
@@ -111,7 +130,7 @@ fn certainty(marks: &str, rows: &[Row]) -> String {
     let marks: Vec<_> = marks.split(", ").collect();
     let is_mixed = marks.iter().filter(|&&mark| mark != OBSERVED).count() > 1;
     let legend = rows.iter().filter(|row| Kind::of(row) == Some(Kind::Certainty));
-    let spelt = legend.filter(|row| marks.contains(&row.cells[0])).filter_map(|row| {
+    let spelt = legend.filter(|row| marks.contains(&&row.cells[0][..])).filter_map(|row| {
         let part = if is_mixed && row.cells[0] != OBSERVED { " in part" } else { "" };
         Some(format!("{}{part}. {}", row.cells[1].trim_matches('`'), row.sentence(2)?))
     });

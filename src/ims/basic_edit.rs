@@ -6,7 +6,7 @@ use super::segment::{
 };
 use super::verdict::{Case, Verdict};
 use super::{Action, Function, Mode};
-use crate::base::{Certainty, Rule};
+use crate::base::{Certainty, Note, Rule};
 use crate::datastream::Aid;
 use crate::ebcdic::{BLANK, to_upper};
 
@@ -95,7 +95,7 @@ pub(super) fn edit(case: &Case<'_>) -> Verdict {
             verdict.segment = text.to_vec();
             if starts_with_slash(from_first(text, BLANK + 1)) {
                 verdict.basis.doubt(Certainty::Assumed);
-                verdict.note("Blanks stay in a conversation, so the slash after them is assumed not to start a command (IMS-06).");
+                verdict.note(Note::by_rule("IMS-06", "Blanks stay in a conversation, so the slash after them is assumed not to start a command."));
             }
             verdict
         }
@@ -163,13 +163,19 @@ fn named_destination(case: &Case<'_>, text: &[Byte]) -> Verdict {
         verdict.basis.cite(Rule::Ims10);
         if text[span.end - 1].value != CLOSE {
             verdict.basis.doubt(Certainty::Assumed);
-            verdict.note("The password has no closing parenthesis; all the rest is taken to be part of it (IMS-10).");
+            verdict.note(Note::by_rule(
+                "IMS-10",
+                "The password has no closing parenthesis; all the rest is taken to be part of it.",
+            ));
         }
         let needs_blank = text.get(span.end).is_none_or(|next| next.value != BLANK);
         verdict.segment.splice(span, needs_blank.then_some(ADDED_BLANK));
     } else if code.len() == text.len() {
         verdict.basis.doubt(Certainty::Assumed);
-        verdict.note("No blank follows the code, which IMS accepts only if the COMM macro allows it (IMS-08).");
+        verdict.note(Note::by_rule(
+            "IMS-08",
+            "No blank follows the code, which IMS accepts only if the COMM macro allows it.",
+        ));
     }
     verdict
 }

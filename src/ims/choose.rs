@@ -3,7 +3,7 @@
 use super::mid_input::Formatted;
 use super::terminal::Route;
 use super::{Form, Outcome};
-use crate::base::{Certainty, Spans};
+use crate::base::{Certainty, Note, Spans};
 use crate::bms::{Choice, MapId, MapMatch};
 use crate::datastream::Inbound;
 use crate::ebcdic::CodePage;
@@ -142,9 +142,9 @@ impl<'a> OnScreen<'a> {
         if let Successor::Missing(name) = successor {
             outcome.qualify(
                 certainty,
-                Some(&format!(
+                Some(Note::new(format!(
                     "The MOD names the MID {name}, and none of that name is loaded for this format."
-                )),
+                ))),
             );
         }
         outcome.format = Some(page.format.clone());
@@ -168,37 +168,43 @@ impl<'a> OnScreen<'a> {
     /// Says on a prediction for bypass that the screen is the evidence for it.
     fn explain_bypass(&self, outcome: &mut Outcome, code_page: CodePage) {
         let note = match self.choice.and_then(|choice| choice.nearest()) {
-            Some(nearest) => format!(
+            Some(nearest) => Note::new(format!(
                 "No loaded format fits this screen, so bypass is assumed. But {} nearly does, and its source may be from another release: {}. --mid with a record number forces it.",
                 nearest.map.mapset(),
                 nearest.differences(self.buffer, code_page)
+            )),
+            None => Note::by_rule(
+                "MFS-47",
+                "No loaded format fits this screen, which points to bypass. It may also be one of IMS's own formats, or one that is not loaded .",
             ),
-            None => "No loaded format fits this screen, which points to bypass. It may also be one of IMS's own formats, or one that is not loaded (MFS-47).".to_owned(),
         };
-        outcome.qualify(Certainty::Assumed, Some(&note));
+        outcome.qualify(Certainty::Assumed, Some(note));
     }
 
     /// How sure the choice of a page is.
-    fn footing(&self, page: &Page) -> (Certainty, Option<&'static str>) {
+    fn footing(&self, page: &Page) -> (Certainty, Option<Note>) {
         match self.choice.map(|choice| choice.how) {
             _ if !self.recognised().iter().any(|&known| std::ptr::eq(known, page)) => (
                 Certainty::Assumed,
-                Some("The format was not recognised on the screen; it is that of the MID given."),
+                Some(Note::new(
+                    "The format was not recognised on the screen; it is that of the MID given.",
+                )),
             ),
             Some(MapMatch::Kept) => (
                 Certainty::Assumed,
-                Some(
+                Some(Note::new(
                     "A record from the host was lost. The format is the one from before it, which this input still fits.",
-                ),
+                )),
             ),
             _ if !self.buffer.knowledge().has_fields()
                 || self.choice.is_some_and(|choice| choice.how == MapMatch::Partial) =>
             {
                 (
                     Certainty::Assumed,
-                    Some(
-                        "The whole screen was not seen, so the format was told from little evidence (MFS-46).",
-                    ),
+                    Some(Note::by_rule(
+                        "MFS-46",
+                        "The whole screen was not seen, so the format was told from little evidence.",
+                    )),
                 )
             }
             _ => (Certainty::Inferred, None),

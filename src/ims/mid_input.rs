@@ -4,7 +4,7 @@ use super::mid_segments::{Builder, DeviceData, NULL, added, encoded};
 use super::segment::{Byte, copied, first_word, is_valid_code, name, starts_with_slash};
 use super::verdict::{Case, Formatting, Source, Verdict};
 use super::{Action, Function, Mode, basic_edit};
-use crate::base::{Certainty, Rule};
+use crate::base::{Certainty, Note, Rule};
 use crate::datastream::{Address, Aid, ScreenSize};
 use crate::ebcdic::BLANK;
 use crate::mfs::{KeyEffect, Message, Page};
@@ -73,11 +73,11 @@ impl<'a> Formatted<'a> {
             }
             if sent.has_orders || sent.span.len() > field.length {
                 verdict.basis.doubt(Certainty::Assumed);
-                verdict.note("A field holds orders, or more than its DFLD has room for. No source says what MFS does with that.");
+                verdict.note(Note::new("A field holds orders, or more than its DFLD has room for. No source says what MFS does with that."));
             }
             if field.has_operator_control && !bytes.is_empty() {
                 verdict.basis.cite(Rule::Mfs42);
-                verdict.note(format!("{name} has OPCTL, whose table may turn this input into a paging function. That is not predicted (MFS-42)."));
+                verdict.note(Note::by_rule("MFS-42", format!("{name} has OPCTL, whose table may turn this input into a paging function. That is not predicted.")));
             }
             data.insert(name, (Some(sent.state), bytes));
         }
@@ -146,7 +146,7 @@ impl<'a> Formatted<'a> {
             .collect();
         emptied.dedup();
         if !emptied.is_empty() {
-            verdict.note(format!("{} was erased, but the program gets the same bytes as for an untouched field, and cannot tell (MFS-25).", emptied[..emptied.len().min(6)].join(", ")));
+            verdict.note(Note::by_rule("MFS-25", format!("{} was erased, but the program gets the same bytes as for an untouched field, and cannot tell.", emptied[..emptied.len().min(6)].join(", "))));
             if mid.option > 1
                 || parts.iter().flatten().any(|part| {
                     part.source == Source::Default && part.state == Some(FieldState::Erased)
@@ -160,24 +160,24 @@ impl<'a> Formatted<'a> {
             (
                 fields().any(|field| field.has_exit)
                     || lpage.segments.iter().any(|segment| segment.has_exit),
-                "An edit exit runs on this message, and may change or cancel it. The bytes are those from before it (MFS-42).",
+                "An edit exit runs on this message, and may change or cancel it. The bytes are those from before it .",
             ),
             (
                 page.joins_pages,
-                "With MULT=YES, IMS may join this page with others into one message. Only this page is shown (MFS-42).",
+                "With MULT=YES, IMS may join this page with others into one message. Only this page is shown .",
             ),
             (
                 self.allows_paging && asks_for_page(),
-                "With PAGE=YES, input that starts with = asks for a page and does not reach the program. That is not predicted (MFS-42).",
+                "With PAGE=YES, input that starts with = asks for a page and does not reach the program. That is not predicted .",
             ),
         ];
         for (_, note) in unpredicted.into_iter().filter(|(applies, _)| *applies) {
             verdict.basis.cite(Rule::Mfs42);
-            verdict.note(note);
+            verdict.note(Note::by_rule("MFS-42", note));
         }
         for cause in page.doubt.iter().chain(&mid.doubt) {
             verdict.basis.doubt(Certainty::Assumed);
-            verdict.note(format!("The layout is in doubt: {cause}."));
+            verdict.note(Note::new(format!("The layout is in doubt: {cause}.")));
         }
 
         if segments.is_empty() {
@@ -232,7 +232,7 @@ fn route(verdict: &mut Verdict, start: &[Byte], option: u8, case: &Case<'_>) {
         );
         let mut text = start.iter().take_while(|byte| byte.value != FULL_STOP);
         if text.any(|byte| byte.value < BLANK) {
-            verdict.note("The MID puts bytes that are not text into the command, such as the cursor's position. IMS may refuse it with DFS1267, unless a full stop comes before them (MFS-39).");
+            verdict.note(Note::by_rule("MFS-39", "The MID puts bytes that are not text into the command, such as the cursor's position. IMS may refuse it with DFS1267, unless a full stop comes before them."));
         }
         return;
     }
@@ -251,7 +251,7 @@ fn route(verdict: &mut Verdict, start: &[Byte], option: u8, case: &Case<'_>) {
             "The formatted message does not start with a transaction code and a blank, so IMS answers DFS064.",
         );
         verdict.basis.doubt(Certainty::Assumed);
-        return verdict.note("In a conversation no code is needed; --ims-conversational or --ims-mode says that there is one (MFS-41).");
+        return verdict.note(Note::by_rule("MFS-41", "In a conversation no code is needed; --ims-conversational or --ims-mode says that there is one."));
     }
     if option == 3 || start.get(code.len()).is_none_or(|next| next.value != BLANK) {
         verdict.basis.doubt(Certainty::Assumed);

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::segment::{ADDED_BLANK, Byte, Origin};
 use super::verdict::{Part, Source, Verdict};
-use crate::base::{Certainty, Rule};
+use crate::base::{Certainty, Note, Rule};
 use crate::ebcdic::{CodePage, to_upper};
 use crate::mfs::{Fill, Literal, MessageField, Segment};
 use crate::screen::FieldState;
@@ -25,7 +25,7 @@ pub(super) fn encoded(literal: &Literal, code_page: CodePage, verdict: &mut Verd
     let bytes = literal.encode(code_page);
     if bytes.contains(&None) {
         verdict.basis.doubt(Certainty::Assumed);
-        verdict.note("A literal has a character that the session's code page lacks, which is shown as X'6F'.");
+        verdict.note(Note::new("A literal has a character that the session's code page lacks, which is shown as X'6F'."));
     }
     added(bytes.into_iter().map(|byte| byte.unwrap_or(0x6F))).collect()
 }
@@ -77,7 +77,7 @@ impl Builder<'_> {
                 }
                 if text.len() < room && !pads_with_blanks_on_right {
                     self.verdict.basis.doubt(Certainty::Assumed);
-                    self.verdict.note("A literal is shorter than its field. It is assumed to be padded as FILL says, and on the right whatever JUST says (MFS-19).");
+                    self.verdict.note(Note::by_rule("MFS-19", "A literal is shorter than its field. It is assumed to be padded as FILL says, and on the right whatever JUST says."));
                 }
                 bytes.extend(text.iter().copied().take(room).chain(padding(text.len())));
                 if field.name.is_some() { Source::Default } else { Source::Literal }

@@ -1,6 +1,6 @@
 //! What an input tells of the MOD that answers it (MFS-14).
 
-use crate::base::Certainty;
+use crate::base::{Certainty, Note};
 use crate::ebcdic::invariant;
 use crate::screen::Buffer;
 
@@ -23,20 +23,20 @@ pub(super) struct NextMod {
 
 impl NextMod {
     /// How sure it is that this MOD is on the screen, and why. `others` are the MIDs that it rules out.
-    pub(super) fn grounds(&self, others: &[String]) -> (Certainty, String) {
+    pub(super) fn grounds(&self, others: &[String]) -> (Certainty, Note) {
         let name = &self.name;
         let Some(mid) = &self.default_of else {
-            let note = format!("/FORMAT asked for the MOD {name}, whose NXT applies (MFS-14).");
-            return (Certainty::Inferred, note);
+            let note = format!("/FORMAT asked for the MOD {name}, whose NXT applies.");
+            return (Certainty::Inferred, Note::by_rule("MFS-14", note));
         };
         let other = match others {
             [] => "the input is edited otherwise".to_owned(),
             _ => format!("{} may apply; choose with --mid", others.join(" or ")),
         };
         let note = format!(
-            "The screen is taken to be from the MOD {name}, the default reply to {mid}. If the program named another MOD, {other} (MFS-14)."
+            "The screen is taken to be from the MOD {name}, the default reply to {mid}. If the program named another MOD, {other}."
         );
-        (Certainty::Assumed, note)
+        (Certainty::Assumed, Note::by_rule("MFS-14", note))
     }
 }
 

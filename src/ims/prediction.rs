@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::segment::{Byte, Origin};
 use super::verdict::{Part, Verdict};
 use super::{Action, Form, Mode};
-use crate::base::{Basis, Certainty, Rule, Spans};
+use crate::base::{Basis, Certainty, Note, Rule, Spans};
 use crate::screen::Marks;
 use crate::secret::{Masked, MaskedBuffer};
 
@@ -26,11 +26,11 @@ pub(crate) struct Outcome {
 
 impl Outcome {
     /// Adds what the choice of a format or MID rests on.
-    pub(super) fn qualify(&mut self, certainty: Certainty, note: Option<&str>) {
+    pub(super) fn qualify(&mut self, certainty: Certainty, note: Option<Note>) {
         self.verdict.basis.cite(Rule::Mfs45);
         self.verdict.basis.doubt(certainty);
         if let Some(note) = note {
-            self.verdict.note(note.to_owned());
+            self.verdict.note(note);
         }
     }
 
@@ -59,7 +59,7 @@ impl Outcome {
     pub(crate) fn mask(&mut self, hidden: &Spans, withheld: Marks, is_whole: bool) {
         let is_hidden = |byte: &Byte| match byte.origin {
             Origin::Record(at) => hidden.contains(at),
-            Origin::AddedPassword => withheld.has(Marks::PASSWORD),
+            Origin::AddedPassword => withheld.intersects(Marks::PASSWORD),
             Origin::Order | Origin::Added => false,
         };
         let later =
@@ -77,7 +77,7 @@ impl Outcome {
         }
         if !is_whole {
             self.verdict.basis.doubt(Certainty::Assumed);
-            self.verdict.note("The end of this input is missing or malformed, so IMS may have got more than is shown.");
+            self.verdict.note(Note::new("The end of this input is missing or malformed, so IMS may have got more than is shown."));
         }
     }
 }
@@ -169,8 +169,8 @@ impl<'a> Prediction<'a> {
     }
 
     /// Traps that a programmer should know of.
-    pub fn notes(&self) -> impl Iterator<Item = &'a str> + use<'a> {
-        self.0.verdict.notes.iter().map(|note| &note[..])
+    pub fn notes(&self) -> Vec<Note> {
+        self.0.verdict.notes.clone()
     }
 }
 
@@ -184,7 +184,7 @@ impl std::fmt::Debug for Prediction<'_> {
             .field("destination", &self.destination())
             .field("mid", &self.mid())
             .field("segments", &self.segments().collect::<Vec<_>>())
-            .field("notes", &self.notes().collect::<Vec<_>>())
+            .field("notes", &self.notes())
             .finish_non_exhaustive()
     }
 }

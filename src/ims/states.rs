@@ -4,7 +4,7 @@ use super::choose::{EditingForm, MOST_SHOWN, OnScreen, Way};
 use super::next_mod::{NextMod, Reply, may_show_ims_message};
 use super::terminal::Route;
 use super::{Action, Device, Form, Mode, Outcome, Settings, Terminal};
-use crate::base::{Certainty, Spans};
+use crate::base::{Certainty, Note, Spans};
 use crate::datastream::{Aid, Inbound};
 
 /// There is always at least one.
@@ -79,9 +79,15 @@ impl TerminalStates {
                 None => screen.explain_lack_of_mid(outcome, is_given, device.code_page),
             }
             if modes_differ {
-                outcome.qualify(Certainty::Assumed, Some("The terminal's mode depends on which MID took an earlier input; choose that with --mid (MFS-14)."));
+                outcome.qualify(Certainty::Assumed, Some(Note::by_rule("MFS-14", "The terminal's mode depends on which MID took an earlier input; choose that with --mid.")));
             } else if is_open {
-                outcome.qualify(Certainty::Assumed, Some("The screen cannot tell which of these applies; choose with --mid (MFS-14)."));
+                outcome.qualify(
+                    Certainty::Assumed,
+                    Some(Note::by_rule(
+                        "MFS-14",
+                        "The screen cannot tell which of these applies; choose with --mid.",
+                    )),
+                );
             }
         }
         shown.into_iter().map(|(_, outcome)| outcome).collect()
@@ -141,5 +147,5 @@ fn keep_those_of_mod(attempts: &mut Vec<Attempt<'_>>, next: &NextMod, screen: &O
         .collect();
     others.dedup();
     let (certainty, note) = next.grounds(&others);
-    attempts.iter_mut().for_each(|attempt| attempt.outcome.qualify(certainty, Some(&note)));
+    attempts.iter_mut().for_each(|attempt| attempt.outcome.qualify(certainty, Some(note.clone())));
 }

@@ -6,7 +6,7 @@ use super::next_mod::{NextMod, Reply};
 use super::segment::{Byte, blanked, from_first, locate, name, password, starts_with_slash};
 use super::verdict::{Case, Verdict};
 use super::{Action, Form, Function, Mode, Outcome, Settings, basic_edit, formatted, unedited};
-use crate::base::{Rule, Spans};
+use crate::base::{Note, Rule, Spans};
 use crate::datastream::Inbound;
 use crate::ebcdic::{BLANK, CodePage};
 use crate::secret::MaskedBuffer;
@@ -96,7 +96,10 @@ impl Terminal {
             (Form::Mfs, Route::Unnamed) => {
                 let mut verdict = basic_edit::edit(&case);
                 verdict.basis.cite(Rule::Mfs17);
-                verdict.note("The MOD names no MID with NXT, so the input is assumed to get basic edit (MFS-17).");
+                verdict.note(Note::by_rule(
+                    "MFS-17",
+                    "The MOD names no MID with NXT, so the input is assumed to get basic edit.",
+                ));
                 verdict
             }
             (Form::Edt, _) => basic_edit::edit(&case),
@@ -165,26 +168,29 @@ impl Terminal {
     }
 
     /// Returns a note on the change, if there was one. The command is taken to have succeeded.
-    fn change_mode(&mut self, change: ModeChange) -> Option<&'static str> {
+    fn change_mode(&mut self, change: ModeChange) -> Option<Note> {
         match (change, self.mode) {
             (ModeChange::Set(destination, is_terminal), Mode::Plain | Mode::Preset) => {
                 (self.mode, self.destination, self.destination_is_terminal) =
                     (Mode::Preset, Some(destination), is_terminal);
-                Some(
-                    "If IMS accepts the command, the terminal is in preset mode from here on (IMS-23).",
-                )
+                Some(Note::by_rule(
+                    "IMS-23",
+                    "If IMS accepts the command, the terminal is in preset mode from here on.",
+                ))
             }
             (ModeChange::Reset | ModeChange::Restart, Mode::Preset) => {
                 *self = Self::default();
-                Some("Preset mode ends here (IMS-23).")
+                Some(Note::by_rule("IMS-23", "Preset mode ends here."))
             }
             (ModeChange::EndConversation | ModeChange::Restart, Mode::Conversation) => {
                 self.mode = Mode::Plain;
-                Some("The terminal leaves its conversation here.")
+                Some(Note::new("The terminal leaves its conversation here."))
             }
             (ModeChange::ResumeConversation, Mode::Plain) => {
                 self.mode = Mode::Conversation;
-                Some("If IMS accepts the command, the terminal is in a conversation from here on.")
+                Some(Note::new(
+                    "If IMS accepts the command, the terminal is in a conversation from here on.",
+                ))
             }
             _ => None,
         }
@@ -194,7 +200,7 @@ impl Terminal {
 /// MFS-40.
 fn move_code_to_spa(verdict: &mut Verdict) {
     verdict.basis.cite(Rule::Mfs40);
-    verdict.note("This input starts a conversation, which is taken to last until /EXIT or /HOLD. A program can also end it, and that does not show (MFS-40).");
+    verdict.note(Note::by_rule("MFS-40", "This input starts a conversation, which is taken to last until /EXIT or /HOLD. A program can also end it, and that does not show."));
     if verdict.formatting.as_ref().is_none_or(|formatting| formatting.option != 3) {
         let code = verdict.typed_destination.len();
         let has_blank = verdict.segment.get(code).is_some_and(|next| next.value == BLANK);

@@ -7,7 +7,7 @@ use super::segment::{
 };
 use super::verdict::{Case, Verdict};
 use super::{Action, Mode, basic_edit};
-use crate::base::{Certainty, Rule};
+use crate::base::{Certainty, Note, Rule};
 use crate::datastream::Aid;
 use crate::ebcdic::{BLANK, to_upper};
 
@@ -53,11 +53,15 @@ pub(super) fn pass(case: &Case<'_>, change: Option<&ModeChange>) -> Verdict {
     };
     if starts_with_slash(typed) && case.mode == Mode::Preset {
         verdict.basis.cite(Rule::Ims24);
-        verdict.note(
-            "The slash is data here. Only /RESET on an unformatted screen is a command (IMS-24).",
-        );
+        verdict.note(Note::by_rule(
+            "IMS-24",
+            "The slash is data here. Only /RESET on an unformatted screen is a command.",
+        ));
     } else if starts_with_slash(typed) {
-        verdict.note("The slash is data here, so the program gets the command's text (IMS-21).");
+        verdict.note(Note::by_rule(
+            "IMS-21",
+            "The slash is data here, so the program gets the command's text.",
+        ));
     }
     verdict
 }

@@ -1,11 +1,10 @@
 //! What each form of editing is given, and what it gives back.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use super::segment::{ADDED_BLANK, Byte, Origin};
 use super::{Action, Mode, Settings};
-use crate::base::{Basis, Certainty, Rule};
+use crate::base::{Basis, Certainty, Note, Rule};
 use crate::datastream::Aid;
 use crate::ebcdic::CodePage;
 use crate::screen::FieldState;
@@ -18,7 +17,7 @@ pub(super) struct Verdict {
     pub(super) segment: Vec<Byte>,
     /// The destination, if it was typed in this input.
     pub(super) typed_destination: Vec<Byte>,
-    pub(super) notes: Vec<Cow<'static, str>>,
+    pub(super) notes: Vec<Note>,
     pub(super) formatting: Option<Formatting>,
 }
 
@@ -75,10 +74,8 @@ impl Verdict {
         }
     }
 
-    pub(super) fn note(&mut self, note: impl Into<Cow<'static, str>>) {
-        const MOST: usize = 24;
-        let note = note.into();
-        if self.notes.len() < MOST && !self.notes.contains(&note) {
+    pub(super) fn note(&mut self, note: Note) {
+        if self.notes.len() < Note::MOST && !self.notes.contains(&note) {
             self.notes.push(note);
         }
     }
@@ -131,7 +128,7 @@ impl Case<'_> {
         let code = self.destination.and_then(|code| self.code_page.encode(code));
         if code.is_none() {
             verdict.basis.doubt(Certainty::Assumed);
-            verdict.note("The preset code is not known, and is missing from the front of the segment; give it with --ims-tran.");
+            verdict.note(Note::new("The preset code is not known, and is missing from the front of the segment; give it with --ims-tran."));
         }
         if self.destination_is_terminal {
             verdict.action = Action::Switch;

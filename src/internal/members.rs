@@ -9,7 +9,7 @@ use arbitrary::Unstructured;
 
 use crate::base::{Place, Shortcuts, Side, Timestamp};
 use crate::bms::{Map, MapField, MapId, MapLibrary};
-use crate::cics::{MappedField, Program};
+use crate::cics::Program;
 use crate::datastream::{
     Address, Aid, Attribute, Fault, Order, Outbound, Request, ScreenSize, StructuredField,
     StructuredFields, Wcc,
@@ -128,9 +128,6 @@ members! {
     }
     OfMapField for MapField {
         fn capacity(&self) -> Option<usize> = self.capacity;
-    }
-    OfMappedField for MappedField<'_> {
-        fn flag_name(&self) -> Option<&'static str> = MappedField::flag_name(self);
     }
     OfCicsSettings for cics::Settings {
         fn programs_mut(&mut self) -> &mut Arc<[Program]> = &mut self.programs;

@@ -27,11 +27,11 @@ pub use crate::read::wire::{
     Control, Ending, Envelope, Gap, Integrity, Opening, Payload, SequenceNumber, SessionWire, Slot,
     Slots, TcpPosition, Wire,
 };
-pub use crate::report::{
-    AnalyzeCommand, Appearance, Filter, Format, Options, Outcomes, write_comparison,
-};
+pub use crate::report::{AnalyzeCommand, Filter, Format, Options, Outcomes, write_comparison};
 pub use crate::secret::{FieldNames, Masks};
 pub use crate::session::{Sessions, Sink, Summaries};
+
+pub use crate::step::Appearance;
 
 /// The generators' own model of a terminal, which is the oracle for the product's.
 pub mod simulate {

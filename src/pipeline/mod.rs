@@ -54,11 +54,7 @@ impl<'a> Pipeline<'a> {
 
     /// Makes the report of `analyze` and `decode`.
     pub fn report_events(self, options: Options, read: Reading<'_>) -> Run<'a> {
-        let options = Options {
-            shortcuts: self.settings.shortcuts,
-            has_omissions: self.filter.chooses_parts(),
-            ..options
-        };
+        let options = Options { has_omissions: self.filter.chooses_parts(), ..options };
         match options.format {
             Format::Table => self.run(TableReport::new(options), read),
             Format::Jsonl => self.run(JsonLines::new(options), read),

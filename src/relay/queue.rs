@@ -30,7 +30,7 @@ pub(super) type Batch = Vec<(u64, Traffic)>;
 
 /// One session's part of the batch that is being filled.
 #[derive(Default)]
-struct Share {
+struct OtherReceipt {
     bytes: usize,
     /// By side: where its gap is. After one, all the session's bytes are dropped for this batch.
     gaps: [Option<usize>; 2],
@@ -41,7 +41,7 @@ struct State {
     batch: Batch,
     bytes: usize,
     /// The open sessions.
-    shares: BTreeMap<u64, Share>,
+    shares: BTreeMap<u64, OtherReceipt>,
     /// Counts of all traffic so far: added, taken by the reader, and dealt with by it.
     added: u64,
     taken: u64,
@@ -99,7 +99,7 @@ impl Queue {
             if state.bytes > MOST_BYTES + OPENING_BYTES {
                 return state.has_dropped = true;
             }
-            state.shares.insert(number, Share::default());
+            state.shares.insert(number, OtherReceipt::default());
             state.add(number, Traffic::Open(Box::new(new.clone())), size_of::<NewSession>());
         });
     }
@@ -151,7 +151,7 @@ impl Queue {
             .has_traffic
             .wait_while(state, |state| state.batch.is_empty() && !state.is_finished)
             .unwrap_or_else(PoisonError::into_inner);
-        state.shares.values_mut().for_each(|share| *share = Share::default());
+        state.shares.values_mut().for_each(|share| *share = OtherReceipt::default());
         (state.taken, state.bytes) = (state.added, 0);
         Some(std::mem::take(&mut state.batch)).filter(|batch| !batch.is_empty())
     }

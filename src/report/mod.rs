@@ -1,49 +1,31 @@
 //! Turns events into tables, JSON Lines, CSV, HTML, a clean capture, totals and fuzz seeds.
 
-mod answer;
-mod appearance;
-mod area;
-mod cell;
-mod changes;
 mod chosen;
-mod code_page;
 mod csv;
-mod describe;
 mod diff;
-pub(crate) mod dissect;
-mod fields;
+mod encode;
 mod filter;
-mod formats;
 mod html;
-mod json;
 mod jsonl;
-mod maps;
+mod listing;
 mod options;
-mod outcome;
 pub(crate) mod pcapng;
 mod reported;
 mod reporter;
 mod seeds;
-mod sheet;
 mod stats;
 mod table;
-mod typed;
 mod writer;
-mod zone;
 
-#[cfg(feature = "fuzzing")]
-pub use appearance::Appearance;
-pub(crate) use area::write_area;
 pub(crate) use chosen::Chosen;
 pub(crate) use csv::Csv;
 pub(crate) use diff::remarks_on_comparison;
 pub use diff::write_comparison;
 pub(crate) use filter::{AddressPattern, Moment, OUTCOMES, Period, parse_offset};
 pub use filter::{Filter, Outcomes};
-pub(crate) use formats::Listing;
 pub use html::Page;
 pub(crate) use jsonl::JsonLines;
-pub(crate) use maps::write_maps;
+pub(crate) use listing::{Listing, write_area, write_maps};
 pub use options::{Format, Options};
 pub(crate) use pcapng::Pcapng;
 pub(crate) use reported::Reported;
@@ -53,4 +35,3 @@ pub use stats::AnalyzeCommand;
 pub(crate) use stats::Stats;
 pub(crate) use table::TableReport;
 pub(crate) use writer::{Draft, NoteOf, Out, Report, Writer};
-pub(crate) use zone::Zone;

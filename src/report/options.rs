@@ -1,7 +1,6 @@
 //! How a report is to look.
 
-use super::Zone;
-use crate::base::Shortcuts;
+use crate::base::Zone;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Format {
@@ -33,8 +32,6 @@ pub struct Options {
     /// Such a line is cut at `width`, because it goes to a terminal.
     pub clips: bool,
     pub zone: Zone,
-    /// The pipeline sets this from the settings.
-    pub shortcuts: Shortcuts,
 }
 
 impl Default for Options {
@@ -52,7 +49,6 @@ impl Default for Options {
             brief: false,
             clips: false,
             zone: Zone::default(),
-            shortcuts: Shortcuts::default(),
         }
     }
 }

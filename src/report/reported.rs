@@ -1,9 +1,12 @@
 //! What got past the filter.
 
-use super::fields::SHOW_UNKNOWN_HINT;
 use crate::base::text::counted;
 use crate::session::{Event, EventKind};
 use crate::system::System;
+
+/// Said once in a report that masks data only because its screen is not known.
+const SHOW_UNKNOWN_HINT: &str = "Some data is masked because its screen is not known, so its field may be non-display. \
+    --show-unknown shows it, and keeps masking what is known to be secret.";
 
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Reported {

@@ -82,7 +82,7 @@ impl Buffer {
             self.character_styles.resize(size.positions(), Style::default());
         }
         if !self.marks.is_empty() {
-            self.marks.resize(size.positions(), Marks::NONE);
+            self.marks.resize(size.positions(), Marks::empty());
         }
     }
 

@@ -42,7 +42,7 @@ impl Screen<'_> {
                     _ => stretch.push_to(&mut found.text),
                 }
             }
-            found.is_masked |= self.withheld.has(marks);
+            found.is_masked |= self.withheld.intersects(marks);
         });
         found
     }
@@ -51,7 +51,7 @@ impl Screen<'_> {
     /// the operator does not see the protocol. Emulators show its message, which is known by its id.
     pub(crate) fn transfer_message(&self) -> Option<FieldText> {
         let (start, length) = CutFrame::MESSAGE;
-        let shown = Screen { withheld: self.withheld.without(Marks::NON_DISPLAY), ..*self };
+        let shown = Screen { withheld: self.withheld.difference(Marks::NON_DISPLAY), ..*self };
         Some(shown.text_at(start, length))
             .filter(|found| found.text.trim_start().starts_with("TRANS"))
     }

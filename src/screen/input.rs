@@ -112,7 +112,8 @@ impl Buffer {
     fn surviving_marks(&self, room: &[Range<usize>; 2], data: &[u8]) -> Marks {
         let pairs = self.used_positions(room).zip(bytes_of(data));
         let kept = pairs.filter(|&(at, byte)| self.cells[at] == byte);
-        kept.fold(Marks::NONE, |all, (at, _)| all | self.marks_at(at)).without(Marks::STAND_IN)
+        kept.fold(Marks::empty(), |all, (at, _)| all | self.marks_at(at))
+            .difference(Marks::STAND_IN)
     }
 
     /// Gives the stored copy of some received data the marks of each of its bytes, in place of
@@ -135,7 +136,7 @@ impl Buffer {
         {
             self.set_marks(
                 at..at + 1,
-                self.marks_at(at).without(Marks::PASSWORD) | marks_of(offset),
+                self.marks_at(at).difference(Marks::PASSWORD) | marks_of(offset),
             );
         }
     }
@@ -236,7 +237,7 @@ impl Buffer {
         for range in room.iter().filter(|range| range.start < range.end) {
             self.cells[range.clone()].fill(0);
             self.set_character_styles(range.clone(), Style::default());
-            self.set_marks(range.clone(), Marks::NONE);
+            self.set_marks(range.clone(), Marks::empty());
         }
         if !field.has_orders && field.data.len() <= room[0].len() {
             self.cells[room[0].start..][..field.data.len()].copy_from_slice(field.data);

@@ -69,14 +69,14 @@ impl Buffer {
 
     #[inline]
     pub(crate) fn is_stand_in(&self, at: usize) -> bool {
-        self.marks_at(at).has(Marks::STAND_IN)
+        self.marks_at(at).intersects(Marks::STAND_IN)
     }
 
     /// Whether a position is in a protected field that is displayed, and has no mark.
     pub(crate) fn is_open_constant(&self, at: usize) -> bool {
         let attribute = self.index.governing(at).map(|at| self.attribute(at));
         attribute.is_some_and(|found| found.is_protected() && !found.is_hidden())
-            && self.marks_at(at).without(Marks::REQUESTED).is_empty()
+            && self.marks_at(at).difference(Marks::REQUESTED).is_empty()
     }
 
     /// Appends the cells of some positions, with SBA's code, which no text has, for each stand-in.
@@ -86,7 +86,7 @@ impl Buffer {
         text.extend_from_slice(&self.cells[range.clone()]);
         let marked = text[start..].iter_mut().zip(self.marks.get(range).unwrap_or_default());
         marked
-            .filter(|(_, marks)| marks.has(Marks::STAND_IN))
+            .filter(|(_, marks)| marks.intersects(Marks::STAND_IN))
             .for_each(|(cell, _)| *cell = code::SBA);
     }
 
@@ -97,7 +97,7 @@ impl Buffer {
             if marks.is_empty() {
                 return;
             }
-            self.marks.resize(self.cells.len(), Marks::NONE);
+            self.marks.resize(self.cells.len(), Marks::empty());
         }
         self.marks[range].fill(marks);
     }
@@ -105,7 +105,7 @@ impl Buffer {
     /// Adds marks to some positions. They stay until the text there is replaced.
     pub(crate) fn mark(&mut self, range: Range<usize>, marks: Marks) {
         if !marks.is_empty() {
-            self.marks.resize(self.cells.len(), Marks::NONE);
+            self.marks.resize(self.cells.len(), Marks::empty());
             self.marks[range].iter_mut().for_each(|known| *known |= marks);
         }
     }
@@ -113,7 +113,7 @@ impl Buffer {
     /// Takes marks off the field whose data starts at `address`.
     pub(crate) fn unmark_field(&mut self, address: Address, marks: Marks) {
         for at in self.data_of(self.before(address.index())).into_iter().flatten() {
-            self.set_marks(at..at + 1, self.marks_at(at).without(marks));
+            self.set_marks(at..at + 1, self.marks_at(at).difference(marks));
         }
     }
 

@@ -90,7 +90,7 @@ impl Screen<'_> {
     /// A phrase that was read with less masked, as this screen may show it.
     pub(crate) fn shown<'p>(&self, phrase: &Phrase<'p>) -> Cow<'p, str> {
         let positions = self.size().positions();
-        let is_withheld = |at| self.withheld.has(self.buffer.marks_at(at % positions));
+        let is_withheld = |at| self.withheld.intersects(self.buffer.marks_at(at % positions));
         if !phrase.positions.clone().any(is_withheld) {
             return phrase.text.into();
         }

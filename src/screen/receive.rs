@@ -34,7 +34,7 @@ impl Buffer {
         let aid = inbound.aid();
         let mut reception = Reception {
             text: None,
-            text_marks: Marks::NONE,
+            text_marks: Marks::empty(),
             is_text_mismatch: false,
             is_whole,
             fault: None,
@@ -88,7 +88,7 @@ impl Buffer {
             // An SBA shows that the terminal's screen has fields, whatever the model has.
             let may_be_in_field = is_formatted || is_misread || !sent.is_empty();
             reception.text_marks =
-                self.all_marks().without(Marks::STAND_IN) | Marks::UNKNOWN.when(may_be_in_field);
+                self.all_marks().difference(Marks::STAND_IN) | Marks::UNKNOWN.when(may_be_in_field);
             reception.is_text_mismatch =
                 is_formatted && self.knowledge.is_complete() && !aid.is_magnetic_stripe();
             reception.fits &= !reception.is_text_mismatch;

@@ -72,7 +72,7 @@ impl Sent {
             span,
             state,
             attribute: None,
-            marks: Marks::NONE,
+            marks: Marks::empty(),
             has_orders,
             mismatch: None,
         }

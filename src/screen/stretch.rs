@@ -201,7 +201,7 @@ impl<'a> Screen<'a> {
             };
             let is_masked = self
                 .withheld
-                .has(Marks::NON_DISPLAY.when(stretch.is_hidden()) | buffer.marks_at(at));
+                .intersects(Marks::NON_DISPLAY.when(stretch.is_hidden()) | buffer.marks_at(at));
             let is_double = is_mixed && (is_shifted || stretch.style.is_double_byte());
             let next = buffer.advance(at, 1);
             let cells = &cells[..same_run(

@@ -43,11 +43,11 @@ impl<'a> Screen<'a> {
     }
 
     pub(crate) fn shows_hidden(&self) -> bool {
-        !self.withheld.has(Marks::NON_DISPLAY)
+        !self.withheld.intersects(Marks::NON_DISPLAY)
     }
 
     pub(crate) fn shows_unknown(&self) -> bool {
-        !self.withheld.has(Marks::UNKNOWN)
+        !self.withheld.intersects(Marks::UNKNOWN)
     }
 
     /// The fields, in the order of their attributes.

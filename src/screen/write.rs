@@ -135,7 +135,7 @@ impl Buffer {
         let is_unsure = |buffer: &Self| DOUBT && !buffer.knowledge.is_complete();
         let unattributed = |buffer: &Self| Marks::UNKNOWN.when(is_unsure(buffer));
         let after = |buffer: &Self, at: usize| {
-            if is_unsure(buffer) { buffer.marks_after(at) } else { Marks::NONE }
+            if is_unsure(buffer) { buffer.marks_after(at) } else { Marks::empty() }
         };
         // Wherever a new attribute really lands, the text after it lands there too.
         let after_new = |buffer: &Self, attribute: Attribute| {
@@ -324,7 +324,7 @@ impl Buffer {
             self.cells[range.clone()].fill(character);
             self.index.remove(range.clone());
             self.set_character_styles(range.clone(), style);
-            self.set_marks(range, Marks::NONE);
+            self.set_marks(range, Marks::empty());
         }
     }
 

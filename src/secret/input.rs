@@ -69,18 +69,18 @@ impl InputMask {
                 }
             }
         }
-        let (mut all, mut may_have_command) = (Marks::NONE, false);
+        let (mut all, mut may_have_command) = (Marks::empty(), false);
         for (span, _, marks) in typed.data() {
             all |= marks;
             may_have_command |= secrets.may_hold_password(&record[span]);
         }
         if !inbound.aid().is_short_read() {
-            secrets.known.start_input(!all.has(Marks::UNKNOWN) && typed.reception.is_whole);
+            secrets.known.start_input(!all.intersects(Marks::UNKNOWN) && typed.reception.is_whole);
         }
         if !typed.reception.is_whole {
             secrets.known.lose_input();
         }
-        let has_dark = all.has(Marks::NON_DISPLAY | Marks::ONCE_HIDDEN)
+        let has_dark = all.intersects(Marks::NON_DISPLAY | Marks::ONCE_HIDDEN)
             || screen.dark_input_fields().next().is_some();
         let user =
             if has_dark && !is_upload { self.follow_sign_on(typed, secrets, screen) } else { None };
@@ -88,7 +88,7 @@ impl InputMask {
             || secrets.known.may_be_in(
                 typed
                     .data()
-                    .filter(|(.., marks)| !marks.has(Marks::NON_DISPLAY))
+                    .filter(|(.., marks)| !marks.intersects(Marks::NON_DISPLAY))
                     .map(|(span, ..)| &record[span]),
                 &mut self.scratch,
             )
@@ -105,9 +105,9 @@ impl InputMask {
             if self.passwords.overlaps(span.clone())
                 || field.is_some_and(|field| Some(field.address) == user)
             {
-                marks = marks.without(Marks::PASSWORD);
+                marks = marks.difference(Marks::PASSWORD);
             }
-            if marks.has(Marks::NON_DISPLAY | Marks::ONCE_HIDDEN | Marks::PASSWORD)
+            if marks.intersects(Marks::NON_DISPLAY | Marks::ONCE_HIDDEN | Marks::PASSWORD)
                 && secrets.is_real(&span)
             {
                 secrets.known.add_hidden(&record[span.clone()]);
@@ -156,7 +156,8 @@ impl InputMask {
         screen: &mut Buffer,
     ) -> Option<Address> {
         let data = |field: &Sent| &typed.inbound.record()[field.span.clone()];
-        let is_dark = |field: &&Sent| field.marks.has(Marks::NON_DISPLAY | Marks::ONCE_HIDDEN);
+        let is_dark =
+            |field: &&Sent| field.marks.intersects(Marks::NON_DISPLAY | Marks::ONCE_HIDDEN);
         let entered = typed.sent.iter().filter(|field| {
             field.state == FieldState::Entered
                 && field.attribute.is_none_or(|found| !found.is_protected())
@@ -173,7 +174,7 @@ impl InputMask {
         let has_password = passwords.clone().next().is_some();
         let password =
             passwords.map(|field| field.address).chain(screen.dark_input_fields()).next()?;
-        let panel = Screen { buffer: screen, code_page: typed.code_page, withheld: Marks::NONE };
+        let panel = Screen { buffer: screen, code_page: typed.code_page, withheld: Marks::empty() };
         if has_password {
             let (field, id) =
                 secrets.known.awaits_password().then(|| panel.user_field(password))?.unzip();
@@ -188,10 +189,9 @@ impl InputMask {
         entered.clone().next()?;
         let (user, _) = panel.user_field(password)?;
         let field = entered.clone().find(|field| field.address == user.address)?;
-        let came_earlier = typed
-            .sent
-            .iter()
-            .any(|field| field.marks.has(Marks::NON_DISPLAY) && field.marks.has(Marks::PASSWORD));
+        let came_earlier = typed.sent.iter().any(|field| {
+            field.marks.intersects(Marks::NON_DISPLAY) && field.marks.intersects(Marks::PASSWORD)
+        });
         let is_sign_on = (panel.is_small_panel() && user.length <= LONGEST_USER)
             || panel.has_title_of_sign_on()
             || panel.has_label_of_user(user.address);
@@ -213,7 +213,7 @@ impl InputMask {
         };
         for (span, field, marks) in typed.data() {
             if !is_hosts(field)
-                && !marks.has(Marks::NON_DISPLAY)
+                && !marks.intersects(Marks::NON_DISPLAY)
                 && secrets.may_hold_password(&record[span.clone()])
             {
                 let recipient =
@@ -257,7 +257,7 @@ impl InputMask {
             typed.data().filter(|(span, ..)| passwords.overlaps(span.clone()))
         {
             let marks_of = |offset| match span.start + offset {
-                at if marks.has(Marks::NON_DISPLAY)
+                at if marks.intersects(Marks::NON_DISPLAY)
                     || of_commands.contains(at)
                     || inbound.aid().is_magnetic_stripe() =>
                 {

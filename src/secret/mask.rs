@@ -38,7 +38,7 @@ impl Mask {
     /// Masks bytes if their marks call for it.
     #[inline]
     pub(super) fn add(&mut self, span: Range<usize>, marks: Marks) {
-        if marks.has(self.withheld) {
+        if marks.intersects(self.withheld) {
             self.withholds_unknown |= marks == Marks::UNKNOWN && !span.is_empty();
             self.spans.add(span);
         }

@@ -78,7 +78,7 @@ impl OutputMask {
         let written = log.characters().iter().map(|run| &record[run.span.clone()]);
         if stopped_at.is_some() || secrets.known.may_be_in(written, &mut self.scratch) {
             let screen =
-                Screen { buffer: screen, code_page: self.code_page, withheld: Marks::NONE };
+                Screen { buffer: screen, code_page: self.code_page, withheld: Marks::empty() };
             let is_label = |offset: usize| {
                 let run = log.characters().iter().find(|run| run.span.contains(&offset));
                 let at = run.map(|run| {
@@ -131,7 +131,8 @@ impl OutputMask {
         for run in log.characters().iter().take_while(|_| screen.may_have_marks()) {
             let mut offset = run.span.start;
             for (length, now) in screen.marked_runs(run.start, run.span.len()) {
-                self.mask.add(offset..offset + length, (run.marks | now).without(Marks::STAND_IN));
+                self.mask
+                    .add(offset..offset + length, (run.marks | now).difference(Marks::STAND_IN));
                 offset += length;
             }
         }

@@ -157,7 +157,7 @@ impl StandInMaker {
         let is_shown = |at: usize| {
             let runs = screen.buffer.marked_runs(Address::from_index(at), 1);
             !screen.buffer.is_attribute(at)
-                && runs.into_iter().all(|(_, marks)| !marks.has(screen.withheld))
+                && runs.into_iter().all(|(_, marks)| !marks.intersects(screen.withheld))
         };
         let cells = self.cells.iter().zip(screen.buffer.cells()).enumerate();
         cells.into_iter().any(|(at, (cell, &real))| {

@@ -118,6 +118,18 @@ impl<'a> Input<'a> {
         Some(if self.is_masked(field) { text.masked_whole() } else { text })
     }
 
+    pub(crate) fn unformatted_text(&self) -> Option<FieldText> {
+        let data = self.text?;
+        Some(FieldText {
+            text: data.redacted(self.screen.code_page),
+            is_masked: data.visible().is_none(),
+        })
+    }
+
+    pub(crate) fn sent_text(&self, field: &FieldInput<'_>) -> Option<FieldText> {
+        Some(FieldText { text: self.text_of(field)?, is_masked: self.is_masked(field) })
+    }
+
     /// The text that a field sent, with `*` for each hidden byte.
     pub fn text_of(&self, field: &FieldInput<'_>) -> Option<String> {
         let (data, code_page) = (field.data?, self.screen.code_page);
@@ -165,7 +177,7 @@ impl<'a, U: Iterator<Item = Address>> Iterator for Fields<'a, U> {
             let is_double_byte = self.screen.code_page.is_mixed()
                 && buffer.field_starting(address).is_some_and(|(_, style)| style.is_double_byte());
             let (data, is_hidden) =
-                (Some(self.bytes.slice(span.clone())), marks.has(Marks::NON_DISPLAY));
+                (Some(self.bytes.slice(span.clone())), marks.intersects(Marks::NON_DISPLAY));
             FieldInput { address, state, data, is_hidden, attribute, name: None, is_double_byte }
         };
         if self.next_unprotected == Some(field.address) {

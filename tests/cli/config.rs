@@ -29,7 +29,7 @@ fn a_wrong_setting_is_an_error_with_its_line() {
         ("uctran = \"maybe\"", "site:1: invalid value 'maybe'"),
         ("asis = 1", "true or false"),
         ("bms = [", "site:1:"),
-        ("[for-map.A]\nuctran = true", "site:2: `uctran` is not a setting of a program"),
+        ("[for-map.A]\nuctran = true", "site:2: unknown field `uctran`, expected one of `asis`"),
         ("for-map = 1", "[for-map.ORDR]"),
     ];
     for (text, wanted) in cases {

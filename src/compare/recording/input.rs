@@ -72,14 +72,14 @@ fn reasons(data: &[u8], sent: Option<&Sent>, input: &Input<'_>) -> Vec<Visibilit
         false => Visibility::of(marks, withheld),
     };
     let reason = |marks| match visibility(marks) {
-        Visibility::Open if withheld.has(Marks::REQUESTED) => Visibility::Masked,
+        Visibility::Open if withheld.intersects(Marks::REQUESTED) => Visibility::Masked,
         Visibility::Open => Visibility::Secret,
         masked => masked,
     };
     let stored = buffer.positions_of_sent(sent).unwrap_or_default();
     let mut reasons = vec![reason(own); data.len()];
     for (offset, at) in character_offsets(data).zip(stored) {
-        reasons[offset] = reason(own.without(Marks::PASSWORD) | buffer.marks_at(at));
+        reasons[offset] = reason(own.difference(Marks::PASSWORD) | buffer.marks_at(at));
     }
     reasons
 }

@@ -20,7 +20,7 @@ pub(super) struct ScreenReader<'a> {
 /// The stretches from the attribute of the field that has the lowest address.
 fn by_field(model: screen::Screen<'_>) -> Vec<Stretch<'_>> {
     // Each stretch's own marks say whether it may be shown.
-    let mut stretches = screen::Screen { withheld: Marks::NONE, ..model }.stretches();
+    let mut stretches = screen::Screen { withheld: Marks::empty(), ..model }.stretches();
     let is_attribute = |stretch: &Stretch<'_>| matches!(stretch.glyphs, Glyphs::Attribute);
     let first = match stretches.last() {
         Some(last) if is_attribute(last) => stretches.len() - 1,

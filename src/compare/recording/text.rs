@@ -34,16 +34,17 @@ impl Visibility {
     /// Of text with some `marks`, on a screen where those in `withheld` mask it.
     pub(super) fn of(marks: Marks, withheld: Marks) -> Self {
         let secret = Marks::NON_DISPLAY | Marks::ONCE_HIDDEN | Marks::PASSWORD;
-        if marks.has(Marks::STANDS_FOR_DATA) && !marks.has(secret) {
+        if marks.intersects(Marks::STANDS_FOR_DATA) && !marks.intersects(secret) {
             return Self::Replaced;
         }
-        let compared = Marks::REQUESTED | Marks::PASSWORD.when(marks.has(Marks::MAY_BE_DATA));
+        let compared =
+            Marks::REQUESTED | Marks::PASSWORD.when(marks.intersects(Marks::MAY_BE_DATA));
         let marks = marks & withheld;
         if marks.is_empty() {
             Self::Open
-        } else if marks.without(compared).is_empty() {
+        } else if marks.difference(compared).is_empty() {
             Self::Masked
-        } else if marks.without(compared) == Marks::UNKNOWN {
+        } else if marks.difference(compared) == Marks::UNKNOWN {
             Self::Unknown
         } else {
             Self::Secret
@@ -53,7 +54,7 @@ impl Visibility {
     /// The same for the text of a protected field. If that is dark, it holds the program's state and
     /// no password. Clean captures of earlier releases have stars there, which no comment lists.
     pub(super) fn in_protected_field(marks: Marks, withheld: Marks, bytes: &[u8]) -> Self {
-        let is_state = marks.without(Marks::REQUESTED) == Marks::NON_DISPLAY;
+        let is_state = marks.difference(Marks::REQUESTED) == Marks::NON_DISPLAY;
         match Self::of(marks, withheld) {
             Self::Secret if is_state && bytes.iter().any(|byte| !STAND_INS.contains(byte)) => {
                 Self::Masked

@@ -1,6 +1,5 @@
 //! Hex dumps in the shapes that people paste, and x3270 traces. `docs/dumps.md` shows each shape.
 
-mod base64;
 mod block;
 mod blocks;
 mod conversation;

@@ -1,5 +1,7 @@
 //! Finds the layout of a dump, and has its bytes read.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+
 use std::borrow::Cow;
 
 use super::block::{Block, BlockKind};
@@ -8,7 +10,7 @@ use super::lines::Lines;
 use super::rating::rate;
 use super::scan::scan;
 use super::transcript::Transcript;
-use super::{base64, layouts, quoting, trace};
+use super::{layouts, quoting, trace};
 use crate::base::text::{self, without_colours};
 use crate::base::{Error, limits};
 use crate::datastream::{Aid, Coherence};
@@ -102,7 +104,9 @@ pub(super) fn transcribe(contents: &[u8]) -> Result<Text<'_>, Error> {
         return Ok(whole(contents));
     }
     read_text(without_colours(text), 0).or_else(|error| {
-        let bytes = base64::decode(&text::decode(contents))
+        let bytes = BASE64_STANDARD
+            .decode(text::decode(contents).trim().replace('\n', ""))
+            .ok()
             .filter(|bytes| rate(bytes) == Coherence::Convincing);
         bytes.map(|bytes| whole(&bytes)).ok_or(error)
     })

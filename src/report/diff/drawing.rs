@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::base::text::printable;
 use crate::compare::{Comparison, Highlight, Key, Look, Position, Screen};
-use crate::report::appearance::Appearance;
+use crate::step::Appearance;
 
 /// Positions that look alike.
 pub(super) struct Span {

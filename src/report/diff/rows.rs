@@ -2,8 +2,7 @@
 
 use super::words::Words;
 use crate::compare::Comparison;
-use crate::report::cell::Cell;
-use crate::report::csv::{columns, end_row, header};
+use crate::report::encode::csv::{Cell, columns, header, write_rows};
 
 columns! {
     struct Row {
@@ -13,7 +12,7 @@ columns! {
 }
 
 pub(super) fn write(comparison: &Comparison<'_>, out: &mut Vec<u8>) {
-    out.extend(header(&[Row::NAMES]));
+    out.extend(header::<Row>());
     for (number, words) in (1_usize..).zip(Words::of_all(comparison)) {
         let difference = words.difference;
         let [old_session, new_session] = difference.sessions.map(Cell::own_if);
@@ -39,7 +38,6 @@ pub(super) fn write(comparison: &Comparison<'_>, out: &mut Vec<u8>) {
             count: Cell::own(difference.count),
             message: Cell::text(words.sentence(true)),
         };
-        row.write(out);
-        end_row(out);
+        write_rows([row], out);
     }
 }

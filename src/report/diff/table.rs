@@ -6,7 +6,7 @@ use super::summary;
 use super::words::{Words, records_in_words};
 use crate::compare::{Comparison, Kind, Topic};
 use crate::report::Options;
-use crate::report::table::TextWriter;
+use crate::report::encode::terminal::{PLAIN, TextWriter};
 
 const MOST_ENTRIES: usize = 12;
 /// So that one screen leaves room for the others.
@@ -89,7 +89,7 @@ impl Entry<'_> {
         let lead = records.map_or("so".to_owned(), |records| format!("so at {records}"));
         let repeats = if self.count == origin.count { String::new() } else { self.repeats() };
         let text = self.words.sentence(own.subject.positions != first.subject.positions);
-        writer.paragraph(2, &lead, &(text + &repeats));
+        writer.labelled(2, PLAIN, &lead, &(text + &repeats));
     }
 }
 
@@ -108,7 +108,7 @@ fn write_entries(entries: &[Entry<'_>], is_whole: bool, writer: &mut TextWriter<
             0 => continue,
             count => count,
         };
-        writer.blank_line();
+        writer.end_line();
         writer.heading(&in_place[0].0);
         for (turn, (_, entry)) in in_place.iter().enumerate() {
             if turn >= count && entry.words.difference.topic != Topic::Answer {
@@ -127,28 +127,28 @@ fn write_entries(entries: &[Entry<'_>], is_whole: bool, writer: &mut TextWriter<
 
 fn write_notes(notes: Vec<String>, is_whole: bool, writer: &mut TextWriter<'_>) {
     let count = if is_whole { notes.len() } else { notes.len().min(MOST_NOTES) };
-    notes[..count].iter().for_each(|note| writer.paragraph(0, "", note));
+    notes[..count].iter().for_each(|note| writer.paragraph(0, note));
     if count < notes.len() {
-        writer.paragraph(0, "", &format!("--verbose lists {} more of these.", notes.len() - count));
+        writer.paragraph(0, &format!("--verbose lists {} more of these.", notes.len() - count));
     }
 }
 
 pub(super) fn write(comparison: &Comparison<'_>, options: Options, out: &mut Vec<u8>) {
     let (writer, is_whole) = (&mut TextWriter::new(options, out), options.verbose);
-    summary::sides(comparison).iter().for_each(|side| writer.paragraph(0, "", side));
+    summary::sides(comparison).iter().for_each(|side| writer.paragraph(0, side));
     write_notes(comparison.pairs.iter().filter_map(summary::pairing).collect(), is_whole, writer);
     let unwritten = write_entries(&entries(comparison, !is_whole), is_whole, writer);
-    writer.blank_line();
+    writer.end_line();
     if unwritten > 0 {
         let more = format!(
             "And {unwritten} more. --verbose lists all, and -o FILE.html shows the screens."
         );
-        writer.paragraph(0, "", &more);
+        writer.paragraph(0, &more);
     }
     if let Some(note) = summary::unlisted(comparison) {
-        writer.paragraph(0, "", &note);
+        writer.paragraph(0, &note);
     }
     write_notes(summary::all_uncompared(comparison).collect(), is_whole, writer);
-    writer.paragraph(0, "", &summary::left_out(comparison));
+    writer.paragraph(0, &summary::left_out(comparison));
     writer.heading(&summary::verdict(comparison));
 }

@@ -6,8 +6,8 @@ use jiff::civil;
 use jiff::fmt::temporal::DateTimeParser;
 use jiff::tz::Offset;
 
+use crate::base::Zone;
 use crate::base::{ParseError, Place};
-use crate::report::Zone;
 
 /// One end of a time range.
 #[derive(Debug, Clone, Copy)]

@@ -13,7 +13,8 @@ use askama::Template;
 use part::{Item, Note, PartWriter};
 use steps::{MOST_BYTES, MOST_STEPS, Steps};
 
-use super::{Options, Out, Report, Reported, answer, code_page};
+use super::{Options, Out, Report, Reported};
+use crate::step::{SLOW, code_page};
 
 const STYLE: &str = concat!(include_str!("base.css"), include_str!("report.css"));
 const SCRIPT: &str = concat!(
@@ -103,7 +104,7 @@ impl Page {
     }
 
     fn slow_micros(&self) -> u128 {
-        answer::SLOW.as_micros()
+        SLOW.as_micros()
     }
 
     fn session_data(&self) -> Lines<String> {

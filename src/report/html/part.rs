@@ -5,15 +5,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use serde::Serialize;
 
-use crate::base::text::{file_name, lapse};
-use crate::report::appearance::Appearance;
-use crate::report::changes::{Cells, Changes};
-use crate::report::dissect::{self, Piece};
-use crate::report::fields::{FieldRow, compact_hex, doubt, field_rows};
-use crate::report::outcome::{Outcome, outcomes, without_rules};
-use crate::report::{Draft, Options, Writer, answer, code_page, describe};
+use crate::base::text::file_name;
+use crate::report::{Draft, Options, Writer};
 use crate::screen::Screen;
-use crate::session::{Event, EventKind, Exchange, Input, Session};
+use crate::session::{Event, EventKind, Input, Session};
+use crate::step::dissect::{self, Piece};
+use crate::step::{
+    Answer, Appearance, Detail, Field, Step, Tone, Verdict, code_page, compact_hex, describe,
+};
 
 /// A line of the page, as JSON. `data.js` gives the form of each kind.
 pub(super) type Row = String;
@@ -52,15 +51,6 @@ pub(crate) struct Part {
     pub(super) is_abend: bool,
 }
 
-pub(crate) struct Answer {
-    pub(super) micros: Option<u64>,
-    pub(super) wait: Option<String>,
-    pub(super) problem: Option<String>,
-    pub(super) is_mapfail: bool,
-    pub(super) text: String,
-    pub(super) remarks: Vec<Row>,
-}
-
 pub(crate) enum Item {
     Part(Box<Part>),
 
@@ -97,7 +87,7 @@ fn json(row: impl Serialize) -> Row {
     serde_json::to_string(&row).expect("a row has no map with odd keys")
 }
 
-fn remark(label: &str, text: &str) -> Row {
+pub(super) fn remark(label: &str, text: &str) -> Row {
     json((label, text))
 }
 
@@ -149,7 +139,7 @@ impl PartWriter {
             }
             (EventKind::Reading(text), _) => text.clone_into(&mut part.title),
             (EventKind::Exchange(exchange), _) => {
-                return Some(Item::Answer(Box::new(Answer::of(exchange))));
+                return Some(Item::Answer(Box::new(Answer::of(exchange, false))));
             }
             (EventKind::Finding(finding), _) => {
                 return Some(Item::Finding {
@@ -196,20 +186,6 @@ impl Writer for PartWriter {
     }
 }
 
-impl Answer {
-    fn of(exchange: &Exchange<'_>) -> Self {
-        Self {
-            micros: exchange.whole_wait().map(|wait| wait.as_micros() as u64),
-            wait: exchange.whole_wait().map(lapse),
-            problem: answer::problem(exchange),
-            is_mapfail: exchange.is_mapfail(),
-            text: [answer::text(exchange), if exchange.is_repeat { answer::REPEAT } else { "" }]
-                .concat(),
-            remarks: answer::remarks(exchange).iter().map(|text| remark("", text)).collect(),
-        }
-    }
-}
-
 fn classes(appearance: &Appearance) -> String {
     let flags = [
         (appearance.is_reverse, " rev"),
@@ -226,17 +202,15 @@ fn classes(appearance: &Appearance) -> String {
     classes
 }
 
-fn verdict(mut outcome: Outcome, cites_rules: bool) -> Row {
-    if !cites_rules {
-        outcome.notes.iter_mut().for_each(|note| *note = without_rules(note));
-    }
-    let Outcome { subject, result, is_failure, is_routine, reason, details, notes, .. } = &outcome;
-    let tone = match (is_routine, is_failure) {
-        (true, _) => "",
-        (_, true) => "bad",
-        _ => "good",
+fn verdict(verdict: &Verdict, cites_rules: bool) -> Row {
+    let Verdict { subject, result, reason, details, .. } = verdict;
+    let tone = match verdict.tone {
+        Tone::Good => "good",
+        Tone::Routine => "",
+        Tone::Bad => "bad",
     };
-    json((subject, result, tone, reason, outcome.grounds(cites_rules), notes, details))
+    let notes = Vec::from_iter(verdict.notes_in_words(cites_rules));
+    json((subject, result, tone, reason, verdict.grounds(cites_rules), notes, details))
 }
 
 impl Part {
@@ -250,46 +224,46 @@ impl Part {
     }
 
     fn set_input(&mut self, input: &Input<'_>, options: Options, draws: bool) {
-        let (size, rows) = (input.screen.size(), field_rows(input));
-        let cursor = input
-            .cursor
-            .map_or(String::new(), |cursor| format!(", cursor at {}", size.describe(cursor)));
-        (self.record, self.kind, self.title) = (
-            Some(input.record),
-            if input.is_transfer { Kind::Other } else { Kind::Key },
-            format!("{}{cursor}", input.aid),
-        );
+        let (step, shows_all) =
+            (Step::of(input, Detail::Bytes), options.verbose || options.all_fields);
+        self.record = Some(input.record);
+        self.kind = if input.is_transfer { Kind::Other } else { Kind::Key };
         self.shows =
             [input.screen.shows_hidden(), !input.screen.is_known() && input.screen.shows_unknown()];
-        let text = input.text.map(|text| format!("\"{}\"", text.redacted(input.screen.code_page)));
-        self.remarks.extend(text.map(|text| remark("Unformatted text", &text)));
-        self.remarks.extend(doubt(input).map(|doubt| remark("", doubt)));
+        self.remarks.extend(step.quoted_text().map(|text| remark("Unformatted text", &text)));
+        self.remarks.extend(step.doubt.map(|doubt| remark("", doubt)));
         if draws {
-            self.set_screen(input.screen, &rows);
+            self.set_screen(input.screen, &step.fields);
             self.set_pieces(dissect::input(input));
         }
-        let changes = Changes::new(&rows, input, &options);
-        for (field, has_row) in changes.all() {
-            let (row, column) = size.row_and_column(field.address);
-            let Cells { before, after, mapped } = Cells::of(field, input);
-            let name = Some(field.called())
-                .filter(|name| !name.is_empty())
-                .unwrap_or_else(|| format!("{row},{column}"));
-            let state = field.state.name().to_owned();
-            let mut cells = vec![name, state, before.unwrap_or_default(), after];
-            cells.extend(mapped.into_iter().flatten());
-            cells.extend(
-                field.mapped.filter(|_| options.verbose).map(|mapped| compact_hex(mapped.i)),
-            );
-            self.fields.push(json((cells, field.address.get(), !has_row)));
+        for field in &step.fields {
+            let name = match field.called() {
+                "" => format!("{},{}", field.row, field.column),
+                name => name.to_owned(),
+            };
+            let mut cells = vec![
+                name,
+                field.state.name().to_owned(),
+                field.before_in_words(),
+                field.after_in_words(),
+            ];
+            if let Some(mapped) = &field.mapped {
+                cells.extend(mapped.in_words());
+                cells.extend(options.verbose.then(|| compact_hex(mapped.i.view())));
+            }
+            self.fields.push(json((
+                cells,
+                field.address.get(),
+                !(shows_all || field.is_notable()),
+            )));
         }
-        self.other_fields = changes.rest();
-        let verdict = |outcome| verdict(outcome, options.verbose);
-        self.verdicts = outcomes(input, true).into_iter().map(verdict).collect();
+        self.other_fields = if shows_all { String::new() } else { step.other_fields() };
+        self.verdicts = step.verdicts.iter().map(|each| verdict(each, options.verbose)).collect();
+        self.title = step.heading;
     }
 
     /// A row keeps its text in one piece, so that a search of the file finds what the screen shows.
-    fn set_screen(&mut self, screen: Screen<'_>, fields: &[FieldRow<'_>]) {
+    fn set_screen(&mut self, screen: Screen<'_>, fields: &[Field]) {
         self.columns = screen.size().columns();
         let mut rows: Vec<Vec<(Appearance, String)>> =
             vec![Vec::new(); screen.size().rows().into()];

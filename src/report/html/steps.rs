@@ -3,9 +3,11 @@
 use foldhash::HashMap;
 use serde::Serialize;
 
-use super::part::{Item, Kind, Note, Part};
+use super::part::{Item, Kind, Note, Part, remark};
 use super::pool::{Id, Pool};
-use crate::report::answer::SLOW;
+use crate::base::text::lapse;
+use crate::report::encode::json::micros;
+use crate::step::SLOW;
 
 /// Past either of these a page is slow to open and too large to mail.
 pub(super) const MOST_STEPS: usize = 20_000;
@@ -113,11 +115,7 @@ impl Steps {
         );
         let kind = match &note.item {
             Item::Finding { code, .. } => Some(*code),
-            Item::Answer(answer)
-                if answer.micros.is_some_and(|micros| u128::from(micros) > SLOW.as_micros()) =>
-            {
-                Some("slow")
-            }
+            Item::Answer(answer) if answer.wait > Some(SLOW) => Some("slow"),
             Item::Answer(answer)
                 if answer
                     .problem
@@ -188,11 +186,15 @@ impl Steps {
             }
             Item::Answer(answer) => {
                 if let Some(step) = latest.key.map(|at| &mut self.all[at]) {
-                    (step.micros, step.wait, step.problem, step.mapfail) =
-                        (answer.micros, answer.wait, answer.problem, answer.is_mapfail);
-                    step.summary = Some(self.pool.value(&answer.text));
+                    (step.micros, step.wait, step.problem, step.mapfail) = (
+                        micros(answer.wait),
+                        answer.wait.map(lapse),
+                        answer.problem,
+                        answer.is_mapfail,
+                    );
+                    step.summary = Some(self.pool.value(&(answer.text + answer.repeat)));
                     step.remarks[1]
-                        .extend(answer.remarks.into_iter().map(|row| self.pool.row(row)));
+                        .extend(answer.remarks.iter().map(|text| self.pool.row(remark("", text))));
                 }
             }
             Item::Finding { code, message, record } => {

@@ -1,30 +1,24 @@
 //! The blocks of a pcapng file.
 
+use pcap_parser::{
+    EnhancedPacketBlock, InterfaceDescriptionBlock, Linktype, OptionCode, PcapNGOption,
+    SectionHeaderBlock, ToVec,
+};
+
 use crate::base::Timestamp;
 use crate::read::capture::{MADE_UP_TCP, UNTIMED_INTERFACE};
 
-const COMMENT: u16 = 1;
 /// An option's length has 16 bits, and nobody reads more than this in Wireshark.
 const LONGEST_COMMENT: usize = 16 * 1024;
 
-fn pad(out: &mut Vec<u8>, length: usize) {
-    out.resize(out.len() + length.next_multiple_of(4) - length, 0);
+fn option(code: OptionCode, text: &str) -> PcapNGOption<'_> {
+    let value = &text.as_bytes()[..text.floor_char_boundary(LONGEST_COMMENT)];
+    PcapNGOption { code, len: value.len() as u16, value: value.into() }
 }
 
-fn block(kind: u32, words: &[u32], data: &[u8], options: &[(u16, &[u8])], out: &mut Vec<u8>) {
-    let start = out.len();
-    out.extend([kind, 0].iter().chain(words).flat_map(|word| word.to_le_bytes()));
-    out.extend_from_slice(data);
-    pad(out, data.len());
-    let end = (!options.is_empty()).then_some((0, &[][..]));
-    for (code, value) in options.iter().copied().chain(end) {
-        out.extend([code, value.len() as u16].map(u16::to_le_bytes).as_flattened());
-        out.extend_from_slice(value);
-        pad(out, value.len());
-    }
-    let length = ((out.len() - start + 4) as u32).to_le_bytes();
-    out.extend(length);
-    out[start + 4..start + 8].copy_from_slice(&length);
+/// The fields that are 0 here are worked out as it is written.
+fn write(mut block: impl ToVec, out: &mut Vec<u8>) {
+    out.extend(block.to_vec().expect("memory takes every write"));
 }
 
 /// What a packet's TCP header rests on.
@@ -40,16 +34,37 @@ pub(super) enum Tcp {
 /// The section header and the Ethernet interfaces: for each kind of [`Tcp`] in turn, one for packets
 /// with a time and one for those without.
 pub(super) fn start(comment: &str, interface: &str, kinds: &[Tcp]) -> Vec<u8> {
-    const APPLICATION: u16 = 4;
-    const NAME: u16 = 2;
-    const NANOSECONDS: (u16, &[u8]) = (9, &[9]);
+    const NANOSECONDS: u8 = 9;
     let (mut out, application) = (Vec::new(), concat!("dissect3270 ", env!("CARGO_PKG_VERSION")));
-    let options = [(COMMENT, comment.as_bytes()), (APPLICATION, application.as_bytes())];
-    block(0x0A0D_0D0A, &[0x1A2B_3C4D, 1, !0, !0], &[], &options, &mut out);
+    let section = SectionHeaderBlock {
+        block_type: 0,
+        block_len1: 0,
+        bom: 0,
+        major_version: 0,
+        minor_version: 0,
+        section_len: -1,
+        options: vec![
+            option(OptionCode::Comment, comment),
+            option(OptionCode::ShbUserAppl, application),
+        ],
+        block_len2: 0,
+    };
+    write(section, &mut out);
     for &kind in kinds {
         for name in [interface, UNTIMED_INTERFACE] {
             let name = [name, if kind == Tcp::MadeUp { MADE_UP_TCP } else { "" }].concat();
-            block(1, &[1, 0], &[], &[(NAME, name.as_bytes()), NANOSECONDS], &mut out);
+            let interface = InterfaceDescriptionBlock {
+                block_type: 0,
+                block_len1: 0,
+                linktype: Linktype::ETHERNET,
+                reserved: 0,
+                snaplen: 0,
+                options: vec![option(OptionCode::IfName, &name)],
+                block_len2: 0,
+                if_tsresol: NANOSECONDS,
+                if_tsoffset: 0,
+            };
+            write(interface, &mut out);
         }
     }
     out
@@ -66,16 +81,18 @@ pub(super) fn packet<'a>(
 ) {
     let nanos = time.and_then(|time| u64::try_from(time.unix_nanos()).ok());
     let (ticks, kept) = (nanos.unwrap_or(0), &frame[..frame.len() - cut]);
-    let words = [
-        2 * tcp as u32 + u32::from(nanos.is_none()),
-        (ticks >> 32) as u32,
-        ticks as u32,
-        kept.len() as u32,
-        frame.len() as u32,
-    ];
-    let option =
-        |text: &'a str| (COMMENT, &text.as_bytes()[..text.floor_char_boundary(LONGEST_COMMENT)]);
-    let options: Vec<_> =
-        comments.into_iter().filter(|text| !text.is_empty()).map(option).collect();
-    block(6, &words, kept, &options, out);
+    let comments = comments.into_iter().filter(|text| !text.is_empty());
+    let packet = EnhancedPacketBlock {
+        block_type: 0,
+        block_len1: 0,
+        if_id: 2 * tcp as u32 + u32::from(nanos.is_none()),
+        ts_high: (ticks >> 32) as u32,
+        ts_low: ticks as u32,
+        caplen: kept.len() as u32,
+        origlen: frame.len() as u32,
+        data: kept,
+        options: comments.map(|text| option(OptionCode::Comment, text)).collect(),
+        block_len2: 0,
+    };
+    write(packet, out);
 }

@@ -1,5 +1,6 @@
 //! Counts the sessions of one worker.
 
+use crate::report::encode::json::write_line;
 use std::cmp::Reverse;
 
 use super::entry::{Entry, Key};
@@ -8,7 +9,6 @@ use super::render::SessionRow;
 use super::sums::{Severity, Sums};
 use super::tally::Tally;
 use crate::read::wire::Slot;
-use crate::report::json::write_line;
 use crate::report::{Draft, Format, Options, Writer};
 use crate::session::{BySlot, Event, EventKind, Session};
 
@@ -124,7 +124,7 @@ impl Counter {
 
     fn end_session(&mut self, session: &Session, micros: Option<u64>, text: &mut Vec<u8>) {
         self.sums.sessions += 1;
-        let Open { mut tally, mut severity, .. } = self.open.take(session);
+        let Open { tally, mut severity, .. } = self.open.take(session);
         if severity != Severity::default() {
             self.sums.problems.note_files_of(session);
         }
@@ -135,9 +135,6 @@ impl Counter {
             Format::Csv => row.columns(self.options.zone).write_row(text),
             _ => self.sums.list((Reverse(severity), session.number), || row.cells()),
         }
-        // The next session in this slot can use the memory.
-        tally.clear();
-        self.open.of(session).tally = tally;
     }
 }
 

@@ -4,9 +4,11 @@ use super::problems::Problem;
 use super::render::Columns;
 use super::{Stats, is_short};
 use crate::report::Format;
-use crate::report::cell::Cell;
-use crate::report::json::{JsonObject, Text, object, write_line};
-use crate::report::sheet::Sheet;
+use crate::report::encode::csv::Cell;
+use crate::report::encode::json::Text;
+use crate::report::encode::json::{micros, object, write_line};
+use crate::report::encode::sheet::Sheet;
+use serde::Serialize;
 
 /// Of one kind, in a table that is not verbose.
 const MOST_SHOWN: usize = 5;
@@ -36,28 +38,24 @@ impl Stats {
         }
     }
 
-    fn problem_json(&self, problem: &Problem) -> impl JsonObject {
+    fn problem_json(&self, problem: &Problem) -> impl Serialize {
         object! {
-            "type": "problem",
-            "kind": problem.kind.name(),
-            "session": problem.session,
-            "record": problem.record,
-            "time": problem.place.time().map(Text),
-            "lu": problem.lu.as_deref(),
-            "user": problem.user.as_deref(),
-            "waited_us": problem.wait,
-            "message": &problem.message,
-            "command": self.analyze_command.for_problem(problem),
+            r#type: "problem",
+            kind: problem.kind.name(),
+            session?: problem.session,
+            record?: problem.record,
+            time?: problem.place.time().map(Text),
+            lu?: problem.lu.as_deref(),
+            user?: problem.user.as_deref(),
+            waited_us?: micros(problem.wait),
+            message: &problem.message,
+            command?: self.analyze_command.for_problem(problem),
         }
     }
 
     fn item(&self, problem: &Problem) -> (String, Option<String>) {
         let session = problem.session.map(|number| format!("session {number}"));
-        let time = self
-            .options
-            .zone
-            .time_of_day(problem.place)
-            .map(|time| time.to_the_second().to_owned());
+        let time = self.options.zone.time_of_day(problem.place).map(|time| format!("{time:.0}"));
         let place: Vec<_> = [session, problem.lu.clone(), problem.user.clone(), time]
             .into_iter()
             .flatten()

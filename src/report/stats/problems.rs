@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use crate::base::text::lapse;
 use crate::base::{Finding, FindingCode, Place, Timestamp};
-use crate::report::answer;
 use crate::session::{Event, Exchange, Session};
+use crate::step::{Answer, SLOW};
 
 /// So that one kind cannot crowd out the others.
 const MOST_OF_A_KIND: usize = 50;
@@ -117,13 +117,11 @@ impl Problem {
     /// A key that had no answer at all is a finding instead.
     #[inline]
     pub(super) fn of_slow_key(event: &Event<'_>, exchange: &Exchange<'_>) -> Option<Self> {
-        let wait = exchange
-            .response_time
-            .and(exchange.whole_wait())
-            .filter(|&wait| wait > answer::SLOW)?;
+        let wait = exchange.response_time.and(exchange.whole_wait()).filter(|&wait| wait > SLOW)?;
         let transaction = exchange.transaction.map_or(String::new(), |id| format!("in {id}, "));
-        let network =
-            answer::network(exchange).map_or(String::new(), |network| format!(", with {network}"));
+        let network = Answer::of(exchange, false)
+            .network
+            .map_or(String::new(), |network| format!(", with {network}"));
         let message = format!("{transaction}{} took {}{network}", exchange.aid, lapse(wait));
         Some(Self {
             wait: Some(wait),

@@ -1,14 +1,15 @@
 //! Counts, times and sessions as cells and JSON members.
 
+use crate::report::encode::csv::{Cell, columns, header, write_rows};
+use crate::report::encode::json::Text;
+use crate::report::encode::json::{self, object};
+use serde::Serialize;
 use std::time::Duration;
 
 use super::tally::{Counts, Tally};
 use crate::base::Side;
+use crate::base::Zone;
 use crate::base::text::lapse;
-use crate::report::Zone;
-use crate::report::cell::Cell;
-use crate::report::csv::{columns, end_row, header};
-use crate::report::json::{JsonObject, Members, Text, counts, object};
 use crate::report::jsonl::session_members;
 use crate::session::Session;
 use crate::system::System;
@@ -24,7 +25,7 @@ columns! {
 
 impl Columns {
     pub(super) fn header_row() -> Vec<u8> {
-        header(&[Self::NAMES])
+        header::<Self>()
     }
 
     pub(super) fn of_tally(kind: &'static str, name: Cell, tally: &Tally) -> Self {
@@ -45,8 +46,7 @@ impl Columns {
     }
 
     pub(super) fn write_row(&self, out: &mut Vec<u8>) {
-        self.write(out);
-        end_row(out);
+        write_rows([self], out);
     }
 }
 
@@ -58,16 +58,16 @@ fn seconds(micros: u64) -> String {
     milliseconds(micros / 1000)
 }
 
-pub(super) fn tally_members(tally: &Tally) -> impl Members {
+pub(super) fn tally_members(tally: &Tally) -> impl Serialize {
     object! {
-        "inputs": tally.counts.inputs,
-        "mapfail": tally.counts.mapfail(),
-        "causes": counts(tally.counts.causes()),
-        "findings": tally.counts.findings,
-        "response_us": tally.times.summary().map(|[median, p95, max]| object! {
-            "median": median,
-            "p95": p95,
-            "max": max,
+        inputs: tally.counts.inputs,
+        mapfail: tally.counts.mapfail(),
+        causes: json::Counts(tally.counts.causes().collect()),
+        findings: tally.counts.findings,
+        response_us?: tally.times.summary().map(|[median, p95, max]| object! {
+            median: median,
+            p95: p95,
+            max: max,
         }),
     }
 }
@@ -103,14 +103,14 @@ pub(super) struct SessionRow<'a> {
 }
 
 impl SessionRow<'_> {
-    pub(super) fn json(&self) -> impl JsonObject {
+    pub(super) fn json(&self) -> impl Serialize {
         object! {
-            "type": "session",
-            "session": self.session.number,
-            ..session_members(self.session),
-            "start": self.session.started.map(Text),
-            "duration_us": self.micros,
-            ..tally_members(self.tally),
+            r#type: "session",
+            session: self.session.number,
+            session_members..: session_members(self.session),
+            start?: self.session.started.map(Text),
+            duration_us?: self.micros,
+            tally_members..: tally_members(self.tally),
         }
     }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::problems::Problems;
 use super::tally::{Groups, Tally};
-use crate::report::cell::Cell;
+use crate::report::encode::csv::Cell;
 
 /// How bad a session is: its abends, its stuck keys, its longest slow wait in milliseconds, its
 /// other findings and its MAPFAILs, in that order.

@@ -59,11 +59,6 @@ impl Tally {
         own.causes.iter_mut().zip(causes).for_each(|(own, count)| *own += count);
         self.times.absorb(&other.times);
     }
-
-    pub(super) fn clear(&mut self) {
-        self.counts = Counts::default();
-        self.times.clear();
-    }
 }
 
 /// Tallies by name. The first is the one with no name.

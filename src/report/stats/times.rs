@@ -1,93 +1,58 @@
 //! Response times in bounded memory.
 
-/// Up to this many times are kept exactly. After that they are counted in buckets.
+use hdrhistogram::Histogram;
+
+/// Up to this many times are kept exactly. After that they are counted in buckets, to within 1%.
 const EXACT: usize = 1024;
-/// Buckets for each doubling, so that the middle of one is within 1% of all that it holds.
-const STEPS: u64 = 64;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Times {
     exact: Vec<u64>,
-    buckets: Vec<u32>,
-    count: u64,
+    buckets: Option<Box<Histogram<u32>>>,
     longest: u64,
 }
 
-#[inline]
-fn bucket_of(micros: u64) -> usize {
-    let shift = (micros | STEPS).ilog2() - STEPS.ilog2();
-    (u64::from(shift) * STEPS + (micros >> shift)) as usize
-}
-
-fn middle_of(bucket: usize) -> u64 {
-    let shift = (bucket as u64 / STEPS).saturating_sub(1);
-    ((bucket as u64 - shift * STEPS) << shift) + (1 << shift) / 2
-}
-
 impl Times {
-    #[inline(always)]
+    #[inline]
     pub(super) fn add(&mut self, micros: u64) {
-        self.count += 1;
         self.longest = self.longest.max(micros);
-        if self.count <= EXACT as u64 {
-            return self.exact.push(micros);
+        if self.buckets.is_none() && self.exact.len() < EXACT {
+            self.exact.push(micros);
+        } else {
+            // It grows to take any value.
+            _ = self.buckets().record(micros);
         }
-        self.leave_exact();
-        self.count_in(bucket_of(micros));
+    }
+
+    fn buckets(&mut self) -> &mut Histogram<u32> {
+        self.buckets.get_or_insert_with(|| {
+            let mut buckets = Box::new(Histogram::new(2).expect("two digits are allowed"));
+            std::mem::take(&mut self.exact)
+                .into_iter()
+                .for_each(|micros| _ = buckets.record(micros));
+            buckets
+        })
     }
 
     pub(super) fn absorb(&mut self, other: &Self) {
         other.exact.iter().for_each(|&micros| self.add(micros));
-        if !other.buckets.is_empty() {
-            self.leave_exact();
-            (self.count, self.longest) =
-                (self.count + other.count, self.longest.max(other.longest));
-            self.buckets.resize(self.buckets.len().max(other.buckets.len()), 0);
-            for (own, &count) in self.buckets.iter_mut().zip(&other.buckets) {
-                *own = own.saturating_add(count);
-            }
+        if let Some(buckets) = &other.buckets {
+            self.longest = self.longest.max(other.longest);
+            _ = self.buckets().add(&**buckets);
         }
-    }
-
-    pub(super) fn clear(&mut self) {
-        self.exact.clear();
-        (self.buckets, self.count, self.longest) = (Vec::new(), 0, 0);
-    }
-
-    #[inline]
-    fn leave_exact(&mut self) {
-        if !self.exact.is_empty() {
-            std::mem::take(&mut self.exact)
-                .into_iter()
-                .for_each(|micros| self.count_in(bucket_of(micros)));
-        }
-    }
-
-    #[inline]
-    fn count_in(&mut self, bucket: usize) {
-        if self.buckets.len() <= bucket {
-            self.buckets.resize(bucket + 1, 0);
-        }
-        self.buckets[bucket] = self.buckets[bucket].saturating_add(1);
     }
 
     /// The median, 95th percentile and maximum in microseconds, by nearest rank.
     pub(super) fn summary(&self) -> Option<[u64; 3]> {
         let mut sorted = self.exact.clone();
         sorted.sort_unstable();
-        let percentile = |percent: u64| {
-            let rank = (self.count * percent).div_ceil(100);
-            let mut reported = 0;
-            let reaches_rank = |&count: &u32| {
-                reported += u64::from(count);
-                reported >= rank
-            };
-            let estimate = self
-                .buckets
-                .iter()
-                .position(reaches_rank)
-                .map(|bucket| middle_of(bucket).min(self.longest));
-            sorted.get((rank as usize).checked_sub(1)?).copied().or(estimate)
+        let percentile = |percent: usize| match &self.buckets {
+            Some(buckets) => Some(
+                buckets
+                    .median_equivalent(buckets.value_at_percentile(percent as f64))
+                    .min(self.longest),
+            ),
+            None => sorted.get((sorted.len() * percent).div_ceil(100).checked_sub(1)?).copied(),
         };
         Some([percentile(50)?, percentile(95)?, self.longest])
     }

@@ -4,9 +4,10 @@ use super::Stats;
 use super::render::{Columns, tally_cells, tally_members};
 use super::tally::Tally;
 use crate::base::text::counted;
-use crate::report::cell::Cell;
-use crate::report::json::{counts, object, write_line};
-use crate::report::sheet::{Sheet, write_sheets};
+use crate::report::encode::csv::Cell;
+use crate::report::encode::json::{Counts, object, write_line};
+use crate::report::encode::sheet::Sheet;
+use crate::report::encode::sheet::write_sheets;
 use crate::report::{Format, Reported};
 
 const GROUPS: [(&str, &str); 3] =
@@ -37,18 +38,19 @@ impl Stats {
     fn write_json(&self, other_tls: u64, out: &mut Vec<u8>) {
         for (kind, tally) in self.ranked() {
             let group = object! {
-                "type": format!("by-{kind}"),
-                "name": tally.name.as_deref(),
-                ..tally_members(tally),
+                r#type: format!("by-{kind}"),
+                name?: tally.name.as_deref(),
+                tally_members..: tally_members(tally),
             };
             write_line(group, out);
         }
+        let all = self.sums.total();
         let total = object! {
-            "type": "total",
-            "sessions": self.sums.sessions,
-            ..tally_members(&self.sums.total()),
-            "finding_codes": counts(self.sums.problems.finding_counts()),
-            "other_tls": other_tls,
+            r#type: "total",
+            sessions: self.sums.sessions,
+            tally_members..: tally_members(&all),
+            finding_codes: Counts(self.sums.problems.finding_counts().into_iter().collect()),
+            other_tls: other_tls,
         };
         write_line(total, out);
     }

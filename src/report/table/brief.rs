@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::text_writer::{BAD, BOLD, DIM, PLAIN, TextWriter, WARNING};
 use crate::base::Check;
 use crate::base::text::lapse;
-use crate::report::{answer, describe, typed};
+use crate::report::encode::terminal::{BAD, BOLD, DIM, PLAIN, TextWriter, WARNING};
 use crate::session::{Event, EventKind, Exchange};
+use crate::step::{Answer, Detail, Step, describe};
 use crate::system::System;
 
 const TIME_COLUMN: usize = 6;
@@ -26,7 +26,7 @@ pub(super) fn write(event: &Event<'_>, key: &mut LatestKey, writer: &mut TextWri
         (EventKind::Input(input), _) => {
             // What --got finds is no part of the line.
             key.is_waiting = input.cics.is_none_or(|cics| cics.check.is_none());
-            key.typed = Some(typed::in_words(&typed::typed(input)));
+            key.typed = Some(Step::of(input, Detail::Typing).typing());
         }
         (EventKind::Exchange(exchange), _) => {
             key.is_waiting = false;
@@ -64,18 +64,18 @@ pub(super) fn write(event: &Event<'_>, key: &mut LatestKey, writer: &mut TextWri
             start_line(event, None, writer);
             writer.end_clipped(&describe::ending(session).unwrap_or_default());
         }
-        (EventKind::Reading(text), _) => writer.paragraph(0, "", text),
+        (EventKind::Reading(text), _) => writer.paragraph(0, text),
         _ => {}
     }
 }
 
 fn start_line(event: &Event<'_>, record: Option<u64>, writer: &mut TextWriter<'_>) {
     if let Some(record) = record {
-        writer.record(record);
+        writer.put_column(DIM, &format!("#{record}"), 0);
     }
     writer.move_to(TIME_COLUMN);
     if let Some(time) = writer.options.zone.time_of_day(event.place) {
-        writer.put_column(DIM, time.to_the_second(), 0);
+        writer.put_column(DIM, &format!("{time:.0}"), 0);
     }
 }
 
@@ -85,6 +85,7 @@ fn write_exchange(
     typed: &str,
     writer: &mut TextWriter<'_>,
 ) {
+    let answer = Answer::of(exchange, true);
     start_line(event, Some(exchange.record), writer);
     writer.put_column(
         BOLD,
@@ -98,30 +99,16 @@ fn write_exchange(
         (first, map) => Cow::from(first.or(map).unwrap_or_default()),
     };
     writer.put_column(PLAIN, &names, 12);
-    writer.put_column(
-        if exchange.is_mapfail() { BAD } else { PLAIN },
-        answer::verdict(exchange),
-        11,
-    );
-    let wait = exchange.whole_wait().map(lapse).unwrap_or_default();
-    writer.put(PLAIN, &"      "[wait.len().min(6)..]);
-    writer.put_column(PLAIN, &wait, wait.len() + 1);
+    writer.put_column(if answer.is_mapfail { BAD } else { PLAIN }, answer.verdict, 11);
+    writer.put(PLAIN, &format!("{:>6}  ", answer.wait.map(lapse).unwrap_or_default()));
     let check = exchange.check.map(|check| {
         if check == Check::Confirmed { "as predicted" } else { "not predicted" }.to_owned()
     });
-    let problems: Vec<_> = [answer::problem(exchange), check, answer::network(exchange)]
-        .into_iter()
-        .flatten()
-        .collect();
+    let problems: Vec<_> = [answer.problem, check, answer.network].into_iter().flatten().collect();
     if !problems.is_empty() {
         writer.put(BAD, &format!("{}  ", problems.join(", ")));
     }
-    let answer = exchange
-        .message
-        .map(|message| &message.text[..])
-        .or(exchange.named_text)
-        .unwrap_or_default();
-    let answer = [answer, if exchange.is_repeat { answer::REPEAT } else { "" }].concat();
+    let answer = answer.text + answer.repeat;
     if typed.is_empty() {
         return writer.end_clipped(&answer);
     }

@@ -1,14 +1,18 @@
 //! The lines for one event.
 
-use super::grid::Grid;
+use anstyle::Style;
+use comfy_table::{CellAlignment, Color, ColumnConstraint};
+
 use super::notes::GivenNotes;
-use super::text_writer::{BAD, BOLD, DIM, GOOD, PLAIN, Style, TextWriter, WARNING};
-use super::{fields, screen};
-use crate::report::dissect::{self, Piece};
-use crate::report::fields::{doubt, field_rows};
-use crate::report::outcome::{Outcome, outcomes};
-use crate::report::{answer, describe};
+use super::screen;
+
+use crate::report::encode::terminal::{
+    BAD, BOLD, DIM, GOOD, PLAIN, TextWriter, WARNING, cell, table,
+};
+use crate::screen::FieldState;
 use crate::session::{Event, EventKind, Input, Output, Session};
+use crate::step::dissect::{self, Piece};
+use crate::step::{Answer, Detail, Field, REPEAT, Step, Tone, Verdict, compact_hex, describe};
 use crate::system::System;
 
 pub(super) const INDENT: usize = 5;
@@ -36,25 +40,28 @@ pub(super) fn write(event: &Event<'_>, notes: &mut GivenNotes, writer: &mut Text
         (EventKind::Message(message), _) => {
             let style = if message.key.is_some() { BOLD } else { DIM };
             if message.key.is_some() {
-                writer.blank_line();
+                writer.end_line();
             }
             headline(event, None, style, &describe::message(message), writer);
             if let Some(panel) = message.screen.filter(|_| writer.options.screens) {
-                screen::draw(panel, None, INDENT, writer);
+                screen::draw(panel, &[], INDENT, writer);
             }
         }
-        (EventKind::Exchange(exchange), _) => {
-            answer::remarks(exchange).iter().for_each(|remark| writer.paragraph(INDENT, "", remark))
-        }
+        (EventKind::Exchange(exchange), _) => Answer::of(exchange, false)
+            .remarks
+            .iter()
+            .for_each(|remark| writer.paragraph(INDENT, remark)),
         (EventKind::System(evidence), Some(session)) => {
-            writer.flow(INDENT, DIM, &describe::system(session, evidence));
-            writer.end_line();
+            writer
+                .move_to(INDENT)
+                .put(DIM, &describe::system(session, evidence))
+                .end_wrapped(INDENT);
         }
         (EventKind::SessionEnd, Some(session)) => {
             if let Some(mut ending) = describe::ending(session) {
                 // It must not seem to follow from the last record that the filter let through.
                 if writer.options.has_omissions {
-                    writer.blank_line();
+                    writer.end_line();
                     ending = format!("The session's last record is #{}. {ending}", session.records);
                 }
                 headline(
@@ -82,8 +89,8 @@ pub(super) fn write(event: &Event<'_>, notes: &mut GivenNotes, writer: &mut Text
             );
         }
         (EventKind::Reading(text), _) => {
-            writer.blank_line();
-            writer.paragraph(0, "", text);
+            writer.end_line();
+            writer.paragraph(0, text);
         }
         _ => {}
     }
@@ -101,14 +108,13 @@ fn headline(
     writer: &mut TextWriter<'_>,
 ) {
     if let Some(record) = record {
-        writer.record(record);
+        writer.put_column(DIM, &format!("#{record}"), 0);
     }
-    writer.flow(INDENT, style, text);
-    let time = (style != DIM).then(|| writer.options.zone.time_of_day(event.place));
-    match time.flatten() {
-        Some(time) => writer.end_with(DIM, &format!("{}  {}", time.with_millis(), event.place)),
-        None => writer.end_with(DIM, &event.place.to_string()),
-    }
+    let place = match writer.options.zone.time_of_day(event.place).filter(|_| style != DIM) {
+        Some(time) => format!("{time:.3}  {}", event.place),
+        None => event.place.to_string(),
+    };
+    writer.move_to(INDENT).put(style, text).end_with_margin(INDENT, &place);
 }
 
 fn write_output(
@@ -118,7 +124,7 @@ fn write_output(
     writer: &mut TextWriter<'_>,
 ) {
     if output.answers.is_none() || shows_bytes(writer) || writer.options.screens {
-        writer.blank_line();
+        writer.end_line();
     }
     headline(
         event,
@@ -128,27 +134,27 @@ fn write_output(
         writer,
     );
     if let Some(text) = output.text {
-        let repeat = if output.is_repeat && output.answers.is_some() { answer::REPEAT } else { "" };
-        writer.paragraph(INDENT, "", &["\"", text, "\"", repeat].concat());
+        let repeat = if output.is_repeat && output.answers.is_some() { REPEAT } else { "" };
+        writer.paragraph(INDENT, &["\"", text, "\"", repeat].concat());
     }
     // An abend's meaning is in its finding.
     if let Some(message) = output.message.filter(|message| message.abend.is_none()) {
         message
             .meaning()
             .into_iter()
-            .for_each(|meaning| writer.paragraph(INDENT, &message.id, meaning));
+            .for_each(|meaning| writer.labelled(INDENT, PLAIN, &message.id, meaning));
     }
     if shows_bytes(writer) {
         write_pieces(dissect::output(output, session.code_page), writer);
     }
     if let Some(read) = output.ims_read {
         let rule = if writer.options.verbose { ": IMS-30" } else { "" };
-        writer.paragraph(INDENT, "IMS", &format!("{} [documented{rule}]", read.reason()));
+        writer.labelled(INDENT, PLAIN, "IMS", &format!("{} [documented{rule}]", read.reason()));
     }
     if let Some(screen) = output.screen.filter(|_| {
         writer.options.screens && !output.command.is_some_and(|command| command.is_read())
     }) {
-        screen::draw(screen, None, INDENT, writer);
+        screen::draw(screen, &[], INDENT, writer);
     }
 }
 
@@ -156,26 +162,27 @@ fn write_pieces(pieces: Vec<Piece<'_>>, writer: &mut TextWriter<'_>) {
     /// The frame and the other columns, with two groups of four bytes to a line.
     const BESIDE_MEANING: usize = 43;
     let room = usize::from(writer.options.width).saturating_sub(INDENT + BESIDE_MEANING);
-    let (mut grid, mut hex) = (Grid::new(&["Offset", "Bytes", "Order", "Meaning"]), String::new());
+    let mut table = table(["Offset", "Bytes", "Order", "Meaning"]);
     for Piece { offset, bytes, order, meaning, .. } in pieces {
-        hex.clear();
-        bytes.push_hex(&mut hex);
-        let lines = (0..hex.len()).step_by(16).map(|start| {
-            let (first, second) =
-                hex[start..hex.len().min(start + 16)].split_at(8.min(hex.len() - start));
-            [first, if second.is_empty() { "" } else { " " }, second]
-        });
-        grid.number(offset).lines(lines).cell(order);
-        // A field's place and its attributes read best each on a line.
-        match Some(&meaning)
-            .filter(|_| meaning.len() > room && order != "text")
-            .and_then(|long| long.split_once(": "))
-        {
-            Some((place, attributes)) => grid.lines([[place, ":"], [attributes, ""]]),
-            None => grid.cell(&meaning),
+        let line = |start| {
+            format!("{} {}", bytes.skip(start).take(4), bytes.skip(start + 4).take(4))
+                .trim_end()
+                .to_owned()
         };
+        // A field's place and its attributes read best each on a line.
+        let parts = meaning.split_once(": ").filter(|_| meaning.len() > room && order != "text");
+        table.add_row([
+            cell([offset.to_string()]).set_alignment(CellAlignment::Right),
+            cell((0..bytes.len()).step_by(8).map(line)),
+            cell([order]),
+            parts.map_or_else(
+                || cell([&meaning]),
+                |(place, attributes)| cell([&[place, ":"].concat(), attributes]),
+            ),
+        ]);
     }
-    grid.draw(INDENT, writer);
+    table.set_constraints([ColumnConstraint::ContentWidth; 3]);
+    writer.table(INDENT, table);
 }
 
 fn write_input(
@@ -184,90 +191,128 @@ fn write_input(
     notes: &mut GivenNotes,
     writer: &mut TextWriter<'_>,
 ) {
-    let cursor = input.cursor.map_or(String::new(), |cursor| {
-        format!(", cursor at {}", input.screen.size().describe(cursor))
-    });
-    let partition = input.partition.map_or(String::new(), |id| format!(" in partition {id}"));
-    let assumed = if input.data_offset == 0 { " (not in the data)" } else { "" };
-    writer.blank_line();
-    headline(
-        event,
-        Some(input.record),
-        BOLD,
-        &format!("{}{assumed}{partition}{cursor}", input.aid),
-        writer,
-    );
+    let verbose = writer.options.verbose;
+    let mut step = Step::of(input, if verbose { Detail::Bytes } else { Detail::Reasons });
+    writer.end_line();
+    headline(event, Some(input.record), BOLD, &step.heading, writer);
     if shows_bytes(writer) {
         write_pieces(dissect::input(input), writer);
     }
-    let rows = field_rows(input);
     if writer.options.screens {
-        screen::draw(input.screen, Some(&rows), INDENT, writer);
+        screen::draw(input.screen, &step.fields, INDENT, writer);
     }
-    if let Some(text) = input.text {
-        writer.paragraph(
-            INDENT,
-            "unformatted text",
-            &format!("\"{}\"", text.redacted(input.screen.code_page)),
+    if let Some(text) = step.quoted_text() {
+        writer.labelled(INDENT, PLAIN, "unformatted text", &text);
+    }
+    write_fields(&step, writer);
+    if let Some(doubt) = step.doubt {
+        writer.paragraph(INDENT, doubt);
+    }
+    if !verbose {
+        step.verdicts.iter_mut().for_each(|verdict| notes.shorten(&mut verdict.notes, input));
+    }
+    match &step.verdicts[..] {
+        [] if input.system.is_some_and(|system| system != System::Cics) => {}
+        [] if input.partition.is_some() => writer.paragraph(INDENT, "What the program gets from a partition depends on its partition set, and is not predicted."),
+        [] => writer.paragraph(INDENT, "Too little of this input is left to say what the program gets."),
+        [edt, edtn] if input.ims.first().is_some_and(|ims| ims.form() == crate::ims::Form::Edt) => side_by_side([edt, edtn], writer),
+        verdicts => verdicts.iter().for_each(|verdict| write_verdict(verdict, writer)),
+    }
+}
+
+fn write_fields(step: &Step, writer: &mut TextWriter<'_>) {
+    let (verbose, shows_all) =
+        (writer.options.verbose, writer.options.verbose || writer.options.all_fields);
+    let shown: Vec<_> =
+        step.fields.iter().filter(|field| shows_all || field.is_notable()).collect();
+    let any = |has: fn(&Field) -> bool| shown.iter().copied().any(has);
+    let (has_place, has_before) =
+        (shows_all || any(|field| field.name.is_none()), any(|field| field.before.is_some()));
+    let has_area = any(|field| field.mapped.is_some());
+    let columns = [
+        ("Field", true),
+        ("Row,col", has_place),
+        ("State", true),
+        ("Before", has_before),
+        (if has_before { "After" } else { "Sent" }, true),
+        ("L", has_area),
+        ("F", has_area),
+        ("I", has_area),
+    ];
+    let mut table = table(columns.iter().filter(|(_, is_there)| *is_there).map(|&(name, _)| name));
+    for field in shown {
+        let [l, f, i] = field.mapped.as_ref().map(|mapped| mapped.in_words()).unwrap_or_default();
+        let hex =
+            field.mapped.as_ref().filter(|_| verbose).map(|mapped| compact_hex(mapped.i.view()));
+        let cells = [
+            cell([field.called()]),
+            cell([format!("{},{}", field.row, field.column)]),
+            cell([field.state.name()]).fg(match field.state {
+                FieldState::Entered | FieldState::Selected => Color::Green,
+                FieldState::Erased => Color::Red,
+                FieldState::Resent => Color::Yellow,
+                FieldState::Untouched => Color::DarkGrey,
+            }),
+            cell([field.before_in_words()]),
+            cell([field.after_in_words()]),
+            cell([l]).set_alignment(CellAlignment::Right),
+            cell([f]),
+            cell([&i].into_iter().chain(hex.as_ref().filter(|&hex| !i.contains(hex)))),
+        ];
+        table.add_row(
+            cells
+                .into_iter()
+                .zip(columns)
+                .filter(|(_, (_, is_there))| *is_there)
+                .map(|(cell, _)| cell),
         );
     }
-    fields::write(input, &rows, INDENT, writer);
-    if let Some(doubt) = doubt(input) {
-        writer.paragraph(INDENT, "", doubt);
-    }
-    let mut outcomes = outcomes(input, writer.options.verbose);
-    if !writer.options.verbose {
-        outcomes.iter_mut().for_each(|outcome| notes.shorten(outcome, input));
-    }
-    match &outcomes[..] {
-        [] if input.system.is_some_and(|system| system != System::Cics) => {}
-        [] if input.partition.is_some() => writer.paragraph(INDENT, "", "What the program gets from a partition depends on its partition set, and is not predicted."),
-        [] => writer.paragraph(INDENT, "", "Too little of this input is left to say what the program gets."),
-        [edt, edtn] if input.ims.first().is_some_and(|ims| ims.form() == crate::ims::Form::Edt) => side_by_side([edt, edtn], writer),
-        outcomes => outcomes.iter().for_each(|outcome| write_outcome(outcome, writer)),
+    writer.table(INDENT, table);
+    if let Some(others) =
+        Some(step.other_fields()).filter(|others| !shows_all && !others.is_empty())
+    {
+        writer.paragraph(INDENT, &others);
     }
 }
 
-fn write_outcome(outcome: &Outcome, writer: &mut TextWriter<'_>) {
-    writer.flow(INDENT, PLAIN, &[&outcome.subject, ": "].concat());
-    writer.flow(
-        INDENT,
-        if outcome.is_failure {
-            BAD
-        } else if outcome.is_routine {
-            PLAIN
-        } else {
-            GOOD
-        },
-        &outcome.result,
-    );
-    writer.flow(INDENT + 2, PLAIN, &[". ", outcome.reason, " "].concat());
-    writer.flow(INDENT + 2, DIM, &["[", &outcome.grounds(writer.options.verbose), "]"].concat());
-    writer.end_line();
-    outcome.details.iter().for_each(|(label, text)| writer.paragraph(INDENT, label, text));
-    outcome.notes.iter().for_each(|note| writer.labelled(INDENT, WARNING, "note", note));
-}
-
-fn side_by_side(outcomes: [&Outcome; 2], writer: &mut TextWriter<'_>) {
+fn write_verdict(verdict: &Verdict, writer: &mut TextWriter<'_>) {
     let verbose = writer.options.verbose;
-    let header = outcomes.map(|outcome| &outcome.subject[..]);
-    let mut grid = Grid::new(&header);
-    let mut add_row = |lines: &dyn Fn(&Outcome) -> Vec<String>| {
-        let [left, right] = outcomes.map(lines);
-        if !(left.is_empty() && right.is_empty()) {
-            grid.lines(left.iter().map(|line| [&line[..]]))
-                .lines(right.iter().map(|line| [&line[..]]));
-        }
+    let style = match verdict.tone {
+        Tone::Good => GOOD,
+        Tone::Routine => PLAIN,
+        Tone::Bad => BAD,
     };
-    add_row(&|outcome| {
+    writer
+        .move_to(INDENT)
+        .put(PLAIN, &[&verdict.subject, ": "].concat())
+        .put(style, &verdict.result)
+        .put(PLAIN, &[". ", verdict.reason, " "].concat())
+        .put(DIM, &["[", &verdict.grounds(verbose), "]"].concat())
+        .end_wrapped(INDENT + 2);
+    verdict.details.iter().for_each(|(label, text)| writer.labelled(INDENT, PLAIN, label, text));
+    verdict
+        .notes_in_words(verbose)
+        .for_each(|note| writer.labelled(INDENT, WARNING, "note", &note));
+}
+
+fn side_by_side(verdicts: [&Verdict; 2], writer: &mut TextWriter<'_>) {
+    let verbose = writer.options.verbose;
+    let mut table = table(verdicts.map(|verdict| &verdict.subject[..]));
+    let mut add_row = |lines: &dyn Fn(&Verdict) -> Vec<String>| {
+        let both = verdicts.map(lines);
+        table.add_row_if(|_, _| !both.iter().all(Vec::is_empty), both.each_ref().map(cell));
+    };
+    add_row(&|verdict| {
         vec![
-            outcome.result.to_uppercase(),
-            format!("{} [{}]", outcome.reason, outcome.grounds(verbose)),
+            verdict.result.to_uppercase(),
+            format!("{} [{}]", verdict.reason, verdict.grounds(verbose)),
         ]
     });
-    add_row(&|outcome| {
-        outcome.details.iter().map(|(label, text)| format!("{label}: {text}")).collect()
+    add_row(&|verdict| {
+        verdict.details.iter().map(|(label, text)| format!("{label}: {text}")).collect()
     });
-    add_row(&|outcome| outcome.notes.iter().map(|note| format!("note: {note}")).collect());
-    grid.draw(INDENT, writer);
+    add_row(&|verdict| {
+        verdict.notes_in_words(verbose).map(|note| format!("note: {note}")).collect()
+    });
+    writer.table(INDENT, table);
 }

@@ -2,23 +2,22 @@
 
 mod brief;
 mod entry;
-mod fields;
-mod grid;
+
 mod notes;
 mod screen;
-mod text_writer;
+
 mod writer;
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-pub(super) use grid::Grid;
-pub(super) use text_writer::TextWriter;
 use writer::{Excerpt, Note, TableWriter};
 
-use super::{Options, Out, Report, Reported, code_page};
+use super::encode::terminal::TextWriter;
+use super::{Options, Out, Report, Reported};
 use crate::base::Timestamp;
 use crate::base::text::counted;
+use crate::step::code_page;
 
 /// Later sessions are held back so that each is printed in one piece. Past this, they alternate.
 const HELD_BYTES: usize = 8 << 20;
@@ -71,7 +70,7 @@ impl TableReport {
             let mut writer = TextWriter::new(self.options, &mut heading);
             let previous = self.last_written.replace(number);
             if previous != Some(number) && previous.is_some() {
-                writer.blank_line();
+                writer.end_line();
             }
             // A pasted dump has one session, of which nothing is known.
             let is_nameless = self.options.dissect && section.heading.is_empty();
@@ -86,7 +85,7 @@ impl TableReport {
                         .heading
                         .iter()
                         .skip(1)
-                        .for_each(|line| writer.paragraph(entry::INDENT, "", line));
+                        .for_each(|line| writer.paragraph(entry::INDENT, line));
                 }
             }
             out(&heading);
@@ -114,7 +113,7 @@ impl TableReport {
         let before = section.text.len();
         if excerpt.is_last && excerpt.session > 0 && before == 0 && !section.is_begun {
             let nothing = if self.options.brief { "No keys." } else { "No 3270 records." };
-            TextWriter::new(self.options, &mut section.text).paragraph(0, "", nothing);
+            TextWriter::new(self.options, &mut section.text).paragraph(0, nothing);
         }
         section.text.extend_from_slice(&excerpt.text);
         self.held_bytes += section.text.len() - before;
@@ -169,8 +168,8 @@ impl Report for TableReport {
         let masking = reported.masking_hint().filter(|_| !self.options.brief);
         let code_page = self.guesses_characters.then(|| code_page::REMARK.to_owned());
         for remark in [masking, reported.assumption(), code_page].into_iter().flatten() {
-            writer.blank_line();
-            writer.paragraph(0, "", &remark);
+            writer.end_line();
+            writer.paragraph(0, &remark);
         }
         if reported.sessions > 0 && !self.options.dissect {
             let mapfails = if reported.cics_keys > 0 {
@@ -178,7 +177,7 @@ impl Report for TableReport {
             } else {
                 String::new()
             };
-            writer.blank_line();
+            writer.end_line();
             writer.heading(&format!(
                 "{}, {}, {mapfails}{}",
                 counted(reported.sessions, "session"),

@@ -4,13 +4,13 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
 
-use crate::report::outcome::{Outcome, without_rules};
+use crate::base::Note;
 use crate::session::Input;
 
 /// Past this, notes are repeated rather than remembered.
 const MOST_REMEMBERED: usize = 256;
 /// It names other fields from key to key, and the line under the table counts them each time.
-const EMPTY_FIELDS_RULE: &str = "(BMS-23).";
+const EMPTY_FIELDS_RULE: &str = "BMS-23";
 
 /// The notes that one session has had.
 #[derive(Default)]
@@ -22,17 +22,13 @@ pub(super) struct GivenNotes {
 }
 
 impl GivenNotes {
-    /// Takes the rule ids out of an outcome's notes, and puts a pointer in place of those that were given.
-    pub(super) fn shorten(&mut self, outcome: &mut Outcome, input: &Input<'_>) {
+    /// Puts a pointer in place of the notes that were given.
+    pub(super) fn shorten(&mut self, notes: &mut Vec<Note>, input: &Input<'_>) {
         let mut earlier = Vec::new();
-        outcome.notes.retain_mut(|note| {
-            let is_counted = note.ends_with(EMPTY_FIELDS_RULE);
-            let kind = if is_counted { EMPTY_FIELDS_RULE } else { &note[..] };
-            // A program that loses FSET does so with one record after another.
-            let kind = kind.split_once("but record ").map_or((kind, ""), |(fields, rest)| {
-                (fields, rest.trim_start_matches(|c: char| c.is_ascii_digit()))
-            });
-            let hash = FixedState::default().hash_one((input.map_name(), kind));
+        notes.retain(|note| {
+            let is_counted = note.rule == Some(EMPTY_FIELDS_RULE);
+            let gist = if is_counted { "" } else { note.gist.as_deref().unwrap_or(&note.text) };
+            let hash = FixedState::default().hash_one((input.map_name(), note.rule, gist));
             match self.given.iter().find(|(known, _)| *known == hash) {
                 Some(&(_, record)) if record != input.record => {
                     earlier.extend((!is_counted).then_some(record));
@@ -41,14 +37,14 @@ impl GivenNotes {
                 None if self.given.len() < MOST_REMEMBERED => self.given.push((hash, input.record)),
                 _ => {}
             }
-            *note = without_rules(note);
+
             true
         });
         earlier.sort_unstable();
         earlier.dedup();
         if !earlier.is_empty() {
             let records: Vec<_> = earlier.iter().map(|record| format!("#{record}")).collect();
-            outcome.notes.push(format!("see also {}.", records.join(" and ")));
+            notes.push(Note::new(format!("see also {}.", records.join(" and "))));
         }
     }
 

@@ -2,12 +2,14 @@
 
 use super::brief::LatestKey;
 use super::notes::GivenNotes;
-use super::text_writer::TextWriter;
+
 use super::{brief, entry};
 use crate::base::Timestamp;
 use crate::read::wire::Slot;
-use crate::report::{Draft, Options, Writer, code_page, describe};
+use crate::report::encode::terminal::TextWriter;
+use crate::report::{Draft, Options, Writer};
 use crate::session::{BySlot, Event, EventKind, Session};
+use crate::step::{code_page, describe};
 
 pub struct Excerpt {
     /// What belongs to no session is number 0.

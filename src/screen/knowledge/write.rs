@@ -102,7 +102,7 @@ impl WriteDoubt {
                 sure.resize(buffer.cells.len().div_ceil(64), 0);
                 sure[at / 64] |= 1 << (at % 64);
             }
-            return Marks::NONE;
+            return Marks::empty();
         }
         let was_complete = buffer.knowledge.is_complete();
         if was_complete {
@@ -136,7 +136,7 @@ impl WriteDoubt {
         }
         let positions = buffer.size().positions();
         for run in log.characters() {
-            let marks = Marks::ONCE_HIDDEN.when(run.marks.has(Marks::NON_DISPLAY))
+            let marks = Marks::ONCE_HIDDEN.when(run.marks.intersects(Marks::NON_DISPLAY))
                 | Marks::UNKNOWN.when(!is_whole);
             for at in (run.start.index()..).take(run.span.len().min(positions)) {
                 buffer.mark(at % positions..at % positions + 1, marks);

@@ -16,7 +16,7 @@ use crate::secret::{Mask, Secrets, Typed};
 /// Whether a byte of a record stands at a position, and may be shown there.
 fn is_fit(byte: u8, at: Option<usize>, screen: &Buffer) -> bool {
     match at.filter(|&at| screen.cells().get(at) == Some(&byte) && !screen.is_attribute(at)) {
-        Some(at) => !screen.marks_at(at).has(Marks::REQUESTED),
+        Some(at) => !screen.marks_at(at).intersects(Marks::REQUESTED),
         None => byte <= BLANK,
     }
 }

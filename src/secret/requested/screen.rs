@@ -43,7 +43,7 @@ impl<'a> RequestedMask<'a> {
         code_page: CodePage,
         secrets: &mut Secrets,
     ) -> bool {
-        let screen = Screen { buffer, code_page, withheld: Marks::NONE };
+        let screen = Screen { buffer, code_page, withheld: Marks::empty() };
         let (characters, columns) = (screen.characters(), usize::from(screen.size().columns()));
         self.find_areas(screen, &characters);
         let fields = self.fields(screen, &characters);

@@ -38,7 +38,7 @@ impl Display {
             sent.sort_by_key(|field| field.address);
         }
         if let Some(earlier) = &state.before_gap {
-            for field in sent.iter_mut().filter(|field| field.marks.has(Marks::UNKNOWN)) {
+            for field in sent.iter_mut().filter(|field| field.marks.intersects(Marks::UNKNOWN)) {
                 state.buffer.mark_sent(
                     field,
                     Marks::ONCE_HIDDEN.when(earlier.is_in_hidden_field(field.address)),

@@ -3,7 +3,7 @@
 use super::{OpenSession, Workspace};
 use crate::base::{Check, Findings, Spans};
 use crate::bms::{Choice, MapMatch};
-use crate::cics::{self, Circumstances, Received, Turn};
+use crate::cics::{self, ReceiveContext, Received, Turn};
 use crate::datastream::{Inbound, PartitionId};
 use crate::ims;
 use crate::read::wire::TcpPosition;
@@ -82,7 +82,7 @@ impl OpenSession {
 
         // Predict for CICS.
         let received = key.received(bytes, sent, stand_ins);
-        let around = key.circumstances(
+        let receive = key.receive_context(
             &self.display,
             &self.attribute_origins,
             &self.session,
@@ -93,7 +93,7 @@ impl OpenSession {
         let running = Some(&self.running[..]).filter(|id| !id.is_empty());
         let mut cics = key
             .is_for_cics(&self.session, sent)
-            .then(|| predictor.predict(&received, &around, running));
+            .then(|| predictor.predict(&received, &receive, running));
         if let Some((cics, got)) = cics.as_mut().zip(settings.got.as_deref()) {
             compare_with_got(cics, got, context.findings);
         }
@@ -165,7 +165,7 @@ impl OpenSession {
     /// Where the screen has no sure attribute to go by, that of any map that fits will do.
     #[inline]
     fn mark_dark_fields_of_map(&mut self, choice: &Choice<'_>, sent: &mut [Sent]) {
-        for field in sent.iter_mut().filter(|field| field.marks.has(Marks::UNKNOWN)) {
+        for field in sent.iter_mut().filter(|field| field.marks.intersects(Marks::UNKNOWN)) {
             let is_dark = choice.may_be_dark(field.address, self.display.buffer().size());
             let marks =
                 if field.attribute.is_none() { Marks::NON_DISPLAY } else { Marks::ONCE_HIDDEN };
@@ -234,7 +234,7 @@ impl KeyRecord<'_> {
     }
 
     #[inline]
-    fn circumstances<'a>(
+    fn receive_context<'a>(
         &self,
         display: &'a Display,
         origins: &'a AttributeOrigins,
@@ -242,8 +242,8 @@ impl KeyRecord<'_> {
         inbound_ru: Option<usize>,
         choice: Option<Choice<'a>>,
         settings: &'a Settings,
-    ) -> Circumstances<'a> {
-        Circumstances {
+    ) -> ReceiveContext<'a> {
+        ReceiveContext {
             settings: &settings.cics,
             buffer: display.buffer(),
             origins,

@@ -89,7 +89,7 @@ impl SignOn {
             return;
         }
         let entered = key.sent.iter().filter(|field| field.state == FieldState::Entered);
-        let is_dark = |field: &&Sent| field.marks.has(Marks::NON_DISPLAY);
+        let is_dark = |field: &&Sent| field.marks.intersects(Marks::NON_DISPLAY);
         if let Some(password) = entered.clone().find(is_dark) {
             let panel =
                 key.screen.buffer.cells().get(..password.address.index()).unwrap_or_default();
@@ -147,7 +147,7 @@ impl SignOn {
             && key.screen.has_label_of_user(field.address)
         {
             let screen =
-                Screen { withheld: key.screen.withheld.without(Marks::PASSWORD), ..key.screen };
+                Screen { withheld: key.screen.withheld.difference(Marks::PASSWORD), ..key.screen };
             self.awaiting_password = screen.field_text(field.address).map(|id| id.text);
         }
     }

@@ -42,7 +42,7 @@ fn predict(site: ims::Settings, record: Vec<u8>) -> Found {
                     action: ims.action().name(),
                     rules: ims.basis().rules().collect(),
                     is_assumed: ims.basis().certainty().name() == "assumed",
-                    notes: ims.notes().collect(),
+                    notes: ims.notes().iter().map(ToString::to_string).collect(),
                 });
             }
         },

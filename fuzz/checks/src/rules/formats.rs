@@ -72,7 +72,7 @@ fn predict(settings: &Settings, records: &[(Side, Vec<u8>)]) -> Found {
                 mid: ims.mid().map(str::to_owned),
                 destination: ims.destination().map(str::to_owned),
                 segment: ims.data().map(|data| data.unmasked().to_vec()).unwrap_or_default(),
-                notes: ims.notes().collect(),
+                notes: ims.notes().iter().map(ToString::to_string).collect(),
                 is_assumed: ims.basis().certainty().name() == "assumed",
                 masked_bytes: readable(input.bytes).iter().filter(|byte| byte.is_none()).count(),
             };

@@ -79,7 +79,7 @@ pub(super) fn left_standing(u: &mut Unstructured<'_>) -> Result<()> {
     let typed = if is_typed { key(&[sba(1), ebcdic("NEW")]) } else { key(&[sba(81), Vec::new()]) };
     let records = [(Host, screen), typed, (Host, reset), key(&[])];
     let count = last(&Settings::default(), &records, |cics| {
-        cics.notes().filter(|note| note.contains("DS-03")).count()
+        cics.notes().iter().map(ToString::to_string).filter(|note| note.contains("DS-03")).count()
     });
     assert_eq!(count, Some(usize::from(is_typed && how < 2)), "{records:02X?}");
     Ok(())

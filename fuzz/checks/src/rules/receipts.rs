@@ -202,11 +202,6 @@ impl Entry {
                 readable(mapped.i).iter().filter(|byte| byte.is_none()).count(),
                 if is_secret { LENGTH } else { 0 }
             );
-            let names = [(0x80, "DFHBMEOF"), (0x02, "DFHBMCUR"), (0x82, "DFHBMEC")];
-            assert_eq!(
-                mapped.flag_name(),
-                names.into_iter().find(|&(flag, _)| flag == mapped.f).map(|(_, name)| name)
-            );
         }
     }
 
@@ -221,7 +216,10 @@ impl Entry {
         if cics.receipt.map.is_none() {
             assert!(self.shows_low && forced.is_none() && !MAP_NAMES.iter().any(takes_part));
             return assert!(
-                cics.notes().any(|note| note.contains("BOTH.TOP, BOTH.LOW fit equally"))
+                cics.notes()
+                    .iter()
+                    .map(ToString::to_string)
+                    .any(|note| note.contains("BOTH.TOP, BOTH.LOW fit equally"))
             );
         }
         let is_upper = site.uctran == Uctran::Yes && !(site.asis && site.conversational);
@@ -250,7 +248,7 @@ impl Entry {
             cics.receipt.basis.is_observed(),
             rules.iter().all(|rule| observed.contains(rule))
         );
-        let has_label = site.handle_any_key && [0xF3, 0x6C].contains(&self.key);
+        let has_label = !site.handlers.is_empty() && [0xF3, 0x6C].contains(&self.key);
         let is_handled = has_label && !site.nohandle;
         assert_eq!(
             (cics.handled_by, ["TC-11", "TC-12", "TC-13"].map(|rule| cites(&[rule]))),
@@ -270,7 +268,7 @@ impl Entry {
             [("BMS-28", cites(&["BMS-28"])), ("BMS-34", has_letters), ("BMS-30", drops)]
         {
             assert_eq!(
-                cics.notes().any(|note| note.contains(rule)),
+                cics.notes().iter().map(ToString::to_string).any(|note| note.contains(rule)),
                 applies && is_mapped,
                 "{rule}"
             );
@@ -299,7 +297,7 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
         asis = asis,
         conversational = conversational,
         nohandle = nohandle,
-        handle_any_key = handle_any_key,
+        handlers = Vec::from_iter(handle_any_key.then_some(Handler::AnyKey)),
         input_message = input_message
     );
     let mut settings = with!(
@@ -327,7 +325,7 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
             asis = !asis,
             conversational = !conversational,
             nohandle = !nohandle,
-            handle_any_key = !handle_any_key
+            handlers = Vec::from_iter((!handle_any_key).then_some(Handler::AnyKey))
         );
         *settings.cics.programs_mut() = programs;
     }
@@ -392,7 +390,7 @@ fn unmatched(u: &mut Unstructured<'_>) -> Result<()> {
                     cics.nearest_map().is_some(),
                     wanted.is_some_and(|words| words.contains("nearest"))
                 );
-                notes = Some(cics.notes().collect::<String>());
+                notes = Some(cics.notes().iter().map(ToString::to_string).collect::<String>());
             }
         },
     );

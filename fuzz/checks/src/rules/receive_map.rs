@@ -3,7 +3,7 @@
 use arbitrary::{Result, Unstructured};
 use dissect3270::Input;
 use dissect3270::bms::MapMatch;
-use dissect3270::cics::{Settings, Uctran};
+use dissect3270::cics::{Handler, Settings, Uctran};
 use dissect3270::datastream::Aid;
 use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{Element, Page, capital, element, is_short};
@@ -19,12 +19,12 @@ pub(crate) fn any_settings(u: &mut Unstructured<'_>) -> Result<Settings> {
         profile_uctran = bit(0),
         asis = bit(1),
         conversational = bit(2) && bit(3),
-        handle_aid = [(4, 0x6D), (5, 0xF3), (6, 0x7D)]
+        handlers = [(4, 0x6D), (5, 0xF3), (6, 0x7D)]
             .into_iter()
             .filter(|&(number, _)| bit(number))
-            .map(|(_, code)| Aid::new(code))
+            .map(|(_, code)| Handler::Key(Aid::new(code)))
+            .chain(bit(7).then_some(Handler::AnyKey))
             .collect(),
-        handle_any_key = bit(7),
         nohandle = bit(8) && bit(9),
         no_terminal = bits >> 10 == 63,
         ru_size = bit(10).then_some(u.int_in_range(4..=40)?),
@@ -158,7 +158,8 @@ pub(crate) fn check(
         (id.as_deref().filter(|_| !is_masked), id.is_some() && receipt.map.is_none())
     );
 
-    let has_note = |words: &str| cics.notes().any(|note| note.contains(words));
+    let has_note =
+        |words: &str| cics.notes().iter().map(ToString::to_string).any(|note| note.contains(words));
     assert_eq!(
         [
             rules.contains(&"TC-02"),
@@ -174,9 +175,11 @@ pub(crate) fn check(
         ]
     );
 
-    let own_label = settings.handle_aid.contains(&turn.key).then(|| turn.key.to_string());
+    let own_label =
+        settings.handlers.contains(&Handler::Key(turn.key)).then(|| turn.key.to_string());
     let label = own_label
-        .or((settings.handle_any_key && key != 0x7D).then(|| "ANYKEY".to_owned()))
+        .or((settings.handlers.contains(&Handler::AnyKey) && key != 0x7D)
+            .then(|| "ANYKEY".to_owned()))
         .filter(|_| !settings.nohandle && !settings.no_terminal);
     assert_eq!(cics.handled_by.map(|handler| handler.to_string()), label);
 
@@ -187,7 +190,7 @@ pub(crate) fn check(
         .then_some((copy.len(), &copy[..first_unit]));
     assert_eq!(cics.routing.map(|routing| (routing.dyrblgth, routing.buffer.unmasked())), routing);
     assert_eq!(
-        cics.notes().any(|note| note.contains("DYR-01")),
+        cics.notes().iter().map(ToString::to_string).any(|note| note.contains("DYR-01")),
         routing.is_some() && first_unit < copy.len()
     );
 
@@ -223,6 +226,9 @@ pub(crate) fn check(
             .fields
             .iter()
             .any(|(_, state, data)| *state == FieldState::Resent && data.is_empty());
-        assert_eq!(cics.notes().any(|note| note.contains("BMS-23")), looks_erased);
+        assert_eq!(
+            cics.notes().iter().map(ToString::to_string).any(|note| note.contains("BMS-23")),
+            looks_erased
+        );
     }
 }

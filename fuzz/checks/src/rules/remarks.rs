@@ -116,7 +116,7 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
         |event| {
             let EventKind::Input(Input { cics: Some(cics), .. }) = event.kind else { return };
             inputs += 1;
-            let notes: String = cics.notes().collect();
+            let notes: String = cics.notes().iter().map(ToString::to_string).collect();
             assert_eq!(
                 notes.contains("A record from the host was lost"),
                 approach == Approach::Lost(None),

@@ -157,8 +157,11 @@ impl Plan {
     }
 
     fn check(&self, found: &[Prediction<'_>]) {
-        let noted =
-            |words: &str| found.iter().all(|ims| ims.notes().any(|note| note.contains(words)));
+        let noted = |words: &str| {
+            found.iter().all(|ims| {
+                ims.notes().iter().map(ToString::to_string).any(|note| note.contains(words))
+            })
+        };
         let is_assumed = found.iter().all(|ims| ims.basis().certainty().name() == "assumed");
         if self.is_bypass {
             assert!(found.iter().map(Prediction::form).eq([Form::Edt, Form::Edtn]));
@@ -315,8 +318,9 @@ pub(crate) fn footing(u: &mut Unstructured<'_>) -> Result<()> {
         |wire| send_records(&records, false, wire),
         |event| {
             let EventKind::Input(Input { ims: [ims, ..], .. }) = event.kind else { return };
-            let noted =
-                doubts.into_iter().find(|words| ims.notes().any(|note| note.contains(words)));
+            let noted = doubts.into_iter().find(|words| {
+                ims.notes().iter().map(ToString::to_string).any(|note| note.contains(words))
+            });
             assert!(noted.is_none() || ims.basis().certainty().name() == "assumed");
             last = Some((ims.form().name(), ims.mode(), ims.action().name(), noted));
         },

@@ -241,7 +241,7 @@ fn check_grounds(
     assert_eq!(
         (
             ims.basis().certainty().name() == "assumed",
-            ims.notes().any(|note| note.contains("was erased"))
+            ims.notes().iter().map(ToString::to_string).any(|note| note.contains("was erased"))
         ),
         (is_guess, has_erased),
         "{rules:?}"

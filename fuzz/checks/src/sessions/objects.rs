@@ -73,7 +73,7 @@ fn cics(cics: &cics::Prediction<'_>, input: &Input<'_>) -> Value {
         "check": cics.check.map(|check| check.name()), "handled_by": cics.handled_by.map(|handler| handler.to_string()), "abend": cics.abend,
         "map_match": cics.map_match().map(|how| how.name()), "nearest_map": cics.nearest_map().map(|map| format!("{}.{}", map.mapset(), map.name())),
         "other_maps": some(cics.other_maps().map(|map| map.name())), "other_mapsets": some(cics.other_maps().map(|map| map.mapset())),
-        "also": some(cics.other_receipts().map(|other| receipt(&other))), "routing": cics.routing.map(routing), "notes": cics.notes().collect::<Vec<_>>(),
+        "also": some(cics.other_receipts().map(|other| receipt(&other))), "routing": cics.routing.map(routing), "notes": cics.notes().iter().map(ToString::to_string).collect::<Vec<_>>(),
     });
     joined([receipt(&cics.receipt), own])
 }
@@ -95,7 +95,7 @@ fn ims(ims: &ims::Prediction<'_>) -> Value {
     let first = ims.data().map(|data| json!({"ll": data.len() + 4, "zz": zz, "data": hex(data), "after_spa": ims.follows_spa()}));
     let own = json!({
         "action": ims.action().name(), "form": ims.form().name(), "mode": ims.mode().name(), "format": ims.format(), "mid": ims.mid(),
-        "segments": ims.mid().and(ims.data()).map(|_| ims.segments().enumerate().map(segment).collect::<Vec<_>>()), "notes": ims.notes().collect::<Vec<_>>(),
+        "segments": ims.mid().and(ims.data()).map(|_| ims.segments().enumerate().map(segment).collect::<Vec<_>>()), "notes": ims.notes().iter().map(ToString::to_string).collect::<Vec<_>>(),
     });
     joined([own, destination, first.into(), grounds(ims.reason(), ims.basis())])
 }

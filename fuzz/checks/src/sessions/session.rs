@@ -63,8 +63,9 @@ fn settings(first: u8, second: u8) -> Settings {
             profile_uctran = second & 3 == 3,
             asis = bit(2),
             conversational = bit(3),
-            handle_aid = vec![Aid::CLEAR],
-            handle_any_key = bit(4),
+            handlers = [cics::Handler::Key(Aid::CLEAR), cics::Handler::AnyKey]
+                [..1 + usize::from(bit(4))]
+                .to_vec(),
             nohandle = bit(5),
             no_terminal = bit(5) && bit(4) && bit(3),
             ru_size = bit(6).then_some(16),

@@ -1,11 +1,13 @@
 //! Follow Stream, from Wireshark's window or from `tshark -z follow`.
 
+use base64::prelude::{BASE64_STANDARD, Engine};
+
 use super::Reading;
 use super::ends::{orient, side};
 use super::rows::spaced_bytes;
 use crate::base::Error;
 use crate::base::text::parse_hex;
-use crate::read::dump::base64;
+
 use crate::read::dump::block::{Block, BlockKind};
 use crate::read::dump::blocks::Blocks;
 use crate::read::dump::line::Line;
@@ -80,7 +82,7 @@ pub(super) fn read_yaml(lines: Lines<'_>) -> Reading {
                 };
                 let body = rest.iter().take_while(is_digits);
                 let digits: String = body.clone().map(|line| line.source_trimmed()).collect();
-                let Some(bytes) = base64::decode(&digits) else {
+                let Ok(bytes) = BASE64_STANDARD.decode(digits) else {
                     return Some(Err(
                         Error::new("the Base64 that follows is damaged").at_line(line.number)
                     ));
