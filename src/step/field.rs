@@ -97,7 +97,8 @@ impl Field {
             is_hidden: false,
             mapped: None,
             prominence: if is_changed { Prominence::Row } else { Prominence::Counted },
-            has_mdt_from_host: input.screen.buffer.has_mdt_from_host(address),
+            has_mdt_from_host: state == FieldState::Resent
+                && input.screen.buffer.has_mdt_from_host(address),
         }
     }
 

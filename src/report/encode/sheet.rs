@@ -77,10 +77,12 @@ impl Sheet {
             texts.flat_map(|text| text.split(' ')).map(display_width).max().unwrap_or(0) as u16
         };
         // Each column has a blank on each side, and a bar.
-        let least: Vec<_> = columns.iter().map(|&at| longest_word(at).saturating_add(2)).collect();
-        let is_too_wide = least.iter().map(|&width| usize::from(width) + 1).sum::<usize>()
-            >= writer.options.width.into();
-        if is_too_wide && left_out != self.spare_column {
+        let least: Vec<_> = columns.iter().map(|&at| longest_word(at)).collect();
+        let fits = |widths: &[u16]| {
+            widths.iter().map(|&width| usize::from(width) + 3).sum::<usize>()
+                < writer.options.width.into()
+        };
+        if !fits(&least) && left_out != self.spare_column {
             return self.draw_table(self.spare_column, writer);
         }
         let cell = |value: &Cell| {
@@ -89,9 +91,11 @@ impl Sheet {
         };
         let mut table = terminal::table(columns.iter().map(|&at| self.header[at]));
         table.add_rows(self.rows.iter().map(|row| columns.iter().map(|&at| cell(&row[at]))));
-        table.set_constraints(
-            least.into_iter().map(|width| ColumnConstraint::LowerBoundary(Width::Fixed(width))),
-        );
+        if !fits(&table.column_max_content_widths()) {
+            table.set_constraints(least.into_iter().map(|width| {
+                ColumnConstraint::LowerBoundary(Width::Fixed(width.saturating_add(2)))
+            }));
+        }
         writer.table(0, table);
     }
 }
