@@ -17,7 +17,7 @@ TSHARK_FIELDS = ["frame.number", "tn3270.aid", "tn3270.buffer_address", "tn3270.
 
 REPORTS = [
     "analyze --format jsonl",
-    "analyze --format jsonl --single-thread",
+    "analyze --format jsonl --threads 1",
     "stats",
     "analyze --session 7",
     "analyze --outcome invmpsz",

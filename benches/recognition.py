@@ -197,7 +197,7 @@ def compare(name: str, folder: Path, options: argparse.Namespace) -> None:
     for size in (FEW, MANY):
         write_source(folder / str(size), maps[:size])
         write_capture(folder / f"{size}.pcap", maps[:size], visit, options.keys)
-    commands = [[options.tool, "analyze", f"{folder}/{visited}.pcap", "--bms", f"{folder}/{loaded}", "--single-thread", "--format", "jsonl"]
+    commands = [[options.tool, "analyze", f"{folder}/{visited}.pcap", "--bms", f"{folder}/{loaded}", "--threads=1", "--format", "jsonl"]
                 for loaded, visited in ((FEW, FEW), (MANY, FEW), (MANY, MANY))]
     # The commands take turns, so that noise hits all alike.
     few, same_traffic, all_visited = zip(*([measure(command) for command in commands] for _ in range(options.rounds)))

@@ -1,6 +1,6 @@
 //! Everything that an analysis may be told.
 
-use crate::base::{Shortcuts, Side};
+use crate::base::Side;
 use crate::bms::{MapId, MapLibrary};
 use crate::datastream::ScreenSize;
 use crate::ebcdic::CodePage;
@@ -48,7 +48,6 @@ pub struct Settings {
     /// The symbolic input map that a program really got. Every input is compared with it.
     pub(crate) got: Option<Vec<u8>>,
     pub(crate) masks: Masks,
-    pub(crate) shortcuts: Shortcuts,
 }
 
 impl Settings {
@@ -67,9 +66,10 @@ impl Settings {
 
     /// A reader of the inputs that these settings are for.
     pub(crate) fn reader(&self) -> Reader<'_> {
-        Reader::new(
-            Hints { key_log: &self.key_log, sender: self.dump_sender, area: self.dump_area },
-            self.shortcuts,
-        )
+        Reader::new(Hints {
+            key_log: &self.key_log,
+            sender: self.dump_sender,
+            area: self.dump_area,
+        })
     }
 }

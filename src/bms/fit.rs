@@ -3,7 +3,6 @@
 use std::cell::LazyCell;
 use std::cmp::Reverse;
 
-use super::footprint::Character;
 use super::index::{Candidate, Index};
 use super::placement::{Placement, written};
 use crate::base::Spans;
@@ -64,16 +63,16 @@ impl Search<'_> {
         let Self { index: Index { families, footprints, .. }, buffer, code_page } = *self;
         let mut found = Vec::new();
         for Candidate { family, shift } in candidates {
-            let passes = |character: Character| {
-                character.is_on(buffer, shift, code_page)
-                    || written.contains(character.at() + shift)
-            };
             let has_its_text = |&map: &usize| {
                 footprints[map].constants.iter().all(|text| {
                     text.misses(buffer, shift, code_page).all(|at| written.contains(at))
                 })
             };
-            let maps = families[family].passing(footprints, passes).filter(has_its_text);
+            let maps = families[family]
+                .without_spare_copies(footprints)
+                .iter()
+                .copied()
+                .filter(has_its_text);
             found.extend(maps.map(|map| Placement { map, shift }));
         }
         found.sort_unstable();

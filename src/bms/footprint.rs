@@ -28,10 +28,6 @@ impl Targets {
         Self(targets)
     }
 
-    pub(super) fn starts(&self) -> impl Iterator<Item = usize> {
-        self.0.iter().map(|(start, _)| start.index())
-    }
-
     /// The fields that start at an address, in source order.
     #[inline]
     pub(crate) fn at(&self, address: Address) -> impl Iterator<Item = usize> {
@@ -57,33 +53,6 @@ impl Targets {
         let distance = (following + positions - start.index()) % positions;
         (address.index() < positions && distance <= map.fields[index].extent)
             .then_some((index, distance))
-    }
-}
-
-/// One character of a [`Text`], at its position.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Character {
-    at: u32,
-    ascii: u8,
-}
-
-impl Character {
-    /// `None` for a character that no text expects.
-    pub(super) fn shown(buffer: &Buffer, at: usize, code_page: CodePage) -> Option<Self> {
-        let shown = compared(buffer.cells()[at], &code_page.single_bytes().characters);
-        shown.is_ascii().then_some(Self { at: at as u32, ascii: shown as u8 })
-    }
-
-    pub(super) fn at(self) -> usize {
-        self.at as usize
-    }
-
-    /// A stand-in, and what lies past the end of the screen, is not compared.
-    pub(super) fn is_on(self, buffer: &Buffer, shift: usize, code_page: CodePage) -> bool {
-        let characters = &code_page.single_bytes().characters;
-        let cell = buffer.cells().get(self.at() + shift);
-        cell.is_none_or(|&cell| compared(cell, characters) == char::from(self.ascii))
-            || buffer.is_stand_in(self.at() + shift)
     }
 }
 
@@ -136,12 +105,6 @@ impl Text {
                 (differs && !buffer.is_stand_in(at)).then_some(at)
             },
         )
-    }
-
-    /// The characters that are compared.
-    pub(super) fn characters(&self) -> impl Iterator<Item = Character> {
-        let all = (self.start as u32..).zip(&self.expected);
-        all.filter(|(_, ascii)| **ascii != 0).map(|(at, &ascii)| Character { at, ascii })
     }
 
     pub(super) fn weight(&self) -> usize {
@@ -249,9 +212,9 @@ impl Footprint {
         self.attributes.binary_search(&at).is_ok()
     }
 
-    /// In how many characters a screen differs from its constants.
-    pub(super) fn misses(&self, buffer: &Buffer, code_page: CodePage) -> usize {
-        self.constants.iter().map(|text| text.misses(buffer, 0, code_page).count()).sum()
+    /// In how many characters a screen differs from its constants, counting no further than `most`.
+    pub(super) fn misses(&self, buffer: &Buffer, code_page: CodePage, most: usize) -> usize {
+        self.constants.iter().flat_map(|text| text.misses(buffer, 0, code_page)).take(most).count()
     }
 
     pub(super) fn text_weight(&self) -> usize {

@@ -1,6 +1,4 @@
-//! A library's maps on one size of screen, arranged so that a screen is compared with few of them.
-
-use std::sync::OnceLock;
+//! A library's maps on one size of screen, in families that are each compared with a screen once.
 
 use foldhash::HashMap;
 
@@ -8,10 +6,9 @@ use super::Map;
 use super::choice::MOST_TIED;
 use super::family::Family;
 use super::footprint::Footprint;
-use super::matrix::BitMatrix;
-use super::trie::Trie;
+
 use crate::base::Spans;
-use crate::datastream::ScreenSize;
+use crate::datastream::{Address, ScreenSize};
 use crate::screen::Buffer;
 
 /// A map is near a screen if, of the attribute positions that either has, both have this percentage.
@@ -28,17 +25,10 @@ pub(super) struct Index {
     pub(super) size: ScreenSize,
     /// One for each map.
     pub(super) footprints: Vec<Footprint>,
-    /// The maps that the screen has room for. Those with the fewest attributes come first.
+    /// The maps that the screen has room for.
     pub(super) families: Vec<Family>,
-    /// The families by their required attributes: those with a fixed line, and the others.
-    fixed: Trie<usize>,
-    drifting: Trie<usize>,
-    most_drift: usize,
-    // These serve only screens that no map fits.
-    /// Each family's attribute positions, and their number.
-    by_attribute: OnceLock<(BitMatrix<usize>, Vec<usize>)>,
-    /// Each map's input addresses.
-    by_address: OnceLock<BitMatrix<usize>>,
+    /// The same maps, ascending. Of those that give the same bytes, only as many as a choice names.
+    distinct: Vec<usize>,
 }
 
 impl Index {
@@ -51,17 +41,16 @@ impl Index {
             }
         }
         let mut families: Vec<_> = alike.into_values().map(Family::new).collect();
-        let first = |family: &Family| &footprints[family.maps[0]];
-        families.sort_by_cached_key(|family| (first(family).attributes.len(), family.maps[0]));
-        let [fixed, drifting] = [false, true].map(|drifts| {
-            let wanted = families.iter().map(first).zip(0..).filter(|(footprint, _)| {
-                !footprint.required.is_empty() && (footprint.drift > 0) == drifts
-            });
-            Trie::new(wanted.map(|(footprint, family)| (&footprint.required[..], family)).collect())
-        });
-        let most_drift = families.iter().map(|family| first(family).drift).max().unwrap_or(0);
-        let (by_attribute, by_address) = Default::default();
-        Self { size, footprints, families, fixed, drifting, most_drift, by_attribute, by_address }
+        families.sort_by_key(|family| family.maps[0]);
+        let mut of_shape = vec![0; maps.len()];
+        let is_distinct = |&map: &usize| {
+            let count = &mut of_shape[footprints[map].shape];
+            *count += 1;
+            *count <= MOST_TIED
+        };
+        let distinct =
+            (0..maps.len()).filter(|&map| maps[map].fits(size).0).filter(is_distinct).collect();
+        Self { size, footprints, families, distinct }
     }
 
     /// The footprint of one of a family's maps, which has the attribute positions of all.
@@ -69,67 +58,56 @@ impl Index {
         &self.footprints[self.families[family].maps[0]]
     }
 
+    /// Each family that has attributes to go by, with the footprint of one of its maps.
+    fn each_family(&self) -> impl Iterator<Item = (usize, &Footprint)> {
+        let all = (0..self.families.len()).map(|family| (family, self.footprint_of(family)));
+        all.filter(|(_, footprint)| !footprint.required.is_empty())
+    }
+
     /// The families whose attributes are all on a screen.
     pub(super) fn candidates(&self, buffer: &Buffer) -> Vec<Candidate> {
         let mut found = Vec::new();
-        let lower = (0..=self.most_drift).map(|rows| (&self.drifting, rows));
-        for (trie, rows) in lower.chain([(&self.fixed, 0)]) {
-            let shift = rows * usize::from(self.size.columns());
-            let families = self.with_all(trie, |at| buffer.is_attribute(at + shift));
-            let in_reach = families.filter(|&family| rows <= self.footprint_of(family).drift);
-            found.extend(in_reach.map(|family| Candidate { family, shift }));
+        for (family, Footprint { required, drift, .. }) in self.each_family() {
+            let shifts = (0..=*drift).map(|rows| rows * usize::from(self.size.columns()));
+            let fitting = shifts
+                .filter(|shift| required.iter().rev().all(|at| buffer.is_attribute(at + shift)));
+            found.extend(fitting.map(|shift| Candidate { family, shift }));
         }
         found
     }
 
     /// The families that lack attributes on a screen, but only where it was `written` over.
     pub(super) fn covered(&self, buffer: &Buffer, written: &Spans) -> Vec<Candidate> {
-        let may_have_been = |at| buffer.is_attribute(at) || written.contains(at);
-        let lacks_some = |&family: &usize| {
-            !self.footprint_of(family).required.iter().all(|&at| buffer.is_attribute(at))
+        let is_covered = |(_, footprint): &(usize, &Footprint)| {
+            let mut lacking =
+                footprint.required.iter().filter(|&&at| !buffer.is_attribute(at)).peekable();
+            lacking.peek().is_some() && lacking.all(|&at| written.contains(at))
         };
-        let families = [&self.fixed, &self.drifting]
-            .into_iter()
-            .flat_map(|trie| self.with_all(trie, may_have_been));
-        families.filter(lacks_some).map(|family| Candidate { family, shift: 0 }).collect()
-    }
-
-    fn with_all(
-        &self,
-        trie: &Trie<usize>,
-        has: impl Fn(usize) -> bool + Copy,
-    ) -> impl Iterator<Item = usize> {
-        trie.passing(has)
-            .filter(move |&family| self.footprint_of(family).required.iter().copied().all(has))
+        self.each_family()
+            .filter(is_covered)
+            .map(|(family, _)| Candidate { family, shift: 0 })
+            .collect()
     }
 
     /// The families whose attribute positions are most like a screen's, if they are much alike.
     pub(super) fn near(&self, buffer: &Buffer) -> Vec<usize> {
-        let (matrix, counts) = self.by_attribute.get_or_init(|| {
-            let all = (0..self.families.len()).map(|family| &self.footprint_of(family).attributes);
-            let positions = all.clone().map(|attributes| attributes.iter().copied());
-            (BitMatrix::new(positions), all.map(Vec::len).collect())
-        });
         let on_screen = buffer.attribute_positions().count();
-        matrix.best(buffer.attribute_positions(), LEAST_LIKENESS, |family, shared| {
-            100 * shared / (counts[family] + on_screen - shared).max(1)
-        })
+        let likeness = |family: usize| {
+            let own = &self.footprint_of(family).attributes;
+            let shared = own.iter().filter(|&&at| buffer.is_attribute(at)).count();
+            100 * shared / (own.len() + on_screen - shared).max(1)
+        };
+        let scores: Vec<_> = (0..self.families.len()).map(likeness).collect();
+        let best = scores.iter().copied().fold(LEAST_LIKENESS, usize::max);
+        (0..scores.len()).filter(|&family| scores[family] == best).collect()
     }
 
-    /// The maps that have a named field at each of some addresses, ascending. Of those that give the
-    /// same bytes, only as many are kept as a choice names.
+    /// The maps that have a named field at each of some addresses, ascending.
     pub(super) fn taking_all(&self, addresses: &[usize]) -> impl Iterator<Item = usize> {
-        let matrix = self.by_address.get_or_init(|| {
-            let mut is_usable = vec![false; self.footprints.len()];
-            let usable = self.families.iter().flat_map(|family| &family.maps);
-            usable.for_each(|&map| is_usable[map] = true);
-            let mut of_shape = vec![0; self.footprints.len()];
-            BitMatrix::new(self.footprints.iter().zip(is_usable).map(|(footprint, is_usable)| {
-                of_shape[footprint.shape] += usize::from(is_usable);
-                let is_kept = is_usable && of_shape[footprint.shape] <= MOST_TIED;
-                footprint.targets.starts().filter(move |_| is_kept)
-            }))
-        });
-        matrix.holding_all(addresses.iter().copied())
+        let takes = |map: usize, at: usize| self.footprints[map].takes(Address::from_index(at), 0);
+        self.distinct
+            .iter()
+            .copied()
+            .filter(move |&map| addresses.iter().rev().all(|&at| takes(map, at)))
     }
 }

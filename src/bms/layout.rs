@@ -1,6 +1,6 @@
 //! What has been worked out for the screens that have their attributes in the same places.
 
-use std::sync::OnceLock;
+use std::cell::OnceCell;
 
 use foldhash::HashMap;
 
@@ -13,7 +13,7 @@ use crate::screen::Buffer;
 pub(super) struct Layout {
     candidates: Vec<Candidate>,
     /// The families that are most like it, if a screen has needed them.
-    near: OnceLock<Vec<usize>>,
+    near: OnceCell<Vec<usize>>,
     /// Where the maps that have been tried on it have constants. No other text bears on a fit.
     probes: Spans,
     /// By the code page and the text under the probes.
@@ -85,12 +85,10 @@ impl Layout {
         code_page: CodePage,
     ) -> Option<usize> {
         let near = self.near.get_or_init(|| index.near(buffer));
-        let mut maps = near.iter().filter_map(|&family| {
-            index.families[family].nearest(&index.footprints, buffer, code_page)
+        let maps = near.iter().flat_map(|&family| &index.families[family].maps);
+        let nearest = maps.fold((usize::MAX - 1, None), |least, &map| {
+            least.min((index.footprints[map].misses(buffer, code_page, least.0 + 1), Some(map)))
         });
-        match near.len() {
-            1 => maps.next(),
-            _ => maps.min_by_key(|&map| (index.footprints[map].misses(buffer, code_page), map)),
-        }
+        nearest.1
     }
 }

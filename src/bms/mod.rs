@@ -26,14 +26,14 @@ mod index;
 mod layout;
 mod library;
 mod map;
-mod matrix;
+
 mod nearest;
 mod page;
 mod placement;
 mod recognise;
 #[cfg(test)]
 mod tests;
-mod trie;
+
 mod variables;
 
 pub(crate) use choice::Choice;

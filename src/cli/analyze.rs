@@ -37,9 +37,6 @@ pub(super) struct Analyze {
     filters: Filters,
     #[command(flatten)]
     pub(super) site: Site,
-    /// Has no effect here, since captures and traces say who sent what
-    #[arg(long, hide = true, value_parser = ["host", "terminal"])]
-    from: Option<String>,
 }
 
 impl Analyze {

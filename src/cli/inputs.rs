@@ -29,9 +29,6 @@ pub(super) struct Inputs {
     /// How many threads read sessions; the output is the same [default: one for each core, up to 8]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=64))]
     threads: Option<u8>,
-    /// The same as --threads 1
-    #[arg(long, conflicts_with = "threads")]
-    single_thread: bool,
 }
 
 pub(super) fn is_standard_input(path: &Path) -> bool {
@@ -49,7 +46,7 @@ fn size_of(path: &Path) -> Option<u64> {
 impl Inputs {
     /// One name, which may have wildcards.
     pub(super) fn named(name: PathBuf) -> Self {
-        Self { files: vec![name], threads: None, single_thread: true }
+        Self { files: vec![name], threads: Some(1) }
     }
 
     /// Expands wildcards, and puts rotated files in order.
@@ -78,7 +75,7 @@ impl Inputs {
         let is_short = self.total_size().is_some_and(|total| total < THREADED_BYTES);
         match self.threads {
             Some(count) => count.into(),
-            None if self.single_thread || is_short => 1,
+            None if is_short => 1,
             None => std::thread::available_parallelism()
                 .map_or(1, |cores| cores.get().min(USUAL_WORKERS)),
         }

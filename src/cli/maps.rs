@@ -33,7 +33,7 @@ pub(super) struct Maps {
     #[arg(long, value_name = "NAME")]
     map: Option<String>,
     /// Draw each map as its screen
-    #[arg(long, alias = "screens")]
+    #[arg(long)]
     draw: bool,
     /// Code page of source that is in EBCDIC [default: 037]
     #[arg(long, value_name = "N")]

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use arbitrary::Unstructured;
 
-use crate::base::{Place, Shortcuts, Side, Timestamp};
+use crate::base::{Place, Side, Timestamp};
 use crate::bms::{Map, MapField, MapId, MapLibrary};
 use crate::cics::Program;
 use crate::datastream::{
@@ -114,7 +114,6 @@ members! {
     }
     OfSettings for Settings {
         fn reader(&self) -> Reader<'_> = Settings::reader(self);
-        fn shortcuts_mut(&mut self) -> &mut Shortcuts = &mut self.shortcuts;
         fn masks_mut(&mut self) -> &mut Masks = &mut self.masks;
         fn got_mut(&mut self) -> &mut Option<Vec<u8>> = &mut self.got;
         fn key_log_files_mut(&mut self) -> &mut Vec<PathBuf> = &mut self.key_log.files;

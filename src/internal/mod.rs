@@ -3,7 +3,6 @@
 
 pub mod members;
 
-pub use crate::base::Shortcuts;
 pub use crate::base::limits::{
     INPUT_STRUCTURE_BYTES, OUT_OF_ORDER_BYTES, RECORD_BYTES, SUBNEGOTIATION_BYTES,
 };

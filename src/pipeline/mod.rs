@@ -87,12 +87,10 @@ impl<'a> Pipeline<'a> {
         }
         let worker = |_| Worker::new(self.settings, report.writer(), &self.filter);
         let mut workers: Vec<_> = (0..self.workers).map(worker).collect();
-        let (everything, is_early) = (Filter::default(), self.settings.shortcuts.are_on());
-        let early_filter = if is_early { &self.filter } else { &everything };
         if let [worker] = &mut workers[..] {
-            single_thread::run(worker, early_filter, read, &mut report, &mut output);
+            single_thread::run(worker, &self.filter, read, &mut report, &mut output);
         } else {
-            threads::run(&mut workers, early_filter, read, &mut report, &mut output);
+            threads::run(&mut workers, &self.filter, read, &mut report, &mut output);
         }
         let totals = workers.iter().map(Worker::totals);
         let (sessions, reported) = totals

@@ -13,9 +13,8 @@ pub(super) struct Worker<'a, W: Writer> {
 
 impl<'a, W: Writer> Worker<'a, W> {
     pub(super) fn new(settings: &'a Settings, writer: W, filter: &Filter) -> Self {
-        let is_plain = !settings.shortcuts.are_on();
-        let has_summaries = is_plain || writer.shows_answer_text() || filter.answer_text.is_some();
-        let has_first_pass = !is_plain && FirstPass::pays(filter, &writer);
+        let has_summaries = writer.shows_answer_text() || filter.answer_text.is_some();
+        let has_first_pass = FirstPass::pays(filter, &writer);
         let reporter = Reporter::new(writer, filter.clone());
         Self {
             sessions: Sessions::new(settings, Summaries::when(has_summaries, reporter)),

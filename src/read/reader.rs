@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-use crate::base::{Error, Place, Shortcuts, Timestamp, limits};
+use crate::base::{Error, Place, Timestamp, limits};
 use crate::read::capture::{self, Format, Traffic, Window};
 use crate::read::dump::{self, Hints};
 use crate::read::wire::{Control, Envelope, SessionWire, Slot, Slots, Wire};
@@ -13,8 +13,8 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub(crate) fn new(hints: Hints<'a>, shortcuts: Shortcuts) -> Self {
-        Self { hints, traffic: Traffic::new(hints.key_log, shortcuts) }
+    pub(crate) fn new(hints: Hints<'a>) -> Self {
+        Self { hints, traffic: Traffic::new(hints.key_log) }
     }
 
     /// A `live` source is one whose reads may block for long, such as a pipe.

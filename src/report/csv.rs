@@ -115,6 +115,10 @@ impl Waiting {
 impl Writer for RowWriter {
     type Note = String;
 
+    fn shows_text_before(&self) -> bool {
+        !self.options.brief
+    }
+
     fn shows_answer_text(&self) -> bool {
         true
     }

@@ -66,6 +66,10 @@ impl Writer for JsonLines {
 
     const SHOWS_MAPS_OF_OUTPUTS: bool = true;
 
+    fn shows_text_before(&self) -> bool {
+        !self.options.brief
+    }
+
     fn shows_answer_text(&self) -> bool {
         self.options.brief
     }

@@ -147,6 +147,10 @@ impl<W: Writer> Sink for Reporter<W> {
         self.event_filter.as_ref().is_none_or(|event_filter| event_filter.wants(session))
     }
 
+    fn wants_text_before(&self) -> bool {
+        self.writer.shows_text_before()
+    }
+
     fn wants_maps_of_outputs(&self) -> bool {
         W::SHOWS_MAPS_OF_OUTPUTS
     }

@@ -80,6 +80,11 @@ pub(crate) trait Writer: Send {
         false
     }
 
+    /// Whether it shows what a field held before the operator changed it.
+    fn shows_text_before(&self) -> bool {
+        false
+    }
+
     /// Writes what is held back, because a live source has nothing more just now.
     fn flush(&mut self, _out: &mut Draft<Self::Note>) {}
 

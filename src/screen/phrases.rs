@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use super::stretch::glyph;
-use super::{Glyphs, Screen, Stretch, WriteLog};
+use super::{Buffer, Glyphs, Screen, Stretch, WriteLog};
 
 /// Words that stand together, with no more than one blank between them.
 #[derive(Clone)]
@@ -113,11 +113,24 @@ pub(crate) struct Phrases {
     wraps: bool,
     /// The last phrase and the first, if that cut a word in two.
     rejoined: String,
-    /// Kept only for its memory.
+    /// These are kept only for their memory.
     runs: Vec<Range<usize>>,
+    cells: Vec<u8>,
 }
 
 impl Phrases {
+    /// The cells that [`Self::read`] would read, end to end, however the record's orders split them.
+    pub(crate) fn written_cells(&mut self, buffer: &Buffer, log: &WriteLog) -> &[u8] {
+        self.cells.clear();
+        log.text_runs(&mut self.runs);
+        // A word may run on from the end of the screen to its start.
+        let wrapped = self.runs.first().filter(|run| run.start == 0).map(|run| 0..run.end.min(16));
+        for run in self.runs.iter().cloned().chain(wrapped) {
+            self.cells.extend_from_slice(buffer.cells().get(run).unwrap_or_default());
+        }
+        &self.cells
+    }
+
     pub(crate) fn read(&mut self, screen: Screen<'_>, log: &WriteLog) {
         self.text.clear();
         self.list.clear();

@@ -2,7 +2,6 @@
 //! are from the 3270 Data Stream Programmer's Reference, and from the table in `knowledge`.
 
 use super::*;
-use crate::base::Shortcuts;
 use crate::datastream::{Address, AddressMode, Inbound, Outbound, ScreenSize};
 use crate::ebcdic::CodePage;
 
@@ -38,7 +37,6 @@ fn write(buffer: &mut Buffer, orders: &[&[u8]]) -> Vec<WriteFault> {
         highest: None,
         is_whole: true,
         garbled_from: None,
-        shortcuts: Shortcuts::On,
     };
     buffer.write(&write, &mut WriteLog::default(), |fault| faults.push(fault));
     faults

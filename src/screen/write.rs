@@ -6,7 +6,6 @@ use super::buffer::{STYLED, TYPED};
 use super::knowledge::WriteDoubt;
 use super::write_log::Characters;
 use super::{Buffer, Loss, Marks, SizeSource, Style, TerminalSizes, WriteLog};
-use crate::base::Shortcuts;
 use crate::datastream::{
     Address, AddressMode, Attribute, ExtendedAttribute, ExtendedAttributes, Fault, Order, Orders,
     Outbound,
@@ -40,7 +39,6 @@ pub(crate) struct Write<'a> {
     pub(crate) is_whole: bool,
     /// The offset in the record at which bytes were dropped.
     pub(crate) garbled_from: Option<usize>,
-    pub(crate) shortcuts: Shortcuts,
 }
 
 impl Buffer {
@@ -66,7 +64,7 @@ impl Buffer {
         let (orders, is_mixed) = (write.outbound.orders(write.mode), write.is_mixed);
         log.start_screen();
         log.screen_positions = self.cells.len();
-        let result = if doubt.is_none() && write.shortcuts.are_on() {
+        let result = if doubt.is_none() {
             self.write_orders::<false>(orders, is_mixed, &mut doubt, log, &mut report)
         } else {
             self.write_orders::<true>(orders, is_mixed, &mut doubt, log, &mut report)

@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 use std::ops::Range;
 
-use super::command_line::{Line, Recipient};
+use super::command_line::{Line, Recipient, may_hold_password};
 use super::known::{Origin, without_filler};
 use super::orders::{Unattributed, by_attributes};
 use super::{Mask, Secrets};
@@ -72,7 +72,7 @@ impl InputMask {
         let (mut all, mut may_have_command) = (Marks::empty(), false);
         for (span, _, marks) in typed.data() {
             all |= marks;
-            may_have_command |= secrets.may_hold_password(&record[span]);
+            may_have_command |= may_hold_password(&record[span]);
         }
         if !inbound.aid().is_short_read() {
             secrets.known.start_input(!all.intersects(Marks::UNKNOWN) && typed.reception.is_whole);
@@ -214,7 +214,7 @@ impl InputMask {
         for (span, field, marks) in typed.data() {
             if !is_hosts(field)
                 && !marks.intersects(Marks::NON_DISPLAY)
-                && secrets.may_hold_password(&record[span.clone()])
+                && may_hold_password(&record[span.clone()])
             {
                 let recipient =
                     Recipient { is_vtam: false, is_unformatted: field.is_none(), shows: &shows };

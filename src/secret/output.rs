@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::command_line::Line;
+use super::command_line::{Line, may_repeat_command};
 use super::orders::Unattributed;
 use super::stand_in::STAND_INS;
 use super::{Mask, Secrets};
@@ -56,7 +56,7 @@ impl OutputMask {
         self.mask.start(record.len(), secrets, screen);
         self.is_whole = integrity.is_whole;
         self.may_have_echo = secrets.known.may_echo_input(record);
-        self.may_have_command = secrets.may_repeat_command(record);
+        self.may_have_command = may_repeat_command(record);
     }
 
     #[inline]

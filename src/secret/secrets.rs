@@ -3,10 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::command_line::{may_hold_password, may_repeat_command};
 use super::known::KnownSecrets;
 use super::requested::MaskedValues;
-use crate::base::{Shortcuts, Side, Spans};
+use crate::base::{Side, Spans};
 use crate::read::stand_ins::StandIns;
 use crate::screen::{Buffer, Marks};
 
@@ -25,7 +24,6 @@ pub(crate) struct Permission {
 #[derive(Clone)]
 pub(crate) struct Secrets {
     permission: Permission,
-    shortcuts: Shortcuts,
     pub(super) known: KnownSecrets,
     pub(super) values: MaskedValues,
     /// The next block of a transfer in DFT mode is its closing message.
@@ -37,10 +35,9 @@ pub(crate) struct Secrets {
 }
 
 impl Secrets {
-    pub(crate) fn new(permission: Permission, shortcuts: Shortcuts) -> Self {
+    pub(crate) fn new(permission: Permission) -> Self {
         Self {
             permission,
-            shortcuts,
             known: KnownSecrets::default(),
             values: MaskedValues::default(),
             awaits_transfer_message: false,
@@ -78,18 +75,6 @@ impl Secrets {
     /// either, so with a mask none at all is.
     pub(crate) fn shows_telnet_text(&self, from: Side) -> bool {
         (from == Side::Host || self.permission.shows_hidden) && !self.permission.has_masks
-    }
-
-    /// Whether typed text is worth reading as a command line.
-    #[inline]
-    pub(super) fn may_hold_password(&self, text: &[u8]) -> bool {
-        !self.shortcuts.are_on() || may_hold_password(text)
-    }
-
-    /// Whether a record from the host is worth reading for a command line.
-    #[inline]
-    pub(super) fn may_repeat_command(&self, record: &[u8]) -> bool {
-        !self.shortcuts.are_on() || may_repeat_command(record)
     }
 
     /// Whether a value is masked wherever it shows.

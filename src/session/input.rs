@@ -45,8 +45,8 @@ pub struct Input<'a> {
     pub cics: Option<&'a cics::Prediction<'a>>,
     /// What IMS does with it: one prediction, or one for each form or MID that may apply.
     pub ims: &'a [ims::Prediction<'a>],
-    /// The screen as the host left it.
-    pub(crate) before: &'a Buffer,
+    /// The screen as the host left it, if the sink wants that.
+    pub(crate) before: Option<&'a Buffer>,
     /// By ascending address.
     pub(crate) sent: &'a [Sent],
     pub(crate) choice: Option<Choice<'a>>,
@@ -109,7 +109,7 @@ impl<'a> Input<'a> {
 
     /// What a field held before the operator changed anything, if its screen is known.
     pub(crate) fn text_before(&self, field: &FieldInput<'_>) -> Option<FieldText> {
-        let before = Screen { buffer: self.before, ..self.screen };
+        let before = Screen { buffer: self.before?, ..self.screen };
         if !before.is_known() || !self.screen.is_known() {
             return None;
         }

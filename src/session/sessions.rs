@@ -41,6 +41,7 @@ macro_rules! context {
 
 impl<'a, S: Sink> Sessions<'a, S> {
     pub fn new(settings: &'a Settings, sink: S) -> Self {
+        let wants_text_before = sink.wants_text_before() || !settings.masks.is_empty();
         Self {
             sink,
             sessions: 0,
@@ -50,7 +51,7 @@ impl<'a, S: Sink> Sessions<'a, S> {
             file: Arc::default(),
             findings: Findings::default(),
             memory: ScreenMemory::default(),
-            work: Workspace::new(settings),
+            work: Workspace::new(settings, wants_text_before),
         }
     }
 }
@@ -75,7 +76,7 @@ impl<S> Sessions<'_, S> {
     pub(crate) fn replace(&mut self, slot: Slot, snapshot: Option<Snapshot>) {
         let index = slot.0 as usize;
         if let Some(old) = self.open.get_mut(index).and_then(Option::take) {
-            old.discard(&mut self.work, &mut self.memory);
+            old.discard(&mut self.memory);
         }
         if let Some(Snapshot(open_session)) = snapshot {
             open_session.move_into(&mut self.memory);

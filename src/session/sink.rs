@@ -31,6 +31,11 @@ pub trait Sink {
         false
     }
 
+    /// Whether it asks what a field held before a key, which takes a copy of the screen for each.
+    fn wants_text_before(&self) -> bool {
+        true
+    }
+
     /// The reader is about to wait for a live source.
     fn flush(&mut self) {}
 

@@ -139,6 +139,10 @@ impl<S: Sink> Sink for Summaries<S> {
         self.next.wants(session)
     }
 
+    fn wants_text_before(&self) -> bool {
+        self.next.wants_text_before()
+    }
+
     fn wants_maps_of_outputs(&self) -> bool {
         self.is_on || self.next.wants_maps_of_outputs()
     }

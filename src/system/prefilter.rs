@@ -1,4 +1,4 @@
-//! One quick search of a record, which spares most screens from being read.
+//! One quick search of a record's text, which spares most screens from being read.
 
 use std::sync::LazyLock;
 
@@ -6,8 +6,9 @@ use aho_corasick::{AhoCorasick, MatchKind};
 
 use crate::ebcdic::CodePage;
 
-/// Every message and evidence holds one of these. The search is quickest with few of them.
-const PARTS: [&str; 26] = [
+/// Every message and evidence holds one of these. None has a blank, for which a screen may have an
+/// attribute or a null. The search is quickest with few of them.
+const PARTS: [&str; 23] = [
     "DFH",
     "DFS",
     "IKJ",
@@ -19,21 +20,18 @@ const PARTS: [&str; 26] = [
     "SDSF",
     "TSO/",
     "ties",
-    " READ",
-    "READY",
+    "READ",
     "RUNN",
     "MORE.",
     "HOLDI",
-    "T ACCEP",
+    "ACCEP",
     "DIALED",
     "/procedure",
     "Subsystem",
-    "or command",
+    "command",
     "Assistant",
-    "initial menu",
-    " i Main",
-    "/OS Main",
-    "/400 Main",
+    "initial",
+    "Main",
 ];
 
 static SEARCH: LazyLock<Option<AhoCorasick>> = LazyLock::new(|| {
@@ -42,6 +40,6 @@ static SEARCH: LazyLock<Option<AhoCorasick>> = LazyLock::new(|| {
 });
 
 #[inline]
-pub(crate) fn may_hold_evidence(record: &[u8]) -> bool {
-    SEARCH.as_ref().is_none_or(|search| search.is_match(record))
+pub(crate) fn may_hold_evidence(text: &[u8]) -> bool {
+    SEARCH.as_ref().is_none_or(|search| search.is_match(text))
 }

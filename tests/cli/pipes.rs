@@ -33,7 +33,7 @@ fn many_sessions(count: u32) -> Vec<u8> {
 
 #[test]
 fn an_input_is_printed_while_the_pipe_is_still_open() {
-    for options in ["--format jsonl", "--format table", "--format csv", "--single-thread"] {
+    for options in ["--format jsonl", "--format table", "--format csv", "--threads=1"] {
         let mut child = tool().args(["analyze", "-"]).args(options.split(' ')).spawn().unwrap();
         let mut stdin = child.stdin.take().unwrap();
         stdin.write_all(&pcap(&session(&["< F5C3 FFEF", "> 6C FFEF"]))).unwrap();
@@ -56,7 +56,7 @@ fn an_input_is_printed_while_the_pipe_is_still_open() {
 fn a_closed_pipe_ends_the_run_quietly() {
     let scratch = Scratch::new();
     let path = scratch.file("many", many_sessions(2000));
-    for options in ["--format=jsonl", "--single-thread"] {
+    for options in ["--format=jsonl", "--threads=1"] {
         let mut child = tool().args(["analyze", &path, options]).spawn().unwrap();
         drop(child.stdout.take());
         let output = child.wait_with_output().unwrap();
@@ -77,7 +77,7 @@ fn two_threads_write_what_one_does() {
         "stats --format jsonl",
         "stats --format csv",
     ] {
-        let [one, two] = ["--single-thread", ""]
+        let [one, two] = ["--threads=1", ""]
             .map(|threads| run(&format!("{command} {path} {threads}"), "").stdout);
         assert!(one.len() > 1000 && one == two, "{command}");
     }
@@ -95,7 +95,7 @@ fn a_signal_finishes_the_report_of_a_live_pipe() {
         ("INT", "stats -", "1 session"),
         ("TERM", "stats - --format jsonl", "\"sessions\":1,\"inputs\":1,\"mapfail\":1"),
         ("INT", "analyze - --format html", "</html>"),
-        ("TERM", "analyze - --brief --single-thread", "1 key, 1 MAPFAIL, 0 findings"),
+        ("TERM", "analyze - --brief --threads 1", "1 key, 1 MAPFAIL, 0 findings"),
     ];
     // A pipe holds less than the padding, so the tool has started to read once that is written.
     let other_traffic =
@@ -132,8 +132,7 @@ fn rotated_files_are_read_in_the_order_of_their_times() {
 fn the_table_is_the_same_from_a_file_and_from_a_pipe_in_pieces_of_any_size() {
     let (scratch, capture) = (Scratch::new(), many_sessions(100));
     let from_file = run(&format!("analyze {}", scratch.file("many", &capture)), "").stdout;
-    for (piece, threads) in [(97, "--threads=2"), (5000, "--threads=3"), (1000, "--single-thread")]
-    {
+    for (piece, threads) in [(97, "--threads=2"), (5000, "--threads=3"), (1000, "--threads=1")] {
         let mut child = tool().args(["analyze", "-", threads]).spawn().unwrap();
         let (mut stdin, bytes) = (child.stdin.take().unwrap(), capture.clone());
         std::thread::spawn(move || {

@@ -47,7 +47,6 @@ pub use sessions::masks::masks;
 pub use sessions::pushed::pushed;
 pub use sessions::rebuilt::rebuilt;
 pub use sessions::session::session;
-pub use sessions::shortcuts::shortcuts;
 pub use sessions::stalls::stalls;
 pub use sessions::systems::evidence;
 pub use sessions::totals::totals;
@@ -89,7 +88,6 @@ pub const TARGETS: [(&str, Target); 41] = [
     ("segments", segments),
     ("session", session),
     ("shapes", shapes),
-    ("shortcuts", shortcuts),
     ("sizes", sizes),
     ("stalls", stalls),
     ("structured", structured),

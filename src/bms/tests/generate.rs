@@ -1,6 +1,5 @@
 //! Seeded libraries whose maps resemble each other, and screens that are made from them.
 
-use crate::base::Shortcuts;
 use crate::bms::{Map, MapLibrary, PageField};
 use crate::datastream::{Address, AddressMode, Attribute, Inbound, Outbound, ScreenSize};
 use crate::ebcdic::CodePage;
@@ -229,7 +228,6 @@ fn write(buffer: &mut Buffer, orders: &[u8]) {
         highest: None,
         is_whole: true,
         garbled_from: None,
-        shortcuts: Shortcuts::On,
     };
     buffer.write(&write, &mut WriteLog::default(), |_| {});
 }

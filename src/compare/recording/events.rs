@@ -321,6 +321,10 @@ impl Sink for Steps<'_> {
         }
     }
 
+    fn wants_text_before(&self) -> bool {
+        false
+    }
+
     fn wants(&self, session: &Session) -> bool {
         self.wanted.is_none_or(|wanted| wanted == session.number)
     }

@@ -6,7 +6,7 @@ use std::net::SocketAddr;
 use super::probe::{Probe, Verdict};
 use super::tcp::{End, Origin, Piece};
 use super::tls::Keys;
-use crate::base::{Finding, FindingCode, Place, Shortcuts, Side, Timestamp, limits};
+use crate::base::{Finding, FindingCode, Place, Side, Timestamp, limits};
 use crate::read::stand_ins::StandIns;
 use crate::read::telnet::{Connection, Trust};
 use crate::read::wire::{
@@ -30,7 +30,6 @@ pub(super) struct Shared<'a> {
     pub(super) stand_ins: BTreeMap<u64, StandIns>,
     pub(super) first_sender: Option<Side>,
     pub(super) refused_a_session: bool,
-    pub(super) shortcuts: Shortcuts,
 }
 
 /// The first FIN or RST of a connection, or else the time until which it was watched.

@@ -10,7 +10,7 @@ use super::tls::Keys;
 use super::wifi::Aggregate;
 use super::{KeyLog, LinkType};
 use crate::base::text::counted;
-use crate::base::{Finding, FindingCode, NANOS_PER_SECOND, Place, Shortcuts, Side, Timestamp};
+use crate::base::{Finding, FindingCode, NANOS_PER_SECOND, Place, Side, Timestamp};
 use crate::read::stand_ins::StandIns;
 use crate::read::wire::{SessionWire, Slots, Wire};
 
@@ -31,7 +31,7 @@ impl<'a> Traffic<'a> {
     /// For packets from a dump, which are taken for TN3270 on less evidence. `first_sender` is
     /// who sent a connection's first data, if the user says.
     pub(crate) fn pasted(key_log: &'a KeyLog, first_sender: Option<Side>) -> Self {
-        let mut traffic = Self::new(key_log, Shortcuts::default());
+        let mut traffic = Self::new(key_log);
         (traffic.flows.shared.pasted, traffic.flows.shared.first_sender) = (true, first_sender);
         traffic
     }
@@ -41,7 +41,7 @@ impl<'a> Traffic<'a> {
         self.flows.shared.lost_some = true;
     }
 
-    pub(crate) fn new(key_log: &'a KeyLog, shortcuts: Shortcuts) -> Self {
+    pub(crate) fn new(key_log: &'a KeyLog) -> Self {
         let shared = Shared {
             slots: Slots::default(),
             keys: Keys::new(key_log),
@@ -51,7 +51,6 @@ impl<'a> Traffic<'a> {
             stand_ins: Default::default(),
             first_sender: None,
             refused_a_session: false,
-            shortcuts,
         };
         Self {
             flows: Flows::new(shared),

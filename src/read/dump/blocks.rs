@@ -8,7 +8,7 @@ use crate::base::{Side, Timestamp};
 
 /// What many blocks have in common. One dump has few of these.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Traits {
+struct Header {
     from: Option<Side>,
     shape: Shape,
     content: BlockKind,
@@ -24,7 +24,7 @@ struct Run {
 #[derive(Default)]
 pub(super) struct Blocks {
     packed: Vec<u8>,
-    traits: Vec<Traits>,
+    headers: Vec<Header>,
     runs: Vec<Run>,
     /// It is not packed while it may still grow.
     last: Option<Block>,
@@ -79,11 +79,11 @@ impl Blocks {
         else {
             return;
         };
-        let (traits, start) =
-            (Traits { from, shape, content, has_time: time.is_some() }, self.packed.len());
-        let index = self.traits.iter().position(|known| *known == traits).unwrap_or_else(|| {
-            self.traits.push(traits);
-            self.traits.len() - 1
+        let (header, start) =
+            (Header { from, shape, content, has_time: time.is_some() }, self.packed.len());
+        let index = self.headers.iter().position(|known| *known == header).unwrap_or_else(|| {
+            self.headers.push(header);
+            self.headers.len() - 1
         });
         varint::write(index as u64, &mut self.packed);
         self.packed.extend(time.iter().flat_map(|time| time.unix_nanos().to_le_bytes()));
@@ -100,7 +100,8 @@ impl Blocks {
     }
 
     fn unpack(&self, packed: &mut &[u8], session: usize) -> Option<Block> {
-        let Traits { from, shape, content, has_time } = self.traits[varint::read(packed)? as usize];
+        let Header { from, shape, content, has_time } =
+            self.headers[varint::read(packed)? as usize];
         let nanos = if has_time { packed.split_off(..8)?.first_chunk() } else { None };
         let time = nanos.map(|&nanos| Timestamp::from_unix_nanos(i64::from_le_bytes(nanos)));
         let mut part = || {

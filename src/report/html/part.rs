@@ -163,6 +163,10 @@ impl PartWriter {
 impl Writer for PartWriter {
     type Note = Note;
 
+    fn shows_text_before(&self) -> bool {
+        true
+    }
+
     fn shows_answer_text(&self) -> bool {
         true
     }

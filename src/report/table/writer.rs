@@ -97,6 +97,10 @@ impl TableWriter {
 impl Writer for TableWriter {
     type Note = Note;
 
+    fn shows_text_before(&self) -> bool {
+        !self.options.brief
+    }
+
     fn shows_answer_text(&self) -> bool {
         true
     }

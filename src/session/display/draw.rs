@@ -3,7 +3,7 @@
 use super::sizes::{EraseSize, address_mode, highest_address};
 use super::state::DisplayState;
 use super::{Display, ScreenMemory};
-use crate::base::{Finding, FindingCode, Findings, Shortcuts, Side};
+use crate::base::{Finding, FindingCode, Findings, Side};
 use crate::bms::MapLibrary;
 use crate::datastream::{
     AddressMode, Command, Fault, Order, Outbound, PartitionId, Request, StructuredField, Wcc,
@@ -39,7 +39,6 @@ pub(in crate::session) struct DrawContext<'a> {
     pub(in crate::session) secrets: &'a mut Secrets,
     pub(in crate::session) mask: &'a mut OutputMask,
     pub(in crate::session) log: &'a mut WriteLog,
-    pub(in crate::session) shortcuts: Shortcuts,
     pub(in crate::session) memory: &'a mut ScreenMemory,
     pub(in crate::session) findings: &'a mut Findings,
 }
@@ -299,7 +298,7 @@ impl RecordDrawer<'_, '_> {
     /// `highest` is the write's highest address, if the terminal's size was not announced.
     #[inline]
     fn write(&mut self, outbound: Outbound<'_>, highest: Option<usize>) {
-        let DrawContext { code_page, secrets, mask, log, shortcuts, findings, libraries, .. } =
+        let DrawContext { code_page, secrets, mask, log, findings, libraries, .. } =
             &mut *self.context;
         let Display { state, assumptions, .. } = &mut *self.display;
         let (size, is_whole) = (state.buffer.size(), self.integrity.is_whole);
@@ -311,7 +310,6 @@ impl RecordDrawer<'_, '_> {
             highest,
             is_whole,
             garbled_from: self.integrity.garbled_from(),
-            shortcuts: *shortcuts,
         };
         let report = |fault| findings::in_write(fault, size, is_whole, findings);
         let stopped_at = state.buffer.write(&write, log, report);

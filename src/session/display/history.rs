@@ -114,13 +114,6 @@ impl History {
         (self.forgotten_until, self.rewinds) = (None, 0);
     }
 
-    /// Makes it fit for another session.
-    pub(in crate::session) fn reset(&mut self) {
-        self.clear();
-        self.bytes.shrink_to(MOST_BYTES);
-        self.disproved = None;
-    }
-
     /// No earlier screen can be drawn again. A key that was made on one is read as on an unknown screen.
     pub(in crate::session) fn forget_steps(&mut self) {
         let end = self.steps.last().and_then(|step| step.end).or(self.forgotten_until);

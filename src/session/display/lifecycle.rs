@@ -27,7 +27,8 @@ pub(super) struct Assumptions {
 
 impl Display {
     /// `buffer` may be that of an ended session.
-    pub(in crate::session) fn new(sizes: Sizes, slot: Slot, mut buffer: Buffer) -> Self {
+    pub(in crate::session) fn new(sizes: Sizes, slot: Slot) -> Self {
+        let mut buffer = Buffer::default();
         buffer.erase_to(ScreenSize::SMALLEST, SizeSource::Sure, Known::All);
         Self {
             state: DisplayState { buffer, ..DisplayState::default() },
@@ -41,10 +42,8 @@ impl Display {
         memory.take_over(&self.reservation);
     }
 
-    /// Returns its buffer, if that is small enough to keep for another session.
-    pub(in crate::session) fn close(self, memory: &mut ScreenMemory) -> Option<Buffer> {
+    pub(in crate::session) fn close(self, memory: &mut ScreenMemory) {
         memory.release(&self.reservation);
-        self.reservation.is_empty().then_some(self.state.buffer)
     }
 
     #[inline]

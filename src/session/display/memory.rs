@@ -26,10 +26,6 @@ impl Reservation {
     pub(super) fn new(slot: Slot) -> Self {
         Self { positions: 0, group: slot.group() }
     }
-
-    pub(super) fn is_empty(&self) -> bool {
-        self.positions == 0
-    }
 }
 
 impl ScreenMemory {

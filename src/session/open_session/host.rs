@@ -47,7 +47,6 @@ impl OpenSession {
             secrets: &mut self.secrets,
             mask: &mut work.output_mask,
             log: &mut work.log,
-            shortcuts: context.settings.shortcuts,
             memory: context.memory,
             findings: context.findings,
         };
@@ -106,7 +105,7 @@ impl OpenSession {
         }
         let may_tell_system = !is_printer
             && !is_transfer
-            && (!context.settings.shortcuts.are_on() || may_hold_evidence(record));
+            && may_hold_evidence(work.phrases.written_cells(self.display.buffer(), &work.log));
         let (evidence, message) =
             if may_tell_system { self.read_system(&effects, work, context) } else { (None, None) };
         if !work.log.characters().is_empty()

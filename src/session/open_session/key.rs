@@ -60,7 +60,7 @@ impl OpenSession {
         // Mask the record. IMS comes first, since its rules say what is a password.
         let mut outcomes = self.apply_ims_rules(inbound, sent, choice, ims, settings, ims_password);
         let typed = Typed { inbound, reception, sent, code_page, ims_password };
-        if let Some(requested) = requested {
+        if let Some((requested, before)) = requested.as_mut().zip(before.as_mut()) {
             // A screen that was drawn again for a crossed key has no such marks yet.
             requested.mark_screen(before, code_page, &mut self.secrets);
         }
@@ -137,7 +137,7 @@ impl OpenSession {
             system: self.session.system,
             cics: cics.as_ref(),
             ims: &ims,
-            before,
+            before: before.as_ref(),
             sent,
             choice,
             address_mode: self.display.address_mode(),

@@ -116,18 +116,18 @@ impl OpenSession {
             is_pasted: opening.pasted,
             has_masks: !settings.masks.is_empty(),
         };
-        let mut secrets = Secrets::new(permission, settings.shortcuts);
+        let mut secrets = Secrets::new(permission);
         if opening.joined_late || opening.pasted {
             secrets.lose_input();
         }
-        let (buffer, history) = work.take_spare();
+
         Self {
-            is_wanted: is_wanted(&session, context),
+            is_wanted: context.sink.wants(&session),
             session,
             records: 0,
             inbound_ru: None,
-            display: Display::new(Sizes::new(settings), slot, buffer),
-            history,
+            display: Display::new(Sizes::new(settings), slot),
+            history: History::default(),
             secrets,
             stand_ins: [None, None],
             running: String::new(),
@@ -168,14 +168,12 @@ impl OpenSession {
         }
         context.emit_wire(&self.session, WireEvent::End(ending));
         context.emit(Some(&self.session), EventKind::SessionEnd);
-        self.discard(work, context.memory);
+        self.discard(context.memory);
     }
 
     /// Gives its memory back, and reports nothing.
-    pub(super) fn discard(self, work: &mut Workspace<'_>, memory: &mut ScreenMemory) {
-        if let Some(buffer) = self.display.close(memory) {
-            work.keep_spare(buffer, self.history);
-        }
+    pub(super) fn discard(self, memory: &mut ScreenMemory) {
+        self.display.close(memory);
     }
 
     /// Counts a copy of a session in the memory of the worker that takes it over.
@@ -264,7 +262,7 @@ impl OpenSession {
 
     /// Negotiation may have changed the LU. Records that were passed over until then count as lost.
     fn review_interest(&mut self, context: &mut Context<'_>) {
-        let was_wanted = std::mem::replace(&mut self.is_wanted, is_wanted(&self.session, context));
+        let was_wanted = std::mem::replace(&mut self.is_wanted, context.sink.wants(&self.session));
         if self.is_wanted && !was_wanted && self.records > 0 {
             Side::BOTH.into_iter().for_each(|from| self.lose(from, Gap::Unread, context));
         }
@@ -351,9 +349,4 @@ impl OpenSession {
             withheld: self.secrets.withheld(buffer),
         }
     }
-}
-
-/// Whether the records of a session are worth reading.
-fn is_wanted(session: &Session, context: &Context<'_>) -> bool {
-    !context.settings.shortcuts.are_on() || context.sink.wants(session)
 }

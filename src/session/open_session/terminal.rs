@@ -96,7 +96,6 @@ impl OpenSession {
             secrets: &mut self.secrets,
             mask: &mut work.output_mask,
             log: &mut work.log,
-            shortcuts: context.settings.shortcuts,
             memory: context.memory,
             findings: &mut work.repeated_findings,
         };
@@ -138,7 +137,7 @@ impl OpenSession {
                 self.mask_whole_buffer(inbound, integrity, work);
             }
             Layout::ModifiedFields => {
-                work.before.copy_from(self.display.buffer());
+                work.before.iter_mut().for_each(|before| before.copy_from(self.display.buffer()));
                 let reception =
                     self.display.receive(inbound, integrity, &mut work.sent, context.findings);
                 let turn = match timing {

@@ -20,7 +20,7 @@ impl OpenSession {
         let code_page = self.session.code_page;
         let block = sent.first().map(|field| &inbound.record()[field.span.clone()]);
         self.transfers.cut_answer(block.unwrap_or_default());
-        if let Some(requested) = requested {
+        if let Some((requested, before)) = requested.as_mut().zip(before.as_mut()) {
             requested.mark_screen(before, code_page, &mut self.secrets);
         }
         let typed = Typed { inbound, reception, sent, code_page, ims_password };
@@ -43,7 +43,7 @@ impl OpenSession {
             system: self.session.system,
             cics: None,
             ims: &[],
-            before,
+            before: before.as_ref(),
             sent,
             choice: None,
             address_mode: self.display.address_mode(),

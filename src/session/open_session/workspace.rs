@@ -8,11 +8,9 @@ use crate::cics::Predictor;
 use crate::ims;
 use crate::screen::{Buffer, Phrases, Sent, WriteLog};
 use crate::secret::{InputMask, OutputMask, RequestedMask};
-use crate::session::display::History;
+
 use crate::settings::Settings;
 use crate::system::System;
-
-const MOST_SPARES: usize = 1024;
 
 pub(in crate::session) struct Workspace<'a> {
     pub(super) output_mask: OutputMask,
@@ -23,21 +21,18 @@ pub(in crate::session) struct Workspace<'a> {
     pub(super) requested: Option<RequestedMask<'a>>,
     pub(super) ims_password: Spans,
     pub(super) sent: Vec<Sent>,
-    /// The screen before it took the fields in `sent`.
-    pub(super) before: Buffer,
+    /// The screen before it took the fields in `sent`, if the sink wants that.
+    pub(super) before: Option<Buffer>,
     /// What records find when they are drawn a second time.
     pub(super) repeated_findings: Findings,
     pub(super) recogniser: Recogniser<'a>,
     pub(super) predictor: Predictor,
     /// The user's, or else those for an IMS that only the traffic shows.
     pub(super) ims: Cow<'a, ims::Settings>,
-    /// From ended sessions, which saves allocating them.
-    spares: Vec<(Buffer, History)>,
-    most_spares: usize,
 }
 
 impl<'a> Workspace<'a> {
-    pub(in crate::session) fn new(settings: &'a Settings) -> Self {
+    pub(in crate::session) fn new(settings: &'a Settings, wants_text_before: bool) -> Self {
         let forced = settings.forced_map.and_then(|id| settings.maps.maps().get(id.0));
         let usual_ims = || {
             let form = settings.formats.is_empty().then_some(ims::Form::Mfs);
@@ -51,7 +46,7 @@ impl<'a> Workspace<'a> {
             requested: RequestedMask::new(&settings.masks, settings.libraries(), forced),
             ims_password: Spans::default(),
             sent: Vec::new(),
-            before: Buffer::default(),
+            before: wants_text_before.then(Buffer::default),
             repeated_findings: Findings::default(),
             recogniser: match settings.given_system() {
                 Some(System::Ims) if !settings.formats.is_empty() => {
@@ -61,20 +56,6 @@ impl<'a> Workspace<'a> {
             },
             predictor: Predictor::default(),
             ims: settings.ims.as_ref().map_or_else(usual_ims, Cow::Borrowed),
-            spares: Vec::new(),
-            most_spares: if settings.shortcuts.are_on() { MOST_SPARES } else { 0 },
-        }
-    }
-
-    /// The memory for a new session's screens.
-    pub(super) fn take_spare(&mut self) -> (Buffer, History) {
-        self.spares.pop().unwrap_or_default()
-    }
-
-    pub(super) fn keep_spare(&mut self, buffer: Buffer, mut history: History) {
-        if self.spares.len() < self.most_spares {
-            history.reset();
-            self.spares.push((buffer, history));
         }
     }
 }

@@ -10,7 +10,6 @@ pub(super) mod pushed;
 pub(super) mod read_back;
 pub(super) mod rebuilt;
 pub(super) mod session;
-pub(super) mod shortcuts;
 pub(super) mod stalls;
 pub(super) mod systems;
 pub(super) mod totals;

@@ -103,9 +103,7 @@ impl<'a> Flows<'a> {
         flow.last_second = self.now;
         match &mut flow.state {
             // Nearly every segment is simply the next one, and needs none of the tests for the others.
-            State::Followed(followed)
-                if self.shared.shortcuts.are_on() && followed.expects(from, segment) =>
-            {
+            State::Followed(followed) if followed.expects(from, segment) => {
                 followed.observe(from, segment, place, wire);
                 if let Some(origin) = followed.tcp.accept_expected(from, segment, place) {
                     followed.stream.feed(
