@@ -46,8 +46,10 @@ pub struct Settings {
     /// Reads dumps as input data that has lost its AID and cursor.
     pub dump_area: Option<Area>,
     /// The symbolic input map that a program really got. Every input is compared with it.
-    pub(crate) got: Option<Vec<u8>>,
-    pub(crate) masks: Masks,
+    #[doc(hidden)]
+    pub got: Option<Vec<u8>>,
+    #[doc(hidden)]
+    pub masks: Masks,
 }
 
 impl Settings {
@@ -65,7 +67,8 @@ impl Settings {
     }
 
     /// A reader of the inputs that these settings are for.
-    pub(crate) fn reader(&self) -> Reader<'_> {
+    #[doc(hidden)]
+    pub fn reader(&self) -> Reader<'_> {
         Reader::new(Hints {
             key_log: &self.key_log,
             sender: self.dump_sender,

@@ -12,9 +12,11 @@ pub enum Side {
 }
 
 impl Side {
-    pub(crate) const BOTH: [Self; 2] = [Self::Host, Self::Terminal];
+    #[doc(hidden)]
+    pub const BOTH: [Self; 2] = [Self::Host, Self::Terminal];
 
-    pub(crate) fn other(self) -> Self {
+    #[doc(hidden)]
+    pub fn other(self) -> Self {
         match self {
             Self::Host => Self::Terminal,
             Self::Terminal => Self::Host,
@@ -94,7 +96,8 @@ impl Place {
     const IN_TEXT: u64 = 1 << 62;
 
     #[inline]
-    pub(crate) fn at_frame(number: u64, time: Option<Timestamp>) -> Self {
+    #[doc(hidden)]
+    pub fn at_frame(number: u64, time: Option<Timestamp>) -> Self {
         let bits = number % Self::IN_TEXT + if time.is_some() { Self::TIMED } else { 0 };
         Self { bits, nanos: time.map_or(0, Timestamp::unix_nanos) }
     }

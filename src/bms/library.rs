@@ -13,7 +13,7 @@ use crate::ebcdic::CodePage;
 
 /// Names one map of a [`MapLibrary`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct MapId(pub(crate) usize);
+pub struct MapId(#[doc(hidden)] pub usize);
 
 /// The maps of any number of BMS sources.
 #[derive(Debug, Clone, Default)]

@@ -43,7 +43,7 @@ pub struct MapField {
     pub(super) name: String,
     pub(super) position: Position,
     pub(super) offset: usize,
-    pub(super) data_offset: usize,
+    pub(crate) data_offset: usize,
     pub(super) length: usize,
     pub(crate) attribute: Attribute,
     pub(crate) justify: Justify,
@@ -52,7 +52,8 @@ pub struct MapField {
     pub(crate) is_selection: bool,
     /// The I bytes that data for this field may fill: those of the whole group for its first
     /// member, and `None` for the later members, which no SBA addresses.
-    pub(crate) capacity: Option<usize>,
+    #[doc(hidden)]
+    pub capacity: Option<usize>,
     /// Its data positions on the screen.
     pub(crate) extent: usize,
 }
@@ -97,7 +98,8 @@ pub struct Map {
     pub(super) needs_exact_size: bool,
     /// An attribute may follow each field, though no definition says so.
     pub(super) closes_fields: bool,
-    pub(crate) has_prefix: bool,
+    #[doc(hidden)]
+    pub has_prefix: bool,
     pub(crate) cursor_location: bool,
     /// Why its layout may be wrong: something in its source was not carried out.
     pub(crate) doubt: Option<std::sync::Arc<str>>,
@@ -250,7 +252,8 @@ impl Map {
     }
 
     /// The map as its screen: constants as they are, and named fields as underscores.
-    pub(crate) fn draw(&self) -> Vec<String> {
+    #[doc(hidden)]
+    pub fn draw(&self) -> Vec<String> {
         let screen = self.natural_screen(None);
         let mut cells = vec![' '; screen.positions()];
         for definition in &self.definitions {

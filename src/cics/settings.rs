@@ -52,7 +52,8 @@ pub struct Settings {
     /// What a routing program puts in place of the input.
     pub input_message: Option<InputMessage>,
     /// Where programs differ from the above.
-    pub(crate) programs: Arc<[Program]>,
+    #[doc(hidden)]
+    pub programs: Arc<[Program]>,
 }
 
 /// Which inputs a [`Program`] receives. Names of maps are in upper case.

@@ -52,13 +52,15 @@ impl Address {
     }
 
     #[inline]
-    pub(crate) fn index(self) -> usize {
+    #[doc(hidden)]
+    pub fn index(self) -> usize {
         usize::from(self.0)
     }
 
     /// For positions inside a screen, all of which fit 16 bits.
     #[inline]
-    pub(crate) fn from_index(index: usize) -> Self {
+    #[doc(hidden)]
+    pub fn from_index(index: usize) -> Self {
         Self(index as u16)
     }
 }
@@ -128,7 +130,8 @@ impl ScreenSize {
     }
 
     /// "row 3, column 14", for messages.
-    pub(crate) fn describe(self, address: Address) -> String {
+    #[doc(hidden)]
+    pub fn describe(self, address: Address) -> String {
         let (row, column) = self.row_and_column(address);
         format!("row {row}, column {column}")
     }

@@ -79,18 +79,21 @@ impl Aid {
         matches!(self.0, 0x6A..=0x6E)
     }
 
-    pub(crate) fn is_pf(self) -> bool {
+    #[doc(hidden)]
+    pub fn is_pf(self) -> bool {
         matches!(self.0, 0xF1..=0xF9 | 0x7A..=0x7C | 0xC1..=0xC9 | 0x4A..=0x4C)
     }
 
     /// Whether the data is from a card or badge reader.
-    pub(crate) fn is_magnetic_stripe(self) -> bool {
+    #[doc(hidden)]
+    pub fn is_magnetic_stripe(self) -> bool {
         matches!(self.0, 0xE6 | 0xE7)
     }
 
     /// Whether the record answers the host instead of reporting a key.
     #[inline]
-    pub(crate) fn is_reply(self) -> bool {
+    #[doc(hidden)]
+    pub fn is_reply(self) -> bool {
         matches!(self.0, 0x60 | 0x61 | 0x88 | 0xE8)
     }
 
@@ -101,7 +104,8 @@ impl Aid {
     }
 
     /// The constant in the DFHAID copybook.
-    pub(crate) fn dfhaid(self) -> Option<&'static str> {
+    #[doc(hidden)]
+    pub fn dfhaid(self) -> Option<&'static str> {
         self.name().filter(|_| !matches!(self.0, 0x60 | 0x61 | 0xE8 | 0xF0))
     }
 }

@@ -64,7 +64,8 @@ impl Attribute {
     }
 
     /// The constant in the DFHBMSCA copybook, for the combinations that have one.
-    pub(crate) fn dfhbmsca(self) -> Option<&'static str> {
+    #[doc(hidden)]
+    pub fn dfhbmsca(self) -> Option<&'static str> {
         Some(match self.code() {
             0x40 => "DFHBMUNP",
             0xC1 => "DFHBMFSE",

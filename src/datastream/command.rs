@@ -78,7 +78,8 @@ pub struct Wcc(u8);
 
 impl Wcc {
     /// With an erase, it ends all explicit partitions.
-    pub(crate) fn resets(self) -> bool {
+    #[doc(hidden)]
+    pub fn resets(self) -> bool {
         self.0 & 0x40 != 0
     }
 

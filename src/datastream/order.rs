@@ -59,7 +59,8 @@ pub enum Order<'a> {
 
 impl Order<'_> {
     /// The attribute of the field that it starts, if it starts one.
-    pub(crate) fn started_field(&self) -> Option<Attribute> {
+    #[doc(hidden)]
+    pub fn started_field(&self) -> Option<Attribute> {
         match self {
             Self::StartField(attribute) => Some(*attribute),
             Self::StartFieldExtended(pairs) => Some(pairs.basic().unwrap_or_default()),

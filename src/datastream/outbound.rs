@@ -61,7 +61,8 @@ impl<'a> Outbound<'a> {
     }
 
     /// The bytes after a command that takes none.
-    pub(crate) fn surplus(&self) -> std::ops::Range<usize> {
+    #[doc(hidden)]
+    pub fn surplus(&self) -> std::ops::Range<usize> {
         let takes_more = self.command.is_write() || self.command == Command::WriteStructuredField;
         let end = self.record.len();
         if takes_more { end..end } else { self.start + 1..end }

@@ -125,7 +125,8 @@ impl<'a> StructuredField<'a> {
         Err(Fault::cut_short(self.start, name, 2 + body_length, self.span().len()))
     }
 
-    pub(crate) fn request(&self) -> Result<Request<'a>, Fault> {
+    #[doc(hidden)]
+    pub fn request(&self) -> Result<Request<'a>, Fault> {
         if let Some(inner) = self.outbound() {
             return inner.map(|inner| Request::Outbound3270(PartitionId(self.body()[1]), inner));
         }
@@ -201,7 +202,8 @@ pub struct StructuredFields<'a> {
 }
 
 impl<'a> StructuredFields<'a> {
-    pub(crate) fn new(record: &'a [u8], at: usize, from: Side) -> Self {
+    #[doc(hidden)]
+    pub fn new(record: &'a [u8], at: usize, from: Side) -> Self {
         Self { record, at, from }
     }
 }

@@ -138,7 +138,8 @@ impl<'a> Prediction<'a> {
     }
 
     /// The fields of a segment that a MID built.
-    pub(crate) fn parts(&self, segment: usize) -> &'a [Part] {
+    #[doc(hidden)]
+    pub fn parts(&self, segment: usize) -> &'a [Part] {
         self.0.verdict.formatting.as_ref().map_or(&[], |formatting| &formatting.parts[segment])
     }
 

@@ -12,9 +12,11 @@ use crate::ebcdic::CodePage;
 /// The formats, MIDs and MODs of any number of MFS sources.
 #[derive(Debug, Clone, Default)]
 pub struct FormatLibrary {
-    pub(crate) pages: Vec<Page>,
+    #[doc(hidden)]
+    pub pages: Vec<Page>,
     /// The same pages, in the same order, as they are recognised and drawn.
-    pub(crate) screens: MapLibrary,
+    #[doc(hidden)]
+    pub screens: MapLibrary,
     /// Each with the `file:line` of its MSG.
     pub(crate) messages: Vec<(Message, String)>,
     /// The indexes of the pages and of the messages, by the name of their format.
@@ -90,7 +92,8 @@ impl FormatLibrary {
         self.by_format.is_empty()
     }
 
-    pub(crate) fn mid(&self, name: &str) -> Option<&Message> {
+    #[doc(hidden)]
+    pub fn mid(&self, name: &str) -> Option<&Message> {
         self.messages
             .iter()
             .map(|(message, _)| message)
@@ -98,7 +101,8 @@ impl FormatLibrary {
     }
 
     /// The indexes of a format's pages.
-    pub(crate) fn pages_of(&self, format: &str) -> &[usize] {
+    #[doc(hidden)]
+    pub fn pages_of(&self, format: &str) -> &[usize] {
         self.by_format.get(format).map_or(&[], |(pages, _)| pages)
     }
 

@@ -5,11 +5,11 @@ use crate::datastream::{Address, CutFrame};
 
 /// As the terminal would send it: with its blanks, and without its nulls.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct FieldText {
+pub struct FieldText {
     /// With `*` for what is masked.
-    pub(crate) text: String,
+    pub text: String,
     /// An empty non-display field counts.
-    pub(crate) is_masked: bool,
+    pub is_masked: bool,
 }
 
 impl FieldText {

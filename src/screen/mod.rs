@@ -4,7 +4,7 @@
 
 mod buffer;
 mod clock;
-mod field_text;
+pub(crate) mod field_text;
 mod index;
 mod input;
 mod knowledge;

@@ -8,7 +8,8 @@ use crate::ebcdic::CodePage;
 #[derive(Clone, Copy)]
 pub struct Screen<'a> {
     pub(crate) buffer: &'a Buffer,
-    pub(crate) code_page: CodePage,
+    #[doc(hidden)]
+    pub code_page: CodePage,
     /// Text with any of these marks is drawn as `*`.
     pub(crate) withheld: Marks,
 }
@@ -42,11 +43,13 @@ impl<'a> Screen<'a> {
         self.buffer.knowledge.is_complete()
     }
 
-    pub(crate) fn shows_hidden(&self) -> bool {
+    #[doc(hidden)]
+    pub fn shows_hidden(&self) -> bool {
         !self.withheld.intersects(Marks::NON_DISPLAY)
     }
 
-    pub(crate) fn shows_unknown(&self) -> bool {
+    #[doc(hidden)]
+    pub fn shows_unknown(&self) -> bool {
         !self.withheld.intersects(Marks::UNKNOWN)
     }
 

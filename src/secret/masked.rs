@@ -36,7 +36,8 @@ impl<'a> Masked<'a> {
         Self { bytes, base: 0, hidden: mask.as_slice() }
     }
 
-    pub(crate) fn open(bytes: &'a [u8]) -> Self {
+    #[doc(hidden)]
+    pub fn open(bytes: &'a [u8]) -> Self {
         Self { bytes, base: 0, hidden: &[] }
     }
 
@@ -104,7 +105,13 @@ impl<'a> Masked<'a> {
     }
 
     /// All the bytes, for the rules to work on. Never for a report.
+    #[cfg(not(feature = "fuzzing"))]
     pub(crate) fn unmasked(&self) -> &'a [u8] {
+        self.bytes
+    }
+
+    #[cfg(feature = "fuzzing")]
+    pub fn unmasked(&self) -> &'a [u8] {
         self.bytes
     }
 
@@ -133,12 +140,14 @@ impl<'a> Masked<'a> {
     }
 
     #[inline]
-    pub(crate) fn skip(&self, count: usize) -> Self {
+    #[doc(hidden)]
+    pub fn skip(&self, count: usize) -> Self {
         self.slice(count.min(self.len())..self.len())
     }
 
     #[inline]
-    pub(crate) fn take(&self, count: usize) -> Self {
+    #[doc(hidden)]
+    pub fn take(&self, count: usize) -> Self {
         self.slice(0..count.min(self.len()))
     }
 }

@@ -92,7 +92,8 @@ pub struct Event<'a> {
 
 impl Event<'_> {
     /// Whether it is one of the records of a file transfer, for which people need only the [`Transfer`].
-    pub(crate) fn is_part_of_transfer(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_part_of_transfer(&self) -> bool {
         match self.kind {
             EventKind::Input(input) => input.is_transfer,
             EventKind::Output(output) => output.is_transfer,
@@ -175,12 +176,14 @@ pub struct Output<'a> {
 }
 
 impl<'a> Output<'a> {
-    pub(crate) fn map_name(&self) -> Option<&'a str> {
+    #[doc(hidden)]
+    pub fn map_name(&self) -> Option<&'a str> {
         Some(self.choice?.map?.0.name())
     }
 
     /// The name and text of each named field of the maps on the screen.
-    pub(crate) fn named_fields(&self) -> impl Iterator<Item = (&'a str, FieldText)> + use<'a> {
+    #[doc(hidden)]
+    pub fn named_fields(&self) -> impl Iterator<Item = (&'a str, FieldText)> + use<'a> {
         self.choice.zip(self.screen).into_iter().flat_map(|(choice, screen)| {
             let size = screen.size();
             choice.shown_maps(size).flat_map(move |(map, shift)| {

@@ -35,7 +35,8 @@ pub struct Input<'a> {
     /// It has no IMS prediction, because a clean capture has stand-ins for the text that decides.
     pub(crate) lacks_ims_code: bool,
     /// Some of it is masked only because its screen is not known.
-    pub(crate) withholds_unknown: bool,
+    #[doc(hidden)]
+    pub withholds_unknown: bool,
     /// The screen as the operator left it. For CLEAR, that is before it was cleared.
     pub screen: Screen<'a>,
     /// What the terminal talks to. `None` if there is no evidence yet, and then CICS is assumed.
@@ -52,7 +53,8 @@ pub struct Input<'a> {
     pub(crate) choice: Option<Choice<'a>>,
     pub(crate) address_mode: AddressMode,
     /// 0 if the AID and cursor are not part of `bytes`.
-    pub(crate) data_offset: usize,
+    #[doc(hidden)]
+    pub data_offset: usize,
 }
 
 /// What became of one field in an [`Input`].
@@ -108,7 +110,8 @@ impl<'a> Input<'a> {
     }
 
     /// What a field held before the operator changed anything, if its screen is known.
-    pub(crate) fn text_before(&self, field: &FieldInput<'_>) -> Option<FieldText> {
+    #[doc(hidden)]
+    pub fn text_before(&self, field: &FieldInput<'_>) -> Option<FieldText> {
         let before = Screen { buffer: self.before?, ..self.screen };
         if !before.is_known() || !self.screen.is_known() {
             return None;

@@ -106,13 +106,12 @@ impl<S: Sink> Wire for Sessions<'_, S> {
         match (control, self.open.get_mut(index).and_then(Option::as_mut)) {
             (Control::Open(number, opening), _) => {
                 self.sessions += 1;
-                let open_session =
-                    OpenSession::open(number, slot, &opening, &mut self.work, context);
+                let open_session = OpenSession::open(number, slot, &opening, context);
                 self.insert(slot, open_session);
             }
             (Control::Close(ending), Some(_)) => {
                 if let Some(ended) = self.open[index].take() {
-                    ended.close(ending, &mut self.work, context);
+                    ended.close(ending, context);
                 }
             }
             (Control::Gap(from, gap), Some(open_session)) => open_session.lose(from, gap, context),

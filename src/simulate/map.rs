@@ -54,8 +54,10 @@ pub struct Expected {
 pub struct MapSource {
     fields: Vec<Planned>,
     has_prefix: bool,
-    pub(crate) has_extatt: bool,
-    pub(crate) cursor_location: bool,
+    #[doc(hidden)]
+    pub has_extatt: bool,
+    #[doc(hidden)]
+    pub cursor_location: bool,
     /// Operands run through column 71, and do not stop at a comma.
     runs_on: bool,
 }
@@ -167,7 +169,8 @@ impl MapSource {
     }
 
     /// The named fields, and the length of the input structure.
-    pub(crate) fn layout(&self) -> (Vec<Expected>, usize) {
+    #[doc(hidden)]
+    pub fn layout(&self) -> (Vec<Expected>, usize) {
         let (mut layout, mut offset) = (Vec::new(), if self.has_prefix { 12 } else { 0 });
         for (number, field) in self.fields.iter().enumerate() {
             let is_numeric = field.attribute.0.contains("NUM");

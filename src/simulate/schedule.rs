@@ -55,26 +55,31 @@ impl Schedule {
     }
 
     /// The same with one packet for each piece of a conversation, in order.
-    pub(crate) fn plain(self) -> Self {
+    #[doc(hidden)]
+    pub fn plain(self) -> Self {
         Self { fates: vec![(u8::MAX, Fate::OnTime)], ..self }
     }
 
-    pub(crate) fn uncompressed(self) -> Self {
+    #[doc(hidden)]
+    pub fn uncompressed(self) -> Self {
         Self { container: self.container.uncompressed(), ..self }
     }
 
     /// The terminal's address and the host's.
-    pub(crate) fn ends(&self) -> (SocketAddr, SocketAddr) {
+    #[doc(hidden)]
+    pub fn ends(&self) -> (SocketAddr, SocketAddr) {
         (self.wrapping.end(Side::Terminal), self.wrapping.end(Side::Host))
     }
 
     /// The number and the time of the frame that completes a packet, by the packet's index.
-    pub(crate) fn place(&self, index: usize) -> (Option<u64>, Option<i64>) {
+    #[doc(hidden)]
+    pub fn place(&self, index: usize) -> (Option<u64>, Option<i64>) {
         let number = (index + 1) * self.wrapping.frames_per_packet();
         (Some(number as u64), self.container.time(number - 1))
     }
 
-    pub(crate) fn file(&self, packets: &[Packet]) -> Vec<u8> {
+    #[doc(hidden)]
+    pub fn file(&self, packets: &[Packet]) -> Vec<u8> {
         let frames: Vec<_> = packets
             .iter()
             .zip((0..=u16::MAX).cycle())
@@ -83,7 +88,8 @@ impl Schedule {
         self.container.store(self.wrapping.link_type(), &frames)
     }
 
-    pub(crate) fn packets(&self, conversation: &[(Side, Vec<u8>)]) -> Vec<Packet> {
+    #[doc(hidden)]
+    pub fn packets(&self, conversation: &[(Side, Vec<u8>)]) -> Vec<Packet> {
         const SYN: u8 = 0x02;
         const FIN: u8 = 0x01;
         const ACK: u8 = 0x10;

@@ -38,21 +38,26 @@ pub struct Turn {
     /// The fields that an analysis must report, by address, with the data of each.
     pub fields: Vec<(Address, FieldState, Vec<u8>)>,
     /// As the operator left it.
-    pub(crate) screen: Terminal,
+    #[doc(hidden)]
+    pub screen: Terminal,
     /// As the host left it.
-    pub(crate) screen_before: Terminal,
+    #[doc(hidden)]
+    pub screen_before: Terminal,
     /// The last record sent the map.
-    pub(crate) shows_map: bool,
+    #[doc(hidden)]
+    pub shows_map: bool,
 }
 
 /// A whole session in code page 037.
 #[derive(Debug, Clone)]
 pub struct Script {
-    pub(crate) device: Device,
+    #[doc(hidden)]
+    pub device: Device,
     map: MapSource,
     turns: Vec<Turn>,
     /// The host has uncovered what was in a non-display field, so it is no secret any more.
-    pub(crate) shows_secret: bool,
+    #[doc(hidden)]
+    pub shows_secret: bool,
 }
 
 /// What the operator may do.
@@ -168,7 +173,8 @@ fn operate(u: &mut Unstructured<'_>, terminal: &mut Terminal, habits: &Habits) -
 
 impl Script {
     /// A session with any sizes, code page and keys.
-    pub(crate) fn varied(u: &mut Unstructured<'_>) -> Result<Self> {
+    #[doc(hidden)]
+    pub fn varied(u: &mut Unstructured<'_>) -> Result<Self> {
         // Each end of each run of small letters and its neighbour, national letters, and what JSON and CSV must escape.
         let letters = b"\x80\x81\x89\x8A\x90\x91\x99\x9A\xA1\xA2\xA9\xAA\xC1\xF0\xF1\x40\x6B\x4A\x5A\xC0\xE0\x7F\x60\xFF";
         let keys = [0x7D; 8].into_iter().chain(keys().map(|(_, code)| code)).collect();

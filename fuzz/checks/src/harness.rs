@@ -7,7 +7,6 @@ use aho_corasick::{AhoCorasick, Match};
 use arbitrary::Unstructured;
 use dissect3270::cics::Resp;
 use dissect3270::datastream::ScreenSize;
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::Size;
 use dissect3270::internal::{
     Connection, Control, Ending, Format, Gap, Integrity, Opening, Options, Payload, Pipeline,
@@ -193,7 +192,7 @@ fn check_input(input: &Input<'_>) {
         );
     }
     let Some(cics) = input.cics else { return };
-    assert_eq!(cics.receipt.receive.len(), input.bytes.len() - input.data_offset());
+    assert_eq!(cics.receipt.receive.len(), input.bytes.len() - input.data_offset);
     assert!(cics.routing.is_none_or(|routing| routing.buffer.len() <= routing.dyrblgth));
     for receipt in
         [Some(cics.receipt), cics.routing.and_then(|routing| routing.routed)].into_iter().flatten()
@@ -208,7 +207,7 @@ fn check_input(input: &Input<'_>) {
         }
         for mapped in receipt.fields() {
             assert!(
-                mapped.field.capacity().is_none_or(|capacity| usize::from(mapped.l) <= capacity),
+                mapped.field.capacity.is_none_or(|capacity| usize::from(mapped.l) <= capacity),
                 "L exceeds LENGTH"
             );
             assert_eq!(mapped.f & !0x82, 0);

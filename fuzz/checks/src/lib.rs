@@ -56,7 +56,7 @@ pub use sessions::transfers::transfers;
 pub type Target = fn(&[u8]);
 
 /// Each target with its name, which is also that of its folder in `corpus/`.
-pub const TARGETS: [(&str, Target); 41] = [
+pub const TARGETS: [(&str, Target); 40] = [
     ("bms", bms),
     ("bypass", bypass),
     ("capture", capture),

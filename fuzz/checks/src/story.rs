@@ -3,7 +3,6 @@
 use std::fmt::Display;
 
 use arbitrary::{Result, Unstructured};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{IC, SF, ebcdic, sba, text};
 use dissect3270::{Event, EventKind, Side};
 
@@ -37,7 +36,7 @@ pub(super) fn key(u: &mut Unstructured<'_>) -> Result<Vec<u8>> {
 /// Screens and keys by turns, starting with a screen.
 pub(super) fn turns(u: &mut Unstructured<'_>, count: usize) -> Result<Vec<(Side, Vec<u8>)>> {
     let one = |from| Ok((from, if from == Side::Host { screen(u)? } else { key(u)? }));
-    Side::both().into_iter().cycle().take(count).map(one).collect()
+    Side::BOTH.into_iter().cycle().take(count).map(one).collect()
 }
 
 pub(super) fn record(from: Side, bytes: &[u8]) -> String {

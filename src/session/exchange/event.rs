@@ -57,7 +57,8 @@ pub struct Exchange<'a> {
     /// The map that the key is received with.
     pub map: Option<&'a Map>,
     /// The MID that formats the key, if there is one IMS prediction.
-    pub(crate) mid: Option<&'a str>,
+    #[doc(hidden)]
+    pub mid: Option<&'a str>,
     /// Why RECEIVE MAP would end as it does, if there is a CICS prediction.
     pub cause: Option<Cause>,
     /// The key starts a CICS task.
@@ -86,9 +87,11 @@ pub struct Exchange<'a> {
     /// The same, with the name of each field that the source names.
     pub(crate) named_text: Option<&'a str>,
     /// The map that is on the screen after the answer.
-    pub(crate) answer_map: Option<&'a str>,
+    #[doc(hidden)]
+    pub answer_map: Option<&'a str>,
     /// The answer wrote only what the screen showed already, apart from the clock.
-    pub(crate) is_repeat: bool,
+    #[doc(hidden)]
+    pub is_repeat: bool,
     /// A message of the system itself in the answer.
     pub message: Option<&'a SystemMessage>,
     /// Whether the prediction held, if the answer says.

@@ -81,7 +81,6 @@ impl OpenSession {
         number: u64,
         slot: Slot,
         opening: &Opening,
-        work: &mut Workspace<'_>,
         context: &mut Context<'_>,
     ) -> Self {
         let settings = context.settings;
@@ -151,12 +150,7 @@ impl OpenSession {
         }
     }
 
-    pub(super) fn close(
-        mut self,
-        ending: Ending,
-        work: &mut Workspace<'_>,
-        context: &mut Context<'_>,
-    ) {
+    pub(super) fn close(mut self, ending: Ending, context: &mut Context<'_>) {
         (self.session.ended_by, self.session.is_reset) = (ending.by, ending.is_reset);
         self.session.records = self.records;
         self.exchange.end_with_session(ending, &self.session, context);

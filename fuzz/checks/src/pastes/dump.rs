@@ -1,6 +1,5 @@
 //! Hex dumps: as raw bytes, and written in each shape.
 
-use dissect3270::internal::members::*;
 use dissect3270::{Area, Error, EventKind, Settings, Side};
 
 use super::shapes;

@@ -1,7 +1,6 @@
 //! Dumps that someone has wrapped, annotated or cut down to one line.
 
 use arbitrary::{Result, Unstructured};
-use dissect3270::internal::members::*;
 use dissect3270::{Settings, Side};
 
 use super::pasted::{Pasted, place};

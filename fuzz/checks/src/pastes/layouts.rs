@@ -3,7 +3,6 @@
 use std::fmt::Write;
 
 use arbitrary::{Arbitrary, Result, Unstructured};
-use dissect3270::internal::members::*;
 use dissect3270::simulate::Script;
 use dissect3270::{Event, EventKind, Settings, Side};
 

@@ -1,6 +1,5 @@
 //! What comes of decoding some text.
 
-use dissect3270::internal::members::*;
 use dissect3270::{Error, Event, EventKind, Settings};
 
 use crate::harness::observe;

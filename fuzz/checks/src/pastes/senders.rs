@@ -2,7 +2,6 @@
 
 use arbitrary::{Arbitrary, Result, Unstructured};
 use dissect3270::Side::{self, Host, Terminal};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{ebcdic, framed, sba};
 use dissect3270::{Area, Event, EventKind, Settings};
 
@@ -214,7 +213,7 @@ pub(super) fn doubtful(u: &mut Unstructured<'_>) -> Result<()> {
 /// The words for an input that has lost its AID and cursor.
 pub(super) fn of_area(event: &Event<'_>) -> Option<String> {
     match event.kind {
-        EventKind::Input(input) if input.data_offset() == 0 => Some(received(
+        EventKind::Input(input) if input.data_offset == 0 => Some(received(
             input.aid.code(),
             input.cursor.map(|cursor| cursor.get()),
             input.bytes.unmasked(),

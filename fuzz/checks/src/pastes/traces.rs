@@ -2,7 +2,6 @@
 
 use arbitrary::{Arbitrary, Result, Unstructured};
 use dissect3270::Side::{self, Host};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::framed;
 use dissect3270::{EventKind, Settings};
 
@@ -90,7 +89,7 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
             }
             lines.push(format!("{arrow} EraseWrite(reset) SetBufferAddress(1,1) 'FACADE'"));
         }
-        let by = plan.ending.map(|is_host| Side::both()[usize::from(!is_host)]);
+        let by = plan.ending.map(|is_host| Side::BOTH[usize::from(!is_host)]);
         lines.extend(
             by.map(|by| format!("{} disconnect", if by == Host { "RCVD" } else { "SENT" })),
         );

@@ -3,7 +3,6 @@
 use arbitrary::{Result, Unstructured};
 use dissect3270::Settings;
 use dissect3270::Side::{self, Host, Terminal};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::ebcdic;
 
 use super::pasted::Pasted;
@@ -57,7 +56,7 @@ impl Entry<'_> {
 
 /// Some entries, the words for them, and how many RUs are passed over.
 fn step(u: &mut Unstructured<'_>, terminal: &str) -> Result<(String, Vec<String>, usize)> {
-    let [out, back] = Side::both().map(|from| Entry { terminal, host: "APPL", from });
+    let [out, back] = Side::BOTH.map(|from| Entry { terminal, host: "APPL", from });
     let logon = Entry { host: "VTAM", ..out };
     let screen = story::screen(u)?;
     let (whole, (head, tail)) =

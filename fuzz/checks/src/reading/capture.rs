@@ -3,7 +3,6 @@
 use std::io::Read;
 
 use arbitrary::{Arbitrary, Unstructured};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{SECRET, capital};
 use dissect3270::internal::{Format, Options, Wire};
 use dissect3270::simulate::{Schedule, Script};
@@ -92,7 +91,7 @@ pub fn packets(bytes: &[u8]) {
                 _ => return,
             };
             records.push(bytes.unmasked().to_vec());
-            if !script.shows_secret() {
+            if !script.shows_secret {
                 let is_secret = |three: &[u8]| {
                     three.iter().copied().map(capital).eq(SECRET[..3].iter().copied().map(capital))
                 };

@@ -2,7 +2,6 @@
 
 use arbitrary::{Arbitrary, Result, Unstructured};
 use dissect3270::Side::{self, Host, Terminal};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::framed;
 use dissect3270::{EventKind, Settings};
 
@@ -279,7 +278,7 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
         Sequel::Retransmission => writer.tape.frames.extend(last.filter(|_| is_over)),
         Sequel::Successor { has_syns } => {
             writer.tape.now = next_start;
-            Side::both()
+            Side::BOTH
                 .into_iter()
                 .for_each(|side| writer.tape.skip(side, if has_syns { 5000 } else { FAR }));
             writer.start(if has_syns { Start::Negotiated } else { Start::Late });

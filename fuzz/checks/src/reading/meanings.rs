@@ -3,7 +3,6 @@
 use dissect3270::datastream::{
     AddressMode, Aid, Attribute, ExtendedAttribute, Fault, FaultKind, Order, StructuredField,
 };
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::keys;
 use dissect3270::internal::{PartitionId, Request};
 

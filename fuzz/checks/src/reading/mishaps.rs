@@ -2,7 +2,6 @@
 
 use arbitrary::{Arbitrary, Result, Unstructured};
 use dissect3270::internal::End;
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{Packet, SBA, SF, coded, ebcdic, framed, sba};
 use dissect3270::simulate::Schedule;
 use dissect3270::{EventKind, Settings, Side};

@@ -3,7 +3,6 @@
 use dissect3270::Side;
 use dissect3270::datastream::{Aid, Attribute, StructuredFields};
 use dissect3270::internal::QueryReply;
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::six_bits;
 
 /// DFHBMSCA, by what each constant is for: Protected, Numeric, Bright, Dark and Modified.
@@ -31,7 +30,7 @@ fn listed(table: &str, code: u8) -> Option<&str> {
 }
 
 fn name(from: Side, [first, second]: [u8; 2]) -> Option<&'static str> {
-    StructuredFields::at(&[0, 4, first, second], 0, from).next()?.ok()?.name()
+    StructuredFields::new(&[0, 4, first, second], 0, from).next()?.ok()?.name()
 }
 
 /// A terminal names its code page by the CPGIDs of a Character Sets reply, whose descriptors vary in length.
@@ -60,7 +59,7 @@ fn check_character_sets() {
             let mut field = vec![0, 0, 0x81, 0x85, flags, 0, 0, 0, 0, 0, 0, 0, 7 + extra as u8];
             field.extend([descriptor([0, 0], single), descriptor([0, 0xF1], 310)].concat());
             field.extend(double.iter().flat_map(|&cpgid| descriptor(mark, cpgid)));
-            let field = StructuredFields::at(&field, 0, Side::Terminal).flatten().next();
+            let field = StructuredFields::new(&field, 0, Side::Terminal).flatten().next();
             let found = match field.as_ref().and_then(QueryReply::parse) {
                 Some(QueryReply::CharacterSets(sets)) => Some((sets.to_string(), sets.code_page())),
                 _ => None,
@@ -87,7 +86,7 @@ pub(super) fn check() {
         assert_eq!(name(Side::Host, [code, 0]), listed(FROM_HOST, code));
         assert_eq!(name(Side::Terminal, [code, 0]), listed(FROM_TERMINAL, code));
         assert_eq!(
-            Side::both().map(|from| name(from, [0x0F, code])),
+            Side::BOTH.map(|from| name(from, [0x0F, code])),
             [listed(WITH_TWO_BYTES, code); 2]
         );
         let reply =

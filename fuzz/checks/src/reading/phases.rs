@@ -2,7 +2,6 @@
 
 use arbitrary::{Result, Unstructured};
 use dissect3270::Side::{self, Host, Terminal};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::framed;
 use dissect3270::internal::{
     Connection, Control, Ending, Envelope, Gap, Opening, Payload, SessionWire, Slot, Slots, Wire,
@@ -142,7 +141,7 @@ impl Talk {
     }
 
     fn in_text(&mut self, u: &mut Unstructured<'_>) -> Result<()> {
-        let from = *u.choose(&Side::both())?;
+        let from = *u.choose(&Side::BOTH)?;
         match (u.int_in_range(0..=7)?, self.phase) {
             (0, _) => self.text(from, b"Welcome\r\n", "Welcome"),
             (1, _) => {
@@ -197,7 +196,7 @@ impl Talk {
     }
 
     fn in_records(&mut self, u: &mut Unstructured<'_>) -> Result<()> {
-        let (from, is_extended) = (*u.choose(&Side::both())?, self.phase == Phase::Extended);
+        let (from, is_extended) = (*u.choose(&Side::BOTH)?, self.phase == Phase::Extended);
         let mut screen = story::screen(u)?;
         screen[0] = *u.choose(&[0xF5, 0xF1])?;
         self.record(Host, &screen, false);

@@ -3,7 +3,6 @@
 use dissect3270::datastream::{
     Address, AddressMode, Inbound, Order, Orders, Outbound, ScreenSize, StructuredFields,
 };
-use dissect3270::internal::members::*;
 use dissect3270::internal::partition_input;
 use dissect3270::internal::simulate::{Element, coded, decoded, element, is_short, six_bits};
 

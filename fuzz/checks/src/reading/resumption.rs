@@ -5,7 +5,6 @@ use std::io::{Read, Write};
 use arbitrary::{Arbitrary, Result, Unstructured};
 use dissect3270::Side::{self, Host, Terminal};
 use dissect3270::internal::End;
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::framed;
 use dissect3270::{EventKind, Settings};
 
@@ -144,7 +143,7 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
     }));
     let log = (plan.keys == Keys::Logged)
         .then(|| tempfile::NamedTempFile::new().expect("there is a folder for temporary files"));
-    settings.key_log_files_mut().extend(log.as_ref().map(|log| log.path().to_owned()));
+    settings.key_log.files.extend(log.as_ref().map(|log| log.path().to_owned()));
 
     let mut told = Vec::new();
     observe(

@@ -1,7 +1,6 @@
 //! Packets in time, between any two ends.
 
 use dissect3270::Side;
-use dissect3270::internal::members::*;
 
 pub(crate) const FIN: u8 = 0x01;
 pub(crate) const SYN: u8 = 0x02;

@@ -1,7 +1,6 @@
 //! TCP reassembly, under any order of segments.
 
 use arbitrary::{Arbitrary, Unstructured};
-use dissect3270::internal::members::*;
 use dissect3270::internal::{End, OUT_OF_ORDER_BYTES, Origin, Piece, Reassembler, Segment};
 use dissect3270::{Place, Timestamp};
 
@@ -94,7 +93,7 @@ pub fn tcp(bytes: &[u8]) {
         reassembler.accept(
             end,
             &segment,
-            Place::of_frame(frame, Timestamp::from_unix_nanos(now)),
+            Place::at_frame(frame, Some(Timestamp::from_unix_nanos(now))),
             &mut deliver,
         );
         assert!(reassembler.footprint() <= 2 * OUT_OF_ORDER_BYTES);

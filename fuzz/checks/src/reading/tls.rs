@@ -1,7 +1,6 @@
 //! The TLS record layer and the key-log reader.
 
 use arbitrary::{Arbitrary, Unstructured};
-use dissect3270::internal::members::*;
 use dissect3270::internal::{End, Keys, Label, Tls, TlsEvent, TlsFailure};
 use dissect3270::{Error, KeyLog, Masked};
 
@@ -154,7 +153,8 @@ pub fn keylog(bytes: &[u8]) {
     }
     if bytes.is_ascii() && !bytes.contains(&0) {
         let (random, secret) = ([7; 32], [bytes.len() as u8; 48]);
-        let line = format!("\nCLIENT_RANDOM {} {}\r\n", Masked::of(&random), Masked::of(&secret));
+        let line =
+            format!("\nCLIENT_RANDOM {} {}\r\n", Masked::open(&random), Masked::open(&secret));
         assert!(key_log.add("keys", &[bytes, line.as_bytes()].concat()).is_ok());
         let keys = Keys::new(&key_log);
         assert_eq!((keys.get(Label::Master, random), keys.is_empty()), (Some(&secret[..]), false));

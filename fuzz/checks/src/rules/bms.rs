@@ -4,7 +4,6 @@ use dissect3270::bms::MapId;
 use dissect3270::datastream::{AddressMode, Attribute, Order, ScreenSize};
 use dissect3270::ebcdic::CodePage;
 use dissect3270::internal::INPUT_STRUCTURE_BYTES;
-use dissect3270::internal::members::*;
 use dissect3270::{Settings, Side};
 
 use crate::harness::{assert_placed, observe, send_records};
@@ -14,8 +13,8 @@ pub fn bms(source: &[u8]) {
     let mut settings = Settings::default();
     assert_placed(settings.maps.add("source", source, CodePage::default()), source);
     for map in settings.maps.maps() {
-        let end = map.fields().iter().fold(if map.has_prefix() { 12 } else { 0 }, |end, field| {
-            let is_later_member = field.capacity().is_none();
+        let end = map.fields().iter().fold(if map.has_prefix { 12 } else { 0 }, |end, field| {
+            let is_later_member = field.capacity.is_none();
             assert_eq!(
                 if is_later_member { field.data_offset() } else { field.offset() },
                 end,
@@ -36,7 +35,7 @@ pub fn bms(source: &[u8]) {
     let size = ScreenSize::default();
     for field in map.fields() {
         let address = map.address_of(field, size);
-        let attribute = dissect3270::datastream::Address::at(
+        let attribute = dissect3270::datastream::Address::from_index(
             (address.index() + size.positions() - 1) % size.positions(),
         );
         [Order::SetBufferAddress(attribute), Order::StartField(Attribute::default())]
@@ -45,7 +44,7 @@ pub fn bms(source: &[u8]) {
         Order::SetBufferAddress(address).encode(AddressMode::Standard, &mut input);
         input.resize(input.len() + field.length().min(300) + 1, 0xC1);
     }
-    settings.forced_map = source.len().is_multiple_of(2).then_some(MapId::at(0));
+    settings.forced_map = source.len().is_multiple_of(2).then_some(MapId(0));
     observe(
         &settings,
         |wire| send_records(&[(Side::Host, &output), (Side::Terminal, &input)], true, wire),

@@ -2,7 +2,6 @@
 
 use arbitrary::{Result, Unstructured};
 use dissect3270::ims::{self, Action, Form, Mode};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{
     PAGES, SBA, SECRET, SF, capital, coded, ebcdic, is_short, text,
 };

@@ -3,7 +3,6 @@
 use arbitrary::{Result, Unstructured};
 use dissect3270::Side::{self, Host, Terminal};
 use dissect3270::ims::{self, Form, Mode};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{SA, SF, ebcdic, sba};
 use dissect3270::{EventKind, Settings};
 

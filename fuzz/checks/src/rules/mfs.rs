@@ -3,7 +3,6 @@
 use dissect3270::datastream::{AddressMode, Order, ScreenSize};
 use dissect3270::ebcdic::CodePage;
 use dissect3270::internal::Fill;
-use dissect3270::internal::members::*;
 use dissect3270::{EventKind, Settings, Side, ims};
 
 use crate::harness::{assert_placed, observe, send_records};
@@ -15,12 +14,12 @@ pub fn mfs(source: &[u8]) {
     let mut settings = Settings::default();
     assert_placed(settings.formats.add("source", source, CodePage::default()), source);
     let (formats, size) = (&settings.formats, ScreenSize::default());
-    formats.screens().maps().iter().take(4).for_each(|screen| assert!(screen.draw().len() >= 24));
+    formats.screens.maps().iter().take(4).for_each(|screen| assert!(screen.draw().len() >= 24));
     let Some(mid) = formats.mids().next().and_then(|name| formats.mid(name)).cloned() else {
         return;
     };
     let &[at] = formats.pages_of(&mid.format) else { return };
-    let page = formats.pages()[at].clone();
+    let page = formats.pages[at].clone();
     let Some(lpage) = mid.pages_for(&page.dpage).next().filter(|_| page.fields.len() < 200) else {
         return;
     };

@@ -2,7 +2,6 @@
 
 use arbitrary::{Result, Unstructured};
 use dissect3270::ims::{self, Form, Mode};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{SF, ebcdic};
 use dissect3270::{EventKind, Settings, Side};
 

@@ -4,7 +4,6 @@ use arbitrary::{Result, Unstructured};
 use dissect3270::Side::{self, Host, Terminal};
 use dissect3270::bms::MapId;
 use dissect3270::cics::{self, InputMessage, Prediction};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{MF, SF, ebcdic, sba};
 use dissect3270::internal::{Program, Scope};
 use dissect3270::{EventKind, Input, Settings};
@@ -46,7 +45,7 @@ pub(super) fn options(u: &mut Unstructured<'_>) -> Result<()> {
         handlers: None,
     };
     let mut settings = Settings::default();
-    *settings.cics.programs_mut() = [program].into();
+    settings.cics.programs = [program].into();
     let mut records = vec![
         (Host, vec![0xF5, 0xC3]),
         key(&[if has_address { sba(0) } else { Vec::new() }, ebcdic(id)]),
@@ -93,7 +92,7 @@ pub(super) fn forced(u: &mut Unstructured<'_>) -> Result<()> {
         if is_tall { 32 } else { 24 }
     );
     let site = with!(cics::Settings::default(), input_message = Some(InputMessage::Copy));
-    let mut settings = with!(Settings::default(), forced_map = Some(MapId::at(0)), cics = site);
+    let mut settings = with!(Settings::default(), forced_map = Some(MapId(0)), cics = site);
     assert_eq!(settings.maps.add("maps", source.as_bytes(), Default::default()), Ok(Vec::new()));
     let input = (Terminal, [vec![if is_pen { 0x7E } else { 0x7D }, 0x40, 0x40], sba(1)].concat());
     let records = [(Host, vec![0xF5, 0xC3, SF, 0x44]), input];
@@ -120,7 +119,7 @@ pub(super) fn forced(u: &mut Unstructured<'_>) -> Result<()> {
 /// Data that is sent from inside a field is another matter than data from outside all of them.
 pub(super) fn strays(u: &mut Unstructured<'_>) -> Result<()> {
     let source = "SET DFHMSD TYPE=MAP,MODE=IN,TIOAPFX=YES\nMAP DFHMDI SIZE=(24,80)\nONE DFHMDF POS=0,LENGTH=4\nTWO DFHMDF POS=80,LENGTH=4\n";
-    let mut settings = with!(Settings::default(), forced_map = Some(MapId::at(0)));
+    let mut settings = with!(Settings::default(), forced_map = Some(MapId(0)));
     assert_eq!(settings.maps.add("maps", source.as_bytes(), Default::default()), Ok(Vec::new()));
     let at = *u.choose(&[79, 80, 82, 84, 90])?;
     let records = [key(&[sba(1), ebcdic("A"), sba(at), ebcdic("B")])];

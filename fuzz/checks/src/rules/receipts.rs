@@ -6,7 +6,6 @@ use std::sync::LazyLock;
 use arbitrary::{Result, Unstructured};
 use dissect3270::bms::{MapId, MapLibrary};
 use dissect3270::cics::{self, Handler, InputMessage, Receipt, Uctran};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{
     SBA, SF, capital, coded, ebcdic, is_short, sba, six_bits, text,
 };
@@ -303,7 +302,7 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
     let mut settings = with!(
         Settings::default(),
         maps = MAPS.clone(),
-        forced_map = forced.map(MapId::at),
+        forced_map = forced.map(MapId),
         cics = site.clone()
     );
     if is_for_map {
@@ -327,7 +326,7 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
             nohandle = !nohandle,
             handlers = Vec::from_iter((!handle_any_key).then_some(Handler::AnyKey))
         );
-        *settings.cics.programs_mut() = programs;
+        settings.cics.programs = programs;
     }
     let (records, mut inputs) = (entry.records(), 0);
     observe(

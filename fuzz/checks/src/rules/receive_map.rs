@@ -5,7 +5,6 @@ use dissect3270::Input;
 use dissect3270::bms::MapMatch;
 use dissect3270::cics::{Handler, Settings, Uctran};
 use dissect3270::datastream::Aid;
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{Element, Page, capital, element, is_short};
 use dissect3270::screen::FieldState;
 use dissect3270::simulate::{MapSource, Turn};
@@ -61,9 +60,9 @@ fn mapped(map: &MapSource, turn: &Turn, is_upper: bool) -> Mapped {
                 .map(|&byte| if is_upper { capital(byte) } else { byte })
                 .collect()
         });
-        let has_cursor = map.cursor_location()
+        let has_cursor = map.cursor_location
             && (field.address.index() - 1..field.address.index() + field.length)
-                .contains(&turn.screen().cursor);
+                .contains(&turn.screen.cursor);
         let flag = if sent.is_some() && data.is_empty() { 0x80 } else { 0 }
             + if has_cursor { 0x02 } else { 0 };
         let filler = if data.is_empty() {
@@ -77,7 +76,7 @@ fn mapped(map: &MapSource, turn: &Turn, is_upper: bool) -> Mapped {
         let value =
             if field.right { [&padding[..], &data] } else { [&data[..], &padding] }.concat();
         (area[field.offset + 1], area[field.offset + 2]) = (data.len() as u8, flag);
-        area[field.offset + if map.has_extatt() { 7 } else { 3 }..][..field.length]
+        area[field.offset + if map.has_extatt { 7 } else { 3 }..][..field.length]
             .copy_from_slice(&value);
         fields.push((field.name, data.len() as u16, flag, value));
     }
@@ -105,7 +104,7 @@ fn condition(
     match () {
         () if settings.no_terminal => ("no-terminal", "INVREQ", "BMS-12"),
         () if is_short(turn.key.code()) => ("short-read", "MAPFAIL", "BMS-01"),
-        () if turn.screen().attributes.is_empty() && turn.input.len() > 3 => {
+        () if turn.screen.attributes.is_empty() && turn.input.len() > 3 => {
             ("unformatted", "MAPFAIL", "BMS-04")
         }
         () if has(FieldState::Entered) => ("data", "NORMAL", "DS-01"),
@@ -151,7 +150,7 @@ pub(crate) fn check(
     }
 
     let is_masked = cics.transaction.is_none() && input.bytes.visible().is_none();
-    let starts = turn.screen().attributes.is_empty() && !settings.conversational;
+    let starts = turn.screen.attributes.is_empty() && !settings.conversational;
     let id = Some(transaction(data, page, settings)).filter(|id| starts && !id.is_empty());
     assert_eq!(
         (cics.transaction, cics.starts_task),
@@ -195,10 +194,10 @@ pub(crate) fn check(
     );
 
     // After later writes, the map may or may not still be recognised.
-    if !turn.shows_map() && receipt.map.is_some() {
+    if !turn.shows_map && receipt.map.is_some() {
         return;
     }
-    let map = turn.shows_map().then_some(map);
+    let map = turn.shows_map.then_some(map);
     let (cause, resp, rule) = condition(turn, map, settings);
     assert_eq!((receipt.cause.name(), receipt.resp().name()), (cause, resp));
     assert!(rules.contains(&rule), "{rule} is not in {rules:?}");

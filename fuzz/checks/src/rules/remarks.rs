@@ -3,7 +3,6 @@
 use arbitrary::{Arbitrary, Result, Unstructured};
 use dissect3270::Side::{Host, Terminal};
 use dissect3270::bms::MapId;
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{SA, SF, ebcdic, sba};
 use dissect3270::{EventKind, Input, Settings};
 
@@ -102,7 +101,7 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
     records.push((Terminal, input));
     let mut settings = with!(
         Settings::default(),
-        forced_map = (approach == Approach::Cleared).then_some(MapId::at(0))
+        forced_map = (approach == Approach::Cleared).then_some(MapId(0))
     );
     assert_eq!(
         settings.maps.add("maps", plan.source().as_bytes(), Default::default()),

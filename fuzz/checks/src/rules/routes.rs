@@ -2,7 +2,6 @@
 
 use arbitrary::{Arbitrary, Result, Unstructured};
 use dissect3270::ims::{self, Action, Form, Mode, Prediction};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{SECRET, SF, ebcdic, sba};
 use dissect3270::{EventKind, Input, Settings, Side};
 

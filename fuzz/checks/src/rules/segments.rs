@@ -5,7 +5,6 @@ use std::fmt::Write;
 
 use arbitrary::{Result, Unstructured};
 use dissect3270::ims::{self, Mode};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{SBA, SF, capital, coded, ebcdic, text};
 use dissect3270::{EventKind, Settings, Side};
 

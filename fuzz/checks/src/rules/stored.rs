@@ -3,7 +3,6 @@
 use arbitrary::{Result, Unstructured};
 use dissect3270::bms::Map;
 use dissect3270::internal::StoredMap;
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::capital;
 use dissect3270::{Check, EventKind, Settings, Side};
 
@@ -79,7 +78,7 @@ pub(crate) fn check(
     let dump = &area[if lacks_prefix { PREFIX } else { 0 }..];
     check_reading(&settings.maps.maps()[0], dump, &area, way != 0);
 
-    *settings.got_mut() = Some(dump.to_vec());
+    settings.got = Some(dump.to_vec());
     let (mut check, mut messages) = (None, Vec::new());
     observe(
         &settings,

@@ -3,7 +3,6 @@
 use std::collections::VecDeque;
 
 use arbitrary::{Result, Unstructured};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{PAGES, SF, Terminal, ebcdic, sba};
 use dissect3270::internal::{
     Control, Ending, Gap, Integrity, Opening, Payload, SequenceNumber, SessionWire, Sessions,
@@ -84,7 +83,7 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
         let (turn, crossed) = turns.next().expect("there are more inputs than turns");
         assert_eq!(input.crossed, *crossed);
         check_fields(input, turn, &PAGES[0]);
-        assert_same_fields(input.screen, turn.screen());
+        assert_same_fields(input.screen, &turn.screen);
     });
     assert!(turns.next().is_none(), "an input is missing");
     Ok(())

@@ -2,7 +2,6 @@
 
 use arbitrary::{Result, Unstructured};
 use dissect3270::ebcdic::CodePage;
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{
     MDT, PAGES, Page, RA, SA, SBA, SF, SFE, coded, ebcdic, six_bits,
 };

@@ -1,7 +1,6 @@
 //! An input on a screen that the model may have lost track of: what is masked, and what is said.
 
 use arbitrary::{Arbitrary, Result, Unstructured};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{SECRET, SF, sba};
 use dissect3270::internal::{
     Control, Ending, Gap, Integrity, Opening, Payload, SessionWire, Slots, Wire,
@@ -121,7 +120,7 @@ pub(crate) fn check(u: &mut Unstructured<'_>) -> Result<()> {
             );
             let could_show_more =
                 [0, 1, 2].into_iter().any(|number| expected[number] && !plan.is_secret(number));
-            assert_eq!(input.withholds_unknown(), could_show_more, "{plan:?}");
+            assert_eq!(input.withholds_unknown, could_show_more, "{plan:?}");
             assert_no_secret(&input.screen.rows().concat());
             inputs += 1;
         },

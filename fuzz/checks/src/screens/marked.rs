@@ -1,7 +1,6 @@
 //! A session in which each byte says whether it must be masked.
 
 use arbitrary::{Result, Unstructured};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{PAGES, ebcdic, sba, text};
 use dissect3270::internal::{
     Control, Gap, Header, Integrity, Opening, Payload, SessionWire, Slots, Wire,

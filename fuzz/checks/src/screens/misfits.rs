@@ -1,7 +1,6 @@
 //! Inputs that no keyboard need have made, set against a plain terminal.
 
 use arbitrary::{Result, Unstructured};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{
     self, GE, MDT, PAGES, Position, RA, SA, SF, SFE, Terminal, coded, ebcdic, sba, text,
 };

@@ -1,7 +1,6 @@
 //! A simulated operator, whose doings the analysis must recover.
 
 use arbitrary::{Result, Unstructured};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{Device, Element, Page, Source, element, is_short, keys};
 use dissect3270::screen::FieldState;
 use dissect3270::simulate::{Script, Turn};
@@ -14,8 +13,8 @@ use crate::sessions::read_back;
 
 /// A session, and settings that say all that its traffic does not.
 fn any_session(u: &mut Unstructured<'_>) -> Result<(Script, Settings)> {
-    let (cics, script) = (receive_map::any_settings(u)?, Script::any(u)?);
-    let device = script.device();
+    let (cics, script) = (receive_map::any_settings(u)?, Script::varied(u)?);
+    let device = &script.device;
     let sizes = if device.source == Source::User {
         sized(device.default, device.alternate)
     } else {
@@ -26,7 +25,7 @@ fn any_session(u: &mut Unstructured<'_>) -> Result<(Script, Settings)> {
         cics = cics,
         code_page = device.page.name.parse().ok().filter(|_| !device.announces_page)
     );
-    if script.turns().iter().any(|turn| turn.shows_map()) {
+    if script.turns().iter().any(|turn| turn.shows_map) {
         assert_eq!(
             settings.maps.add("test", script.map().text().as_bytes(), Default::default()),
             Ok(Vec::new())
@@ -43,15 +42,14 @@ pub(crate) fn check_fields(input: &Input<'_>, turn: &Turn, page: &Page) {
     assert_eq!((input.aid, fields.collect::<Vec<_>>()), (turn.key, turn.fields.clone()));
     assert_eq!(
         input.cursor.map(|cursor| cursor.get().into()),
-        (!is_short(turn.key.code())).then_some(turn.screen().cursor)
+        (!is_short(turn.key.code())).then_some(turn.screen.cursor)
     );
     assert!(input.screen.is_known() && input.is_whole && !input.is_doubtful);
     let mut secret_bytes = 0;
     for (field, (address, state, data)) in input.fields().zip(&turn.fields) {
-        let attribute = (address.index() + turn.screen().size() - 1) % turn.screen().size();
-        let is_hidden =
-            turn.screen().field_of(attribute).is_some_and(|(_, field)| field.is_hidden());
-        if !is_hidden && turn.screen().has_had_password(attribute) {
+        let attribute = (address.index() + turn.screen.size() - 1) % turn.screen.size();
+        let is_hidden = turn.screen.field_of(attribute).is_some_and(|(_, field)| field.is_hidden());
+        if !is_hidden && turn.screen.has_had_password(attribute) {
             let sent = readable(field.data.unwrap_or_default());
             secret_bytes += sent.iter().filter(|byte| byte.is_none()).count();
             continue;
@@ -66,10 +64,13 @@ pub(crate) fn check_fields(input: &Input<'_>, turn: &Turn, page: &Page) {
             }
             text
         };
-        let (screen, start) = (turn.screen_before(), address.index());
+        let (screen, start) = (&turn.screen_before, address.index());
         let before = read(&screen.content(start, screen.length(attribute)));
         let before = if is_hidden { "*".repeat(before.chars().count()) } else { before };
-        assert_eq!(input.text_before(&field), Some((before, is_hidden)));
+        assert_eq!(
+            input.text_before(&field).map(|found| (found.text, found.is_masked)),
+            Some((before, is_hidden))
+        );
         let text = if is_hidden { "*".repeat(data.len()) } else { read(data) };
         assert_eq!(
             (field.is_hidden, input.text_of(&field)),
@@ -77,7 +78,7 @@ pub(crate) fn check_fields(input: &Input<'_>, turn: &Turn, page: &Page) {
         );
         secret_bytes += if is_hidden { data.len() } else { 0 };
     }
-    if turn.screen().attributes.is_empty() && !turn.screen().had_password.is_empty() {
+    if turn.screen.attributes.is_empty() && !turn.screen.had_password.is_empty() {
         secret_bytes =
             readable(input.text.unwrap_or_default()).iter().filter(|byte| byte.is_none()).count();
     }
@@ -87,7 +88,7 @@ pub(crate) fn check_fields(input: &Input<'_>, turn: &Turn, page: &Page) {
         "too much is masked"
     );
     let text =
-        turn.input.get(3..).filter(|text| turn.screen().attributes.is_empty() && !text.is_empty());
+        turn.input.get(3..).filter(|text| turn.screen.attributes.is_empty() && !text.is_empty());
     assert_eq!(input.text.map(|text| text.unmasked()), text);
 }
 
@@ -125,7 +126,7 @@ pub fn operator(bytes: &[u8]) {
 
 fn check_operator(bytes: &[u8]) {
     let Ok((script, settings)) = any_session(&mut Unstructured::new(bytes)) else { return };
-    let (device, mut turns) = (script.device(), script.turns().iter());
+    let (device, mut turns) = (&script.device, script.turns().iter());
     let bound_ru = ru_size(device.ru_codes[0]).filter(|_| matches!(device.source, Source::Bind(_)));
     observe(
         &settings,
@@ -134,7 +135,7 @@ fn check_operator(bytes: &[u8]) {
             (EventKind::Input(input), _) => {
                 let turn = turns.next().expect("there are more inputs than turns");
                 check_fields(input, turn, device.page);
-                assert_same_fields(input.screen, turn.screen());
+                assert_same_fields(input.screen, &turn.screen);
                 receive_map::check(
                     input,
                     turn,
@@ -144,7 +145,7 @@ fn check_operator(bytes: &[u8]) {
                     bound_ru,
                 );
                 if turns.len() == 0 {
-                    assert_same_text(input.screen, turn.screen(), device.page);
+                    assert_same_text(input.screen, &turn.screen, device.page);
                     assert_eq!(
                         keys().find(|&(_, code)| code == turn.key.code()).map(|(name, _)| name),
                         Some(input.aid.to_string())
@@ -168,7 +169,7 @@ pub fn reports(bytes: &[u8]) {
         bytes.len().is_multiple_of(4).then_some(dissect3270::cics::InputMessage::Copy);
     let conversation = script.conversation();
     let text = read_back::check(&settings, choice, &|wire| send_streams(&conversation, wire));
-    if !script.shows_secret() {
+    if !script.shows_secret {
         assert_no_secret(&text);
     }
 }

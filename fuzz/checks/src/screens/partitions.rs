@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use arbitrary::{Result, Unstructured};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate;
 use dissect3270::internal::simulate::{PAGES, Terminal};
 use dissect3270::{EventKind, Settings, Side};
@@ -116,7 +115,7 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
                 let (id, turn) = turns.next().expect("there are more inputs than turns");
                 assert_eq!((input.partition.unwrap_or(0), input.cics.is_some()), (*id, *id == 0));
                 check_fields(input, turn, &PAGES[0]);
-                assert_same_fields(input.screen, turn.screen());
+                assert_same_fields(input.screen, &turn.screen);
             }
             EventKind::Finding(finding) => panic!("sound traffic has a finding: {finding:?}"),
             _ => {}

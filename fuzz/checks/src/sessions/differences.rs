@@ -2,7 +2,6 @@
 
 use arbitrary::{Result, Unstructured};
 use dissect3270::Settings;
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{MDT, Source};
 use dissect3270::internal::{
     Comparison, Criteria, FieldNames, Format, Options, Recorder, Wire, write_comparison,
@@ -122,7 +121,7 @@ fn one_change(u: &mut Unstructured<'_>) -> Result<()> {
     let expected = change(u, &mut new)?;
     let sides = if is_reversed { [new, old] } else { [old, new] };
     let mut settings = Settings::default();
-    settings.masks_mut().all = is_masked;
+    settings.masks.all = is_masked;
     let send = |side: usize, wire: &mut dyn Wire| {
         send_records(&records(&sides[side], &mut Habits(habits[side])), false, wire)
     };
@@ -171,7 +170,7 @@ fn masked_on_one_side(u: &mut Unstructured<'_>) -> Result<()> {
     let mut form = Form::any(u)?;
     form.lines[1].attribute = *u.choose(&[0, MDT, PROTECTED])?;
     let mut settings = Settings::default();
-    settings.masks_mut().add_pattern("CARD").expect("the pattern is sound");
+    settings.masks.add_pattern("CARD").expect("the pattern is sound");
     form.lines.iter_mut().for_each(|line| line.text.clear());
     let send = |side: usize, wire: &mut dyn Wire| {
         let mut form = form.clone();
@@ -213,9 +212,9 @@ fn several_sessions(u: &mut Unstructured<'_>) -> Result<()> {
 fn any_sessions(u: &mut Unstructured<'_>) -> Result<()> {
     let (format, has_source) = (any_format(u)?, u.arbitrary()?);
     let half = u.bytes(u.len() / 2)?;
-    let scripts = [Script::any(&mut Unstructured::new(half))?, Script::any(u)?];
+    let scripts = [Script::varied(&mut Unstructured::new(half))?, Script::varied(u)?];
     let settings = scripts.each_ref().map(|script| {
-        let device = script.device();
+        let device = &script.device;
         // Such a terminal announces another size than it has, so the user must give it.
         let mut settings = match device.source {
             Source::User => sized(device.default, device.alternate),
@@ -231,7 +230,7 @@ fn any_sessions(u: &mut Unstructured<'_>) -> Result<()> {
             send_streams(&scripts[order[side]].conversation(), wire)
         };
         let (objects, report) = compare(order.map(|script| &settings[script]), format, send)?;
-        if !scripts.iter().any(Script::shows_secret) {
+        if !scripts.iter().any(|script| script.shows_secret) {
             assert_no_secret(&report);
         }
         assert!(order[0] != order[1] || result(&objects) == "same", "{objects:#?}");

@@ -1,7 +1,6 @@
 //! The masks that a user asks for.
 
 use arbitrary::{Result, Unstructured};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{SF, ebcdic, sba};
 use dissect3270::internal::{Format, Masks, Options};
 use dissect3270::simulate::Script;
@@ -56,8 +55,8 @@ fn any_screens(u: &mut Unstructured<'_>) -> Result<()> {
         _ = settings.maps.add("test", script.map().text().as_bytes(), Default::default());
     }
     let expected = states(&settings, &script, |_| {});
-    settings.masks_mut().all = is_all;
-    settings.masks_mut().add_pattern("[a-z]{2}").expect("the pattern is sound");
+    settings.masks.all = is_all;
+    settings.masks.add_pattern("[a-z]{2}").expect("the pattern is sound");
     let found = states(&settings, &script, |text| {
         let has_pair =
             text.as_bytes().windows(2).any(|pair| pair.iter().all(u8::is_ascii_lowercase));
@@ -146,7 +145,7 @@ fn customer(u: &mut Unstructured<'_>) -> Result<()> {
             .expect("it names a field"),
         _ => masks.add_pattern("(?i)(qz)+q").expect("the pattern is sound"),
     }
-    *settings.masks_mut() = masks;
+    settings.masks = masks;
 
     let mut first_screen = None;
     observe(

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use dissect3270::datastream::{Address, ScreenSize, StructuredField, StructuredFields};
+use dissect3270::internal::FieldText;
 use dissect3270::internal::Options;
-use dissect3270::internal::members::*;
 use dissect3270::{
     Basis, Event, EventKind, Exchange, FieldInput, Input, Masked, Output, Session, Side, System,
     SystemMessage, cics, ims,
@@ -22,7 +22,7 @@ fn hex(bytes: Masked<'_>) -> String {
 }
 
 fn byte(value: u8) -> String {
-    hex(Masked::of(&[value]))
+    hex(Masked::open(&[value]))
 }
 
 fn micros(time: Option<Duration>) -> Option<u64> {
@@ -84,7 +84,7 @@ fn ims(ims: &ims::Prediction<'_>) -> Value {
         ims::Action::Switch => json!({"lterm": ims.destination()}),
         _ => json!({"transaction": ims.destination()}),
     };
-    let zz = hex(Masked::of(&ims.zz()));
+    let zz = hex(Masked::open(&ims.zz()));
     let segment = |(at, data): (usize, Masked<'_>)| {
         let fields = ims.parts(at).iter().map(|part| json!({
             "name": part.name.as_deref(), "state": part.state.map(|state| state.name()), "source": part.source.name(),
@@ -116,7 +116,7 @@ fn is_changed(field: &FieldInput<'_>) -> bool {
 /// The `typed` of the key's exchange.
 pub(crate) fn typed(input: &Input<'_>) -> Value {
     let whole = input.text.map(|data| {
-        let shown = text(Some(data.redacted(input.screen.code_page())), data.visible().is_none());
+        let shown = text(Some(data.redacted(input.screen.code_page)), data.visible().is_none());
         joined([json!({"state": "entered"}), shown])
     });
     let fields = input.fields().filter(is_changed).map(|field| {
@@ -131,7 +131,7 @@ pub(crate) fn typed(input: &Input<'_>) -> Value {
 fn input(input: &Input<'_>, session: &Session, options: Options) -> Value {
     let fields = input.fields().map(|field| {
         let before = input.text_before(&field).filter(|_| is_changed(&field));
-        let before = before.map(|(text, is_masked)| if is_masked { json!({"before_masked": text}) } else { json!({"before": text}) });
+        let before = before.map(|FieldText { text, is_masked }| if is_masked { json!({"before_masked": text}) } else { json!({"before": text}) });
         let own = json!({"state": field.state.name(), "hidden": field.is_hidden, "name": field.name});
         let more = options.verbose.then(|| json!({"label": input.screen.label(field.address), "attribute": field.attribute.map(|attribute| byte(attribute.code()))}));
         joined([position(field.address, input.screen.size()), own, text(input.text_of(&field), is_masked(&field, input)), before.into(), more.into()])
@@ -147,7 +147,7 @@ fn input(input: &Input<'_>, session: &Session, options: Options) -> Value {
         "type": "input", "record": input.record, "aid": input.aid.to_string(), "cursor": input.cursor.map(|cursor| position(cursor, input.screen.size())),
         "fields": fields.collect::<Vec<_>>(), "screen_known": input.screen.is_known(), "in_transaction": session.transaction,
         "system": input.system.map(System::name), "partition": input.partition, "transfer": rare(input.is_transfer), "crossed": rare(input.crossed), "doubtful": rare(input.is_doubtful),
-        "aid_assumed": rare(input.data_offset() == 0), "incomplete": rare(!input.is_whole), "cics": input.cics.map(|prediction| cics(prediction, input)), "screen": options.screens.then(|| input.screen.rows()),
+        "aid_assumed": rare(input.data_offset == 0), "incomplete": rare(!input.is_whole), "cics": input.cics.map(|prediction| cics(prediction, input)), "screen": options.screens.then(|| input.screen.rows()),
     });
     let unformatted = input
         .text
@@ -163,7 +163,7 @@ fn structured_fields(record: Masked<'_>, from: Side) -> Option<Vec<Value>> {
     let starts: &[u8] = if from == Side::Host { &[0xF3, 0x11] } else { &[0x88] };
     let record = Some(record.unmasked()).filter(|record| starts.contains(&record[0]))?;
     let object = |field: StructuredField<'_>| json!({"id": byte(field.body()[0]), "name": field.name(), "length": field.span().len()});
-    Some(StructuredFields::at(record, 1, from).flatten().map(object).collect())
+    Some(StructuredFields::new(record, 1, from).flatten().map(object).collect())
 }
 
 fn output(output: &Output<'_>, options: Options) -> Value {
@@ -180,7 +180,7 @@ fn output(output: &Output<'_>, options: Options) -> Value {
     });
     let named =
         |(name, shown, is_masked)| joined([json!({"name": name}), text(Some(shown), is_masked)]);
-    let map = output.map_name().map(|map| json!({"map": map, "fields": output.named_fields().into_iter().map(named).collect::<Vec<_>>()}));
+    let map = output.map_name().map(|map| json!({"map": map, "fields": output.named_fields().map(|(name, found)| named((name, found.text, found.is_masked))).collect::<Vec<_>>()}));
     joined([own, wcc.into(), screen.into(), map.into(), message(output.message)])
 }
 
@@ -192,7 +192,7 @@ fn exchange(exchange: &Exchange<'_>) -> Value {
         "cause": exchange.cause.map(cics::Cause::name), "starts_task": exchange.cause.and(Some(exchange.starts_task)), "action": exchange.action.map(ims::Action::name),
         "answer": exchange.answer.name(), "response_us": micros(exchange.response_time), "waited_us": micros(exchange.waited), "host_us": micros(exchange.host_time),
         "network_us": micros(network), "resent_us": micros(exchange.resent_for), "retransmissions": exchange.retransmissions, "zero_windows": exchange.zero_windows,
-        "mid": exchange.mid(), "answer_map": exchange.answer_map(), "repeated": rare(exchange.is_repeat()), "text": exchange.text, "check": exchange.check.map(|check| check.name()),
+        "mid": exchange.mid, "answer_map": exchange.answer_map, "repeated": rare(exchange.is_repeat), "text": exchange.text, "check": exchange.check.map(|check| check.name()),
     });
     joined([own, message(exchange.message)])
 }

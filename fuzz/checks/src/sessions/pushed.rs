@@ -1,7 +1,6 @@
 //! The library's push interface, fed in pieces of any size.
 
 use arbitrary::{Result, Unstructured};
-use dissect3270::internal::members::*;
 use dissect3270::simulate::Script;
 use dissect3270::{Analyzer, Close, Event, EventKind, NewSession, Settings, Side, Timestamp};
 
@@ -54,7 +53,7 @@ fn two_sessions(u: &mut Unstructured<'_>) -> Result<()> {
         match event.kind {
             EventKind::Input(input) => {
                 let turn = turns[index].next().expect("there are more inputs than turns");
-                check_fields(input, turn, script.device().page);
+                check_fields(input, turn, script.device.page);
                 assert_eq!(event.place.time(), time());
             }
             EventKind::Output(_) => assert_eq!(event.place.time(), time()),

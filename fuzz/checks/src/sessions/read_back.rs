@@ -1,6 +1,5 @@
 //! Reads each kind of report back, and compares it with the events.
 
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{Element, element};
 use dissect3270::internal::{Format, Options, Wire};
 use dissect3270::{EventKind, Settings};
@@ -96,8 +95,7 @@ fn check_json(
     let (mut lines, mut could_show_more) = (text.lines(), false);
     let mut typed = std::collections::HashMap::new();
     observe(settings, read, |event| {
-        could_show_more |=
-            matches!(event.kind, EventKind::Input(input) if input.withholds_unknown());
+        could_show_more |= matches!(event.kind, EventKind::Input(input) if input.withholds_unknown);
         let session = event.session.map(|session| session.number);
         if let EventKind::Input(input) = event.kind
             && !input.is_transfer

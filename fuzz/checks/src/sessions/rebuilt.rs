@@ -1,7 +1,6 @@
 //! The round trip through `--format pcapng`.
 
 use arbitrary::{Arbitrary, Unstructured};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{SECRET, capital, framed};
 use dissect3270::internal::{Format, Options};
 use dissect3270::simulate::{Schedule, Script};
@@ -129,5 +128,5 @@ fn check_script(bytes: &[u8]) {
     else {
         return;
     };
-    check(&schedule.uncompressed().capture(&script.conversation()), !script.shows_secret());
+    check(&schedule.uncompressed().capture(&script.conversation()), !script.shows_secret);
 }

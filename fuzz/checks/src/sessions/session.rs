@@ -8,7 +8,6 @@ use std::sync::LazyLock;
 use dissect3270::bms::{MapId, MapLibrary};
 use dissect3270::datastream::Aid;
 use dissect3270::ebcdic::CodePage;
-use dissect3270::internal::members::*;
 use dissect3270::internal::{
     Connection, END_OF_RECORD, Ending, Gap, Opening, SessionWire, Slots, Trust, Wire,
 };
@@ -55,7 +54,7 @@ fn settings(first: u8, second: u8) -> Settings {
     );
     if first & 0x20 == 0 {
         settings.maps = MAPS.clone();
-        settings.forced_map = Some(MapId::at(usize::from(first & 7).wrapping_sub(1)));
+        settings.forced_map = Some(MapId(usize::from(first & 7).wrapping_sub(1)));
         settings.cics = with!(
             cics::Settings::default(),
             uctran = [cics::Uctran::No, cics::Uctran::Yes, cics::Uctran::Tranid, cics::Uctran::No]
@@ -107,7 +106,7 @@ fn play(mut conversation: &[u8], pasted: bool, wire: &mut dyn Wire) {
     let (mut out, mut connection) =
         (SessionWire::of_session(wire, Place::default(), slot), Connection::pasted(Trust::Pasted));
     while let Some((&side, rest)) = conversation.split_first() {
-        let from = Side::both()[usize::from(side & 1)];
+        let from = Side::BOTH[usize::from(side & 1)];
         let bytes;
         (bytes, conversation) = rest
             .split_at(memchr::memmem::find(rest, &END_OF_RECORD).map_or(rest.len(), |at| at + 2));

@@ -2,7 +2,6 @@
 
 use arbitrary::Arbitrary;
 use dissect3270::Side;
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{SBA, SECRET, SF, coded, ebcdic, framed};
 
 use crate::reading::tape::{ACK, FIN, RST, Tape, pcap};
@@ -183,7 +182,7 @@ impl Plan {
         }
         match self.ending {
             Some((by_host, is_reset)) => tape.send(
-                Side::both()[usize::from(!by_host)],
+                Side::BOTH[usize::from(!by_host)],
                 ACK | if is_reset { RST } else { FIN },
                 0,
                 9,

@@ -2,7 +2,6 @@
 
 use arbitrary::{Result, Unstructured};
 use dissect3270::Side::{self, Host, Terminal};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::{SF, ebcdic, sba};
 use dissect3270::internal::{Options, Wire};
 use dissect3270::{Event, EventKind, Settings};
@@ -93,7 +92,7 @@ pub(super) fn abend(u: &mut Unstructured<'_>) -> Result<()> {
     let code = *u.choose(&["ASRA", "????", "E-01", "A B", "X"])?;
     let text = format!("DFHAC2206 10:15:02 PRODA Transaction PAY1 failed with abend {code}. QZQZQ");
     let mut settings = Settings::default();
-    settings.masks_mut().all = u.arbitrary()?;
+    settings.masks.all = u.arbitrary()?;
     // From the last columns of the last row, the message runs on into the first.
     let records =
         [screen(&[field(*u.choose(&[1, 22, 23])?, *u.choose(&[0, 19, 50])?, BRIGHT, &text)])];
@@ -102,6 +101,6 @@ pub(super) fn abend(u: &mut Unstructured<'_>) -> Result<()> {
         _ => None,
     });
     assert_eq!(message.abend.as_deref(), Some(code), "{message:?}");
-    assert!(!(settings.masks_mut().all && message.text.contains("QZQ")), "{message:?}");
+    assert!(!(settings.masks.all && message.text.contains("QZQ")), "{message:?}");
     Ok(())
 }

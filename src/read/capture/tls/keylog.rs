@@ -40,7 +40,8 @@ pub struct KeyLog {
     secrets: HashMap<(Label, Random), Vec<u8>>,
     has_premasters: bool,
     /// The files that it came from, which an emulator may still be writing.
-    pub(crate) files: Vec<PathBuf>,
+    #[doc(hidden)]
+    pub files: Vec<PathBuf>,
 }
 
 impl KeyLog {

@@ -2,7 +2,6 @@
 
 use arbitrary::{Result, Unstructured};
 use dissect3270::Side::{self, Host, Terminal};
-use dissect3270::internal::members::*;
 
 use super::{KEY, OFFER, SCREEN, Scene};
 use crate::reading::tape::{ACK, FIN, RST, SYN};
@@ -22,7 +21,7 @@ fn opening(case: u8, is_so: bool) -> (Scene, &'static str) {
     tape.connect();
     match case {
         // The data is of another connection than the SYNs.
-        0 => Side::both().into_iter().for_each(|side| tape.skip(side, i32::from(is_so) << 29)),
+        0 => Side::BOTH.into_iter().for_each(|side| tape.skip(side, i32::from(is_so) << 29)),
         // A handshake is forgotten after two minutes.
         1 => tape.now = if is_so { 200_000 } else { 100_000 },
         // The connection was refused, or closed with no data.

@@ -8,7 +8,6 @@ mod sealed;
 mod wireless;
 
 use dissect3270::Side::{Host, Terminal};
-use dissect3270::internal::members::*;
 use dissect3270::internal::simulate::framed;
 use dissect3270::{EventKind, Settings};
 

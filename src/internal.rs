@@ -1,7 +1,5 @@
 //! The private items that the fuzz checks in `fuzz/checks` need. They are no part of the API, and
-//! may change in any release.
-
-pub mod members;
+//! may change in any release. The same goes for members that are `#[doc(hidden)]`.
 
 pub use crate::base::limits::{
     INPUT_STRUCTURE_BYTES, OUT_OF_ORDER_BYTES, RECORD_BYTES, SUBNEGOTIATION_BYTES,
@@ -27,6 +25,7 @@ pub use crate::read::wire::{
     Slots, TcpPosition, Wire,
 };
 pub use crate::report::{AnalyzeCommand, Filter, Format, Options, Outcomes, write_comparison};
+pub use crate::screen::field_text::FieldText;
 pub use crate::secret::{FieldNames, Masks};
 pub use crate::session::{Sessions, Sink, Summaries};
 
