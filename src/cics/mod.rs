@@ -13,9 +13,9 @@ mod translate;
 
 pub use field::MappedField;
 pub(crate) use predict::Predictor;
-pub use prediction::{Cause, Handler, Prediction, Receipt, Resp, Routing};
+pub use prediction::{Cause, Prediction, Receipt, Resp, Routing};
 pub(crate) use received::{ReceiveContext, Received, Turn};
-pub use settings::{InputMessage, Settings, Uctran};
+pub use settings::{Handler, InputMessage, Settings, Uctran};
 #[cfg(any(feature = "cli", feature = "fuzzing"))]
 pub(crate) use settings::{Program, Scope};
 pub(crate) use stored::{PREFIX, StoredMap, differences};

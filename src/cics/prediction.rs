@@ -1,10 +1,9 @@
 //! The result of the CICS rules for one input.
 
 use super::field::fields;
-use super::{MappedField, ReceiveContext, Received};
+use super::{Handler, MappedField, ReceiveContext, Received};
 use crate::base::{Basis, Check, Spans};
 use crate::bms::{Choice, Map, MapId, MapMatch};
-use crate::datastream::Aid;
 use crate::secret::{Masked, MaskedBuffer};
 
 /// The condition that RECEIVE MAP raises.
@@ -141,24 +140,6 @@ impl Cause {
     /// The cause in one sentence.
     pub fn reason(self) -> &'static str {
         self.facts().2
-    }
-}
-
-/// The HANDLE AID option whose label gets control.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Handler {
-    /// The key's own.
-    Key(Aid),
-    /// ANYKEY.
-    AnyKey,
-}
-
-impl std::fmt::Display for Handler {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Key(aid) => aid.fmt(f),
-            Self::AnyKey => f.write_str("ANYKEY"),
-        }
     }
 }
 

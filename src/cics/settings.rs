@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Handler;
 use crate::bms::Map;
+use crate::datastream::Aid;
 
 /// The UCTRAN attribute of a TYPETERM.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -25,6 +25,24 @@ pub enum InputMessage {
     Copy,
     /// These bytes, which have no AID or cursor.
     Bytes(Vec<u8>),
+}
+
+/// The HANDLE AID option whose label gets control.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Handler {
+    /// The key's own.
+    Key(Aid),
+    /// ANYKEY.
+    AnyKey,
+}
+
+impl std::fmt::Display for Handler {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Key(aid) => aid.fmt(f),
+            Self::AnyKey => f.write_str("ANYKEY"),
+        }
+    }
 }
 
 /// The CICS definitions and program options that bear on input.

@@ -1,6 +1,6 @@
 //! Deals the readers' messages out to the workers, many at a time.
 
-use super::messages::{Entry, Message, Messages};
+use super::messages::{Deliveries, Delivery, Entry};
 use crate::base::Place;
 use crate::read::wire::{Control, Envelope, Slot, Wire};
 use crate::report::Filter;
@@ -11,7 +11,7 @@ const ROUND_BYTES: usize = 1 << 20;
 
 #[derive(Default)]
 pub(super) struct Batch {
-    pub(super) messages: Messages,
+    pub(super) messages: Deliveries,
     /// How many messages there were in earlier rounds.
     start: u64,
     /// The worker has had all its messages with a lower sequence number than this.
@@ -70,7 +70,7 @@ impl<'a> Dispatcher<'a> {
     }
 
     #[inline(always)]
-    fn push(&mut self, worker: usize, place: Place, slot: Slot, message: Message<'_>) {
+    fn push(&mut self, worker: usize, place: Place, slot: Slot, message: Delivery<'_>) {
         let batch = &mut self.batches[worker];
         batch.messages.push(self.unsent, place, slot, message);
         self.unsent += 1;
@@ -88,7 +88,7 @@ impl Wire for Dispatcher<'_> {
                 self.workers[slot.group()].into(),
                 place,
                 slot,
-                Message::Payload(envelope, bytes),
+                Delivery::Payload(envelope, bytes),
             );
         }
     }
@@ -98,7 +98,7 @@ impl Wire for Dispatcher<'_> {
             *self.is_ruled_out.at(slot) =
                 !self.filter.allows_ends(*number, opening.client, opening.host);
         }
-        let message = Message::Control(&control);
+        let message = Delivery::Control(&control);
         if !control.is_for_all() {
             return self.push(self.workers[slot.group()].into(), place, slot, message);
         }

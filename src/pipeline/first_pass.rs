@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use super::messages::{Message, Messages};
+use super::messages::{Deliveries, Delivery};
 use crate::base::{Place, Side};
 use crate::read::wire::{Control, Envelope, Payload, Slot};
 use crate::report::{Draft, Filter, Reported, Reporter, Writer};
@@ -29,21 +29,21 @@ impl Writer for NoOutput {
 /// The messages of one session that only the first pass has read.
 #[derive(Default)]
 struct Backlog {
-    messages: Messages,
+    messages: Deliveries,
     /// The file that the latest of them is from.
     file: Option<Arc<str>>,
 }
 
 impl Backlog {
     #[inline]
-    fn push(&mut self, place: Place, slot: Slot, message: Message<'_>, file: &Arc<str>) {
+    fn push(&mut self, place: Place, slot: Slot, message: Delivery<'_>, file: &Arc<str>) {
         if !self.file.as_ref().is_some_and(|known| Arc::ptr_eq(known, file)) {
             self.file = Some(Arc::clone(file));
             self.messages.push(
                 0,
                 place,
                 Slot::NONE,
-                Message::Control(&Control::File(Arc::clone(file))),
+                Delivery::Control(&Control::File(Arc::clone(file))),
             );
         }
         self.messages.push(0, place, slot, message);
@@ -52,7 +52,7 @@ impl Backlog {
     fn clear(&mut self) {
         // One long record must not keep its memory for the rest of the run.
         if self.messages.size() > 2 * MOST_BYTES {
-            self.messages = Messages::default();
+            self.messages = Deliveries::default();
         }
         self.messages.clear();
         self.file = None;
@@ -91,12 +91,12 @@ impl<'a> FirstPass<'a> {
         &mut self,
         place: Place,
         slot: Slot,
-        message: Message<'_>,
+        message: Delivery<'_>,
         second_pass: &mut Sessions<'_, Summaries<Reporter<W>>>,
     ) {
         let first_pass = &mut self.sessions;
         if slot == Slot::NONE {
-            if let Message::Control(Control::File(name)) = message {
+            if let Delivery::Control(Control::File(name)) = message {
                 self.file = Arc::clone(name);
             }
             message.deliver(place, slot, first_pass);
@@ -105,7 +105,7 @@ impl<'a> FirstPass<'a> {
         let backlog = self.backlogs.at(slot);
         let may_be_key = matches!(
             message,
-            Message::Payload(
+            Delivery::Payload(
                 Envelope { from: Side::Terminal, payload: Payload::Data3270(_), .. },
                 _
             )
@@ -114,7 +114,7 @@ impl<'a> FirstPass<'a> {
             .then(|| (first_pass.snapshot(slot), first_pass.last_key(slot)));
         message.deliver(place, slot, first_pass);
         let has_passed = std::mem::take(&mut first_pass.sink.next.has_passed);
-        let is_end = matches!(message, Message::Control(Control::Close(_)));
+        let is_end = matches!(message, Delivery::Control(Control::Close(_)));
         // A new key has settled whether all before it is wanted.
         let snapshot = before
             .filter(|(_, key)| first_pass.last_key(slot) > *key)

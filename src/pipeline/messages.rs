@@ -18,12 +18,12 @@ pub(super) struct Entry {
 
 /// One message.
 #[derive(Clone, Copy)]
-pub(super) enum Message<'a> {
+pub(super) enum Delivery<'a> {
     Payload(&'a Envelope, &'a [u8]),
     Control(&'a Control),
 }
 
-impl Message<'_> {
+impl Delivery<'_> {
     /// About how much memory it fills once it is kept.
     #[inline(always)]
     pub(super) fn size(self) -> usize {
@@ -40,24 +40,24 @@ impl Message<'_> {
 }
 
 #[derive(Default)]
-pub(super) struct Messages {
+pub(super) struct Deliveries {
     pub(super) entries: Vec<Entry>,
     bytes: Vec<u8>,
     controls: Vec<Control>,
 }
 
-impl Messages {
+impl Deliveries {
     #[inline(always)]
-    pub(super) fn push(&mut self, turn: u32, place: Place, slot: Slot, message: Message<'_>) {
+    pub(super) fn push(&mut self, turn: u32, place: Place, slot: Slot, message: Delivery<'_>) {
         let (start, length, envelope) = match message {
-            Message::Payload(envelope, bytes) => {
+            Delivery::Payload(envelope, bytes) => {
                 let start = self.bytes.len();
                 if !bytes.is_empty() {
                     self.bytes.extend_from_slice(bytes);
                 }
                 (start, bytes.len(), Some(*envelope))
             }
-            Message::Control(control) => {
+            Delivery::Control(control) => {
                 self.controls.push(control.clone());
                 (self.controls.len() - 1, 0, None)
             }
@@ -73,11 +73,11 @@ impl Messages {
     }
 
     #[inline(always)]
-    pub(super) fn message<'a>(&'a self, entry: &'a Entry) -> Message<'a> {
+    pub(super) fn message<'a>(&'a self, entry: &'a Entry) -> Delivery<'a> {
         let (start, length) = (entry.start as usize, entry.length as usize);
         match &entry.envelope {
-            Some(envelope) => Message::Payload(envelope, &self.bytes[start..start + length]),
-            None => Message::Control(&self.controls[start]),
+            Some(envelope) => Delivery::Payload(envelope, &self.bytes[start..start + length]),
+            None => Delivery::Control(&self.controls[start]),
         }
     }
 

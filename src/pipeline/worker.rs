@@ -1,7 +1,7 @@
 //! A worker reads its share of the sessions.
 
 use super::first_pass::FirstPass;
-use super::messages::{Entry, Messages};
+use super::messages::{Deliveries, Entry};
 use crate::report::{Draft, Filter, Reported, Reporter, Writer};
 use crate::session::{Sessions, Summaries};
 use crate::settings::Settings;
@@ -27,7 +27,7 @@ impl<'a, W: Writer> Worker<'a, W> {
     #[inline]
     pub(super) fn take_all(
         &mut self,
-        messages: &Messages,
+        messages: &Deliveries,
         mut made: impl FnMut(&Entry, &mut Draft<W::Note>) -> Option<()>,
     ) -> Option<()> {
         for entry in &messages.entries {

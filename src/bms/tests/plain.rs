@@ -55,7 +55,7 @@ impl<'a> Scan<'a> {
         let most = self.usable().map(|(_, footprint)| percent(footprint)).max()?;
         self.usable()
             .filter(|(_, footprint)| most >= 50 && percent(footprint) == most)
-            .min_by_key(|(_, footprint)| footprint.misses(buffer, CodePage::default()))
+            .min_by_key(|(_, footprint)| footprint.misses(buffer, CodePage::default(), usize::MAX))
             .map(|(map, _)| MapId(map))
     }
 

@@ -10,7 +10,7 @@ use crate::cli::console;
 
 const MOST_WAITING: usize = 4096;
 
-enum Message {
+enum Job {
     Line(String),
     /// Asks to be told when all before it is printed.
     Flush(SyncSender<()>),
@@ -18,7 +18,7 @@ enum Message {
 
 #[derive(Clone)]
 pub(super) struct Messages {
-    sender: SyncSender<Message>,
+    sender: SyncSender<Job>,
     dropped: Arc<AtomicU64>,
 }
 
@@ -32,8 +32,8 @@ impl Messages {
                     console::remark(&format!("left out {}", counted(count, "message")));
                 }
                 match message {
-                    Message::Line(line) => console::remark(&line),
-                    Message::Flush(done) => _ = done.try_send(()),
+                    Job::Line(line) => console::remark(&line),
+                    Job::Flush(done) => _ = done.try_send(()),
                 }
             }
         });
@@ -41,7 +41,7 @@ impl Messages {
     }
 
     pub(super) fn remark(&self, line: impl Into<String>) {
-        if self.sender.try_send(Message::Line(line.into())).is_err() {
+        if self.sender.try_send(Job::Line(line.into())).is_err() {
             self.dropped.fetch_add(1, Ordering::Relaxed);
         }
     }
@@ -57,7 +57,7 @@ impl Messages {
     /// Waits until all is printed, or standard error has had its time.
     pub(super) fn flush(&self, limit: Duration) {
         let (done, is_done) = sync_channel(1);
-        if self.sender.try_send(Message::Flush(done)).is_ok() {
+        if self.sender.try_send(Job::Flush(done)).is_ok() {
             _ = is_done.recv_timeout(limit);
         }
     }

@@ -1,13 +1,13 @@
 //! How pasted text is read.
 
+mod borderline;
 pub(super) mod dump;
-mod handiwork;
+mod edited;
 pub(super) mod layouts;
 mod listings;
 mod literals;
 mod mainframe;
 mod network;
-mod oddities;
 mod pasted;
 mod senders;
 mod shapes;
@@ -23,11 +23,11 @@ use super::harness::run_trials;
 
 fn rarity(u: &mut Unstructured<'_>) -> Result<()> {
     u.choose(&[
-        handiwork::miscounted,
-        handiwork::saved,
-        oddities::check,
-        oddities::check,
-        oddities::doubts,
+        edited::miscounted,
+        edited::saved,
+        borderline::check,
+        borderline::check,
+        borderline::doubts,
     ])?(u)
 }
 
@@ -37,10 +37,10 @@ pub fn shapes(bytes: &[u8]) {
         listings::check,
         listings::check,
         literals::check,
-        handiwork::wrapped,
-        handiwork::lone,
+        edited::wrapped,
+        edited::lone,
         rarity,
-        handiwork::source,
+        edited::source,
         senders::conversation,
         senders::conversation,
         senders::doubtful,

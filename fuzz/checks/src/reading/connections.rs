@@ -6,7 +6,7 @@ use dissect3270::internal::simulate::framed;
 use dissect3270::{EventKind, Settings};
 
 use super::capture::read;
-use super::tape::{ACK, FIN, Frame, RST, Tape, pcap};
+use super::timeline::{ACK, FIN, Frame, RST, Timeline, pcap};
 use crate::harness::{observe, run_trials};
 use crate::story;
 
@@ -89,7 +89,7 @@ struct Plan {
 }
 
 struct Writer {
-    tape: Tape,
+    timeline: Timeline,
     /// Each line, after the number of beats that come before it.
     told: Vec<String>,
     /// What is reported cannot come before this time.
@@ -98,35 +98,35 @@ struct Writer {
 
 impl Writer {
     fn expect(&mut self, words: String) {
-        let now = self.tape.now.max(self.held_until);
+        let now = self.timeline.now.max(self.held_until);
         self.told.push(format!("{}: {words}", BEATS.iter().filter(|&&beat| beat < now).count()));
     }
 
     fn record(&mut self, from: Side, record: &[u8]) {
-        self.tape.data(from, &framed(record));
+        self.timeline.data(from, &framed(record));
         self.expect(story::record(from, record));
     }
 
     fn negotiate(&mut self) {
-        self.tape.data(Host, b"\xFF\xFD\x18");
-        self.tape.data(Terminal, b"\xFF\xFA\x18\x00IBM-3278-2\xFF\xF0");
-        self.tape.data(Host, b"\xFF\xFD\x19");
+        self.timeline.data(Host, b"\xFF\xFD\x18");
+        self.timeline.data(Terminal, b"\xFF\xFA\x18\x00IBM-3278-2\xFF\xF0");
+        self.timeline.data(Host, b"\xFF\xFD\x19");
     }
 
     /// Lets held packets through at a time, and waits for that.
     fn wait_until(&mut self, time: u64) {
         self.held_until = time;
-        self.tape.now = time + 100;
+        self.timeline.now = time + 100;
     }
 
     fn start(&mut self, start: Start) {
         if matches!(start, Start::Negotiated | Start::Unnegotiated) {
-            self.tape.connect();
+            self.timeline.connect();
         }
         match start {
             Start::Negotiated | Start::AfterSyns => self.negotiate(),
-            Start::LateWithKeepAlive => self.tape.data(Host, &[0xF1]),
-            Start::AfterOtherText => self.tape.data(Host, b"220 this is no terminal\r\n"),
+            Start::LateWithKeepAlive => self.timeline.data(Host, &[0xF1]),
+            Start::AfterOtherText => self.timeline.data(Host, b"220 this is no terminal\r\n"),
             Start::Unnegotiated | Start::Late => {}
         }
         let is_late = !matches!(start, Start::Negotiated | Start::Unnegotiated | Start::AfterSyns);
@@ -134,32 +134,33 @@ impl Writer {
     }
 
     fn middle(&mut self, middle: Middle, screen: &[u8]) {
-        let tape = &mut self.tape;
+        let timeline = &mut self.timeline;
         match middle {
             Middle::Plain | Middle::Mirrored => {}
             Middle::Hole { is_acknowledged } => {
-                tape.skip(Host, 30);
+                timeline.skip(Host, 30);
                 let (from, record) =
                     if is_acknowledged { (Terminal, &[0x6C][..]) } else { (Host, screen) };
-                tape.data(from, &framed(record));
+                timeline.data(from, &framed(record));
                 self.wait_until(if is_acknowledged { BEATS[1] } else { BEATS[3] });
-                self.tape.now = self.held_until;
+                self.timeline.now = self.held_until;
                 self.expect(story::finding("gap"));
                 self.expect(story::record(from, record));
-                self.tape.now += 100;
+                self.timeline.now += 100;
             }
             Middle::Straggler => {
-                tape.data(Host, &framed(&[0xF1, 0xC2]));
-                let late = tape.frames.pop().map(|frame| Frame { time: 30_000, ..frame });
-                tape.data(Host, &framed(screen));
-                tape.frames.extend(late);
+                timeline.data(Host, &framed(&[0xF1, 0xC2]));
+                let late = timeline.frames.pop().map(|frame| Frame { time: 30_000, ..frame });
+                timeline.data(Host, &framed(screen));
+                timeline.frames.extend(late);
                 self.wait_until(30_000);
                 self.expect(story::record(Host, &[0xF1, 0xC2]));
                 self.expect(story::record(Host, screen));
             }
             Middle::Snapped => {
-                tape.data(Host, &framed(screen));
-                tape.frames
+                timeline.data(Host, &framed(screen));
+                timeline
+                    .frames
                     .last_mut()
                     .into_iter()
                     .for_each(|frame| frame.bytes.truncate(40 + story::SCREEN_TEXT));
@@ -168,15 +169,15 @@ impl Writer {
             }
             Middle::WrongReset { is_near } => {
                 let off = if is_near { 100 } else { 100_000 };
-                tape.skip(Host, off);
-                tape.signal(Host, RST);
-                tape.skip(Host, -off);
+                timeline.skip(Host, off);
+                timeline.signal(Host, RST);
+                timeline.skip(Host, -off);
             }
             Middle::IgnoredReset { is_by_sender } => {
                 let by = if is_by_sender { Host } else { Terminal };
-                tape.signal(by, RST);
+                timeline.signal(by, RST);
                 self.expect(ended(Some(by), true));
-                self.tape.now += if is_by_sender { 0 } else { 4_000 };
+                self.timeline.now += if is_by_sender { 0 } else { 4_000 };
                 self.expect(started(true));
             }
         }
@@ -184,23 +185,23 @@ impl Writer {
 
     /// Returns whether the connection is over.
     fn finish(&mut self, finish: Finish, by: Side) -> bool {
-        let tape = &mut self.tape;
+        let timeline = &mut self.timeline;
         match finish {
             Finish::Silence => {}
             Finish::Fins => {
-                [by, by.other()].into_iter().for_each(|from| tape.signal(from, FIN | ACK))
+                [by, by.other()].into_iter().for_each(|from| timeline.signal(from, FIN | ACK))
             }
-            Finish::Reset => tape.signal(by, RST),
+            Finish::Reset => timeline.signal(by, RST),
             Finish::NearReset | Finish::StrayReset => {
                 let off = if finish == Finish::NearReset { 100 } else { 100_000 };
-                tape.skip(by, off);
-                tape.signal(by, RST);
-                tape.skip(by, -off);
+                timeline.skip(by, off);
+                timeline.signal(by, RST);
+                timeline.skip(by, -off);
             }
             Finish::FinAndReset => {
-                tape.signal(by, FIN | ACK);
-                tape.skip(by, -1);
-                tape.signal(by, RST);
+                timeline.signal(by, FIN | ACK);
+                timeline.skip(by, -1);
+                timeline.signal(by, RST);
             }
         }
         !matches!(finish, Finish::Silence | Finish::NearReset | Finish::StrayReset)
@@ -217,9 +218,9 @@ fn ended(by: Option<Side>, is_reset: bool) -> String {
 
 /// Traffic that is no session.
 fn bystander(kind: u8) -> Vec<Frame> {
-    let mut tape = Tape::new([[80, 22, 23, 443, 5000][usize::from(kind % 5)], PORT + 2], 7);
+    let mut timeline = Timeline::new([[80, 22, 23, 443, 5000][usize::from(kind % 5)], PORT + 2], 7);
     if kind > 127 {
-        tape.connect();
+        timeline.connect();
     }
     let lines: &[&[u8]] = match kind % 5 {
         0 => &[b"GET / HTTP/1.1\r\n\r\n", b"HTTP/1.1 200 OK\r\n\r\n"],
@@ -237,9 +238,13 @@ fn bystander(kind: u8) -> Vec<Frame> {
             b"\xAB",
         ],
     };
-    [Terminal, Host].into_iter().cycle().zip(lines).for_each(|(from, line)| tape.data(from, line));
-    tape.signal(Host, if kind.is_multiple_of(2) { RST } else { FIN | ACK });
-    tape.frames
+    [Terminal, Host]
+        .into_iter()
+        .cycle()
+        .zip(lines)
+        .for_each(|(from, line)| timeline.data(from, line));
+    timeline.signal(Host, if kind.is_multiple_of(2) { RST } else { FIN | ACK });
+    timeline.frames
 }
 
 /// The same packet with both of its numbers moved.
@@ -254,19 +259,20 @@ fn shifted(frame: &Frame) -> Frame {
 fn check(u: &mut Unstructured<'_>) -> Result<()> {
     let (plan, records) = (Plan::arbitrary(u)?, story::turns(u, 3)?);
     let ports = [if plan.is_telnet_port { 23 } else { 3270 }, PORT];
-    let tape = Tape::new(ports, u32::from(plan.first_sequence).wrapping_sub(100));
-    let (mut writer, screen) = (Writer { tape, told: Vec::new(), held_until: 0 }, &records[0].1);
+    let timeline = Timeline::new(ports, u32::from(plan.first_sequence).wrapping_sub(100));
+    let (mut writer, screen) =
+        (Writer { timeline, told: Vec::new(), held_until: 0 }, &records[0].1);
     writer.start(plan.start);
     records.iter().for_each(|(from, record)| writer.record(*from, record));
     writer.middle(plan.middle, screen);
     records.iter().for_each(|(from, record)| writer.record(*from, record));
-    let last = writer.tape.frames.last().cloned();
+    let last = writer.timeline.frames.last().cloned();
 
     let by = if plan.is_ended_by_host { Host } else { Terminal };
     let is_over = writer.finish(plan.finish, by);
     let sequel = if plan.middle == Middle::Mirrored { Sequel::None } else { plan.sequel };
     // Within a second, the same data with other numbers would be a firewall's copy.
-    let next_start = writer.tape.now + 1100;
+    let next_start = writer.timeline.now + 1100;
     if !is_over {
         writer.held_until =
             if matches!(sequel, Sequel::Successor { .. }) { next_start } else { BEATS[5] };
@@ -275,12 +281,12 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
     writer.expect(ended(Some(by).filter(|_| is_over || is_reset), is_reset));
     match sequel {
         Sequel::None => {}
-        Sequel::Retransmission => writer.tape.frames.extend(last.filter(|_| is_over)),
+        Sequel::Retransmission => writer.timeline.frames.extend(last.filter(|_| is_over)),
         Sequel::Successor { has_syns } => {
-            writer.tape.now = next_start;
+            writer.timeline.now = next_start;
             Side::BOTH
                 .into_iter()
-                .for_each(|side| writer.tape.skip(side, if has_syns { 5000 } else { FAR }));
+                .for_each(|side| writer.timeline.skip(side, if has_syns { 5000 } else { FAR }));
             writer.start(if has_syns { Start::Negotiated } else { Start::Late });
             writer.record(Host, screen);
             writer.finish(Finish::Reset, by);
@@ -288,11 +294,11 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
         }
     }
 
-    let mut frames = writer.tape.frames;
+    let mut frames = writer.timeline.frames;
     if plan.middle == Middle::Mirrored {
         frames = frames.iter().flat_map(|frame| [frame.clone(), shifted(frame)]).collect();
     }
-    let mut beats = Tape::new([23, PORT + 1], 0);
+    let mut beats = Timeline::new([23, PORT + 1], 0);
     for time in BEATS {
         beats.now = time;
         beats.data(Host, &framed(screen));

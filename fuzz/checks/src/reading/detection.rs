@@ -9,12 +9,12 @@ use dissect3270::{Event, EventKind, Settings};
 use super::capture::read;
 use super::key_schedule::SUITES;
 use super::sealer::Connection;
-use super::tape::{Tape, pcap};
+use super::timeline::{Timeline, pcap};
 use crate::harness::observe;
 use crate::story;
 
-fn assert_told(tape: &Tape, settings: &Settings, expected: &[String], case: u8) {
-    let (file, mut told) = (pcap(&tape.frames), Vec::new());
+fn assert_told(timeline: &Timeline, settings: &Settings, expected: &[String], case: u8) {
+    let (file, mut told) = (pcap(&timeline.frames), Vec::new());
     observe(
         settings,
         |wire| assert!(read(settings, &file[..], wire)),
@@ -33,19 +33,19 @@ pub(super) fn records(u: &mut Unstructured<'_>) -> Result<()> {
     let (case, is_telnet_port, screen) =
         (u.int_in_range(0..=7)?, u.arbitrary()?, story::screen(u)?);
     // Either end may have the lower port.
-    let mut tape =
-        Tape::new([if is_telnet_port { 23 } else { *u.choose(&[3270, 60_000])? }, 50_000], 1);
+    let mut timeline =
+        Timeline::new([if is_telnet_port { 23 } else { *u.choose(&[3270, 60_000])? }, 50_000], 1);
     let mut expected = Vec::new();
-    let mut send = |tape: &mut Tape, from: Side, record: &[u8]| {
-        tape.data(from, &framed(record));
+    let mut send = |timeline: &mut Timeline, from: Side, record: &[u8]| {
+        timeline.data(from, &framed(record));
         expected.push(story::record(from, record));
     };
     let finding = |code, frame: usize| format!("{} at frame {frame}", story::finding(code));
     match case {
         0 | 1 => {
-            send(&mut tape, Terminal, &[0x6D]);
+            send(&mut timeline, Terminal, &[0x6D]);
             if case == 1 {
-                send(&mut tape, Host, &[0x6F]);
+                send(&mut timeline, Host, &[0x6F]);
             } else if !is_telnet_port {
                 expected.clear();
             }
@@ -53,7 +53,7 @@ pub(super) fn records(u: &mut Unstructured<'_>) -> Result<()> {
         // Up to four records that are no 3270 do not rule a session out.
         2 => {
             let strikes = u.int_in_range(4..=5)?;
-            tape.data(Host, &[framed(&[0xAB]).repeat(strikes), framed(&screen)].concat());
+            timeline.data(Host, &[framed(&[0xAB]).repeat(strikes), framed(&screen)].concat());
             if strikes == 4 {
                 expected.push(finding("incomplete-record", 1));
                 (0..3).for_each(|_| {
@@ -65,7 +65,8 @@ pub(super) fn records(u: &mut Unstructured<'_>) -> Result<()> {
         // The capture starts between the two bytes of a doubled X'FF'. Anywhere else, a lone one rules it out.
         3 => {
             let lead: &[u8] = u.choose(&[&[][..], &[0xD7]])?;
-            tape.data(Host, &[lead, &[0xFF, 0xD7, 0xD7, 0xFF, 0xEF], &framed(&screen)].concat());
+            timeline
+                .data(Host, &[lead, &[0xFF, 0xD7, 0xD7, 0xFF, 0xEF], &framed(&screen)].concat());
             if lead.is_empty() {
                 expected.extend([finding("incomplete-record", 1), story::record(Host, &screen)]);
             }
@@ -73,8 +74,8 @@ pub(super) fn records(u: &mut Unstructured<'_>) -> Result<()> {
         // Its only record is cut short by the snap length, or by the end of the capture.
         4 | 5 => {
             let head = &screen[..story::SCREEN_TEXT];
-            tape.data(Host, if case == 4 { &screen } else { head });
-            tape.frames[0].bytes.truncate(40 + head.len());
+            timeline.data(Host, if case == 4 { &screen } else { head });
+            timeline.frames[0].bytes.truncate(40 + head.len());
             if case == 4 || is_telnet_port {
                 expected.extend([
                     story::cut(Host, head),
@@ -84,20 +85,20 @@ pub(super) fn records(u: &mut Unstructured<'_>) -> Result<()> {
         }
         // With its SYNs, its first record is known to be whole, however little it looks it.
         6 => {
-            tape.connect();
-            send(&mut tape, Terminal, &[0xF1, 0x40, 0xC3, 0xC1, 0xC2]);
-            send(&mut tape, Host, &screen);
+            timeline.connect();
+            send(&mut timeline, Terminal, &[0xF1, 0x40, 0xC3, 0xC1, 0xC2]);
+            send(&mut timeline, Host, &screen);
         }
         // The last record is missing, and only its acknowledgement shows that. One number could be a FIN.
         _ => {
-            send(&mut tape, Host, &screen);
+            send(&mut timeline, Host, &screen);
             let missing = u.int_in_range(1..=3)?;
-            tape.skip(Host, missing);
-            tape.data(Terminal, &[]);
+            timeline.skip(Host, missing);
+            timeline.data(Terminal, &[]);
             expected.extend((missing > 1).then(|| finding("gap", 2)));
         }
     }
-    assert_told(&tape, &Settings::default(), &expected, case);
+    assert_told(&timeline, &Settings::default(), &expected, case);
     Ok(())
 }
 
@@ -105,13 +106,13 @@ pub(super) fn records(u: &mut Unstructured<'_>) -> Result<()> {
 pub(super) fn tls(u: &mut Unstructured<'_>) -> Result<()> {
     const FOLLOWS: &[u8] = b"\xFF\xFA\x2E\x01\xFF\xF0";
     let (case, screen) = (u.int_in_range(0..=5)?, story::screen(u)?);
-    let (mut tls, mut tape) =
-        (Connection::new(*u.choose(&SUITES)?, false), Tape::new([3270, 50_000], 1));
+    let (mut tls, mut timeline) =
+        (Connection::new(*u.choose(&SUITES)?, false), Timeline::new([3270, 50_000], 1));
     let mut settings = Settings::default();
     if case < 5 {
         assert_eq!(settings.key_log.add("keys", tls.key_log().as_bytes()), Ok(Vec::new()));
     }
-    tape.connect();
+    timeline.connect();
     let mut lead = match case {
         0 => b"PROXY TCP4 10.0.0.7 192.0.2.1 50000 23\r\n".to_vec(),
         1 => b"\r\n\r\n\0\r\nQUIT\n\x21\x11\0\x02AB".to_vec(),
@@ -119,13 +120,13 @@ pub(super) fn tls(u: &mut Unstructured<'_>) -> Result<()> {
         _ => Vec::new(),
     };
     if case == 3 {
-        tape.data(Terminal, b"\xFF\xFB\x28");
+        timeline.data(Terminal, b"\xFF\xFB\x28");
     }
     if lead == FOLLOWS {
-        tape.data(Host, &[b"\xFF\xFD\x2E", FOLLOWS].concat());
+        timeline.data(Host, &[b"\xFF\xFD\x2E", FOLLOWS].concat());
     }
     for (from, flight) in tls.handshake() {
-        tape.data(
+        timeline.data(
             if from == End::A { Terminal } else { Host },
             &[std::mem::take(&mut lead), flight].concat(),
         );
@@ -135,16 +136,16 @@ pub(super) fn tls(u: &mut Unstructured<'_>) -> Result<()> {
         4 => b"A\xFF\x01 is no Telnet".to_vec(),
         _ => [&b"\xFF\xFD\x19"[..], &framed(&screen)].concat(),
     };
-    tape.data(Host, &tls.seal(End::B, 23, &inside));
+    timeline.data(Host, &tls.seal(End::B, 23, &inside));
     assert_told(
-        &tape,
+        &timeline,
         &settings,
         &Vec::from_iter((case < 4).then(|| story::record(Host, &screen))),
         case,
     );
 
     let mut sessions = Sessions::new(&settings, |_: &Event<'_>| {});
-    read(&settings, &pcap(&tape.frames)[..], &mut sessions);
+    read(&settings, &pcap(&timeline.frames)[..], &mut sessions);
     assert_eq!(sessions.other_tls, u64::from(case >= 4), "{case}");
     Ok(())
 }

@@ -4,7 +4,7 @@ use arbitrary::{Arbitrary, Result, Unstructured};
 use dissect3270::internal::simulate::{framed, gzip};
 use dissect3270::{EventKind, Settings, Side};
 
-use super::tape::{START, Tape};
+use super::timeline::{START, Timeline};
 use crate::harness::observe;
 use crate::story;
 
@@ -14,7 +14,7 @@ enum Format {
     Modified,
     /// AIX's, with SNMP's interface types and nanoseconds.
     Aix { is_loopback: bool },
-    /// Its clock has 3, 6 or 9 decimal places, and may count from the start of the tape.
+    /// Its clock has 3, 6 or 9 decimal places, and may count from the start of the timeline.
     Pcapng { places: u8, has_offset: bool, has_custom_blocks: bool, has_sections: bool },
 }
 
@@ -165,16 +165,16 @@ fn told(file: &[u8]) -> (Vec<String>, String) {
 pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
     let (plan, records) = (Plan::arbitrary(u)?, story::turns(u, 3)?);
     let step = 1 + u64::from(matches!(plan.format, Format::Pcapng { has_custom_blocks: true, .. }));
-    let (mut tape, mut file, mut expected, mut words) =
-        (Tape::new([23, 50_000], 1), Vec::new(), Vec::new(), Vec::new());
+    let (mut timeline, mut file, mut expected, mut words) =
+        (Timeline::new([23, 50_000], 1), Vec::new(), Vec::new(), Vec::new());
     for (index, (from, record)) in (0..).zip(&records) {
-        tape.now += u64::from(u.arbitrary::<u8>()?) * 7;
-        tape.data(*from, &framed(record));
-        let mut packet = tape.frames.remove(0).bytes;
+        timeline.now += u64::from(u.arbitrary::<u8>()?) * 7;
+        timeline.data(*from, &framed(record));
+        let mut packet = timeline.frames.remove(0).bytes;
         if plan.is_offloaded {
             packet[2..4].fill(0);
         }
-        let [before, mut packet] = plan.store(index == 0, tape.now, &packet);
+        let [before, mut packet] = plan.store(index == 0, timeline.now, &packet);
         let frame = (index + 1) * step;
         file.extend(before);
         match (index == 2).then(|| plan.spoil(&mut packet)).flatten() {
@@ -186,7 +186,7 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
                 expected.push(format!("{} {:?}", story::finding(code), (Some(frame), None::<i64>)));
             }
             None => {
-                let nanos = (u64::from(START) * 1000 + tape.now) * 1_000_000;
+                let nanos = (u64::from(START) * 1000 + timeline.now) * 1_000_000;
                 expected.push(format!(
                     "{} {:?}",
                     story::record(*from, record),
@@ -244,9 +244,9 @@ pub(super) fn unread(u: &mut Unstructured<'_>) -> Result<()> {
     }
     let has_session = link == 1 && u.ratio(1, 4)?;
     if has_session {
-        let mut tape = Tape::new([23, 50_000], 1);
-        tape.data(Side::Host, &framed(&story::screen(u)?));
-        add(&[&[8, 0][..], &tape.frames[0].bytes].concat());
+        let mut timeline = Timeline::new([23, 50_000], 1);
+        timeline.data(Side::Host, &framed(&story::screen(u)?));
+        add(&[&[8, 0][..], &timeline.frames[0].bytes].concat());
     }
     let (found, messages) = told(&file);
     let expected = match link {

@@ -11,7 +11,7 @@ use dissect3270::{EventKind, Settings};
 use super::files::{block, section};
 use super::key_schedule::SUITES;
 use super::sealer::{Connection, Resumption, Rsa};
-use super::tape::{RST, Tape};
+use super::timeline::{RST, Timeline};
 use crate::harness::observe;
 use crate::story;
 
@@ -73,29 +73,29 @@ impl Plan {
     fn play(
         &self,
         tls: &mut Connection,
-        tape: &mut Tape,
+        timeline: &mut Timeline,
         records: &[(Side, Vec<u8>)],
     ) -> Vec<String> {
-        tape.connect();
+        timeline.connect();
         for (from, flight) in tls.handshake() {
-            tape.data(if from == End::A { Terminal } else { Host }, &flight);
+            timeline.data(if from == End::A { Terminal } else { Host }, &flight);
         }
         if self.mishap == Mishap::MissedHandshake {
-            tape.frames.clear();
+            timeline.frames.clear();
         }
         let mut told = Vec::new();
         for (index, (from, record)) in records.iter().enumerate() {
             let mut sealed = tls.seal(end(*from), 23, &framed(record));
             let is_damaged = index == 2 && self.mishap == Mishap::DamagedRecord;
             sealed[20] ^= u8::from(is_damaged);
-            tape.data(*from, &sealed);
+            timeline.data(*from, &sealed);
             told.push(if is_damaged {
                 story::finding("tls-damaged")
             } else {
                 story::record(*from, record)
             });
         }
-        tape.signal(Host, RST);
+        timeline.signal(Host, RST);
         told
     }
 }
@@ -104,8 +104,8 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
     let (plan, records) = (Plan::arbitrary(u)?, story::turns(u, 5)?);
     let mut tls = Connection::new(SUITES[usize::from(plan.suite) % SUITES.len()], plan.suite > 127)
         .with_rsa(plan.rsa);
-    let mut tape = Tape::new([if plan.is_telnet_port { 992 } else { 3270 }, 50_000], 1);
-    let (lines, mut expected) = (tls.key_log(), plan.play(&mut tls, &mut tape, &records));
+    let mut timeline = Timeline::new([if plan.is_telnet_port { 992 } else { 3270 }, 50_000], 1);
+    let (lines, mut expected) = (tls.key_log(), plan.play(&mut tls, &mut timeline, &records));
     let has_keys = matches!(plan.keys, Keys::Given | Keys::Embedded | Keys::Logged);
     if !has_keys || plan.mishap == Mishap::MissedHandshake {
         let is_wrong = plan.keys == Keys::Wrong && plan.mishap != Mishap::MissedHandshake;
@@ -119,7 +119,7 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
     } else if let Mishap::Resumed(how) = plan.mishap
         && let Some(mut again) = tls.resumed(how)
     {
-        expected.extend(plan.play(&mut again, &mut tape, &records[..1]));
+        expected.extend(plan.play(&mut again, &mut timeline, &records[..1]));
     }
 
     let (mut settings, mut packets) = (Settings::default(), vec![section(false, &[])]);
@@ -133,7 +133,7 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
     if plan.keys == Keys::Embedded {
         packets.push(block(false, 10, &[0x544C_534B, lines.len() as u32], lines.as_bytes()));
     }
-    packets.extend(tape.frames.iter().map(|frame| {
+    packets.extend(timeline.frames.iter().map(|frame| {
         block(
             false,
             6,

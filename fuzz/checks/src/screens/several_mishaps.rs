@@ -8,7 +8,7 @@ use dissect3270::{EventKind, Settings};
 
 use crate::harness::{assert_no_secret, observe, report};
 use crate::reading::capture::read;
-use crate::reading::tape::{ACK, FIN, Frame, Tape, pcap};
+use crate::reading::timeline::{ACK, FIN, Frame, Timeline, pcap};
 
 /// Each is a dark field on one screen, and an ordinary one on the next.
 const PLACES: [usize; 2] = [100, 200];
@@ -54,38 +54,38 @@ fn screen(dark: usize, u: &mut Unstructured<'_>) -> Result<Vec<u8>> {
     Ok(record)
 }
 
-fn connection(tape: &mut Tape, u: &mut Unstructured<'_>) -> Result<()> {
+fn connection(timeline: &mut Timeline, u: &mut Unstructured<'_>) -> Result<()> {
     let (acknowledges, longest): (bool, usize) =
         (u.arbitrary()?, *u.choose(&[1000, 1000, 24, 60])?);
-    let send = |tape: &mut Tape, from: Side, record: &[u8]| {
-        tape.now += if from == Host { 50 } else { 2000 };
-        framed(record).chunks(longest).for_each(|part| tape.data(from, part));
+    let send = |timeline: &mut Timeline, from: Side, record: &[u8]| {
+        timeline.now += if from == Host { 50 } else { 2000 };
+        framed(record).chunks(longest).for_each(|part| timeline.data(from, part));
         if acknowledges {
-            tape.signal(if from == Host { Terminal } else { Host }, ACK);
+            timeline.signal(if from == Host { Terminal } else { Host }, ACK);
         }
     };
-    tape.connect();
-    tape.data(Host, b"\xFF\xFD\x18\xFF\xFD\x19");
-    tape.data(Terminal, b"\xFF\xFA\x18\x00IBM-3278-2\xFF\xF0\xFF\xFB\x19");
-    send(tape, Host, &[0xF5, 0xC3]);
+    timeline.connect();
+    timeline.data(Host, b"\xFF\xFD\x18\xFF\xFD\x19");
+    timeline.data(Terminal, b"\xFF\xFA\x18\x00IBM-3278-2\xFF\xF0\xFF\xFB\x19");
+    send(timeline, Host, &[0xF5, 0xC3]);
     for _ in 0..u.int_in_range(1..=3)? {
         let dark = u.int_in_range(0..=1)?;
-        send(tape, Host, &screen(dark, u)?);
+        send(timeline, Host, &screen(dark, u)?);
         let key = |place: usize, text: &[u8]| {
             [vec![0x7D, 0x40, 0x40], sba(place + 1), text.to_vec()].concat()
         };
         let command =
             u.choose(&["", "", "", "LOGON ANN/", "/SIGN ON ANN ", "CESN USERID=ANN,PS="])?;
         if command.is_empty() {
-            send(tape, Terminal, &key(PLACES[dark], &SECRET));
+            send(timeline, Terminal, &key(PLACES[dark], &SECRET));
         } else {
             let line = [ebcdic(command), SECRET.to_vec()].concat();
-            send(tape, Terminal, &key(PLACES[1 - dark], &line));
-            send(tape, Host, &[vec![0xF5, 0xC3, SF, 0x60], line].concat());
+            send(timeline, Terminal, &key(PLACES[1 - dark], &line));
+            send(timeline, Host, &[vec![0xF5, 0xC3, SF, 0x60], line].concat());
         }
     }
-    tape.signal(Terminal, FIN | ACK);
-    tape.signal(Host, FIN | ACK);
+    timeline.signal(Terminal, FIN | ACK);
+    timeline.signal(Host, FIN | ACK);
     Ok(())
 }
 
@@ -132,26 +132,26 @@ impl Mishap {
 
 /// No event holds the secret. Nor does the clean capture, which also has no finding that is new.
 pub fn check(u: &mut Unstructured<'_>) -> Result<()> {
-    let mut tape = Tape::new([23, 50_000], u.arbitrary()?);
-    tape.now = START;
-    connection(&mut tape, u)?;
-    let (second, mut mishaps) = (tape.frames.len(), Vec::new());
+    let mut timeline = Timeline::new([23, 50_000], u.arbitrary()?);
+    timeline.now = START;
+    connection(&mut timeline, u)?;
+    let (second, mut mishaps) = (timeline.frames.len(), Vec::new());
     if u.ratio(1, 3)? {
         // The same port again. Its numbers may happen to lie near those of the first connection.
         for side in [Host, Terminal] {
-            tape.skip(
+            timeline.skip(
                 side,
                 *u.choose(&[1 << 30, 1 << 30, 5_000_000, -5_000_000, 70_000, -70_000])?,
             );
         }
-        tape.now += *u.choose(&[500, 200_000])?;
-        connection(&mut tape, u)?;
+        timeline.now += *u.choose(&[500, 200_000])?;
+        connection(&mut timeline, u)?;
         mishaps.push(Mishap::LostClose(u.int_in_range(0..=5)?));
     }
     for _ in 0..u.int_in_range(2..=3)? - mishaps.len() {
-        mishaps.push(Mishap::draw(tape.frames.len(), u)?);
+        mishaps.push(Mishap::draw(timeline.frames.len(), u)?);
     }
-    let mut frames: Vec<_> = tape.frames.into_iter().map(Some).collect();
+    let mut frames: Vec<_> = timeline.frames.into_iter().map(Some).collect();
     mishaps.iter().for_each(|mishap| mishap.befall(&mut frames, second));
     let mut frames: Vec<_> = frames.into_iter().flatten().collect();
     frames.sort_by_key(|frame| frame.time);

@@ -8,7 +8,7 @@ use dissect3270::{EventKind, Settings, Side, Timestamp};
 
 use crate::harness::{observe, pieces, readable, report};
 use crate::reading::capture::read;
-use crate::reading::tape::{Tape, pcap};
+use crate::reading::timeline::{Timeline, pcap};
 
 /// For each record, exchange and end: its time, its bytes as far as they are shown, and the rest in words.
 fn story(file: &[u8]) -> Vec<(Option<Timestamp>, Vec<Option<u8>>, String)> {
@@ -86,10 +86,10 @@ pub(crate) fn check(file: &[u8], keeps_secret: bool) {
 
 /// A capture of some records on a model 2.
 fn capture_of(records: &[(Side, Vec<u8>)]) -> Vec<u8> {
-    let mut tape = Tape::new([23, 50_000], 1);
-    tape.data(Side::Terminal, b"\xFF\xFA\x18\x00IBM-3278-2\xFF\xF0\xFF\xFB\x19");
-    records.iter().for_each(|(from, record)| tape.data(*from, &framed(record)));
-    pcap(&tape.frames)
+    let mut timeline = Timeline::new([23, 50_000], 1);
+    timeline.data(Side::Terminal, b"\xFF\xFA\x18\x00IBM-3278-2\xFF\xF0\xFF\xFB\x19");
+    records.iter().for_each(|(from, record)| timeline.data(*from, &framed(record)));
+    pcap(&timeline.frames)
 }
 
 /// The clean capture of some records holds these in their place, and in this order.

@@ -6,7 +6,7 @@ use dissect3270::{EventKind, Settings};
 
 use crate::harness::{observe, run_trials};
 use crate::reading::capture::read;
-use crate::reading::tape::{ACK, FIN, RST, Tape, pcap};
+use crate::reading::timeline::{ACK, FIN, RST, Timeline, pcap};
 
 /// In milliseconds, on both sides of each limit.
 const WAITS: [u64; 8] = [1, 999, 1_000, 4_999, 5_000, 29_999, 30_000, 90_000];
@@ -32,20 +32,20 @@ fn name(side: Side) -> &'static str {
 }
 
 /// A connection with so many steps, each 300 ms after the one before.
-fn negotiated(u: &mut Unstructured<'_>, steps: usize) -> Result<Tape> {
-    let mut tape = Tape::new([*u.choose(&[23, 3270])?, 50_000], u.arbitrary()?);
-    tape.connect();
+fn negotiated(u: &mut Unstructured<'_>, steps: usize) -> Result<Timeline> {
+    let mut timeline = Timeline::new([*u.choose(&[23, 3270])?, 50_000], u.arbitrary()?);
+    timeline.connect();
     for (from, bytes, ..) in &STEPS[..steps] {
-        tape.now += 300;
-        tape.data(*from, bytes);
+        timeline.now += 300;
+        timeline.data(*from, bytes);
     }
-    Ok(tape)
+    Ok(timeline)
 }
 
 /// Checks the codes of the findings, and that their messages hold some words.
 #[track_caller]
-fn assert_findings(tape: &Tape, codes: &[&str], words: &[String]) {
-    let (file, settings) = (pcap(&tape.frames), Settings::default());
+fn assert_findings(timeline: &Timeline, codes: &[&str], words: &[String]) {
+    let (file, settings) = (pcap(&timeline.frames), Settings::default());
     let (mut found, mut messages) = (Vec::new(), String::new());
     observe(
         &settings,
@@ -75,13 +75,13 @@ fn first_screen(u: &mut Unstructured<'_>) -> Result<()> {
     let (steps, wait) = (u.int_in_range(1..=STEPS.len())?, *u.choose(&WAITS)?);
     let (closer, flag) = (*u.choose(&[Host, Terminal])?, *u.choose(&[FIN, RST])?);
     let comes_at_last = steps == STEPS.len() && u.arbitrary()?;
-    let mut tape = negotiated(u, steps)?;
-    tape.now += wait;
+    let mut timeline = negotiated(u, steps)?;
+    timeline.now += wait;
     if comes_at_last {
-        tape.data(Host, b"\0\0\0\0\x01\xF5\xC3\xFF\xEF");
-        tape.now += 45_000;
+        timeline.data(Host, b"\0\0\0\0\x01\xF5\xC3\xFF\xEF");
+        timeline.now += 45_000;
     }
-    tape.signal(closer, ACK | flag);
+    timeline.signal(closer, ACK | flag);
     let patience = match closer {
         _ if comes_at_last || steps == 1 => 30_000,
         Host => 0,
@@ -97,7 +97,7 @@ fn first_screen(u: &mut Unstructured<'_>) -> Result<()> {
     ];
     // Until the terminal has named its type, only a port for Telnet or a long wait shows a session.
     let is_fault = wait >= patience;
-    assert_findings(&tape, &["no-first-screen"][..usize::from(is_fault)], &words);
+    assert_findings(&timeline, &["no-first-screen"][..usize::from(is_fault)], &words);
     Ok(())
 }
 
@@ -105,22 +105,22 @@ fn response(u: &mut Unstructured<'_>) -> Result<()> {
     let (flag, number, wait) =
         (u.int_in_range(0..=2)?, u.int_in_range(0..=254)?, *u.choose(&WAITS)?);
     let (is_answered, sends_key): (bool, bool) = u.arbitrary()?;
-    let mut tape = negotiated(u, STEPS.len())?;
-    tape.data(Host, &[0, 0, flag, 0, number, 0xF5, 0xC3, 0xFF, 0xEF]);
-    tape.data(Terminal, &[]);
-    tape.now += wait;
+    let mut timeline = negotiated(u, STEPS.len())?;
+    timeline.data(Host, &[0, 0, flag, 0, number, 0xF5, 0xC3, 0xFF, 0xEF]);
+    timeline.data(Terminal, &[]);
+    timeline.now += wait;
     if is_answered {
-        tape.data(Terminal, &[2, 0, 0, 0, number, 0, 0xFF, 0xEF]);
+        timeline.data(Terminal, &[2, 0, 0, 0, number, 0, 0xFF, 0xEF]);
     }
     if sends_key {
-        tape.data(Terminal, b"\0\0\0\0\0\x6D\xFF\xEF");
-        tape.data(Host, b"\0\0\0\0\0\xF5\xC3\xFF\xEF");
+        timeline.data(Terminal, b"\0\0\0\0\0\x6D\xFF\xEF");
+        timeline.data(Host, b"\0\0\0\0\0\xF5\xC3\xFF\xEF");
     }
-    tape.signal(Terminal, ACK | FIN);
+    timeline.signal(Terminal, ACK | FIN);
     let is_missed = flag == 2 && !is_answered && wait >= if sends_key { 1_000 } else { 30_000 };
     let proof = if sends_key { "went on to send input".into() } else { in_words(wait) };
     let words = [format!("sequence number {number} "), proof];
-    assert_findings(&tape, &["response-missing"][..usize::from(is_missed)], &words);
+    assert_findings(&timeline, &["response-missing"][..usize::from(is_missed)], &words);
     Ok(())
 }
 
@@ -128,14 +128,14 @@ fn response(u: &mut Unstructured<'_>) -> Result<()> {
 fn lost_end_of_screen(u: &mut Unstructured<'_>) -> Result<()> {
     const SCREEN: &[u8] = b"\0\0\0\0\0\xF5\xC3\x1D\x60\xC1\xC2\xC3\xFF\xEF";
     let kept = u.int_in_range(0..=SCREEN.len() - 2)?;
-    let mut tape = negotiated(u, STEPS.len())?;
-    tape.data(Host, SCREEN);
-    tape.data(Terminal, b"\0\0\0\0\0\x6C\xFF\xEF");
-    tape.data(Host, &SCREEN[..kept]);
-    tape.skip(Host, (SCREEN.len() - kept) as i32);
-    tape.now += u.choose(&WAITS)?;
-    tape.signal(Terminal, ACK | u.choose(&[FIN, RST])?);
-    assert_findings(&tape, &["gap"], &[format!("{} bytes", SCREEN.len() - kept)]);
+    let mut timeline = negotiated(u, STEPS.len())?;
+    timeline.data(Host, SCREEN);
+    timeline.data(Terminal, b"\0\0\0\0\0\x6C\xFF\xEF");
+    timeline.data(Host, &SCREEN[..kept]);
+    timeline.skip(Host, (SCREEN.len() - kept) as i32);
+    timeline.now += u.choose(&WAITS)?;
+    timeline.signal(Terminal, ACK | u.choose(&[FIN, RST])?);
+    assert_findings(&timeline, &["gap"], &[format!("{} bytes", SCREEN.len() - kept)]);
     Ok(())
 }
 
@@ -148,21 +148,21 @@ fn refused_tls(u: &mut Unstructured<'_>) -> Result<()> {
     let body = [&[3, minor][..], &[7; 32], &[0, 0, 2 * suites], &list, &[1, 0]].concat();
     let size = body.len() as u8;
     let hello = [&[22, 3, 1, 0, size + 4, 1, 0, 0, size][..], &body].concat();
-    let mut tape = Tape::new([port, 50_000], u.arbitrary()?);
-    tape.connect();
+    let mut timeline = Timeline::new([port, 50_000], u.arbitrary()?);
+    timeline.connect();
     for (from, record) in [(Terminal, &hello[..]), (Host, &[21, 3, minor, 0, 2, 2, code])] {
         // A first piece of under three bytes would not show TLS.
         let (start, end) = record.split_at(u.int_in_range(3..=record.len())?);
-        tape.data(from, start);
-        tape.data(from, end);
+        timeline.data(from, start);
+        timeline.data(from, end);
     }
-    tape.signal(Host, ACK | FIN);
+    timeline.signal(Host, ACK | FIN);
     let words = [
         format!("the host ended the handshake with alert {code}"),
         alert.to_owned(),
         format!("TLS 1.{} at most, with {suites} cipher suites (C001 C002", minor - 1),
         format!("C0{:02X}{})", suites.min(40), if suites > 40 { " and more" } else { "" }),
     ];
-    assert_findings(&tape, &["tls-refused"][..usize::from(port == 992)], &words);
+    assert_findings(&timeline, &["tls-refused"][..usize::from(port == 992)], &words);
     Ok(())
 }

@@ -10,7 +10,7 @@ use dissect3270::{EventKind, Settings, Side};
 use super::read_back;
 use crate::harness::{assert_no_secret, observe, report, run_trials};
 use crate::reading::capture::read;
-use crate::reading::tape::{ACK, FIN, Tape, pcap};
+use crate::reading::timeline::{ACK, FIN, Timeline, pcap};
 
 /// Each closing message, and whether it means that the file arrived.
 const MESSAGES: [(&str, bool); 4] = [
@@ -121,25 +121,25 @@ fn transfer(u: &mut Unstructured<'_>) -> Result<()> {
     }
     let plan = Plan { is_upload, blocks, message };
 
-    let mut tape = Tape::new([23, 50_000], u.arbitrary()?);
-    tape.connect();
-    tape.data(Side::Host, b"\xFF\xFD\x18");
-    tape.data(Side::Terminal, b"\xFF\xFA\x18\x00IBM-3278-2\xFF\xF0");
-    tape.data(Side::Host, b"\xFF\xFD\x19\xF5\xC3\x1D\x40\xFF\xEF");
+    let mut timeline = Timeline::new([23, 50_000], u.arbitrary()?);
+    timeline.connect();
+    timeline.data(Side::Host, b"\xFF\xFD\x18");
+    timeline.data(Side::Terminal, b"\xFF\xFA\x18\x00IBM-3278-2\xFF\xF0");
+    timeline.data(Side::Host, b"\xFF\xFD\x19\xF5\xC3\x1D\x40\xFF\xEF");
     let command = ebcdic(if is_upload { "ind$file put a" } else { "IND$FILE GET A" });
-    tape.data(Side::Terminal, &framed(&[vec![0x7D, 0x40, 0x40], sba(1), command].concat()));
+    timeline.data(Side::Terminal, &framed(&[vec![0x7D, 0x40, 0x40], sba(1), command].concat()));
     let mut times = Vec::new();
     for (from, record) in if is_cut { plan.in_cut() } else { plan.in_dft() } {
-        tape.now += u.choose(&[1, 20, 7_000])?;
-        tape.data(from, &framed(&record));
+        timeline.now += u.choose(&[1, 20, 7_000])?;
+        timeline.data(from, &framed(&record));
         // The terminal's last answer holds nothing of the file, unless it is a DFT block.
         if from == Side::Host || record.get(4..6) == Some(&[0x46, 0x05]) {
-            times.push(tape.now);
+            times.push(timeline.now);
         }
     }
-    tape.now += 50;
-    tape.signal(Side::Terminal, ACK | FIN);
-    let (file, settings) = (pcap(&tape.frames), Settings::default());
+    timeline.now += 50;
+    timeline.signal(Side::Terminal, ACK | FIN);
+    let (file, settings) = (pcap(&timeline.frames), Settings::default());
 
     let (mut found, mut findings, mut keys) = (Vec::new(), Vec::new(), 0);
     observe(

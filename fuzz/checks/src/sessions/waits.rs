@@ -4,7 +4,7 @@ use arbitrary::Arbitrary;
 use dissect3270::Side;
 use dissect3270::internal::simulate::{SBA, SECRET, SF, coded, ebcdic, framed};
 
-use crate::reading::tape::{ACK, FIN, RST, Tape, pcap};
+use crate::reading::timeline::{ACK, FIN, RST, Timeline, pcap};
 
 /// In milliseconds, such that their sums fall on and beside the limits at which a report changes.
 const LAPSES: [u64; 12] =
@@ -95,11 +95,12 @@ fn screen(unlocks: bool, text: &str, attribute: u8) -> Vec<u8> {
 impl Plan {
     pub(crate) fn capture(&self) -> (Vec<u8>, Vec<Truth>) {
         const HIDDEN: u8 = 0x4C;
-        let mut tape = Tape::new([23, 50_000], self.first_sequence);
-        tape.connect();
-        tape.data(Side::Host, b"\xFF\xFD\x18");
-        tape.data(Side::Terminal, b"\xFF\xFA\x18\x00IBM-3278-2\xFF\xF0");
-        tape.data(Side::Host, &[b"\xFF\xFD\x19", &screen(true, "WELCOME", HIDDEN)[..]].concat());
+        let mut timeline = Timeline::new([23, 50_000], self.first_sequence);
+        timeline.connect();
+        timeline.data(Side::Host, b"\xFF\xFD\x18");
+        timeline.data(Side::Terminal, b"\xFF\xFA\x18\x00IBM-3278-2\xFF\xF0");
+        timeline
+            .data(Side::Host, &[b"\xFF\xFD\x19", &screen(true, "WELCOME", HIDDEN)[..]].concat());
         let name = MESSAGES[usize::from(self.system) % MESSAGES.len()].0;
         let messages: Vec<_> = (0..MESSAGES.len()).filter(|&at| MESSAGES[at].0 == name).collect();
         let (mut truths, mut system) = (Vec::new(), None);
@@ -117,32 +118,32 @@ impl Plan {
             };
             let crossing = if round.crosses { screen(true, "BROADCAST", 0x40) } else { Vec::new() };
             if round.crosses {
-                tape.data(Side::Host, &crossing);
+                timeline.data(Side::Host, &crossing);
             }
             // It differs from what the field last held.
             let typed =
                 [&[0x7D, 0x40, 0x40, SBA][..], &coded(161, true), &SECRET, &[0xF0 + number as u8]]
                     .concat();
-            let (key, pressed) = (framed(if round.types { &typed } else { &[0x6C] }), tape.now);
-            tape.send(Side::Terminal, ACK, crossing.len(), 9, &key);
+            let (key, pressed) = (framed(if round.types { &typed } else { &[0x6C] }), timeline.now);
+            timeline.send(Side::Terminal, ACK, crossing.len(), 9, &key);
             if round.is_sent_twice {
-                (tape.now, tape.next[Side::Terminal as usize]) = (
-                    tape.now + RESEND,
-                    tape.next[Side::Terminal as usize].wrapping_sub(key.len() as u32),
+                (timeline.now, timeline.next[Side::Terminal as usize]) = (
+                    timeline.now + RESEND,
+                    timeline.next[Side::Terminal as usize].wrapping_sub(key.len() as u32),
                 );
-                tape.send(Side::Terminal, ACK, crossing.len(), 9, &key);
+                timeline.send(Side::Terminal, ACK, crossing.len(), 9, &key);
             }
-            tape.now += network;
-            let arrived = round.is_acknowledged.then_some(tape.now);
+            timeline.now += network;
+            let arrived = round.is_acknowledged.then_some(timeline.now);
             if round.is_acknowledged {
-                tape.data(Side::Host, &[]);
+                timeline.data(Side::Host, &[]);
             }
             let fills_window = round.fills_window && round.is_acknowledged;
             if fills_window {
-                tape.send(Side::Host, ACK, 0, 0, &[]);
-                tape.data(Side::Host, &[]);
+                timeline.send(Side::Host, ACK, 0, 0, &[]);
+                timeline.data(Side::Host, &[]);
             }
-            tape.now += work;
+            timeline.now += work;
             let message = round
                 .message
                 .filter(|_| reply != Reply::Nothing)
@@ -154,24 +155,24 @@ impl Plan {
                 message.map_or(format!("PAGE NUMBER {number}"), |at| MESSAGES[at].1.to_owned());
             match reply {
                 Reply::Unlocks | Reply::StaysLocked => {
-                    tape.data(Side::Host, &screen(reply == Reply::Unlocks, &text, HIDDEN))
+                    timeline.data(Side::Host, &screen(reply == Reply::Unlocks, &text, HIDDEN))
                 }
                 Reply::UnlocksLater => {
-                    tape.data(Side::Host, &screen(false, &text, HIDDEN));
-                    tape.now += network;
-                    tape.data(Side::Host, &framed(&[0xF1, 0xC2]));
+                    timeline.data(Side::Host, &screen(false, &text, HIDDEN));
+                    timeline.now += network;
+                    timeline.data(Side::Host, &framed(&[0xF1, 0xC2]));
                 }
                 Reply::Nothing => {}
             }
             let unlocked =
-                matches!(reply, Reply::Unlocks | Reply::UnlocksLater).then_some(tape.now);
-            tape.now += rest;
+                matches!(reply, Reply::Unlocks | Reply::UnlocksLater).then_some(timeline.now);
+            timeline.now += rest;
             truths.push(Truth {
                 types: round.types,
                 crossed: round.crosses,
                 system,
                 reply,
-                wait: unlocked.unwrap_or(tape.now) - pressed,
+                wait: unlocked.unwrap_or(timeline.now) - pressed,
                 host_time: unlocked.zip(arrived).map(|(unlocked, arrived)| unlocked - arrived),
                 retransmissions: round.is_sent_twice.into(),
                 zero_windows: fills_window.into(),
@@ -181,7 +182,7 @@ impl Plan {
             system = system.or(message.and(Some(name)));
         }
         match self.ending {
-            Some((by_host, is_reset)) => tape.send(
+            Some((by_host, is_reset)) => timeline.send(
                 Side::BOTH[usize::from(!by_host)],
                 ACK | if is_reset { RST } else { FIN },
                 0,
@@ -190,10 +191,10 @@ impl Plan {
             ),
             // A stray packet shows how long the capture went on.
             None => {
-                tape.next = tape.next.map(|next| next.wrapping_add(1 << 30));
-                tape.send(Side::Host, ACK, 0, 9, &[]);
+                timeline.next = timeline.next.map(|next| next.wrapping_add(1 << 30));
+                timeline.send(Side::Host, ACK, 0, 9, &[]);
             }
         }
-        (pcap(&tape.frames), truths)
+        (pcap(&timeline.frames), truths)
     }
 }

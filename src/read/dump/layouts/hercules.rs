@@ -15,7 +15,7 @@ use crate::read::dump::lines::Lines;
 const COMMAND_IDS: [&str; 2] = ["HHC01315I", "HHCCP048I"];
 const STATUS_IDS: [&str; 2] = ["HHC01312I", "HHCCP075I"];
 
-struct Message<'a> {
+struct LogLine<'a> {
     is_status: bool,
     device: &'a str,
     /// The CCW; or the status, and then the count that was left unused.
@@ -23,7 +23,7 @@ struct Message<'a> {
     data: Vec<u8>,
 }
 
-fn message<'a>(line: &Line<'a>) -> Option<Message<'a>> {
+fn message<'a>(line: &Line<'a>) -> Option<LogLine<'a>> {
     let (id, rest) = COMMAND_IDS
         .iter()
         .chain(&STATUS_IDS)
@@ -37,7 +37,7 @@ fn message<'a>(line: &Line<'a>) -> Option<Message<'a>> {
         .map_while(|word| parse_hex(word).filter(|_| word.len() <= 8))
         .flatten()
         .collect();
-    Some(Message {
+    Some(LogLine {
         is_status: STATUS_IDS.contains(id),
         device: head[..name_at].trim(),
         numbers,

@@ -13,7 +13,7 @@ fn long_write(length: usize) -> Vec<u8> {
 }
 
 fn send(scene: &mut Scene, bytes: &[u8], step: usize) {
-    bytes.chunks(step).for_each(|segment| scene.tape.data(Host, segment));
+    bytes.chunks(step).for_each(|segment| scene.timeline.data(Host, segment));
 }
 
 pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
@@ -31,7 +31,7 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
         }
         // A hole is given up when too many segments, or too many bytes, wait behind it.
         1 | 2 => {
-            scene.tape.skip(Host, 30);
+            scene.timeline.skip(Host, 30);
             let (length, step) =
                 if case == 1 { (4096 + more, 1) } else { (2_000_000 + more * 100_000, 50_000) };
             send(&mut scene, &vec![0xD7; length], step);
@@ -43,7 +43,7 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
         // A connection that takes too long to show what it is gets another look later.
         _ => {
             scene = Scene::new();
-            scene.tape.connect();
+            scene.timeline.connect();
             let write = long_write(65_536 + more);
             let (body, end) = write.split_at(write.len() - 2);
             send(&mut scene, body, 30_000);

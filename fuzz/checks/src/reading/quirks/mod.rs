@@ -12,7 +12,7 @@ use dissect3270::internal::simulate::framed;
 use dissect3270::{EventKind, Settings};
 
 use super::capture::read;
-use super::tape::{Tape, pcap};
+use super::timeline::{Timeline, pcap};
 use crate::harness::{observe, run_trials};
 use crate::story;
 
@@ -23,16 +23,16 @@ const MARKING_PORT: u16 = 40_000;
 
 /// A connection, and another session whose records mark moments in the report.
 struct Scene {
-    tape: Tape,
-    marks: Tape,
+    timeline: Timeline,
+    marks: Timeline,
     settings: Settings,
 }
 
 impl Scene {
     fn new() -> Self {
         Self {
-            tape: Tape::new([3270, 50_000], 1),
-            marks: Tape::new([23, MARKING_PORT], 1),
+            timeline: Timeline::new([3270, 50_000], 1),
+            marks: Timeline::new([23, MARKING_PORT], 1),
             settings: Settings::default(),
         }
     }
@@ -40,21 +40,21 @@ impl Scene {
     /// One that has told `start screen` so far.
     fn under_way() -> Self {
         let mut scene = Self::new();
-        scene.tape.connect();
-        scene.tape.data(Terminal, OFFER);
-        scene.tape.data(Host, SCREEN);
+        scene.timeline.connect();
+        scene.timeline.data(Terminal, OFFER);
+        scene.timeline.data(Host, SCREEN);
         scene
     }
 
     fn mark(&mut self) {
-        self.marks.now = self.tape.now;
+        self.marks.now = self.timeline.now;
         self.marks.data(Host, &framed(&[0xF5, 0xC3, 0x1D, 0x40]));
-        self.tape.frames.append(&mut self.marks.frames);
+        self.timeline.frames.append(&mut self.marks.frames);
     }
 
     /// A word for each mark, start, record, finding and end.
     fn told(&self) -> String {
-        self.told_by(&pcap(&self.tape.frames))
+        self.told_by(&pcap(&self.timeline.frames))
     }
 
     fn told_by(&self, file: &[u8]) -> String {

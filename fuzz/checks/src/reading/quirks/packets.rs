@@ -4,7 +4,7 @@ use arbitrary::{Result, Unstructured};
 use dissect3270::Side::{Host, Terminal};
 
 use super::{KEY, SCREEN, Scene};
-use crate::reading::tape::{ACK, Frame};
+use crate::reading::timeline::{ACK, Frame};
 
 fn outer(protocol: u8, payload: &[u8]) -> Vec<u8> {
     let header =
@@ -24,8 +24,8 @@ fn in_ipv6(packet: &[u8], is_offloaded: bool) -> Vec<u8> {
 pub(super) fn tunnels(u: &mut Unstructured<'_>) -> Result<()> {
     let (mut scene, case, count) =
         (Scene::under_way(), u.int_in_range(0..=3)?, u.int_in_range(0..=3)?);
-    scene.tape.data(Terminal, KEY);
-    for Frame { bytes, .. } in &mut scene.tape.frames {
+    scene.timeline.data(Terminal, KEY);
+    for Frame { bytes, .. } in &mut scene.timeline.frames {
         let frame = [&[2; 12][..], &[8, 0], bytes].concat();
         let is_odd = count % 2 == 1;
         *bytes = match case {
@@ -79,19 +79,19 @@ fn halves(packet: &Frame, id: u8) -> [Frame; 2] {
 
 pub(super) fn fragments(u: &mut Unstructured<'_>) -> Result<()> {
     let (mut scene, case) = (Scene::under_way(), u.int_in_range(0..=3)?);
-    let tape = &mut scene.tape;
-    tape.data(Host, SCREEN);
-    tape.data(Host, SCREEN);
-    let packets = tape.frames.split_off(4);
+    let timeline = &mut scene.timeline;
+    timeline.data(Host, SCREEN);
+    timeline.data(Host, SCREEN);
+    let packets = timeline.frames.split_off(4);
     let ([first, mut late], [third, fourth]) = (halves(&packets[0], 1), halves(&packets[1], 2));
     // The fragments of one datagram may come up to 30 seconds apart.
     late.time = [0, 29_000, 30_000, 0][case];
     if case == 3 {
         late.bytes.pop();
     }
-    tape.now = late.time;
-    tape.frames.extend([first, fourth, third, late]);
-    tape.signal(Terminal, ACK);
+    timeline.now = late.time;
+    timeline.frames.extend([first, fourth, third, late]);
+    timeline.signal(Terminal, ACK);
     let expected = match case {
         0 | 1 => "start screen screen screen end",
         2 => "start screen gap screen end",

@@ -50,9 +50,9 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
         }
         _ => sound,
     };
-    scene.tape.connect();
+    scene.timeline.connect();
     for (from, bytes) in flights {
-        scene.tape.data(if from == End::A { Terminal } else { Host }, &bytes);
+        scene.timeline.data(if from == End::A { Terminal } else { Host }, &bytes);
     }
     assert_eq!(scene.told(), expected, "{case}");
     Ok(())

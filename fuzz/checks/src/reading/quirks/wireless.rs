@@ -4,7 +4,7 @@ use arbitrary::{Arbitrary, Result, Unstructured};
 use dissect3270::Side::Terminal;
 
 use super::{KEY, Scene};
-use crate::reading::tape::START;
+use crate::reading::timeline::START;
 
 const SNAP: &[u8] = b"\xAA\xAA\x03\0\0\0\x08\0";
 
@@ -51,7 +51,7 @@ impl Wifi {
 
 pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
     let (mut scene, wifi) = (Scene::under_way(), Wifi::arbitrary(u)?);
-    scene.tape.data(Terminal, KEY);
+    scene.timeline.data(Terminal, KEY);
     let (link, radio): (u32, &[u8]) = *u.choose(&[
         (1, &[][..]),
         (105, &[]),
@@ -61,7 +61,7 @@ pub(super) fn check(u: &mut Unstructured<'_>) -> Result<()> {
         (192, &[0, 0, 8, 0, 105, 0, 0, 0]),
     ])?;
     let mut file = [0xA1B2_C3D4, 0x0004_0002, 0, 0, 65_535, link].map(u32::to_le_bytes).concat();
-    for packet in scene.tape.frames.iter().map(|frame| &frame.bytes[..]) {
+    for packet in scene.timeline.frames.iter().map(|frame| &frame.bytes[..]) {
         let frame = match if link == 1 { u.int_in_range(0..=2)? } else { 0 } {
             0 => [radio, &wifi.frame(packet)].concat(),
             1 => packet.to_vec(),

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::hash::BuildHasher;
 
-use super::entry::{Heading, Message};
+use super::entry::{Heading, LogLine};
 use crate::base::Side;
 
 /// Past this many, the connection that has been silent longest is taken to have ended.
@@ -156,7 +156,7 @@ impl Connections {
     }
 
     /// Takes note of a message, and returns the close that it tells of.
-    pub(super) fn note(&mut self, message: &Message<'_>) -> Option<Closed> {
+    pub(super) fn note(&mut self, message: &LogLine<'_>) -> Option<Closed> {
         let (id, text) = (message.process, message.text);
         if let Some(pairs) = text.strip_prefix("starting data transfer loop") {
             let mut descriptors = pairs.split('[').skip(1).map(leading_number);

@@ -126,13 +126,13 @@ pub(super) fn is_row(line: &str) -> bool {
 }
 
 /// `2025/06/15 14:02:09 socat[4711] N socket 1 (fd 6) is at EOF`, as `-d` writes it.
-pub(super) struct Message<'a> {
+pub(super) struct LogLine<'a> {
     pub(super) time: Option<WrittenTime<'a>>,
     pub(super) process: u32,
     pub(super) text: &'a str,
 }
 
-impl<'a> Message<'a> {
+impl<'a> LogLine<'a> {
     pub(super) fn parse(line: &'a str) -> Option<Self> {
         line.match_indices("] ").take(4).find_map(|(at, _)| {
             let (before, process) = line[..at].rsplit_once('[')?;

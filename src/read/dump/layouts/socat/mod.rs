@@ -4,7 +4,7 @@ mod connections;
 mod entry;
 
 use connections::{Closed, Connections, Placed};
-use entry::{Heading, Message, WrittenTime, is_row};
+use entry::{Heading, LogLine, WrittenTime, is_row};
 
 use super::Reading;
 use super::ends::orient;
@@ -38,7 +38,7 @@ pub(super) fn read(lines: Lines<'_>) -> Reading {
     for entry in lines.sections(|line| Heading::parse(line.source).is_some()) {
         let (first, rest) = entry.split_first()?;
         let messages =
-            || entry.iter().filter_map(|line| Some((line.number, Message::parse(line.source)?)));
+            || entry.iter().filter_map(|line| Some((line.number, LogLine::parse(line.source)?)));
         if let Some(heading) = Heading::parse(first.source) {
             time = moment(heading.time);
             let found = heading.bytes(rest);

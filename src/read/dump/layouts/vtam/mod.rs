@@ -22,7 +22,7 @@ const NEIGHBOURS: usize = 8;
 const SUPPRESSED: &str = "the trace does not have the data of this entry; VTAM suppresses it for an application that asks for that";
 const HEADLESS: &str = "the start of this chain of RUs is not in the trace";
 
-struct Message {
+struct Chain {
     block: Block,
     is_user_copy: bool,
     /// How many of its bytes a USER copy has yet to be found for.
@@ -31,7 +31,7 @@ struct Message {
 
 #[derive(Default)]
 struct Session {
-    messages: Vec<Message>,
+    messages: Vec<Chain>,
     /// For each side, the message whose chain has not ended.
     open: [Option<usize>; 2],
 }
@@ -43,7 +43,7 @@ fn headed(entry: &Entry<'_>, header: [u8; 3], data: &[u8]) -> Block {
 
 impl Session {
     fn push(&mut self, block: Block, is_user_copy: bool) {
-        self.messages.push(Message { unmatched: block.bytes.len(), block, is_user_copy });
+        self.messages.push(Chain { unmatched: block.bytes.len(), block, is_user_copy });
     }
 
     /// Returns whether the entry was of use.
@@ -110,7 +110,7 @@ impl Session {
     fn has_original(&mut self, at: usize) -> bool {
         let (from, bytes) = (self.messages[at].block.from, self.messages[at].block.bytes.clone());
         let near = at.saturating_sub(NEIGHBOURS)..self.messages.len().min(at + NEIGHBOURS + 1);
-        let is_original = |message: &&mut Message| {
+        let is_original = |message: &&mut Chain| {
             let theirs = &message.block.bytes;
             let agrees = || {
                 memmem::find(theirs, &bytes).is_some()

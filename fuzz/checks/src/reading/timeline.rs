@@ -6,7 +6,7 @@ pub(crate) const FIN: u8 = 0x01;
 pub(crate) const SYN: u8 = 0x02;
 pub(crate) const RST: u8 = 0x04;
 pub(crate) const ACK: u8 = 0x10;
-/// The second at which every tape starts.
+/// The second at which every timeline starts.
 pub(crate) const START: u32 = 1_750_000_000;
 
 #[derive(Clone)]
@@ -18,7 +18,7 @@ pub(crate) struct Frame {
 }
 
 /// Records one connection between 192.0.2.1 and 10.0.0.7.
-pub(crate) struct Tape {
+pub(crate) struct Timeline {
     pub(crate) frames: Vec<Frame>,
     pub(crate) now: u64,
     /// The next sequence number of each side.
@@ -26,7 +26,7 @@ pub(crate) struct Tape {
     ports: [u16; 2],
 }
 
-impl Tape {
+impl Timeline {
     /// The host's port comes first.
     pub(crate) fn new(ports: [u16; 2], first_sequence: u32) -> Self {
         Self { frames: Vec::new(), now: 0, next: [first_sequence, !first_sequence], ports }
