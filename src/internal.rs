@@ -7,11 +7,11 @@ pub use crate::base::limits::{
 pub use crate::base::text::printable;
 pub use crate::cics::settings::{Program, Scope};
 pub use crate::cics::stored::StoredMap;
-pub use crate::compare::{Comparison, Criteria, Recorder};
 pub use crate::datastream::coherence::Coherence;
-pub use crate::datastream::query::QueryReply;
-pub use crate::datastream::structured::{PartitionId, Request, partition_input};
+pub use crate::datastream::structured::{PartitionId, QueryReply, Request, partition_input};
+pub use crate::diff::{Comparison, Criteria, Recorder};
 pub use crate::ebcdic::apl::apl_character;
+pub use crate::mask::{FieldNames, Masks};
 pub use crate::mfs::message::Fill;
 pub use crate::pipeline::Pipeline;
 pub use crate::read::capture::tcp::{End, Origin, Piece, Reassembler, Segment};
@@ -25,10 +25,8 @@ pub use crate::read::wire::{
     Slots, TcpPosition, Wire,
 };
 pub use crate::report::{AnalyzeCommand, Filter, Format, Options, Outcomes, write_comparison};
-pub use crate::screen::field_text::FieldText;
-pub use crate::secret::{FieldNames, Masks};
+pub use crate::screen::view::FieldText;
 pub use crate::session::{Sessions, Sink, Summaries};
-
 pub use crate::step::Appearance;
 
 /// The generators' own model of a terminal, which is the oracle for the product's.
@@ -38,10 +36,10 @@ pub mod simulate {
         EUA, Element, GE, IC, MDT, MF, PT, RA, SA, SBA, SF, SFE, coded, decoded, element, framed,
         is_short, keys, sba, six_bits,
     };
-    pub use crate::simulate::file::gzip;
-    pub use crate::simulate::host::{orders, text};
-    pub use crate::simulate::page::{PAGES, Page, SECRET, capital, ebcdic};
+    pub use crate::simulate::elements::{PAGES, Page, SECRET, capital, ebcdic};
+    pub use crate::simulate::schedule::Packet;
+    pub use crate::simulate::schedule::gzip;
     pub use crate::simulate::script::turn;
+    pub use crate::simulate::script::{orders, text};
     pub use crate::simulate::terminal::{Position, Terminal};
-    pub use crate::simulate::wrapping::Packet;
 }

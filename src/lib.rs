@@ -34,51 +34,51 @@
 // The items of `internal` are no part of the API. Every other build still flags missing docs.
 #![cfg_attr(feature = "fuzzing", allow(missing_docs))]
 
+mod analyzer;
+mod base;
 pub mod bms;
 pub mod cics;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 pub mod datastream;
+#[cfg(feature = "reports")]
+mod diff;
 pub mod ebcdic;
+#[cfg(feature = "reports")]
+mod explain;
 pub mod ims;
 #[cfg(feature = "fuzzing")]
 #[doc(hidden)]
 pub mod internal;
+mod mask;
 pub mod mfs;
-pub mod screen;
-#[cfg(feature = "arbitrary")]
-pub mod simulate;
-
-mod analyzer;
-mod assembler;
-mod base;
-#[cfg(feature = "reports")]
-mod compare;
-#[cfg(feature = "reports")]
-mod explain;
+#[cfg(feature = "cli")]
+mod net;
 #[cfg(feature = "reports")]
 mod pipeline;
 mod read;
-#[cfg(feature = "cli")]
-mod relay;
 #[cfg(feature = "reports")]
 mod report;
-mod secret;
+pub mod screen;
 mod session;
 mod settings;
+#[cfg(feature = "arbitrary")]
+pub mod simulate;
+mod source;
 #[cfg(feature = "reports")]
 mod step;
 mod system;
+mod text;
 
 pub use analyzer::Analyzer;
 pub use base::{
     Basis, Certainty, Check, Error, Finding, FindingCode, Note, ParseError, Place, Side, Timestamp,
 };
+pub use mask::{Masked, Run};
 pub use read::capture::KeyLog;
 pub use read::dump::Area;
 pub use read::push::{Close, NewSession, SessionId};
-pub use secret::{Masked, Run};
 pub use session::{
     Answer, Bind, Event, EventKind, Exchange, FieldInput, Input, Message, MessageKind, Output,
     Reply, Session, Transfer, TransferDirection, TransferMode, TransferResult,

@@ -4,11 +4,11 @@ use crate::base::Side;
 use crate::bms::{MapId, MapLibrary};
 use crate::datastream::ScreenSize;
 use crate::ebcdic::CodePage;
+use crate::mask::Masks;
 use crate::mfs::FormatLibrary;
 use crate::read::Reader;
 use crate::read::capture::KeyLog;
 use crate::read::dump::{Area, Hints};
-use crate::secret::Masks;
 use crate::system::System;
 use crate::{cics, ims};
 

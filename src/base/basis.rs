@@ -1,4 +1,7 @@
-//! What a prediction rests on, and how sure it is.
+//! What a prediction rests on, how sure it is, and what to note about it.
+
+use std::borrow::Cow;
+use std::fmt;
 
 /// How far a prediction can be trusted, going by its sources. See also [`Basis::is_observed`].
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -138,5 +141,59 @@ impl Basis {
         let remaining =
             std::iter::successors(Some(self.bits()), |bits| Some(bits & bits.wrapping_sub(1)));
         remaining.take_while(|&bits| bits != 0).map(|bits| RULES[bits.trailing_zeros() as usize].0)
+    }
+}
+
+/// What the host's answer, or a dump of what a program got, says of a prediction.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Check {
+    /// It shows what was predicted.
+    Confirmed,
+    /// It shows something else.
+    Contradicted,
+}
+
+impl Check {
+    /// The name that reports use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Confirmed => "confirmed",
+            Self::Contradicted => "contradicted",
+        }
+    }
+}
+
+/// A trap in sound traffic that a programmer should know of. It displays with its rule's id.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Note {
+    /// One or more sentences.
+    pub text: Cow<'static, str>,
+    /// The rule that it rests on, such as `BMS-23`.
+    pub rule: Option<&'static str>,
+    /// What it has in common with its like at other keys, if that is not all of its text.
+    pub(crate) gist: Option<String>,
+}
+
+impl Note {
+    /// More on one input would bury the outcome that they explain.
+    pub(crate) const MOST: usize = 24;
+
+    pub(crate) fn new(text: impl Into<Cow<'static, str>>) -> Self {
+        Self { text: text.into(), rule: None, gist: None }
+    }
+
+    pub(crate) fn by_rule(rule: &'static str, text: impl Into<Cow<'static, str>>) -> Self {
+        Self { rule: Some(rule), ..Self::new(text) }
+    }
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.rule {
+            Some(rule) => write!(f, "{} ({rule}).", self.text.trim_end_matches('.')),
+            None => f.write_str(&self.text),
+        }
     }
 }

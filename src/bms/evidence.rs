@@ -2,8 +2,7 @@
 
 use super::choice::{MOST_TIED, Others};
 use super::fit::{Fit, TELLING_TEXT};
-use super::footprint::Footprint;
-use super::placement::Placement;
+use super::footprint::{Footprint, Placement};
 use super::{Map, MapId, MapMatch};
 use crate::datastream::Address;
 use crate::ebcdic::CodePage;

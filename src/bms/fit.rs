@@ -3,8 +3,8 @@
 use std::cell::LazyCell;
 use std::cmp::Reverse;
 
+use super::footprint::{Placement, written};
 use super::index::{Candidate, Index};
-use super::placement::{Placement, written};
 use crate::base::Spans;
 use crate::ebcdic::CodePage;
 use crate::screen::Buffer;

@@ -6,10 +6,10 @@ use foldhash::{HashMap, HashSet};
 
 use super::Map;
 use super::expand::expand;
-use crate::assembler::{Members, Namesakes};
 use crate::base::{Error, ParseError};
 use crate::datastream::ScreenSize;
 use crate::ebcdic::CodePage;
+use crate::source::{Members, Namesakes};
 
 /// Names one map of a [`MapLibrary`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -18,29 +18,19 @@ mod assemble;
 mod choice;
 mod evidence;
 mod expand;
-mod family;
-mod field_macro;
 mod fit;
 mod footprint;
 mod index;
-mod layout;
 mod library;
 mod map;
-
-mod nearest;
-mod page;
-mod placement;
 mod recognise;
 #[cfg(test)]
 mod tests;
-
-mod variables;
 
 pub(crate) use choice::Choice;
 pub use choice::MapMatch;
 pub(crate) use footprint::Targets;
 pub use library::{MapId, MapLibrary};
-pub(crate) use map::Mode;
 pub use map::{Map, MapField};
-pub(crate) use page::PageField;
+pub(crate) use map::{Mode, PageField};
 pub(crate) use recognise::Recogniser;

@@ -7,8 +7,8 @@ use super::{Cause, Prediction, Receipt, ReceiveContext, Received, Resp, Turn};
 use crate::base::Note;
 use crate::bms::{Choice, Map, MapMatch, Mode};
 use crate::datastream::Address;
+use crate::mask::{Masked, Run};
 use crate::screen::{FieldState, Marks, MdtOff, Sent};
-use crate::secret::{Masked, Run};
 
 impl Prediction<'_> {
     /// Traps in sound traffic that a programmer should know of.

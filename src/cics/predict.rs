@@ -1,16 +1,16 @@
 //! Applies the CICS rules to one input.
 
 use super::prediction::OtherReceipt;
-use super::translate::TypedId;
+use super::receive::TypedId;
 use super::{
     Handler, InputMessage, Prediction, Receipt, ReceiveContext, Received, Resp, Routing, Settings,
-    Turn, Uctran, condition, mapping, translate,
+    Turn, Uctran, receive,
 };
 use crate::base::{Basis, Certainty, Rule, Spans};
 use crate::bms::MapMatch;
 use crate::datastream::{Aid, Inbound};
+use crate::mask::{Masked, MaskedBuffer};
 use crate::screen::Sent;
-use crate::secret::{Masked, MaskedBuffer};
 
 /// The buffers of one program's receive.
 #[derive(Default)]
@@ -45,7 +45,7 @@ impl Receiver {
     ) -> (Receipt<'a>, Option<Masked<'a>>) {
         let (mut input, mut in_upper_case) = (Received { record, ..input }, None);
         let settings = context.settings;
-        let (cause, mut basis) = condition::decide(&input, context);
+        let (cause, mut basis) = receive::decide(&input, context);
         let map = context.choice.and_then(|choice| choice.map);
         if map.is_some_and(|(map, _)| map.doubt.is_some()) {
             basis.doubt(Certainty::Assumed);
@@ -63,8 +63,7 @@ impl Receiver {
             if asis_works {
                 basis.cite(Rule::Uc02);
             } else {
-                let changed =
-                    translate::upper_case(record, input.data_offset, &mut self.translated);
+                let changed = receive::upper_case(record, input.data_offset, &mut self.translated);
                 let translated = self.translated.view();
                 receipt.receive = translated.skip(input.data_offset);
                 if changed {
@@ -79,7 +78,7 @@ impl Receiver {
         }
         if let Some((map, targets)) = map.filter(|_| cause.resp() == Resp::Normal && input.is_whole)
         {
-            mapping::fill(
+            receive::fill(
                 &mut self.area,
                 &mut self.stand_ins,
                 &input,
@@ -199,7 +198,7 @@ fn route<'a>(
     const HEADER: usize = 3;
     let mut record = input.record;
     if context.settings.uctran == Uctran::Yes {
-        translate::upper_case(record, input.data_offset, copy);
+        receive::upper_case(record, input.data_offset, copy);
         record = copy.view();
     }
     let message = record.skip(input.data_offset);

@@ -7,8 +7,8 @@ use crate::base::Spans;
 use crate::bms::Choice;
 use crate::datastream::{Address, AddressMode, Aid};
 use crate::ebcdic::CodePage;
+use crate::mask::Masked;
 use crate::screen::{AttributeOrigins, Buffer, Sent};
-use crate::secret::Masked;
 
 /// One input, as it reaches CICS.
 #[derive(Clone, Copy)]

@@ -1,11 +1,11 @@
 //! A symbolic input map as a program holds it, and how that differs from a prediction.
 
-use super::field::fields;
+use super::prediction::fields;
 use super::{MappedField, Receipt};
 use crate::base::{Finding, FindingCode};
 use crate::bms::Map;
 use crate::ebcdic::{BLANK, CodePage, to_upper};
-use crate::secret::{Masked, MaskedBuffer, Masks};
+use crate::mask::{Masked, MaskedBuffer, Masks};
 
 pub(crate) const PREFIX: usize = 12;
 /// What a program puts in L to ask for the cursor.

@@ -1,5 +1,7 @@
 //! `analyze` and `stats`, which read the same inputs and differ in their report.
 
+use std::collections::BTreeSet;
+
 use clap::{ArgMatches, Args};
 
 use super::console::{Failure, Status};
@@ -7,9 +9,10 @@ use super::filters::Filters;
 use super::inputs::Inputs;
 use super::options::{FailOn, Layout, Output, conclude};
 use super::site::Site;
-use super::{repeat, whole_sessions};
+use super::{console, repeat};
 use crate::pipeline::Pipeline;
-use crate::report::{self, Filter};
+use crate::report;
+use crate::report::Filter;
 use crate::settings::Settings;
 
 pub(super) const ANALYZE_EXAMPLES: &str = "\
@@ -55,9 +58,9 @@ impl Analyze {
         // Scripts count the objects that a filter leaves, so they get no answers unasked.
         let keeps_answers = options.format != report::Format::Jsonl;
         let filter = Filter { keeps_answers, ..self.filters.filter(&settings, zone) };
-        let filter = whole_sessions::of_users(filter, &inputs, &mut settings);
+        let filter = of_users(filter, &inputs, &mut settings);
         let filter = match options.format {
-            report::Format::Pcapng => whole_sessions::for_capture(filter, &inputs, &settings)?,
+            report::Format::Pcapng => for_capture(filter, &inputs, &settings)?,
             _ => filter,
         };
         // A progress bar would get in the way of a report that goes to the same terminal.
@@ -119,7 +122,7 @@ impl Stats {
         let filter = Filter { keeps_answers: true, ..self.filters.filter(&settings, zone) };
         let named = self.inputs.files.clone();
         let (inputs, mut errors) = (self.inputs.resolve(&settings), Vec::new());
-        let filter = whole_sessions::of_users(filter, &inputs, &mut settings);
+        let filter = of_users(filter, &inputs, &mut settings);
         let destination = self.layout.destination(&inputs.files, &settings)?;
         let pipeline = Pipeline {
             filter,
@@ -133,4 +136,63 @@ impl Stats {
         let status = conclude(run, &self.fail_on, errors)?;
         destination.close(status)
     }
+}
+
+/// The sessions of which a filter lets anything through.
+fn chosen(filter: Filter, inputs: &Inputs, settings: &Settings) -> BTreeSet<u64> {
+    // No session has the number 0, so the set is never empty, which would choose them all.
+    let mut sessions = BTreeSet::from([0]);
+    let pipeline = Pipeline {
+        filter,
+        workers: inputs.workers(),
+        ..Pipeline::plain(settings, std::io::sink())
+    };
+    // The second pass reports the errors.
+    pipeline.run(report::Chosen(&mut sessions), &mut |wire| _ = inputs.read(settings, true, wire));
+    sessions
+}
+
+/// Turns `--user` into the numbers of that user's sessions, so that each is reported from its start.
+pub(super) fn of_users(mut filter: Filter, inputs: &Inputs, settings: &mut Settings) -> Filter {
+    if filter.users.is_empty() {
+        return filter;
+    }
+    if inputs.has_pipe() {
+        console::remark(
+            "a pipe is read only once, so --user reports each session from its sign-on",
+        );
+        return filter;
+    }
+    let (users, sessions) =
+        (std::mem::take(&mut filter.users), std::mem::take(&mut filter.sessions));
+    // A mask keeps the id out of the report, and must not keep its sessions from being found.
+    let masks = std::mem::take(&mut settings.masks);
+    filter.sessions = chosen(Filter { users, sessions, ..Filter::default() }, inputs, settings);
+    settings.masks = masks;
+    if filter.sessions.len() == 1 {
+        console::remark(
+            "--user: no such sign-on was seen. It may have come before the capture; `stats` shows the users that were seen",
+        );
+    }
+    filter
+}
+
+/// A capture must hold all of a session to make sense.
+pub(super) fn for_capture(
+    filter: Filter,
+    inputs: &Inputs,
+    settings: &Settings,
+) -> Result<Filter, Failure> {
+    if !filter.chooses_parts() && filter.lus.is_empty() {
+        return Ok(filter);
+    }
+    if inputs.has_pipe() {
+        return Err(Failure::Other(
+            "--format pcapng must read its input twice for these filters; save the input to a file, or choose with --session, --client or --host".into(),
+        ));
+    }
+    if filter.chooses_parts() {
+        console::remark("the capture holds all of each session that the filters match");
+    }
+    Ok(Filter { sessions: chosen(filter, inputs, settings), ..Filter::default() })
 }

@@ -1,16 +1,20 @@
 //! Site settings from a TOML file. Each key is the name of an option, so the two cannot drift apart.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::parser::ValueSource;
 use clap::{Arg, ArgMatches, Args, Command};
+use serde::de::IntoDeserializer;
+use serde::{Deserialize, Deserializer};
+use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::site::Site;
-use super::{programs, sources};
+use super::site::{Site, handler};
+use super::sources;
 use crate::base::{Error, text};
-use crate::cics::Program;
+use crate::cics::{Handler, Program, Scope};
 use crate::system::System;
 
 const LARGEST_FILE: usize = 1 << 20;
@@ -52,8 +56,8 @@ pub(super) fn read(given: &ArgMatches, command: Option<&Command>) -> Result<Conf
     let mut config = Config::default();
     for (key, value) in table.get_ref() {
         let name = key.get_ref().replace('_', "-");
-        if programs::SECTIONS.contains(&&name[..]) && value.get_ref().is_table() {
-            config.programs.extend(programs::read(&name, value, &was_given).map_err(misread)?);
+        if SECTIONS.contains(&&name[..]) && value.get_ref().is_table() {
+            config.programs.extend(read_programs(&name, value, &was_given).map_err(misread)?);
             continue;
         }
         let fail = |cause: String| error_at(key.span().start, &cause);
@@ -139,4 +143,55 @@ fn as_arguments(
             ));
         }
     })
+}
+
+// The sections of a settings file that say how one program receives its input.
+
+pub(super) const SECTIONS: [&str; 2] = ["for-map", "for-transaction"];
+
+#[derive(Deserialize)]
+#[serde(
+    deny_unknown_fields,
+    rename_all = "kebab-case",
+    expecting = "a section with a name, such as [for-map.ORDR]"
+)]
+struct Section {
+    asis: Option<bool>,
+    conversational: Option<bool>,
+    nohandle: Option<bool>,
+    #[serde(default, alias = "handle_aid", deserialize_with = "handlers")]
+    handle_aid: Option<Vec<Handler>>,
+}
+
+fn handlers<'de, D: Deserializer<'de>>(value: D) -> Result<Option<Vec<Handler>>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "`handle-aid` takes the names of keys")]
+    enum Keys {
+        One(String),
+        Several(Vec<String>),
+    }
+    let keys = match Keys::deserialize(value)? {
+        Keys::One(list) => list,
+        Keys::Several(lists) => lists.join(","),
+    };
+    let keys = keys.split(',').map(str::trim).filter(|key| !key.is_empty());
+    keys.map(handler).collect::<Result<_, _>>().map(Some).map_err(serde::de::Error::custom)
+}
+
+/// The programs under one of the [`SECTIONS`], less the settings that `was_given` says were typed.
+pub(super) fn read_programs(
+    kind: &str,
+    value: &Spanned<DeValue<'_>>,
+    was_given: &dyn Fn(&str) -> bool,
+) -> Result<Vec<Program>, toml::de::Error> {
+    let sections = BTreeMap::<String, Section>::deserialize(value.clone().into_deserializer())?;
+    let scope = if kind == SECTIONS[0] { Scope::Map } else { Scope::Transaction };
+    let program = |(name, section): (String, Section)| Program {
+        scope: scope(name.to_uppercase()),
+        asis: section.asis.filter(|_| !was_given("asis")),
+        conversational: section.conversational.filter(|_| !was_given("conversational")),
+        nohandle: section.nohandle.filter(|_| !was_given("nohandle")),
+        handlers: section.handle_aid.filter(|_| !was_given("handle_aid")),
+    };
+    Ok(sections.into_iter().map(program).collect())
 }

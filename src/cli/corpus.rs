@@ -8,7 +8,8 @@ use std::path::PathBuf;
 use clap::Args;
 use tempfile::NamedTempFile;
 
-use super::console::{self, Failure, Status};
+use super::console;
+use super::console::{Failure, Status};
 use super::destination::open_up;
 use super::inputs::Inputs;
 use super::site::Site;

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 
-use super::console::{self, Failure, Status};
+use super::console::{Failure, Status};
 use super::destination::Destination;
 use super::inputs::is_standard_input;
 use super::options::{FailOn, Output, conclude, without_capture};
 use super::site::Site;
-use super::sources;
+use super::{console, sources};
 use crate::base::text::parse_hex;
 use crate::base::{Side, limits};
 use crate::cics::StoredMap;

@@ -8,11 +8,11 @@ use regex::Regex;
 use same_file::Handle;
 use tempfile::NamedTempFile;
 
-use super::console::{self, Failure, Status};
+use super::console::{Failure, Status};
 use super::inputs::is_standard_input;
-use super::sources;
-use crate::base::Error;
-use crate::base::text::{self, without_colours};
+use super::{console, sources};
+use crate::base::text::without_colours;
+use crate::base::{Error, text};
 
 pub(super) enum Destination {
     StandardOutput,

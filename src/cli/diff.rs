@@ -5,16 +5,17 @@ use std::path::PathBuf;
 
 use clap::{Args, value_parser};
 
-use super::console::{self, Failure, Status};
-use super::inputs::{Inputs, is_standard_input};
-use super::live::was_signalled;
+use super::console;
+use super::console::{Failure, Status};
+use super::inputs::{Inputs, is_standard_input, was_signalled};
 use super::options::Layout;
 use super::repeat::as_reported;
 use super::site::{OwnSource, Site};
 use crate::base::ParseError;
-use crate::compare::{Comparison, Criteria, Position, Recorder, Recording, Verdict};
-use crate::report::{self, Format};
-use crate::secret::FieldNames;
+use crate::diff::{Comparison, Criteria, Position, Recorder, Recording, Verdict};
+use crate::mask::FieldNames;
+use crate::report;
+use crate::report::Format;
 use crate::settings::Settings;
 
 pub(super) const EXAMPLES: &str = "\

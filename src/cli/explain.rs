@@ -2,7 +2,8 @@
 
 use clap::Args;
 
-use super::console::{self, Failure, Status};
+use super::console;
+use super::console::{Failure, Status};
 use crate::explain;
 
 /// Longer lines of prose are hard to read, and these fit in a ticket.

@@ -6,8 +6,7 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::console;
-use crate::base::ParseError;
-use crate::base::Zone;
+use crate::base::{ParseError, Zone};
 use crate::datastream::Aid;
 use crate::report::{AddressPattern, Filter, Moment, OUTCOMES, Outcomes, Period};
 use crate::screen::FieldState;

@@ -3,14 +3,16 @@
 use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, sync_channel};
+use std::sync::{Once, OnceLock};
+use std::time::{Duration, Instant};
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::files;
-use super::live::{Live, was_signalled};
 use crate::base::Error;
 use crate::read::Reader;
+use crate::read::capture::STOPPED;
 use crate::read::wire::Wire;
 use crate::settings::Settings;
 
@@ -51,8 +53,8 @@ impl Inputs {
 
     /// Expands wildcards, and puts rotated files in order.
     pub(super) fn resolve(mut self, settings: &Settings) -> Self {
-        self.files = files::expand(&self.files);
-        files::put_in_order(&mut self.files, settings);
+        self.files = expand(&self.files);
+        put_in_order(&mut self.files, settings);
         self
     }
 
@@ -135,4 +137,120 @@ fn read_one(
         None => Box::new(file),
     };
     reader.capture(&name, source, false, wire)
+}
+
+/// Expands wildcards, as the shells of Windows do not. A name that matches nothing stays, to be
+/// reported as missing.
+pub(super) fn expand(names: &[PathBuf]) -> Vec<PathBuf> {
+    let matches = |name: &PathBuf| {
+        let pattern =
+            name.to_str().filter(|text| text.contains(['*', '?', '[']) && !name.exists())?;
+        Some(glob::glob(pattern).ok()?.flatten().collect::<Vec<_>>())
+            .filter(|found| !found.is_empty())
+    };
+    names.iter().flat_map(|name| matches(name).unwrap_or_else(|| vec![name.clone()])).collect()
+}
+
+/// What the files of one rotation have in common: all but their numbers and compression.
+fn series(path: &Path) -> (Option<&Path>, String) {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let name = name.trim_end_matches(".gz").trim_end_matches(".zst");
+    (path.parent(), name.replace(|c: char| c.is_ascii_digit() || c == '.', ""))
+}
+
+/// Sorts each run of rotated files by time, since a shell gives `cap1 cap10 cap2`.
+pub(super) fn put_in_order(files: &mut [PathBuf], settings: &Settings) {
+    let first_time = |path: &PathBuf| settings.reader().first_time(File::open(path).ok()?);
+    for run in files.chunk_by_mut(|one, next| series(one) == series(next)) {
+        // Reading the start of a pipe would use it up.
+        if run.len() > 1 && run.iter().all(|path| path.is_file()) {
+            run.sort_by_cached_key(first_time);
+        }
+    }
+}
+
+// Lets Ctrl-C or SIGTERM end a live input, such as a pipe, and not the program.
+
+const CHUNK_BYTES: usize = 128 * 1024;
+/// How often a quiet pipe looks for a signal.
+const POLL: Duration = Duration::from_millis(100);
+/// After this long without data, the reader is told so.
+const QUIET_POLLS: u32 = 10;
+/// The writer gets the same Ctrl-C, and may have this long to hand over its last packets.
+const GRACE: Duration = Duration::from_millis(500);
+/// What a shell reports for a program that SIGINT has killed.
+const INTERRUPTED: i32 = 130;
+
+static SIGNALLED: OnceLock<Instant> = OnceLock::new();
+
+pub(super) fn was_signalled() -> bool {
+    SIGNALLED.get().is_some()
+}
+
+/// Calls `act` at the first Ctrl-C or SIGTERM. A second one ends the program.
+pub(super) fn on_signal(act: impl Fn() + Send + 'static) {
+    // Without a handler the signal ends the program, as it does for files.
+    let _ = ctrlc::set_handler(move || match SIGNALLED.set(Instant::now()) {
+        Ok(()) => act(),
+        Err(_) => std::process::exit(INTERRUPTED),
+    });
+}
+
+pub(super) struct Live {
+    chunks: Receiver<io::Result<Vec<u8>>>,
+    chunk: io::Cursor<Vec<u8>>,
+    empty_polls: u32,
+}
+
+impl Live {
+    /// A blocked read cannot be called off, so another thread does the opening and the reading.
+    pub(super) fn new<R: Read>(open: impl FnOnce() -> io::Result<R> + Send + 'static) -> Self {
+        static HANDLER: Once = Once::new();
+        HANDLER.call_once(|| on_signal(|| {}));
+        let (sender, chunks) = sync_channel(4);
+        std::thread::spawn(move || {
+            let pump = || {
+                let (mut source, mut buffer) = (open()?, vec![0; CHUNK_BYTES]);
+                loop {
+                    match source.read(&mut buffer) {
+                        Ok(count)
+                            if count == 0 || sender.send(Ok(buffer[..count].to_vec())).is_err() =>
+                        {
+                            return Ok(());
+                        }
+                        Err(error) if error.kind() != io::ErrorKind::Interrupted => {
+                            return Err(error);
+                        }
+                        _ => {}
+                    }
+                }
+            };
+            let _ = pump().map_err(|error| sender.send(Err(error)));
+        });
+        Self { chunks, chunk: io::Cursor::default(), empty_polls: 0 }
+    }
+}
+
+impl Read for Live {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.chunk.position() >= self.chunk.get_ref().len() as u64 {
+            if SIGNALLED.get().is_some_and(|at| at.elapsed() > GRACE) {
+                return Err(STOPPED.into());
+            }
+            match self.chunks.recv_timeout(POLL) {
+                Ok(chunk) => (self.chunk, self.empty_polls) = (io::Cursor::new(chunk?), 0),
+                Err(RecvTimeoutError::Timeout) => {
+                    self.empty_polls = self.empty_polls.saturating_add(1);
+                    if self.empty_polls == QUIET_POLLS {
+                        return Err(io::ErrorKind::Interrupted.into());
+                    }
+                }
+                Err(RecvTimeoutError::Disconnected) if was_signalled() => {
+                    return Err(STOPPED.into());
+                }
+                Err(RecvTimeoutError::Disconnected) => return Ok(0),
+            }
+        }
+        self.chunk.read(buffer)
+    }
 }

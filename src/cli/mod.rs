@@ -8,27 +8,20 @@ mod decode;
 mod destination;
 mod diff;
 mod explain;
-mod files;
 mod filters;
-mod formats;
-mod help;
-mod ims_options;
 mod inputs;
-mod live;
 mod maps;
-mod masks;
 mod options;
-mod programs;
 mod record;
 mod repeat;
 mod site;
 mod sources;
-mod whole_sessions;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand};
+
 use console::{Failure, Status};
 
 /// Shows what a mainframe program really got when the operator pressed a key, and why.
@@ -108,7 +101,7 @@ fn whole_definition() -> clap::Command {
 }
 
 fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
-    let mut definition = help::for_arguments(whole_definition(), &arguments);
+    let mut definition = with_help_for(whole_definition(), &arguments);
     let mut matches = definition.try_get_matches_from_mut(&arguments)?;
     let typed_for_stats = matches.subcommand_matches("stats").cloned();
     let mut programs = Vec::new();
@@ -116,7 +109,7 @@ fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
         let config = config::read(given, definition.find_subcommand(name))?;
         let site_settings = config.arguments;
         programs = config.programs;
-        ims_options::check_ims_options(given, &site_settings)?;
+        site::check_ims_options(given, &site_settings)?;
         if !site_settings.is_empty() {
             arguments.splice(2..2, site_settings);
             matches = definition.try_get_matches_from_mut(&arguments)?;
@@ -155,6 +148,60 @@ fn run(mut arguments: Vec<OsString>) -> Result<Status, Failure> {
         }
     }
     console::print(&text)
+}
+
+/// A command with no more options than this shows them all.
+const MOST_OPTIONS: usize = 16;
+const EXAMPLE_LINES: usize = 3;
+const COMMON: [&str; 22] = [
+    "all-fields",
+    "area",
+    "bms",
+    "brief",
+    "codepage",
+    "exact",
+    "file",
+    "from",
+    "ignore-field",
+    "keylog",
+    "listen",
+    "mask-all",
+    "mfs",
+    "outcome",
+    "output",
+    "screens",
+    "session",
+    "since",
+    "tls",
+    "trust",
+    "user",
+    "verbose",
+];
+
+fn shortened(command: clap::Command) -> clap::Command {
+    if command.get_arguments().count() <= MOST_OPTIONS {
+        return command;
+    }
+    let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+    let heading = examples.lines().position(|line| line == "Examples:").unwrap_or_default();
+    let examples: Vec<_> = examples.lines().take(heading + 1 + EXAMPLE_LINES).collect();
+    let keep_if_common = |option: Arg| match option.get_long() {
+        Some(name) if !COMMON.contains(&name) => option.hide(true),
+        _ => option.help_heading(None),
+    };
+    command.mut_args(keep_if_common).after_help(format!(
+        "{}\n\nThese are the common options. --help has them all.",
+        examples.join("\n")
+    ))
+}
+
+/// clap's own short help would make `--help` twice as long, so the definition is cut instead.
+fn with_help_for(definition: clap::Command, arguments: &[OsString]) -> clap::Command {
+    if arguments.iter().any(|argument| argument == "-h") {
+        definition.mut_subcommands(shortened)
+    } else {
+        definition
+    }
 }
 
 #[cfg(test)]

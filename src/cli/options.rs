@@ -3,18 +3,19 @@
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ColorChoice, Command, ValueEnum};
 
-use super::console::{self, Failure, Status};
+use super::console::{Failure, Status};
 use super::destination::Destination;
-use super::formats::{FormatName, extension};
 use super::inputs::is_standard_input;
-use super::sources;
+use super::{console, sources};
 use crate::base::limits;
 use crate::base::text::counted;
 use crate::pipeline::Run;
 use crate::read::dump::read_storage;
-use crate::report::{self, Format};
+use crate::report;
+use crate::report::Format;
 use crate::settings::Settings;
 
 #[derive(Args)]
@@ -222,4 +223,43 @@ pub(super) fn conclude(
         ));
     }
     Ok(status)
+}
+
+// The names of the formats, in options and as the extensions of files.
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum FormatName {
+    Table,
+    Jsonl,
+    Csv,
+    Html,
+    Pcapng,
+}
+
+impl FormatName {
+    /// Takes only these names, which the help lists in this order.
+    pub(super) fn among(names: &'static [&'static str]) -> impl TypedValueParser<Value = Self> {
+        PossibleValuesParser::new(names).try_map(|name| Self::from_str(&name, false))
+    }
+
+    pub(super) fn of_extension(extension: &str) -> Option<Self> {
+        Self::from_str(if extension == "htm" { "html" } else { extension }, false).ok()
+    }
+}
+
+impl From<FormatName> for Format {
+    fn from(name: FormatName) -> Self {
+        match name {
+            FormatName::Table => Self::Table,
+            FormatName::Jsonl => Self::Jsonl,
+            FormatName::Csv => Self::Csv,
+            FormatName::Html => Self::Html,
+            FormatName::Pcapng => Self::Pcapng,
+        }
+    }
+}
+
+/// In lower case, and empty if there is none.
+pub(super) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

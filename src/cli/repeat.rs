@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::parser::ValueSource;
 use clap::{ArgMatches, Args, Command};
 
-use super::files;
+use super::inputs;
 use super::site::Site;
 use crate::base::text::file_name;
 use crate::report::{AnalyzeCommand, Format};
@@ -42,7 +42,7 @@ fn wildcard_for(named: &[PathBuf]) -> Option<PathBuf> {
         at >= start && names.iter().all(|name| name[start..].ends_with(&first[at..]))
     })?;
     let wildcard = PathBuf::from([&first[..start], "*", &first[end..]].concat());
-    (files::expand(std::slice::from_ref(&wildcard)) == named).then_some(wildcard)
+    (inputs::expand(std::slice::from_ref(&wildcard)) == named).then_some(wildcard)
 }
 
 /// `named` are the inputs as they were given, and `read` are the files in the order of reading.

@@ -9,13 +9,13 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use walkdir::{DirEntry, WalkDir};
 
 use super::console;
-use crate::assembler;
 use crate::base::text::counted;
 use crate::base::{Error, limits};
 use crate::bms::MapLibrary;
 use crate::ebcdic::CodePage;
 use crate::mfs::FormatLibrary;
 use crate::read::capture::KeyLog;
+use crate::source;
 
 /// The files that this run has taken source, settings or data from, which no report may replace.
 static USED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -102,7 +102,7 @@ impl Members {
 const NEITHER: &str = "there is no BMS map (DFHMDI), MFS format (FMT) or message (MSG) in it";
 
 /// Adds a file to a library, given its name, its contents and its members. Returns the warnings.
-type Add<'a> = &'a mut dyn FnMut(&str, &[u8], assembler::Members<'_>) -> Result<Vec<Error>, Error>;
+type Add<'a> = &'a mut dyn FnMut(&str, &[u8], source::Members<'_>) -> Result<Vec<Error>, Error>;
 
 pub(super) fn load_maps(paths: &[PathBuf], code_page: CodePage) -> Result<MapLibrary, Error> {
     let mut maps = MapLibrary::default();

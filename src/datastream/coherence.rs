@@ -130,9 +130,8 @@ fn inbound(record: &[u8]) -> Coherence {
 
 #[cfg(test)]
 mod tests {
-    use std::cmp::Ordering::{Equal, Greater, Less};
-
     use super::*;
+    use std::cmp::Ordering::{Equal, Greater, Less};
 
     #[test]
     fn bytes_that_are_both_command_and_aid_go_by_what_follows() {

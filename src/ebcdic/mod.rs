@@ -1,15 +1,12 @@
 //! EBCDIC code pages, single-byte and mixed.
 
-mod announced;
 pub(crate) mod apl;
 mod double;
-mod text;
 
 use std::fmt;
 use std::str::FromStr;
 use std::sync::OnceLock;
 
-pub(crate) use announced::Announced;
 pub(crate) use apl::apl_character;
 
 pub(crate) const BLANK: u8 = 0x40;
@@ -180,6 +177,105 @@ impl FromStr for CodePage {
     }
 }
 
+/// The CPGIDs of a terminal's character sets, which need not make a code page that is supported.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Announced {
+    pub(crate) single: u16,
+    pub(crate) double: Option<u16>,
+    /// The GCSGID of the double-byte set.
+    pub(crate) double_set: Option<u16>,
+}
+
+impl Announced {
+    /// Reads `273`, `cp273` or `1027+300`.
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        let mut numbers = text.trim_start_matches("cp").split('+').map(str::parse);
+        let single = numbers.next()?.ok().filter(|&number| number != 0)?;
+        Some(Self { single, double: numbers.next().transpose().ok()?, double_set: None })
+    }
+
+    pub fn code_page(self) -> Option<CodePage> {
+        /// The characters of GB 2312. 1388 has the same CPGIDs as 935, and has these as a part.
+        const BASIC_CHINESE: u16 = 1080;
+        CodePage::new(match (self.single, self.double) {
+            (290, Some(300)) => 930,
+            (1027, Some(300)) => 939,
+            (8482, _) | (290, Some(16684)) => 1390,
+            (5123, _) | (1027, Some(16684)) => 1399,
+            (1027, None) => 939,
+            (833, _) => 933,
+            (836, _) if self.double_set == Some(BASIC_CHINESE) => 935,
+            (836, _) => 1388,
+            (37, Some(835)) => 937,
+            (1159, _) => 1371,
+            (single, _) => single,
+        })
+    }
+}
+
+impl fmt::Display for Announced {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:03}", self.single)?;
+        self.double.map_or(Ok(()), |double| write!(f, "+{double}"))
+    }
+}
+
+// Field data as text.
+
+const GRAPHIC_ESCAPE: u8 = 0x08;
+const SET_ATTRIBUTE: u8 = 0x28;
+
+impl CodePage {
+    /// Decodes 3270 field data.
+    ///
+    /// Nulls, SO, SI and Set Attribute orders are left out, Graphic Escape selects the APL set,
+    /// and a code with no glyph becomes U+FFFD. The result never holds a control character.
+    pub fn decode(self, data: &[u8]) -> String {
+        let mut text = String::with_capacity(data.len());
+        self.decode_into(data, false, &mut text);
+        text
+    }
+
+    /// Appends decoded field data. `double_byte` is for a field that is DBCS throughout.
+    pub(crate) fn decode_into(self, mut data: &[u8], double_byte: bool, text: &mut String) {
+        let characters = &self.single_bytes().characters;
+        let mixed = self.is_mixed();
+        let (mut shifted, mut apl) = (double_byte && mixed, false);
+        while let [byte, rest @ ..] = data {
+            data = match (*byte, rest) {
+                (0, _) => rest,
+                (SHIFT_OUT | SHIFT_IN, _) => {
+                    shifted = mixed && *byte == SHIFT_OUT;
+                    rest
+                }
+                (GRAPHIC_ESCAPE, [escaped, rest @ ..]) => {
+                    text.push(apl_character(*escaped));
+                    rest
+                }
+                (SET_ATTRIBUTE, [kind, value, rest @ ..]) => {
+                    if matches!(kind, 0x00 | 0x43) {
+                        apl = *value == 0xF1;
+                        shifted = mixed && (*value == 0xF8 || double_byte);
+                    }
+                    rest
+                }
+                (0x40.., [second @ 0x40..=0xFF, rest @ ..]) if shifted => {
+                    self.push_double([*byte, *second], text);
+                    rest
+                }
+                _ => {
+                    text.push(if apl {
+                        apl_character(*byte)
+                    } else {
+                        characters[usize::from(*byte)]
+                    });
+                    rest
+                }
+            };
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -196,6 +292,38 @@ mod tests {
     fn every_page_has_capitals_and_digits_in_the_invariant_places() {
         for page in CodePage::all() {
             assert_eq!(page.decode(&[0xC1, 0xE9, 0x40, 0xF9]), "AZ 9", "{page}");
+        }
+    }
+
+    #[test]
+    fn mixed_pages_are_told_by_both_character_sets() {
+        let number = |text| Announced::parse(text)?.code_page().map(CodePage::number);
+        assert_eq!(
+            ["37+835", "37", "290+300", "290", "cp1364", "836+837", "1001"].map(number),
+            [Some(937), Some(37), Some(930), Some(290), Some(1364), Some(1388), None]
+        );
+        let basic = Announced { single: 836, double: Some(837), double_set: Some(1080) };
+        assert_eq!(basic.code_page(), CodePage::new(935));
+    }
+
+    #[test]
+    fn shifts_are_left_out_of_mixed_text() {
+        let japanese = CodePage::new(939).unwrap();
+        assert_eq!(japanese.decode(&[0xC1, 0x0E, 0x45, 0x62, 0x45, 0x66, 0x0F, 0xC2]), "A日本B");
+    }
+
+    #[test]
+    fn orders_inside_field_data_are_not_text() {
+        let data = [0x28, 0x42, 0xF2, 0xC1, 0x08, 0xC5, 0x00, 0xFF];
+        assert_eq!(CodePage::default().decode(&data), "A┌●");
+    }
+
+    #[test]
+    fn no_code_decodes_to_a_control_character() {
+        for page in CodePage::all() {
+            for byte in 0..=255 {
+                assert!(!page.decode(&[byte]).chars().any(char::is_control), "{page} {byte:02X}");
+            }
         }
     }
 }

@@ -1,10 +1,9 @@
 //! DFS.EDT: IMS's own key functions, and basic edit (IMS-04 to IMS-20).
 
-use super::segment::{
-    ADDED_BLANK, Byte, CLOSE, Origin, first_word, from_first, is_valid_code, name, password,
-    starts_with_slash,
+use super::verdict::{
+    ADDED_BLANK, Byte, CLOSE, Case, Origin, Verdict, first_word, from_first, is_valid_code, name,
+    password, starts_with_slash,
 };
-use super::verdict::{Case, Verdict};
 use super::{Action, Function, Mode};
 use crate::base::{Certainty, Note, Rule};
 use crate::datastream::Aid;
@@ -178,4 +177,24 @@ fn named_destination(case: &Case<'_>, text: &[Byte]) -> Verdict {
         ));
     }
     verdict
+}
+
+/// `changes_mode` says that the text, taken as a command, would change the terminal's mode.
+pub(super) fn take(case: &Case<'_>, is_unformatted: bool, changes_mode: bool) -> Verdict {
+    if case.aid == Aid::PA1 {
+        let reason = "IMS takes PA1 itself: it sends the next page of the message.";
+        return Verdict::new(Action::Function(Function::NextPage), reason, &[Rule::Mfs16]);
+    }
+    if case.aid.is_short_read() || is_unformatted {
+        let mut verdict = edit(case);
+        verdict.basis.cite(Rule::Mfs16);
+        return verdict;
+    }
+    if changes_mode {
+        let reason = "The input is formatted by MFS, and what was typed is a command that changes the terminal's mode.";
+        return Verdict::new(Action::Command, reason, &[Rule::Ims02, Rule::Ims14])
+            .doubted(Certainty::Inferred);
+    }
+    let reason = "The last output did not bypass MFS, so a MID builds the segments. Give its source with --mfs to see them.";
+    Verdict::new(Action::Formatted, reason, &[Rule::Ims02])
 }

@@ -1,6 +1,6 @@
 //! Whether MFS formats an input, and with which MID (MFS-14 to MFS-17, MFS-45 to MFS-47).
 
-use super::mid_input::Formatted;
+use super::mid::Formatted;
 use super::terminal::Route;
 use super::{Form, Outcome};
 use crate::base::{Certainty, Note, Spans};

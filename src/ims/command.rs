@@ -1,6 +1,6 @@
 //! IMS commands: those that change a terminal's mode, /FORMAT, and their passwords.
 
-use super::segment::{Byte, CLOSE, OPEN, Origin, first_word, is_valid_code, name};
+use super::verdict::{Byte, CLOSE, OPEN, Origin, first_word, is_valid_code, name};
 use crate::base::Spans;
 use crate::ebcdic::{BLANK, CodePage};
 

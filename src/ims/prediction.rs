@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use super::segment::{Byte, Origin};
-use super::verdict::{Part, Verdict};
+use super::verdict::{Byte, Origin, Part, Verdict};
 use super::{Action, Form, Mode};
 use crate::base::{Basis, Certainty, Note, Rule, Spans};
+use crate::mask::{Masked, MaskedBuffer};
 use crate::screen::Marks;
-use crate::secret::{Masked, MaskedBuffer};
 
 /// A [`Verdict`] with its segment masked.
 pub(crate) struct Outcome {

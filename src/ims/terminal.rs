@@ -1,15 +1,16 @@
 //! One terminal's mode, and the way of an input through the rules.
 
 use super::command::{ModeChange, mark_passwords, mode_change, requested_mod};
-use super::mid_input::Formatted;
+use super::mid::Formatted;
 use super::next_mod::{NextMod, Reply};
-use super::segment::{Byte, blanked, from_first, locate, name, password, starts_with_slash};
-use super::verdict::{Case, Verdict};
-use super::{Action, Form, Function, Mode, Outcome, Settings, basic_edit, formatted, unedited};
+use super::verdict::{
+    Byte, Case, Verdict, blanked, from_first, locate, name, password, starts_with_slash,
+};
+use super::{Action, Form, Function, Mode, Outcome, Settings, basic_edit, unedited};
 use crate::base::{Note, Rule, Spans};
 use crate::datastream::Inbound;
 use crate::ebcdic::{BLANK, CodePage};
-use crate::secret::MaskedBuffer;
+use crate::mask::MaskedBuffer;
 
 /// What formats an input, if MFS does.
 #[derive(Clone, Copy)]
@@ -107,7 +108,7 @@ impl Terminal {
             (Form::Mfs, Route::Unknown) => {
                 let is_unformatted =
                     input.fields().flatten().next().is_some_and(|field| field.address.is_none());
-                formatted::take(&case, is_unformatted, change.is_some())
+                basic_edit::take(&case, is_unformatted, change.is_some())
             }
         };
         let destination = match verdict.action {

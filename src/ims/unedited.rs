@@ -1,7 +1,7 @@
 //! DFS.EDTN: the input as the terminal sent it (IMS-21 to IMS-28).
 
 use super::command::ModeChange;
-use super::segment::{
+use super::verdict::{
     ADDED_BLANK, Byte, Origin, SLASH, copied, first_word, from_first, is_valid_code, password,
     starts_with_slash,
 };

@@ -7,8 +7,8 @@ use super::format::Device;
 use super::message::{LogicalPage, format_name};
 use super::repeat::Repeat;
 use super::{DeviceField, Message, MessageField, Page, Segment};
-use crate::assembler::{Operand, Operands, Statement};
 use crate::base::{Error, limits};
+use crate::source::{Operand, Operands, Statement};
 
 /// The FMT in hand.
 #[derive(Default)]

@@ -3,9 +3,9 @@
 use foldhash::HashMap;
 
 use super::define::Definitions;
-use crate::assembler::{Expander, Expansion, Members, SourceFile, Statement, Statements};
 use crate::base::Error;
 use crate::ebcdic::CodePage;
+use crate::source::{Expander, Expansion, Members, SourceFile, Statement, Statements};
 
 /// Statements that have no bearing on input, or whose effect a prediction names.
 const PASSED_OVER: [&str; 16] = [

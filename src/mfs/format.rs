@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::Literal;
-use crate::assembler::{Operand, Operands, Statement};
 use crate::base::{Error, limits};
 use crate::bms::{Map, PageField};
 use crate::datastream::{Address, Attribute, ScreenSize};
 use crate::screen::Sent;
+use crate::source::{Operand, Operands, Statement};
 
 /// What a PF key or the selector pen stands for.
 #[derive(Debug, Clone, PartialEq, Eq)]

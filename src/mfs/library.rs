@@ -4,10 +4,10 @@ use foldhash::HashMap;
 
 use super::expand::expand;
 use super::{Message, Page};
-use crate::assembler::{Members, Namesakes};
 use crate::base::Error;
 use crate::bms::MapLibrary;
 use crate::ebcdic::CodePage;
+use crate::source::{Members, Namesakes};
 
 /// The formats, MIDs and MODs of any number of MFS sources.
 #[derive(Debug, Clone, Default)]

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::Literal;
-use crate::assembler::{Operand, Operands, Statement};
-use crate::base::{Error, limits};
-use crate::ebcdic::BLANK;
+use crate::base::{Error, limits, text};
+use crate::ebcdic::{BLANK, CodePage};
+use crate::source::{Operand, Operands, Statement};
 
 /// A format is known by the first six characters of its name.
 pub(super) fn format_name(name: &str) -> String {
@@ -155,5 +154,58 @@ impl Message {
         self.pages.iter().filter(move |page| {
             page.dpages.is_empty() || page.dpages.iter().any(|name| name == dpage)
         })
+    }
+}
+
+/// Text becomes bytes only in the code page of a session.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Literal {
+    Text(String),
+    Bytes(Vec<u8>),
+}
+
+impl Literal {
+    /// `None` if the operand is not in quotes.
+    pub(super) fn parse(operand: &Operand<'_>) -> Result<Option<Self>, Error> {
+        let parts = operand.text().strip_suffix('\'').and_then(|rest| rest.split_once('\''));
+        Ok(match parts {
+            None => None,
+            Some(("X" | "x", digits)) => Some(Self::Bytes(
+                text::parse_hex(digits)
+                    .ok_or_else(|| operand.error("must be pairs of hex digits"))?,
+            )),
+            Some(("" | "C" | "c" | "G" | "g", inner)) => Some(Self::Text(inner.replace("''", "'"))),
+            Some(_) => return Err(operand.error("is no literal")),
+        })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        match self {
+            Self::Text(text) => text.chars().count(),
+            Self::Bytes(bytes) => bytes.len(),
+        }
+    }
+
+    /// Its bytes, with `None` for a character that the code page lacks.
+    pub(crate) fn encode(&self, code_page: CodePage) -> Vec<Option<u8>> {
+        match self {
+            Self::Text(text) => {
+                text.chars().map(|character| code_page.byte_for(character)).collect()
+            }
+            Self::Bytes(bytes) => bytes.iter().copied().map(Some).collect(),
+        }
+    }
+}
+
+impl std::fmt::Display for Literal {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Text(text) => write!(f, "'{text}'"),
+            Self::Bytes(bytes) => write!(
+                f,
+                "X'{}'",
+                bytes.iter().map(|byte| format!("{byte:02X}")).collect::<String>()
+            ),
+        }
     }
 }

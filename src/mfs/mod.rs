@@ -21,12 +21,10 @@ mod define;
 mod expand;
 mod format;
 mod library;
-mod literal;
 pub(crate) mod message;
 mod repeat;
 
 pub(crate) use format::{DeviceField, KeyEffect, Page};
 pub use library::FormatLibrary;
 pub(crate) use library::Successor;
-pub(crate) use literal::Literal;
-pub(crate) use message::{Fill, Message, MessageField, Segment};
+pub(crate) use message::{Fill, Literal, Message, MessageField, Segment};

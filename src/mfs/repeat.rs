@@ -1,8 +1,8 @@
 //! DO and ENDDO (MFS-11, MFS-12).
 
 use super::{DeviceField, MessageField};
-use crate::assembler::{Operands, Statement};
 use crate::base::{Error, limits};
+use crate::source::{Operands, Statement};
 
 const MOST_ROUNDS: usize = 99;
 

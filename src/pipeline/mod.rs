@@ -4,25 +4,21 @@
 //! workers make is put back in order, so the output is the same however many there are.
 
 mod batch;
-mod first_pass;
-mod merge;
-mod messages;
 mod output;
-mod single_thread;
 mod threads;
 mod worker;
 
-use std::io::{self, Write};
-
-use output::Output;
-use worker::Worker;
+use std::io::{self, IoSlice, Write};
 
 use crate::read::wire::Wire;
 use crate::report::{
-    AnalyzeCommand, Csv, Filter, Format, JsonLines, Options, Page, Pcapng, Report, Reported, Stats,
-    TableReport,
+    AnalyzeCommand, Csv, Draft, Filter, Format, JsonLines, NoteOf, Options, Page, Pcapng, Report,
+    Reported, Stats, TableReport,
 };
 use crate::settings::Settings;
+use batch::{Batch, Dispatcher};
+use output::{Output, WRITE_BYTES};
+use worker::Worker;
 
 /// Reads all the inputs.
 pub(crate) type Reading<'a> = &'a mut (dyn FnMut(&mut dyn Wire) + Send);
@@ -88,7 +84,7 @@ impl<'a> Pipeline<'a> {
         let worker = |_| Worker::new(self.settings, report.writer(), &self.filter);
         let mut workers: Vec<_> = (0..self.workers).map(worker).collect();
         if let [worker] = &mut workers[..] {
-            single_thread::run(worker, &self.filter, read, &mut report, &mut output);
+            run(worker, &self.filter, read, &mut report, &mut output);
         } else {
             threads::run(&mut workers, &self.filter, read, &mut report, &mut output);
         }
@@ -104,4 +100,32 @@ impl<'a> Pipeline<'a> {
         });
         Run { sessions, reported, is_filtered: !self.filter.is_empty(), compares, finish }
     }
+}
+
+// Runs the readers and one worker on this thread, by turns.
+
+fn run<R: Report>(
+    worker: &mut Worker<'_, R::Writer>,
+    filter: &Filter,
+    read: impl FnOnce(&mut dyn Wire),
+    report: &mut R,
+    output: &mut Output<'_>,
+) {
+    let mut write = |draft: &mut Draft<NoteOf<R>>| {
+        for note in draft.notes.drain(..) {
+            report.take(note, &mut |bytes| output.put(bytes));
+        }
+        output.write(&mut [IoSlice::new(&draft.text)]);
+        draft.clear();
+        (!output.is_closed()).then_some(())
+    };
+    let mut post = |_, batch: &mut Batch| {
+        worker.take_all(&batch.messages, |_, draft| {
+            if draft.size() >= WRITE_BYTES { write(draft) } else { Some(()) }
+        })?;
+        write(worker.draft())
+    };
+    let mut dispatcher = Dispatcher::new(1, filter, &mut post);
+    read(&mut dispatcher);
+    dispatcher.send();
 }

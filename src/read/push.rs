@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::net::SocketAddr;
 
+use super::telnet::Connection;
+use super::wire::{Ending, Gap, Opening, SessionWire, Slot, Slots, Wire};
 use crate::base::{Finding, FindingCode, Place, Side, Timestamp};
-use crate::read::telnet::Connection;
-use crate::read::wire::{Ending, Gap, Opening, SessionWire, Slot, Slots, Wire};
 
 /// Names a session that [`Analyzer::open_session`](crate::Analyzer::open_session) has opened.
 /// Once that is closed, the id names none.

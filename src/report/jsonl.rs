@@ -6,18 +6,19 @@ use super::encode::json::{Text, byte, micros, object, write_line};
 use super::{Draft, Options, Out, Report, Reported, Writer};
 use crate::base::{Basis, Check, Finding, Note, Side};
 use crate::bms::{Map, MapMatch};
-use crate::cics::{self, Cause, Resp};
+use crate::cics::{Cause, Resp};
 use crate::datastream::{Address, Aid, Command, Inbound, Outbound, ScreenSize, StructuredFields};
-use crate::ims::{self, Action, Form};
+use crate::ims::{Action, Form};
+use crate::mask::Masked;
 use crate::screen::{FieldState, FieldText};
-use crate::secret::Masked;
 use crate::session::{
     Bind, BySlot, Event, EventKind, Exchange, FieldInput, Input, Message, Output, Reply, Session,
     Transfer, TransferDirection,
 };
-use crate::step::dissect::{self, Piece};
-use crate::step::{Detail, Step};
+use crate::step::dissect::Piece;
+use crate::step::{Detail, Step, dissect};
 use crate::system::{System, SystemMessage};
+use crate::{cics, ims};
 
 const MOST_OTHER_MAPS: usize = 20;
 

@@ -5,8 +5,8 @@ use sha1::{Digest, Sha1};
 
 use crate::base::Side;
 use crate::datastream::{Aid, Command};
+use crate::mask::{Masked, Run};
 use crate::read::telnet::frame_record;
-use crate::secret::{Masked, Run};
 use crate::session::{Event, EventKind};
 
 /// `X` stands in for each masked byte, so that fields keep their length.

@@ -1,9 +1,9 @@
-//! What every report can do. Each worker has a [`Writer`], and one [`Report`] gathers their work.
+//! What every report can do, and how it is to look. Each worker has a [`Writer`], and one [`Report`] gathers their work.
 
 use std::collections::VecDeque;
 
 use super::Reported;
-use crate::base::Place;
+use crate::base::{Place, Zone};
 use crate::read::wire::Slot;
 use crate::session::{Event, Session, WireEvent};
 
@@ -130,4 +130,57 @@ pub(crate) trait Report {
 
     /// Ends the report. Returns what the user should be told apart from it.
     fn finish(&mut self, reported: &Reported, out: Out<'_>) -> Vec<String>;
+}
+
+// How a report is to look.
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Format {
+    #[default]
+    Table,
+    Jsonl,
+    Csv,
+    Html,
+    Pcapng,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Options {
+    pub format: Format,
+    pub screens: bool,
+    pub verbose: bool,
+    /// Every field gets a row, and not only those that changed.
+    pub all_fields: bool,
+    /// A filter may leave out some of a session's records.
+    pub has_omissions: bool,
+    /// The table shows each record's bytes, even if it is not verbose.
+    pub dissect: bool,
+    /// There are several inputs, so each place needs its file's name.
+    pub name_files: bool,
+    pub colour: bool,
+    pub width: u16,
+    /// One line for each key.
+    pub brief: bool,
+    /// Such a line is cut at `width`, because it goes to a terminal.
+    pub clips: bool,
+    pub zone: Zone,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            format: Format::Table,
+            screens: false,
+            verbose: false,
+            all_fields: false,
+            has_omissions: false,
+            dissect: false,
+            name_files: false,
+            colour: false,
+            width: 100,
+            brief: false,
+            clips: false,
+            zone: Zone::default(),
+        }
+    }
 }

@@ -42,7 +42,7 @@ impl Style {
     }
 
     /// A character's style, with its field's wherever it has the default.
-    pub(super) fn over(self, field: Self) -> Self {
+    pub(crate) fn over(self, field: Self) -> Self {
         let inherited = [Self::COLOUR, Self::HIGHLIGHT, Self::APL | Self::DOUBLE_BYTE]
             .into_iter()
             .filter(|group| self.0 & group == 0)

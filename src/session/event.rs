@@ -1,19 +1,21 @@
 //! What an analysis reports.
 
+use std::fmt;
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Exchange, Input, Transfer};
+use super::{Exchange, Input};
 use crate::base::{Finding, Place, Side, Timestamp};
 use crate::bms::Choice;
 use crate::datastream::{Address, AddressMode, Aid, Command, ScreenSize, Wcc};
 use crate::ebcdic::CodePage;
 use crate::ims::ReadDisposition;
+use crate::mask::Masked;
 use crate::read::wire::Slot;
-use crate::screen::{Buffer, FieldText, Phrases, Screen, WriteLog};
-use crate::secret::Masked;
+use crate::screen::{Buffer, FieldText, Screen, WriteLog};
 use crate::system::{System, SystemMessage};
+use crate::text::Phrases;
 
 /// What is known so far of one TN3270 session.
 #[derive(Debug, Clone)]
@@ -285,4 +287,137 @@ pub struct Message<'a> {
     pub screen: Option<Screen<'a>>,
     /// Its first line of words, if it answers a key.
     pub(crate) answer: Option<&'a str>,
+}
+
+// `Debug` for the events that hold a whole record or screen. It shows only their public members,
+// which are masked, so that a log line cannot leak a password.
+
+/// Implements `Debug` with the named members.
+macro_rules! debug_members {
+    ($type:ident: $($member:ident),+) => {
+        impl fmt::Debug for $type<'_> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.debug_struct(stringify!($type))
+                    $(.field(stringify!($member), &self.$member))+
+                    .finish_non_exhaustive()
+            }
+        }
+    };
+}
+
+debug_members!(Output: record, bytes, command, wcc, is_whole, screen, response_time, answers, text, message, ims_read);
+debug_members!(Input: record, bytes, aid, cursor, text, is_whole, partition, crossed, is_doubtful, screen, system, cics, ims);
+debug_members!(Reply: record, bytes, aid, cursor, answers, size);
+
+impl fmt::Debug for Message<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Message")
+            .field("from", &self.from)
+            .field("kind", &self.kind)
+            .field("text", &self.text.map(ToString::to_string))
+            .field("key", &self.key)
+            .field("response_time", &self.response_time)
+            .field("screen", &self.screen)
+            .finish_non_exhaustive()
+    }
+}
+
+/// Which way a file goes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TransferDirection {
+    /// To the host.
+    Upload,
+    /// To the terminal.
+    Download,
+}
+
+impl TransferDirection {
+    /// The name that reports use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Upload => "upload",
+            Self::Download => "download",
+        }
+    }
+}
+
+/// How a file is carried.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TransferMode {
+    /// In structured fields.
+    Dft,
+    /// On screens.
+    Cut,
+}
+
+impl TransferMode {
+    /// The name that reports use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Dft => "dft",
+            Self::Cut => "cut",
+        }
+    }
+}
+
+/// How a transfer ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TransferResult {
+    /// The host said that it was complete.
+    Complete,
+    /// The host reported an error.
+    Failed,
+    /// The host never sent its closing message.
+    Unfinished,
+    /// The closing message may be in a gap.
+    Unknown,
+}
+
+impl TransferResult {
+    /// The name that reports use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Complete => "complete",
+            Self::Failed => "failed",
+            Self::Unfinished => "unfinished",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+/// One transfer by IND$FILE.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Transfer {
+    /// The record of the last key before it, which is usually its command.
+    pub record: Option<u64>,
+    /// `None` if neither its command nor any block was seen.
+    pub direction: Option<TransferDirection>,
+    /// How the file was carried.
+    pub mode: TransferMode,
+    /// How much of the file was seen, as it travelled.
+    pub bytes: u64,
+    /// Its start or some of its blocks may be missing, so the file may be larger than `bytes`.
+    pub is_partial: bool,
+    /// From its first record to its last.
+    pub duration: Option<Duration>,
+    /// How it ended.
+    pub result: TransferResult,
+    /// The host's closing message from its id on, with `*` for what is masked.
+    pub message: Option<String>,
+}
+
+impl Transfer {
+    /// The id of the closing message, such as `TRANS03`.
+    pub fn message_id(&self) -> Option<&str> {
+        let id = self.message.as_deref()?.get(..7)?;
+        id.strip_prefix("TRANS")?.bytes().all(|byte| byte.is_ascii_digit()).then_some(id)
+    }
+
+    pub(crate) fn noun(&self) -> &'static str {
+        self.direction.map_or("transfer", TransferDirection::name)
+    }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::context::Context;
+use super::sink::Context;
 use super::{EventKind, Session};
 use crate::base::text::lapse;
 use crate::base::{Finding, FindingCode, Place, Side, Timestamp};

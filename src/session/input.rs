@@ -2,8 +2,8 @@
 
 use crate::bms::Choice;
 use crate::datastream::{Address, AddressMode, Aid, Attribute};
+use crate::mask::Masked;
 use crate::screen::{Buffer, FieldState, FieldText, Marks, Screen, Sent};
-use crate::secret::Masked;
 use crate::system::System;
 use crate::{cics, ims};
 

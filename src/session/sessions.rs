@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::context::Context;
 use super::display::ScreenMemory;
 use super::open_session::{OpenSession, Workspace};
+use super::sink::Context;
 use super::{EventKind, Sink};
 use crate::base::{Findings, Place};
 use crate::read::wire::{Control, Envelope, Slot, Wire};

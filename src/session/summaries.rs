@@ -6,7 +6,8 @@
 use super::{BySlot, Event, EventKind, Exchange, Message, Output, Session, Sink, WireEvent};
 use crate::base::Place;
 use crate::datastream::Address;
-use crate::screen::{Part, Phrases, Screen, Written, add_to_summary};
+use crate::screen::Screen;
+use crate::text::{Part, Phrases, Written, add_to_summary};
 
 /// What the host says, in a record or in all of an answer.
 #[derive(Default)]

@@ -2,8 +2,7 @@
 
 use arbitrary::{Result, Unstructured};
 
-use super::elements::framed;
-use super::page::{PAGES, Page, ebcdic};
+use super::elements::{PAGES, Page, ebcdic, framed};
 use crate::base::Side;
 
 /// Rows and columns.

@@ -1,5 +1,6 @@
-//! The 3270 data stream, read and written the plain way. It is the oracle for `datastream`, so it
-//! uses nothing from there.
+//! The 3270 data stream and code pages, read and written the plain way. They are the oracle for the decoders.
+
+use std::sync::LazyLock;
 
 /// The byte that stands for each six bits, in a 12-bit address and in an attribute.
 const SIX_BITS: &[u8; 64] = b"\x40\xC1\xC2\xC3\xC4\xC5\xC6\xC7\xC8\xC9\x4A\x4B\x4C\x4D\x4E\x4F\
@@ -119,4 +120,77 @@ pub fn framed(record: &[u8]) -> Vec<u8> {
 /// An SBA order with a 12-bit address.
 pub fn sba(address: usize) -> Vec<u8> {
     [&[SBA][..], &coded(address, true)].concat()
+}
+
+// Code pages, read the plain way from the table that ICU gave. It is the oracle for `ebcdic`.
+
+#[derive(Debug)]
+pub struct Page {
+    pub name: &'static str,
+    /// From X'40' on.
+    graphics: Vec<char>,
+    /// By ASCII code.
+    bytes: [u8; 128],
+}
+
+/// What goes into non-display fields, in either case. Nothing else holds these letters.
+pub const SECRET: [u8; 5] = [0x98, 0xA9, 0x98, 0xA9, 0x98];
+
+/// 037 comes first.
+pub static PAGES: LazyLock<Vec<Page>> = LazyLock::new(|| {
+    let lines =
+        include_str!("../ebcdic/tables/single.txt").lines().filter_map(|line| line.split_once(' '));
+    let page = |(name, graphics): (&'static str, &str)| {
+        let mut bytes = [0; 128];
+        for (byte, character) in
+            (0x40..0xFF).zip(graphics.chars()).filter(|(_, character)| character.is_ascii())
+        {
+            bytes[character as usize] = byte;
+        }
+        Page { name, graphics: graphics.chars().collect(), bytes }
+    };
+    lines.map(page).collect()
+});
+
+/// ASCII text in code page 037.
+pub fn ebcdic(text: &str) -> Vec<u8> {
+    PAGES[0].bytes(text)
+}
+
+/// The capital of a letter from a to z.
+pub fn capital(byte: u8) -> u8 {
+    let letter = PAGES[0].character(byte);
+    if letter.is_ascii_lowercase() {
+        PAGES[0].bytes[letter.to_ascii_uppercase() as usize]
+    } else {
+        byte
+    }
+}
+
+impl Page {
+    /// U+FFFD if it has none.
+    pub fn character(&self, byte: u8) -> char {
+        match byte {
+            0x1C => '*',
+            0x1E => ';',
+            0x3F => '■',
+            0xFF => '●',
+            ..0x40 => char::REPLACEMENT_CHARACTER,
+            _ => self.graphics[usize::from(byte) - 0x40],
+        }
+    }
+
+    pub fn text(&self, bytes: &[u8]) -> String {
+        bytes.iter().map(|&byte| self.character(byte)).collect()
+    }
+
+    /// For ASCII text.
+    pub(crate) fn bytes(&self, text: &str) -> Vec<u8> {
+        text.bytes().map(|ascii| self.bytes[usize::from(ascii)]).collect()
+    }
+
+    pub fn is_mixed(&self) -> bool {
+        ["930", "933", "935", "937", "939", "1364", "1371", "1388", "1390", "1399"]
+            .contains(&self.name)
+    }
 }

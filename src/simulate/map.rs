@@ -2,8 +2,7 @@
 
 use arbitrary::{Arbitrary, Result, Unstructured};
 
-use super::elements::{SBA, SF, coded, six_bits};
-use super::page::Page;
+use super::elements::{Page, SBA, SF, coded, six_bits};
 use crate::datastream::Address;
 
 pub(super) const TITLE: &str =

@@ -24,14 +24,10 @@
 
 pub(crate) mod device;
 pub(crate) mod elements;
-pub(crate) mod file;
-pub(crate) mod host;
 pub(crate) mod map;
-pub(crate) mod page;
-mod schedule;
+pub(crate) mod schedule;
 pub(crate) mod script;
 pub(crate) mod terminal;
-pub(crate) mod wrapping;
 
 pub use map::MapSource;
 pub use schedule::Schedule;

@@ -5,7 +5,8 @@ use std::time::Duration;
 use crate::base::Check;
 use crate::base::text::{counted, lapse};
 use crate::cics::Resp;
-use crate::session::{self, Exchange, LONG_WAIT};
+use crate::session;
+use crate::session::{Exchange, LONG_WAIT};
 use crate::system::SystemMessage;
 
 /// A shorter wait needs no explaining.

@@ -2,12 +2,11 @@
 
 use std::fmt::Write;
 
-use crate::base::Side;
-use crate::base::Zone;
 use crate::base::text::{counted, lapse};
+use crate::base::{Side, Zone};
 use crate::datastream::{Aid, Command, Outbound};
 use crate::session::{
-    Bind, Message, MessageKind, Output, Reply, Session, Transfer, TransferResult,
+    Bind, Event, EventKind, Message, MessageKind, Output, Reply, Session, Transfer, TransferResult,
 };
 
 fn joined(parts: impl IntoIterator<Item = Option<String>>) -> String {
@@ -135,4 +134,35 @@ pub(crate) fn system(session: &Session, evidence: &str) -> String {
 pub(crate) fn ending(session: &Session) -> Option<String> {
     let who = session.ended_by.map(Side::name)?;
     Some(format!("The {who} {} the connection.", if session.is_reset { "reset" } else { "closed" }))
+}
+
+/// Said once in a report for people.
+pub(crate) const REMARK: &str = "Nothing names the code page, so 037 is assumed. Some text has characters, \
+    such as $, @, [ or letters with accents, that other pages read differently. --codepage names the page.";
+
+/// Whether a character of page 037 is another in other Latin pages.
+fn varies(character: char) -> bool {
+    matches!(character, '!' | '#' | '$' | '@' | '['..='^' | '`' | '{'..='~' | '\u{A1}'..='\u{FF}')
+}
+
+/// Whether an event has unmasked text that the assumed code page may read wrongly.
+pub(crate) fn guesses_characters(event: &Event<'_>) -> bool {
+    let Some(session) = event.session.filter(|session| session.assumes_code_page) else {
+        return false;
+    };
+    match event.kind {
+        EventKind::Output(output) => {
+            output.phrases.is_some_and(|phrases| phrases.text().contains(varies))
+        }
+        EventKind::Input(input) => {
+            let data = input
+                .sent
+                .iter()
+                .map(|field| input.bytes.slice(field.span.clone()))
+                .chain(input.text);
+            let mut bytes = data.filter_map(|data| data.visible()).flatten();
+            bytes.any(|&byte| varies(session.code_page.character(byte)))
+        }
+        _ => false,
+    }
 }

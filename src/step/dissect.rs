@@ -6,7 +6,7 @@ use crate::datastream::{
     Outbound, QueryReply, Request, ScreenSize, StructuredFields,
 };
 use crate::ebcdic::CodePage;
-use crate::secret::Masked;
+use crate::mask::Masked;
 use crate::session::{Input, Output, Reply};
 
 pub(crate) struct Piece<'a> {

@@ -2,19 +2,16 @@
 
 mod answer;
 mod appearance;
-pub(crate) mod code_page;
 pub(crate) mod describe;
 pub(crate) mod dissect;
 mod field;
 mod key;
-mod quote;
 mod verdict;
 
 pub(crate) use answer::{Answer, REPEAT, SLOW};
 pub use appearance::Appearance;
-pub(crate) use field::{Field, flag};
+pub(crate) use field::{Field, compact_hex, flag};
 pub(crate) use key::Step;
-pub(crate) use quote::compact_hex;
 pub(crate) use verdict::{Tone, Verdict};
 
 /// How much of a step a report shows. Each has all that those before it have.

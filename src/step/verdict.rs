@@ -3,12 +3,12 @@
 use super::{Detail, compact_hex, flag};
 use crate::base::text::counted;
 use crate::base::{Basis, Check, Note};
-use crate::cics::{self, PREFIX, Resp};
+use crate::cics::{PREFIX, Resp};
 use crate::ebcdic::BLANK;
-use crate::ims;
+use crate::mask::{Masked, Run};
 use crate::screen::FieldState;
-use crate::secret::{Masked, Run};
 use crate::session::Input;
+use crate::{cics, ims};
 
 /// One prediction in words.
 pub(crate) struct Verdict {

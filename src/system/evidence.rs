@@ -1,9 +1,15 @@
 //! What in a screen's text shows which system wrote it.
 
+use std::ops::Range;
+use std::sync::LazyLock;
+
+use aho_corasick::{AhoCorasick, MatchKind};
+
 use super::message_id::leading_id;
-use super::{System, SystemMessage, ibm_i};
-use crate::ebcdic::invariant;
-use crate::screen::{Phrase, Phrases, Screen};
+use super::{System, SystemMessage};
+use crate::ebcdic::{CodePage, invariant};
+use crate::screen::Screen;
+use crate::text::{Phrase, Phrases};
 
 const ARROW: [u8; 4] = [0x7E, 0x7E, 0x7E, 0x6E];
 /// "croll" and "CROLL", of the field that every ISPF and SDSF listing has.
@@ -118,7 +124,7 @@ impl Page<'_> {
                 if is_shown { ["the message ", id] } else { ["a message ", "whose id is masked"] },
             ))
         });
-        let ibm_i = ibm_i::landmark(self.phrases, self.columns())
+        let ibm_i = landmark_of_ibm_i(self.phrases, self.columns())
             .map(|part| (System::IbmI, ["its ", part]));
         let candidates = ibm_i.into_iter().chain(landmark).chain(messages);
         let holds_on = matches!(present, Some(System::Tso | System::Vm | System::IbmI))
@@ -162,4 +168,78 @@ impl Page<'_> {
         }
         first.filter(|_| !self.is_listing())
     }
+}
+
+/// Each screen with words that must all be on it. Any one of them could be an application's.
+const SCREENS: [(&str, [&str; 2]); 6] = [
+    ("sign-on screen", ["Program/procedure", "Current library"]),
+    ("sign-on screen", ["Subsystem . . . . :", "Display . . . . . :"]),
+    ("command line", ["Selection or command", "F9=Retrieve"]),
+    ("command line", ["Parameters or command", "F9=Retrieve"]),
+    ("function keys", ["F13=Information Assistant", "F3=Exit"]),
+    ("function keys", ["F23=Set initial menu", "F3=Exit"]),
+];
+/// They count in the first row only, since a session manager's menu may offer them.
+const TITLES: [&str; 5] = [
+    "IBM i Main Menu",
+    "System i Main Menu",
+    "i5/OS Main Menu",
+    "OS/400 Main Menu",
+    "AS/400 Main Menu",
+];
+
+/// The part of a screen that shows IBM i, in words.
+fn landmark_of_ibm_i(phrases: &Phrases, columns: usize) -> Option<&'static str> {
+    let constants = || phrases.iter().filter(|phrase| phrase.is_constant);
+    let has = |words: &&str| constants().any(|phrase| phrase.text.contains(words));
+    let mut first_row = constants().take_while(|phrase| phrase.positions.start < columns);
+    if first_row.any(|phrase| TITLES.contains(&phrase.text)) {
+        return Some("main menu");
+    }
+    SCREENS.iter().find(|(_, words)| words.iter().all(has)).map(|&(part, _)| part)
+}
+
+/// Where those words are on a screen that has one ASCII character for each position.
+pub(super) fn own_words(screen: &str) -> impl Iterator<Item = Range<usize>> {
+    let shown = SCREENS.iter().filter(|(_, words)| words.iter().all(|one| screen.contains(one)));
+    let words = shown.flat_map(|(_, words)| words).chain(&TITLES);
+    words.flat_map(|words| screen.match_indices(words)).map(|(at, words)| at..at + words.len())
+}
+
+/// Every message and evidence holds one of these. None has a blank, for which a screen may have an
+/// attribute or a null. The search is quickest with few of them.
+const PARTS: [&str; 23] = [
+    "DFH",
+    "DFS",
+    "IKJ",
+    "IKT",
+    "HCP",
+    "DMS",
+    "DMK",
+    "ISPF",
+    "SDSF",
+    "TSO/",
+    "ties",
+    "READ",
+    "RUNN",
+    "MORE.",
+    "HOLDI",
+    "ACCEP",
+    "DIALED",
+    "/procedure",
+    "Subsystem",
+    "command",
+    "Assistant",
+    "initial",
+    "Main",
+];
+
+static SEARCH: LazyLock<Option<AhoCorasick>> = LazyLock::new(|| {
+    let encoded = PARTS.iter().filter_map(|part| CodePage::default().encode(part));
+    AhoCorasick::builder().match_kind(MatchKind::LeftmostFirst).build(encoded).ok()
+});
+
+#[inline]
+pub(crate) fn may_hold_evidence(text: &[u8]) -> bool {
+    SEARCH.as_ref().is_none_or(|search| search.is_match(text))
 }

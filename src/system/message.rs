@@ -1,10 +1,14 @@
 //! A system's own messages.
 
+use std::sync::LazyLock;
+
 use super::System;
 use super::abend::{Abend, abend, may_report_abend, transaction};
-use super::meanings::meaning;
 use super::message_id::{leading_id, listed_id, number};
-use crate::screen::{Phrase, Screen};
+use crate::base::manual;
+use crate::base::manual::Row;
+use crate::screen::Screen;
+use crate::text::Phrase;
 
 /// Four rows hold the longest that goes to a terminal.
 pub(super) const LONGEST: usize = 320;
@@ -124,23 +128,13 @@ impl SystemMessage {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// What the common abends and messages mean. The text is the manual's own.
+static ROWS: LazyLock<Vec<Row>> =
+    LazyLock::new(|| manual::rows("messages.md", include_str!("../../docs/messages.md")));
 
-    #[test]
-    fn names_that_resemble_ids_are_not_messages() {
-        for text in [
-            "DFHCOMMAREA",
-            "DFH0XVDS",
-            "DFSRRC00",
-            "IKJEFT01",
-            "DFHZC2312X",
-            "See DFHAC2206",
-            "DF",
-            "DF€1",
-        ] {
-            assert_eq!(leading_id(text), None, "{text}");
-        }
-    }
+/// `code` is an abend code, or a message's id as the manual lists it.
+pub(super) fn meaning(system: System, code: &str) -> Option<&'static str> {
+    let row =
+        ROWS.iter().find(|row| row.cells[0] == code && row.section.starts_with(system.label()))?;
+    Some(&row.cells[1])
 }

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::abend::{LONGEST_CICS_CODE, is_surely_abend};
+use super::evidence;
 use super::evidence::{TSO_TITLES, VM_STATES};
-use super::ibm_i;
 use super::message::LONGEST;
 use super::message_id::leading_id;
 
@@ -30,7 +30,7 @@ pub(crate) struct OwnWords {
 /// `screen` has one ASCII character for each position.
 pub(crate) fn own_words(screen: &str) -> OwnWords {
     let mut found = words_of_messages(screen);
-    found.fixed.extend(landmarks(screen).into_iter().chain(ibm_i::own_words(screen)));
+    found.fixed.extend(landmarks(screen).into_iter().chain(evidence::own_words(screen)));
     found
 }
 

@@ -9,12 +9,11 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::Duration;
 use std::{io, thread};
 
-use super::file::RecordingFile;
-use super::messages::Messages;
+use super::file::{Messages, RecordingFile};
+use crate::net::{Fed, Queue, feed};
 use crate::pipeline::Pipeline;
 use crate::read::push::TlsStart;
 use crate::read::wire::Wire;
-use crate::relay::{Fed, Queue, feed};
 use crate::report::{Format, Options, Pcapng};
 use crate::settings::Settings;
 

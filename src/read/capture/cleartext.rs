@@ -7,10 +7,9 @@ use super::probe::{Probe, Verdict};
 use super::tcp::{End, Origin, Piece};
 use super::tls::Keys;
 use crate::base::{Finding, FindingCode, Place, Side, Timestamp, limits};
-use crate::read::stand_ins::StandIns;
 use crate::read::telnet::{Connection, Trust};
 use crate::read::wire::{
-    Control, Ending, Gap, Opening, SessionWire, Slot, Slots, TcpPosition, Wire,
+    Control, Ending, Gap, Opening, SessionWire, Slot, Slots, StandIns, TcpPosition, Wire,
 };
 
 pub(super) const TELNET_PORT: u16 = 23;

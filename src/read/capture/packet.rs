@@ -1,5 +1,6 @@
 //! Peels link, network and tunnel headers off a packet until TCP shows.
 
+use std::collections::VecDeque;
 use std::fmt;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
@@ -8,10 +9,8 @@ use etherparse::{
     Ipv6RawExtHeaderSlice, SingleVlanSlice, TcpHeaderSlice, UdpHeaderSlice,
 };
 
-use super::LinkType;
-use super::mislabelled::true_link;
 use super::tcp::Segment;
-use super::wifi::{self, Aggregate, Body};
+use crate::base::{Spans, limits};
 
 /// An IPv6 address, or an IPv4 one mapped into that space.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -157,15 +156,15 @@ fn dissect_as(link: LinkType, frame: &[u8], cut: u32) -> Option<Packet<'_>> {
 fn wireless(link: LinkType, packet: &[u8], cut: u32) -> Option<Packet<'_>> {
     let frame = match link {
         LinkType::WIFI => packet,
-        LinkType::RADIOTAP => wifi::after_radiotap(packet)?,
-        LinkType::PRISM | LinkType::AVS => wifi::after_prism(packet)?,
+        LinkType::RADIOTAP => after_radiotap(packet)?,
+        LinkType::PRISM | LinkType::AVS => after_prism(packet)?,
         LinkType::PPI => {
-            let (inner, frame) = wifi::after_ppi(packet).filter(|&(inner, _)| inner != link.0)?;
+            let (inner, frame) = after_ppi(packet).filter(|&(inner, _)| inner != link.0)?;
             return dissect_as(LinkType(inner), frame, cut);
         }
         _ => return Some(Packet::UnknownLink),
     };
-    match wifi::body(frame)? {
+    match body(frame)? {
         Body::Packet(ether_type, packet) => dissect_typed(ether_type, packet, cut),
         Body::Aggregate(packets) => Some(Packet::Aggregate(packets)),
         Body::Encrypted => Some(Packet::Unread(Unread::EncryptedWifi)),
@@ -370,4 +369,250 @@ fn gre(packet: &[u8]) -> Option<Layer<'_>> {
         0x22EB => Layer::Ethernet(inner.get(12 + 8 * usize::from(inner.get(11)? & 1)..)?),
         ether_type => Layer::EtherType(ether_type, inner),
     })
+}
+
+/// A LINKTYPE number.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct LinkType(pub(crate) u16);
+
+impl LinkType {
+    pub(crate) const NULL: Self = Self(0);
+    pub(crate) const ETHERNET: Self = Self(1);
+    pub(crate) const RAW: Self = Self(101);
+    pub(crate) const WIFI: Self = Self(105);
+    pub(crate) const LINUX_SLL: Self = Self(113);
+    pub(super) const PRISM: Self = Self(119);
+    pub(crate) const RADIOTAP: Self = Self(127);
+    pub(super) const AVS: Self = Self(163);
+    pub(super) const PPI: Self = Self(192);
+    pub(crate) const LINUX_SLL2: Self = Self(276);
+}
+
+// IP reassembly in bounded memory. A datagram that is given up shows as a gap in its TCP stream.
+
+const LARGEST_DATAGRAM: usize = 65_535;
+/// After this long an id may belong to another datagram.
+const LIFETIME_SECONDS: u64 = 30;
+
+struct Partial {
+    key: (Ip, Ip, u32, u8),
+    started: i64,
+    bytes: Vec<u8>,
+    filled: Spans,
+    length: Option<usize>,
+}
+
+#[derive(Default)]
+pub(super) struct Fragments {
+    partials: VecDeque<Partial>,
+}
+
+impl Fragments {
+    /// Takes one fragment, and returns the payload that it completes.
+    pub(super) fn add(
+        &mut self,
+        datagram: &Datagram<'_>,
+        fragment: Fragment,
+        now: i64,
+    ) -> Option<Vec<u8>> {
+        let span = fragment.offset..fragment.offset + datagram.payload.len();
+        if span.end > LARGEST_DATAGRAM || datagram.missing > 0 {
+            return None;
+        }
+        let key = (datagram.source, datagram.destination, fragment.id, datagram.protocol);
+        let is_ours = |partial: &Partial| {
+            partial.key == key && partial.started.abs_diff(now) < LIFETIME_SECONDS
+        };
+        let at = self.partials.iter().rposition(is_ours).unwrap_or_else(|| {
+            if self.partials.len() == limits::FRAGMENTED_DATAGRAMS {
+                self.partials.pop_front();
+            }
+            self.partials.push_back(Partial {
+                key,
+                started: now,
+                bytes: Vec::new(),
+                filled: Spans::default(),
+                length: None,
+            });
+            self.partials.len() - 1
+        });
+        let partial = &mut self.partials[at];
+        if partial.filled.as_slice().len() >= limits::FRAGMENTS_PER_DATAGRAM {
+            self.partials.remove(at);
+            return None;
+        }
+        if partial.bytes.len() < span.end {
+            partial.bytes.resize(span.end, 0);
+        }
+        partial.bytes[span.clone()].copy_from_slice(datagram.payload);
+        partial.length = partial.length.or(fragment.is_last.then_some(span.end));
+        partial.filled.add(span);
+
+        let (length, first) = (partial.length?, partial.filled.as_slice().first()?);
+        if first.start > 0 || first.end < length {
+            return None;
+        }
+        let mut bytes = self.partials.remove(at)?.bytes;
+        bytes.truncate(length);
+        Some(bytes)
+    }
+}
+
+// Frames that a capture calls Ethernet and that are not.
+//
+// Windows' pktmon gives that link type to whatever an adapter passes: 802.11 from Wi-Fi, and bare
+// IP from a VPN or a mobile network. One file mixes them, so each frame is judged alone.
+
+/// The link type that a frame really has, if that is not Ethernet. `cut` is how many bytes the
+/// capture dropped.
+pub(super) fn true_link(frame: &[u8], cut: u32) -> Option<LinkType> {
+    let sent = frame.len() + cut as usize;
+    let link = match body(frame) {
+        Some(Body::Packet(..) | Body::Aggregate(_)) => LinkType::WIFI,
+        _ if is_ip(frame, sent) => LinkType::RAW,
+        _ => return None,
+    };
+    // Addresses can be anything, so those of an Ethernet frame may spell another header.
+    (!is_ethernet(frame, sent)).then_some(link)
+}
+
+/// Whether an IP header comes first, and its length or its checksum bears that out.
+fn is_ip(packet: &[u8], sent: usize) -> bool {
+    if let Ok(header) = Ipv4HeaderSlice::from_slice(packet) {
+        let (length, checksum) = (usize::from(header.total_len()), header.header_checksum());
+        // Under segmentation offload the adapter fills in both.
+        return length == sent
+            || (length, checksum) == (0, 0)
+            || checksum == header.to_header().calc_header_checksum();
+    }
+    Ipv6HeaderSlice::from_slice(packet)
+        .is_ok_and(|header| 40 + usize::from(header.payload_length()) == sent)
+}
+
+/// Whether what follows the addresses is what its EtherType says.
+fn is_ethernet(frame: &[u8], sent: usize) -> bool {
+    let mut rest = frame.get(12..).unwrap_or_default();
+    while let [0x81 | 0x91, 0x00, _, _, tagged @ ..] | [0x88, 0xA8, _, _, tagged @ ..] = rest {
+        rest = tagged;
+    }
+    let fits = |length: u16, header: usize| {
+        frame.len() - rest.len() + 2 + header + usize::from(length) <= sent
+    };
+    match rest {
+        [0x08, 0x00, packet @ ..] => {
+            Ipv4HeaderSlice::from_slice(packet).is_ok_and(|header| fits(header.total_len(), 0))
+        }
+        [0x86, 0xDD, packet @ ..] => Ipv6HeaderSlice::from_slice(packet)
+            .is_ok_and(|header| fits(header.payload_length(), 40)),
+        // ARP; and LLC with SNAP, or for spanning tree.
+        [0x08, 0x06, 0, 1, 0x08, 0x00, ..]
+        | [0..=5, _, 0xAA, 0xAA, 3, ..]
+        | [0..=5, _, 0x42, 0x42, 3, ..] => true,
+        _ => false,
+    }
+}
+
+/// What a data frame carries.
+pub(super) enum Body<'a> {
+    /// An EtherType, and the packet that follows it.
+    Packet(u16, &'a [u8]),
+    Aggregate(Aggregate<'a>),
+    Encrypted,
+    /// One piece of a packet that the radio split.
+    Fragment,
+}
+
+/// The packets of an A-MSDU, each with its EtherType.
+#[derive(Clone, Copy)]
+pub(super) struct Aggregate<'a>(&'a [u8]);
+
+impl<'a> Iterator for Aggregate<'a> {
+    type Item = (u16, &'a [u8]);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let (&[.., high, low], rest) = self.0.split_first_chunk::<14>()?;
+            let length = usize::from(u16::from_be_bytes([high, low]));
+            self.0 = self.0.get((14 + length).next_multiple_of(4)..).unwrap_or_default();
+            if let Some(packet) = snap(&rest[..length.min(rest.len())]) {
+                return Some(packet);
+            }
+        }
+    }
+}
+
+fn snap(bytes: &[u8]) -> Option<(u16, &[u8])> {
+    let [0xAA, 0xAA, 3, 0, 0, 0 | 0xF8, high, low, packet @ ..] = bytes else { return None };
+    Some((u16::from_be_bytes([*high, *low]), packet))
+}
+
+/// `None` for a frame with no data, such as a beacon.
+pub(super) fn body(frame: &[u8]) -> Option<Body<'_>> {
+    const BOTH_DISTRIBUTION_BITS: u8 = 0x03;
+    const MORE_FRAGMENTS: u8 = 0x04;
+    const PROTECTED: u8 = 0x40;
+    const HAS_HT_CONTROL: u8 = 0x80;
+    let &[kind @ (0x08 | 0x88), flags, .., fragment, _] = frame.first_chunk::<24>()? else {
+        return None;
+    };
+    let mut length: usize =
+        if flags & BOTH_DISTRIBUTION_BITS == BOTH_DISTRIBUTION_BITS { 30 } else { 24 };
+    let has_qos = kind == 0x88;
+    let is_aggregate = has_qos && frame.get(length)? & 0x80 != 0;
+    if has_qos {
+        length += if flags & HAS_HT_CONTROL == 0 { 2 } else { 6 };
+    }
+    if flags & MORE_FRAGMENTS != 0 || fragment & 0x0F != 0 {
+        return Some(Body::Fragment);
+    }
+    // A driver may pad the header to a word. One that has decrypted a frame may leave it marked as
+    // protected, with or without the cipher's header. So the SNAP header shows where the data starts.
+    let is_protected = flags & PROTECTED != 0;
+    let ciphers: &[usize] = if is_protected { &[0, 8, 4] } else { &[0] };
+    let starts = ciphers.iter().flat_map(|cipher| {
+        [length + cipher, length.next_multiple_of(4) + cipher].map(|start| frame.get(start..))
+    });
+    let found = starts.flatten().find_map(|data| match snap(data) {
+        Some((ether_type, packet)) => Some(Body::Packet(ether_type, packet)),
+        None => {
+            snap(data.get(14..).filter(|_| is_aggregate)?).map(|_| Body::Aggregate(Aggregate(data)))
+        }
+    });
+    found.or(is_protected.then_some(Body::Encrypted))
+}
+
+fn little_word(bytes: &[u8], at: usize) -> Option<u32> {
+    Some(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?))
+}
+
+/// The frame after a radiotap header, unless the radio received it damaged.
+pub(super) fn after_radiotap(packet: &[u8]) -> Option<&[u8]> {
+    const HAS_TIMER: u32 = 0x01;
+    const HAS_FLAGS: u32 = 0x02;
+    const BAD_CHECKSUM: u8 = 0x40;
+    let &[0, _, low, high] = packet.first_chunk()? else { return None };
+    let (header, frame) = packet.split_at_checked(u16::from_le_bytes([low, high]).into())?;
+    let (present, mut at) = (little_word(header, 4)?, 8);
+    // The top bit of each word of presence bits announces another.
+    while little_word(header, at - 4)? >> 31 == 1 {
+        at += 4;
+    }
+    if present & HAS_TIMER != 0 {
+        at = at.next_multiple_of(8) + 8;
+    }
+    (present & HAS_FLAGS == 0 || header.get(at)? & BAD_CHECKSUM == 0).then_some(frame)
+}
+
+/// The frame after a Prism or AVS header. Some drivers give the second the link type of the first.
+pub(super) fn after_prism(packet: &[u8]) -> Option<&[u8]> {
+    // Prism's length is in the byte order of the machine that captured.
+    let length = little_word(packet, 4)?;
+    packet.get(length.min(length.swap_bytes()) as usize..)
+}
+
+/// The link type that a PPI header names, and the frame after it.
+pub(super) fn after_ppi(packet: &[u8]) -> Option<(u16, &[u8])> {
+    let &[0, _, low, high, link_low, link_high, 0, 0] = packet.first_chunk()? else { return None };
+    let frame = packet.get(u16::from_le_bytes([low, high]).into()..)?;
+    Some((u16::from_le_bytes([link_low, link_high]), frame))
 }

@@ -5,7 +5,6 @@ use std::io;
 use pcap_parser::{parse_pcap_frame, parse_pcap_frame_be, parse_pcap_header};
 
 use super::{LinkType, STOPPED, Traffic, Window};
-
 use crate::base::{Error, Finding, FindingCode, NANOS_PER_SECOND, Place, Timestamp, limits};
 use crate::read::wire::{SessionWire, Wire};
 

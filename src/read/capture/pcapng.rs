@@ -6,10 +6,8 @@ use pcap_parser::{
 
 use super::pcap::{Damage, next_header, whole_block, word};
 use super::{LinkType, Traffic, Window};
-
 use crate::base::{Error, NANOS_PER_SECOND, Place, Timestamp, limits};
-use crate::read::stand_ins::StandIns;
-use crate::read::wire::Wire;
+use crate::read::wire::{StandIns, Wire};
 
 pub(super) const SECTION_HEADER: u32 = 0x0A0D_0D0A;
 const INTERFACE: u32 = 1;

@@ -5,7 +5,6 @@ use std::net::SocketAddr;
 use super::cleartext::{Cleartext, Close, Protocol, Shared, TELNET_PORT, TELNET_TLS_PORT};
 use super::encrypted::Encrypted;
 use super::probe::Probe;
-use super::proxy::client_hello;
 use super::tcp::{End, Origin, Piece, Segment};
 use super::tls::{AwaitingKeys, Tls};
 use crate::base::Place;
@@ -188,4 +187,24 @@ impl Stream {
             self.awaiting_keys.as_ref().map_or(0, |awaiting_keys| awaiting_keys.footprint());
         protocol + awaiting_keys + self.tls.as_ref().map_or(0, |tls| tls.footprint())
     }
+}
+
+/// What follows a load balancer's PROXY header, which may share a segment with the client's data.
+fn after_proxy_header(payload: &[u8]) -> Option<&[u8]> {
+    const LONGEST_VERSION_1: usize = 107;
+    if payload.starts_with(b"PROXY ") {
+        let end = payload.iter().take(LONGEST_VERSION_1).position(|&byte| byte == b'\n')?;
+        return payload.get(end + 1..);
+    }
+    let [_, _, high, low, rest @ ..] = payload.strip_prefix(b"\r\n\r\n\0\r\nQUIT\n")? else {
+        return None;
+    };
+    rest.get(usize::from(u16::from_be_bytes([*high, *low]))..)
+}
+
+/// A payload from its ClientHello on, if it starts with one.
+#[inline]
+pub(super) fn client_hello(payload: &[u8]) -> Option<&[u8]> {
+    let rest = after_proxy_header(payload).unwrap_or(payload);
+    (rest.get(5) == Some(&1) && Tls::starts_hello(rest)).then_some(rest)
 }

@@ -2,17 +2,15 @@
 
 use super::cleartext::Shared;
 use super::flows::{Flows, Key};
-use super::fragments::Fragments;
 use super::packet::{
-    Addressed, Datagram, Packet, Unread, dissect, dissect_datagram, dissect_typed,
+    Addressed, Aggregate, Datagram, Fragments, Packet, Unread, dissect, dissect_datagram,
+    dissect_typed,
 };
 use super::tls::Keys;
-use super::wifi::Aggregate;
 use super::{KeyLog, LinkType};
 use crate::base::text::counted;
 use crate::base::{Finding, FindingCode, NANOS_PER_SECOND, Place, Side, Timestamp};
-use crate::read::stand_ins::StandIns;
-use crate::read::wire::{SessionWire, Slots, Wire};
+use crate::read::wire::{SessionWire, Slots, StandIns, Wire};
 
 pub(crate) struct Traffic<'a> {
     flows: Flows<'a>,

@@ -1,6 +1,9 @@
 //! The bytes that a dump holds, before they are taken for records.
 
-use super::{Area, varint};
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::Area;
 use crate::base::{Side, Timestamp};
 use crate::datastream::{Coherence, code, coherence};
 
@@ -57,16 +60,16 @@ impl LineEnds {
     }
 
     fn push(&mut self, end: usize, line: u64) {
-        varint::write((end - self.last.0) as u64, &mut self.packed);
-        varint::write(line.wrapping_sub(self.last.1), &mut self.packed);
+        write((end - self.last.0) as u64, &mut self.packed);
+        write(line.wrapping_sub(self.last.1), &mut self.packed);
         self.last = (end, line);
     }
 
     fn iter(&self) -> impl Iterator<Item = (usize, u64)> {
         let (mut packed, mut end, mut line) = (&self.packed[..], 0, 0_u64);
         std::iter::from_fn(move || {
-            end += varint::read(&mut packed)? as usize;
-            line = line.wrapping_add(varint::read(&mut packed)?);
+            end += read(&mut packed)? as usize;
+            line = line.wrapping_add(read(&mut packed)?);
             Some((end, line))
         })
     }
@@ -139,5 +142,168 @@ impl Block {
         self.lines
             .iter()
             .map(move |(end, line)| (&self.bytes[std::mem::replace(&mut start, end)..end], line))
+    }
+}
+
+/// What many blocks have in common. One dump has few of these.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Header {
+    from: Option<Side>,
+    shape: Shape,
+    content: BlockKind,
+    has_time: bool,
+}
+
+/// Neighbouring blocks of one session.
+struct Run {
+    session: usize,
+    packed: Range<usize>,
+}
+
+#[derive(Default)]
+pub(super) struct Blocks {
+    packed: Vec<u8>,
+    headers: Vec<Header>,
+    runs: Vec<Run>,
+    /// It is not packed while it may still grow.
+    last: Option<Block>,
+}
+
+/// The blocks of one session.
+#[derive(Clone, Copy)]
+pub(super) struct SessionBlocks<'a> {
+    all: &'a Blocks,
+    runs: &'a [Run],
+}
+
+impl<'a> SessionBlocks<'a> {
+    pub(super) fn iter(self) -> impl Iterator<Item = Block> + 'a {
+        self.runs.iter().flat_map(move |run| {
+            let mut packed = &self.all.packed[run.packed.clone()];
+            std::iter::from_fn(move || self.all.unpack(&mut packed, run.session))
+        })
+    }
+}
+
+impl Blocks {
+    pub(super) fn push(&mut self, block: Block) {
+        self.pack_last();
+        self.last = Some(block);
+    }
+
+    pub(super) fn last_mut(&mut self) -> Option<&mut Block> {
+        self.last.as_mut()
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.runs.is_empty() && self.last.is_none()
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = Block> + '_ {
+        SessionBlocks { all: self, runs: &self.runs }.iter().chain(self.last.iter().cloned())
+    }
+
+    /// Puts the blocks in the order of their sessions.
+    pub(super) fn sessions(&mut self) -> impl Iterator<Item = SessionBlocks<'_>> {
+        self.pack_last();
+        self.runs.sort_unstable_by_key(|run| (run.session, run.packed.start));
+        let all = &*self;
+        all.runs
+            .chunk_by(|one, next| one.session == next.session)
+            .map(move |runs| SessionBlocks { all, runs })
+    }
+
+    fn pack_last(&mut self) {
+        let Some(Block { from, shape, content, session, time, bytes, lines }) = self.last.take()
+        else {
+            return;
+        };
+        let (header, start) =
+            (Header { from, shape, content, has_time: time.is_some() }, self.packed.len());
+        let index = self.headers.iter().position(|known| *known == header).unwrap_or_else(|| {
+            self.headers.push(header);
+            self.headers.len() - 1
+        });
+        write(index as u64, &mut self.packed);
+        self.packed.extend(time.iter().flat_map(|time| time.unix_nanos().to_le_bytes()));
+        for part in [&bytes, lines.packed()] {
+            write(part.len() as u64, &mut self.packed);
+            self.packed.extend_from_slice(part);
+        }
+        match self.runs.last_mut() {
+            Some(run) if (run.session, run.packed.end) == (session, start) => {
+                run.packed.end = self.packed.len()
+            }
+            _ => self.runs.push(Run { session, packed: start..self.packed.len() }),
+        }
+    }
+
+    fn unpack(&self, packed: &mut &[u8], session: usize) -> Option<Block> {
+        let Header { from, shape, content, has_time } = self.headers[read(packed)? as usize];
+        let nanos = if has_time { packed.split_off(..8)?.first_chunk() } else { None };
+        let time = nanos.map(|&nanos| Timestamp::from_unix_nanos(i64::from_le_bytes(nanos)));
+        let mut part = || {
+            let length = read(packed)? as usize;
+            Some(packed.split_off(..length)?.to_vec())
+        };
+        Some(Block {
+            from,
+            shape,
+            content,
+            session,
+            time,
+            bytes: part()?,
+            lines: LineEnds::from_packed(part()?),
+        })
+    }
+}
+
+impl Extend<Block> for Blocks {
+    fn extend<I: IntoIterator<Item = Block>>(&mut self, blocks: I) {
+        blocks.into_iter().for_each(|block| self.push(block));
+    }
+}
+
+impl FromIterator<Block> for Blocks {
+    fn from_iter<I: IntoIterator<Item = Block>>(blocks: I) -> Self {
+        let mut all = Self::default();
+        all.extend(blocks);
+        all
+    }
+}
+
+// Numbers in as few bytes as they need, seven bits to each.
+
+pub(super) fn write(mut number: u64, bytes: &mut Vec<u8>) {
+    while number >= 0x80 {
+        bytes.push(number as u8 | 0x80);
+        number >>= 7;
+    }
+    bytes.push(number as u8);
+}
+
+/// Takes a number off the front of what [`write`] wrote.
+pub(super) fn read(bytes: &mut &[u8]) -> Option<u64> {
+    let digits = bytes.split_off(..=bytes.iter().position(|&byte| byte < 0x80)?)?;
+    Some(digits.iter().rev().fold(0, |number, &digit| number << 7 | u64::from(digit & 0x7F)))
+}
+
+// All that a dump holds.
+
+#[derive(Default)]
+pub(super) struct Transcript {
+    pub(super) blocks: Blocks,
+    /// How the text was read, in sentences.
+    pub(super) remarks: Vec<String>,
+    /// Lines after which the screen is not known, such as one that was not taken for data and yet
+    /// seems to define a non-display field.
+    pub(super) lost_screens: Vec<u64>,
+    /// Sessions that may have been given another's bytes, each with the line where that starts.
+    pub(super) mixed: BTreeMap<usize, u64>,
+}
+
+impl From<Blocks> for Transcript {
+    fn from(blocks: Blocks) -> Self {
+        Self { blocks, ..Self::default() }
     }
 }

@@ -1,11 +1,9 @@
 //! Turns the blocks of a dump into the records of a session.
 
-use super::block::BlockKind;
-use super::blocks::{Blocks, SessionBlocks};
-use super::rating::{PREFIX, area_of, link_of};
+use super::block::{BlockKind, Blocks, SessionBlocks, Transcript};
+use super::rating::{PREFIX, area_of, infer, is_mere_text, link_of};
 use super::transcribe::{Text, transcribe};
-use super::transcript::Transcript;
-use super::{Area, Hints, sender, trace};
+use super::{Area, Hints, trace};
 use crate::base::{Error, Finding, FindingCode, Place, Side, limits};
 use crate::read::capture::{Traffic, Window};
 use crate::read::telnet::{Connection, Frame, Framer, Header, IAC, Negotiation, Trust};
@@ -219,7 +217,7 @@ impl Conversation<'_> {
             out.control(Control::Reading(format!("The data has no AID or cursor, so it is read as {what}. ENTER is assumed; --area, --aid and --cursor set them.")));
             return send_area(record, area, out);
         }
-        if from.is_none() && sender::is_mere_text(record) {
+        if from.is_none() && is_mere_text(record) {
             let message = format!(
                 "these {} bytes are all EBCDIC letters, digits and blanks, so they are more likely a name than a 3270 record; if they are one, give --from, and if they are what a program received, --area tioa",
                 record.len()
@@ -227,7 +225,7 @@ impl Conversation<'_> {
             return out.finding(Finding::new(FindingCode::DoubtfulDump, message));
         }
         let from = from.unwrap_or_else(|| {
-            let (from, explanation) = sender::infer(record, self.previous);
+            let (from, explanation) = infer(record, self.previous);
             let general = || format!("The dump does not say who sent what. By its content, this record is from the {}.", from.name());
             if let Some(text) = explanation.or_else(|| (!self.has_said).then(general)) {
                 out.control(Control::Reading(text));

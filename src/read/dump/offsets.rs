@@ -1,13 +1,10 @@
 //! Dumps whose lines start with an offset, which is checked against the bytes on each line.
 
 use super::block::{Block, Rate, Shape};
-use super::form::Form;
-use super::line::{Line, Span, Start};
-use super::lines::Lines;
+use super::line::{Line, Lines, Span, Start, is_prose, offset_digits};
 use super::rating::area_of;
-use super::row::{Row, is_repeat};
 use super::text_column;
-use crate::base::{Error, limits};
+use crate::base::{Error, Side, limits};
 use crate::datastream::Coherence;
 
 /// Reads the dump that starts on a line, if that line starts with an offset. Returns it, with
@@ -224,4 +221,255 @@ fn assemble<'a, Rows: Iterator<Item = Row<'a>>>(
         );
     }
     Ok(block)
+}
+
+/// How the rows of one dump are written.
+#[derive(Clone, Copy)]
+pub(super) struct Form {
+    /// A second column of addresses comes before the data.
+    pub(super) has_address: bool,
+    /// `od` without `-x` writes octal words or bytes.
+    pub(super) is_octal: bool,
+    /// The width of the rows above, in groups and in columns after the offset.
+    pub(super) full: Option<(usize, usize)>,
+    pub(super) has_gutter: bool,
+}
+
+impl Form {
+    pub(super) fn new(first: &Row<'_>, second: Option<&Row<'_>>) -> Self {
+        let value = |row: &Row<'_>| {
+            let group = row.groups.first().filter(|group| group.len() >= 6)?;
+            u64::from_str_radix(std::str::from_utf8(&row.line.text[group.clone()]).ok()?, 16)
+                .ok()
+                .zip(row.offset(16))
+        };
+        let drift =
+            |row: &Row<'_>| value(row).map(|(address, offset)| address.wrapping_sub(offset));
+        let has_address = match second.filter(|second| !second.is_closing()) {
+            Some(second) => drift(first).is_some() && drift(first) == drift(second),
+            None => {
+                let is_confirmed = |skip: usize| {
+                    text_column::confirmed(&first.line, &first.groups[skip..], false).is_some()
+                };
+                value(first).is_some() && !is_confirmed(0) && is_confirmed(1)
+            }
+        };
+        let is_octal_group = |group: &Span| {
+            matches!(
+                first.line.text[group.clone()],
+                [b'0'..=b'1', _, _, _, _, _] | [b'0'..=b'3', _, _]
+            ) && first.line.text[group.clone()].iter().all(|digit| matches!(digit, b'0'..=b'7'))
+        };
+        let is_octal = first.digits().len() >= 6
+            && !first.is_decorated
+            && first.groups.iter().all(is_octal_group);
+        Self { has_address, is_octal, full: None, has_gutter: false }
+    }
+
+    pub(super) fn candidates<'r>(&self, row: &'r Row<'_>) -> &'r [Span] {
+        row.groups.get(usize::from(self.has_address)..).unwrap_or_default()
+    }
+
+    /// The groups of a row that are data, and whether a text column confirms that.
+    pub(super) fn data<'r>(&self, row: &'r Row<'_>) -> (&'r [Span], bool) {
+        let mut groups = self.candidates(row);
+        if self.is_octal {
+            return (groups, false);
+        }
+        if let Some(count) = text_column::confirmed(&row.line, groups, self.has_gutter) {
+            return (&groups[..count], true);
+        }
+        if let Some((count, width)) = self.full {
+            groups = &groups[..groups
+                .iter()
+                .take(count)
+                .take_while(|group| group.end - row.word.end <= width + 1)
+                .count()];
+        }
+        (&groups[..text_column::by_spacing(&row.line, groups)], false)
+    }
+
+    pub(super) fn length(&self, groups: &[Span]) -> u64 {
+        groups.iter().map(|group| (group.len() / if self.is_octal { 3 } else { 2 }) as u64).sum()
+    }
+
+    /// The radix in which the step from one row to the next is the number of bytes on it.
+    pub(super) fn radix(&self, row: &Row<'_>, next: &Row<'_>) -> Option<u32> {
+        let (data, _) = self.data(row);
+        let (length, padding) = (self.length(data), self.length(&data[..data.len().min(1)]));
+        let fits = |radix: &u32| match next
+            .offset(*radix)
+            .zip(row.offset(*radix))
+            .map(|(next, this)| next - this)
+        {
+            Some(step) if next.follows_repeat => {
+                length > 0 && (step.is_multiple_of(length) || next.is_closing())
+            }
+            Some(step) if next.is_closing() => step <= length && step + padding > length,
+            step => step == Some(length),
+        };
+        // Where a repeat leaves it open: seven digits are octal from `od`, but hex from `hexdump`.
+        let is_od = row.digits().len() == 7 && data.first().is_some_and(|group| group.len() != 4);
+        if is_od { [8, 16, 10] } else { [16, 8, 10] }.into_iter().find(fits)
+    }
+
+    pub(super) fn bytes(&self, row: &Row<'_>, groups: &[Span], is_swapped: bool) -> Vec<u8> {
+        let of_group = |group: &Span| {
+            if self.is_octal {
+                let value = row.line.text[group.clone()]
+                    .iter()
+                    .fold(0_u16, |value, digit| value << 3 | u16::from(digit & 7));
+                return value.to_le_bytes()[..(group.len() / 3).min(2)].to_vec();
+            }
+            let mut bytes = row.line.bytes_of(std::slice::from_ref(group));
+            if is_swapped {
+                bytes.reverse();
+            }
+            bytes
+        };
+        groups.iter().flat_map(of_group).collect()
+    }
+}
+
+/// Other lines, such as a page heading, that may stand between two rows.
+const LONGEST_INTERRUPTION: usize = 4;
+
+#[derive(Clone)]
+pub(super) struct Row<'a> {
+    pub(super) line: Line<'a>,
+    /// The lines after it.
+    pub(super) rest: Lines<'a>,
+    pub(super) mark: Option<Side>,
+    pub(super) word: Span,
+    pub(super) is_decorated: bool,
+    pub(super) groups: Vec<Span>,
+    /// A line before it says that the row above repeats.
+    pub(super) follows_repeat: bool,
+}
+
+impl<'a> Row<'a> {
+    /// `skipped` words of a log prefix, such as a thread number, look like hex too.
+    pub(super) fn new(
+        line: &Line<'a>,
+        rest: Lines<'a>,
+        start: Start,
+        skipped: usize,
+    ) -> Option<Self> {
+        let word = line.words_from(start.column).nth(skipped)?;
+        let (_, is_decorated) = offset_digits(&line.text[word.clone()])?;
+        let groups = line.groups_from(word.end);
+        Some(Self {
+            line: line.clone(),
+            rest,
+            mark: start.mark,
+            word,
+            is_decorated,
+            groups,
+            follows_repeat: false,
+        })
+    }
+
+    /// Those of the offset.
+    pub(super) fn digits(&self) -> &[u8] {
+        offset_digits(&self.line.text[self.word.clone()]).map_or(&[], |(digits, _)| digits)
+    }
+
+    pub(super) fn offset(&self, radix: u32) -> Option<u64> {
+        u64::from_str_radix(std::str::from_utf8(self.digits()).ok()?, radix).ok()
+    }
+
+    pub(super) fn is_zero(&self) -> bool {
+        self.offset(16) == Some(0)
+    }
+
+    /// A row of its own at the end, which gives the length.
+    pub(super) fn is_closing(&self) -> bool {
+        self.word.end == self.line.text.len()
+    }
+
+    fn is_shaped_like(&self, other: &Self) -> bool {
+        let is_padded = !self.line.text[self.word.clone()].starts_with(b"0x");
+        (self.digits().len() == other.digits().len() || (!is_padded && other.is_decorated))
+            && other.mark.is_none_or(|mark| Some(mark) == self.mark)
+    }
+
+    /// Words follow its digits, and its first word is too far on for the next offset.
+    fn is_sentence_after(&self, above: &Self) -> bool {
+        let words = || self.line.words_from(self.groups.last().unwrap_or(&self.word).end);
+        self.groups.len() <= above.groups.len()
+            && self.offset(16) > above.offset(16).map(|offset| offset.saturating_add(0x100))
+            && words().take(2).any(|word| is_prose(&self.line.text[word]))
+    }
+
+    /// A later row whose data is broken by a typo, so that its longest run of hex starts after that.
+    fn with_slip(&self, line: &Line<'a>, rest: Lines<'a>) -> Option<Self> {
+        // The first group may be an address, and the last may be short.
+        let group = self.groups.get(usize::from(self.groups.len() > 2))?;
+        let width = group.len();
+        let start = Start { column: self.word.start, mark: self.mark, is_prefixed: false };
+        let row = Row::new(line, rest, start, 0)
+            .filter(|row| row.word == self.word && row.offset(16) > self.offset(16))?;
+        let mut rest = line.words_from(row.groups.last().unwrap_or(&row.word).end);
+        let strays = |word: Span| {
+            (word.len() == width)
+                .then(|| line.text[word].iter().filter(|byte| !byte.is_ascii_hexdigit()).count())
+        };
+        (rest.next().and_then(strays) == Some(1) && rest.next().and_then(strays) == Some(0))
+            .then_some(row)
+    }
+
+    /// The row that carries on from this one.
+    pub(super) fn next(&self, skipped: usize) -> Option<Self> {
+        let mut follows_repeat = false;
+        for (ref line, rest) in self.rest.with_rests().take(LONGEST_INTERRUPTION + 1) {
+            if is_repeat(line) {
+                follows_repeat = true;
+                continue;
+            }
+            if let Some(row) = self.with_slip(line, rest) {
+                return Some(Self { follows_repeat, ..row });
+            }
+            let row = line
+                .start()
+                .and_then(|start| Row::new(line, rest, start, skipped).map(|row| (row, start)));
+            match row {
+                Some((row, _)) if !follows_repeat && row.is_sentence_after(self) => {}
+                // The number that ends a page heading is no length.
+                Some((row, start))
+                    if self.is_shaped_like(&row)
+                        && ((row.is_closing() && !start.is_prefixed)
+                            || !row.groups.is_empty()
+                            || row.word.start == self.word.start) =>
+                {
+                    return (row.offset(16) > self.offset(16))
+                        .then_some(Self { follows_repeat, ..row });
+                }
+                _ if starts_other_data(line, rest) => return None,
+                _ => {}
+            }
+        }
+        None
+    }
+}
+
+/// Whether a line is data, or the heading of some, and so cannot be a mere interruption.
+fn starts_other_data<'a>(line: &Line<'a>, rest: Lines<'a>) -> bool {
+    let start = line.start().filter(|start| !start.is_prefixed);
+    let is_data = start.and_then(|start| Row::new(line, rest, start, 0)).is_some_and(|row| {
+        row.groups.len() > 1 && row.groups.iter().all(|group| group.len() % 2 == 0)
+    });
+    is_data || line.has_word("INBOUND") || line.has_word("OUTBOUND")
+}
+
+/// `*`, or a line such as `0010-002F SAME AS ABOVE`.
+pub(super) fn is_repeat(line: &Line<'_>) -> bool {
+    /// A row whose text column spells those words has more digits before them than two addresses do.
+    const MOST_DIGITS: usize = 20;
+    let says_so = || {
+        let before = line.text.windows(4).position(|word| word.eq_ignore_ascii_case(b"SAME"));
+        before.is_some_and(|end| {
+            line.text[..end].iter().filter(|byte| byte.is_ascii_hexdigit()).count() <= MOST_DIGITS
+        })
+    };
+    line.text.trim_ascii() == b"*" || (line.text.len() < 100 && line.has_word("ABOVE") && says_so())
 }

@@ -1,18 +1,16 @@
 //! The general reader, for text in no known layout. It gathers the bytes of lines into blocks.
 
-use super::block::{Block, Rate, Shape};
-use super::blocks::Blocks;
-use super::hex_call::{self, HexCall};
-use super::line::{Line, Span, Start, is_prose, nibble};
-use super::lines::Lines;
+use super::block::{Block, Blocks, Rate, Shape, Transcript};
+use super::line::{Line, Lines, Span, Start, is_prose, is_separator, nibble};
+use super::literal::HexCall;
+use super::offsets::is_repeat;
 use super::rating::area_of;
-use super::row::is_repeat;
-use super::sender::is_mere_text;
-use super::transcript::Transcript;
-use super::{literal, offsets, text_column, typos, vertical};
+use super::rating::is_mere_text;
+use super::{literal, offsets, text_column};
 use crate::base::text::counted;
 use crate::base::{Error, Side, limits};
 use crate::datastream::Coherence;
+use crate::ebcdic::CodePage;
 
 /// How the line in hand stands to the last block.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -147,7 +145,7 @@ impl Scanner {
         if self.call(line)? {
             return Ok(Some(rest));
         }
-        if let Some((bytes, last, rest)) = vertical::read(lines, !self.is_in_block(), self.rate) {
+        if let Some((bytes, last, rest)) = read(lines, !self.is_in_block(), self.rate) {
             self.close()?;
             if self.state == State::AfterVertical && (self.rate)(&bytes) < Coherence::Convincing {
                 self.state = State::InBlock;
@@ -169,7 +167,7 @@ impl Scanner {
         let start = line.start();
         let groups = start.map_or(Vec::new(), |start| line.groups_from(start.column));
         let is_no_offset =
-            self.half.is_some() || (self.is_in_block() && typos::starts_short(line, &groups));
+            self.half.is_some() || (self.is_in_block() && starts_short(line, &groups));
         if let Some(start) = start.filter(|_| !is_no_offset)
             && let Some((mut block, next)) = offsets::read(
                 line,
@@ -199,7 +197,7 @@ impl Scanner {
             }
             self.add(&bytes, line.number, mark, Shape::Literal);
         } else {
-            typos::check(line, self.after_prefix.filter(|_| self.is_in_block()))?;
+            check(line, self.after_prefix.filter(|_| self.is_in_block()))?;
             if !self.plain(line, start, &groups)? {
                 self.title(line)?;
             }
@@ -212,7 +210,7 @@ impl Scanner {
     fn call(&mut self, line: &Line<'_>) -> Result<bool, Error> {
         let was_open = self.call.is_some();
         if !was_open {
-            let Some(bracket) = hex_call::find(line) else { return Ok(false) };
+            let Some(bracket) = literal::find(line) else { return Ok(false) };
             if self.half.is_some() || !(self.awaits_operand || line.text[..bracket].contains(&b'+'))
             {
                 self.close()?;
@@ -242,7 +240,7 @@ impl Scanner {
         let has_time = before.as_ref().is_some_and(|word| line.text[word.start].is_ascii_digit());
         let has_prose_after = line.words_from(end).take(2).any(|word| is_prose(&line.text[word]));
         if start.is_prefixed && (data.len() > 2 || !has_prose_after) {
-            typos::check_prefix(line, start.column, data)?;
+            check_prefix(line, start.column, data)?;
         }
 
         // Words straight after the digits make a sentence of the line, unless the digits make sense.
@@ -411,6 +409,170 @@ fn heading(line: &Line<'_>, end: usize) -> Option<Side> {
             _ => None,
         }
     })
+}
+
+// Typos in a line that has no offset. What stands before a typo could pass for a log prefix,
+// or the whole line for text, and then the record would lose bytes.
+
+/// So many digits in even groups are no date, id or count.
+const DIGITS_OF_A_ROW: usize = 23;
+/// A number in a log line seldom has more.
+const DIGITS_OF_A_COUNT: usize = 6;
+
+/// Refuses a line that would be a row of data but for one wrong or lost digit.
+/// `above` is the column where the data starts, if the line before is such a row.
+pub(super) fn check(line: &Line<'_>, above: Option<usize>) -> Result<(), Error> {
+    for (word, column) in suspects(line).take(4) {
+        let mut mended = line.clone();
+        mended.text.to_mut()[column] = b'0';
+        let groups = row(&mended, above).unwrap_or_default();
+        // A label such as `data` is one letter from hex too.
+        let others = usize::from(is_prose(&line.text[word])).min(groups.len());
+        if is_regular(groups.iter()) && groups[others..].iter().any(|group| group.contains(&column))
+        {
+            return Err(line.stray_at(column));
+        }
+    }
+    // With no prefix, wrapping may have split a byte.
+    let is_prefixed = line.start().is_some_and(|start| start.is_prefixed);
+    let groups = row(line, above).filter(|_| is_prefixed).unwrap_or_default();
+    let is_odd = |group: &&Span| group.len() % 2 == 1;
+    match groups.iter().filter(is_odd).collect::<Vec<_>>()[..] {
+        [odd] if is_regular(groups.iter().filter(|group| !is_odd(group))) => Err(line.odd(odd)),
+        _ => Ok(()),
+    }
+}
+
+/// Refuses a line whose log prefix ends in what is rather the first group of `data`, mistyped.
+pub(super) fn check_prefix(
+    line: &Line<'_>,
+    data_column: usize,
+    data: &[Span],
+) -> Result<(), Error> {
+    let prefix = || line.words_from(0).take_while(|word| word.end <= data_column);
+    let Some(word) = prefix().last().filter(|word| line.is_typo(word, data[0].len())) else {
+        return Ok(());
+    };
+    let has_prose = prefix().any(|word| is_prose(&line.text[word]));
+    let is_long = data.iter().map(Span::len).sum::<usize>() >= DIGITS_OF_A_COUNT;
+    if !has_prose || (is_long && line.text[word.clone()].iter().any(u8::is_ascii_digit)) {
+        return Err(line.stray(word.start));
+    }
+    Ok(())
+}
+
+/// Whether the first group is one digit short, which can make it look like an offset.
+pub(super) fn starts_short(line: &Line<'_>, groups: &[Span]) -> bool {
+    let [first, second, ..] = groups else { return false };
+    first.len() + 1 == second.len() && line.text[first.clone()].iter().any(|&digit| digit != b'0')
+}
+
+/// The words that one letter keeps from being hex, each with the column of that letter.
+fn suspects<'a>(line: &'a Line<'_>) -> impl Iterator<Item = (Span, usize)> + 'a {
+    let is_stray =
+        |at: &usize| !line.text[*at].is_ascii_hexdigit() && !is_separator(line.text[*at]);
+    line.words_from(0).filter_map(move |word| {
+        let mut strays = word.clone().filter(is_stray);
+        let at = strays.next().filter(|&at| line.text[at].is_ascii_alphabetic())?;
+        strays.next().is_none().then_some((word, at))
+    })
+}
+
+/// The groups of a line, if they are long enough for a row or stand under one.
+fn row(line: &Line<'_>, above: Option<usize>) -> Option<Vec<Span>> {
+    let start = line.start()?;
+    let groups = line.groups_from(start.column);
+    let digits = || groups.iter().flat_map(|group| &line.text[group.clone()]);
+    let (count, has_letter) = (digits().count(), digits().any(u8::is_ascii_alphabetic));
+    let is_row = match above == Some(start.column) {
+        true => has_letter || count > DIGITS_OF_A_COUNT,
+        false => has_letter && count >= DIGITS_OF_A_ROW,
+    };
+    let rest = line.text[groups.last()?.end..].trim_ascii_start();
+    let ends_line = matches!(rest, [] | [b'|' | b'*', ..]);
+    (ends_line && is_row && count > 2).then_some(groups)
+}
+
+/// Whether groups are whole bytes, and all as long as the first, but for a shorter last one.
+fn is_regular<'a>(groups: impl Iterator<Item = &'a Span>) -> bool {
+    let widths: Vec<_> = groups.map(Span::len).collect();
+    widths.split_last().is_none_or(|(last, others)| {
+        last % 2 == 0
+            && others.iter().all(|width| width % 2 == 0 && *width == widths[0] && last <= width)
+    })
+}
+
+/// The bytes that two lines of digits make, and the column where they start.
+fn columns(high: &Line<'_>, low: &Line<'_>) -> Option<(usize, Vec<u8>)> {
+    let start = high.words_from(0).next()?.start;
+    let is_digits = |line: &Line<'_>| {
+        line.text.len() == high.text.len()
+            && line.text[..start].trim_ascii().is_empty()
+            && line.text[start..].iter().all(u8::is_ascii_hexdigit)
+    };
+    let pairs = || {
+        high.text[start..]
+            .iter()
+            .zip(&low.text[start..])
+            .map(|(&high, &low)| nibble(high) << 4 | nibble(low))
+    };
+    (is_digits(high) && is_digits(low)).then(|| (start, pairs().collect()))
+}
+
+/// The bytes of the display that starts `lines`, the number of its last line, and the lines
+/// after that.
+pub(super) fn read<'a>(
+    lines: Lines<'a>,
+    starts_record: bool,
+    rate: Rate,
+) -> Option<(Vec<u8>, u64, Lines<'a>)> {
+    let (first, rest) = lines.split_first()?;
+    let (second, rest) = rest.split_first()?;
+    let third = rest.split_first();
+    if let (characters, high, Some((low, rest))) = (&first, &second, &third)
+        && let Some((start, bytes)) = columns(high, low)
+    {
+        let shown = bytes.iter().enumerate().map(|(at, &byte)| {
+            (CodePage::default().character(byte), characters.text.get(start + at))
+        });
+        let letters = shown.filter(|(character, _)| character.is_ascii_alphanumeric());
+        let (agreeing, total) =
+            letters.fold((0, 0), |(agreeing, total), (character, found)| {
+                (
+                    agreeing
+                        + usize::from(found.is_some_and(|&found| {
+                            char::from(found).eq_ignore_ascii_case(&character)
+                        })),
+                    total + 1,
+                )
+            });
+        let is_telling = agreeing >= if is_hex(&characters.text) { 4 } else { 2 }
+            || (agreeing == total && is_better(high, low, &bytes, rate));
+        // Wrapped hex that repeats itself can spell some of its own digits, but not most.
+        let shown = characters.text.trim_ascii();
+        let total = if is_hex(shown) { total.max(shown.len()) } else { total };
+        if is_telling && 5 * agreeing >= 4 * total {
+            return Some((bytes, low.number, *rest));
+        }
+    }
+    // Without its characters, a display is told from two wrapped lines only by its sense.
+    let (high, low) = (&first, &second);
+    let stands_alone = starts_record && third.is_none_or(|(next, _)| next.start().is_none());
+    let (_, bytes) = columns(high, low).filter(|_| stands_alone)?;
+    (rate(&bytes) == Coherence::Convincing && is_better(high, low, &bytes, rate))
+        .then_some((bytes, low.number, rest))
+}
+
+/// Whether it is all hex digits, but for a typo in a long line.
+fn is_hex(text: &[u8]) -> bool {
+    text.iter().filter(|byte| !byte.is_ascii_hexdigit()).count() <= text.len() / 16
+}
+
+fn is_better(high: &Line<'_>, low: &Line<'_>, vertical: &[u8], rate: Rate) -> bool {
+    let digits = [high.text.trim_ascii(), low.text.trim_ascii()].concat();
+    let wrapped: Vec<u8> =
+        digits.chunks_exact(2).map(|pair| nibble(pair[0]) << 4 | nibble(pair[1])).collect();
+    rate(vertical) >= Coherence::Plain && rate(vertical) > rate(&wrapped)
 }
 
 #[cfg(test)]

@@ -2,8 +2,8 @@
 
 use encoding_rs::UTF_8;
 
-use crate::base::text::{self, parse_hex};
-use crate::base::{Error, Finding, FindingCode, Place, Side, Timestamp, limits};
+use crate::base::text::parse_hex;
+use crate::base::{Error, Finding, FindingCode, Place, Side, Timestamp, limits, text};
 use crate::datastream::ScreenSize;
 use crate::ebcdic::{Announced, CodePage};
 use crate::read::capture::Window;

@@ -1,19 +1,19 @@
 //! Finds the layout of a dump, and has its bytes read.
 
-use base64::prelude::{BASE64_STANDARD, Engine};
-
 use std::borrow::Cow;
 
-use super::block::{Block, BlockKind};
-use super::blocks::Blocks;
-use super::lines::Lines;
-use super::rating::rate;
+use base64::prelude::{BASE64_STANDARD, Engine};
+
+use super::block::{Block, BlockKind, Blocks, Transcript};
+use super::layouts::has_own_mark;
+use super::line::Lines;
+use super::rating::{area_of, rate};
 use super::scan::scan;
-use super::transcript::Transcript;
-use super::{layouts, quoting, trace};
-use crate::base::text::{self, without_colours};
-use crate::base::{Error, limits};
+use super::{layouts, trace};
+use crate::base::text::without_colours;
+use crate::base::{Error, Side, limits, text};
 use crate::datastream::{Aid, Coherence};
+use crate::read::telnet::{END_OF_RECORD, IAC, Negotiation, best_coherence};
 
 /// Replies to replies go no deeper than this in practice.
 const DEEPEST_QUOTING: usize = 4;
@@ -53,7 +53,7 @@ fn read(text: &str) -> (bool, Result<Transcript, Error>) {
 }
 
 fn read_text(text: Cow<'_, str>, depth: usize) -> Result<Text<'_>, Error> {
-    let inner = quoting::unquoted(&text).filter(|_| depth < DEEPEST_QUOTING);
+    let inner = unquoted(&text).filter(|_| depth < DEEPEST_QUOTING);
     let has_inner_marks = inner
         .as_ref()
         .is_some_and(|inner| inner.lines().any(|line| line.trim_start().starts_with(['<', '>'])));
@@ -68,7 +68,7 @@ fn read_text(text: Cow<'_, str>, depth: usize) -> Result<Text<'_>, Error> {
         let (is_known, plain) = read(&inner);
         drop(inner);
         let is_better = |marked: &Result<Transcript, Error>| match (marked, &plain) {
-            (Ok(marked), Ok(plain)) => quoting::misfits(marked) <= quoting::misfits(plain),
+            (Ok(marked), Ok(plain)) => misfits(marked) <= misfits(plain),
             (marked, plain) => marked.is_ok() || plain.is_err(),
         };
         if let Some(marked) = (!is_known).then(|| read(&text).1).filter(is_better) {
@@ -135,4 +135,47 @@ pub fn read_storage(contents: &[u8]) -> Result<Vec<u8>, Error> {
 
 fn rate_storage(_: &[u8]) -> Coherence {
     Coherence::Plain
+}
+
+/// The text with one level of quoting less. `None` if its marks cannot be quoting.
+pub(super) fn unquoted(text: &str) -> Option<String> {
+    let starts_with = |mark| text.lines().any(|line| line.trim_start().starts_with(mark));
+    let is_host_mark = |line: &str| {
+        let mut characters = line.trim_start().chars();
+        characters.next() == Some('<')
+            && characters.next().is_none_or(|c| c.is_whitespace() || c.is_ascii_hexdigit())
+    };
+    let unquote = |line| {
+        let rest = str::trim_start(line).strip_prefix('>');
+        rest.map_or(line, |rest| rest.strip_prefix(' ').unwrap_or(rest))
+    };
+    (starts_with('>') && !text.lines().any(|line| is_host_mark(line) || has_own_mark(line)))
+        .then(|| text.lines().flat_map(|line| [unquote(line), "\n"]).collect())
+}
+
+/// How many blocks make no sense from the side that they are given to.
+pub(super) fn misfits(transcript: &Transcript) -> usize {
+    let is_misfit = |from: Option<Side>, bytes: &[u8]| {
+        let first = memchr::memmem::find(bytes, &END_OF_RECORD).map_or(bytes, |end| &bytes[..end]);
+        // A Telnet command may say who sent it.
+        if let [IAC, verb @ 0xFB..=0xFE, option, ..] = *bytes {
+            return Negotiation::parse(&[verb, option])
+                .usual_sender()
+                .zip(from)
+                .is_some_and(|(usual, from)| usual != from);
+        }
+        let [host, terminal] = Side::BOTH.map(|side| best_coherence(first, side));
+        match from {
+            Some(Side::Terminal) => {
+                // Each marked line is a block of its own, and a line may end inside an order.
+                let mut starts = (0..first.len().min(3)).map(|cut| &first[..first.len() - cut]);
+                let is_from_host = host >= Coherence::Plain
+                    || starts
+                        .any(|start| best_coherence(start, Side::Host) == Coherence::Convincing);
+                terminal < Coherence::Plain && (is_from_host || terminal == Coherence::None)
+            }
+            _ => host.max(terminal) == Coherence::None && area_of(first).is_none(),
+        }
+    };
+    transcript.blocks.iter().filter(|block| is_misfit(block.from, &block.bytes)).count()
 }

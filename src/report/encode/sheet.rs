@@ -1,12 +1,12 @@
 //! Plain tables, for `maps` and `stats`, on a terminal or in a page.
 
 use askama::Template;
-
 use comfy_table::{CellAlignment, ColumnConstraint, Width};
 use textwrap::core::display_width;
 
 use super::csv::Cell;
-use super::terminal::{self, DIM, TextWriter};
+use super::terminal;
+use super::terminal::{DIM, TextWriter};
 use crate::report::{Format, Options};
 
 #[derive(Default)]

@@ -1,10 +1,17 @@
 //! What the user asks for, and whether a session, a key or an answer meets it.
 
 use std::collections::BTreeSet;
-use std::net::SocketAddr;
+use std::net::{IpAddr, SocketAddr};
+use std::str::FromStr;
 use std::time::Duration;
 
-use super::{AddressPattern, Period, pattern};
+use ipnet::IpNet;
+use jiff::civil;
+use jiff::fmt::temporal::DateTimeParser;
+use jiff::tz::Offset;
+use wildmatch::WildMatch;
+
+use crate::base::{ParseError, Place, Zone};
 use crate::cics::Resp;
 use crate::datastream::Aid;
 use crate::screen::FieldState;
@@ -163,15 +170,13 @@ impl Filter {
 
     pub(super) fn allows_session(&self, session: &Session) -> bool {
         self.allows_ends(session.number, session.client, session.host)
-            && allows(&self.lus, |wanted| {
-                session.lu.as_deref().is_some_and(|lu| pattern::fits(wanted, lu))
-            })
+            && allows(&self.lus, |wanted| session.lu.as_deref().is_some_and(|lu| fits(wanted, lu)))
     }
 
     pub(super) fn allows_user(&self, session: &Session) -> bool {
         let mut users = session.user.iter().chain(&session.earlier_users);
         self.users.is_empty()
-            || users.any(|user| self.users.iter().any(|wanted| pattern::fits(wanted, user)))
+            || users.any(|user| self.users.iter().any(|wanted| fits(wanted, user)))
     }
 
     /// `None` if no answer can make the key wanted.
@@ -246,5 +251,136 @@ impl Filter {
             .zip(exchange.text)
             .is_some_and(|(wanted, text)| text.to_lowercase().contains(wanted));
         !unmet.slowness && !unmet.text && (!unmet.outcome || self.wants("abend"))
+    }
+}
+
+/// An IP address, a network, or an address with a port.
+#[derive(Debug, Clone, Copy)]
+pub struct AddressPattern {
+    network: IpNet,
+    port: Option<u16>,
+}
+
+impl FromStr for AddressPattern {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        let socket = text.parse::<SocketAddr>().ok();
+        let address = socket.map(|socket| socket.ip()).or(text.parse::<IpAddr>().ok());
+        let network = address.map(IpNet::from).or(text.parse().ok());
+        let network = network.ok_or_else(|| {
+            ParseError::new(text, "an address such as 192.0.2.7, 192.0.2.0/24 or 192.0.2.1:23")
+        })?;
+        Ok(Self { network, port: socket.map(|socket| socket.port()) })
+    }
+}
+
+impl AddressPattern {
+    pub(super) fn matches(&self, socket: SocketAddr) -> bool {
+        self.network.contains(&socket.ip()) && self.port.is_none_or(|port| port == socket.port())
+    }
+}
+
+/// Whether a name fits a pattern, in any case. `*` stands for any text and `?` for one character.
+pub(super) fn fits(pattern: &str, name: &str) -> bool {
+    WildMatch::new_case_insensitive(pattern).matches(name)
+}
+
+/// One end of a time range.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Moment {
+    At(jiff::Timestamp),
+    /// In the zone of the report.
+    Local(civil::DateTime),
+    /// On any day, at an offset or else in the zone of the report.
+    Daily(civil::Time, Option<Offset>),
+}
+
+/// Reads `Z`, `+02:00`, `+0200` or `+02`.
+pub(crate) fn parse_offset(text: &str) -> Option<Offset> {
+    if text.eq_ignore_ascii_case("z") {
+        return Some(Offset::UTC);
+    }
+    let zone = DateTimeParser::new()
+        .parse_time_zone(Some(text).filter(|text| text.starts_with(['+', '-']))?);
+    zone.ok()?.to_fixed_offset().ok()
+}
+
+impl FromStr for Moment {
+    type Err = ParseError;
+
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        let daily = || {
+            let (time, offset) =
+                text.split_at(text.find(['Z', 'z', '+', '-']).unwrap_or(text.len()));
+            let offset = if offset.is_empty() { None } else { Some(parse_offset(offset)?) };
+            let zero = if time.find(':')? == 1 { "0" } else { "" };
+            Some(Self::Daily(format!("{zero}{}", time.trim_end()).parse().ok()?, offset))
+        };
+        let moment = text.parse().map(Self::At).or_else(|_| text.parse().map(Self::Local)).ok();
+        // A zone in brackets would be passed over.
+        moment.or_else(daily).filter(|moment| matches!(moment, Self::At(_)) || !text.contains('[')).ok_or_else(|| {
+            ParseError::new(text, "a time such as 14:30, 14:30Z, \"2025-06-15 14:30:05\" or 2025-06-15T16:30:00+02:00")
+        })
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Period {
+    pub(crate) since: Option<Moment>,
+    pub(crate) until: Option<Moment>,
+    pub(crate) zone: Zone,
+}
+
+impl Period {
+    pub(super) fn is_bounded(&self) -> bool {
+        self.since.is_some() || self.until.is_some()
+    }
+
+    pub(super) fn contains(&self, place: Place) -> bool {
+        let Some(time) = place.time().filter(|_| self.is_bounded()) else {
+            return !self.is_bounded();
+        };
+        let (time, offset) = (time.to_jiff(), self.zone.offset_at(place));
+        let local = offset.to_datetime(time);
+        // Both ends are brought to one clock, which decides whether they span midnight.
+        let on_local_clock = |daily: civil::Time, given: Option<Offset>| {
+            daily.wrapping_add(offset.duration_since(given.unwrap_or(offset)))
+        };
+        let is_ahead = |moment| match moment {
+            Moment::At(moment) => moment > time,
+            Moment::Local(moment) => moment > local,
+            Moment::Daily(daily, given) => daily > given.unwrap_or(offset).to_datetime(time).time(),
+        };
+        match (self.since, self.until) {
+            (Some(Moment::Daily(since, from)), Some(Moment::Daily(until, to))) => {
+                let (since, until, now) =
+                    (on_local_clock(since, from), on_local_clock(until, to), local.time());
+                if since > until {
+                    since <= now || now < until
+                } else {
+                    (since..until).contains(&now)
+                }
+            }
+            // One end alone runs to or from midnight on its own clock.
+            (since, until) => {
+                since.is_none_or(|since| !is_ahead(since)) && until.is_none_or(is_ahead)
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::fits;
+
+    #[test]
+    fn stars_and_question_marks() {
+        for pattern in ["dock0042", "DOCK*", "*42", "D?CK*4?", "*", "*0*0**2*"] {
+            assert!(fits(pattern, "DOCK0042"), "{pattern}");
+        }
+        for pattern in ["DOCK", "DOCK0042?", "*43", "", "?OCK"] {
+            assert!(!fits(pattern, "DOCK0042"), "{pattern}");
+        }
     }
 }

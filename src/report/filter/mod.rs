@@ -2,11 +2,9 @@
 
 mod conditions;
 mod event_filter;
-mod pattern;
-mod period;
+mod reporter;
 
-pub(crate) use conditions::OUTCOMES;
+pub(crate) use conditions::{AddressPattern, Moment, OUTCOMES, Period, parse_offset};
 pub use conditions::{Filter, Outcomes};
 pub(super) use event_filter::{Decision, EventFilter};
-pub(crate) use pattern::AddressPattern;
-pub(crate) use period::{Moment, Period, parse_offset};
+pub(crate) use reporter::{Chosen, Reporter};

@@ -1,7 +1,6 @@
 //! One self-contained page, to attach to a ticket.
 
 mod part;
-mod pool;
 mod steps;
 
 use std::collections::BTreeMap;
@@ -10,11 +9,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use askama::Template;
-use part::{Item, Note, PartWriter};
-use steps::{MOST_BYTES, MOST_STEPS, Steps};
 
 use super::{Options, Out, Report, Reported};
-use crate::step::{SLOW, code_page};
+use crate::step::{SLOW, describe};
+use part::{Item, Note, PartWriter};
+use steps::{MOST_BYTES, MOST_STEPS, Steps};
 
 const STYLE: &str = concat!(include_str!("base.css"), include_str!("report.css"));
 const SCRIPT: &str = concat!(
@@ -145,7 +144,7 @@ impl Report for Page {
     }
 
     fn finish(&mut self, reported: &Reported, out: Out<'_>) -> Vec<String> {
-        let code_page = self.guesses_characters.then(|| code_page::REMARK.to_owned());
+        let code_page = self.guesses_characters.then(|| describe::REMARK.to_owned());
         self.remarks =
             [reported.masking_hint(), reported.unmapped_remark(), reported.assumption(), code_page]
                 .into_iter()

@@ -9,9 +9,9 @@ use crate::base::text::file_name;
 use crate::report::{Draft, Options, Writer};
 use crate::screen::Screen;
 use crate::session::{Event, EventKind, Input, Session};
-use crate::step::dissect::{self, Piece};
+use crate::step::dissect::Piece;
 use crate::step::{
-    Answer, Appearance, Detail, Field, Step, Tone, Verdict, code_page, compact_hex, describe,
+    Answer, Appearance, Detail, Field, Step, Tone, Verdict, compact_hex, describe, dissect,
 };
 
 /// A line of the page, as JSON. `data.js` gives the form of each kind.
@@ -183,7 +183,7 @@ impl Writer for PartWriter {
             file: file_name(event.file).to_owned(),
             place: event.place.to_string(),
             time: event.place.time().map(|time| time.unix_nanos().div_euclid(1_000_000) + offset),
-            guesses_characters: code_page::guesses_characters(event),
+            guesses_characters: describe::guesses_characters(event),
             item,
         };
         out.note(note, size + 256);

@@ -1,12 +1,12 @@
 //! What `maps` says of MFS source: each MID with its segments, and each page of a format.
 
+use serde::Serialize;
+
 use crate::bms::{Map, MapId};
 use crate::mfs::{Fill, FormatLibrary, Message, MessageField, Page, Segment};
 use crate::report::encode::csv::{Cell, columns, write_rows};
-use crate::report::encode::json::Text;
-use crate::report::encode::json::{object, write_line};
+use crate::report::encode::json::{Text, object, write_line};
 use crate::report::encode::sheet::Sheet;
-use serde::Serialize;
 
 columns! {
     /// A field of a BMS map or of a MID.

@@ -1,21 +1,19 @@
 //! A capture that is rebuilt from the events: decrypted, in order, masked, and with comments.
 
-mod blocks;
-mod comment;
 mod tcp;
 mod telnet;
 
-use blocks::Tcp;
-use tcp::Packets;
-use telnet::Telnet;
-
 use super::{Draft, Out, Report, Reported, Writer};
+use crate::base::text::Printable;
 use crate::base::{FindingCode, Place, Side, Timestamp};
 use crate::datastream::{AddressMode, Aid};
+use crate::mask::{StandInMaker, stand_in_spans, starred_characters};
 use crate::read::capture::RELAYED_INTERFACE;
-use crate::read::stand_ins::StandIns;
-use crate::secret::{StandInMaker, stand_in_spans, starred_characters};
+use crate::read::wire::StandIns;
 use crate::session::{BySlot, Event, EventKind, Input, Session, WireEvent};
+use crate::step::{Answer, Detail, Step, Verdict, describe};
+use tcp::{Packets, Tcp};
+use telnet::Telnet;
 
 pub(crate) struct Pcapng {
     shows_hidden: bool,
@@ -74,7 +72,7 @@ impl Report for Pcapng {
              Each key's packet has a comment. If the host's port is not 23, use Decode As, Telnet."
         );
         let kinds = if self.is_relayed { &[Tcp::OfFile][..] } else { &[Tcp::OfFile, Tcp::MadeUp] };
-        blocks::start(&comment, interface, kinds)
+        tcp::start(&comment, interface, kinds)
     }
 
     /// A recording must be readable whenever it is killed.
@@ -88,7 +86,7 @@ impl Report for Pcapng {
             let mut frame = [0; 60];
             frame[..14].copy_from_slice(&[2, 0, 0, 0, 0, 1, 2, 0, 0, 0, 0, 2, 0x88, 0xB5]);
             let mut block = Vec::new();
-            blocks::packet(
+            tcp::packet(
                 &frame,
                 0,
                 self.waited_until,
@@ -163,7 +161,7 @@ impl Writer for PacketWriter {
             return;
         }
         let open = self.open(session, &mut out.text);
-        comment::add(event, &open.stand_ins, &mut open.telnet.tcp.comment);
+        add(event, &open.stand_ins, &mut open.telnet.tcp.comment);
         let (real, rebuilt) = match event.kind {
             EventKind::Output(output) => (
                 output.bytes,
@@ -229,4 +227,65 @@ impl Writer for PacketWriter {
             }
         }
     }
+}
+
+/// `has_uncovered` says that the screen shows text which the packets lack, so none is quoted.
+fn of_input(event: &Event<'_>, input: &Input<'_>, has_uncovered: bool) -> Vec<String> {
+    let step = Step::of(input, Detail::Reasons);
+    let origin = event
+        .place
+        .frame()
+        .or(event.place.line())
+        .map_or(String::new(), |_| format!(" ({} of the original)", event.place));
+    let mut lines = vec![format!("#{} {}{origin}", input.record, step.heading)];
+    // A verdict may name the transaction that the text starts with.
+    let names_text = input.text.is_some() || !input.ims.is_empty();
+    let verdicts = if has_uncovered && names_text { &[] } else { &step.verdicts[..] };
+    for verdict in verdicts {
+        let Verdict { subject, result, reason, .. } = verdict;
+        lines.push(format!("{subject}: {result}. {reason} [{}]", verdict.grounds(true)));
+    }
+    lines.extend(
+        step.quoted_text()
+            .filter(|_| !has_uncovered)
+            .map(|text| format!("unformatted text: {text}")),
+    );
+    for field in step.fields.iter().filter(|field| !field.is_idle()) {
+        let (name, sent) = match has_uncovered {
+            true => (field.name.as_deref().unwrap_or_default(), String::new()),
+            false => (field.called(), field.sent_in_words()),
+        };
+        let line = format!(
+            "{name} at row {}, column {}: {} {sent}",
+            field.row,
+            field.column,
+            field.state.name()
+        );
+        lines.push(line.trim().to_owned());
+    }
+    lines.extend(step.doubt.map(str::to_owned));
+    lines.extend(
+        verdicts.iter().flat_map(|verdict| &verdict.notes).map(|note| format!("note: {note}")),
+    );
+    lines
+}
+
+/// Adds a line for each thing that an event has to say.
+fn add(event: &Event<'_>, stand_ins: &StandInMaker, comment: &mut String) {
+    let lines = match (event.kind, event.session) {
+        (EventKind::Input(input), _) if !input.is_transfer => {
+            of_input(event, input, stand_ins.is_uncovered_on(input.screen))
+        }
+        (EventKind::Transfer(transfer), _) => vec![describe::transfer(transfer)],
+        (EventKind::Finding(finding), _) => {
+            vec![format!("finding {}: {}", finding.code.name(), finding.message)]
+        }
+        (EventKind::System(evidence), Some(session)) => vec![describe::system(session, evidence)],
+        (EventKind::Exchange(exchange), _) => {
+            let about = |remark| format!("After #{} {}: {remark}", exchange.record, exchange.aid);
+            Answer::of(exchange, false).remarks.into_iter().map(about).collect()
+        }
+        _ => return,
+    };
+    comment.extend(lines.iter().map(|line| format!("{}\n", Printable(line))));
 }

@@ -1,12 +1,10 @@
 //! Puts the messages of a session back into Telnet, in a way that reads as the real stream did.
 
-use super::blocks::Tcp;
-use super::tcp::{Connection, Packets};
+use super::tcp::{Connection, Packets, Tcp};
 use crate::base::{Side, limits};
 use crate::ebcdic::CodePage;
-use crate::read::stand_ins::StandIns;
 use crate::read::telnet::{END_OF_RECORD, Header, IAC, Negotiation, frame_record};
-use crate::read::wire::{Envelope, Gap, Integrity, Payload, TcpPosition};
+use crate::read::wire::{Envelope, Gap, Integrity, Payload, StandIns, TcpPosition};
 use crate::session::Session;
 
 const SUBNEGOTIATION: u8 = 0xFA;

@@ -1,16 +1,17 @@
 //! Counts the sessions of one worker.
 
-use crate::report::encode::json::write_line;
+use std::borrow::Cow;
 use std::cmp::Reverse;
+use std::time::Duration;
 
-use super::entry::{Entry, Key};
 use super::problems::{Kind, Problem};
-use super::render::SessionRow;
-use super::sums::{Severity, Sums};
-use super::tally::Tally;
+use super::sums::{SessionRow, Severity, Sums};
+use super::tally::{CAUSES, Tally};
+use crate::datastream::Aid;
 use crate::read::wire::Slot;
+use crate::report::encode::json::write_line;
 use crate::report::{Draft, Format, Options, Writer};
-use crate::session::{BySlot, Event, EventKind, Session};
+use crate::session::{BySlot, Event, EventKind, Exchange, Session};
 
 /// A transaction or a map that is new to a worker, with its place in [`Sums::groups`]. Only the
 /// first names of the whole capture get a row, so the report must hear of them in order.
@@ -185,4 +186,41 @@ impl Writer for Counter {
             }
         }
     }
+}
+
+// What each event adds to the totals.
+
+pub(super) struct Key<'a> {
+    pub(super) record: u64,
+    pub(super) aid: Aid,
+    /// Its transaction and its map or MID.
+    pub(super) names: [Option<Cow<'a, str>>; 2],
+    /// The place in [`CAUSES`] of a MAPFAIL's.
+    pub(super) cause: Option<usize>,
+    pub(super) response_time: Option<Duration>,
+}
+
+impl<'a> Key<'a> {
+    #[inline]
+    pub(super) fn of(exchange: &Exchange<'a>) -> Self {
+        let cause = exchange.cause.filter(|_| exchange.is_mapfail());
+        Self {
+            record: exchange.record,
+            aid: exchange.aid,
+            names: [exchange.transaction.map(Cow::from), exchange.map_name().map(Cow::from)],
+            cause: cause.and_then(|cause| CAUSES.iter().position(|&known| known == cause)),
+            response_time: exchange.response_time,
+        }
+    }
+
+    pub(super) fn into_owned(self) -> Key<'static> {
+        Key { names: self.names.map(|name| Some(name?.into_owned().into())), ..self }
+    }
+}
+
+/// What waits until a filter knows whether it counts.
+pub(super) enum Entry {
+    Key(Key<'static>),
+    /// With whether it is about the session's latest key.
+    Problem(Problem, bool),
 }

@@ -1,18 +1,21 @@
 //! The lines for one event.
 
-use anstyle::Style;
+use std::hash::BuildHasher;
+
+use anstyle::{AnsiColor, Effects, Style};
 use comfy_table::{CellAlignment, Color, ColumnConstraint};
+use foldhash::fast::FixedState;
 
-use super::notes::GivenNotes;
-use super::screen;
-
+use crate::base::Note;
 use crate::report::encode::terminal::{
     BAD, BOLD, DIM, GOOD, PLAIN, TextWriter, WARNING, cell, table,
 };
-use crate::screen::FieldState;
+use crate::screen::{FieldState, Screen};
 use crate::session::{Event, EventKind, Input, Output, Session};
-use crate::step::dissect::{self, Piece};
-use crate::step::{Answer, Detail, Field, REPEAT, Step, Tone, Verdict, compact_hex, describe};
+use crate::step::dissect::Piece;
+use crate::step::{
+    Answer, Appearance, Detail, Field, REPEAT, Step, Tone, Verdict, compact_hex, describe, dissect,
+};
 use crate::system::System;
 
 pub(super) const INDENT: usize = 5;
@@ -44,7 +47,7 @@ pub(super) fn write(event: &Event<'_>, notes: &mut GivenNotes, writer: &mut Text
             }
             headline(event, None, style, &describe::message(message), writer);
             if let Some(panel) = message.screen.filter(|_| writer.options.screens) {
-                screen::draw(panel, &[], INDENT, writer);
+                draw(panel, &[], INDENT, writer);
             }
         }
         (EventKind::Exchange(exchange), _) => Answer::of(exchange, false)
@@ -154,7 +157,7 @@ fn write_output(
     if let Some(screen) = output.screen.filter(|_| {
         writer.options.screens && !output.command.is_some_and(|command| command.is_read())
     }) {
-        screen::draw(screen, &[], INDENT, writer);
+        draw(screen, &[], INDENT, writer);
     }
 }
 
@@ -199,7 +202,7 @@ fn write_input(
         write_pieces(dissect::input(input), writer);
     }
     if writer.options.screens {
-        screen::draw(input.screen, &step.fields, INDENT, writer);
+        draw(input.screen, &step.fields, INDENT, writer);
     }
     if let Some(text) = step.quoted_text() {
         writer.labelled(INDENT, PLAIN, "unformatted text", &text);
@@ -315,4 +318,123 @@ fn side_by_side(verdicts: [&Verdict; 2], writer: &mut TextWriter<'_>) {
         verdict.notes_in_words(verbose).map(|note| format!("note: {note}")).collect()
     });
     writer.table(INDENT, table);
+}
+
+/// Past this, notes are repeated rather than remembered.
+const MOST_REMEMBERED: usize = 256;
+/// It names other fields from key to key, and the line under the table counts them each time.
+const EMPTY_FIELDS_RULE: &str = "BMS-23";
+
+/// The notes that one session has had.
+#[derive(Default)]
+pub(super) struct GivenNotes {
+    /// A hash of each, with the record that it was given at.
+    given: Vec<(u64, u64)>,
+    /// How many of them are sure to be in the report. A filter may yet drop the rest.
+    published: usize,
+}
+
+impl GivenNotes {
+    /// Puts a pointer in place of the notes that were given.
+    pub(super) fn shorten(&mut self, notes: &mut Vec<Note>, input: &Input<'_>) {
+        let mut earlier = Vec::new();
+        notes.retain(|note| {
+            let is_counted = note.rule == Some(EMPTY_FIELDS_RULE);
+            let gist = if is_counted { "" } else { note.gist.as_deref().unwrap_or(&note.text) };
+            let hash = FixedState::default().hash_one((input.map_name(), note.rule, gist));
+            match self.given.iter().find(|(known, _)| *known == hash) {
+                Some(&(_, record)) if record != input.record => {
+                    earlier.extend((!is_counted).then_some(record));
+                    return false;
+                }
+                None if self.given.len() < MOST_REMEMBERED => self.given.push((hash, input.record)),
+                _ => {}
+            }
+
+            true
+        });
+        earlier.sort_unstable();
+        earlier.dedup();
+        if !earlier.is_empty() {
+            let records: Vec<_> = earlier.iter().map(|record| format!("#{record}")).collect();
+            notes.push(Note::new(format!("see also {}.", records.join(" and "))));
+        }
+    }
+
+    /// What was written since the last call is in the report, or is dropped.
+    pub(super) fn settle(&mut self, is_published: bool) {
+        if is_published {
+            self.published = self.given.len();
+        }
+        self.given.truncate(self.published);
+    }
+}
+
+// Draws a screen, with marks that read without colour too.
+
+fn style(appearance: &Appearance) -> Style {
+    use AnsiColor::*;
+    let colours = [Blue, Red, Magenta, Green, Cyan, Yellow, White];
+    let effects = Effects::new()
+        .set(Effects::INVERT, appearance.is_reverse != appearance.is_cursor)
+        .set(Effects::UNDERLINE, appearance.is_underscored)
+        .set(Effects::BOLD, appearance.is_mark);
+    colours[usize::from(appearance.colour - 1)].bright(true).on(Black).effects(effects)
+}
+
+/// `fields` are those of the input that was made on the screen.
+pub(super) fn draw(
+    screen: Screen<'_>,
+    fields: &[Field],
+    indent: usize,
+    writer: &mut TextWriter<'_>,
+) {
+    let columns = usize::from(screen.size().columns());
+    let (cursor_row, cursor_column) =
+        (screen.cursor().index() / columns, screen.cursor().index() % columns);
+    let rule = |left: char, mark: char, right: char, writer: &mut TextWriter<'_>| {
+        writer.move_to(indent);
+        writer.put(
+            DIM,
+            &format!(
+                "{left}{}{mark}{}{right}",
+                "─".repeat(cursor_column),
+                "─".repeat(columns - cursor_column - 1)
+            ),
+        );
+        writer.end_line();
+    };
+    rule('┌', '▼', '┐', writer);
+    let edge = |row: usize, pointer, writer: &mut TextWriter<'_>| {
+        writer.put(DIM, if row == cursor_row { pointer } else { "│" });
+    };
+    let mut rows = 0;
+    Appearance::each_run(screen, fields, |row, appearance, text| {
+        if row == rows {
+            if row > 0 {
+                edge(row - 1, "◀", writer);
+                writer.end_line();
+            }
+            writer.move_to(indent);
+            edge(row, "▶", writer);
+            rows += 1;
+        }
+        let is_bare_cursor =
+            appearance.is_cursor && !writer.options.colour && matches!(text, " " | "_");
+        writer.put(style(&appearance), if is_bare_cursor { "█" } else { text });
+    });
+    edge(rows - 1, "◀", writer);
+    writer.end_line();
+    rule('└', '▲', '┘', writer);
+    let states =
+        [FieldState::Entered, FieldState::Erased, FieldState::Resent, FieldState::Selected];
+    let is_used = |state: &FieldState| fields.iter().any(|field| field.state == *state);
+    let legend: Vec<_> = states
+        .into_iter()
+        .filter(is_used)
+        .map(|state| format!("{} {}", Appearance::mark(state), state.name()))
+        .collect();
+    if !legend.is_empty() {
+        writer.paragraph(indent + 1, &format!("{}   ▶▼ cursor", legend.join("   ")));
+    }
 }

@@ -7,12 +7,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::lifecycle::Assumptions;
-use super::state::DisplayState;
-use super::{Display, DrawContext};
+use super::{Assumptions, Display, DisplayState, DrawContext};
 use crate::datastream::{Command, Inbound, Outbound};
-use crate::read::stand_ins::StandIns;
-use crate::read::wire::{Integrity, SequenceNumber};
+use crate::read::wire::{Integrity, SequenceNumber, StandIns};
 use crate::screen::{Buffer, Loss};
 
 /// A key crosses one record or two. Past these limits the oldest screens are forgotten.

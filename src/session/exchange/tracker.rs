@@ -3,16 +3,15 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::check::check;
-use super::findings::{self, Until};
-use super::{Answer, Exchange};
-use crate::base::{Place, Side, Timestamp};
+use super::{Answer, Exchange, LONG_WAIT};
+use crate::base::text::lapse;
+use crate::base::{Check, Finding, FindingCode, Place, Side, Timestamp};
 use crate::bms::MapId;
-use crate::cics::{Cause, Prediction};
+use crate::cics::{Cause, Prediction, Resp};
 use crate::datastream::Aid;
 use crate::ims::Action;
 use crate::read::wire::{Ending, SequenceNumber, TcpPosition, Transport};
-use crate::session::context::Context;
+use crate::session::sink::Context;
 use crate::session::{EventKind, Input, Session};
 use crate::system::{System, SystemMessage};
 
@@ -325,7 +324,7 @@ impl ExchangeTracker {
         };
         let (receipt, can_tell) = self.host_acknowledged;
         let has_arrived = (can_tell && key.tcp.end.is_some()).then(|| !lacks(key.tcp.end, receipt));
-        for finding in findings::in_exchange(&exchange, until, has_arrived).into_iter().flatten() {
+        for finding in in_exchange(&exchange, until, has_arrived).into_iter().flatten() {
             context.emit_at(
                 &self.file,
                 wait.place,
@@ -336,4 +335,145 @@ impl ExchangeTracker {
         context.emit_at(&self.file, wait.place, session, EventKind::Exchange(&exchange));
         self.wait = None;
     }
+}
+
+// Sets a prediction against what the host answered.
+
+pub(super) fn check(
+    cause: Option<Cause>,
+    action: Option<Action>,
+    message: &SystemMessage,
+) -> Option<Check> {
+    if message.is_ims_refusal {
+        // IMS also refuses a sound code that it does not know.
+        return (action? == Action::Rejected).then_some(Check::Confirmed);
+    }
+    let reported = reported_condition(message)?;
+    match cause?.resp() {
+        predicted if predicted == reported => Some(Check::Confirmed),
+        // Almost any command can raise it.
+        _ if reported == Resp::Invreq => None,
+        _ => Some(Check::Contradicted),
+    }
+}
+
+/// The condition that an abend stands for.
+pub(super) fn reported_condition(message: &SystemMessage) -> Option<Resp> {
+    let abend = message.condition_abend?;
+    [Resp::Mapfail, Resp::Invmpsz, Resp::Invreq]
+        .into_iter()
+        .find(|resp| resp.abend() == Some(abend))
+}
+
+/// What ended a wait.
+#[derive(Clone, Copy)]
+pub(super) enum Until {
+    Answered,
+    NextKey,
+    Unbind,
+    End(Ending),
+}
+
+impl Until {
+    /// Whether the end of the session was itself the host's answer.
+    pub(super) fn is_orderly_end(self, waited: Option<Duration>) -> bool {
+        matches!(
+            self,
+            Self::Unbind | Self::End(Ending { by: Some(Side::Host), is_reset: false, .. })
+        ) && waited.is_some_and(|waited| waited < LONG_WAIT)
+    }
+
+    fn describe(self) -> &'static str {
+        match self {
+            Self::Answered => "it answered",
+            Self::NextKey => "the operator pressed another key",
+            Self::Unbind => "the application ended the session",
+            Self::End(Ending { by, is_reset, .. }) => match (by, is_reset) {
+                (Some(Side::Host), true) => "the host reset the connection",
+                (Some(Side::Host), false) => "the host closed the connection",
+                (Some(Side::Terminal), true) => "the terminal reset the connection",
+                (Some(Side::Terminal), false) => "the terminal closed the connection",
+                (None, _) => "the capture ended",
+            },
+        }
+    }
+}
+
+pub(in crate::session) fn abend(message: &SystemMessage) -> Option<Finding> {
+    let abend = match &message.abend {
+        Some(code) => ["abend ", code].concat(),
+        None if message.is_abend() && message.text.contains('*') => {
+            "an abend whose code is masked".to_owned()
+        }
+        None if message.is_abend() => ["an abend, and ", &message.id, " shows no code"].concat(),
+        None => return None,
+    };
+    let [colon, meaning] = message.meaning().map_or([""; 2], |meaning| [": ", meaning]);
+    let text = [message.system.label(), " reports ", &abend, colon, meaning].concat();
+    Some(Finding::new(FindingCode::Abend, text))
+}
+
+/// `has_arrived` says whether the host's TCP acknowledged the key, if the capture can tell.
+#[inline]
+pub(super) fn in_exchange(
+    exchange: &Exchange<'_>,
+    until: Until,
+    has_arrived: Option<bool>,
+) -> [Option<Finding>; 2] {
+    let waited = exchange.waited.filter(|&waited| waited >= LONG_WAIT);
+    [
+        waited.and_then(|waited| long_wait(exchange, waited, until, has_arrived)),
+        (exchange.check == Some(Check::Contradicted)).then(|| contradiction(exchange)).flatten(),
+    ]
+}
+
+#[cold]
+fn long_wait(
+    exchange: &Exchange<'_>,
+    waited: Duration,
+    until: Until,
+    has_arrived: Option<bool>,
+) -> Option<Finding> {
+    let (aid, waited, until) = (exchange.aid, lapse(waited), until.describe());
+    let arrival = match has_arrived {
+        Some(true) => "; the host's TCP acknowledged the key, so it did arrive",
+        Some(false) => "; the host's TCP never acknowledged the key, so it may not have arrived",
+        None => "",
+    };
+    Some(match exchange.answer {
+        Answer::None => Finding::new(
+            FindingCode::NoAnswer,
+            format!("{aid} had no answer for {waited}, until {until}{arrival}"),
+        ),
+        Answer::Locked => Finding::new(
+            FindingCode::KeyboardLocked,
+            format!(
+                "the answer to {aid} did not unlock the keyboard (no FREEKB, for example), which stayed locked for {waited}, until {until}"
+            ),
+        ),
+        Answer::Unlocked | Answer::Unknown => return None,
+    })
+}
+
+#[cold]
+fn contradiction(exchange: &Exchange<'_>) -> Option<Finding> {
+    let (predicted, reported) = (exchange.resp()?, reported_condition(exchange.message?)?);
+    let cause = match (reported, exchange.map.map(|map| map.name())) {
+        (Resp::Mapfail, Some(map)) => format!(
+            "the program probably receives another map than {map}, or another release of it with its fields elsewhere"
+        ),
+        (Resp::Mapfail, None) => {
+            "the program probably receives a map that has none of the fields that were sent"
+                .to_owned()
+        }
+        _ => "the program probably sends or receives another map, which is larger than this screen"
+            .to_owned(),
+    };
+    let message = format!(
+        "{} was predicted, but abend {} means {}: {cause}",
+        predicted.name(),
+        reported.abend()?,
+        reported.name()
+    );
+    Some(Finding::new(FindingCode::PredictionDiffers, message))
 }

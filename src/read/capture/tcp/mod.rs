@@ -3,22 +3,17 @@
 //! A segment waits for the bytes before it, and also for the bytes from the other end that it
 //! acknowledges. So an input is never applied to the screen before the output that it answers.
 
-mod half;
-mod handshake;
-mod monitor;
 mod segment;
-mod shift;
 
-use half::{Arrival, Half, Held};
-pub(super) use handshake::Handshake;
-use monitor::Monitor;
-pub(super) use segment::distance;
-pub(crate) use segment::is_near;
-pub use segment::{End, Origin, Piece, Segment};
-pub(super) use shift::Shifts;
+use std::collections::BTreeMap;
 
 use crate::base::{NANOS_PER_SECOND, Place, Timestamp, limits};
-use crate::read::wire::Transport;
+use crate::read::wire::{SequenceNumber, TcpPosition, Transport};
+use segment::WINDOW;
+
+pub(crate) use segment::is_near;
+pub use segment::{End, Origin, Piece, Segment};
+pub(super) use segment::{Handshake, Shifts, distance};
 
 /// How long to wait for bytes that were acknowledged, and so can only be late in the capture.
 const ACKNOWLEDGED_TIMEOUT: u64 = 3 * NANOS_PER_SECOND as u64;
@@ -347,5 +342,331 @@ fn is_keep_alive(segment: &Segment<'_>, acknowledged: Option<u32>) -> bool {
             .map_or(!segment.push, |acknowledged| distance(segment.sequence, acknowledged) == 1)
 }
 
+/// What a held segment costs beyond its payload.
+const HELD_OVERHEAD: usize = 128;
+
+/// A segment's place in the capture. Frame numbers start again in each file, so they give no order.
+#[derive(Clone, Copy, Default)]
+struct Arrival {
+    order: u64,
+    place: Place,
+}
+
+struct Held {
+    payload: Vec<u8>,
+    missing: u32,
+    fin: bool,
+    acknowledged: Option<u32>,
+    arrival: Arrival,
+}
+
+#[derive(Default)]
+struct Half {
+    /// The sequence number of the next byte to deliver.
+    next: Option<u32>,
+    /// The same position, counted from the first byte seen.
+    position: i64,
+    /// The furthest that the other end has acknowledged.
+    acknowledged: Option<u32>,
+    finished: bool,
+    held: BTreeMap<i64, Held>,
+    held_bytes: usize,
+    /// The latest segment that delivered bytes came from.
+    latest: Arrival,
+}
+
+impl Half {
+    /// How many bytes are missing before `sequence`.
+    #[inline]
+    fn lacks(&self, sequence: Option<u32>) -> i64 {
+        match (self.next, sequence) {
+            (Some(next), Some(sequence)) if !self.finished => match distance(next, sequence) {
+                ahead @ 1..WINDOW => ahead,
+                _ => 0,
+            },
+            _ => 0,
+        }
+    }
+
+    /// Takes note of what the other end acknowledges.
+    #[inline(always)]
+    fn note_acknowledgement(&mut self, acknowledged: Option<u32>) {
+        if let Some(acknowledged) = acknowledged
+            && self.next.is_none_or(|next| is_near(next, acknowledged))
+            && self.acknowledged.is_none_or(|known| {
+                distance(known, acknowledged) > 0 || !is_near(known, acknowledged)
+            })
+        {
+            self.acknowledged = Some(acknowledged);
+        }
+    }
+
+    #[inline]
+    fn advance(&mut self, count: i64) {
+        self.position += count;
+        self.next = self.next.map(|next| next.wrapping_add(count as u32));
+    }
+
+    /// Moves past the newest segment, which is whole and starts at the current position.
+    #[inline(always)]
+    fn take_next(&mut self, segment: &Segment<'_>, arrival: Arrival) -> Origin {
+        self.latest = arrival;
+        self.advance(segment.payload.len() as i64);
+        Origin { place: arrival.place, tcp: segment.tcp() }
+    }
+
+    /// Delivers what is new in a segment that starts at or before the current position.
+    fn take(
+        &mut self,
+        start: i64,
+        segment: &Segment<'_>,
+        arrival: Arrival,
+        mut deliver: impl FnMut(Piece<'_>, Origin),
+    ) {
+        if arrival.order > self.latest.order {
+            self.latest = arrival;
+        }
+        let seen = (self.position - start) as usize;
+        let length = segment.payload.len() + segment.missing as usize;
+        if seen < segment.payload.len() {
+            let data = &segment.payload[seen..];
+            let tcp = TcpPosition {
+                end: self.next.map(|next| SequenceNumber(next.wrapping_add(data.len() as u32))),
+                acknowledged: segment.acknowledged.map(SequenceNumber),
+            };
+            deliver(Piece::Data(data), Origin { place: self.latest.place, tcp });
+        }
+        if seen < length {
+            if segment.missing > 0 {
+                deliver(Piece::Cut, self.latest.place.into());
+            }
+            self.advance((length - seen) as i64);
+        }
+        self.finished |= segment.fin;
+    }
+
+    fn take_first_held(&mut self, deliver: impl FnMut(Piece<'_>, Origin)) {
+        if let Some((start, held)) = self.held.pop_first() {
+            self.held_bytes -= held.payload.len() + HELD_OVERHEAD;
+            let segment = Segment {
+                payload: &held.payload,
+                missing: held.missing,
+                fin: held.fin,
+                acknowledged: held.acknowledged,
+                ..Segment::default()
+            };
+            self.take(start, &segment, held.arrival, deliver);
+        }
+    }
+
+    fn hold(&mut self, start: i64, segment: &Segment<'_>, arrival: Arrival) {
+        let is_no_worse =
+            |held: &Held| (held.payload.len(), held.fin) >= (segment.payload.len(), segment.fin);
+        if self.held.get(&start).is_some_and(is_no_worse) {
+            return;
+        }
+        let Segment { missing, fin, acknowledged, .. } = *segment;
+        let held = Held { payload: segment.payload.to_vec(), missing, fin, acknowledged, arrival };
+        self.held_bytes += held.payload.len() + HELD_OVERHEAD;
+        if let Some(replaced) = self.held.insert(start, held) {
+            self.held_bytes -= replaced.payload.len() + HELD_OVERHEAD;
+        }
+    }
+
+    fn skip(&mut self, count: i64, place: Place, mut deliver: impl FnMut(Piece<'_>, Origin)) {
+        if count > 0 {
+            self.advance(count);
+            deliver(Piece::Lost(count as u64), place.into());
+        }
+    }
+}
+
+/// A copy that comes sooner than this is a mirror port's, or the capture's own.
+const SOONEST_RETRANSMISSION: u64 = 50_000_000;
+
+/// Watches what one end sends.
+#[derive(Default)]
+struct Monitor {
+    /// The sequence number after its newest data, and when that came.
+    newest: Option<(u32, Timestamp)>,
+    /// The same for the round of retransmissions in hand.
+    resent: Option<(u32, Timestamp)>,
+    is_full: bool,
+}
+
+impl Monitor {
+    /// `other` is the stream that the segment acknowledges, before it takes note of that.
+    #[inline(always)]
+    fn observe(
+        &mut self,
+        segment: &Segment<'_>,
+        other: &Half,
+        now: Option<Timestamp>,
+    ) -> Option<Transport> {
+        let was_full = std::mem::replace(&mut self.is_full, segment.is_full);
+        if segment.has_data() && self.is_retransmission(segment, now?) {
+            return Some(Transport::Retransmission);
+        }
+        if segment.is_full && !was_full && !segment.syn && !segment.fin {
+            return Some(Transport::ZeroWindow);
+        }
+        let acknowledged = segment.acknowledged.filter(|_| !segment.has_data())?;
+        let is_news = other.acknowledged.is_none_or(|known| distance(known, acknowledged) > 0);
+        is_news.then_some(Transport::Acknowledgement)
+    }
+
+    /// The first copy need not be in the capture: data from before the newest is late all the same.
+    #[inline(always)]
+    fn is_retransmission(&mut self, segment: &Segment<'_>, now: Timestamp) -> bool {
+        let end = segment.end_sequence();
+        let Some((_, since)) = self.newest.filter(|&(newest, _)| distance(newest, end) <= 0) else {
+            self.newest = Some((end, now));
+            return false;
+        };
+        let is_recent = |then| now.nanos_since(then) < SOONEST_RETRANSMISSION;
+        let is_copy =
+            self.resent.is_some_and(|(until, then)| is_recent(then) && distance(until, end) <= 0);
+        // Probes, for a window or to keep alive, have one byte.
+        let is_probe = segment.payload.len() == 1 && segment.missing == 0;
+        if is_recent(since) || is_copy || is_probe {
+            return false;
+        }
+        self.resent = Some((end, now));
+        true
+    }
+}
+
 #[cfg(test)]
-mod tests;
+mod tests {
+    use super::*;
+
+    struct Connection {
+        tcp: Reassembler,
+        /// What was delivered, such as `A:abc`, `A:lost 3` or `B:cut`.
+        log: Vec<String>,
+    }
+
+    fn logger(log: &mut Vec<String>) -> impl FnMut(End, Piece<'_>, Origin) {
+        |end, piece, _| {
+            log.push(match piece {
+                Piece::Data(data) => format!("{end:?}:{}", data.escape_ascii()),
+                Piece::Lost(count) => format!("{end:?}:lost {count}"),
+                Piece::Cut => format!("{end:?}:cut"),
+            })
+        }
+    }
+
+    fn second(number: i64) -> Timestamp {
+        Timestamp::from_unix_nanos(number * NANOS_PER_SECOND)
+    }
+
+    impl Connection {
+        fn new() -> Self {
+            Self::starting_at(100)
+        }
+
+        fn starting_at(first: u32) -> Self {
+            let mut tcp = Reassembler::default();
+            tcp.start(End::A, first);
+            tcp.start(End::B, 500);
+            Self { tcp, log: Vec::new() }
+        }
+
+        fn take(&mut self, end: End, segment: Segment<'_>) {
+            let place = Place::at_frame(1, Some(second(0)));
+            self.tcp.accept(end, &segment, place, &mut logger(&mut self.log));
+        }
+
+        fn send(&mut self, end: End, sequence: u32, acknowledged: u32, text: &str) {
+            let (acknowledged, payload) = (Some(acknowledged), text.as_bytes());
+            self.take(end, Segment { sequence, acknowledged, payload, ..Segment::default() });
+        }
+
+        fn wait_until(&mut self, seconds: i64) {
+            self.tcp.expire(second(seconds), &mut logger(&mut self.log));
+        }
+    }
+
+    #[test]
+    fn an_early_segment_waits_for_the_bytes_before_it() {
+        let mut connection = Connection::new();
+        connection.send(End::A, 103, 500, "def");
+        assert!(connection.log.is_empty());
+        connection.send(End::A, 100, 500, "abc");
+        assert_eq!(connection.log, ["A:abc", "A:def"]);
+        assert_eq!(connection.tcp.footprint(), 0);
+    }
+
+    #[test]
+    fn only_the_new_part_of_a_retransmission_is_delivered() {
+        let mut connection = Connection::new();
+        connection.send(End::A, 100, 500, "abc");
+        connection.send(End::A, 100, 500, "abc");
+        connection.send(End::A, 101, 500, "bcde");
+        assert_eq!(connection.log, ["A:abc", "A:de"]);
+    }
+
+    #[test]
+    fn a_segment_waits_for_what_it_acknowledges() {
+        let mut connection = Connection::new();
+        connection.send(End::A, 100, 506, "key");
+        connection.send(End::B, 500, 100, "screen");
+        assert_eq!(connection.log, ["B:screen", "A:key"]);
+    }
+
+    #[test]
+    fn sequence_numbers_wrap() {
+        let mut connection = Connection::starting_at(u32::MAX - 1);
+        connection.send(End::A, 1, 500, "def");
+        connection.send(End::A, u32::MAX - 1, 500, "abc");
+        assert_eq!(connection.log, ["A:abc", "A:def"]);
+    }
+
+    #[test]
+    fn a_hole_is_given_up_after_three_seconds_if_it_was_acknowledged() {
+        let mut connection = Connection::new();
+        connection.send(End::A, 100, 506, "key");
+        connection.wait_until(3);
+        assert!(connection.log.is_empty());
+        connection.wait_until(4);
+        assert_eq!(connection.log, ["B:lost 6", "A:key"]);
+    }
+
+    #[test]
+    fn a_hole_that_may_be_sent_again_gets_a_minute() {
+        let mut connection = Connection::new();
+        connection.send(End::A, 103, 500, "def");
+        connection.wait_until(60);
+        assert!(connection.log.is_empty());
+        connection.wait_until(61);
+        assert_eq!(connection.log, ["A:lost 3", "A:def"]);
+    }
+
+    #[test]
+    fn the_stream_goes_on_after_a_snap_length() {
+        let mut connection = Connection::new();
+        connection.take(
+            End::A,
+            Segment { sequence: 100, payload: b"ab", missing: 8, ..Segment::default() },
+        );
+        connection.send(End::A, 110, 500, "next");
+        assert_eq!(connection.log, ["A:ab", "A:cut", "A:next"]);
+    }
+
+    #[test]
+    fn one_acknowledged_number_at_the_end_is_a_fin_and_no_loss() {
+        for (acknowledged, expected) in [(501, &[][..]), (502, &["B:lost 2"])] {
+            let mut connection = Connection::new();
+            connection.send(End::A, 100, acknowledged, "");
+            connection.tcp.finish(Place::default(), &mut logger(&mut connection.log));
+            assert_eq!(connection.log, expected);
+        }
+    }
+
+    #[test]
+    fn only_the_expected_number_makes_a_reset_exact() {
+        let tcp = Connection::new().tcp;
+        let resets = [100, 101, 100_000].map(|sequence| tcp.classify_reset(End::A, sequence));
+        assert!(resets == [Reset::Exact, Reset::Near, Reset::Stray]);
+    }
+}

@@ -1,8 +1,8 @@
 //! Holds the start of a live connection until the emulator has logged its secrets.
 
+use super::handshake::{CLIENT_KEY_EXCHANGE, rsa_id};
 use super::keylog::Random;
-use super::premaster::{CLIENT_KEY_EXCHANGE, rsa_id};
-use super::protection::HANDSHAKE;
+use super::suite::HANDSHAKE;
 use super::{Keys, Label};
 use crate::read::capture::tcp::{End, Origin};
 

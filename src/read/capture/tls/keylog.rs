@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use foldhash::HashMap;
 use sha2::{Digest, Sha256};
 
-use crate::base::text::{self, parse_hex};
-use crate::base::{Error, limits};
+use crate::base::text::parse_hex;
+use crate::base::{Error, limits, text};
 
 pub(crate) type Random = [u8; 32];
 

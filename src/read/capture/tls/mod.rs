@@ -1,31 +1,22 @@
 //! The TLS 1.2 and 1.3 record layer, for an observer who holds a key log.
 
-mod alert;
 mod awaiting_keys;
 mod failure;
 mod handshake;
-mod handshake_hash;
 mod hello;
 mod keylog;
-mod offer;
 mod outline;
-mod premaster;
-mod progress;
-mod protection;
 mod suite;
 
-use alert::{ALERT, Alert};
+use super::tcp::End;
+use failure::{ALERT, Alert};
+use hello::Hello;
+use suite::{Construction, HANDSHAKE, HandshakeHash, Protection, Suite};
+
 pub(crate) use awaiting_keys::AwaitingKeys;
 pub use failure::TlsFailure;
-use handshake_hash::HandshakeHash;
-use hello::Hello;
 pub use keylog::{KeyLog, Keys, Label};
-pub(crate) use outline::Outline;
-pub(crate) use progress::Stage;
-use protection::{Construction, HANDSHAKE, Protection};
-use suite::Suite;
-
-use super::tcp::End;
+pub(crate) use outline::{Outline, Stage};
 
 const CHANGE_CIPHER_SPEC: u8 = 20;
 const APPLICATION_DATA: u8 = 23;

@@ -1,22 +1,15 @@
 //! The layouts that real tools print. Each reader first says whether the text is its own.
 
-mod cics_trace;
-mod edf;
-mod ends;
-mod follow;
-mod galasa;
-mod hercules;
-mod pw3270;
+mod cics;
+mod emulators;
 mod rows;
 mod sna_server;
 mod socat;
-mod storage;
-mod tshark_fields;
 mod vtam;
-mod wireshark_export;
+mod wireshark;
 
-use super::lines::Lines;
-use super::transcript::Transcript;
+use super::block::Transcript;
+use super::line::Lines;
 use crate::base::Error;
 
 /// `None` if the text is in another layout.
@@ -27,20 +20,20 @@ type Layout = (&'static str, fn(Lines<'_>) -> Reading);
 const OF_TRAFFIC: [Layout; 11] = [
     ("a log of socat", socat::read),
     ("a trace of Microsoft SNA Server", sna_server::read),
-    ("a Wireshark text export", wireshark_export::read),
-    ("Wireshark's Follow Stream, as YAML", follow::read_yaml),
+    ("a Wireshark text export", wireshark::read_export),
+    ("Wireshark's Follow Stream, as YAML", wireshark::read_yaml),
     ("a VTAM buffer trace", vtam::read),
-    ("a Hercules CCW trace", hercules::read),
-    ("a network trace of pw3270", pw3270::read),
-    ("a Galasa log", galasa::read),
-    ("a CICS trace", cics_trace::read),
-    ("Wireshark's Follow Stream", follow::read_hex),
-    ("columns from tshark -T fields", tshark_fields::read),
+    ("a Hercules CCW trace", emulators::read_hercules),
+    ("a network trace of pw3270", emulators::read_pw3270),
+    ("a Galasa log", emulators::read_galasa),
+    ("a CICS trace", cics::read_trace),
+    ("Wireshark's Follow Stream", wireshark::read_hex),
+    ("columns from tshark -T fields", wireshark::read_fields),
 ];
 const OF_STORAGE: [Layout; 3] = [
-    ("a screen of CEDF or CECI", edf::read),
-    ("a Fault Analyzer dump", storage::read_fault_analyzer),
-    ("an InterTest storage display", storage::read_intertest),
+    ("a screen of CEDF or CECI", cics::read_screen),
+    ("a Fault Analyzer dump", rows::read_fault_analyzer),
+    ("an InterTest storage display", rows::read_intertest),
 ];
 
 fn first_of<'a>(mut layouts: impl Iterator<Item = &'a Layout>, lines: Lines<'_>) -> Reading {

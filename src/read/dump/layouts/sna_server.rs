@@ -6,17 +6,14 @@ use std::collections::BTreeMap;
 
 use jiff::civil::DateTime;
 
-use super::Reading;
 use super::rows::hex_number;
-use super::vtam::{self, Entry, RequestHeader};
+use super::vtam::{Entry, RequestHeader};
+use super::{Reading, vtam};
 use crate::base::text::{counted, parse_hex};
 use crate::base::{Error, Side, Timestamp};
-use crate::read::dump::block::{Block, BlockKind};
-use crate::read::dump::blocks::Blocks;
-use crate::read::dump::line::Line;
-use crate::read::dump::lines::Lines;
+use crate::read::dump::block::{Block, BlockKind, Blocks, Transcript};
+use crate::read::dump::line::{Line, Lines};
 use crate::read::dump::trace::as_utc;
-use crate::read::dump::transcript::Transcript;
 
 /// A leap year, so that every day is in it.
 const FIRST_YEAR: i16 = 2000;

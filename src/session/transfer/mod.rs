@@ -1,7 +1,0 @@
-//! File transfers by IND$FILE.
-
-mod event;
-mod tracker;
-
-pub use event::{Transfer, TransferDirection, TransferMode, TransferResult};
-pub(super) use tracker::{Interruption, TransferTracker};
