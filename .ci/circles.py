@@ -16,6 +16,7 @@ def module_of(path: Path) -> Module:
 
 FILES: dict[Module, str] = {
     module_of(path): re.sub(r"//.*", "", path.read_text(encoding="utf-8").split("#[cfg(test)]")[0]) for path in SOURCE.rglob("*.rs")
+    if not {"tests", "testing"} & set(module_of(path))
 }
 USE = re.compile(r"^\s*(pub(?:\([^)]*\))? )?use ([^;]*);", re.MULTILINE)
 

@@ -69,7 +69,12 @@ mod source;
 #[cfg(feature = "reports")]
 mod step;
 mod system;
+#[cfg(all(test, feature = "cli"))]
+mod testing;
 mod text;
+
+#[cfg(test)]
+extern crate self as dissect3270;
 
 pub use analyzer::Analyzer;
 pub use base::{

@@ -28,6 +28,10 @@ impl Targets {
         Self(targets)
     }
 
+    pub(super) fn starts(&self) -> impl Iterator<Item = Address> {
+        self.0.iter().map(|&(start, _)| start)
+    }
+
     /// The fields that start at an address, in source order.
     #[inline]
     pub(crate) fn at(&self, address: Address) -> impl Iterator<Item = usize> {

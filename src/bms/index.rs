@@ -27,8 +27,9 @@ pub(super) struct Index {
     pub(super) footprints: Vec<Footprint>,
     /// The maps that the screen has room for.
     pub(super) families: Vec<Family>,
-    /// The same maps, ascending. Of those that give the same bytes, only as many as a choice names.
-    distinct: Vec<usize>,
+    /// The same maps, by each address at which they take input. Of those that give the same bytes,
+    /// only as many are listed as a choice names.
+    by_address: HashMap<Address, Vec<usize>>,
 }
 
 impl Index {
@@ -48,9 +49,15 @@ impl Index {
             *count += 1;
             *count <= MOST_TIED
         };
-        let distinct =
-            (0..maps.len()).filter(|&map| maps[map].fits(size).0).filter(is_distinct).collect();
-        Self { size, footprints, families, distinct }
+        let mut by_address = HashMap::<_, Vec<_>>::default();
+        for map in (0..maps.len()).filter(|&map| maps[map].fits(size).0).filter(is_distinct) {
+            footprints[map]
+                .targets
+                .starts()
+                .for_each(|at| by_address.entry(at).or_default().push(map));
+        }
+        by_address.values_mut().for_each(Vec::dedup);
+        Self { size, footprints, families, by_address }
     }
 
     /// The footprint of one of a family's maps, which has the attribute positions of all.
@@ -104,11 +111,16 @@ impl Index {
 
     /// The maps that have a named field at each of some addresses, ascending.
     pub(super) fn taking_all(&self, addresses: &[usize]) -> impl Iterator<Item = usize> {
-        let takes = |map: usize, at: usize| self.footprints[map].takes(Address::from_index(at), 0);
-        self.distinct
+        let takers = |&at: &usize| {
+            self.by_address.get(&Address::from_index(at)).map_or(&[][..], Vec::as_slice)
+        };
+        let mut lists: Vec<_> = addresses.iter().map(takers).collect();
+        lists.sort_by_key(|list| list.len());
+        let fewest = lists.first().copied().unwrap_or_default();
+        fewest
             .iter()
             .copied()
-            .filter(move |&map| addresses.iter().rev().all(|&at| takes(map, at)))
+            .filter(move |map| lists[1..].iter().all(|list| list.binary_search(map).is_ok()))
     }
 }
 

@@ -3,8 +3,6 @@
 //! The [`Index`] finds the few maps that are worth comparing with a screen. Two caches spare even
 //! that for a screen that comes again: by its layout, and then by the text under those maps' constants.
 
-use std::cell::OnceCell;
-
 use foldhash::HashMap;
 
 use super::choice::Others;
@@ -158,7 +156,9 @@ impl<'a> Recogniser<'a> {
                 evidence.judge_part(&part, index.taking_all(&part.starts), &mut self.others);
         }
         if choice.how == MapMatch::Unmatched && buffer.knowledge().has_fields() {
-            choice.nearest = layout.nearest(index, buffer, code_page).map(MapId);
+            choice.nearest = layout
+                .nearest(index, buffer, code_page, &mut self.text_key, &mut self.cached_bytes)
+                .map(MapId);
         }
         Choice {
             map: best.map(|best| (&library.maps()[best.map], &footprints[best.map].targets)),
@@ -174,8 +174,10 @@ impl<'a> Recogniser<'a> {
 
 pub(super) struct Layout {
     candidates: Vec<Candidate>,
-    /// The families that are most like it, if a screen has needed them.
-    near: OnceCell<Vec<usize>>,
+    /// The families that are most like it and where they have constants, if a screen has needed them.
+    near: Option<(Vec<usize>, Spans)>,
+    /// The nearest map, by the text under their constants.
+    nearest: HashMap<Vec<u8>, Option<usize>>,
     /// Where the maps that have been tried on it have constants. No other text bears on a fit.
     probes: Spans,
     /// By the code page and the text under the probes.
@@ -185,8 +187,8 @@ pub(super) struct Layout {
 
 impl Layout {
     pub(super) fn new(index: &Index, buffer: &Buffer) -> Self {
-        let (near, probes, fits, known) = Default::default();
-        Self { candidates: index.candidates(buffer), near, probes, fits, known }
+        let (near, nearest, probes, fits, known) = Default::default();
+        Self { candidates: index.candidates(buffer), near, nearest, probes, fits, known }
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -206,7 +208,7 @@ impl Layout {
         if self.candidates.is_empty() {
             return None;
         }
-        self.read_probes(buffer, code_page, key);
+        read_probes(&self.probes, buffer, code_page, key);
         if let Some(&at) = self.fits.get(key) {
             return Some(&self.known[at]);
         }
@@ -218,7 +220,7 @@ impl Layout {
                 self.probes.add(probe.start + shift..buffer.cells().len().min(probe.end + shift));
             }
         }
-        self.read_probes(buffer, code_page, key);
+        read_probes(&self.probes, buffer, code_page, key);
         if key.len() != length {
             // The earlier keys were read under fewer probes.
             self.fits.clear();
@@ -230,27 +232,42 @@ impl Layout {
         self.known.last()
     }
 
-    fn read_probes(&self, buffer: &Buffer, code_page: CodePage, key: &mut Vec<u8>) {
-        key.clear();
-        key.extend(code_page.number().to_be_bytes());
-        for probe in self.probes.as_slice() {
-            buffer.push_text(probe.clone(), key);
-        }
-    }
-
     /// The map that differs least from a screen of this layout: in its attribute positions, and
     /// then in its text.
-    pub(super) fn nearest(
-        &self,
+    fn nearest(
+        &mut self,
         index: &Index,
         buffer: &Buffer,
         code_page: CodePage,
+        key: &mut Vec<u8>,
+        cached_bytes: &mut usize,
     ) -> Option<usize> {
-        let near = self.near.get_or_init(|| index.near(buffer));
-        let maps = near.iter().flat_map(|&family| &index.families[family].maps);
-        let nearest = maps.fold((usize::MAX - 1, None), |least, &map| {
-            least.min((index.footprints[map].misses(buffer, code_page, least.0 + 1), Some(map)))
+        let (near, probes) = self.near.get_or_insert_with(|| {
+            let (near, mut probes) = (index.near(buffer), Spans::default());
+            for probe in near
+                .iter()
+                .flat_map(|&family| index.families[family].probes(&index.footprints).as_slice())
+            {
+                probes.add(probe.start..buffer.cells().len().min(probe.end));
+            }
+            (near, probes)
         });
-        nearest.1
+        read_probes(probes, buffer, code_page, key);
+        *self.nearest.entry(key.clone()).or_insert_with(|| {
+            *cached_bytes += 64 + key.len();
+            let maps = near.iter().flat_map(|&family| &index.families[family].maps);
+            let nearest = maps.fold((usize::MAX - 1, None), |least, &map| {
+                least.min((index.footprints[map].misses(buffer, code_page, least.0 + 1), Some(map)))
+            });
+            nearest.1
+        })
+    }
+}
+
+fn read_probes(probes: &Spans, buffer: &Buffer, code_page: CodePage, key: &mut Vec<u8>) {
+    key.clear();
+    key.extend(code_page.number().to_be_bytes());
+    for probe in probes.as_slice() {
+        buffer.push_text(probe.clone(), key);
     }
 }

@@ -7,6 +7,8 @@ mod receive;
 mod received;
 pub(crate) mod settings;
 pub(crate) mod stored;
+#[cfg(all(test, feature = "cli"))]
+mod tests;
 
 pub(crate) use predict::Predictor;
 pub use prediction::{Cause, MappedField, Prediction, Receipt, Resp, Routing};

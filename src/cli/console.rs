@@ -16,7 +16,7 @@ pub(super) enum Status {
     Unusable = 2,
 }
 
-pub(super) enum Failure {
+pub(crate) enum Failure {
     Usage(clap::Error),
     Input(crate::base::Error),
     Output(io::Error),

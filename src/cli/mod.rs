@@ -17,6 +17,9 @@ mod repeat;
 mod site;
 mod sources;
 
+#[cfg(test)]
+pub(crate) use site::Site;
+
 use std::ffi::OsString;
 use std::process::ExitCode;
 

@@ -22,7 +22,7 @@ use crate::system::System;
 use crate::{cics, ims};
 
 #[derive(Args, Clone)]
-pub(super) struct Site {
+pub(crate) struct Site {
     #[command(flatten)]
     terminal: Terminal,
     #[command(flatten)]
@@ -183,7 +183,7 @@ impl Site {
     }
 
     /// Loads the maps and key logs that the options name.
-    pub(super) fn settings(self) -> Result<Settings, Failure> {
+    pub(crate) fn settings(self) -> Result<Settings, Failure> {
         let Self { terminal, cics, ims, masks, programs } = self;
         let implied = ims
             .ims

@@ -179,6 +179,7 @@ impl FromStr for CodePage {
 
 /// The CPGIDs of a terminal's character sets, which need not make a code page that is supported.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[doc(hidden)]
 pub struct Announced {
     pub(crate) single: u16,
     pub(crate) double: Option<u16>,

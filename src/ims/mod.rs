@@ -10,6 +10,8 @@ mod prediction;
 mod settings;
 mod states;
 mod terminal;
+#[cfg(all(test, feature = "cli"))]
+mod tests;
 mod unedited;
 pub(crate) mod verdict;
 

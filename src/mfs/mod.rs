@@ -23,6 +23,8 @@ mod format;
 mod library;
 pub(crate) mod message;
 mod repeat;
+#[cfg(all(test, feature = "cli"))]
+mod tests;
 
 pub(crate) use format::{DeviceField, KeyEffect, Page};
 pub use library::FormatLibrary;

@@ -4,6 +4,8 @@ mod copy;
 mod lines;
 mod operand;
 mod statement;
+#[cfg(all(test, feature = "cli"))]
+mod tests;
 
 use std::ops::Deref;
 

@@ -59,3 +59,8 @@ fn a_map_or_a_transaction_may_have_settings_of_its_own() {
     );
     assert_eq!(json!(keys("--nohandle", "ORDR")), json!([[null, null], [null, null]]));
 }
+
+#[test]
+fn an_option_of_ims_needs_ims() {
+    assert_refused("decode --ims-mode preset 6D", "", "--ims-mode needs --ims");
+}

@@ -210,7 +210,7 @@ fn rows_are_told_from_the_text_around_them() {
 #[test]
 fn the_table_is_the_dissection_and_then_the_outcome() {
     let text = run("decode 7D40C4 1140C1 C1C2", "").stdout;
-    assert_has(&text, "│ 3 │ 1140C1 │ SBA │ row 1, column 2 (address 1) │");
+    assert_has(&text, "3 1140C1 SBA row 1, column 2 (address 1)");
     assert!(text.find("Offset") < text.find("RECEIVE MAP: NORMAL"));
 }
 

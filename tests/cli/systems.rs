@@ -294,3 +294,11 @@ fn words_that_ibm_i_shares_with_applications_are_no_evidence() {
     let menu = format!("< F5C3 {}", IBM_I[2]);
     assert_eq!(systems(&[&menu, "< F5C3 'DFHZC2312_HELLO"]), json!(["ibm-i", "cics"]));
 }
+
+#[test]
+fn a_message_is_found_however_orders_split_its_id() {
+    let rest = "AC2206_10:00:00_A_Transaction_PAY1_failed_with_abend_ASRA.";
+    for text in [format!("@2,1 'D 284200 'FH{rest}"), format!("@2,3 'H{rest} @2,1 'DF")] {
+        assert_eq!(decode("", &[&format!("< F5C3 {text}")]).last("output")["abend"], "ASRA");
+    }
+}

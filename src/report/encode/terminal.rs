@@ -4,11 +4,11 @@ use std::fmt::Write;
 
 use anstyle::{AnsiColor, Style};
 use comfy_table::{Attribute, Cell, ContentArrangement, ContentLineStyle, Table, presets};
-use textwrap::core::display_width;
+
 use textwrap::{WordSeparator, WordSplitter};
 use unicode_width::UnicodeWidthChar;
 
-use crate::base::text::{Printable, printable};
+use crate::base::text::{Printable, is_plain, printable};
 use crate::report::Options;
 
 pub(in crate::report) const PLAIN: Style = Style::new();
@@ -17,6 +17,18 @@ pub(in crate::report) const DIM: Style = PLAIN.dimmed();
 pub(in crate::report) const GOOD: Style = AnsiColor::Green.on_default().bold();
 pub(in crate::report) const BAD: Style = AnsiColor::Red.on_default().bold();
 pub(in crate::report) const WARNING: Style = AnsiColor::Yellow.on_default().bold();
+
+/// Colours take no room.
+fn display_width(text: &str) -> usize {
+    if is_plain(text) { text.len() } else { textwrap::core::display_width(text) }
+}
+
+/// Lines break only at blanks, or else within a word that is too long for any.
+pub(in crate::report) fn wrapping<'a>(width: usize) -> textwrap::Options<'a> {
+    textwrap::Options::new(width)
+        .word_separator(WordSeparator::AsciiSpace)
+        .word_splitter(WordSplitter::NoHyphenation)
+}
 
 /// A cell of a table, with a line for each of some texts.
 pub(in crate::report) fn cell<T: AsRef<str>>(lines: impl IntoIterator<Item = T>) -> Cell {
@@ -58,6 +70,7 @@ impl<'a> TextWriter<'a> {
         // Writing to memory cannot fail.
         _ = match self.options.colour {
             true => write!(self.line, "{style}{}{style:#}", Printable(text)),
+            false if is_plain(text) => self.line.write_str(text),
             false => write!(self.line, "{}", Printable(text)),
         };
         self
@@ -94,10 +107,7 @@ impl<'a> TextWriter<'a> {
             return;
         }
         let (text, blanks) = (std::mem::take(&mut self.line), " ".repeat(indent));
-        let layout = textwrap::Options::new(self.width())
-            .subsequent_indent(&blanks)
-            .word_separator(WordSeparator::AsciiSpace)
-            .word_splitter(WordSplitter::NoHyphenation);
+        let layout = wrapping(self.width()).subsequent_indent(&blanks);
         for (at, line) in textwrap::wrap(&text, layout).iter().enumerate() {
             if at > 0 {
                 self.end_line();
@@ -179,7 +189,10 @@ impl<'a> TextWriter<'a> {
             table.enforce_styling();
         }
         for line in table.lines() {
-            self.move_to(indent).line.extend(line.split('\u{A0}').flat_map(|part| [part, " "]));
+            self.move_to(indent).line += &line;
+            if self.line.contains('\u{A0}') {
+                self.line = self.line.replace('\u{A0}', " ");
+            }
             self.end_line();
         }
     }

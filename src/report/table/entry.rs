@@ -2,13 +2,16 @@
 
 use std::hash::BuildHasher;
 
+use std::mem::take;
+
 use anstyle::{AnsiColor, Effects, Style};
-use comfy_table::{CellAlignment, Color, ColumnConstraint};
+use comfy_table::{CellAlignment, Color};
+use compact_str::ToCompactString;
 use foldhash::fast::FixedState;
 
 use crate::base::Note;
 use crate::report::encode::terminal::{
-    BAD, BOLD, DIM, GOOD, PLAIN, TextWriter, WARNING, cell, table,
+    BAD, BOLD, DIM, GOOD, PLAIN, TextWriter, WARNING, cell, table, wrapping,
 };
 use crate::screen::{FieldState, Screen};
 use crate::session::{Event, EventKind, Input, Output, Session};
@@ -161,31 +164,42 @@ fn write_output(
     }
 }
 
+/// A listing in the manner of a hex dump, with eight bytes to a line.
 fn write_pieces(pieces: Vec<Piece<'_>>, writer: &mut TextWriter<'_>) {
-    /// The frame and the other columns, with two groups of four bytes to a line.
-    const BESIDE_MEANING: usize = 43;
-    let room = usize::from(writer.options.width).saturating_sub(INDENT + BESIDE_MEANING);
-    let mut table = table(["Offset", "Bytes", "Order", "Meaning"]);
-    for Piece { offset, bytes, order, meaning, .. } in pieces {
-        let line = |start| {
-            format!("{} {}", bytes.skip(start).take(4), bytes.skip(start + 4).take(4))
-                .trim_end()
-                .to_owned()
-        };
-        // A field's place and its attributes read best each on a line.
-        let parts = meaning.split_once(": ").filter(|_| meaning.len() > room && order != "text");
-        table.add_row([
-            cell([offset.to_string()]).set_alignment(CellAlignment::Right),
-            cell((0..bytes.len()).step_by(8).map(line)),
-            cell([order]),
-            parts.map_or_else(
-                || cell([&meaning]),
-                |(place, attributes)| cell([&[place, ":"].concat(), attributes]),
-            ),
-        ]);
+    const BEFORE_MEANING: usize = INDENT + 39;
+    let layout = wrapping(usize::from(writer.options.width).saturating_sub(BEFORE_MEANING));
+    let mut line = |style, [offset, bytes, order, meaning]: [&str; 4]| {
+        writer.move_to(INDENT + 6_usize.saturating_sub(offset.len())).put_column(
+            style,
+            offset,
+            offset.len() + 1,
+        );
+        writer
+            .put_column(style, bytes, 18)
+            .put_column(style, order, 11)
+            .put(style, meaning)
+            .end_line();
+    };
+    line(BOLD, ["Offset", "Bytes", "Order", "Meaning"]);
+    let mut hex = String::new();
+    for Piece { offset, bytes, mut order, meaning, .. } in pieces {
+        let (mut offset, meaning) = (offset.to_compact_string(), textwrap::wrap(&meaning, &layout));
+        for at in 0..meaning.len().max(bytes.len().div_ceil(8)) {
+            hex.clear();
+            bytes.skip(8 * at).take(4).push_hex(&mut hex);
+            hex.push(' ');
+            bytes.skip(8 * at + 4).take(4).push_hex(&mut hex);
+            line(
+                PLAIN,
+                [
+                    &take(&mut offset),
+                    &hex,
+                    take(&mut order),
+                    meaning.get(at).map_or("", |part| part),
+                ],
+            );
+        }
     }
-    table.set_constraints([ColumnConstraint::ContentWidth; 3]);
-    writer.table(INDENT, table);
 }
 
 fn write_input(

@@ -171,7 +171,7 @@ fn check(u: &mut Unstructured<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Each byte of each record is masked or shown as the table in `secret` says.
+/// Each byte of each record is masked or shown as the table in `mask` says.
 pub fn secrets(bytes: &[u8]) {
     run_trials(
         bytes,
